@@ -1,0 +1,349 @@
+//! The commands, their options and their help.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use covrad::{Engine, Rational};
+
+const EXAMPLES: &str = "\
+Examples:
+  covrad mu 1 2 7                      9/23
+  covrad gap 1..5 --json               15/94, with the worst starting points
+  covrad mu --file body.ine            the covering radius of a polytope
+  covrad table --max-sum 18            the paper's appendix, as CSV
+  covrad paper                         recompute the paper's tables
+
+Exit status: 0 done; 1 a check failed; 2 bad input; 3 out of time, with proven bounds printed.";
+
+/// Exact covering radii of polytopes, and the Lonely Runner problem
+#[derive(Parser)]
+#[command(name = "covrad", version, after_help = EXAMPLES)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub(crate) struct Common {
+    /// Print the whole result, with witnesses, and every exact number as a string
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+    /// Use this many threads [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    pub(crate) threads: Option<u16>,
+    /// Stop after about this long
+    #[arg(long, global = true, value_name = "SECONDS")]
+    pub(crate) time_limit: Option<f64>,
+    /// Show no progress and no notes
+    #[arg(long, short, global = true)]
+    pub(crate) quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// The covering radius of Z_v, or of a polytope
+    #[command(after_help = "Examples:
+  covrad mu 1 2 7
+  covrad mu '(1, 2, 3, 4)' --below 3/5
+  covrad mu --file body.ine --lattice basis.txt --certificate proof.json")]
+    Mu {
+        #[command(flatten)]
+        body: Body,
+        #[command(flatten)]
+        method: Method,
+        /// Only decide whether μ(Z_v) < R; exit 1 if not
+        #[arg(long, value_name = "R", conflicts_with_all = ["file", "certificate", "plot", "covers"])]
+        below: Option<Rational>,
+        /// Only decide whether this dilate of the polytope covers; exit 1 if not
+        #[arg(long, value_name = "R", requires = "file", conflicts_with_all = ["velocities", "certificate", "plot"])]
+        covers: Option<Rational>,
+    },
+    /// The shifted loneliness gap, (1 − μ)/2
+    #[command(
+        after_help = "Examples:\n  covrad gap 1 2 7\n  covrad gap 1..5 --json --plot arcs.svg"
+    )]
+    Gap {
+        #[command(flatten)]
+        velocities: Vector,
+        #[command(flatten)]
+        method: Method,
+    },
+    /// The maximum loneliness from fixed starting points
+    #[command(
+        after_help = "Examples:\n  covrad loneliness 3 8 11 19\n  covrad loneliness 1 2 7 --shifts 0,1/3,1/2"
+    )]
+    Loneliness {
+        #[command(flatten)]
+        velocities: Vector,
+        /// Starting points s: runner j is at s_j + t·v_j [default: all 0]
+        #[arg(long, value_name = "LIST")]
+        shifts: Option<String>,
+        /// Time offsets x, the other convention: runner j is at (t + x_j)·v_j
+        #[arg(long, value_name = "LIST", conflicts_with = "shifts")]
+        time_offsets: Option<String>,
+    },
+    /// The lattice width of Z_v, or of a polytope
+    #[command(
+        after_help = "Examples:\n  covrad width 1 3 5\n  covrad width --file body.ext --json"
+    )]
+    Width {
+        #[command(flatten)]
+        body: Body,
+    },
+    /// The largest amount that the coins cannot pay, through Kannan's simplex
+    #[command(after_help = "Example:\n  covrad frobenius 6 9 20")]
+    Frobenius {
+        /// Positive integers with gcd 1
+        #[arg(required = true)]
+        coins: Vec<String>,
+    },
+    /// A row for each primitive increasing vector, or for each vector of a file
+    #[command(after_help = "Examples:
+  covrad table --max-sum 150 --out triples.parquet
+  covrad table --runners 4 --max-speed 30 --loneliness --below 1/4
+  covrad table --from vectors.csv --out results.csv")]
+    Table(Table),
+    /// Recompute the paper's tables, and compare them with the printed ones
+    #[command(after_help = "Examples:\n  covrad paper\n  covrad paper --engine paper")]
+    Paper {
+        /// auto, planar, regions, branch, kannan or paper
+        #[arg(long, default_value = "auto", value_name = "NAME")]
+        engine: Engine,
+    },
+    /// Replay the theorem for 3 or 4 moving runners
+    #[command(after_help = "Example:\n  covrad prove --runners 3")]
+    Prove {
+        /// 3 or 4
+        #[arg(long, value_name = "D")]
+        runners: usize,
+    },
+    /// Look for bad starting points; their exact loneliness is an upper bound on the gap
+    #[command(after_help = "It runs for 10 seconds, unless --time-limit says otherwise.
+
+Examples:\n  covrad search 1 2 3 4 5 --time-limit 10\n  covrad search 1..20 --until-refuted --time-limit 60")]
+    Search {
+        #[command(flatten)]
+        velocities: Vector,
+        /// Seed of the annealing
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        /// Stop as soon as the loneliness is below 1/(d+1)
+        #[arg(long)]
+        until_refuted: bool,
+        /// Draw the runners' arcs into this .svg file
+        #[arg(long, value_name = "FILE")]
+        plot: Option<PathBuf>,
+    },
+    /// Check a certificate, and print what it proves
+    #[command(
+        after_help = "Example:\n  covrad mu 1..5 --certificate proof.json && covrad verify proof.json"
+    )]
+    Verify {
+        /// A file written by --certificate
+        certificate: PathBuf,
+    },
+    /// Rewrite a polytope as .ine, .ext or .json
+    #[command(after_help = "Example:\n  covrad convert body.in body.ine")]
+    Convert {
+        /// Any file that --file reads
+        from: PathBuf,
+        /// Its ending picks the format
+        to: PathBuf,
+    },
+    /// Long runs that resume, and split into shards
+    #[command(
+        subcommand,
+        after_help = "Examples:
+  covrad sweep run quads --runners 4 --max-sum 300
+  covrad sweep merge quads --out quads.parquet"
+    )]
+    Sweep(Sweep),
+    /// Print the completions for a shell
+    #[command(after_help = "Example:\n  source <(covrad completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct Vector {
+    /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
+    #[arg(required = true)]
+    pub(crate) velocities: Vec<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Body {
+    /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
+    #[arg(required_unless_present = "file", conflicts_with_all = ["file", "lattice"])]
+    pub(crate) velocities: Vec<String>,
+    /// A polytope: cdd or lrs .ine or .ext, Normaliz .in, polymake or covrad JSON, or a table of vertices
+    #[arg(long, value_name = "P")]
+    pub(crate) file: Option<PathBuf>,
+    /// A table whose rows are a basis of the lattice [default: the integer lattice]
+    #[arg(long, value_name = "B", requires = "file")]
+    pub(crate) lattice: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Method {
+    /// auto, planar, regions, branch, kannan or paper
+    #[arg(long, default_value = "auto", value_name = "NAME")]
+    pub(crate) engine: Engine,
+    /// Write a proof of the value, for `covrad verify`
+    #[arg(long, value_name = "FILE")]
+    pub(crate) certificate: Option<PathBuf>,
+    /// Draw the covering (mu) or the runners' arcs (gap) into this .svg file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) plot: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Quantity {
+    /// Compute the maximum loneliness from a common start, in place of μ
+    #[arg(long)]
+    pub(crate) loneliness: bool,
+    /// Keep only the rows with μ > R
+    #[arg(long, value_name = "R", conflicts_with_all = ["loneliness", "below"])]
+    pub(crate) above: Option<Rational>,
+    /// Keep only the rows with maximum loneliness < R
+    #[arg(long, value_name = "R", requires = "loneliness")]
+    pub(crate) below: Option<Rational>,
+}
+
+#[derive(Args)]
+pub(crate) struct Table {
+    /// The number of moving runners
+    #[arg(long, default_value_t = 3, value_name = "D")]
+    pub(crate) runners: usize,
+    /// Vectors up to this sum
+    #[arg(long, value_name = "S", required_unless_present_any = ["max_speed", "from"])]
+    pub(crate) max_sum: Option<u64>,
+    /// Vectors up to this largest speed
+    #[arg(long, value_name = "V")]
+    pub(crate) max_speed: Option<u64>,
+    /// Only vectors whose speeds are pairwise coprime
+    #[arg(long)]
+    pub(crate) pairwise_coprime: bool,
+    /// The vectors of this file, in their order, with its other columns
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["runners", "max_sum", "max_speed", "pairwise_coprime"])]
+    pub(crate) from: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) quantity: Quantity,
+    /// Also check the values against a form; exit 1 on an exception
+    #[arg(long, value_name = "FORM")]
+    pub(crate) check: Option<Form>,
+    /// A .csv, .parquet, .jsonl, .tex or .md file [default: CSV on standard output]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) out: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Form {
+    Kravitz,
+    Extended,
+    FanSun,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Sweep {
+    /// Start a sweep, or go on where it stopped
+    #[command(after_help = "Examples:
+  covrad sweep run quads --runners 4 --max-sum 300 --shard 0/8
+  covrad sweep run quads --max-sum 400      raise the bound
+  covrad sweep run hard --vector 1..14      one vector, in pieces")]
+    Run {
+        #[command(flatten)]
+        plan: Plan,
+        /// Only shard I of N, counting from 0
+        #[arg(long, value_name = "I/N", value_parser = shard)]
+        shard: Option<(usize, usize)>,
+    },
+    /// Say which parts are missing or damaged
+    #[command(after_help = "Example:\n  covrad sweep status quads")]
+    Status {
+        /// The sweep's folder
+        dir: PathBuf,
+    },
+    /// Write one table; for one vector, also print μ
+    #[command(after_help = "Example:\n  covrad sweep merge quads --out quads.parquet")]
+    Merge {
+        /// The sweep's folder
+        dir: PathBuf,
+        /// A .csv, .parquet, .jsonl, .tex or .md file
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+    /// Submit the missing shards to Slurm as a job array
+    #[command(after_help = "Example:
+  covrad sweep slurm quads --runners 4 --max-sum 1000 --shards 500 -- --partition=cpu --time=1:00:00")]
+    Slurm {
+        #[command(flatten)]
+        plan: Plan,
+        /// The number of shards
+        #[arg(long, default_value_t = 100, value_name = "N")]
+        shards: usize,
+        /// The most tasks in the array; past it, a task runs several shards [default: the cluster's limit]
+        #[arg(long, value_name = "N")]
+        array_limit: Option<usize>,
+        /// The most tasks that may run at once
+        #[arg(long, value_name = "N")]
+        max_running: Option<usize>,
+        /// Print the batch script, and submit nothing
+        #[arg(long)]
+        print: bool,
+        /// Your own options for sbatch
+        #[arg(last = true)]
+        sbatch_options: Vec<String>,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct Plan {
+    /// The sweep's folder. If it exists, its own plan fills in for the options below
+    pub(crate) dir: PathBuf,
+    /// The number of moving runners [default for a new folder: 3]
+    #[arg(long, value_name = "D")]
+    pub(crate) runners: Option<usize>,
+    /// Vectors up to this sum; a later run may raise it
+    #[arg(long, value_name = "S")]
+    pub(crate) max_sum: Option<u64>,
+    #[command(flatten)]
+    pub(crate) quantity: Quantity,
+    /// One hard vector in place of a range
+    #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below"])]
+    pub(crate) vector: Option<String>,
+    /// The most vectors in a part, or the number of pieces of one vector
+    #[arg(long, value_name = "N")]
+    pub(crate) part_size: Option<u64>,
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let numbers = text
+        .split_once('/')
+        .and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
+    numbers.filter(|(index, count)| index < count).ok_or("write I/N, with I from 0 to N − 1")
+}
+
+/// Gives `-1/2` and its like a true minus sign, so that they are not taken for options.
+pub(crate) fn protect_negative_numbers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let mut is_ours = true;
+    let protect = |argument: OsString| {
+        is_ours &= argument != "--";
+        match argument.to_str().and_then(|text| text.strip_prefix('-')) {
+            Some(rest)
+                if is_ours
+                    && rest.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == '\\') =>
+            {
+                format!("−{rest}").into()
+            }
+            _ => argument,
+        }
+    };
+    arguments.map(protect).collect()
+}

@@ -1,0 +1,108 @@
+//! The `covrad` program. It parses, calls the library and prints.
+
+mod arguments;
+mod output;
+mod sweep;
+mod table;
+mod values;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use covrad::{Certificate, Error, Polytope, Result, compare_with_paper, prove};
+
+use arguments::{Cli, Command, Common, protect_negative_numbers};
+use output::{Status, say, warn};
+
+// Big integers allocate for every operation, and the system allocator would take a third of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    let Cli { command, common } = Cli::parse_from(protect_negative_numbers(std::env::args_os()));
+    covrad::show_progress(!common.quiet);
+    silence_polars_panics();
+    let threads =
+        rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from));
+    let status = match threads.build_global() {
+        Ok(()) => rayon::scope(|_| run(command, &common)),
+        Err(error) => Err(Error::Input(format!("the threads cannot be started: {error}"))),
+    };
+    ExitCode::from(status.unwrap_or_else(|error| report(&error)) as u8)
+}
+
+/// polars panics on some damaged files, which the library turns into plain errors.
+fn silence_polars_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |info| {
+        if !info.location().is_some_and(|place| place.file().contains("polars-")) {
+            usual(info);
+        }
+    }));
+}
+
+fn report(error: &Error) -> Status {
+    match error {
+        // The reader has seen enough, as `head` does.
+        Error::Io { source, path, .. }
+            if source.kind() == ErrorKind::BrokenPipe && path.as_os_str() != "sbatch" =>
+        {
+            return Status::Done;
+        }
+        _ => warn(&format!("error: {error}")),
+    }
+    match error {
+        Error::Check(_) => Status::CheckFailed,
+        Error::OutOfTime(_) | Error::Unfinished(_) => Status::OutOfTime,
+        _ => Status::BadInput,
+    }
+}
+
+fn run(command: Command, common: &Common) -> Result<Status> {
+    match command {
+        Command::Mu { body, method, below, covers } => {
+            values::mu(&body, &method, below, covers, common)
+        }
+        Command::Gap { velocities, method } => values::gap(&velocities.velocities, &method, common),
+        Command::Loneliness { velocities, shifts, time_offsets } => {
+            common.watch_the_time()?;
+            values::loneliness(&velocities.velocities, shifts, time_offsets, common)
+        }
+        Command::Width { body } => {
+            common.watch_the_time()?;
+            values::width(&body, common)
+        }
+        Command::Frobenius { coins } => values::frobenius(&coins, common),
+        Command::Search { velocities, seed, until_refuted, plot } => {
+            values::search(&velocities.velocities, seed, until_refuted, plot.as_deref(), common)
+        }
+        Command::Table(arguments) => table::run(&arguments, common),
+        Command::Sweep(command) => sweep::run(command, common),
+        Command::Paper { engine } => {
+            common.watch_the_time()?;
+            let comparison = compare_with_paper(&covrad::Options::new().engine(engine))?;
+            common.print(&comparison, &comparison)?;
+            Ok(Status::of_check(comparison.agrees()))
+        }
+        Command::Prove { runners } => {
+            common.watch_the_time()?;
+            let replay = prove(runners)?;
+            common.print(&replay, &replay)
+        }
+        Command::Verify { certificate } => {
+            common.watch_the_time()?;
+            let statement = Certificate::load(certificate)?.verify()?;
+            common.print(&format_args!("verified: {statement}"), &statement)
+        }
+        Command::Convert { from, to } => {
+            common.watch_the_time()?;
+            Polytope::load(from)?.save(to).map(|()| Status::Done)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "covrad", &mut script);
+            say(String::from_utf8_lossy(&script).trim_end())
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Results go to standard output, and everything else to standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::time::Duration;
+
+use covrad::{Error, Options, Rational, Result};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::arguments::Common;
+
+/// The exit status.
+#[derive(Clone, Copy)]
+pub(crate) enum Status {
+    Done = 0,
+    CheckFailed = 1,
+    BadInput = 2,
+    OutOfTime = 3,
+}
+
+impl Status {
+    pub(crate) fn of_check(passed: bool) -> Self {
+        if passed { Self::Done } else { Self::CheckFailed }
+    }
+}
+
+pub(crate) fn say(text: impl Display) -> Result<Status> {
+    let written = writeln!(std::io::stdout(), "{text}");
+    written.map(|()| Status::Done).map_err(|source| Error::Io { path: "the output".into(), source })
+}
+
+/// With nobody to read it, a message is no reason to fail.
+pub(crate) fn warn(text: &str) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+impl Common {
+    pub(crate) fn options(&self) -> Options {
+        self.time_limit.map_or_else(Options::new, |seconds| Options::new().time_limit(seconds))
+    }
+
+    /// The time limit of work that has no bounds to give: the program just ends.
+    pub(crate) fn watch_the_time(&self) -> Result<()> {
+        let Some(seconds) = self.time_limit.filter(|seconds| *seconds != f64::INFINITY) else {
+            return Ok(());
+        };
+        let limit = Duration::try_from_secs_f64(seconds).map_err(|_| {
+            Error::Input(format!("the time limit must be a number of seconds, not {seconds}"))
+        })?;
+        std::thread::spawn(move || {
+            std::thread::sleep(limit);
+            warn("error: out of time, with nothing proven");
+            std::process::exit(Status::OutOfTime as i32);
+        });
+        Ok(())
+    }
+
+    pub(crate) fn note(&self, text: impl Display) {
+        if !self.quiet {
+            warn(&text.to_string());
+        }
+    }
+
+    /// The short form, or with `--json` the whole.
+    pub(crate) fn print(&self, short: &impl Display, whole: &impl Serialize) -> Result<Status> {
+        if self.json { say(json!(whole)) } else { say(short) }
+    }
+
+    /// If time ran out, prints the bounds on μ as bounds on the quantity that `convert` makes of it.
+    pub(crate) fn or_bounds(
+        &self,
+        result: Result<Status>,
+        name: &str,
+        convert: impl Fn(&Rational) -> Rational,
+    ) -> Result<Status> {
+        let Err(Error::OutOfTime(bounds)) = result else { return result };
+        let mut ends = [convert(&bounds.lower), convert(&bounds.upper)];
+        ends.sort();
+        let [lower, upper] = ends;
+        self.note("out of time; these bounds are proven");
+        self.print(
+            &format_args!("{lower} <= {name} <= {upper}"),
+            &json!({"quantity": name, "lower": lower, "upper": upper}),
+        )?;
+        Ok(Status::OutOfTime)
+    }
+}

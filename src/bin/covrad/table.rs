@@ -1,0 +1,56 @@
+//! The `table` command.
+
+use std::io::stdout;
+
+use covrad::{Measure, Result, Spectrum, Table, TableFormat, vectors};
+
+use crate::arguments::{self, Common, Form, Quantity};
+use crate::output::{Status, warn};
+
+impl Quantity {
+    pub(crate) fn measure(&self) -> Result<Measure> {
+        match (&self.above, &self.below) {
+            (Some(bound), _) => Measure::mu_above(bound),
+            (_, Some(bound)) => Measure::loneliness_below(bound),
+            _ => Ok(if self.loneliness { Measure::loneliness() } else { Measure::mu() }),
+        }
+    }
+}
+
+pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
+    let measure =
+        common.time_limit.into_iter().fold(arguments.quantity.measure()?, Measure::time_limit);
+    let format = if common.json { TableFormat::JsonLines } else { TableFormat::Csv };
+    // A wrong ending is found before the work.
+    arguments.out.as_deref().map(TableFormat::of_path).transpose()?;
+    let table = if let Some(path) = &arguments.from {
+        let table = Table::load(path)?;
+        table
+            .notes()
+            .iter()
+            .for_each(|note| common.note(format_args!("note: {}: {note}", path.display())));
+        table.compute(&measure)?
+    } else {
+        let range = vectors(arguments.runners)
+            .max_sum(arguments.max_sum.unwrap_or(u64::MAX))
+            .max_speed(arguments.max_speed.unwrap_or(u64::MAX));
+        let range = if arguments.pairwise_coprime { range.pairwise_coprime() } else { range };
+        match (arguments.check, &arguments.out) {
+            (None, Some(path)) => return range.save(&measure, path).map(|()| Status::Done),
+            (None, None) => return range.write(&measure, format, stdout()).map(|()| Status::Done),
+            _ => range.table_of(&measure)?,
+        }
+    };
+    arguments
+        .out
+        .as_ref()
+        .map_or_else(|| table.write(format, stdout()), |path| table.save(path))?;
+    let Some(form) = arguments.check else { return Ok(Status::Done) };
+    let check = table.check(match form {
+        Form::Kravitz => Spectrum::Kravitz,
+        Form::Extended => Spectrum::Extended,
+        Form::FanSun => Spectrum::FanSun,
+    })?;
+    warn(&check.to_string());
+    Ok(Status::of_check(check.holds()))
+}

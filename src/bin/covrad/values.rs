@@ -1,0 +1,235 @@
+//! The commands that compute one value.
+
+use std::path::Path;
+
+use covrad::{
+    Coverage, Engine, Error, Lattice, Options, PaperAlgorithm, Polytope, Rational, Result, Start,
+    Velocities, WorstCase, frac, frobenius_with, parse_list,
+};
+use itertools::Itertools;
+use serde_json::json;
+
+use crate::arguments::{Body, Common, Method};
+use crate::output::Status;
+
+fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
+    let v: Velocities = words.join(" ").parse()?;
+    if !v.is_distinct() {
+        common.note(format_args!("note: {v} has equal speeds, so it is outside the conjecture"));
+    }
+    Ok(v)
+}
+
+/// Finds a wrong name for a picture before the work, and not after it.
+fn check_picture(path: Option<&Path>) -> Result<()> {
+    match path
+        .filter(|path| !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")))
+    {
+        Some(path) => Err(Error::Input(format!("{}: a picture is saved as .svg", path.display()))),
+        None => Ok(()),
+    }
+}
+
+fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
+    common.note(format_args!(
+        "the paper's algorithm has {} linear systems to solve",
+        PaperAlgorithm::new(polytope)?.systems()
+    ));
+    Ok(())
+}
+
+pub(crate) fn mu(
+    body: &Body,
+    method: &Method,
+    below: Option<Rational>,
+    covers: Option<Rational>,
+    common: &Common,
+) -> Result<Status> {
+    check_picture(method.plot.as_deref())?;
+    let result = || match (&body.file, below) {
+        (Some(file), _) => {
+            mu_of_polytope(&Polytope::load(file)?, body.lattice.as_deref(), method, covers, common)
+        }
+        (None, Some(r)) => {
+            let v = velocities(&body.velocities, common)?;
+            let is_below = v.is_mu_below_with(&r, &common.options().engine(method.engine))?;
+            common.print(
+                &if is_below { "yes" } else { "no" },
+                &json!({"velocities": v, "bound": r, "below": is_below}),
+            )?;
+            Ok(Status::of_check(is_below))
+        }
+        (None, None) => {
+            let worst = worst_case(&body.velocities, method, common)?;
+            common.print(&worst.mu, &whole(&worst, common)?)?;
+            if let Some(path) = &method.plot {
+                worst.velocities.zonotope()?.covering()?.plot()?.save(path)?;
+            }
+            certify(&worst, method, common)
+        }
+    };
+    common.or_bounds(result(), "mu", Rational::clone)
+}
+
+pub(crate) fn gap(words: &[String], method: &Method, common: &Common) -> Result<Status> {
+    check_picture(method.plot.as_deref())?;
+    let result = worst_case(words, method, common).and_then(|worst| {
+        common.print(&worst.gap, &whole(&worst, common)?)?;
+        method.plot.as_ref().map_or(Ok(()), |path| worst.plot()?.save(path))?;
+        certify(&worst, method, common)
+    });
+    common.or_bounds(result, "gap", |mu| (1 - mu) / 2)
+}
+
+fn worst_case(words: &[String], method: &Method, common: &Common) -> Result<WorstCase> {
+    let v = velocities(words, common)?;
+    if method.engine == Engine::Paper && v.runners() > 1 {
+        announce_systems(&v.zonotope()?.polytope()?, common)?;
+    }
+    v.worst_case_with(&common.options().engine(method.engine))
+}
+
+fn certify(worst: &WorstCase, method: &Method, common: &Common) -> Result<Status> {
+    let Some(path) = &method.certificate else { return Ok(Status::Done) };
+    saved(worst.velocities.certificate_with(&common.options().engine(method.engine)), path)
+}
+
+/// The value has been printed, so running out of time now loses only its proof.
+fn saved(certificate: Result<covrad::Certificate>, path: &Path) -> Result<Status> {
+    match certificate {
+        Err(Error::OutOfTime(_)) => {
+            Err(Error::Unfinished("out of time while making the certificate".into()))
+        }
+        other => other?.save(path).map(|()| Status::Done),
+    }
+}
+
+/// The worst case with the generators of Z_v and a last-covered point, if `--json` asks for them.
+pub(crate) fn whole(worst: &WorstCase, common: &Common) -> Result<serde_json::Value> {
+    let (v, mut whole) = (&worst.velocities, json!(worst));
+    whole["speeds"] = json!(v.speeds());
+    whole["in_conjecture"] = json!(v.is_distinct());
+    if common.json && v.runners() > 1 {
+        whole["generators"] = json!(v.zonotope()?.generators());
+        whole["last_covered_point"] = json!(worst.last_covered_point()?);
+    }
+    Ok(whole)
+}
+
+fn mu_of_polytope(
+    polytope: &Polytope,
+    lattice: Option<&Path>,
+    method: &Method,
+    covers: Option<Rational>,
+    common: &Common,
+) -> Result<Status> {
+    let lattice = lattice.map(Lattice::load).transpose()?;
+    let options =
+        lattice.iter().cloned().fold(common.options().engine(method.engine), Options::lattice);
+    if let Some(r) = covers {
+        let point = if let Coverage::Uncovered(point) = polytope.covers_with(&r, &options)? {
+            Some(point)
+        } else {
+            None
+        };
+        let short = point.as_ref().map_or("yes".into(), |point| {
+            format!("no: ({}) is uncovered", point.iter().join(", "))
+        });
+        common.print(
+            &short,
+            &json!({"dilate": r, "covers": point.is_none(), "uncovered_point": point}),
+        )?;
+        return Ok(Status::of_check(point.is_none()));
+    }
+    if method.engine == Engine::Paper {
+        announce_systems(
+            &lattice.as_ref().map_or(Ok(polytope.clone()), |lattice| polytope.in_basis(lattice))?,
+            common,
+        )?;
+    }
+    let covering = polytope.covering_with(&options)?;
+    common.print(&covering.mu, &covering)?;
+    method.plot.as_ref().map_or(Ok(()), |path| covering.plot()?.save(path))?;
+    method
+        .certificate
+        .as_ref()
+        .map_or(Ok(Status::Done), |path| saved(polytope.certificate_with(&options), path))
+}
+
+pub(crate) fn loneliness(
+    words: &[String],
+    shifts: Option<String>,
+    time_offsets: Option<String>,
+    common: &Common,
+) -> Result<Status> {
+    let start = match (shifts, time_offsets) {
+        (Some(list), _) => Start::points(parse_list(&list)?)?,
+        (_, Some(list)) => Start::time_offsets(parse_list(&list)?)?,
+        _ => Start::common(),
+    };
+    let v = velocities(words, common)?;
+    let loneliness = v.loneliness(&start)?;
+    common.print(
+        &loneliness.value,
+        &json!({"velocities": v, "loneliness": loneliness.value, "time": loneliness.time}),
+    )
+}
+
+pub(crate) fn width(body: &Body, common: &Common) -> Result<Status> {
+    let Some(file) = &body.file else {
+        let zonotope = velocities(&body.velocities, common)?.zonotope()?;
+        let width = zonotope.lattice_width()?;
+        let whole = json!({
+            "width": width.width,
+            "direction": width.direction,
+            "generators": zonotope.generators(),
+            "speeds": zonotope.velocities().speeds(),
+            "relation": zonotope.relation(&width),
+        });
+        return common.print(&width.width, &whole);
+    };
+    let polytope = Polytope::load(file)?;
+    let width = body
+        .lattice
+        .as_ref()
+        .map_or(Ok(polytope.clone()), |path| polytope.in_basis(&Lattice::load(path)?))?
+        .lattice_width()?;
+    common.print(&width.width, &width)
+}
+
+pub(crate) fn frobenius(words: &[String], common: &Common) -> Result<Status> {
+    let coins = parse_list(&words.join(" "))?;
+    let result = frobenius_with(&coins, &common.options())
+        .and_then(|number| common.print(&number, &json!({"coins": coins, "frobenius": number})));
+    // The number is an integer, so rounding down keeps both bounds true.
+    common.or_bounds(result, "frobenius", |mu| (mu - coins.iter().sum::<Rational>()).floor().into())
+}
+
+pub(crate) fn search(
+    words: &[String],
+    seed: u64,
+    until_refuted: bool,
+    plot: Option<&Path>,
+    common: &Common,
+) -> Result<Status> {
+    check_picture(plot)?;
+    let v = velocities(words, common)?;
+    let conjectured = frac(1, v.runners() + 1);
+    let found = v.search_until(
+        common.time_limit.unwrap_or(10.0),
+        seed,
+        if until_refuted { conjectured.clone() } else { 0.into() },
+    )?;
+    let verdict = if found.refutes_conjecture {
+        format!("\nit is below {conjectured}, which refutes the shifted conjecture")
+    } else {
+        String::new()
+    };
+    let starts = found.starting_points.iter().join(",");
+    let text = format!(
+        "upper bound on the gap: {}\nstarting points: {starts}{verdict}",
+        found.gap_upper_bound
+    );
+    common.print(&text, &found)?;
+    plot.map_or(Ok(()), |path| found.plot()?.save(path)).map(|()| Status::Done)
+}

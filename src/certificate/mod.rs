@@ -1,0 +1,170 @@
+//! Proofs of a value of μ, and their checker.
+//!
+//! Nothing here searches, and nothing here is used to find a value: the checker rests on
+//! `exact` alone. `docs/certificates.md` gives the format and the argument for each rule.
+
+mod branching;
+mod regions;
+mod system;
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use branching::{BranchProof, Slice, Step, Weights};
+pub(crate) use regions::{RegionProof, Subtraction};
+pub(crate) use system::{Subject, System};
+
+use crate::error::{Error, Result, ensure};
+use crate::exact::{Integer, Rational, tuple};
+
+const FORMAT: &str = "covrad-certificate";
+const VERSION: u64 = 1;
+/// The most nodes that are written: about half a gigabyte of text.
+pub(crate) const MAX_NODES: usize = 8_000_000;
+
+/// A proof of the exact value of μ: a lattice-free translate, and a covering tree.
+///
+/// ```
+/// use covrad::prelude::*;
+/// let text = Velocities::new(1..=5)?.certificate()?.to_json();
+/// assert_eq!(Certificate::from_json(&text)?.verify()?.mu, frac(32, 47));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Certificate(Document);
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Document {
+    format: String,
+    version: u64,
+    mu: Rational,
+    proof: Proof,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Proof {
+    Regions(RegionProof),
+    Branching(Box<BranchProof>),
+}
+
+/// What a certificate has been verified to prove.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Statement {
+    /// The covering radius.
+    pub mu: Rational,
+    /// The ascending speeds v, if the statement is about Z_v.
+    pub velocities: Option<Vec<Integer>>,
+    /// The polytope and the lattice in words, if it is about those.
+    pub polytope: Option<String>,
+}
+
+impl fmt::Display for Statement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mu = &self.mu;
+        match &self.velocities {
+            Some(v) => write!(
+                f,
+                "μ(Z_v) = {mu} for v = {}, so the shifted gap is {}",
+                tuple(v),
+                (1 - mu) / 2
+            ),
+            None => {
+                write!(f, "μ(P, Λ) = {mu} for {}", self.polytope.as_deref().unwrap_or_default())
+            }
+        }
+    }
+}
+
+impl Certificate {
+    pub(crate) fn new(mu: Rational, proof: Proof) -> Self {
+        Self(Document { format: FORMAT.into(), version: VERSION, mu, proof })
+    }
+
+    /// Checks both bounds in exact arithmetic. It trusts nothing in the certificate.
+    pub fn verify(&self) -> Result<Statement> {
+        let mu = self.0.mu.clone();
+        let (velocities, polytope) = match &self.0.proof {
+            Proof::Regions(proof) => proof.check(&mu).map(|()| (Some(&proof.velocities), None)),
+            Proof::Branching(proof) => proof.check(&mu).map(|()| proof.subject.description()),
+        }
+        .map_err(|error| error.at("the certificate is rejected"))?;
+        Ok(Statement {
+            mu,
+            velocities: velocities.map(|v| itertools::sorted(v.clone()).collect()),
+            polytope,
+        })
+    }
+
+    /// The certificate as text.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(&self.0).expect("plain data") + "\n"
+    }
+
+    /// Reads a certificate without checking it.
+    pub fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Header {
+            format: String,
+            version: u64,
+        }
+        let malformed =
+            |error| Error::Input(format!("this is not a whole covrad certificate: {error}"));
+        let Header { format, version } = serde_json::from_str(text).map_err(malformed)?;
+        ensure!(
+            format == FORMAT,
+            Input,
+            "this is not a covrad certificate: its format is not {FORMAT}"
+        );
+        ensure!(
+            version == VERSION,
+            Input,
+            "the certificate has version {version}, and this covrad reads version {VERSION}"
+        );
+        serde_json::from_str(text).map(Self).map_err(malformed)
+    }
+}
+
+impl fmt::Debug for Certificate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let nodes = match &self.0.proof {
+            Proof::Regions(proof) => proof.tree.len(),
+            Proof::Branching(proof) => proof.tree.len(),
+        };
+        write!(
+            f,
+            "a certificate that claims μ = {}, with a covering tree of {nodes} nodes",
+            self.0.mu
+        )
+    }
+}
+
+/// The speeds must be what the theory assumes: positive, with gcd 1.
+fn check_speeds(v: &[Integer], fewest: usize) -> Result<()> {
+    ensure!((fewest..=64).contains(&v.len()), Check, "there must be {fewest} to 64 velocities");
+    ensure!(v.iter().all(|v| *v > 0), Check, "the velocities must be positive");
+    ensure!(crate::exact::linear::content(v) == 1, Check, "the velocities must have gcd 1");
+    Ok(())
+}
+
+/// Reads a tree that is listed depth first. `visit` checks a node and pushes its children.
+fn walk_tree<Node, State>(
+    name: &str,
+    nodes: &[Node],
+    mut stack: Vec<State>,
+    mut visit: impl FnMut(&Node, State, &mut Vec<State>) -> Result<()>,
+) -> Result<()> {
+    for (index, node) in nodes.iter().enumerate() {
+        let state = stack
+            .pop()
+            .ok_or_else(|| Error::Check(format!("the {name} has nodes past its end")))?;
+        visit(node, state, &mut stack)
+            .map_err(|error| error.at(format_args!("node {index} of the {name}")))?;
+        ensure!(stack.len() < nodes.len() - index, Check, "the {name} lacks a branch");
+    }
+    ensure!(stack.is_empty(), Check, "the {name} lacks a branch");
+    Ok(())
+}

@@ -1,0 +1,166 @@
+//! The proof for runners: starts that are never lonelier than γ, and regions that are covered.
+
+use serde::{Deserialize, Serialize};
+
+use super::{check_speeds, walk_tree};
+use crate::error::{Result, ensure};
+use crate::exact::linear::common_denominator;
+use crate::exact::{Integer, Rational};
+
+/// The lower bound is checked arc by arc.
+const MAX_ARCS: i64 = 10_000_000;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct RegionProof {
+    pub(crate) velocities: Vec<Integer>,
+    pub(crate) starting_points: Vec<Rational>,
+    /// Side j of the box is measured from this earlier runner.
+    pub(crate) parents: Vec<usize>,
+    pub(crate) tree: Vec<Subtraction>,
+}
+
+/// A translate, and the facets along which the rest of a region is split off.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Subtraction {
+    pub(crate) laps: Vec<i32>,
+    pub(crate) cuts: Vec<[u8; 2]>,
+}
+
+/// Entry `i·d + j` is the maximum of xᵢ − xⱼ. `None` is a region with no interior.
+type Region = Option<Vec<Integer>>;
+
+/// Intersects with x_a − x_b ≤ c.
+fn cut(region: &mut Region, d: usize, a: usize, b: usize, c: &Integer) {
+    let Some(reach) = region else { return };
+    if c + &reach[b * d + a] <= 0 {
+        *region = None;
+        return;
+    }
+    // Column a and row b cannot change, so this can be done in place.
+    for i in 0..d {
+        let to_b = &reach[i * d + a] + c;
+        for j in 0..d {
+            let through = &to_b + &reach[b * d + j];
+            if through < reach[i * d + j] {
+                reach[i * d + j] = through;
+            }
+        }
+    }
+}
+
+impl RegionProof {
+    pub(super) fn check(&self, mu: &Rational) -> Result<()> {
+        let (v, gap) = (&self.velocities, (1 - mu) / 2);
+        check_speeds(v, 1)?;
+        ensure!(
+            v.iter().sum::<Integer>() <= MAX_ARCS,
+            Check,
+            "the velocities sum to more than {MAX_ARCS}"
+        );
+        ensure!(*mu >= 0 && *mu < 1, Check, "μ must lie in [0, 1)");
+        let lcm = v.iter().fold(Integer::from(1), |lcm, v| lcm.lcm(v));
+        self.check_arcs(&gap, &lcm)?;
+        self.check_tree(&gap, &lcm)
+    }
+
+    /// The gap is at most γ: from these starts, some runner is within γ at every time.
+    fn check_arcs(&self, gap: &Rational, lcm: &Integer) -> Result<()> {
+        let (v, starts) = (&self.velocities, &self.starting_points);
+        ensure!(starts.len() == v.len(), Check, "each runner needs one starting point");
+        // Times are multiples of 1/(lcm · fine). Runner j's arcs are (k − sⱼ ± γ)/vⱼ.
+        let fine = common_denominator(starts.iter().chain([gap]));
+        let scaled = |x: &Rational, v: &Integer| x.numer() * (&fine / x.denom()) * (lcm / v);
+        let arc = |(v, s): (&Integer, &Rational)| {
+            (-scaled(&s.fract(), v) - scaled(gap, v), scaled(gap, v) * 2, lcm / v * &fine)
+        };
+        let mut arcs: Vec<_> = v.iter().zip(starts).map(arc).collect();
+        let (mut covered, period) = (Integer::from(0), lcm * &fine);
+        while covered < period {
+            let before = covered.clone();
+            for (start, length, step) in &mut arcs {
+                while *start <= covered {
+                    covered = covered.max(&*start + &*length);
+                    *start += &*step;
+                    if covered >= period {
+                        return Ok(());
+                    }
+                }
+            }
+            ensure!(
+                covered > before,
+                Check,
+                "from the starting points, the runners get lonelier than {gap}"
+            );
+        }
+        Ok(())
+    }
+
+    /// A box that holds every start up to symmetry. It is derived here, and not read from the file.
+    fn fundamental_box(&self, unit: &Integer) -> Result<Vec<Integer>> {
+        let (v, d) = (&self.velocities, self.velocities.len());
+        ensure!(
+            self.parents.len() == d && self.parents[0] == 0,
+            Check,
+            "each runner needs one parent, the first itself"
+        );
+        let (mut reach, mut gcd) = (vec![Integer::from(0); d * d], v[0].clone());
+        for j in 1..d {
+            let parent = self.parents[j];
+            ensure!(parent < j, Check, "a parent must be an earlier runner");
+            let side = unit / gcd.lcm(&v[j]) / if j == 1 { 2 } else { 1 };
+            // 0 ≤ xⱼ − x_parent ≤ side
+            for i in 0..j {
+                reach[j * d + i] = &side + &reach[parent * d + i];
+                reach[i * d + j] = reach[i * d + parent].clone();
+            }
+            gcd = gcd.gcd(&v[j]);
+        }
+        Ok(reach)
+    }
+
+    /// The gap is at least γ: the translates of the tree cover the box.
+    fn check_tree(&self, gap: &Rational, lcm: &Integer) -> Result<()> {
+        let d = self.velocities.len();
+        let unit = lcm * gap.denom() * 2;
+        let period: Vec<Integer> = self.velocities.iter().map(|v| &unit / v).collect();
+        let half: Vec<Integer> =
+            period.iter().map(|period| period / gap.denom() * gap.numer()).collect();
+        let mut laps = vec![(Integer::from(0), Integer::from(0)); d];
+        walk_tree(
+            "covering tree",
+            &self.tree,
+            vec![Some(self.fundamental_box(&unit)?)],
+            |node, mut region, pieces| {
+                ensure!(
+                    node.laps.len() == d && node.cuts.len() <= d * d,
+                    Check,
+                    "it has the wrong size"
+                );
+                // Runner j is lonely on lap k while t − xⱼ is between these two.
+                for (j, &k) in node.laps.iter().enumerate() {
+                    let begin = &period[j] * i64::from(k);
+                    laps[j] = (&begin + &half[j], begin + &period[j] - &half[j]);
+                }
+                let limit = |a: usize, b: usize| &laps[b].1 - &laps[a].0;
+                for [a, b] in node.cuts.iter().map(|cut| cut.map(usize::from)) {
+                    ensure!(a < d && b < d && a != b, Check, "a cut must name two runners");
+                    let mut piece = region.clone();
+                    cut(&mut piece, d, b, a, &-limit(a, b));
+                    pieces.push(piece);
+                    cut(&mut region, d, a, b, &limit(a, b));
+                }
+                let is_inside = |reach: Vec<Integer>| {
+                    (0..d).all(|a| (0..d).all(|b| reach[a * d + b] <= limit(a, b)))
+                };
+                ensure!(
+                    region.is_none_or(is_inside),
+                    Check,
+                    "its translate does not hold the rest of its region"
+                );
+                Ok(())
+            },
+        )
+    }
+}

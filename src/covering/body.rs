@@ -1,0 +1,158 @@
+//! A polytope made ready for search: without skew, centred, and with small integer facets.
+
+use itertools::Itertools;
+
+use super::Hole;
+use crate::error::Result;
+use crate::exact::linear::{
+    Rows, apply, apply_rational, clear_denominators, content, evaluate, rationals,
+};
+use crate::exact::{Integer, Rational, frac};
+use crate::polytope::{Boundary, Facet, Layers, Polytope, ThinFrame};
+
+/// `shape = scale · (U·P − centre)` for a unimodular U, so that μ(P) = scale · μ(shape).
+pub(crate) struct Body {
+    original: Polytope,
+    pub(super) shape: Polytope,
+    pub(super) layers: Layers,
+    pub(super) frame: ThinFrame,
+    centre: Vec<Rational>,
+    scale: Rational,
+}
+
+/// A point near the centroid with small denominators, which keep the later numbers short.
+fn simple_centre(polytope: &Polytope) -> Vec<Rational> {
+    let centroid = polytope.centroid();
+    let denominator = clear_denominators(&centroid).1;
+    let needed = polytope.facets().iter().map(|f| f.slack(&centroid) * frac(7, 8)).collect_vec();
+    let mut grid = Integer::from(1);
+    while &grid * 4 < denominator {
+        let point = centroid
+            .iter()
+            .map(|x| frac((x.numer() * &grid).div_round(x.denom()), &grid))
+            .collect_vec();
+        if polytope
+            .facets()
+            .iter()
+            .zip(&needed)
+            .all(|(facet, needed)| facet.slack(&point) >= *needed)
+        {
+            return point;
+        }
+        grid = (&grid * 2).max(grid.pow(2) / 64);
+    }
+    centroid
+}
+
+impl Body {
+    pub(crate) fn new(polytope: &Polytope) -> Result<Self> {
+        let frame = ThinFrame::new(polytope.vertices());
+        let upright = polytope.transformed(&frame.forward, &frame.backward, &1.into());
+        let centre = simple_centre(&upright);
+        // Scale so that primitive normals have coprime integer offsets.
+        let distance =
+            |facet: &Facet| facet.slack(&centre) / Rational::from(content(&facet.normal));
+        let (offsets, denominator) =
+            clear_denominators(&upright.facets().iter().map(distance).collect_vec());
+        let scale = frac(denominator, content(&offsets));
+        let shape = upright.translate(centre.iter().map(|x| -x))?.dilate(&scale)?;
+        Ok(Self {
+            original: polytope.clone(),
+            layers: Layers::new(&shape)?,
+            shape,
+            frame,
+            centre,
+            scale,
+        })
+    }
+
+    pub(crate) fn original(&self) -> &Polytope {
+        &self.original
+    }
+
+    pub(super) fn scale(&self) -> &Rational {
+        &self.scale
+    }
+
+    /// A hole of the shape, as a hole of the original polytope.
+    pub(super) fn original_hole(&self, hole: &Hole) -> Hole {
+        let mu = &hole.mu * &self.scale;
+        let point = hole.point.iter().zip(&self.centre).map(|(x, c)| x + &mu * c).collect_vec();
+        Hole { point: apply_rational(&self.frame.backward, &point), mu }
+    }
+
+    /// The inverse of [`Self::original_hole`].
+    pub(super) fn shape_hole(&self, hole: &Hole) -> Hole {
+        let point = apply_rational(&self.frame.forward, &hole.point);
+        let point = point.iter().zip(&self.centre).map(|(x, c)| x - &hole.mu * c).collect();
+        Hole { point, mu: &hole.mu / &self.scale }
+    }
+
+    /// A first hole: the shape squeezed between two lattice hyperplanes.
+    pub(super) fn slab_hole(&self) -> Hole {
+        let (low, high) = self.shape.extent(0);
+        let mu = 1 / (&high - low);
+        let mut point = vec![Rational::default(); self.shape.dimension()];
+        point[0] = high * &mu;
+        Hole { mu, point }
+    }
+
+    /// A dilate of the shape that holds the cell [−½, ½]ⁿ, and therefore covers.
+    pub(super) fn cell_bound(&self) -> Rational {
+        let needed =
+            |f: &Facet| frac(f.normal.iter().map(Integer::abs).sum::<Integer>(), &f.offset * 2);
+        self.shape.facets().iter().map(needed).max().expect("a polytope has facets")
+    }
+
+    /// Lattice points whose translates touch a hole of the original: all, or one for each facet.
+    pub(super) fn touching(&self, hole: &Hole) -> Result<Rows> {
+        let Hole { mu, point } = self.shape_hole(hole);
+        let closed = self.layers.homothet_at(&point, &mu, Boundary::Included);
+        let points = match closed.all(2_000) {
+            Some(points) => points,
+            None => {
+                let mut points = Rows::new();
+                for (j, facet) in self.shape.facets().iter().enumerate() {
+                    if (evaluate(&facet.normal, &point) - &mu * Rational::from(&facet.offset))
+                        .is_integer()
+                    {
+                        points.extend(closed.any(Some(j))?);
+                    }
+                }
+                points
+            }
+        };
+        Ok(points.iter().map(|z| apply(&self.frame.backward, z)).collect())
+    }
+
+    /// The lattice point z with the least μ such that `target` ∈ z + μ(P − centroid).
+    pub(crate) fn closest_point(&self, target: &[Rational]) -> Result<Vec<Integer>> {
+        let target = apply_rational(&self.frame.forward, target);
+        let shape = self.shape.translate(self.shape.centroid().iter().map(|x| -x))?;
+        let layers = Layers::new(&shape)?;
+        let gauge = |z: &Vec<Integer>| {
+            let offset = target.iter().zip(rationals(z)).map(|(x, z)| x - z).collect_vec();
+            let ratio = |f: &Facet| evaluate(&f.normal, &offset) / Rational::from(&f.offset);
+            shape.facets().iter().map(ratio).max().expect("a polytope has facets")
+        };
+        let closer_than = |mu: &Rational| -> Result<_> {
+            Ok(layers
+                .homothet_at(&target, mu, Boundary::Excluded)
+                .central()?
+                .into_iter()
+                .min_by_key(gauge))
+        };
+        let (mut best, mut low) =
+            (target.iter().map(Rational::floor).collect_vec(), Rational::default());
+        while let Some(closer) = closer_than(&gauge(&best))? {
+            // Alternating with bisection bounds the number of rounds by the size of the numbers.
+            let third = (gauge(&closer) - &low) / 3;
+            let middle = Rational::simplest_between(&(&low + &third), &(&low + &third * 2));
+            best = closer_than(&middle)?.unwrap_or_else(|| {
+                low = middle;
+                closer
+            });
+        }
+        Ok(apply(&self.frame.backward, &best))
+    }
+}

@@ -1,0 +1,267 @@
+//! The branch engine: μ(P) of any polytope by branch and bound on exact linear programs.
+//!
+//! A hole (x, μ) can be slid until it touches a translate, and that translate moved to the origin.
+//! So the search runs over the facets of μP, and needs no fundamental cell whose shape could be
+//! wrong for a thin body. A node bounds each aⱼ·x − μbⱼ from both sides. If a translate z covers
+//! the node's optimum, a hole must lie beyond some facet of it: aⱼ·x − μbⱼ ≥ aⱼ·z.
+//! `docs/engines.md` has the proof.
+
+use itertools::Itertools;
+
+use super::rounds::{Tree, explore};
+use super::simplex::{Basis, Constraint, Interval, Outcome};
+use super::{Body, Hole, SEARCH_SHARE, narrow_bounds};
+use crate::error::{Error, Result};
+use crate::exact::linear::{Rows, clear_denominators, dot, pivot_columns, transpose};
+use crate::exact::{Integer, Rational, frac};
+use crate::polytope::Boundary;
+use crate::progress::Deadline;
+
+/// The deepest hole of the body's shape.
+pub(super) fn maximise(body: &Body, deadline: Deadline) -> Result<Hole> {
+    let search = Search::new(body, body.cell_bound(), None);
+    match search.run(body.slab_hole(), deadline.share(SEARCH_SHARE)) {
+        Err(Error::OutOfTime(bounds)) => Err(narrow_bounds(*bounds, deadline, |mu, deadline| {
+            Ok(deeper_hole(body, &(mu / body.scale()), deadline)?
+                .map(|hole| hole.mu * body.scale()))
+        })),
+        result => result,
+    }
+}
+
+/// The deepest hole, starting from a known one.
+pub(super) fn finish(body: &Body, known: Hole, deadline: Deadline) -> Result<Hole> {
+    Search::new(body, body.cell_bound(), None).run(known, deadline)
+}
+
+/// A hole of the shape that is deeper than `mu`, if there is one.
+pub(super) fn deeper_hole(body: &Body, mu: &Rational, deadline: Deadline) -> Result<Option<Hole>> {
+    let slab = body.slab_hole();
+    if slab.mu > *mu {
+        return Ok(Some(slab));
+    }
+    let search = Search::new(body, body.cell_bound(), Some(mu.clone()));
+    match search.run(Hole { mu: mu.clone(), point: Vec::new() }, deadline) {
+        Ok(hole) => Ok(Some(hole).filter(|hole| hole.mu > *mu)),
+        // `mu` was only the question, so it is no lower bound.
+        Err(Error::OutOfTime(bounds)) => {
+            Err(Error::out_of_time(slab.mu * body.scale(), bounds.upper))
+        }
+        Err(other) => Err(other),
+    }
+}
+
+pub(super) struct Search<'a> {
+    body: &'a Body,
+    /// (aⱼ, −bⱼ) for each facet, and last the row that caps μ.
+    pub(super) rows: Rows,
+    cap: Rational,
+    /// Stop at the first hole that is deeper than this.
+    enough: Option<Rational>,
+}
+
+#[derive(Clone)]
+pub(super) struct Node {
+    intervals: Vec<Interval>,
+    pub(super) basis: Basis,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(body: &'a Body, cap: Rational, enough: Option<Rational>) -> Self {
+        let facets = body.shape.facets().iter();
+        let mut rows: Rows = facets.map(|f| [&f.normal[..], &[-&f.offset]].concat()).collect();
+        rows.push([vec![0.into(); body.shape.dimension()], vec![cap.denom().clone()]].concat());
+        Self { body, rows, cap, enough }
+    }
+
+    fn run(&self, mut best: Hole, deadline: Deadline) -> Result<Hole> {
+        let direction = self.direction();
+        let roots = self.anchors(&direction).map(|facet| self.root(facet)).collect();
+        let open = explore(self, roots, &mut best, deadline)?;
+        match open.iter().map(|node| node.basis.objective()).max() {
+            Some(upper) if upper > best.mu => {
+                Err(Error::out_of_time(best.mu * self.body.scale(), upper * self.body.scale()))
+            }
+            _ => Ok(best),
+        }
+    }
+
+    /// A direction that is parallel to no facet, and that few facets face.
+    pub(super) fn direction(&self) -> Vec<Integer> {
+        let (shape, mut rng) = (&self.body.shape, fastrand::Rng::with_seed(0));
+        let away_from = |vertex: &Vec<Rational>| {
+            let vertex = clear_denominators(vertex).0;
+            loop {
+                let nudged = vertex
+                    .iter()
+                    .map(|x| rng.i64(-(1 << 16)..1 << 16) - x * (1 << 24))
+                    .collect_vec();
+                if shape.facets().iter().all(|facet| dot::<Integer>(&facet.normal, &nudged) != 0) {
+                    return nudged;
+                }
+            }
+        };
+        let candidates = shape.vertices().iter().take(16).map(away_from);
+        candidates.min_by_key(|direction| self.anchors(direction).count()).expect("a vertex")
+    }
+
+    /// The facets that face a direction. Some hole touches one of them.
+    pub(super) fn anchors(&self, direction: &[Integer]) -> impl Iterator<Item = usize> {
+        self.body
+            .shape
+            .facets()
+            .iter()
+            .positions(|facet| dot::<Integer>(&facet.normal, direction) > 0)
+    }
+
+    /// The node for x on this facet of μP.
+    pub(super) fn root(&self, anchor: usize) -> Node {
+        let (facets, cap_row) = (self.body.shape.facets(), self.rows.len() - 1);
+        let mut intervals = vec![Interval { lower: None, upper: 0.into() }; self.rows.len()];
+        intervals[anchor].lower = Some(0.into());
+        intervals[cap_row].upper = self.cap.numer().clone();
+        // Any basis with the cap in it is dual feasible.
+        let order = (anchor..cap_row).chain(0..anchor).collect_vec();
+        let normals = order.iter().map(|&j| facets[j].normal.clone()).collect_vec();
+        let independent = pivot_columns(&transpose(&normals)).into_iter().map(|k| order[k]);
+        let tight = independent.chain([cap_row]).map(|row| Constraint { row, is_lower: false });
+        let mut basis = Basis::new(&self.rows, tight.collect());
+        basis.solve(&self.rows, &intervals, None);
+        Node { intervals, basis }
+    }
+
+    pub(super) fn solve(&self, node: &mut Node, best: &Hole) -> Outcome {
+        node.basis.solve(&self.rows, &node.intervals, Some(&best.mu))
+    }
+
+    /// A translate that covers the node's optimum, or `None` if that optimum is a hole.
+    ///
+    /// Holes that it meets on the way raise `best`.
+    pub(super) fn covering_translate(
+        &self,
+        node: &Node,
+        best: &mut Hole,
+    ) -> Result<Option<Vec<Integer>>> {
+        let vertex = &node.basis.vertex;
+        let (x, mu) = vertex.split_at(vertex.len() - 1);
+        let facets = self.body.shape.facets();
+        // What covers x·level/μ at a lower level covers x too.
+        let covering_at = |level: &Rational| {
+            let point = vertex.iter().map(|x| x * level.numer()).collect_vec();
+            self.body
+                .layers
+                .homothet(&point, &(&mu[0] * level.denom()), Boundary::Excluded)
+                .central()
+        };
+        let slacks = self
+            .rows
+            .iter()
+            .take(facets.len())
+            .map(|row| -dot::<Integer>(row, vertex))
+            .collect_vec();
+
+        let candidates = covering_at(&best.mu)?;
+        if !candidates.is_empty() {
+            let room = slacks
+                .iter()
+                .map(|slack| slack.to_f64() / mu[0].to_f64() * best.mu.to_f64())
+                .collect_vec();
+            let depth = |z: &[Integer]| {
+                let depths = facets.iter().zip(&room).map(|(f, room)| {
+                    (room + dot::<Integer>(&f.normal, z).to_f64()) / f.offset.to_f64()
+                });
+                depths.fold(f64::INFINITY, f64::min)
+            };
+            let scored = candidates.into_iter().map(|z| (depth(&z), z));
+            return Ok(scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, z)| z));
+        }
+
+        // A hole lies on the ray through x. Follow it to the level where the first translate arrives.
+        let arrival = |z: &[Integer]| {
+            let behind = facets.iter().zip(&slacks).filter(|(_, slack)| **slack > 0);
+            let ratios = behind.map(|(f, slack)| (-dot::<Integer>(&f.normal, z), slack));
+            let (height, slack) =
+                ratios.max_by(|a, b| (&a.0 * b.1).cmp(&(&b.0 * a.1))).expect("x is off some facet");
+            frac(height * &mu[0], slack)
+        };
+        let (mut level, mut first) = (node.basis.objective(), None);
+        while let Some((arrives, z)) =
+            covering_at(&level)?.into_iter().map(|z| (arrival(&z), z)).min()
+        {
+            (level, first) = (arrives, Some(z));
+        }
+        if level > best.mu {
+            *best = Hole { point: x.iter().map(|x| frac(x, &mu[0]) * &level).collect(), mu: level };
+        }
+        Ok(first)
+    }
+
+    /// Splits what the translate z leaves of the node, and calls `visit` with each facet and child.
+    pub(super) fn split(
+        &self,
+        mut node: Node,
+        z: &[Integer],
+        mut visit: impl FnMut(usize, &[Interval], Basis),
+    ) {
+        let facets = self.body.shape.facets();
+        let heights = facets.iter().map(|facet| dot::<Integer>(&facet.normal, z)).enumerate();
+        // Where the interval ends below the facet, the child would have no interior.
+        let cutting = heights.filter(|(j, height)| *height < node.intervals[*j].upper);
+        // The deepest cut comes first, which leaves the least for the later ones.
+        let scored = cutting.map(|(j, height)| {
+            ((&height - &node.intervals[j].upper).to_f64() / facets[j].offset.to_f64(), j, height)
+        });
+        for (_, j, height) in scored.sorted_by(|a, b| a.0.total_cmp(&b.0)) {
+            let lower = node.intervals[j].lower.replace(height.clone());
+            visit(j, &node.intervals, node.basis.clone());
+            node.intervals[j] = Interval { lower, upper: height };
+        }
+    }
+}
+
+impl Node {
+    pub(super) fn new(intervals: &[Interval], basis: Basis) -> Self {
+        Self { intervals: intervals.to_vec(), basis }
+    }
+}
+
+impl Tree for Search<'_> {
+    type Node = Node;
+    type Best = Hole;
+
+    fn advance(&self, stack: &mut Vec<Node>, best: &mut Hole) -> Result<u64> {
+        let mut done = 0;
+        while done < 32 && !self.is_settled(best) {
+            let Some(node) = stack.pop() else { break };
+            if node.basis.objective() <= best.mu {
+                continue;
+            }
+            done += 1;
+            let Some(z) = self.covering_translate(&node, best)? else { continue };
+            let first_child = stack.len();
+            self.split(node, &z, |_, intervals, mut basis| {
+                if let Outcome::Optimal = basis.solve(&self.rows, intervals, Some(&best.mu)) {
+                    stack.push(Node::new(intervals, basis));
+                }
+            });
+            // The most promising child comes next.
+            stack[first_child..].sort_by_cached_key(|child| child.basis.objective());
+        }
+        Ok(done)
+    }
+
+    fn is_better(&self, best: &Hole, than: &Hole) -> bool {
+        best.mu > than.mu
+    }
+
+    fn is_settled(&self, best: &Hole) -> bool {
+        best.mu >= self.cap || self.enough.as_ref().is_some_and(|enough| best.mu > *enough)
+    }
+
+    fn describe(&self, best: &Hole) -> String {
+        match &self.enough {
+            Some(_) => "no hole yet".into(),
+            None => format!("μ ≥ {}", &best.mu * self.body.scale()),
+        }
+    }
+}

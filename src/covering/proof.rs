@@ -1,0 +1,197 @@
+//! Writes a branching certificate, by running the searches again with the answer known.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+use super::branch::{Node, Search};
+use super::simplex::{Basis, Constraint, Interval, Outcome};
+use super::{Body, Hole, Options, deepest_hole};
+use crate::certificate::{
+    BranchProof, Certificate, MAX_NODES, Proof, Slice, Step, Subject, Weights,
+};
+use crate::error::{Error, Result, bail, ensure};
+use crate::exact::linear::{
+    Rows, apply, apply_rational, combine, content, evaluate, identity, negated, primitive, product,
+};
+use crate::exact::{Integer, Rational, frac};
+use crate::polytope::{Facet, Polytope, Slicing, find_lattice_point};
+use crate::progress::{Deadline, Progress};
+
+impl Polytope {
+    /// A proof of μ(P) that [`Certificate::verify`] checks.
+    pub fn certificate(&self) -> Result<Certificate> {
+        self.certificate_with(&Options::new())
+    }
+
+    /// The same, with a lattice, an engine or a time limit.
+    pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
+        let (deadline, lattice) = (options.deadline()?, options.lattice_for(self));
+        let body = Body::new(&self.in_basis(&lattice)?)?;
+        let hole = deepest_hole(&body, options.engine, deadline)?;
+        // The sum of all the normals is cancelled by a sum of some.
+        let rows = self
+            .facets()
+            .iter()
+            .map(|f| (f.normal.clone(), Rational::from(&f.offset)))
+            .collect_vec();
+        let (mut balance, radius) = (vec![Rational::from(1); rows.len()], self.beta());
+        let total = combine(
+            &vec![1.into(); rows.len()],
+            &rows.iter().map(|row| row.0.clone()).collect_vec(),
+        );
+        for (j, weight) in upper_bound(&rows, &[], &negated(&total), &radius) {
+            balance[j] += weight;
+        }
+        let subject = Subject::Polytope {
+            inequalities: self.facets().iter().map(Facet::row).collect(),
+            lattice: lattice.basis().rows().to_vec(),
+            interior: self.centroid(),
+            balance,
+        };
+        let same = identity(self.dimension());
+        branching_certificate(subject, &body, &hole, &same, &same, deadline)
+    }
+}
+
+/// `projection` maps the subject's lattice onto the body's, and `lift` is a right inverse.
+pub(crate) fn branching_certificate(
+    subject: Subject,
+    body: &Body,
+    hole: &Hole,
+    projection: &Rows,
+    lift: &Rows,
+    deadline: Deadline,
+) -> Result<Certificate> {
+    let system = subject.system()?;
+    let normals = product(&system.normals, lift);
+
+    let row = |(a, b): (&Vec<Integer>, &Integer)| {
+        (negated(a), &hole.mu * Rational::from(b) - evaluate(a, &hole.point))
+    };
+    let strict = normals.iter().zip(&system.offsets).map(row).collect_vec();
+    let facets = strict.iter().map(|(a, b)| Facet::new(a, b.clone()));
+    let Err(slicing) = find_lattice_point(&facets.collect_vec())? else {
+        bail!(Check, "internal error: the hole is covered")
+    };
+    let radius =
+        body.original().beta() * &hole.mu + hole.point.iter().map(Rational::abs).sum::<Rational>();
+    let mut slices = Vec::new();
+    let mut stack = vec![(slicing, Vec::new())];
+    while let Some((Slicing { direction, slices: below }, equations)) = stack.pop() {
+        let bound = |functional: &[Integer]| upper_bound(&strict, &equations, functional, &radius);
+        slices.push(Slice {
+            functional: combine(&direction, projection),
+            above: bound(&direction),
+            below: bound(&negated(&direction)),
+        });
+        for (k, slicing) in below.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)) {
+            stack.push((slicing, [equations.clone(), vec![(direction.clone(), k)]].concat()));
+        }
+    }
+
+    let (direction, tree) =
+        covering_tree(body, hole, &normals, &product(lift, &body.frame.backward), deadline)?;
+    let proof =
+        BranchProof { subject, point: apply_rational(lift, &hole.point), slices, direction, tree };
+    Ok(Certificate::new(hole.mu.clone(), Proof::Branching(Box::new(proof))))
+}
+
+/// The weights on inequalities, then equations, that give the best bound on a functional.
+///
+/// They must have a solution, and all solutions must have coordinates of size at most `radius`.
+fn upper_bound(
+    inequalities: &[(Vec<Integer>, Rational)],
+    equations: &[(Vec<Integer>, Integer)],
+    functional: &[Integer],
+    radius: &Rational,
+) -> Weights {
+    let (mut rows, mut intervals) = (Rows::new(), Vec::new());
+    let mut add = |normal: &[Integer], last: i64, lower: Option<Integer>, upper: Integer| {
+        rows.push([normal, &[last.into()]].concat());
+        intervals.push(Interval { lower, upper });
+        rows.len() - 1
+    };
+    for (a, b) in inequalities {
+        add(&a.iter().map(|a| a * b.denom()).collect_vec(), 0, None, b.numer().clone());
+    }
+    for (a, b) in equations {
+        add(a, 0, Some(b.clone()), b.clone());
+    }
+    // A box that touches no solution gives a first basis, and ends with no weight.
+    let (far, mut tight) = (radius.ceil() + 1, Vec::new());
+    for (axis, c) in identity(functional.len()).iter().zip(functional) {
+        tight.push(Constraint { row: add(axis, 0, Some(-&far), far.clone()), is_lower: *c < 0 });
+    }
+    let objective = add(&negated(functional), 1, None, 0.into());
+    tight.push(Constraint { row: objective, is_lower: false });
+    let mut basis = Basis::new(&rows, tight);
+    let outcome = basis.solve(&rows, &intervals, None);
+    let weights = basis.weights(&rows, &outcome).into_iter().filter(|(row, _)| *row != objective);
+    let scale = |row: usize| inequalities.get(row).map_or(1.into(), |(_, b)| b.denom().clone());
+    weights.map(|(row, weight)| (row, frac(weight * scale(row), &basis.det))).collect()
+}
+
+/// The branch engine's tree at the known μ, in the numbering and coordinates of the certificate.
+fn covering_tree(
+    body: &Body,
+    hole: &Hole,
+    normals: &Rows,
+    lift: &Rows,
+    deadline: Deadline,
+) -> Result<(Vec<Integer>, Vec<Step>)> {
+    let upright = product(normals, &body.frame.backward);
+    let index: HashMap<_, _> = upright.iter().cloned().map(primitive).zip(0..).collect();
+    let numbers: Vec<usize> =
+        body.shape.facets().iter().map(|facet| index[&facet.normal]).collect();
+
+    let mut best = body.shape_hole(hole);
+    let (mu, search) = (best.mu.clone(), Search::new(body, &best.mu * 2, None));
+    let direction = search.direction();
+    let anchors = search.anchors(&direction).sorted_by_key(|&j| numbers[j]);
+    let (mut stack, mut tree) = (anchors.map(|j| search.root(j)).collect_vec(), Vec::new());
+    let progress = Progress::new("nodes of the certificate", None);
+    while let Some(mut node) = stack.pop() {
+        ensure!(
+            tree.len() < MAX_NODES / 4,
+            Limit,
+            "the certificate would pass the limit of {} nodes",
+            MAX_NODES / 4
+        );
+        if deadline.has_passed() {
+            return Err(Error::out_of_time(hole.mu.clone(), hole.mu.clone()));
+        }
+        progress.advance(1);
+        match search.solve(&mut node, &best) {
+            Outcome::Optimal => {
+                let z = search.covering_translate(&node, &mut best)?.filter(|_| best.mu == mu);
+                let Some(z) = z else {
+                    bail!(Check, "internal error: there is a hole deeper than {}", hole.mu)
+                };
+                let mut facets = Vec::new();
+                search.split(node, &z, |j, intervals, basis| {
+                    facets.push(numbers[j]);
+                    stack.push(Node::new(intervals, basis));
+                });
+                tree.push(Step::Split { translate: apply(lift, &z), facets });
+            }
+            outcome => {
+                // The cap on μ needs no weight: the checker looks only just above μ.
+                let weights = node
+                    .basis
+                    .weights(&search.rows, &outcome)
+                    .into_iter()
+                    .filter(|(j, _)| *j < numbers.len());
+                let weights = weights.map(|(j, weight)| (numbers[j], weight)).collect_vec();
+                let common = content(weights.iter().map(|(_, weight)| weight));
+                tree.push(Step::Leaf(
+                    weights
+                        .into_iter()
+                        .map(|(j, w)| (j, frac(w, content(&upright[j]) * &common)))
+                        .collect(),
+                ));
+            }
+        }
+    }
+    Ok((apply(lift, &direction), tree))
+}

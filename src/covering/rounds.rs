@@ -1,0 +1,86 @@
+//! One search tree on many threads, with a result that does not depend on their number.
+//!
+//! The open nodes are dealt into a fixed number of stacks. In a round every stack advances by a
+//! fixed amount of work, knowing only the best result of the rounds before. So nothing that a
+//! thread sees depends on timing, and even the witness is the same on every machine.
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::progress::{Deadline, Progress};
+
+/// Enough for a large machine, and few enough that all the stacks fit in tens of megabytes.
+const STACKS: usize = 256;
+
+/// A branch-and-bound search.
+pub(crate) trait Tree: Sync {
+    type Node: Send;
+    type Best: Clone + Send + Sync;
+
+    /// Works depth first for about a millisecond at most, and returns the number of nodes done.
+    fn advance(&self, stack: &mut Vec<Self::Node>, best: &mut Self::Best) -> Result<u64>;
+
+    fn is_better(&self, best: &Self::Best, than: &Self::Best) -> bool;
+
+    /// Whether the rest of the tree no longer matters.
+    fn is_settled(&self, best: &Self::Best) -> bool;
+
+    /// Brings nodes made under the best result `old` up to date with `new`.
+    fn rebase(&self, _stack: &mut [Self::Node], _old: &Self::Best, _new: &Self::Best) {}
+
+    /// The best result, for progress reports.
+    fn describe(&self, best: &Self::Best) -> String;
+}
+
+/// Explores the tree below `roots`. Returns the nodes left open, if time ran out.
+pub(crate) fn explore<T: Tree>(
+    tree: &T,
+    mut roots: Vec<T::Node>,
+    best: &mut T::Best,
+    deadline: Deadline,
+) -> Result<Vec<T::Node>> {
+    // Most trees end here, and never meet a thread pool.
+    let mut nodes = tree.advance(&mut roots, best)?;
+    if roots.is_empty() || tree.is_settled(best) {
+        return Ok(Vec::new());
+    }
+    let progress = Progress::new("nodes", None);
+    let mut stacks = vec![roots];
+    while !stacks.is_empty() && !deadline.has_passed() {
+        deal(&mut stacks);
+        let advance = |stack: &mut Vec<T::Node>| {
+            let mut own = best.clone();
+            let nodes = if deadline.has_passed() { 0 } else { tree.advance(stack, &mut own)? };
+            Ok((own, nodes))
+        };
+        let results: Vec<_> =
+            stacks.par_iter_mut().with_max_len(1).map(advance).collect::<Result<_>>()?;
+        for (own, count) in &results {
+            nodes += count;
+            if tree.is_better(own, best) {
+                *best = own.clone();
+            }
+        }
+        if tree.is_settled(best) {
+            return Ok(Vec::new());
+        }
+        for (stack, (own, _)) in stacks.iter_mut().zip(&results) {
+            tree.rebase(stack, own, best);
+        }
+        stacks.retain(|stack| !stack.is_empty());
+        progress.advance_with(std::mem::take(&mut nodes), || format!("; {}", tree.describe(best)));
+    }
+    Ok(stacks.into_iter().flatten().collect())
+}
+
+/// At most doubles the number of stacks. The bottom node of a tall stack has the most work below it.
+fn deal<N>(stacks: &mut Vec<Vec<N>>) {
+    for _ in 0..stacks.len().min(STACKS - stacks.len()) {
+        let Some(tallest) = stacks.iter_mut().filter(|s| s.len() > 1).max_by_key(|s| s.len())
+        else {
+            return;
+        };
+        let bottom = tallest.remove(0);
+        stacks.push(vec![bottom]);
+    }
+}

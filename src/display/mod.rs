@@ -1,0 +1,90 @@
+//! What values look like in a notebook.
+
+mod html;
+mod results;
+
+use itertools::Itertools;
+
+use crate::exact::{Integer, Matrix, Rational};
+use crate::runners::Velocities;
+use crate::table::markup::{latex_matrix, latex_number};
+
+/// Rich output in evcxr, which calls this on the last expression of a cell.
+///
+/// Only the last rich value of a cell is shown.
+pub trait Show {
+    /// Prints the value in evcxr's protocol: typeset, and as plain text for other viewers.
+    fn evcxr_display(&self);
+}
+
+fn emit(mime: &str, content: &str) {
+    // A line that began like the protocol would end the content, or the cell.
+    let lines = content
+        .lines()
+        .map(|line| if line.starts_with("EVCXR_") { format!(" {line}") } else { line.to_owned() });
+    println!("EVCXR_BEGIN_CONTENT {mime}\n{}\nEVCXR_END_CONTENT", lines.format("\n"));
+}
+
+fn emit_latex(latex: &str, plain: &str) {
+    emit("text/plain", plain);
+    emit("text/latex", &format!("$\\displaystyle {latex}$"));
+}
+
+fn emit_html(html: &str, plain: &str) {
+    emit("text/plain", plain);
+    emit("text/html", html);
+}
+
+fn latex_point(point: &[Rational]) -> String {
+    format!("\\left({}\\right)", point.iter().map(latex_number).join(",\\ "))
+}
+
+impl Show for Rational {
+    fn evcxr_display(&self) {
+        emit_latex(&latex_number(self), &self.to_string());
+    }
+}
+
+impl Show for Integer {
+    fn evcxr_display(&self) {
+        Rational::from(self).evcxr_display();
+    }
+}
+
+impl Show for Vec<Rational> {
+    fn evcxr_display(&self) {
+        let plain = format!("{self:?}");
+        // A formula does not wrap.
+        if plain.len() > 200 {
+            emit("text/plain", &plain)
+        } else {
+            emit_latex(&latex_point(self), &plain)
+        }
+    }
+}
+
+impl Show for Matrix {
+    fn evcxr_display(&self) {
+        emit_latex(&latex_matrix(self, "pmatrix"), &self.to_string());
+    }
+}
+
+impl Show for Velocities {
+    fn evcxr_display(&self) {
+        let (latex, plain) = match self.is_distinct() {
+            true => (String::new(), String::new()),
+            false => (format!("\\quad\\text{{({OUTSIDE})}}"), format!(" ({OUTSIDE})")),
+        };
+        emit_latex(&format!("{self}{latex}"), &format!("{self}{plain}"));
+    }
+}
+
+const OUTSIDE: &str = "equal speeds: outside the conjecture";
+
+#[cfg(feature = "plot")]
+impl Show for crate::plot::Figure {
+    fn evcxr_display(&self) {
+        emit("text/plain", &format!("{self:?}"));
+        emit("image/svg+xml", self.svg());
+    }
+}

@@ -1,0 +1,113 @@
+//! The one error type.
+
+use std::fmt::{self, Display};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::exact::Rational;
+
+/// A result whose error is covrad's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call gave no answer.
+#[derive(thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is malformed, ambiguous, or fails a hypothesis.
+    #[error("{0}")]
+    Input(String),
+    /// The request is past a limit stated in `docs/formats.md`.
+    #[error("{0}")]
+    Limit(String),
+    /// A certificate, a stored part or a comparison failed its check.
+    #[error("{0}")]
+    Check(String),
+    /// The time limit ran out. The bounds on μ are proven.
+    #[error("out of time; proven so far: {0}")]
+    OutOfTime(Box<Bounds>),
+    /// The time limit of a table or a sweep ran out. A sweep goes on when it is run again.
+    #[error("{0}")]
+    Unfinished(String),
+    /// A file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    Io {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system reported.
+        source: std::io::Error,
+    },
+}
+
+// `unwrap` and `fn main() -> Result` print this form, so it too is in plain words.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+impl Error {
+    /// Puts a place, such as a file name or a line, in front of the message.
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        match self {
+            Self::Input(message) => Self::Input(format!("{place}: {message}")),
+            Self::Limit(message) => Self::Limit(format!("{place}: {message}")),
+            Self::Check(message) => Self::Check(format!("{place}: {message}")),
+            other => other,
+        }
+    }
+
+    pub(crate) fn at_line(self, line: usize) -> Self {
+        self.at(format_args!("line {line}"))
+    }
+
+    pub(crate) fn io(path: &Path) -> impl Fn(std::io::Error) -> Self {
+        move |source| Self::Io { path: path.to_owned(), source }
+    }
+
+    pub(crate) fn out_of_time(lower: Rational, upper: Rational) -> Self {
+        Self::OutOfTime(Box::new(Bounds { lower, upper }))
+    }
+}
+
+/// Proven bounds `lower ≤ μ ≤ upper`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// This dilate has a lattice-free translate.
+    pub lower: Rational,
+    /// The translates of this dilate cover space.
+    pub upper: Rational,
+}
+
+impl Display for Bounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ≤ μ ≤ {}", self.lower, self.upper)
+    }
+}
+
+/// Returns early with the named kind of error and a formatted message.
+macro_rules! bail {
+    ($kind:ident, $($message:tt)+) => {
+        return Err($crate::Error::$kind(format!($($message)+)))
+    };
+}
+
+/// Like `bail!`, unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $kind:ident, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::$kind(format!($($message)+)));
+        }
+    };
+}
+
+pub(crate) use {bail, ensure};
+
+/// Users' text for a message: short, on one line, and free of control characters.
+pub(crate) fn quoted(text: &str) -> String {
+    let shown = |c: char| if c.is_control() { '\u{fffd}' } else { c };
+    let start: String = text.chars().take(40).map(shown).collect();
+    format!("`{start}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
+}

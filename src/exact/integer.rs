@@ -1,0 +1,265 @@
+//! Integers of any size that stay in machine words while they can.
+
+use std::borrow::Cow;
+use std::cmp::Ordering;
+use std::fmt;
+use std::ops::{Add, Div, Mul, Rem, Sub};
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+
+/// An integer of any size: a checked machine integer that widens to [`BigInt`] on overflow.
+///
+/// `/` and `%` truncate, and panic on a zero divisor, as Rust's own integers do.
+///
+/// ```
+/// use covrad::Integer;
+/// let big = Integer::from(10).pow(50) + 7;
+/// assert_eq!(&big % 10, 7);
+/// assert_eq!(big.to_string().len(), 51);
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Integer(Repr);
+
+/// `Big` never holds a value that fits `Small`, so equality and hashing can be derived.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Repr {
+    Small(i128),
+    Big(Box<BigInt>),
+}
+use Repr::{Big, Small};
+
+impl Integer {
+    /// The value, if it fits an `i64`.
+    #[inline]
+    pub fn to_i64(&self) -> Option<i64> {
+        self.to_i128().and_then(|small| i64::try_from(small).ok())
+    }
+
+    #[inline]
+    pub(crate) fn to_i128(&self) -> Option<i128> {
+        match self.0 {
+            Small(small) => Some(small),
+            Big(_) => None,
+        }
+    }
+
+    /// The nearest float, for heuristics and pictures only.
+    #[inline]
+    pub(crate) fn to_f64(&self) -> f64 {
+        match self.to_i64() {
+            Some(small) => small as f64,
+            None => self.wide_to_f64(),
+        }
+    }
+
+    #[cold]
+    fn wide_to_f64(&self) -> f64 {
+        match &self.0 {
+            Small(small) => *small as f64,
+            Big(big) => big.to_f64().unwrap_or(f64::NAN),
+        }
+    }
+
+    /// The absolute value.
+    #[inline]
+    pub fn abs(&self) -> Self {
+        if *self < 0 { -self } else { self.clone() }
+    }
+
+    /// The power with a natural exponent.
+    pub fn pow(&self, exponent: u32) -> Self {
+        self.big().pow(exponent).into()
+    }
+
+    /// The greatest common divisor, never negative.
+    #[inline]
+    pub fn gcd(&self, other: &Self) -> Self {
+        match (self.to_i64(), other.to_i64()) {
+            (Some(a), Some(b)) => num_integer::gcd(a.unsigned_abs(), b.unsigned_abs()).into(),
+            _ => self.wide_gcd(other),
+        }
+    }
+
+    fn wide_gcd(&self, other: &Self) -> Self {
+        let (mut a, mut b) = (self.abs(), other.abs());
+        loop {
+            if let (Some(a), Some(b)) = (a.to_i64(), b.to_i64()) {
+                return num_integer::gcd(a, b).into();
+            }
+            if b == 0 {
+                return a;
+            }
+            (a, b) = (b.clone(), a % b);
+        }
+    }
+
+    /// The least common multiple, never negative.
+    pub fn lcm(&self, other: &Self) -> Self {
+        if *self == 0 { self.clone() } else { (self / self.gcd(other) * other).abs() }
+    }
+
+    /// ⌊self / divisor⌋.
+    #[inline]
+    pub(crate) fn div_floor(&self, divisor: &Self) -> Self {
+        match (self.to_i64(), divisor.to_i64(), &self.0, &divisor.0) {
+            (Some(a), Some(b), ..) if b > 0 => a.div_euclid(b).into(),
+            (.., Small(a), Small(b)) if *b > 0 => a.div_euclid(*b).into(),
+            _ => num_integer::Integer::div_floor(&*self.big(), &divisor.big()).into(),
+        }
+    }
+
+    /// ⌈self / divisor⌉.
+    #[inline]
+    pub(crate) fn div_ceil(&self, divisor: &Self) -> Self {
+        -(-self).div_floor(divisor)
+    }
+
+    /// The integer nearest to self / divisor, for a positive divisor.
+    pub(crate) fn div_round(&self, divisor: &Self) -> Self {
+        (self * 2 + divisor).div_floor(&(divisor * 2))
+    }
+
+    /// The number of bits in the absolute value.
+    #[inline]
+    pub(crate) fn bits(&self) -> u64 {
+        match &self.0 {
+            Small(small) => u64::from(128 - small.unsigned_abs().leading_zeros()),
+            Big(big) => big.bits(),
+        }
+    }
+
+    fn big(&self) -> Cow<'_, BigInt> {
+        match &self.0 {
+            Small(small) => Cow::Owned(BigInt::from(*small)),
+            Big(big) => Cow::Borrowed(big),
+        }
+    }
+}
+
+/// An operator in three tiers: 64-bit operands, checked 128 bits, then `BigInt`.
+macro_rules! tiered {
+    ($op:ident, $method:ident, $checked:ident $(, $narrow:expr)?) => {
+        impl $op<&Integer> for &Integer {
+            type Output = Integer;
+            #[inline(always)]
+            fn $method(self, other: &Integer) -> Integer {
+                if let (Small(a), Small(b)) = (&self.0, &other.0) {
+                    $(if let (Ok(a), Ok(b)) = (i64::try_from(*a), i64::try_from(*b))
+                        && let Some(result) = $narrow(a, b)
+                    {
+                        return Integer::from(result);
+                    })?
+                    if let Some(result) = a.$checked(*b) {
+                        return Integer(Small(result));
+                    }
+                }
+                #[cold]
+                #[inline(never)]
+                fn widened(a: &Repr, b: &Repr) -> Integer {
+                    Integer::from(match (a, b) {
+                        (Small(a), Small(b)) => BigInt::from(*a).$method(*b),
+                        (Small(a), Big(b)) => (*a).$method(&**b),
+                        (Big(a), Small(b)) => (&**a).$method(*b),
+                        (Big(a), Big(b)) => (&**a).$method(&**b),
+                    })
+                }
+                widened(&self.0, &other.0)
+            }
+        }
+    };
+}
+
+tiered!(Add, add, checked_add);
+tiered!(Sub, sub, checked_sub);
+tiered!(Mul, mul, checked_mul, |a, b| Some(i128::from(a) * i128::from(b)));
+tiered!(Div, div, checked_div, i64::checked_div);
+tiered!(Rem, rem, checked_rem, i64::checked_rem);
+super::number_traits!(Integer);
+super::operator_forms!(Integer, Rem, rem, RemAssign, rem_assign);
+
+impl Ord for Integer {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        match (&self.0, &other.0) {
+            (Small(a), Small(b)) => a.cmp(b),
+            (Big(a), Big(b)) => a.cmp(b),
+            (Big(a), Small(_)) => a.sign().cmp(&num_bigint::Sign::NoSign),
+            (Small(_), Big(b)) => num_bigint::Sign::NoSign.cmp(&b.sign()),
+        }
+    }
+}
+
+macro_rules! from_primitive {
+    ($($t:ty),*) => {$(
+        impl From<$t> for Integer {
+            #[inline]
+            fn from(value: $t) -> Self {
+                Self(Small(value as i128))
+            }
+        }
+    )*};
+}
+from_primitive!(i32, i64, i128, u32, u64, usize);
+
+impl From<u128> for Integer {
+    fn from(value: u128) -> Self {
+        BigInt::from(value).into()
+    }
+}
+
+impl From<BigInt> for Integer {
+    fn from(value: BigInt) -> Self {
+        Self(value.to_i128().map_or_else(|| Big(Box::new(value)), Small))
+    }
+}
+
+impl From<&Integer> for Integer {
+    fn from(value: &Integer) -> Self {
+        value.clone()
+    }
+}
+
+impl From<Integer> for BigInt {
+    fn from(value: Integer) -> Self {
+        value.big().into_owned()
+    }
+}
+
+impl fmt::Display for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Small(small) => small.fmt(f),
+            Big(big) => big.fmt(f),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::iproduct;
+    use num_integer::Integer as _;
+
+    use super::*;
+
+    #[test]
+    fn every_operation_agrees_with_bigint_around_each_tier_boundary() {
+        let edges = iproduct!([0, 1, 5, 31, 32, 62, 63, 64, 126, 127, 128, 200], -2..=2, [1, -1]);
+        let values: Vec<BigInt> =
+            edges.map(|(bits, step, sign)| ((BigInt::from(1) << bits) + step) * sign).collect();
+        for (a, b) in iproduct!(&values, &values) {
+            let (x, y) = (Integer::from(a.clone()), Integer::from(b.clone()));
+            let mut pairs = vec![(&x + &y, a + b), (&x - &y, a - b), (&x * &y, a * b), (-&x, -a)];
+            pairs.extend([(x.gcd(&y), a.gcd(b)), (x.lcm(&y), a.lcm(b))]);
+            if y != 0 {
+                pairs.extend([(&x / &y, a / b), (&x % &y, a % b)]);
+                pairs.extend([(x.div_floor(&y), a.div_floor(b)), (x.div_ceil(&y), a.div_ceil(b))]);
+            }
+            for (ours, theirs) in pairs {
+                assert_eq!(ours, Integer::from(theirs), "operands {a} and {b}");
+            }
+            assert_eq!(x.cmp(&y), a.cmp(b));
+            assert_eq!(x.bits(), a.bits());
+        }
+    }
+}

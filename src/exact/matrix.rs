@@ -1,0 +1,41 @@
+//! The matrix that users see.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::linear::{rationals, transpose};
+use super::{Integer, Rational};
+
+/// A rational matrix. Notebooks typeset it.
+#[derive(Clone, PartialEq, Eq, Serialize)]
+pub struct Matrix(pub(crate) Vec<Vec<Rational>>);
+
+impl Matrix {
+    pub(crate) fn from_integers(rows: &[Vec<Integer>]) -> Self {
+        Self(rows.iter().map(|row| rationals(row)).collect())
+    }
+
+    /// The rows.
+    pub fn rows(&self) -> &[Vec<Rational>] {
+        &self.0
+    }
+
+    /// The columns.
+    pub fn columns(&self) -> Vec<Vec<Rational>> {
+        transpose(&self.0)
+    }
+}
+
+impl fmt::Display for Matrix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rows = self.0.iter().map(|row| itertools::join(row, " "));
+        write!(f, "[{}]", itertools::join(rows, "; "))
+    }
+}
+
+impl fmt::Debug for Matrix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

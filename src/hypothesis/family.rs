@@ -1,0 +1,149 @@
+//! Families of vectors with one or two parameters.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use itertools::{Itertools, iproduct};
+
+use super::expression::{Expression, parse_vector};
+use super::{Guess, formula};
+use crate::error::{Result, ensure, quoted};
+use crate::exact::tuple;
+use crate::io::Column;
+use crate::runners::Velocities;
+use crate::table::{Measure, Table};
+
+/// The most members of one table.
+const MAX_MEMBERS: i128 = 4_000_000;
+
+/// Velocity vectors whose entries are polynomials in one or two parameters.
+///
+/// Parameters are letters, taken in alphabetical order. Members are normalised as any vector is.
+///
+/// ```
+/// use covrad::prelude::*;
+/// let family = Family::new("(1, 2, k)")?;
+/// assert_eq!(family.table(3..=7)?.values()?[4], frac(9, 23));
+/// assert_eq!(family.guess(3..=100)?.formula().unwrap().period(), 3);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Family {
+    text: String,
+    entries: Vec<Expression>,
+    parameters: Vec<char>,
+    measure: Measure,
+}
+
+impl Family {
+    /// From text such as `(1, 2, k)`, `(a, b, a + b)` or `(1, k, k^2)`.
+    pub fn new(text: &str) -> Result<Self> {
+        let entries = parse_vector(text)
+            .map_err(|error| error.at(format_args!("the family {}", quoted(text))))?;
+        let parameters =
+            text.chars().filter(char::is_ascii_alphabetic).sorted().dedup().collect_vec();
+        ensure!(
+            (1..=2).contains(&parameters.len()),
+            Input,
+            "the family {} needs one or two letters, and has {}",
+            quoted(text),
+            parameters.len()
+        );
+        ensure!(
+            !parameters.iter().any(|c| c.eq_ignore_ascii_case(&'v')),
+            Input,
+            "v names the whole vector; call the parameter something else"
+        );
+        Ok(Self {
+            text: text.split_whitespace().join(" "),
+            entries,
+            parameters,
+            measure: Measure::mu(),
+        })
+    }
+
+    /// Studies this measure in place of μ.
+    pub fn measure(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// The member with these values of the parameters.
+    pub fn at(&self, values: impl IntoIterator<Item = i64>) -> Result<Velocities> {
+        let values = values.into_iter().take(3).collect_vec();
+        let names = || self.parameters.iter().join(" and ");
+        ensure!(
+            values.len() == self.parameters.len(),
+            Input,
+            "the family {self} needs values for {}",
+            names()
+        );
+        let value_of = |letter: char| values[usize::from(letter != self.parameters[0])].into();
+        let entries: Result<Vec<_>> =
+            self.entries.iter().map(|entry| entry.evaluate(&value_of)).collect();
+        entries.and_then(Velocities::new).map_err(|error| {
+            error.at(format_args!("{self} at {} = {}", tuple(&self.parameters), tuple(&values)))
+        })
+    }
+
+    /// A row for each value of the one parameter, which gets a column of its own.
+    pub fn table(&self, range: RangeInclusive<i64>) -> Result<Table> {
+        check_size(&[&range])?;
+        self.table_at(range.map(|k| vec![k]).collect())
+    }
+
+    /// A row for each pair of values of the two parameters.
+    pub fn grid(&self, first: RangeInclusive<i64>, second: RangeInclusive<i64>) -> Result<Table> {
+        check_size(&[&first, &second])?;
+        self.table_at(iproduct!(first, second).map(|(a, b)| vec![a, b]).collect())
+    }
+
+    fn table_at(&self, points: Vec<Vec<i64>>) -> Result<Table> {
+        let members: Vec<_> =
+            points.iter().map(|point| self.at(point.iter().copied())).collect::<Result<_>>()?;
+        // The parameters say what was given.
+        let mut table =
+            Table::from_velocities(members.iter().map(|v| Velocities::normal(v.speeds())))?;
+        for (index, name) in self.parameters.iter().enumerate() {
+            table.push_column(
+                &name.to_string(),
+                Column::Small(points.iter().map(|point| point[index]).collect()),
+            );
+        }
+        table.compute(&self.measure)
+    }
+
+    /// Guesses a closed form for the value, in the one parameter. See [`guess_formula`](crate::guess_formula).
+    pub fn guess(&self, range: RangeInclusive<i64>) -> Result<Guess> {
+        ensure!(
+            self.measure.threshold.is_none(),
+            Input,
+            "a guess needs every term, so the measure can have no threshold"
+        );
+        formula::check_length(range.clone().take(1 << 20).count())?;
+        let subject = format!("{}{}", self.measure.quantity.symbol(), self);
+        Ok(formula::fit(subject, self.parameters[0], *range.start(), &self.table(range)?.values()?))
+    }
+}
+
+fn check_size(ranges: &[&RangeInclusive<i64>]) -> Result<()> {
+    ensure!(
+        ranges.iter().all(|range| !range.is_empty()),
+        Input,
+        "the range of a parameter is empty"
+    );
+    let size = ranges.iter().fold(1_i128, |size, range| {
+        size.saturating_mul(i128::from(*range.end()) - i128::from(*range.start()) + 1)
+    });
+    ensure!(size <= MAX_MEMBERS, Limit, "{size} members are past the limit of {MAX_MEMBERS}");
+    Ok(())
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.text.starts_with(['(', '[', '{']) {
+            f.write_str(&self.text)
+        } else {
+            write!(f, "({})", self.text)
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Which values occur, and whether they have a conjectured form.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use itertools::Itertools;
+
+use crate::error::{Result, ensure};
+use crate::exact::{Integer, Rational, frac};
+use crate::io::Column;
+use crate::runners::{Velocities, gap_of, mu_of};
+use crate::table::{Quantity, Table};
+
+/// A conjectured form for the values of a table.
+///
+/// Each speaks of γ, which is ML or (1 − μ)/2, and only where γ < 1/d. Its fractions are unreduced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Spectrum {
+    /// γ = m/(dm + 1), that is μ = ((d − 2)m + 1)/(dm + 1).
+    Kravitz,
+    /// The paper's closing conjecture for three runners: μ = (m + 1)/(3m + j) with j = 1, 0 or −1.
+    Extended,
+    /// Fan and Sun's amendment: γ = m/(dm + j) with 1 ≤ j ≤ d.
+    FanSun,
+}
+
+impl Spectrum {
+    /// The (m, j) of a gap below 1/d, with the first j that fits.
+    fn form(self, d: i64, gap: &Rational) -> Option<(Integer, i64)> {
+        let solve = |j: i64| match self {
+            Self::Extended => (1 - mu_of(gap) * j) / (mu_of(gap) * 3 - 1),
+            _ => gap * j / (1 - gap * d),
+        };
+        let choices = match self {
+            Self::Kravitz => vec![1],
+            Self::Extended => vec![1, 0, -1],
+            Self::FanSun => (1..=d).collect(),
+        };
+        choices
+            .into_iter()
+            .map(|j| (solve(j), j))
+            .find(|(m, _)| m.is_integer() && *m > 0)
+            .map(|(m, j)| (m.floor(), j))
+    }
+
+    fn describe(self, quantity: Quantity, d: usize) -> String {
+        match (self, quantity) {
+            (Self::Kravitz, Quantity::Mu) if d == 3 => "Kravitz's form μ = (m+1)/(3m+1)".into(),
+            (Self::Kravitz, Quantity::Mu) => format!("Kravitz's form γ = m/({d}m+1)"),
+            (Self::Kravitz, Quantity::Loneliness) => format!("Kravitz's form ML = m/({d}m+1)"),
+            (Self::Extended, _) => "the form μ = (m+1)/(3m+j) with j = 1, 0 or −1".into(),
+            (Self::FanSun, _) => format!("Fan and Sun's form m/({d}m+j) with 1 ≤ j ≤ {d}"),
+        }
+    }
+}
+
+/// One value of a spectrum.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SpectrumValue {
+    /// μ or ML.
+    pub value: Rational,
+    /// Whether it passes the check.
+    pub fits: bool,
+    /// Its (m, j), if it fits a [`Spectrum`].
+    pub form: Option<(Integer, i64)>,
+    /// The number of rows with this value.
+    pub count: usize,
+    /// The least of them by sum, then in lexicographic order.
+    pub witness: Velocities,
+}
+
+/// The result of checking the values of a table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SpectrumCheck {
+    /// What was checked, in words.
+    pub claim: String,
+    /// The number of rows with distinct speeds. The others are outside the conjectures.
+    pub checked: usize,
+    /// Each value that the claim speaks of, from the least lonely on.
+    pub values: Vec<SpectrumValue>,
+    /// The rows whose value fails.
+    pub exceptions: Table,
+}
+
+/// The distinct values, from the least lonely on, each with its rows, the least first.
+fn group(table: &Table) -> Result<Vec<(Rational, Vec<usize>)>> {
+    let mut groups = BTreeMap::<Rational, Vec<usize>>::new();
+    for (row, value) in table.values()?.into_iter().enumerate() {
+        groups.entry(value).or_default().push(row);
+    }
+    let mut groups = groups.into_iter().collect_vec();
+    for (_, rows) in &mut groups {
+        let least = rows
+            .iter()
+            .position_min_by_key(|&&row| table.vector(row).size())
+            .expect("a group has a row");
+        rows.swap(0, least);
+    }
+    if table.quantity()? == Quantity::Mu {
+        groups.reverse();
+    }
+    Ok(groups)
+}
+
+impl Table {
+    /// One row for each distinct value, from the least lonely on: its least witness, and a `count`.
+    pub fn spectrum(&self) -> Result<Table> {
+        let groups = group(self)?;
+        let mut table = self.select(groups.iter().map(|(_, rows)| rows[0]));
+        table.push_column(
+            "count",
+            Column::Small(groups.iter().map(|(_, rows)| rows.len() as i64).collect()),
+        );
+        Ok(table)
+    }
+
+    /// Checks the values against a conjectured form.
+    ///
+    /// ```
+    /// use covrad::prelude::*;
+    /// let check = triples().max_sum(18).table()?.check(Spectrum::Kravitz)?;
+    /// assert_eq!(check.exceptional_values(), [frac(4, 9), frac(5, 12), frac(9, 23), frac(15, 41)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn check(&self, spectrum: Spectrum) -> Result<SpectrumCheck> {
+        let (quantity, d) = (self.quantity()?, self.runners());
+        ensure!(
+            spectrum != Spectrum::Extended || d == 3,
+            Input,
+            "the paper's extended form is for three runners, not {d}"
+        );
+        self.judge(spectrum.describe(quantity, d), |value| {
+            let gap = if quantity == Quantity::Mu { gap_of(value) } else { value.clone() };
+            (gap < frac(1, d))
+                .then(|| spectrum.form(d as i64, &gap))
+                .map(|form| (form.is_some(), form))
+        })
+    }
+
+    /// Checks every value against a predicate of your own.
+    pub fn check_with(&self, fits: impl Fn(&Rational) -> bool) -> Result<SpectrumCheck> {
+        self.judge("the predicate".into(), |value| Some((fits(value), None)))
+    }
+
+    /// `judge` gives `None` for a value that the claim does not speak of.
+    fn judge(
+        &self,
+        claim: String,
+        judge: impl Fn(&Rational) -> Option<(bool, Option<(Integer, i64)>)>,
+    ) -> Result<SpectrumCheck> {
+        let table = self.filter(|v, _| v.is_distinct())?;
+        let (mut values, mut exceptions) = (Vec::new(), Vec::new());
+        for (value, rows) in group(&table)? {
+            let Some((fits, form)) = judge(&value) else { continue };
+            values.push(SpectrumValue {
+                value,
+                fits,
+                form,
+                count: rows.len(),
+                witness: table.vector(rows[0]),
+            });
+            exceptions.extend(rows.into_iter().filter(|_| !fits).sorted());
+        }
+        Ok(SpectrumCheck {
+            claim,
+            checked: table.len(),
+            values,
+            exceptions: table.select(exceptions),
+        })
+    }
+}
+
+impl SpectrumCheck {
+    /// Whether there is no exception.
+    pub fn holds(&self) -> bool {
+        self.exceptions.is_empty()
+    }
+
+    /// The values that fail.
+    pub fn exceptional_values(&self) -> Vec<Rational> {
+        self.values.iter().filter(|value| !value.fits).map(|value| value.value.clone()).collect()
+    }
+
+    /// The values that fit a [`Spectrum`], each with its least witness, `count`, `m` and `j`.
+    pub fn forms(&self) -> Result<Table> {
+        let fitting =
+            self.values.iter().filter_map(|value| Some((value, value.form.clone()?))).collect_vec();
+        let (quantity, mut table) = (self.exceptions.quantity()?.name(), self.exceptions.head(0));
+        let column = |entry: &dyn Fn(&SpectrumValue, &(Integer, i64)) -> Integer| {
+            fitting.iter().map(|(value, form)| entry(value, form)).collect::<Column>()
+        };
+        table.columns.truncate(table.runners());
+        for (j, (_, speeds)) in table.columns.iter_mut().enumerate() {
+            *speeds = column(&|value, _| value.witness[j].clone());
+        }
+        table.push_column(
+            &format!("{quantity}_num"),
+            column(&|value, _| value.value.numer().clone()),
+        );
+        table.push_column(
+            &format!("{quantity}_den"),
+            column(&|value, _| value.value.denom().clone()),
+        );
+        table.push_column("count", column(&|value, _| value.count.into()));
+        table.push_column("m", column(&|_, form| form.0.clone()));
+        table.push_column("j", column(&|_, form| form.1.into()));
+        Ok(table)
+    }
+
+    pub(crate) fn summary(&self) -> String {
+        let (rows, failing) =
+            (self.values.iter().map(|value| value.count).sum::<usize>(), self.exceptional_values());
+        let start = format!(
+            "Checked {} vectors against {}. It speaks of {rows} of them, with {} distinct values.",
+            self.checked,
+            self.claim,
+            self.values.len()
+        );
+        let more = if failing.len() > 12 { ", …" } else { "" };
+        match failing.len() {
+            0 => format!("{start} All of these fit."),
+            count => format!(
+                "{start} Values that do not fit: {count} ({}{more}).",
+                failing.iter().take(12).join(", ")
+            ),
+        }
+    }
+}
+
+impl fmt::Display for SpectrumCheck {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.summary())?;
+        if self.holds() { Ok(()) } else { write!(f, "\n{}", self.exceptions) }
+    }
+}

@@ -1,0 +1,174 @@
+//! Splits delimited text into records and cells.
+//!
+//! This is CSV with what people add to it: comments, blanks as the delimiter, and vectors such as
+//! `(1, 2, 3)` that keep their commas without quotes.
+
+use std::borrow::Cow;
+
+use super::list::{group_length, is_vector};
+use super::number::starts_with_error_value;
+use super::text::{is_blank, lines, split_line};
+use crate::error::{Result, bail, ensure};
+
+/// In the order of preference. A space stands for any run of blanks.
+pub(super) const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b' '];
+
+#[derive(Clone, Default)]
+pub(super) struct Record<'a> {
+    pub(super) line: usize,
+    /// The first line, as it stands.
+    pub(super) source: &'a str,
+    /// Without the empty ones at the end.
+    pub(super) cells: Vec<Cow<'a, str>>,
+}
+
+/// What follows the marker, if the line is a comment.
+#[inline]
+pub(super) fn comment(line: &str) -> Option<&str> {
+    if line.starts_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    let line = line.trim_start_matches(is_blank);
+    let text = ["#", "%", "//"].iter().find_map(|marker| line.strip_prefix(marker))?;
+    (!starts_with_error_value(line)).then_some(text)
+}
+
+/// The text up to a trailing `# comment`.
+pub(super) fn before_comment(text: &str) -> &str {
+    let start = [" #", "\t#", " %", " //"].iter().filter_map(|marker| text.find(marker)).min();
+    // `5 %` is a percentage, which must not be read as 5.
+    start
+        .filter(|&start| text[start..].trim() != "%")
+        .map_or(text, |start| text[..start].trim_end())
+}
+
+#[derive(Clone)]
+pub(super) struct Records<'a> {
+    rest: &'a str,
+    line: usize,
+    pub(super) delimiter: u8,
+}
+
+impl<'a> Records<'a> {
+    pub(super) fn new(text: &'a str, delimiter: u8) -> Self {
+        Self { rest: text, line: 0, delimiter }
+    }
+
+    /// The cells of one line, or none if its quotes are broken.
+    pub(super) fn split(line: &'a str, delimiter: u8) -> Vec<Cow<'a, str>> {
+        let mut record = Record::default();
+        Self::new(line, delimiter).read_cells(&mut record).map_or(Vec::new(), |()| record.cells)
+    }
+
+    /// Passes over whole lines.
+    pub(super) fn skip_lines(&mut self, count: usize) {
+        (0..count).for_each(|_| self.rest = split_line(self.rest).1);
+        self.line += count;
+    }
+
+    /// Reads the next record, which has no cells if it is a comment. False at the end.
+    #[inline]
+    pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool> {
+        if self.rest.is_empty() {
+            return Ok(false);
+        }
+        self.line += 1;
+        record.cells.clear();
+        let (source, after) = split_line(self.rest);
+        (record.line, record.source) = (self.line, source);
+        let is_plain = |b: u8| b.is_ascii_digit() || b == self.delimiter;
+        if self.delimiter != b' ' && source.bytes().all(is_plain) {
+            let mut start = 0;
+            for end in source
+                .bytes()
+                .chain([self.delimiter])
+                .enumerate()
+                .filter(|(_, b)| *b == self.delimiter)
+                .map(|(end, _)| end)
+            {
+                record.cells.push(source[start..end].into());
+                start = end + 1;
+            }
+            drop_empty_tail(record);
+            self.rest = after;
+        } else if comment(source).is_some() {
+            self.rest = after;
+        } else {
+            self.read_cells(record).map_err(|error| error.at_line(record.line))?;
+        }
+        Ok(true)
+    }
+
+    fn read_cells(&mut self, record: &mut Record<'a>) -> Result<()> {
+        let delimiter = char::from(self.delimiter);
+        let is_padding =
+            move |c: char| is_blank(c) && c != '\n' && c != '\r' && (c != delimiter || c == ' ');
+        let ends_cell = move |c: char| {
+            c == delimiter || c == '\n' || c == '\r' || (delimiter == ' ' && is_blank(c))
+        };
+        let mut line_end = self.rest.len() - split_line(self.rest).0.len();
+        loop {
+            self.rest = self.rest.trim_start_matches(is_padding);
+            if self.rest.starts_with('"') {
+                let cell = self.quoted_cell()?;
+                record.cells.push(cell);
+                line_end = self.rest.len() - split_line(self.rest).0.len();
+            } else {
+                let line = &self.rest[..self.rest.len() - line_end];
+                if delimiter == ' '
+                    && !record.cells.is_empty()
+                    && line != "%"
+                    && comment(line).is_some()
+                {
+                    break;
+                }
+                // Only the start of the line is searched, so that a line of brackets is not quadratic.
+                let group = group_length(&line[..line.floor_char_boundary(1 << 16)])
+                    .filter(|&n| is_vector(&line[..n]))
+                    .unwrap_or(0);
+                let length = line[group..].find(ends_cell).map_or(line.len(), |end| group + end);
+                record.cells.push(line[..length].trim_end_matches(is_padding).into());
+                self.rest = &self.rest[length..];
+            }
+            ensure!(
+                record.cells.len() <= 10_000,
+                Limit,
+                "there are more than the limit of 10000 columns"
+            );
+            self.rest = self.rest.trim_start_matches(is_padding);
+            match self.rest.strip_prefix(delimiter) {
+                _ if self.rest.len() == line_end => break,
+                Some(rest) => self.rest = rest,
+                None if delimiter == ' ' => {}
+                None => bail!(Input, "text follows a closing quote"),
+            }
+        }
+        self.rest = split_line(self.rest).1;
+        drop_empty_tail(record);
+        Ok(())
+    }
+
+    fn quoted_cell(&mut self) -> Result<Cow<'a, str>> {
+        let (body, mut end) = (&self.rest[1..], 0);
+        loop {
+            let Some(quote) = body[end..].find('"') else {
+                bail!(Input, "a quote is opened and never closed")
+            };
+            end += quote + 1;
+            if !body[end..].starts_with('"') {
+                break;
+            }
+            end += 1;
+        }
+        self.line += lines(&body[..end]).count() - 1;
+        self.rest = &body[end..];
+        Ok(body[..end - 1].replace("\"\"", "\"").into())
+    }
+}
+
+#[inline]
+fn drop_empty_tail(record: &mut Record) {
+    while record.cells.last().is_some_and(|cell| cell.is_empty()) {
+        record.cells.pop();
+    }
+}

@@ -1,0 +1,204 @@
+//! Polytopes in JSON: our own format, and polymake's.
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::polytope_file::{from_homogeneous_inequalities, from_homogeneous_points};
+use crate::error::{Error, Result, bail, ensure, quoted};
+use crate::exact::{Integer, Rational};
+use crate::lattice::MAX_DIMENSION;
+use crate::polytope::{Facet, Polytope};
+
+const FORMAT: &str = "covrad-polytope";
+const VERSION: i64 = 1;
+
+type Rows = Vec<Vec<Rational>>;
+
+/// One description is enough. Several must agree.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Document {
+    format: Option<String>,
+    version: Option<Version>,
+    vertices: Option<Rows>,
+    /// Rows (a₁, …, aₙ, b) for a·x ≤ b.
+    inequalities: Option<Rows>,
+    #[serde(skip_serializing)]
+    generators: Option<Rows>,
+}
+
+/// In a file it has been quoted along with all the other numbers.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Version {
+    Number(i64),
+    Quoted(Integer),
+}
+
+impl Document {
+    fn polytope(self) -> Result<Polytope> {
+        ensure!(
+            self.format.is_none_or(|format| format == FORMAT),
+            Input,
+            "the format is not {FORMAT}"
+        );
+        let version = match self.version {
+            Some(Version::Number(version)) => version.into(),
+            Some(Version::Quoted(version)) => version,
+            None => VERSION.into(),
+        };
+        ensure!(
+            version == VERSION,
+            Input,
+            "the polytope has version {version}, and this covrad reads version {VERSION}"
+        );
+        let from_rows = |mut rows: Rows| {
+            let offsets = rows.iter_mut().filter_map(Vec::pop).collect_vec();
+            Polytope::from_inequalities(rows, offsets)
+        };
+        let described = [
+            self.vertices.map(Polytope::from_vertices),
+            self.inequalities.map(from_rows),
+            self.generators.map(Polytope::from_generators),
+        ];
+        agreed(described.into_iter().flatten(), "vertices, inequalities or generators")
+    }
+}
+
+fn agreed(descriptions: impl Iterator<Item = Result<Polytope>>, keys: &str) -> Result<Polytope> {
+    match descriptions.collect::<Result<Vec<_>>>()?.into_iter().all_equal_value() {
+        Ok(polytope) => Ok(polytope),
+        Err(None) => bail!(Input, "the file has no {keys}"),
+        Err(Some(_)) => {
+            bail!(Input, "the file describes the polytope twice, and the descriptions disagree")
+        }
+    }
+}
+
+/// As the JSON format of `docs/formats.md`.
+impl Serialize for Polytope {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let rows = self.facets().iter().map(Facet::row);
+        let (format, version) = (Some(FORMAT.into()), Some(Version::Number(VERSION)));
+        Document {
+            format,
+            version,
+            vertices: Some(self.vertices().to_vec()),
+            inequalities: Some(rows.collect()),
+            generators: None,
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Polytope {
+    fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        Document::deserialize(input)?.polytope().map_err(serde::de::Error::custom)
+    }
+}
+
+/// Puts every bare number in quotes, so that none passes through a float.
+fn quote_numbers(text: &str) -> String {
+    let (mut result, mut in_string, mut escaped, mut in_number) =
+        (String::new(), false, false, false);
+    for c in text.chars() {
+        let continues =
+            !in_string && (c.is_ascii_digit() || c == '-' || (in_number && ".eE+".contains(c)));
+        if continues != in_number {
+            result.push('"');
+        }
+        in_string ^= c == '"' && !escaped;
+        (in_number, escaped) = (continues, in_string && c == '\\' && !escaped);
+        result.push(c);
+    }
+    result
+}
+
+pub(super) fn read(text: &str) -> Result<Polytope> {
+    let text = quote_numbers(text);
+    // The added quotes shift the columns, so only the line is worth reporting.
+    let invalid = |error: serde_json::Error| {
+        let message = error.to_string();
+        Error::Input(
+            message.split(" at line ").next().unwrap_or_default().chars().take(200).collect(),
+        )
+        .at_line(error.line())
+    };
+    let object: Map<String, Value> = serde_json::from_str(&text).map_err(invalid)?;
+    if object.keys().any(|key| {
+        ["_type", "_ns", "POINTS", "VERTICES", "FACETS", "INEQUALITIES"].contains(&key.as_str())
+    }) {
+        return polymake(&object);
+    }
+    serde_json::from_str::<Document>(&text).map_err(invalid)?.polytope()
+}
+
+fn polymake(object: &Map<String, Value>) -> Result<Polytope> {
+    if let Some(kind) = object.get("_type") {
+        let is_rational = |kind: &str| {
+            kind.ends_with("Polytope<Rational>")
+                || kind.ends_with("Polytope<Float>")
+                || kind.ends_with("Polytope")
+        };
+        ensure!(
+            kind.as_str().is_some_and(is_rational),
+            Input,
+            "the type {} is not supported; it must be Polytope<Rational>",
+            quoted(&kind.to_string())
+        );
+    }
+    let rows =
+        |key: &str| object.get(key).map(|value| matrix(value).map_err(|error| error.at(key)));
+    let mut described = Vec::new();
+    for (key, lines_key) in [("POINTS", "INPUT_LINEALITY"), ("VERTICES", "LINEALITY_SPACE")] {
+        let has_line = rows(lines_key).transpose()?.into_iter().flatten().flatten().any(|x| x != 0);
+        ensure!(!has_line, Input, "the polyhedron is unbounded: {lines_key} holds a line");
+        described.extend(rows(key).transpose()?.map(from_homogeneous_points));
+    }
+    for (key, equations_key) in [("INEQUALITIES", "EQUATIONS"), ("FACETS", "AFFINE_HULL")] {
+        let Some(mut inequalities) = rows(key).transpose()? else { continue };
+        for equation in rows(equations_key).transpose()?.into_iter().flatten() {
+            inequalities.extend([equation.iter().map(|x| -x).collect(), equation]);
+        }
+        described.push(from_homogeneous_inequalities(inequalities));
+    }
+    agreed(described.into_iter(), "POINTS, VERTICES, INEQUALITIES or FACETS")
+}
+
+/// Dense rows, or sparse ones such as `{"0": "1"}` followed by `{"cols": 3}`.
+fn matrix(value: &Value) -> Result<Rows> {
+    let Some(rows) = value.as_array() else { bail!(Input, "expected a list of rows") };
+    let number = |value: &Value| {
+        value
+            .as_str()
+            .ok_or_else(|| Error::Input("an entry is not a rational number".into()))?
+            .parse::<Rational>()
+    };
+    let size = |value: &Value| {
+        value.as_str()?.parse::<usize>().ok().filter(|size| *size <= MAX_DIMENSION + 1)
+    };
+    let columns = rows.last().and_then(|last| last.get("cols"));
+    let row = |row: &Value| match row {
+        Value::Array(entries) => entries.iter().map(number).collect(),
+        Value::Object(entries) => {
+            let Some(width) = columns.or(entries.get("_dim")).and_then(size) else {
+                bail!(
+                    Input,
+                    "a sparse row needs a number of columns, at most {}",
+                    MAX_DIMENSION + 1
+                )
+            };
+            let mut dense = vec![Rational::default(); width];
+            for (key, value) in entries.iter().filter(|(key, _)| *key != "_dim") {
+                let Some(entry) = key.parse().ok().and_then(|k: usize| dense.get_mut(k)) else {
+                    bail!(Input, "there is no column {}", quoted(key))
+                };
+                *entry = number(value)?;
+            }
+            Ok(dense)
+        }
+        _ => bail!(Input, "expected a row"),
+    };
+    rows[..rows.len() - usize::from(columns.is_some())].iter().map(row).collect()
+}

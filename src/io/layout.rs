@@ -1,0 +1,288 @@
+//! Works out how a sheet is laid out: its delimiter, title and header, and which columns are numbers.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+
+use super::cells::{DELIMITERS, Records, before_comment, comment};
+use super::list::is_vector;
+use super::number::{is_meant_as_number, unguarded};
+use super::text::{is_blank, lines};
+use crate::error::{Result, bail, ensure, quoted};
+
+/// The header is looked for within this many lines that are not empty.
+const LINES_EXAMINED: usize = 200;
+
+/// What the columns that hold the numbers may be called.
+pub(crate) struct Naming {
+    /// In a message, such as "velocity".
+    pub(crate) noun: &'static str,
+    /// These with an index name one number each. The first is recommended.
+    pub(crate) stems: &'static [&'static str],
+    /// These name a column of whole vectors.
+    pub(crate) wholes: &'static [&'static str],
+}
+
+/// Where the numbers of a row stand.
+pub(crate) enum Numbers {
+    Columns(Vec<usize>),
+    Vector(usize),
+}
+
+impl Numbers {
+    pub(crate) fn columns(&self) -> &[usize] {
+        match self {
+            Self::Columns(columns) => columns,
+            Self::Vector(column) => std::slice::from_ref(column),
+        }
+    }
+}
+
+pub(super) struct Layout {
+    pub(super) delimiter: u8,
+    /// The number of lines above the first row.
+    pub(super) preamble: usize,
+    pub(super) header: Option<Vec<String>>,
+    pub(super) numbers: Numbers,
+    /// The lines that were taken for a title.
+    pub(super) title: Vec<(usize, String)>,
+}
+
+/// `V_1`, `$v_{1}$`, `v₁` and `v 1` are all `v1`.
+pub(crate) fn simplified(name: &str) -> String {
+    let digit = |c: char| {
+        if ('₀'..='₉').contains(&c) {
+            char::from(b'0' + (c as u32 - '₀' as u32) as u8)
+        } else {
+            c
+        }
+    };
+    name.chars().map(digit).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+impl Naming {
+    /// The columns of the numbers, if the names say which they are.
+    pub(crate) fn find(&self, names: &[impl AsRef<str>]) -> Result<Option<Numbers>> {
+        let names = names.iter().map(|name| simplified(name.as_ref())).collect_vec();
+        for stem in self.stems {
+            let index = |name: &String| name.strip_prefix(stem)?.parse::<usize>().ok();
+            let found = names
+                .iter()
+                .enumerate()
+                .filter_map(|(column, name)| Some((index(name)?, column)))
+                .sorted()
+                .collect_vec();
+            let Some(&(first, _)) = found.first() else { continue };
+            if first > 1 && found.len() == 1 {
+                continue;
+            }
+            for (expected, &(index, _)) in (first.min(1)..).zip(&found) {
+                ensure!(index >= expected, Input, "the header has {stem}{index} twice");
+                ensure!(
+                    index == expected,
+                    Input,
+                    "the header has {stem}{index} but no {stem}{expected}"
+                );
+            }
+            return Ok(Some(Numbers::Columns(
+                found.into_iter().map(|(_, column)| column).collect(),
+            )));
+        }
+        let position = |letter: char| names.iter().position(|name| name.chars().eq([letter]));
+        for letters in ["abcdefghijklmnop", "xyzw"] {
+            let run = letters.chars().map_while(position).collect_vec();
+            if run.len() >= 2 {
+                // A column `w` or `d` elsewhere in the table is more likely a width or a count.
+                let adjacent =
+                    run.iter().zip(run[0]..).take_while(|(column, next)| *column == next).count();
+                ensure!(
+                    adjacent == run.len(),
+                    Input,
+                    "the header does not say clearly which columns are {0}; name them {1}1, {1}2, …",
+                    self.noun,
+                    self.stems[0]
+                );
+                return Ok(Some(Numbers::Columns(run)));
+            }
+        }
+        Ok(names.iter().position(|name| self.wholes.contains(&name.as_str())).map(Numbers::Vector))
+    }
+}
+
+fn is_data(cell: &str) -> bool {
+    is_meant_as_number(before_comment(cell)) || is_vector(before_comment(cell))
+}
+
+/// A line that begins as a row does is never a title.
+fn begins_as_row(line: &str) -> bool {
+    let begins_with_data = |&delimiter: &u8| {
+        let cells = Records::split(line, delimiter);
+        let data = cells.iter().filter(|cell| is_data(cell)).count();
+        cells.first().is_some_and(|cell| is_data(cell))
+            && (data >= 2 || cells.len() == 1 || delimiter != b' ')
+    };
+    DELIMITERS.iter().any(begins_with_data)
+}
+
+pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
+    let has_content =
+        |(_, line): &(usize, &str)| !line.chars().all(|c| is_blank(c) || ",;\"".contains(c));
+    let mut comments = 0;
+    let is_examined = |(index, (_, line)): &(usize, (usize, &str))| {
+        comments += usize::from(comment(line).is_some());
+        index + 1 - comments <= LINES_EXAMINED
+    };
+    let top = lines(text)
+        .filter(has_content)
+        .enumerate()
+        .take_while(is_examined)
+        .map(|(_, line)| line)
+        .collect_vec();
+    let rows = top.iter().copied().filter(|(_, line)| comment(line).is_none()).collect_vec();
+    let title = |end: usize| {
+        rows.iter()
+            .filter(|(number, _)| *number < end)
+            .map(|(number, line)| (*number, quoted(line)))
+            .collect()
+    };
+
+    // The header is the line that names the most columns, above the first row.
+    let mut best: Option<(usize, Layout)> = None;
+    let above = top
+        .iter()
+        .take_while(|(_, line)| comment(line).is_some() || !begins_as_row(line))
+        .collect_vec();
+    for (position, &&(number, line)) in above.iter().enumerate() {
+        // numpy writes its header as a comment, right above the rows.
+        let is_last = above[position + 1..].iter().all(|(_, line)| comment(line).is_none());
+        for delimiter in DELIMITERS.into_iter().filter(|_| is_last || comment(line).is_none()) {
+            let cells = header_cells(text, number, line, delimiter);
+            let next = rows
+                .iter()
+                .find(|(later, _)| *later > number)
+                .map(|(_, line)| Records::split(line, delimiter));
+            let heads_data = |numbers: &[usize]| {
+                next.as_ref().is_none_or(|row| {
+                    numbers.iter().any(|&k| row.get(k).is_some_and(|cell| is_data(cell)))
+                })
+            };
+            let numbers = match naming.find(&cells) {
+                Err(error)
+                    if comment(line).is_none()
+                        && next.as_ref().is_some_and(|row| row.len() == cells.len()) =>
+                {
+                    return Err(error.at_line(number));
+                }
+                Ok(Some(numbers)) => numbers,
+                _ => continue,
+            };
+            let (count, is_sized) =
+                (numbers.columns().len(), next.as_ref().is_none_or(|row| row.len() == cells.len()));
+            let is_whole = matches!(numbers, Numbers::Vector(_));
+            // Prose can hold a name too, so blanks, comments and lone names must fit the next row.
+            let is_doubtful = delimiter == b' ' || comment(line).is_some() || count == 1;
+            let is_all_names = count == cells.len() && count > 1 && comment(line).is_none();
+            let fits = is_all_names
+                || !is_doubtful
+                || (heads_data(numbers.columns())
+                    && (is_sized || (count > 1 && numbers.columns()[0] == 0)));
+            let rank = 4 * count + 2 * usize::from(is_sized) + usize::from(comment(line).is_none());
+            if (fits || (is_whole && is_sized && cells.len() > 1 && delimiter != b' '))
+                && best.as_ref().is_none_or(|(best, _)| rank > *best)
+            {
+                let preamble =
+                    number + cells.iter().map(|cell| lines(cell).count().max(1) - 1).sum::<usize>();
+                let header = Some(cells.iter().map(|cell| unguarded(cell).to_owned()).collect());
+                best = Some((
+                    rank,
+                    Layout { delimiter, preamble, header, numbers, title: title(number) },
+                ));
+            }
+        }
+    }
+    match best {
+        Some((_, layout)) => Ok(layout),
+        None => without_header(&rows, naming)
+            .map(|layout| Layout { title: title(layout.preamble + 1), ..layout }),
+    }
+}
+
+/// The cells of a line that may be the header, whose quotes may run over several lines.
+fn header_cells<'a>(
+    text: &'a str,
+    number: usize,
+    line: &'a str,
+    delimiter: u8,
+) -> Vec<Cow<'a, str>> {
+    match comment(line) {
+        // A first column can be called `#`.
+        Some(rest) if rest.starts_with([',', ';', '\t']) => Records::split(line, delimiter),
+        Some(rest) => Records::split(rest, delimiter),
+        None if line.matches('"').count() % 2 == 1 => {
+            let (mut records, mut record) = (Records::new(text, delimiter), Default::default());
+            records.skip_lines(number - 1);
+            records.read(&mut record).map_or(Vec::new(), |_| record.cells)
+        }
+        None => Records::split(line, delimiter),
+    }
+}
+
+fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
+    let Naming { noun, stems, .. } = naming;
+    let advice = format!("Add a header that names the {noun} {0}1, {0}2, …", stems[0]);
+    let mask = |line: &str, delimiter: u8| {
+        Records::split(line, delimiter).iter().map(|cell| is_data(cell)).collect_vec()
+    };
+    let data_cells = |line: &str, delimiter: u8| {
+        mask(line, delimiter).into_iter().filter(|is_data| *is_data).count()
+    };
+    let score =
+        |&delimiter: &u8| rows.iter().map(|(_, line)| data_cells(line, delimiter)).sum::<usize>();
+    let delimiter = DELIMITERS.into_iter().rev().max_by_key(score).expect("a delimiter");
+    let Some(most) =
+        rows.iter().map(|(_, line)| data_cells(line, delimiter)).max().filter(|most| *most > 0)
+    else {
+        let Some((number, line)) = rows.first() else {
+            bail!(Input, "there are no rows of numbers")
+        };
+        bail!(Input, "there are no rows of numbers; line {number} reads {}", quoted(line));
+    };
+    let first = rows
+        .iter()
+        .position(|(_, line)| begins_as_row(line) || data_cells(line, delimiter) == most)
+        .expect("a row has the most");
+    let ((number, line), cells) = (rows[first], Records::split(rows[first].1, delimiter));
+
+    if let Some(&(above, text)) = rows[..first].last() {
+        let width = Records::split(text, delimiter).len();
+        let is_header =
+            width > 1 && width == cells.len() && (delimiter != b' ' || above + 1 == number);
+        ensure!(
+            !is_header,
+            Input,
+            "line {above}: {} does not say which columns are {noun}. {advice} If it is a title, put # before it",
+            quoted(text)
+        );
+    }
+    let vectors = cells.iter().positions(|cell| is_vector(before_comment(cell))).collect_vec();
+    let columns = cells.iter().positions(|cell| is_data(cell)).collect_vec();
+    let is_unbroken =
+        !columns.is_empty() && columns[columns.len() - 1] - columns[0] + 1 == columns.len();
+    let numbers = match vectors[..] {
+        // In `1..5, 7` the range is only part of the vector.
+        [column]
+            if columns.len() == 1
+                || !cells[column]
+                    .starts_with(|c: char| c.is_ascii_digit() || "….-−".contains(c)) =>
+        {
+            Numbers::Vector(column)
+        }
+        [] if is_unbroken => Numbers::Columns(columns),
+        _ => bail!(
+            Input,
+            "line {number}: it is unclear which cells of {} are {noun}. {advice}",
+            quoted(line)
+        ),
+    };
+    Ok(Layout { delimiter, preamble: number - 1, header: None, numbers, title: Vec::new() })
+}

@@ -1,0 +1,199 @@
+//! Vectors as they are pasted from papers and other systems.
+
+use std::str::FromStr;
+
+use super::number::number;
+use super::text::is_blank;
+use crate::error::{Error, Result, bail, ensure, quoted};
+use crate::exact::Rational;
+use crate::runners::{MAX_RUNNERS, Velocities};
+
+const BRACKETS: [(char, char); 4] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩')];
+
+fn closer(open: char) -> Option<char> {
+    BRACKETS.iter().find(|(known, _)| *known == open).map(|(_, close)| *close)
+}
+
+/// The length of the balanced bracket group at the start of the text.
+pub(super) fn group_length(text: &str) -> Option<usize> {
+    let open = text.chars().next()?;
+    let (close, mut depth) = (closer(open)?, 0);
+    text.char_indices().find_map(|(index, c)| {
+        depth += i32::from(c == open) - i32::from(c == close);
+        (depth == 0).then_some(index + c.len_utf8())
+    })
+}
+
+/// What stands inside, if the text is one bracket group.
+fn inside(text: &str) -> Option<&str> {
+    let width = text.chars().next()?.len_utf8();
+    (group_length(text)? == text.len())
+        .then(|| text[width..text.len() - width].trim_matches(is_blank))
+}
+
+/// Whether a cell holds a whole vector, and not one number.
+pub(super) fn is_vector(cell: &str) -> bool {
+    let has_digit = cell.bytes().any(|b| b.is_ascii_digit());
+    let is_marked = cell.starts_with(|c| closer(c).is_some())
+        || ["..", "…", "$(", "\\left", "\\{"].iter().any(|mark| cell.contains(mark));
+    has_digit
+        && is_marked
+        && !cell
+            .replace("frac", "")
+            .replace("dots", "")
+            .replace("left", "")
+            .replace("right", "")
+            .contains(|c: char| c.is_alphabetic() && !"eEldtc".contains(c))
+}
+
+/// The exact numbers of a list, in any of the usual notations.
+///
+/// Brackets are optional; commas, semicolons or spaces separate. `1..5` and `1, …, 5` include both
+/// ends, and `1, 3, …, 9` goes on in the same steps.
+///
+/// ```
+/// use covrad::{frac, parse_list};
+/// assert_eq!(parse_list(r"(−1, \frac{3}{7}, 2.0)")?, [frac(-1, 1), frac(3, 7), frac(2, 1)]);
+/// assert_eq!(parse_list("1..5")?, parse_list("{1, 2, 3, 4, 5}")?);
+/// # Ok::<(), covrad::Error>(())
+/// ```
+pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
+    let mut plain = text.to_owned();
+    for noise in ["$", "\\left", "\\right", "\\,", "\\;", "\\!", "\\ ", "~"] {
+        plain = plain.replace(noise, " ");
+    }
+    for dots in ["\\ldots", "\\cdots", "\\dotsc", "\\dots", "..."] {
+        plain = plain.replace(dots, "…");
+    }
+    let plain =
+        plain.replace("\\{", "{").replace("\\}", "}").replace("..=", "…").replace("..", "…");
+    let mut body = plain.trim_matches(is_blank);
+    // Twice, for Sage's `vector([1, 2, 3])` without its name, and for a list of one vector.
+    for _ in 0..2 {
+        body = inside(body).unwrap_or(body);
+    }
+    ensure!(!body.is_empty(), Input, "the list is empty");
+    let (mut values, mut in_range) = (Vec::new(), None);
+    for item in items(body, text)? {
+        match (item, in_range.take()) {
+            (Item::Dots { follows_comma }, None) if !values.is_empty() => {
+                in_range = Some(follows_comma)
+            }
+            (Item::Dots { .. }, _) => bail!(Input, "the range in {} has no start", quoted(text)),
+            (Item::Number(word), None) => values.push(number(word, false)?),
+            (Item::Number(word), Some(keeps_step)) => {
+                extend_to(&mut values, &number(word, false)?, keeps_step)?
+            }
+        }
+    }
+    ensure!(in_range.is_none(), Input, "the range in {} has no end", quoted(text));
+    Ok(values)
+}
+
+enum Item<'a> {
+    Number(&'a str),
+    Dots { follows_comma: bool },
+}
+
+fn items<'a>(body: &'a str, original: &str) -> Result<Vec<Item<'a>>> {
+    // As in `1,5; 2,5`, semicolons leave the comma to decimals.
+    let separator = if body.contains(';') { ';' } else { ',' };
+    let body = body.strip_suffix(separator).unwrap_or(body);
+    let (has_separators, mut items) = (body.contains(separator), Vec::new());
+    for field in body.split(separator).map(|field| field.trim_matches(is_blank)) {
+        ensure!(!field.is_empty(), Input, "a number is missing in {}", quoted(original));
+        for (index, stretch) in field.split('…').enumerate() {
+            if index > 0 {
+                items.push(Item::Dots {
+                    follows_comma: field == "…" || (!has_separators && original.contains(" ... ")),
+                });
+            }
+            let words = words(stretch);
+            ensure!(
+                words.len() <= 1 || !has_separators,
+                Input,
+                "{} is ambiguous: it separates numbers both by `{separator}` and by spaces",
+                quoted(original)
+            );
+            items.extend(words.into_iter().map(Item::Number));
+        }
+    }
+    Ok(items)
+}
+
+/// Splits at blanks, but not within a fraction.
+fn words(text: &str) -> Vec<&str> {
+    let (mut words, mut start, mut depth, mut last) = (Vec::new(), 0, 0, None);
+    for (index, c) in text.char_indices() {
+        if is_blank(c) {
+            continue;
+        }
+        if let Some((end, previous)) = last {
+            let joins = depth > 0 || c == '/' || c == '{' || previous == '/';
+            if end < index && !joins {
+                words.push(&text[start..end]);
+                start = index;
+            }
+        }
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        last = Some((index + c.len_utf8(), c));
+    }
+    words.extend(last.map(|(end, _)| &text[start..end]));
+    words
+}
+
+fn extend_to(values: &mut Vec<Rational>, end: &Rational, keeps_step: bool) -> Result<()> {
+    let start = values[values.len() - 1].clone();
+    let step = match &values[..] {
+        [.., before, last] if keeps_step => last - before,
+        _ => 1.into(),
+    };
+    let is_even = !matches!(&values[..], [.., a, b, _] if keeps_step && b - a != step);
+    let steps = if step == 0 { (-1).into() } else { (end - &start) / &step };
+    ensure!(
+        is_even && steps.is_integer() && steps >= 0,
+        Input,
+        "the range from {start} does not reach {end} in even steps of {step}"
+    );
+    ensure!(
+        steps < (MAX_RUNNERS - values.len().min(MAX_RUNNERS) + 1) as i64,
+        Limit,
+        "the range from {start} to {end} passes the limit of {MAX_RUNNERS} numbers"
+    );
+    values.extend((1_i64..).take_while(|k| steps >= *k).map(|k| &start + &step * k));
+    Ok(())
+}
+
+/// The vectors of a text such as `[[1, 2], [3, 4]]` or `(1, 2), (3, 4)`, each with its line.
+///
+/// `None` if anything else stands between them.
+pub(super) fn nested_vectors(text: &str) -> Option<Vec<(usize, &str)>> {
+    let (mut vectors, mut open, mut rest, mut line) = (Vec::new(), Vec::new(), text, 0);
+    let breaks = |text: &str| text.matches('\n').count();
+    while let Some(c) = rest.chars().next() {
+        let mut length = c.len_utf8();
+        if let Some(close) = closer(c) {
+            if rest[length..].trim_start_matches(is_blank).starts_with(|c| closer(c).is_some()) {
+                open.push(close);
+            } else {
+                length = group_length(rest)?;
+                vectors.push((line, &rest[..length]));
+            }
+        } else if open.last() == Some(&c) {
+            open.pop();
+        } else if !is_blank(c) && c != ',' && c != ';' {
+            return None;
+        }
+        (line, rest) = (line + breaks(&rest[..length]), &rest[length..]);
+    }
+    (open.is_empty() && !vectors.is_empty()).then_some(vectors)
+}
+
+/// Reads any notation of [`parse_list`].
+impl FromStr for Velocities {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::new(parse_list(text)?)
+    }
+}

@@ -1,0 +1,42 @@
+//! Files and pasted text: one way in for everything that users give, and safe writing.
+
+pub(crate) mod atomic;
+mod cdd;
+mod cells;
+mod column;
+mod json;
+mod layout;
+mod list;
+mod normaliz;
+mod number;
+mod polytope_file;
+mod sheet;
+pub(crate) mod text;
+
+use std::path::Path;
+
+pub(crate) use column::Column;
+pub(crate) use layout::{Naming, Numbers, simplified};
+pub use list::parse_list;
+pub(crate) use number::{check_undamaged, guarded, number};
+pub(crate) use sheet::Sheet;
+
+use crate::certificate::Certificate;
+use crate::error::Result;
+
+impl Certificate {
+    /// Reads a certificate of up to 1 GB, without checking it.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        text::parse_file(path.as_ref(), text::LARGE_FILE, |text| Self::from_json(&text.content))
+    }
+
+    /// Writes the certificate. A failed write leaves an existing file as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
+}
+
+/// The ending of a file name, in lower case.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

@@ -1,0 +1,269 @@
+//! Reads rows of exact numbers, with whatever else stands beside them.
+//!
+//! Every line is a row, a header, a title, a comment or empty. A title is reported in a note, and
+//! a line that is none of these is an error.
+
+use itertools::Itertools;
+
+use super::cells::{Record, Records, before_comment, comment};
+use super::layout::{self, Layout, Naming, Numbers};
+use super::list::nested_vectors;
+use super::number::{is_meant_as_number, number, unguarded};
+use super::text::{Text, is_blank, lines};
+use super::{Column, parse_list};
+use crate::error::{Result, bail, ensure, quoted};
+use crate::exact::Rational;
+
+#[derive(Default)]
+pub(crate) struct Sheet {
+    /// One column for each coordinate. A fraction is kept as its text.
+    pub(crate) numbers: Vec<Column>,
+    pub(crate) carried: Vec<(String, Column)>,
+    /// The line of each row.
+    pub(crate) lines: Vec<usize>,
+    pub(crate) has_header: bool,
+    /// What the reader had to decide.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Sheet {
+    pub(crate) fn read(text: &Text, naming: &Naming) -> Result<Self> {
+        let mut sheet = match Self::from_brackets(&text.content)? {
+            Some(sheet) => sheet,
+            None => {
+                Self::from_cells(&text.content, layout::detect(&text.content, naming)?, naming)?
+            }
+        };
+        sheet.notes.extend(
+            text.inferred.map(|name| format!("the file is not UTF-8, and was read as {name}")),
+        );
+        Ok(sheet)
+    }
+
+    /// The numbers of one row.
+    pub(crate) fn row(&self, row: usize) -> Result<Vec<Rational>> {
+        let cell = |column: &Column| {
+            column.integer(row).map_or_else(|| number(&column.text(row), false), |x| Ok(x.into()))
+        };
+        self.numbers.iter().map(cell).collect()
+    }
+
+    pub(crate) fn push_row(&mut self, line: usize, values: Vec<Rational>) -> Result<()> {
+        if self.numbers.is_empty() {
+            self.numbers.resize(values.len(), Column::default());
+        }
+        let (found, expected) = (values.len(), self.numbers.len());
+        ensure!(
+            found == expected,
+            Input,
+            "this row has {found} numbers, but the first has {expected}"
+        );
+        self.numbers
+            .iter_mut()
+            .zip(values)
+            .for_each(|(column, value)| column.push_text(&value.to_string()));
+        self.lines.push(line);
+        Ok(())
+    }
+
+    /// A file that holds only vectors in brackets, perhaps nested, perhaps several on a line.
+    fn from_brackets(text: &str) -> Result<Option<Self>> {
+        let code = lines(text)
+            .map(|(_, line)| if comment(line).is_some() { "" } else { before_comment(line) });
+        let first = code.clone().find_map(|line| line.trim_start_matches(is_blank).chars().next());
+        if !first.is_some_and(|c| "([{⟨".contains(c)) {
+            return Ok(None);
+        }
+        let (code, mut sheet) = (code.into_iter().join("\n"), Self::default());
+        let Some(vectors) = nested_vectors(&code) else { return Ok(None) };
+        for (index, vector) in vectors {
+            let values = parse_list(&vector.replace('"', ""));
+            values
+                .and_then(|values| sheet.push_row(index + 1, values))
+                .map_err(|error| error.at_line(index + 1))?;
+        }
+        Ok(Some(sheet))
+    }
+
+    fn from_cells(text: &str, layout: Layout, naming: &Naming) -> Result<Self> {
+        let title = layout
+            .title
+            .iter()
+            .map(|(line, text)| format!("line {line} was taken for a title: {text}"));
+        let mut sheet =
+            Self { has_header: layout.header.is_some(), notes: title.collect(), ..Self::default() };
+        if let Numbers::Columns(columns) = &layout.numbers {
+            sheet.numbers.resize(columns.len(), Column::default());
+        }
+        let mut rows = Rows { sheet, others: Vec::new(), width: 0, layout: &layout, naming };
+        rows.widen(layout.header.as_ref().map_or(0, Vec::len));
+        let (mut records, mut record) = (Records::new(text, layout.delimiter), Record::default());
+        records.skip_lines(layout.preamble);
+        while records.read(&mut record)? {
+            rows.read(&mut record).map_err(|error| error.at_line(record.line))?;
+        }
+        let Rows { mut sheet, others, .. } = rows;
+        for (index, column) in others {
+            match layout
+                .header
+                .as_ref()
+                .map(|header| header[index].as_str())
+                .filter(|name| !name.is_empty())
+            {
+                Some(name) => sheet.carried.push((name.to_owned(), column)),
+                None if column.texts().all(|text| text.is_empty()) => {}
+                None => sheet.carried.push((format!("column_{}", index + 1), column)),
+            }
+        }
+        Ok(sheet)
+    }
+}
+
+/// A sheet while its rows are being read.
+struct Rows<'a> {
+    sheet: Sheet,
+    /// The columns that hold none of the numbers, with their positions.
+    others: Vec<(usize, Column)>,
+    width: usize,
+    layout: &'a Layout,
+    naming: &'a Naming,
+}
+
+impl Rows<'_> {
+    fn widen(&mut self, width: usize) {
+        for index in
+            (self.width..width).filter(|index| !self.layout.numbers.columns().contains(index))
+        {
+            let mut column = Column::default();
+            self.sheet.lines.iter().for_each(|_| column.push_text(""));
+            self.others.push((index, column));
+        }
+        self.width = self.width.max(width);
+    }
+
+    #[inline]
+    fn read(&mut self, record: &mut Record) -> Result<()> {
+        let Layout { header, numbers, delimiter, .. } = self.layout;
+        if record.cells.is_empty() {
+            return self.check_comment(record.source);
+        }
+        if header
+            .as_ref()
+            .is_some_and(|header| header[0] == record.cells[0] && *header == record.cells)
+        {
+            self.sheet.notes.push(format!("line {} repeats the header", record.line));
+            return Ok(());
+        }
+        if record.cells.len() != self.width || header.is_none() {
+            self.fit(record)?;
+        }
+        let cell = |index: usize| record.cells.get(index).map_or("", |cell| cell);
+        match numbers {
+            Numbers::Vector(index) => {
+                self.sheet.push_row(record.line, parse_list(before_comment(cell(*index)))?)?
+            }
+            Numbers::Columns(indices) => {
+                for (column, &index) in self.sheet.numbers.iter_mut().zip(indices) {
+                    match cell(index).parse() {
+                        Ok(small) => column.push_small(small),
+                        Err(_) => {
+                            let value = number(before_comment(cell(index)), *delimiter == b';');
+                            column.push_text(
+                                &value
+                                    .map_err(|error| {
+                                        error.at(format_args!("column {}", index + 1))
+                                    })?
+                                    .to_string(),
+                            );
+                        }
+                    }
+                }
+                self.sheet.lines.push(record.line);
+            }
+        }
+        self.others
+            .iter_mut()
+            .for_each(|(index, column)| column.push_text(unguarded(cell(*index))));
+        Ok(())
+    }
+
+    /// Deals with a row whose length the header does not explain, and with every row if there is none.
+    fn fit(&mut self, record: &mut Record) -> Result<()> {
+        let (Layout { header, numbers, delimiter, .. }, cells) = (self.layout, &mut record.cells);
+        let last_number = numbers.columns().iter().max().copied().unwrap_or(0);
+        // A comment after the numbers can hold the delimiter.
+        let starts_comment = |k: usize| {
+            k >= last_number
+                && (before_comment(&cells[k]) != cells[k]
+                    || (k >= self.width.max(last_number + 1) && comment(&cells[k]).is_some()))
+        };
+        if let Some(k) = (0..cells.len()).find(|&k| {
+            cells[k].parse::<i64>().is_err()
+                && (k == last_number || header.is_some())
+                && starts_comment(k)
+                && cells.len() > self.width
+        }) {
+            cells.truncate(if comment(&cells[k]).is_some() { k } else { k + 1 });
+        }
+        if header.is_none() {
+            let is_number = |cell: &str| {
+                is_meant_as_number(cell) || cell.starts_with(|c: char| c.is_ascii_digit())
+            };
+            let stray =
+                (0..cells.len()).find(|k| !numbers.columns().contains(k) && is_number(&cells[*k]));
+            if let (Some(k), Numbers::Columns(columns)) = (stray, numbers) {
+                super::check_undamaged(&cells[k])?;
+                let Naming { noun, stems, .. } = self.naming;
+                bail!(
+                    Input,
+                    "the first row has {} numbers, but here {} stands beside them. If it is none of the {noun}, add a header {2}1, {2}2, …",
+                    columns.len(),
+                    quoted(&cells[k]),
+                    stems[0]
+                );
+            }
+            self.widen(cells.len());
+            return Ok(());
+        }
+        // Between blanks, a missing or extra word shifts the later columns.
+        let numbers_lead = last_number + 1 == numbers.columns().len();
+        if cells.len() > self.width
+            && *delimiter == b' '
+            && numbers_lead
+            && self.width > last_number + 1
+        {
+            let tail = cells.split_off(self.width - 1).join(" ");
+            cells.push(tail.into());
+        }
+        let fits = cells.len() == self.width
+            || (cells.len() < self.width && (*delimiter != b' ' || numbers_lead));
+        ensure!(
+            fits,
+            Input,
+            "this row has {} cells, but the header has {}",
+            cells.len(),
+            self.width
+        );
+        Ok(())
+    }
+
+    /// A label such as `#12` in the first column must not make its row vanish.
+    fn check_comment(&self, line: &str) -> Result<()> {
+        let columns = self.layout.numbers.columns();
+        if !columns.contains(&0) && comment(line).is_some_and(|rest| !rest.starts_with(' ')) {
+            let cells = Records::split(line, self.layout.delimiter);
+            let is_row = columns.iter().all(|&k| {
+                cells
+                    .get(k)
+                    .is_some_and(|cell| is_meant_as_number(cell) || super::list::is_vector(cell))
+            });
+            ensure!(
+                !is_row,
+                Input,
+                "{} is a comment or a row. Put a space after the mark, or the label in quotes",
+                quoted(line)
+            );
+        }
+        Ok(())
+    }
+}

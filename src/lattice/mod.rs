@@ -1,0 +1,93 @@
+//! Lattices: the extended Euclidean algorithm, relations, reduction and short vectors.
+
+mod euclid;
+mod lll;
+mod shortest;
+
+pub(crate) use euclid::{Relations, extended_gcd};
+pub(crate) use lll::Reduction;
+pub(crate) use shortest::shortest_vector;
+
+use crate::error::{Result, ensure};
+use crate::exact::linear::{clear_all_denominators, determinant, dot, identity, inverse};
+use crate::exact::{Exact, Matrix, Rational, exact_rows, frac};
+
+/// The largest dimension of a lattice or a polytope.
+pub(crate) const MAX_DIMENSION: usize = 64;
+
+pub(crate) fn check_dimension(dimension: usize) -> Result<()> {
+    ensure!(dimension > 0, Input, "the dimension must be at least 1");
+    ensure!(
+        dimension <= MAX_DIMENSION,
+        Limit,
+        "dimension {dimension} is past the limit of {MAX_DIMENSION}"
+    );
+    Ok(())
+}
+
+/// A full-dimensional rational lattice Λ ⊂ Rⁿ.
+///
+/// ```
+/// use covrad::Lattice;
+/// assert_eq!(Lattice::from_basis([[1, 1], [1, -1]])?.determinant(), 2);
+/// assert!(Lattice::from_basis([[1, 2], [2, 4]]).is_err());
+/// # Ok::<(), covrad::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Lattice {
+    basis: Matrix,
+}
+
+impl Lattice {
+    /// The lattice whose basis is these rows. Fails unless they form a nonsingular square matrix.
+    pub fn from_basis(rows: impl IntoIterator<Item: IntoIterator<Item: Exact>>) -> Result<Self> {
+        let rows = exact_rows(rows, "basis vector")?;
+        let (count, n) = (rows.len(), rows[0].len());
+        check_dimension(n)?;
+        ensure!(
+            count == n,
+            Input,
+            "a lattice in dimension {n} needs {n} basis vectors, not {count}"
+        );
+        let lattice = Self { basis: Matrix(rows) };
+        ensure!(
+            lattice.determinant() != 0,
+            Input,
+            "the lattice is singular: its basis vectors are linearly dependent"
+        );
+        Ok(lattice)
+    }
+
+    /// Zⁿ.
+    pub(crate) fn standard(dimension: usize) -> Self {
+        Self { basis: Matrix::from_integers(&identity(dimension)) }
+    }
+
+    /// The basis, one vector a row.
+    pub fn basis(&self) -> &Matrix {
+        &self.basis
+    }
+
+    /// n.
+    pub fn dimension(&self) -> usize {
+        self.basis.0.len()
+    }
+
+    /// The volume of a fundamental cell.
+    pub fn determinant(&self) -> Rational {
+        let (rows, denominator) = clear_all_denominators(&self.basis.0);
+        frac(determinant(&rows).abs(), denominator.pow(rows.len() as u32))
+    }
+
+    /// The point with these coordinates in the basis.
+    pub(crate) fn point(&self, coordinates: &[Rational]) -> Vec<Rational> {
+        self.basis.columns().iter().map(|column| dot::<Rational>(column, coordinates)).collect()
+    }
+
+    /// The matrix that takes a point to its coordinates in the basis.
+    pub(crate) fn coordinate_map(&self) -> Vec<Vec<Rational>> {
+        let (columns, denominator) = clear_all_denominators(&self.basis.columns());
+        let (rows, det) = inverse(&columns).expect("a lattice is nonsingular");
+        rows.iter().map(|row| row.iter().map(|x| frac(x * &denominator, &det)).collect()).collect()
+    }
+}

@@ -1,0 +1,105 @@
+//! Each runner's arcs of time, which together cover the circle.
+
+use plotters::prelude::*;
+
+use super::{ALARM, FAINT, Figure, INK, OCEAN, brief, font, tick};
+use crate::error::{Result, ensure};
+use crate::exact::{Rational, frac};
+use crate::runners::{BadStart, Start, Velocities, WorstCase};
+
+const MAX_ARCS: i64 = 5000;
+
+impl Velocities {
+    /// For each runner, the times of one period at which it is within γ of the spectator.
+    ///
+    /// γ is the maximum loneliness from these starts, so the arcs just cover all time. A red line
+    /// marks a moment at which they only touch.
+    pub fn plot_arcs(&self, start: &Start) -> Result<Figure> {
+        ensure!(
+            self.sum() <= MAX_ARCS,
+            Limit,
+            "{} arcs are past the limit of {MAX_ARCS} for a picture",
+            self.sum()
+        );
+        let (loneliness, starts, period) =
+            (self.loneliness(start)?, start.points_for(self)?, self.period());
+        let (d, given, gap) = (self.runners(), self.given(), loneliness.value.to_f64());
+        let verdict = if self.is_distinct() && loneliness.value < frac(1, d + 1) {
+            format!(" < 1/{}", d + 1)
+        } else {
+            String::new()
+        };
+        let title = format!(
+            "When each runner is within {}{verdict} of the spectator",
+            brief(&loneliness.value)
+        );
+        Figure::draw(&title, (760, 110 + (d as u32 + 1) * if d > 12 { 16 } else { 28 }), |area| {
+            let mut chart = ChartBuilder::on(area)
+                .margin_top(6)
+                .x_label_area_size(44)
+                .y_label_area_size(70)
+                .build_cartesian_2d(0.0..1.0, -1.6..d as f64 - 0.4)?;
+            let mut mesh = chart.configure_mesh();
+            mesh.max_light_lines(0)
+                .disable_y_mesh()
+                .bold_line_style(FAINT)
+                .y_labels(0)
+                .x_label_formatter(&tick);
+            mesh.label_style(font(15))
+                .axis_desc_style(font(17))
+                .x_desc("time, in periods")
+                .y_desc("velocity")
+                .draw()?;
+            let screen = chart.plotting_area().use_screen_coord();
+            for (row, name) in given
+                .iter()
+                .map(Rational::to_string)
+                .zip(0..)
+                .map(|(name, row)| (row, name))
+                .chain([(-1, "all".into())])
+            {
+                let (x, y) = chart.backend_coord(&(0.0, f64::from(row)));
+                screen.draw(&Text::new(name, (x - 34, y - 5), font(15)))?;
+            }
+            for (row, (v, s)) in (0..).map(f64::from).zip(given.iter().zip(&starts)) {
+                let (laps, s) = (
+                    (v * &period).abs().to_f64(),
+                    if *v < 0 { -s } else { s.clone() }.fract().to_f64(),
+                );
+                let arcs = (0..=laps as i64 + 1).map(|k| {
+                    [-gap, gap].map(|side| ((k as f64 - s + side) / laps).clamp(0.0, 1.0))
+                });
+                for [from, to] in arcs.filter(|[from, to]| from < to) {
+                    let bar = |row: f64, style: ShapeStyle| {
+                        Rectangle::new([(from, row - 0.33), (to, row + 0.33)], style)
+                    };
+                    chart.draw_series([
+                        bar(row, OCEAN.filled()),
+                        bar(-1.0, INK.mix(0.4).filled()),
+                    ])?;
+                }
+            }
+            let time = (&loneliness.time / &period).to_f64();
+            chart
+                .draw_series([PathElement::new(
+                    [(time, -1.6), (time, d as f64 - 0.4)],
+                    ALARM.stroke_width(2),
+                )])
+                .map(drop)
+        })
+    }
+}
+
+impl WorstCase {
+    /// The arcs of the runners from the worst starting points. See [`Velocities::plot_arcs`].
+    pub fn plot(&self) -> Result<Figure> {
+        self.velocities.plot_arcs(&Start::points(&self.starting_points)?)
+    }
+}
+
+impl BadStart {
+    /// The arcs of the runners from these starting points. See [`Velocities::plot_arcs`].
+    pub fn plot(&self) -> Result<Figure> {
+        self.velocities.plot_arcs(&Start::points(&self.starting_points)?)
+    }
+}

@@ -1,0 +1,182 @@
+//! Lattice points in the homothets x − μP, one coordinate after another.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use itertools::Itertools;
+
+use super::lenstra::middle_first;
+use super::{Facet, Polytope, ThinFrame, find_lattice_point};
+use crate::error::{Result, ensure};
+use crate::exact::linear::{Rows, apply, clear_denominators, dot, negated};
+use crate::exact::{Integer, Rational};
+
+/// The most lattice points that are listed.
+const MAX_POINTS: usize = 2_000_000;
+/// A coordinate with more values than this marks a thin body, in which listing is hopeless.
+const LONG_RANGE: usize = 32;
+
+/// Whether points on the boundary count.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Boundary {
+    Excluded,
+    Included,
+}
+
+/// The shadows of a polytope on its first 1, 2, …, n coordinates.
+///
+/// They bound each coordinate of a lattice point in terms of the earlier ones.
+pub(crate) struct Layers(Vec<Vec<Facet>>);
+
+/// The lattice points z of a homothet satisfy `normal · z ≥ bound` for each facet of each layer.
+pub(crate) struct Homothet<'a> {
+    layers: &'a Layers,
+    bounds: Rows,
+}
+
+impl Layers {
+    pub(crate) fn new(polytope: &Polytope) -> Result<Self> {
+        let mut layers = vec![polytope.facets.clone()];
+        let mut vertices = polytope.vertices.clone();
+        for k in (1..polytope.dimension()).rev() {
+            let shadow = Polytope::from_vertices(vertices.iter().map(|vertex| &vertex[..k]))?;
+            layers.push(shadow.facets);
+            vertices = shadow.vertices;
+        }
+        layers.reverse();
+        Ok(Self(layers))
+    }
+
+    /// x − μP, from the numerators of (x, μ) and their positive denominator.
+    pub(crate) fn homothet(
+        &self,
+        point: &[Integer],
+        denominator: &Integer,
+        boundary: Boundary,
+    ) -> Homothet<'_> {
+        let mu = &point[self.0.len()];
+        let bound = |facet: &Facet| {
+            let height = dot::<Integer>(&facet.normal, point) - mu * &facet.offset;
+            match boundary {
+                Boundary::Excluded => height.div_floor(denominator) + 1,
+                Boundary::Included => height.div_ceil(denominator),
+            }
+        };
+        Homothet {
+            layers: self,
+            bounds: self.0.iter().map(|layer| layer.iter().map(bound).collect()).collect(),
+        }
+    }
+
+    pub(crate) fn homothet_at(
+        &self,
+        x: &[Rational],
+        mu: &Rational,
+        boundary: Boundary,
+    ) -> Homothet<'_> {
+        let (point, denominator) = clear_denominators(&[x, std::slice::from_ref(mu)].concat());
+        self.homothet(&point, &denominator, boundary)
+    }
+}
+
+impl Homothet<'_> {
+    /// The values of the coordinate that follows `prefix`.
+    fn range(&self, prefix: &[Integer]) -> (Integer, Integer) {
+        let k = prefix.len();
+        let (mut low, mut high) = (None, None::<Integer>);
+        for (facet, bound) in self.layers.0[k].iter().zip(&self.bounds[k]) {
+            let slope = &facet.normal[k];
+            // A facet without this coordinate is a facet of the layer before.
+            if *slope > 0 {
+                low =
+                    low.max(Some((bound - dot::<Integer>(&facet.normal, prefix)).div_ceil(slope)));
+            } else if *slope < 0 {
+                let limit = (dot::<Integer>(&facet.normal, prefix) - bound).div_floor(&-slope);
+                high = Some(high.into_iter().fold(limit, Ord::min));
+            }
+        }
+        low.zip(high).expect("a polytope is bounded")
+    }
+
+    /// Lists all the points, unless that takes more than `steps`.
+    pub(crate) fn all(&self, mut steps: usize) -> Option<Rows> {
+        let mut found = Rows::new();
+        let mut keep_going = |_: usize, _: &Rows| {
+            steps = steps.saturating_sub(1);
+            if steps == 0 { Break(()) } else { Continue(true) }
+        };
+        self.walk(&mut Vec::new(), &mut found, &mut keep_going).is_continue().then_some(found)
+    }
+
+    /// Some points near the middle; none only if there are none.
+    pub(crate) fn central(&self) -> Result<Rows> {
+        let mut found = Rows::new();
+        let mut keep_going = |tried: usize, found: &Rows| match found.len() {
+            0 if tried >= LONG_RANGE => Break(()),
+            0 => Continue(true),
+            count => Continue(tried < 3 && count < 64),
+        };
+        if self.walk(&mut Vec::new(), &mut found, &mut keep_going).is_break() {
+            found.extend(self.any(None)?);
+        }
+        Ok(found)
+    }
+
+    /// One point, by Lenstra's algorithm. With `on_facet`, that facet's bound must be attained.
+    pub(crate) fn any(&self, on_facet: Option<usize>) -> Result<Option<Vec<Integer>>> {
+        let last = self.bounds.len() - 1;
+        let (facets, bounds) = (&self.layers.0[last], &self.bounds[last]);
+        // Between integers, a ≤ b is the same as 2a < 2b + 1.
+        let strict = |normal: &[Integer], offset: &Integer| Facet {
+            normal: normal.iter().map(|a| a * 2).collect(),
+            offset: offset * 2 + 1,
+        };
+        let mut rows =
+            facets.iter().zip(bounds).map(|(f, b)| strict(&negated(&f.normal), &-b)).collect_vec();
+        rows.extend(on_facet.map(|j| strict(&facets[j].normal, &bounds[j])));
+        Ok(find_lattice_point(&rows)?.ok())
+    }
+
+    /// Before each value, `keep_going` hears how many were tried for this coordinate. It says
+    /// whether to try this one, or breaks off the whole walk.
+    fn walk(
+        &self,
+        prefix: &mut Vec<Integer>,
+        found: &mut Rows,
+        keep_going: &mut impl FnMut(usize, &Rows) -> ControlFlow<(), bool>,
+    ) -> ControlFlow<()> {
+        if prefix.len() == self.bounds.len() {
+            found.push(prefix.clone());
+            return Continue(());
+        }
+        let (low, high) = self.range(prefix);
+        for (tried, value) in middle_first(low, high).enumerate() {
+            if !keep_going(tried, found)? {
+                break;
+            }
+            prefix.push(value);
+            self.walk(prefix, found, keep_going)?;
+            prefix.pop();
+        }
+        Continue(())
+    }
+}
+
+impl Polytope {
+    /// The points of Zⁿ in P or on its boundary, in lexicographic order.
+    ///
+    /// Refuses past two million points.
+    pub fn lattice_points(&self) -> Result<Vec<Vec<Integer>>> {
+        let frame = ThinFrame::new(&self.vertices);
+        let upright = self.transformed(&frame.forward, &frame.backward, &1.into());
+        let layers = Layers::new(&upright.dilate(-1)?)?;
+        let origin = vec![Rational::default(); self.dimension()];
+        let points = layers.homothet_at(&origin, &1.into(), Boundary::Included).all(2 * MAX_POINTS);
+        let points = points.filter(|points| points.len() <= MAX_POINTS);
+        ensure!(
+            points.is_some(),
+            Limit,
+            "the polytope holds too many lattice points to list; the limit is {MAX_POINTS}"
+        );
+        Ok(points.iter().flatten().map(|z| apply(&frame.backward, z)).sorted().collect())
+    }
+}

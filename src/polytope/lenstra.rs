@@ -1,0 +1,67 @@
+//! Lenstra's algorithm: a lattice point in an open polytope, however long and thin.
+//!
+//! A body that is wide in every lattice direction has a lattice point near its centre. Any other
+//! meets few lattice hyperplanes of its thinnest direction, and each slice is searched in turn.
+
+use itertools::Itertools;
+
+use super::{Facet, ThinFrame, cone_over, dehomogenised};
+use crate::error::Result;
+use crate::exact::linear::{apply, combine, content, evaluate, identity, pivot_columns, product};
+use crate::exact::{Integer, Rational};
+
+/// Why an open polytope holds no lattice point: none of its slices `direction · z = k` does.
+#[derive(Default)]
+pub(crate) struct Slicing {
+    pub(crate) direction: Vec<Integer>,
+    /// One for every integer k whose slice is not empty.
+    pub(crate) slices: Vec<(Integer, Slicing)>,
+}
+
+/// The integers from `low` to `high`, from the middle outwards.
+pub(super) fn middle_first(low: Integer, high: Integer) -> impl Iterator<Item = Integer> {
+    let middle = (&low + &high).div_floor(&2.into());
+    let values =
+        (0_i64..).map(move |i| if i % 2 == 0 { &middle - i / 2 } else { &middle + (i + 1) / 2 });
+    values.take_while(move |x| low <= *x && *x <= high)
+}
+
+/// An integer point that satisfies every inequality strictly, or else why there is none.
+///
+/// The inequalities must describe a bounded set.
+pub(crate) fn find_lattice_point(rows: &[Facet]) -> Result<Result<Vec<Integer>, Slicing>> {
+    search(rows, &identity(rows[0].normal.len()))
+}
+
+/// `coordinates` gives the variables of this slice as functionals on the whole space.
+fn search(rows: &[Facet], coordinates: &[Vec<Integer>]) -> Result<Result<Vec<Integer>, Slicing>> {
+    let n = coordinates.len();
+    if rows.iter().any(|row| row.offset <= 0 && content(&row.normal) == 0) {
+        return Ok(Err(Slicing::default()));
+    }
+    if n == 0 {
+        return Ok(Ok(Vec::new()));
+    }
+    let rays = cone_over(rows, n)?.rays.into_iter().map(|ray| ray.vector).collect_vec();
+    if pivot_columns(&rays).len() <= n {
+        return Ok(Err(Slicing::default()));
+    }
+    let vertices = rays.iter().map(|ray| dehomogenised(ray)).collect_vec();
+    let frame = ThinFrame::new(&vertices);
+    let coordinates = product(&frame.forward, coordinates);
+    let normals = rows.iter().map(|row| combine(&row.normal, &frame.backward)).collect_vec();
+    let heights = vertices.iter().map(|vertex| evaluate(&frame.forward[0], vertex));
+    let (low, high): (Rational, Rational) = heights.minmax().into_option().expect("vertices");
+    let mut slices = Vec::new();
+    for k in middle_first(low.floor() + 1, high.ceil() - 1) {
+        let slice = rows.iter().zip(&normals).map(|(row, normal)| Facet {
+            normal: normal[1..].to_vec(),
+            offset: &row.offset - &normal[0] * &k,
+        });
+        match search(&slice.collect_vec(), &coordinates[1..])? {
+            Ok(rest) => return Ok(Ok(apply(&frame.backward, &[vec![k], rest].concat()))),
+            Err(slicing) => slices.push((k, slicing)),
+        }
+    }
+    Ok(Err(Slicing { direction: coordinates[0].clone(), slices }))
+}

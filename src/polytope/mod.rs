@@ -1,0 +1,250 @@
+//! Rational polytopes: both descriptions, constructions, volume, width and lattice points.
+
+mod cone;
+mod layers;
+mod lenstra;
+mod operations;
+mod shapes;
+mod volume;
+mod width;
+
+use std::fmt;
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use cone::Cone;
+pub(crate) use cone::MAX_FACES;
+pub(crate) use layers::{Boundary, Layers};
+pub(crate) use lenstra::{Slicing, find_lattice_point};
+pub(crate) use width::ThinFrame;
+pub use width::Width;
+
+use crate::error::{Result, bail, ensure};
+use crate::exact::linear::{
+    Rows, clear_denominators, content, evaluate, identity, negated, primitive, rationals,
+};
+use crate::exact::{Exact, Integer, Rational, exact_rows, exact_vector, frac, tuple};
+use crate::lattice::check_dimension;
+
+/// A bounded, full-dimensional rational polytope P ⊂ Rⁿ.
+///
+/// It holds its vertices and its facets, both sorted and free of redundancy, so `==` compares
+/// polytopes as sets. The origin may lie anywhere.
+///
+/// ```
+/// use covrad::prelude::*;
+/// let triangle = Polytope::from_vertices([[0, 0], [2, 0], [1, 3], [1, 1]])?;
+/// assert_eq!(triangle.vertices().len(), 3);
+/// assert_eq!(triangle.volume(), 3);
+/// assert_eq!(triangle.covering_radius()?, frac(5, 6));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Polytope {
+    vertices: Vec<Vec<Rational>>,
+    facets: Vec<Facet>,
+}
+
+/// The inequality `normal · x ≤ offset`, in integers with no common factor.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[non_exhaustive]
+pub struct Facet {
+    /// The outer normal.
+    pub normal: Vec<Integer>,
+    /// The right-hand side.
+    pub offset: Integer,
+}
+
+impl Facet {
+    /// From a row (a₁, …, aₙ, b), by any positive scaling.
+    pub(crate) fn from_row(row: &[Rational]) -> Self {
+        let mut normal = primitive(clear_denominators(row).0);
+        let offset = normal.pop().expect("a row is not empty");
+        Self { normal, offset }
+    }
+
+    /// From a normal and a right-hand side that may be a fraction.
+    pub(crate) fn new(normal: &[Integer], offset: Rational) -> Self {
+        Self::from_row(&[rationals(normal), vec![offset]].concat())
+    }
+
+    /// (a₁, …, aₙ, b).
+    pub(crate) fn row(&self) -> Vec<Rational> {
+        self.normal.iter().chain([&self.offset]).map(Rational::from).collect()
+    }
+
+    /// `offset − normal · point`.
+    pub(crate) fn slack(&self, point: &[Rational]) -> Rational {
+        Rational::from(&self.offset) - evaluate(&self.normal, point)
+    }
+
+    /// (b, −a), whose product with (1, x) is the slack.
+    pub(crate) fn homogeneous(&self) -> Vec<Integer> {
+        [vec![self.offset.clone()], negated(&self.normal)].concat()
+    }
+
+    fn from_homogeneous(row: &[Integer]) -> Self {
+        Self { normal: negated(&row[1..]), offset: row[0].clone() }
+    }
+}
+
+impl fmt::Debug for Facet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}·x ≤ {}", tuple(&self.normal), self.offset)
+    }
+}
+
+fn homogeneous(point: &[Rational]) -> Vec<Integer> {
+    let (numerators, denominator) = clear_denominators(point);
+    [vec![denominator], numerators].concat()
+}
+
+fn dehomogenised(ray: &[Integer]) -> Vec<Rational> {
+    ray[1..].iter().map(|x| frac(x, &ray[0])).collect()
+}
+
+/// The cone over {x : all inequalities hold}. Its row 0 is x₀ ≥ 0.
+fn cone_over(inequalities: &[Facet], dimension: usize) -> Result<Cone> {
+    let mut rows: Rows = vec![identity(dimension + 1).swap_remove(0)];
+    rows.extend(inequalities.iter().map(Facet::homogeneous));
+    Cone::new(&rows)
+}
+
+impl Polytope {
+    /// The convex hull of the points. Repeated and inner points are fine.
+    ///
+    /// Fails if the hull is not full-dimensional.
+    pub fn from_vertices(
+        points: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
+    ) -> Result<Self> {
+        let mut points = exact_rows(points, "point")?;
+        check_dimension(points[0].len())?;
+        points.sort();
+        points.dedup();
+        // The inequalities that hold on all the points form a cone, whose rays are the facets.
+        let cone = Cone::new(&points.iter().map(|point| homogeneous(point)).collect_vec())?;
+        if let Some(line) = cone.lines.first() {
+            return Err(flat(&Facet::from_homogeneous(line)));
+        }
+        let vertices = cone.essential_rows(points.len()).into_iter().map(|i| points[i].clone());
+        let facets = cone.rays.iter().map(|ray| Facet::from_homogeneous(&ray.vector));
+        Ok(Self::sorted(vertices, facets))
+    }
+
+    /// The polytope {x : aᵢ · x ≤ bᵢ}, from the rows aᵢ and the numbers bᵢ.
+    ///
+    /// Redundant rows are fine. Fails if the set is empty, unbounded or not full-dimensional.
+    ///
+    /// ```
+    /// use covrad::Polytope;
+    /// let p = Polytope::from_inequalities([[-1, 0], [0, -1], [1, 1]], [0, 0, 1])?;
+    /// assert_eq!(p, Polytope::standard_simplex(2)?);
+    /// # Ok::<(), covrad::Error>(())
+    /// ```
+    pub fn from_inequalities(
+        a: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
+        b: impl IntoIterator<Item: Exact>,
+    ) -> Result<Self> {
+        let (a, b) = (exact_rows(a, "inequality")?, exact_vector(b)?);
+        ensure!(
+            a.len() == b.len(),
+            Input,
+            "there are {} left-hand sides and {} right-hand sides",
+            a.len(),
+            b.len()
+        );
+        let n = a[0].len();
+        check_dimension(n)?;
+        let rows = a.into_iter().zip(b).map(|(a, b)| Facet::from_row(&[a, vec![b]].concat()));
+        let is_trivial = |row: &Facet| row.offset >= 0 && content(&row.normal) == 0;
+        let rows = rows.filter(|row| !is_trivial(row)).sorted().dedup().collect_vec();
+        let cone = cone_over(&rows, n)?;
+        let rays = || cone.rays.iter().map(|ray| &ray.vector);
+        if !rays().any(|ray| ray[0] > 0) {
+            bail!(Input, "the polytope is empty: no point satisfies all the inequalities");
+        }
+        if let Some(ray) = rays().chain(&cone.lines).find(|ray| ray[0] == 0) {
+            bail!(Input, "the polyhedron is unbounded in direction {}", tuple(&ray[1..]));
+        }
+        if let Some(i) =
+            (0..rows.len()).find(|i| cone.rays.iter().all(|ray| ray.tight.contains(i + 1)))
+        {
+            return Err(flat(&rows[i]));
+        }
+        let facets = cone.essential_rows(rows.len() + 1).into_iter().map(|i| rows[i - 1].clone());
+        Ok(Self::sorted(rays().map(|ray| dehomogenised(ray)), facets))
+    }
+
+    fn sorted(
+        vertices: impl Iterator<Item = Vec<Rational>>,
+        facets: impl Iterator<Item = Facet>,
+    ) -> Self {
+        Self { vertices: vertices.sorted().collect(), facets: facets.sorted().collect() }
+    }
+
+    /// n, for P ⊂ Rⁿ.
+    pub fn dimension(&self) -> usize {
+        self.vertices[0].len()
+    }
+
+    /// The vertices, in lexicographic order.
+    pub fn vertices(&self) -> &[Vec<Rational>] {
+        &self.vertices
+    }
+
+    /// The facets, in lexicographic order.
+    pub fn facets(&self) -> &[Facet] {
+        &self.facets
+    }
+
+    /// Whether the point lies in P or on its boundary.
+    pub fn contains(&self, point: impl IntoIterator<Item: Exact>) -> Result<bool> {
+        let point = self.vector(point)?;
+        Ok(self.facets.iter().all(|facet| facet.slack(&point) >= 0))
+    }
+
+    /// The mean of the vertices, which lies in the interior.
+    pub(crate) fn centroid(&self) -> Vec<Rational> {
+        let count = self.vertices.len() as i64;
+        let mean = |k: usize| self.vertices.iter().map(|v| &v[k]).sum::<Rational>() / count;
+        (0..self.dimension()).map(mean).collect()
+    }
+
+    /// The least and the greatest value of coordinate k.
+    pub(crate) fn extent(&self, k: usize) -> (Rational, Rational) {
+        let range = self.vertices.iter().map(|v| v[k].clone()).minmax().into_option();
+        range.expect("a polytope has vertices")
+    }
+
+    fn vector(&self, entries: impl IntoIterator<Item: Exact>) -> Result<Vec<Rational>> {
+        let vector = exact_vector(entries)?;
+        self.check_same_dimension(vector.len(), "vector")?;
+        Ok(vector)
+    }
+
+    pub(crate) fn check_same_dimension(&self, other: usize, what: &str) -> Result<()> {
+        let n = self.dimension();
+        ensure!(
+            other == n,
+            Input,
+            "the polytope has dimension {n}, but the {what} has dimension {other}"
+        );
+        Ok(())
+    }
+}
+
+fn flat(plane: &Facet) -> crate::Error {
+    crate::Error::Input(format!(
+        "the polytope is not full-dimensional: it lies in the hyperplane {}·x = {}",
+        tuple(&plane.normal),
+        plane.offset
+    ))
+}
+
+impl fmt::Debug for Polytope {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let more = if self.vertices.len() > 24 { ", …" } else { "" };
+        write!(f, "conv({}{more})", self.vertices.iter().take(24).map(tuple).join(", "))
+    }
+}

@@ -1,0 +1,124 @@
+//! New polytopes from old ones.
+
+use itertools::{Itertools, iproduct};
+
+use super::{Facet, MAX_FACES, Polytope};
+use crate::error::{Result, ensure};
+use crate::exact::linear::{
+    apply_rational, clear_all_denominators, combine, dot, evaluate, inverse,
+};
+use crate::exact::{Exact, Integer, Rational, exact_rows, frac};
+use crate::lattice::{Lattice, check_dimension};
+
+impl Polytope {
+    /// λP, for λ ≠ 0.
+    pub fn dilate(&self, factor: impl Exact) -> Result<Self> {
+        let factor = factor.to_rational()?;
+        ensure!(factor != 0, Input, "dilation by 0 gives a point, which is not full-dimensional");
+        let vertices = self.vertices.iter().map(|v| v.iter().map(|x| x * &factor).collect());
+        let facets = self.facets.iter().map(|f| {
+            let normal = f.normal.iter().map(|a| Rational::from(a) / &factor);
+            Facet::from_row(&normal.chain([(&f.offset).into()]).collect_vec())
+        });
+        Ok(Self::sorted(vertices, facets))
+    }
+
+    /// P + t.
+    pub fn translate(&self, by: impl IntoIterator<Item: Exact>) -> Result<Self> {
+        let by = self.vector(by)?;
+        let vertices = self.vertices.iter().map(|v| sum(v, &by));
+        let moved =
+            |f: &Facet| Facet::new(&f.normal, Rational::from(&f.offset) + evaluate(&f.normal, &by));
+        Ok(Self::sorted(vertices, self.facets.iter().map(moved)))
+    }
+
+    /// {Mx : x ∈ P}, from the rows of M. They must be independent, but may be fewer than n.
+    pub fn linear_image(
+        &self,
+        rows: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
+    ) -> Result<Self> {
+        let rows = exact_rows(rows, "matrix row")?;
+        self.check_same_dimension(rows[0].len(), "matrix row")?;
+        let image =
+            |v: &Vec<Rational>| rows.iter().map(|row| dot::<Rational>(row, v)).collect_vec();
+        let (matrix, denominator) = clear_all_denominators(&rows);
+        if rows.len() == self.dimension()
+            && let Some((inverse, det)) = inverse(&matrix)
+        {
+            return self
+                .transformed(&matrix, &inverse, &det)
+                .dilate(1 / Rational::from(denominator));
+        }
+        Self::from_vertices(self.vertices.iter().map(image))
+    }
+
+    /// The image under an integer matrix whose inverse is `inverse / det`. No conversion is needed.
+    pub(crate) fn transformed(
+        &self,
+        matrix: &[Vec<Integer>],
+        inverse: &[Vec<Integer>],
+        det: &Integer,
+    ) -> Self {
+        let vertices = self.vertices.iter().map(|v| apply_rational(matrix, v));
+        let image = |f: &Facet| Facet::new(&combine(&f.normal, inverse), (&f.offset * det).into());
+        Self::sorted(vertices, self.facets.iter().map(image))
+    }
+
+    /// P in the coordinates of a basis of the lattice, in which the lattice is Zⁿ.
+    pub fn in_basis(&self, lattice: &Lattice) -> Result<Self> {
+        self.check_same_dimension(lattice.dimension(), "lattice")?;
+        self.linear_image(lattice.coordinate_map())
+    }
+
+    /// P + Q = {p + q}.
+    pub fn minkowski_sum(&self, other: &Self) -> Result<Self> {
+        self.check_same_dimension(other.dimension(), "other polytope")?;
+        self.check_pair_count(other)?;
+        Self::from_vertices(iproduct!(&self.vertices, &other.vertices).map(|(p, q)| sum(p, q)))
+    }
+
+    /// The Cartesian product P × Q.
+    pub fn product(&self, other: &Self) -> Result<Self> {
+        let (n, m) = (self.dimension(), other.dimension());
+        check_dimension(n + m)?;
+        self.check_pair_count(other)?;
+        let vertices =
+            iproduct!(&self.vertices, &other.vertices).map(|(p, q)| [&p[..], q].concat());
+        let padded = |f: &Facet, before: usize, after: usize| Facet {
+            normal: [&vec![0.into(); before][..], &f.normal, &vec![0.into(); after]].concat(),
+            offset: f.offset.clone(),
+        };
+        let left = self.facets.iter().map(|f| padded(f, 0, m));
+        Ok(Self::sorted(vertices, left.chain(other.facets.iter().map(|f| padded(f, n, 0)))))
+    }
+
+    /// The polar P* = {y : x · y ≤ 1 for all x ∈ P}. The origin must be interior to P.
+    pub fn polar(&self) -> Result<Self> {
+        ensure!(
+            self.holds_origin(),
+            Input,
+            "the polar is unbounded: the origin is not in the interior of the polytope"
+        );
+        let pole = |f: &Facet| f.normal.iter().map(|a| frac(a, &f.offset)).collect();
+        let facets = self.vertices.iter().map(|v| Facet::from_row(&[&v[..], &[1.into()]].concat()));
+        Ok(Self::sorted(self.facets.iter().map(pole), facets))
+    }
+
+    pub(crate) fn holds_origin(&self) -> bool {
+        self.facets.iter().all(|facet| facet.offset > 0)
+    }
+
+    fn check_pair_count(&self, other: &Self) -> Result<()> {
+        let count = self.vertices.len() * other.vertices.len();
+        ensure!(
+            count <= MAX_FACES,
+            Limit,
+            "{count} pairs of vertices are past the limit of {MAX_FACES}"
+        );
+        Ok(())
+    }
+}
+
+pub(super) fn sum(p: &[Rational], q: &[Rational]) -> Vec<Rational> {
+    p.iter().zip(q).map(|(p, q)| p + q).collect()
+}

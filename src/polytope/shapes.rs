@@ -1,0 +1,89 @@
+//! Named shapes and zonotopes.
+
+use itertools::Itertools;
+
+use super::operations::sum;
+use super::{MAX_FACES, Polytope};
+use crate::error::{Result, ensure};
+use crate::exact::linear::{
+    Rows, clear_all_denominators, identity, negated, pivot_columns, transpose,
+};
+use crate::exact::{Exact, Rational, exact_rows, exact_vector};
+use crate::lattice::check_dimension;
+
+fn unit_vectors(n: usize) -> Result<Rows> {
+    check_dimension(n)?;
+    Ok(identity(n))
+}
+
+impl Polytope {
+    /// The unit cube \[0, 1\]ⁿ, with μ = 1.
+    pub fn cube(n: usize) -> Result<Self> {
+        check_dimension(n)?;
+        ensure!(
+            n <= MAX_FACES.ilog2() as usize,
+            Limit,
+            "the {n}-cube has more than the limit of {MAX_FACES} vertices"
+        );
+        let segment = Self::standard_simplex(1)?;
+        (1..n).try_fold(segment.clone(), |cube, _| cube.product(&segment))
+    }
+
+    /// conv(0, e₁, …, eₙ), with μ = n.
+    pub fn standard_simplex(n: usize) -> Result<Self> {
+        Self::from_vertices(unit_vectors(n)?.into_iter().chain([vec![0.into(); n]]))
+    }
+
+    /// conv(−𝟙, e₁, …, eₙ), with μ = n/2.
+    pub fn terminal_simplex(n: usize) -> Result<Self> {
+        check_dimension(n)?;
+        Self::weighted_simplex(vec![1; n + 1])
+    }
+
+    /// conv(−w₀𝟙, w₁e₁, …, wₙeₙ), for positive weights w₀, …, wₙ.
+    pub fn weighted_simplex(weights: impl IntoIterator<Item: Exact>) -> Result<Self> {
+        let weights = exact_vector(weights)?;
+        ensure!(weights.iter().all(|w| *w > 0), Input, "the weights of a simplex must be positive");
+        let n = weights.len().saturating_sub(1);
+        let axes = unit_vectors(n)?.into_iter().zip(&weights[1..]);
+        let axes = axes.map(|(e, w)| e.iter().map(|x| Rational::from(x) * w).collect_vec());
+        Self::from_vertices(axes.chain([vec![-&weights[0]; n]]))
+    }
+
+    /// conv(±e₁, …, ±eₙ), with μ = n/2.
+    pub fn cross_polytope(n: usize) -> Result<Self> {
+        let facets =
+            Self::cube(n).map_err(|error| error.at("the polar of a cross-polytope is a cube"))?;
+        facets.dilate(2)?.translate(negated(&vec![1.into(); n]))?.polar()
+    }
+
+    /// The zonotope Σ \[0, uⱼ\] with generators uⱼ, which must span Rⁿ.
+    ///
+    /// ```
+    /// use covrad::Polytope;
+    /// assert_eq!(Polytope::from_generators([[1, 0], [0, 1], [1, 1]])?.vertices().len(), 6);
+    /// # Ok::<(), covrad::Error>(())
+    /// ```
+    pub fn from_generators(
+        generators: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
+    ) -> Result<Self> {
+        let generators = exact_rows(generators, "generator")?;
+        let n = generators[0].len();
+        check_dimension(n)?;
+        // Start from a parallelepiped, so that every partial sum is full-dimensional.
+        let basis = pivot_columns(&transpose(&clear_all_denominators(&generators).0));
+        ensure!(
+            basis.len() == n,
+            Input,
+            "the zonotope is not full-dimensional: its generators span {} of {n} dimensions",
+            basis.len()
+        );
+        let edges = basis.iter().map(|&j| generators[j].clone()).collect_vec();
+        let mut zonotope = Self::cube(n)?.linear_image(transpose(&edges))?;
+        for (_, generator) in generators.iter().enumerate().filter(|(j, _)| !basis.contains(j)) {
+            let ends = zonotope.vertices.iter().flat_map(|v| [v.clone(), sum(v, generator)]);
+            zonotope = Self::from_vertices(ends)?;
+        }
+        Ok(zonotope)
+    }
+}

@@ -1,0 +1,79 @@
+//! Lattice width, and coordinates in which a body has no skew.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::Polytope;
+use crate::error::Result;
+use crate::exact::linear::{
+    Rows, apply, clear_all_denominators, gram, inverse, negated, transpose,
+};
+use crate::exact::{Integer, Rational, frac};
+use crate::lattice::{Reduction, shortest_vector};
+
+/// The lattice width w = min over integer c ≠ 0 of (max c·x − min c·x), and such a c.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Width {
+    /// The width.
+    pub width: Rational,
+    /// A direction that attains it. Its first nonzero entry is positive.
+    pub direction: Vec<Integer>,
+}
+
+impl Width {
+    pub(crate) fn new(width: Rational, direction: Vec<Integer>) -> Self {
+        let flip = direction.iter().find(|x| **x != 0).is_some_and(|x| *x < 0);
+        Self { width, direction: if flip { negated(&direction) } else { direction } }
+    }
+}
+
+/// The form c ↦ N² Σ (c · (p − mean))² of N points, which compares with the squared width.
+fn spread(points: &[Vec<Integer>]) -> Rows {
+    let centred = |values: Vec<Integer>| {
+        let total: Integer = values.iter().sum();
+        values.iter().map(|x| x * points.len() as i64 - &total).collect()
+    };
+    gram(&transpose(points).into_iter().map(centred).collect_vec())
+}
+
+/// A unimodular change of coordinates, after which the first coordinates are the thinnest.
+pub(crate) struct ThinFrame {
+    /// From old coordinates to new.
+    pub(crate) forward: Rows,
+    pub(crate) backward: Rows,
+}
+
+impl ThinFrame {
+    /// For the convex hull of points that span their space affinely.
+    pub(crate) fn new(points: &[Vec<Rational>]) -> Self {
+        let forward = Reduction::new(&spread(&clear_all_denominators(points).0)).transform;
+        let (backward, _) = inverse(&forward).expect("a unimodular matrix");
+        Self { forward, backward }
+    }
+}
+
+impl Polytope {
+    /// The lattice width with respect to Zⁿ. For another lattice, see [`Self::in_basis`].
+    ///
+    /// The work grows exponentially with n but not with skew. Past some seconds it is refused.
+    ///
+    /// ```
+    /// use covrad::Polytope;
+    /// let width = Polytope::from_vertices([[0, 0], [100, 99], [101, 100]])?.lattice_width()?;
+    /// assert_eq!(width.width, 1);
+    /// # Ok::<(), covrad::Error>(())
+    /// ```
+    pub fn lattice_width(&self) -> Result<Width> {
+        let (points, denominator) = clear_all_denominators(&self.vertices);
+        let width = |c: &[Integer]| {
+            let (low, high) =
+                apply(&points, c).into_iter().minmax().into_option().expect("vertices");
+            high - low
+        };
+        // Values in an interval of length w have variance at most w²/4.
+        let stretch = frac(Integer::from(points.len()).pow(3), 4);
+        let (direction, width) = shortest_vector(&spread(&points), stretch, width)?;
+        Ok(Width::new(frac(width, denominator), direction))
+    }
+}

@@ -1,0 +1,326 @@
+//! Primitive increasing velocity vectors, in lexicographic order.
+
+use itertools::Itertools;
+
+use super::{MAX_RUNNERS, Velocities, check_runners};
+use crate::error::{Result, bail};
+
+/// Bounds are cut off here, where sums still fit a word. No enumeration gets this far.
+const FAR: i64 = 1 << 50;
+
+/// The vectors of d moving runners. Give it a bound to get [`Vectors`].
+#[derive(Clone, Copy, Debug)]
+pub struct Runners(usize);
+
+/// Vectors 0 < v₁ < … < v_d with gcd 1.
+pub fn vectors(runners: usize) -> Runners {
+    Runners(runners)
+}
+
+/// `vectors(3)`.
+pub fn triples() -> Runners {
+    Runners(3)
+}
+
+/// `vectors(4)`.
+pub fn quadruples() -> Runners {
+    Runners(4)
+}
+
+impl Runners {
+    /// Those with v₁ + … + v_d ≤ `bound`.
+    pub fn max_sum(self, bound: u64) -> Vectors {
+        self.unbounded().max_sum(bound)
+    }
+
+    /// Those with v_d ≤ `bound`.
+    pub fn max_speed(self, bound: u64) -> Vectors {
+        self.unbounded().max_speed(bound)
+    }
+
+    fn unbounded(self) -> Vectors {
+        Vectors { odometer: Odometer::new(self.0, 0, FAR) }
+    }
+}
+
+/// A lazy iterator over primitive increasing vectors, in lexicographic order.
+///
+/// ```
+/// use covrad::prelude::*;
+/// assert_eq!(triples().max_sum(18).count(), 94);
+/// let remaining = triples().max_sum(9).pairwise_coprime().join(" ");
+/// assert_eq!(remaining, "(1, 2, 3) (1, 2, 5) (1, 3, 4) (1, 3, 5)");
+/// ```
+#[derive(Clone, Debug)]
+pub struct Vectors {
+    pub(crate) odometer: Odometer,
+}
+
+impl Vectors {
+    /// Only those with v₁ + … + v_d ≤ `bound`.
+    pub fn max_sum(mut self, bound: u64) -> Self {
+        self.odometer.max_sum = self.odometer.max_sum.min(bound.min(FAR as u64) as i64);
+        self
+    }
+
+    /// Only those with v_d ≤ `bound`.
+    pub fn max_speed(mut self, bound: u64) -> Self {
+        self.odometer.max_speed = self.odometer.max_speed.min(bound.min(FAR as u64) as i64);
+        self
+    }
+
+    /// Only those in which every two speeds are coprime, as in the paper's reduction.
+    pub fn pairwise_coprime(mut self) -> Self {
+        self.odometer.pairwise_coprime = true;
+        self
+    }
+}
+
+impl Iterator for Vectors {
+    type Item = Velocities;
+
+    fn next(&mut self) -> Option<Velocities> {
+        loop {
+            self.odometer.step()?;
+            if self.odometer.is_wanted() {
+                return Some(Velocities::normal(self.odometer.speeds.iter().copied()));
+            }
+        }
+    }
+}
+
+/// Steps through all increasing vectors within bounds, primitive or not.
+#[derive(Clone, Debug)]
+pub(crate) struct Odometer {
+    pub(crate) runners: usize,
+    /// At most `max_sum`, and 0 unless `max_speed` is unbounded.
+    min_sum: i64,
+    max_sum: i64,
+    max_speed: i64,
+    pairwise_coprime: bool,
+    /// Empty before the first step.
+    speeds: Vec<i64>,
+}
+
+/// A stretch of an enumeration that can be worked on by itself.
+pub(crate) struct Block {
+    /// It stands on the first vector.
+    start: Odometer,
+    /// With those that are not wanted.
+    length: u64,
+}
+
+impl Odometer {
+    pub(crate) fn new(runners: usize, min_sum: i64, max_sum: i64) -> Self {
+        Self {
+            runners,
+            min_sum,
+            max_sum,
+            max_speed: FAR,
+            pairwise_coprime: false,
+            speeds: Vec::new(),
+        }
+    }
+
+    /// The largest value that position k can take after the speeds before it.
+    #[inline]
+    fn highest(&self, k: usize) -> i64 {
+        let (rest, used) = ((self.runners - k) as i64, self.speeds[..k].iter().sum::<i64>());
+        let by_sum = self.max_sum - used - rest * (rest - 1) / 2;
+        let highest =
+            if rest == 1 { by_sum } else { by_sum.div_euclid(rest) }.min(self.max_speed - rest + 1);
+        if self.runners == 1 { highest.min(1) } else { highest }
+    }
+
+    /// Sets the positions from k on as low as they go.
+    fn reset(&mut self, k: usize) {
+        for j in k..self.runners {
+            self.speeds[j] = if j == 0 { 1 } else { self.speeds[j - 1] + 1 };
+        }
+        self.speeds[self.runners - 1] += (self.min_sum - self.speeds.iter().sum::<i64>()).max(0);
+    }
+
+    #[inline]
+    fn step(&mut self) -> Option<()> {
+        if self.speeds.is_empty() {
+            if !(1..=MAX_RUNNERS).contains(&self.runners) || self.highest(0) < 1 {
+                return None;
+            }
+            self.speeds = vec![0; self.runners];
+            self.reset(0);
+            return Some(());
+        }
+        let k = (0..self.runners).rev().find(|&k| self.speeds[k] < self.highest(k))?;
+        self.speeds[k] += 1;
+        if k + 1 < self.runners {
+            self.reset(k + 1);
+        }
+        Some(())
+    }
+
+    #[inline]
+    fn is_wanted(&self) -> bool {
+        let gcd = |a: u64, &b: &i64| if a == 1 { 1 } else { num_integer::gcd(a, b as u64) };
+        let are_coprime = |(&a, b): (&i64, &i64)| gcd(a as u64, b) == 1;
+        self.speeds.iter().fold(0, gcd) == 1
+            && (!self.pairwise_coprime || self.speeds.iter().tuple_combinations().all(are_coprime))
+    }
+
+    /// Cuts what is left into blocks, without visiting each vector.
+    pub(crate) fn blocks(mut self, length: u64) -> impl Iterator<Item = Block> + Send {
+        std::iter::from_fn(move || {
+            self.step()?;
+            let (mut block, last) = (Block { start: self.clone(), length: 1 }, self.runners - 1);
+            loop {
+                let jump =
+                    ((self.highest(last) - self.speeds[last]) as u64).min(length - block.length);
+                (self.speeds[last], block.length) =
+                    (self.speeds[last] + jump as i64, block.length + jump);
+                if block.length == length || self.step().is_none() {
+                    return Some(block);
+                }
+                block.length += 1;
+            }
+        })
+    }
+
+    /// The blocks of `count` vectors that begin with `first`.
+    #[cfg(feature = "frame")]
+    pub(crate) fn blocks_from(
+        mut self,
+        first: Vec<i64>,
+        count: u64,
+        length: u64,
+    ) -> impl Iterator<Item = Block> + Send {
+        // One below the first in the last position, from which a step leads to it.
+        self.speeds = first;
+        self.speeds[self.runners - 1] -= 1;
+        let lengths = (0..count).step_by(length as usize).map(move |done| length.min(count - done));
+        lengths
+            .zip(self.blocks(length))
+            .map(|(length, block)| Block { length: length.min(block.length), ..block })
+    }
+
+    /// The number of vectors, if a formula gives it. Fails at once if there are more than `limit`.
+    pub(crate) fn count(&self, limit: u64, what: &str) -> Result<Option<u64>> {
+        check_runners(self.runners)?;
+        // Those with a common factor g are the vectors of the range divided by g.
+        let all = |g: i64| {
+            count_increasing(self.runners as i64, self.max_sum / g, self.max_speed / g, 2 * limit)
+        };
+        let primitive = match (self.runners, all(1)) {
+            (1, _) => Some(i64::from(self.max_sum.min(self.max_speed) >= 1)),
+            (_, None) => None,
+            _ => Some(
+                (1..)
+                    .map_while(|g| all(g).filter(|count| *count > 0).map(|count| mobius(g) * count))
+                    .sum(),
+            ),
+        };
+        match primitive.map(|count| count as u64) {
+            Some(count) if count <= limit => {
+                Ok((!self.pairwise_coprime && self.speeds.is_empty()).then_some(count))
+            }
+            _ => bail!(
+                Limit,
+                "this range has more than {limit} vectors, which is the limit for {what}"
+            ),
+        }
+    }
+}
+
+impl Block {
+    /// Visits the wanted vectors.
+    #[inline]
+    pub(crate) fn try_for_each(
+        mut self,
+        mut visit: impl FnMut(&[i64]) -> Result<()>,
+    ) -> Result<()> {
+        for _ in 0..self.length {
+            if self.start.is_wanted() {
+                visit(&self.start.speeds)?;
+            }
+            self.start.step();
+        }
+        Ok(())
+    }
+
+    /// A block of this many vectors is some milliseconds of work.
+    pub(crate) fn usual_length(runners: usize) -> u64 {
+        match runners {
+            ..=3 => 1 << 14,
+            4 => 1 << 9,
+            5 => 1 << 7,
+            6..=8 => 1 << 4,
+            _ => 1,
+        }
+    }
+}
+
+/// The number of increasing vectors, or `None` past the limit: a Gaussian binomial coefficient.
+fn count_increasing(d: i64, max_sum: i64, max_speed: i64, limit: u64) -> Option<i64> {
+    let slack = (max_sum - d * (d + 1) / 2).min(d * (max_speed - d));
+    if !(0..=1_000_000).contains(&slack) {
+        return (slack < 0).then_some(0);
+    }
+    let (mut ways, mut total) = (vec![0_i128; slack as usize + 1], 1);
+    ways[0] = 1;
+    for i in 1..=d as usize {
+        let top = (max_speed - d) as usize + i;
+        (top..ways.len()).rev().for_each(|s| ways[s] -= ways[s - top]);
+        (i..ways.len()).for_each(|s| ways[s] += ways[s - i]);
+        total = ways.iter().sum();
+        if total > i128::from(limit) {
+            return None;
+        }
+    }
+    Some(total as i64)
+}
+
+fn mobius(mut n: i64) -> i64 {
+    let (mut sign, mut p) = (1, 2);
+    while p * p <= n {
+        if n % (p * p) == 0 {
+            return 0;
+        }
+        if n % p == 0 {
+            (n, sign) = (n / p, -sign);
+        }
+        p += 1;
+    }
+    if n > 1 { -sign } else { sign }
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::iproduct;
+
+    use super::*;
+
+    #[test]
+    fn enumeration_blocks_and_counts_agree_with_filtered_combinations() {
+        for (d, sum, speed) in iproduct!(1..=5, [0, 1, 6, 15, 31, 1000], [0, 3, 9, 14]) {
+            let is_wanted = |v: &Vec<i64>| {
+                v.iter().sum::<i64>() <= sum
+                    && v.iter().fold(0, |g, &x| num_integer::gcd(g, x)) == 1
+            };
+            let naive = (1..=speed).combinations(d).filter(is_wanted).collect_vec();
+            let range = vectors(d).max_sum(sum as u64).max_speed(speed as u64);
+            assert_eq!(
+                range.clone().collect_vec(),
+                naive.iter().cloned().map(Velocities::normal).collect_vec()
+            );
+            assert_eq!(range.odometer.count(1 << 20, "a test").unwrap(), Some(naive.len() as u64));
+            let mut visited = Vec::new();
+            for block in range.odometer.blocks(7) {
+                block
+                    .try_for_each(|v| {
+                        visited.push(v.to_vec());
+                        Ok(())
+                    })
+                    .unwrap();
+            }
+            assert_eq!(visited, naive);
+        }
+    }
+}

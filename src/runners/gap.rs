@@ -1,0 +1,282 @@
+//! μ(Z_v) and the shifted gap: the choice of an engine, and the worst starting points.
+
+use serde::Serialize;
+
+use super::regions::{self, Goal, Record, Track};
+use super::zonotope::MAX_POLYTOPE_RUNNERS;
+use super::{Velocities, gap_of, mu_of, planar};
+use crate::covering::{Body, Engine, Options, SEARCH_SHARE, deepest_hole, narrow_bounds};
+use crate::error::{Bounds, Error, Result, bail, ensure};
+use crate::exact::{Exact, Rational, frac};
+use crate::progress::Deadline;
+
+/// The most runners that the regions engine takes.
+const REGION_RUNNERS: usize = regions::MAX_RUNNERS;
+
+/// μ(Z_v), the covering radius of the runners' zonotope.
+///
+/// Three runners take O(log v) steps. For more, the work grows exponentially with their number, and
+/// is bounded in the size of the speeds.
+///
+/// ```
+/// assert_eq!(covrad::mu([1, 2, 7])?, covrad::frac(9, 23));
+/// # Ok::<(), covrad::Error>(())
+/// ```
+pub fn mu(velocities: impl IntoIterator<Item: Exact>) -> Result<Rational> {
+    Velocities::new(velocities)?.mu()
+}
+
+/// The shifted gap γ(v) = min over s of max over t of minⱼ ‖sⱼ + t·vⱼ‖, which is (1 − μ(Z_v))/2.
+///
+/// ```
+/// assert_eq!(covrad::gap(1..=5)?, covrad::frac(15, 94));
+/// # Ok::<(), covrad::Error>(())
+/// ```
+pub fn gap(velocities: impl IntoIterator<Item: Exact>) -> Result<Rational> {
+    Velocities::new(velocities)?.gap()
+}
+
+/// The gap of a velocity vector, with starting points that attain it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct WorstCase {
+    /// v.
+    pub velocities: Velocities,
+    /// μ(Z_v).
+    pub mu: Rational,
+    /// γ(v).
+    pub gap: Rational,
+    /// Points sⱼ ∈ [0, 1) from which the maximum loneliness is γ(v), for the velocities as given.
+    pub starting_points: Vec<Rational>,
+}
+
+/// The speeds, if the regions engine suits them.
+///
+/// Its work grows with Σv and the branch engine's does not. These sums are where they cost the same.
+pub(crate) fn region_speeds(v: &Velocities) -> Option<Vec<i64>> {
+    v.small(match v.runners() {
+        ..=4 => 15_000,
+        5 => 30_000,
+        6 => 60_000,
+        7..=REGION_RUNNERS => 250_000,
+        _ => 0,
+    })
+}
+
+enum Method {
+    /// One or two runners, whose Z_v is a point or a segment.
+    Trivial,
+    Planar,
+    Regions(Track),
+    Polytope(Engine),
+}
+
+/// Schoenberg's bound: the arcs of d runners cover a share 2dγ of the time at most.
+pub(crate) fn least_gap(runners: usize) -> Rational {
+    frac(1, 2 * runners)
+}
+
+/// A γ that is likely just above the gap, which saves the first improvements.
+///
+/// Few zonotopes cover with a density μᵈ⁻¹Σv below 3/2. A wrong guess only costs a second search.
+fn first_guess(speeds: &[i64]) -> Rational {
+    let (sum, d) = (speeds.iter().sum::<i64>() as f64, speeds.len());
+    let density = |k: &i64| (1..d).fold(sum, |density, _| density * *k as f64 / 128.0);
+    let k = [64, 32, 16, 8, 4, 2, 1]
+        .into_iter()
+        .fold(0, |k, step| if density(&(k + step)) <= 1.5 { k + step } else { k });
+    frac(128 - k, 256)
+}
+
+/// The best record of the whole box.
+pub(super) fn search_regions(track: &Track, deadline: Deadline) -> Result<Record> {
+    let enough = &least_gap(track.speeds.len());
+    let mut best = Record::guess(first_guess(&track.speeds));
+    let goal = Goal { piece: None, enough, deadline: deadline.share(SEARCH_SHARE) };
+    while regions::minimise(track, &mut best, goal)? {
+        if !best.is_guess() {
+            return Ok(best);
+        }
+        best.gap = frac(1, 2);
+    }
+    let lower = if best.is_guess() { 0.into() } else { mu_of(&best.gap) };
+    Err(narrow_bounds(Bounds { lower, upper: mu_of(enough) }, deadline, |mu, deadline| {
+        let gap = gap_of(mu);
+        Ok(record_below(track, &gap, &gap, deadline)?.map(|record| mu_of(&record.gap)))
+    }))
+}
+
+/// The best record below `gap`, or the first that is at most `enough`.
+fn record_below(
+    track: &Track,
+    gap: &Rational,
+    enough: &Rational,
+    deadline: Deadline,
+) -> Result<Option<Record>> {
+    let (mut best, least) =
+        (Record::guess(gap.clone().min(frac(1, 2))), least_gap(track.speeds.len()));
+    if *gap <= least {
+        return Ok(None);
+    }
+    let finished = regions::minimise(
+        track,
+        &mut best,
+        Goal { piece: None, enough: enough.max(&least), deadline },
+    )?;
+    match (finished, best.is_guess()) {
+        (true, covered) => Ok((!covered).then_some(best)),
+        (false, true) => Err(Error::out_of_time(0.into(), mu_of(&least))),
+        (false, false) => Err(Error::out_of_time(mu_of(&best.gap), mu_of(&least))),
+    }
+}
+
+impl Velocities {
+    /// μ(Z_v). See [`mu`].
+    pub fn mu(&self) -> Result<Rational> {
+        self.mu_with(&Options::new())
+    }
+
+    /// γ(v). See [`gap`].
+    pub fn gap(&self) -> Result<Rational> {
+        Ok(gap_of(&self.mu()?))
+    }
+
+    /// μ(Z_v), with an engine or a time limit.
+    pub fn mu_with(&self, options: &Options) -> Result<Rational> {
+        match self.method(options)? {
+            Method::Planar => Ok(planar::mu(self.speeds())),
+            Method::Regions(track) => Ok(mu_of(&search_regions(&track, options.deadline()?)?.gap)),
+            _ => Ok(self.worst_case_with(options)?.mu),
+        }
+    }
+
+    /// The gap, and the worst starting points.
+    ///
+    /// ```
+    /// use covrad::prelude::*;
+    /// let v = Velocities::new([7, -2, 1])?;
+    /// let worst = v.worst_case()?;
+    /// assert_eq!(v.loneliness(&Start::points(&worst.starting_points)?)?.value, worst.gap);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn worst_case(&self) -> Result<WorstCase> {
+        self.worst_case_with(&Options::new())
+    }
+
+    /// The same, with an engine or a time limit. The result does not depend on the threads.
+    pub fn worst_case_with(&self, options: &Options) -> Result<WorstCase> {
+        let deadline = options.deadline()?;
+        let (mu, starts) = match self.method(options)? {
+            Method::Trivial if self.runners() == 1 => (0.into(), vec![0.into()]),
+            Method::Trivial => {
+                // Z_v is a segment, and a hole is where two translates meet.
+                let (mu, zonotope) = (frac(1, self.sum()), self.zonotope()?);
+                let end = zonotope.polytope()?.extent(0).0 * &mu;
+                (mu.clone(), zonotope.starts(&crate::covering::Hole { mu, point: vec![end] }))
+            }
+            Method::Planar => planar::worst_starts(self.speeds()),
+            Method::Regions(track) => {
+                let record = search_regions(&track, deadline)?;
+                (mu_of(&record.gap), track.starts(&record))
+            }
+            Method::Polytope(engine) => {
+                let zonotope = self.zonotope()?;
+                let hole = deepest_hole(&Body::new(&zonotope.polytope()?)?, engine, deadline)?;
+                (hole.mu.clone(), zonotope.starts(&hole))
+            }
+        };
+        Ok(self.worst_case_from(mu, &starts))
+    }
+
+    /// `starts` belong to the normal form.
+    pub(crate) fn worst_case_from(&self, mu: Rational, starts: &[Rational]) -> WorstCase {
+        WorstCase {
+            velocities: self.clone(),
+            gap: gap_of(&mu),
+            mu,
+            starting_points: self.tidy_starts(starts),
+        }
+    }
+
+    /// Starts of the normal form as those of the given runners, with the slowest at 0.
+    pub(super) fn tidy_starts(&self, starts: &[Rational]) -> Vec<Rational> {
+        let time = &starts[0] / Rational::from(&self[0]);
+        let earlier: Vec<_> =
+            starts.iter().zip(self.speeds()).map(|(s, v)| s - &time * Rational::from(v)).collect();
+        self.starts_to_given(&earlier)
+    }
+
+    /// Whether μ(Z_v) < r. It stops at the first start that shows the answer to be no.
+    ///
+    /// ```
+    /// use covrad::prelude::*;
+    /// assert!(Velocities::new([2, 3, 5, 7])?.is_mu_below("3/5")?);
+    /// assert!(!Velocities::new([1, 2, 3, 4])?.is_mu_below("3/5")?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn is_mu_below(&self, r: impl Exact) -> Result<bool> {
+        self.is_mu_below_with(r, &Options::new())
+    }
+
+    /// The same, with an engine or a time limit.
+    pub fn is_mu_below_with(&self, r: impl Exact, options: &Options) -> Result<bool> {
+        let r = r.to_rational()?;
+        if r <= 0 || r > mu_of(&least_gap(self.runners())) {
+            return Ok(r > 0);
+        }
+        let Method::Regions(track) = self.method(options)? else {
+            return match self.mu_with(options) {
+                Err(Error::OutOfTime(bounds)) if bounds.upper < r || bounds.lower >= r => {
+                    Ok(bounds.upper < r)
+                }
+                result => Ok(result? < r),
+            };
+        };
+        // Covering at γ shows only μ ≤ r, so the search starts a little above γ.
+        let gap = gap_of(&r);
+        let above = Rational::simplest_between(&(&gap + &r / 400), &(&gap + &r / 200));
+        Ok(record_below(&track, &above, &gap, options.deadline()?)?
+            .is_none_or(|record| record.gap > gap))
+    }
+
+    /// μ(Z_v), if it is above the threshold. Showing that it is not is much the quicker.
+    pub(crate) fn mu_above(
+        &self,
+        threshold: Option<&Rational>,
+        deadline: Deadline,
+    ) -> Result<Option<Rational>> {
+        if let Some(threshold) = threshold.filter(|threshold| **threshold > 0)
+            && let Method::Regions(track) = self.method(&Options::new())?
+        {
+            let record = record_below(&track, &gap_of(threshold), &0.into(), deadline)?;
+            return Ok(record.map(|record| mu_of(&record.gap)));
+        }
+        Ok(Some(self.mu_with(&Options::until(deadline))?)
+            .filter(|mu| threshold.is_none_or(|threshold| mu > threshold)))
+    }
+
+    fn method(&self, options: &Options) -> Result<Method> {
+        let (d, engine) = (self.runners(), options.engine);
+        ensure!(
+            options.lattice.is_none(),
+            Input,
+            "runners bring their own lattice, so none can be given"
+        );
+        options.deadline()?;
+        Ok(match (engine, d) {
+            (Engine::Auto | Engine::Planar, 3) => Method::Planar,
+            (Engine::Planar, _) => bail!(Input, "the planar engine takes three runners, not {d}"),
+            (_, 1) | (Engine::Auto, 2) => Method::Trivial,
+            (Engine::Auto | Engine::Regions, _) => match region_speeds(self) {
+                Some(speeds) => Method::Regions(Track::new(&speeds)),
+                None if d <= MAX_POLYTOPE_RUNNERS => Method::Polytope(Engine::Branch),
+                None => bail!(
+                    Limit,
+                    "the exact gap is limited to {MAX_POLYTOPE_RUNNERS} runners at any speeds, and to \
+                     {REGION_RUNNERS} whose speeds sum to 250000 at most; a search gives an upper bound"
+                ),
+            },
+            _ => Method::Polytope(engine),
+        })
+    }
+}

@@ -1,0 +1,244 @@
+//! Maximum loneliness from fixed starting points.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::Velocities;
+use crate::covering::Body;
+use crate::error::{Result, ensure};
+use crate::exact::linear::{apply, apply_rational, clear_denominators};
+use crate::exact::{Exact, Integer, Rational, Word, exact_vector, frac};
+
+/// Up to this many runners, a closest lattice point is found in seconds at any speed.
+const MAX_LATTICE_RUNNERS: usize = 9;
+/// The most laps that are walked one by one: some tens of seconds.
+const MAX_LAPS: i64 = 1_000_000_000;
+
+/// Where the runners are at time 0.
+///
+/// The literature uses two conventions, and the same numbers mean different races in them.
+#[derive(Clone, Debug)]
+pub struct Start(Convention);
+
+#[derive(Clone, Debug)]
+enum Convention {
+    Common,
+    Points(Vec<Rational>),
+    TimeOffsets(Vec<Rational>),
+}
+
+impl Start {
+    /// All at the spectator, as in the classical conjecture.
+    pub fn common() -> Self {
+        Self(Convention::Common)
+    }
+
+    /// Runner j is at sⱼ + t·vⱼ.
+    pub fn points(s: impl IntoIterator<Item: Exact>) -> Result<Self> {
+        Ok(Self(Convention::Points(exact_vector(s)?)))
+    }
+
+    /// Runner j is at (t + xⱼ)·vⱼ, so that sⱼ = vⱼxⱼ.
+    pub fn time_offsets(x: impl IntoIterator<Item: Exact>) -> Result<Self> {
+        Ok(Self(Convention::TimeOffsets(exact_vector(x)?)))
+    }
+
+    pub(crate) fn points_for(&self, v: &Velocities) -> Result<Vec<Rational>> {
+        let d = v.runners();
+        let (Convention::Points(list) | Convention::TimeOffsets(list)) = &self.0 else {
+            return Ok(vec![0.into(); d]);
+        };
+        ensure!(list.len() == d, Input, "there are {d} velocities but {} starts", list.len());
+        Ok(match self.0 {
+            Convention::TimeOffsets(_) => list.iter().zip(v).map(|(x, v)| x * v).collect(),
+            _ => list.clone(),
+        })
+    }
+}
+
+/// The maximum over t of minⱼ ‖sⱼ + t·vⱼ‖, and a time that attains it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Loneliness {
+    /// The maximum.
+    pub value: Rational,
+    /// A time in the first period at which it is attained.
+    pub time: Rational,
+}
+
+/// ML(v): the maximum loneliness from a common start.
+///
+/// ```
+/// assert_eq!(covrad::max_loneliness([3, 8, 11, 19])?, covrad::frac(7, 30));
+/// # Ok::<(), covrad::Error>(())
+/// ```
+pub fn max_loneliness(velocities: impl IntoIterator<Item: Exact>) -> Result<Rational> {
+    Ok(Velocities::new(velocities)?.loneliness(&Start::common())?.value)
+}
+
+impl Velocities {
+    /// The maximum loneliness from these starts.
+    ///
+    /// Up to nine runners may have any speeds. For more, the speeds may sum to 10⁹.
+    ///
+    /// ```
+    /// use covrad::prelude::*;
+    /// let start = Start::points(["0", "46/94", "38/94", "47/94", "72/94"])?;
+    /// assert_eq!(Velocities::new(1..=5)?.loneliness(&start)?.value, frac(15, 94));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn loneliness(&self, start: &Start) -> Result<Loneliness> {
+        let starts = self.starts_to_normal(&start.points_for(self)?);
+        let laps = self.best_laps(&starts, None)?;
+        // Runner j keeps distance γ while (kⱼ − sⱼ + γ)/vⱼ ≤ t ≤ (kⱼ + 1 − sⱼ − γ)/vⱼ.
+        let value = self.loneliness_on(&laps, &starts);
+        let entry =
+            |j: usize| (Rational::from(&laps[j]) - &starts[j] + &value) / Rational::from(&self[j]);
+        let time = (0..self.runners()).map(entry).max().expect("a runner").fract() * self.period();
+        Ok(Loneliness { value, time })
+    }
+
+    /// The maximum loneliness from starts of the normal form, in [0, 1).
+    pub(super) fn normal_loneliness(&self, starts: &[Rational]) -> Result<Rational> {
+        Ok(self.loneliness_on(&self.best_laps(starts, None)?, starts))
+    }
+
+    /// ML(v), if it is below the threshold. It stops as soon as it is not.
+    pub(crate) fn max_loneliness_below(
+        &self,
+        threshold: Option<&Rational>,
+    ) -> Result<Option<Rational>> {
+        let starts = vec![Rational::default(); self.runners()];
+        let value = self.loneliness_on(&self.best_laps(&starts, threshold)?, &starts);
+        Ok(Some(value).filter(|value| threshold.is_none_or(|threshold| value < threshold)))
+    }
+
+    /// The greatest loneliness while each runner j is on lap kⱼ.
+    fn loneliness_on(&self, laps: &[Integer], starts: &[Rational]) -> Rational {
+        let (starts, lap) = clear_denominators(starts);
+        let begun = laps.iter().zip(starts).map(|(k, s)| k * &lap - s).collect_vec();
+        let (numer, denom) = Race { v: self.speeds(), lap: &lap, begun }.loneliness();
+        frac(numer, denom * lap)
+    }
+
+    /// The laps on which the runners get loneliest, or any on which they reach `enough`.
+    fn best_laps(&self, starts: &[Rational], enough: Option<&Rational>) -> Result<Vec<Integer>> {
+        let (d, sum) = (self.runners(), self.sum());
+        // The lattice method has a large fixed cost, which grows with the 2ᵈ vertices of Z_v.
+        if d > 1 && d <= MAX_LATTICE_RUNNERS && sum > 500 << (2 * d) {
+            return self.best_laps_by_lattice(starts);
+        }
+        ensure!(
+            sum <= MAX_LAPS,
+            Limit,
+            "for more than {MAX_LATTICE_RUNNERS} runners, the sum of the speeds is limited to {MAX_LAPS}"
+        );
+        let (starts, lap) = clear_denominators(starts);
+        let enough = enough.map(|enough| enough * Rational::from(&lap));
+        let enough_bits = enough.as_ref().map_or(0, |x| x.numer().bits().max(x.denom().bits()));
+        let walk = match (3 * sum.bits() + lap.bits())
+            .max(2 * sum.bits() + lap.bits() + enough_bits)
+            + 3
+        {
+            0..=63 => walk::<i64>,
+            64..=127 => walk::<i128>,
+            _ => walk::<Integer>,
+        };
+        Ok(walk(self.speeds(), &starts, &lap, enough.as_ref()))
+    }
+
+    /// The best laps are the lattice point closest to A(s − ½𝟙), in the norm of Z_v.
+    fn best_laps_by_lattice(&self, starts: &[Rational]) -> Result<Vec<Integer>> {
+        let zonotope = self.zonotope()?;
+        let target = apply_rational(
+            &zonotope.relations.rows,
+            &starts.iter().map(|s| s - frac(1, 2)).collect_vec(),
+        );
+        let closest = Body::new(&zonotope.polytope()?)?.closest_point(&target)?;
+        Ok(apply(&zonotope.relations.right_inverse(), &closest))
+    }
+}
+
+/// The runners, each on one lap. Distances are multiples of 1/`lap`.
+struct Race<'a, W> {
+    v: &'a [W],
+    lap: &'a W,
+    /// Runner j began the lap at time `begun[j] / v[j]`.
+    begun: Vec<W>,
+}
+
+impl<W: Word> Race<'_, W> {
+    /// The distance at which runner i, leaving the spectator, and j, approaching, are equally far.
+    #[inline]
+    fn balance(&self, i: usize, j: usize) -> (W, W) {
+        let (v, begun) = (self.v, &self.begun);
+        (begun[j].plus(self.lap).times(&v[i]).minus(&begun[i].times(&v[j])), v[i].plus(&v[j]))
+    }
+
+    fn loneliness(&self) -> (W, W) {
+        let mut least = self.balance(0, 0);
+        for i in 0..self.v.len() {
+            for j in 0..self.v.len() {
+                let balance = self.balance(i, j);
+                if is_less(&balance, &least) {
+                    least = balance;
+                }
+            }
+        }
+        least
+    }
+}
+
+#[inline]
+fn is_less<W: Word>(a: &(W, W), b: &(W, W)) -> bool {
+    a.0.times(&b.1) < b.0.times(&a.1)
+}
+
+/// Visits the Σv stretches of time between two passings of the spectator.
+fn walk<W: Word>(
+    v: &[Integer],
+    starts: &[Integer],
+    lap: &Integer,
+    enough: Option<&Rational>,
+) -> Vec<Integer> {
+    let sum = v.iter().sum::<Integer>().to_i64().expect("the sum was checked");
+    // From a common start, the second half of the period mirrors the first.
+    let stretches = if starts.iter().all(|s| *s == 0) { (sum + v.len() as i64) / 2 } else { sum };
+    let enough = enough.map(|x| (W::narrowed(x.numer()), W::narrowed(x.denom())));
+    let (v, lap) = (v.iter().map(W::narrowed).collect_vec(), W::narrowed(lap));
+    let mut race =
+        Race { v: &v, lap: &lap, begun: starts.iter().map(|s| W::narrowed(&-s)).collect() };
+    let (mut best, mut best_begun, mut last) = ((W::of(-1), W::of(1)), race.begun.clone(), 0);
+    for _ in 0..stretches {
+        let end = |j: usize| (race.begun[j].plus(&lap), v[j].clone());
+        let next =
+            (1..v.len()).fold(0, |first, j| if is_less(&end(j), &end(first)) { j } else { first });
+        // The runners who open and close the stretch rule most stretches out on their own.
+        if is_less(&best, &race.balance(last, next)) && is_less(&best, &race.loneliness()) {
+            best = race.loneliness();
+            best_begun.clone_from(&race.begun);
+            if enough.as_ref().is_some_and(|enough| !is_less(&best, enough)) {
+                break;
+            }
+        }
+        (race.begun[next], last) = (race.begun[next].plus(&lap), next);
+    }
+    best_begun.iter().zip(starts).map(|(begun, s)| (begun.wide() + s) / lap.wide()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lattice_method_agrees_with_the_walk() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        for d in (2..=5).cycle().take(120) {
+            let v = Velocities::new((0..d).map(|_| rng.i64(1..2000) >> rng.u32(..8) | 1)).unwrap();
+            let starts = (0..d).map(|_| frac(rng.i64(0..12), 12)).collect_vec();
+            let laps = [v.best_laps(&starts, None), v.best_laps_by_lattice(&starts)];
+            let [walked, closest] = laps.map(|laps| v.loneliness_on(&laps.unwrap(), &starts));
+            assert_eq!(walked, closest, "{v} from {starts:?}");
+        }
+    }
+}

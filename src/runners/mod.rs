@@ -1,0 +1,42 @@
+//! Lonely runners: velocities, Z_v, loneliness, gaps, and the theorems about them.
+
+mod anneal;
+mod certify;
+mod enumerate;
+mod gap;
+mod loneliness;
+mod planar;
+mod published;
+mod reductions;
+pub(crate) mod regions;
+mod search;
+mod theorems;
+mod velocities;
+mod zonotope;
+
+pub(crate) use enumerate::{Block, Odometer};
+pub use enumerate::{Runners, Vectors, quadruples, triples, vectors};
+pub use gap::{WorstCase, gap, mu};
+pub(crate) use gap::{least_gap, region_speeds};
+pub use loneliness::{Loneliness, Start, max_loneliness};
+pub(crate) use planar::mu_in_words;
+pub use published::{PaperComparison, PrintedRow, compare_with_paper};
+pub use reductions::loneliness_of_each;
+pub use search::BadStart;
+pub(crate) use search::Explorer;
+pub use theorems::{Footing, ProofStep, Replay, prove};
+pub use velocities::Velocities;
+pub(crate) use velocities::{MAX_RUNNERS, check_runners};
+pub use zonotope::Zonotope;
+
+use crate::exact::Rational;
+
+/// γ = (1 − μ)/2.
+pub(crate) fn gap_of(mu: &Rational) -> Rational {
+    crate::exact::frac(mu.denom() - mu.numer(), mu.denom() * 2)
+}
+
+/// μ = 1 − 2γ.
+pub(crate) fn mu_of(gap: &Rational) -> Rational {
+    crate::exact::frac(gap.denom() - gap.numer() * 2, gap.denom())
+}

@@ -1,0 +1,186 @@
+//! Chains of arcs that cover the circle, and the least γ at which a chain still closes.
+//!
+//! Runner i is at vᵢ(t − xᵢ), so is within γ of the spectator during the arcs of time
+//! xᵢ + (k ± γ)/vᵢ. The maximum loneliness is at most γ exactly when the closed arcs cover all time.
+
+use std::hint::select_unpredictable;
+
+use itertools::iproduct;
+
+use super::track::{Record, Track};
+use crate::exact::{Integer, Rational, Word, frac};
+
+/// What the open arcs do.
+pub(crate) enum Verdict {
+    /// They leave a moment free, with the runners on these laps.
+    Lonely(Vec<i64>),
+    /// They cover all time, so a smaller γ does too.
+    Better(Record),
+}
+
+struct Edge<W> {
+    from: usize,
+    to: usize,
+    link: W,
+    length: W,
+}
+
+/// Stands for a link that a chain does not have. It is greater than any real one.
+pub(super) fn no_link<W: Word>(track: &Track) -> W {
+    W::narrowed(&(&track.magnitude * 2))
+}
+
+/// The record of a chain: any sequence of arcs that goes once round the circle.
+///
+/// Where arc k_b of runner b follows arc k_a of a, they overlap while
+/// x_b − x_a ≤ link + γ(w_a + w_b), with link = k_a·w_a − k_b·w_b and w the periods. `link(b, a)`
+/// gives the least of these. The least γ for which all can hold is a maximum cycle ratio: raise γ to
+/// the ratio of a negative cycle until none is left. The word must hold `track.ratio_bits`.
+pub(super) fn close<W: Word>(track: &Track, link: impl Fn(usize, usize) -> W) -> Record {
+    let (w, absent): (Vec<W>, W) =
+        (track.periods.iter().map(W::narrowed).collect(), no_link(track));
+    let edge = |(to, from)| Edge { from, to, link: link(to, from), length: W::of(0) };
+    let mut edges: Vec<_> =
+        iproduct!(0..w.len(), 0..w.len()).map(edge).filter(|edge| edge.link < absent).collect();
+    let (mut p, mut q, mut tree) = (W::of(0), W::of(1), vec![(W::of(0), 0); w.len()]);
+    loop {
+        for edge in &mut edges {
+            edge.length = edge.link.times(&q).plus(&p.times(&w[edge.from].plus(&w[edge.to])));
+        }
+        let Some(first) = negative_cycle(&edges, &mut tree) else { break };
+        let mut edge = &edges[tree[first].1];
+        (p, q) = (W::of(0), W::of(0));
+        loop {
+            (p, q) = (p.minus(&edge.link), q.plus(&w[edge.from]).plus(&w[edge.to]));
+            if edge.from == first {
+                break;
+            }
+            edge = &edges[tree[edge.from].1];
+        }
+    }
+    // Shortest paths are sums of link·q + p·w, so they share the common factor of p and q.
+    let gap = frac(p.wide(), q.wide());
+    let common = q.over(&W::narrowed(gap.denom()));
+    Record { offsets: tree.iter().map(|(x, _)| x.over(&common).wide()).collect(), gap }
+}
+
+/// [`close`] for four runners, who have few enough cycles to try them all without branching.
+#[inline(always)]
+pub(super) fn close_four(w: [i64; 4], link: [[i64; 4]; 4]) -> Record {
+    #[inline(always)]
+    fn best_of<const K: usize>(
+        mut best: (i64, i64),
+        cycles: &[[usize; K]],
+        w: &[i64; 4],
+        link: &[[i64; 4]; 4],
+    ) -> (i64, i64) {
+        for cycle in cycles {
+            let (mut forth, mut back, mut arcs) = (0, 0, 0);
+            for k in 0..K {
+                let (a, b) = (cycle[k], cycle[(k + 1) % K]);
+                (forth, back, arcs) = (forth + link[a][b], back + link[b][a], arcs + 2 * w[a]);
+            }
+            let ratio = (-forth.min(back), arcs);
+            best = select_unpredictable(ratio.0 * best.1 > best.0 * ratio.1, ratio, best);
+        }
+        best
+    }
+    // Up to rotation and reversal. A runner who follows itself makes γ = ½.
+    let best = if (0..4).any(|a| link[a][a] < 0) { (1, 2) } else { (0, 1) };
+    let best = best_of(best, &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]], &w, &link);
+    let best = best_of(best, &[[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]], &w, &link);
+    let (p, q) = best_of(best, &[[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]], &w, &link);
+    let gap = frac(p, q);
+    let (p, q) = (i64::narrowed(gap.numer()), i64::narrowed(gap.denom()));
+    let mut x = [0; 4];
+    for _ in 0..3 {
+        for b in 0..4 {
+            x[b] =
+                (0..4).fold(x[b], |least, a| least.min(x[a] + link[b][a] * q + p * (w[a] + w[b])));
+        }
+    }
+    Record { offsets: x.into_iter().map(Integer::from).collect(), gap }
+}
+
+/// Bellman–Ford. Leaves distances and parent edges in `tree`, and returns a node of a negative cycle.
+#[inline]
+fn negative_cycle<W: Word>(edges: &[Edge<W>], tree: &mut [(W, usize)]) -> Option<usize> {
+    tree.fill((W::of(0), 0));
+    let mut changed = 0;
+    for _ in 0..tree.len() {
+        changed = usize::MAX;
+        for (k, edge) in edges.iter().enumerate() {
+            let through = tree[edge.from].0.plus(&edge.length);
+            let shorter = through < tree[edge.to].0;
+            tree[edge.to] = select_unpredictable(shorter, (through, k), tree[edge.to].clone());
+            changed = select_unpredictable(shorter, edge.to, changed);
+        }
+        if changed == usize::MAX {
+            return None;
+        }
+    }
+    // It still moved in the last round, so the parents lead into the cycle.
+    Some((0..tree.len()).fold(changed, |node, _| edges[tree[node].1].from))
+}
+
+/// The last arc of one runner to have begun.
+struct Arc<W> {
+    lap: i64,
+    end: W,
+    period: W,
+    pause: W,
+}
+
+impl Track {
+    /// Looks at time offsets within the size of the box, or within one period.
+    ///
+    /// They are multiples of 1/(L · `fine` · the denominator of γ).
+    pub(crate) fn examine(&self, gap: &Rational, offsets: &[Integer], fine: i64) -> Verdict {
+        match self.ratio_bits.max(self.bits(gap) + u64::from(fine.ilog2()) + 3) {
+            0..=63 => self.walk::<i64>(gap, offsets, fine),
+            64..=127 => self.walk::<i128>(gap, offsets, fine),
+            _ => self.walk::<Integer>(gap, offsets, fine),
+        }
+    }
+
+    /// Goes round the circle from the end of an arc of runner 0, always by the arc that reaches furthest.
+    fn walk<W: Word>(&self, gap: &Rational, offsets: &[Integer], fine: i64) -> Verdict {
+        let [p, q] = [gap.numer(), gap.denom()].map(|x| W::narrowed(x).times(&W::of(fine)));
+        let mut time = W::narrowed(&offsets[0]).plus(&W::narrowed(&self.periods[0]).times(&p));
+        let arc = |(w, x): (&Integer, &Integer)| {
+            let (period, half) = (W::narrowed(w).times(&q), W::narrowed(w).times(&p));
+            let end = W::narrowed(x).plus(&half);
+            let lap = time.minus(&end).over(&period);
+            let (end, pause) = (end.plus(&lap.times(&period)), period.minus(&half).minus(&half));
+            Arc { lap: i64::narrowed(&lap.wide()), end, period, pause }
+        };
+        let mut arcs: Vec<Arc<W>> = self.periods.iter().zip(offsets).map(arc).collect();
+        let (d, mut last) = (arcs.len(), (0, 0));
+        let mut links = vec![no_link::<W>(self); d * d];
+        let centre =
+            |(runner, lap): (usize, i64)| W::narrowed(&self.periods[runner]).times(&W::of(lap));
+        loop {
+            let (mut next, mut reach) = (last, time.clone());
+            for (i, arc) in arcs.iter_mut().enumerate() {
+                while arc.end.plus(&arc.pause) < time {
+                    (arc.lap, arc.end) = (arc.lap + 1, arc.end.plus(&arc.period));
+                }
+                if arc.end > reach {
+                    (next, reach) = ((i, arc.lap), arc.end.clone());
+                }
+            }
+            let closes = arcs[0].lap >= self.speeds[0];
+            if closes {
+                next = (0, self.speeds[0]);
+            } else if next == last {
+                return Verdict::Lonely(arcs.iter().map(|arc| arc.lap).collect());
+            }
+            let tightest = &mut links[next.0 * d + last.0];
+            *tightest = centre(last).minus(&centre(next)).min(tightest.clone());
+            if closes {
+                return Verdict::Better(close(self, |b, a| links[b * d + a].clone()));
+            }
+            (last, time) = (next, reach);
+        }
+    }
+}

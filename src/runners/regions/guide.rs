@@ -1,0 +1,213 @@
+//! The choice of a translate for a region.
+//!
+//! This code is approximate. It proposes laps; what they cover is then
+//! worked out exactly, so a bad proposal costs time and nothing else. It uses only operations that
+//! IEEE 754 rounds in one way, so every instruction set makes the same choices.
+
+use std::array::from_fn;
+
+use super::floats::Floats;
+use super::region::{Region, lane};
+use super::simd::{ArcEnds, CHUNK, Moments, Probe, Scan, lanes, row_by_row};
+use super::track::Track;
+use crate::exact::{Rational, Word};
+
+/// The whole circle, in the wrapping 32-bit arithmetic of the scan.
+const TURN: f32 = 4_294_967_296.0;
+
+/// The speeds and γ in the forms that the guide computes with.
+pub(super) struct Guide<const N: usize> {
+    speeds: [u32; N],
+    rates: [f32; N],
+    periods: [f32; N],
+    /// 1 in the lanes that hold a runner of their own.
+    live: [f32; N],
+    pub(super) gap: f32,
+    /// The length of the regions' unit. If it underflows, every node takes the exact path.
+    unit: f32,
+    /// The ends of arcs that can open a lonely window somewhere in the box, down to `lowest_gap`.
+    pub(super) ends: Vec<ArcEnds>,
+    lowest_gap: f32,
+}
+
+/// A region as the guide sees it.
+#[derive(Clone, Copy)]
+pub(super) struct View<F, const N: usize> {
+    reach: [F; N],
+    /// How much overhang counts: the inverse of how far the region reaches past its centre.
+    weight: [F; N],
+    pub(super) centre: F,
+    /// The moments at which a lonely window of the centre opens. Each belongs to a translate.
+    moments: Moments,
+}
+
+impl<F: Floats, const N: usize> View<F, N> {
+    #[inline(always)]
+    pub(super) fn blank() -> Self {
+        let zero = F::splat(0.0);
+        Self { reach: [zero; N], weight: [zero; N], centre: zero, moments: Moments::NONE }
+    }
+}
+
+/// Adding this to |x| < 2²² rounds it to an integer, which then stands in the low bits.
+pub(super) const ROUNDER: f32 = 12_582_912.0;
+
+#[inline(always)]
+fn low_bits<F: Floats, const N: usize>(rounded: F) -> [i32; N] {
+    let rounded: [f32; N] = rounded.array();
+    lanes(|j| (rounded[j].to_bits() as i32).wrapping_sub(ROUNDER.to_bits() as i32))
+}
+
+impl<const N: usize> Guide<N> {
+    #[inline(always)]
+    pub(super) fn new(track: &Track) -> Self {
+        let d = track.speeds.len();
+        let speeds: [u32; N] = from_fn(|i| track.speeds[lane(i, d)] as u32);
+        let rates = speeds.map(|v| v as f32);
+        let (periods, live) = (rates.map(|v| 1.0 / v), from_fn(|i| f32::from(i < d)));
+        Self {
+            speeds,
+            rates,
+            periods,
+            live,
+            gap: 0.5,
+            unit: 0.0,
+            ends: Vec::new(),
+            lowest_gap: 1.0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_gap<S: Scan>(&mut self, track: &Track, gap: &Rational, scan: S) {
+        self.unit = (1.0 / (track.lcm.to_f64() * gap.denom().to_f64())) as f32;
+        self.gap = gap.to_f64() as f32;
+        if self.gap < self.lowest_gap {
+            self.lowest_gap = (self.gap - (0.5 - self.gap) * 0.3).max(0.0);
+            self.list_ends(track, scan);
+        }
+    }
+
+    /// In a thin box the slow runners hardly move, and their arcs hide most ends for good.
+    #[inline(always)]
+    fn list_ends<S: Scan>(&mut self, track: &Track, scan: S) {
+        let d = if N == 4 { 4 } else { track.speeds.len().min(N) };
+        let turns = |x: f32| (x * TURN) as i64 as u32;
+        self.ends.clear();
+        self.ends.reserve(8);
+        let mut count = 0;
+        for i in 0..d {
+            // At the end of arc k, runner j is at vⱼ(k/vᵢ + γ/vᵢ + xᵢ − xⱼ).
+            let (mut lead, mut room) = ([0; N], [0; N]);
+            for j in 0..d {
+                let latest = self.gap * self.periods[i] + track.box_reach_roughly(i, j);
+                let earliest = self.lowest_gap * self.periods[i] - track.box_reach_roughly(j, i);
+                lead[j] = turns(latest * self.rates[j] - self.lowest_gap + 0.01);
+                room[j] = (((latest - earliest) * self.rates[j] + 1.02 - 2.0 * self.lowest_gap)
+                    * TURN) as u32;
+            }
+            let (v, step) = (self.speeds[i] as usize, u64::MAX / u64::from(self.speeds[i]));
+            for first in (0..v).step_by(CHUNK) {
+                let times: [u32; CHUNK] =
+                    lanes(|k| (step.wrapping_mul((first + k) as u64) >> 32) as u32);
+                let mut hidden = [0; CHUNK];
+                for j in 0..d {
+                    hidden = lanes(|k| {
+                        hidden[k]
+                            | -i32::from(
+                                times[k].wrapping_mul(self.speeds[j]).wrapping_add(lead[j])
+                                    > room[j],
+                            )
+                    });
+                    row_by_row();
+                }
+                let mut open = !scan.signs(&hidden) & ((1 << (v - first).min(CHUNK)) - 1);
+                while open != 0 {
+                    if count % CHUNK == 0 {
+                        self.ends.push(ArcEnds::default());
+                    }
+                    let (ends, slot) = (&mut self.ends[count / CHUNK], count % CHUNK);
+                    (ends.times[slot], ends.owners[slot]) =
+                        (times[open.trailing_zeros() as usize % CHUNK], i as u32);
+                    ends.used = (2 << slot) - 1;
+                    (count, open) = (count + 1, open & (open - 1));
+                }
+            }
+        }
+    }
+
+    /// Finds the region's centre, and the translates that hold it.
+    #[inline(always)]
+    pub(super) fn look<W: Word, S: Scan, F: Floats>(
+        &self,
+        region: &Region<W, N>,
+        d: usize,
+        scan: S,
+        view: &mut View<F, N>,
+    ) {
+        let (live, rounder) = (F::load(&self.live), F::splat(ROUNDER));
+        let unit = live.mul(F::splat(self.unit));
+        let (mut across, mut down) = ([0.0; N], F::splat(0.0));
+        for i in 0..d {
+            view.reach[i] = F::load(&lanes::<_, N>(|j| region.0[i][j].to_f32())).mul(unit);
+            across[i] = view.reach[i].sum();
+            down = down.add(view.reach[i]);
+            row_by_row();
+        }
+        let x = F::load(&across).sub(down).mul(F::splat(0.5 / d as f32));
+
+        // A lonely window opens at the end of an arc: runner i's come at (k + γ)/vᵢ + xᵢ.
+        let scaled = x.add(F::load(&self.periods).mul(F::splat(self.gap))).mul(F::splat(65536.0));
+        let high = scaled.add(rounder);
+        let low = scaled.sub(high.sub(rounder)).mul(F::splat(65536.0)).add(rounder);
+        let (high, low) = (low_bits::<F, N>(high), low_bits::<F, N>(low));
+        let opening: [u32; N] = lanes(|j| (high[j] << 16).wrapping_add(low[j]) as u32);
+        // The moments are rounded down, so a runner's own would otherwise just miss its window.
+        let phase = lanes(|j| opening[j].wrapping_sub(2).wrapping_mul(self.speeds[j]));
+        let probe = Probe {
+            opening,
+            speeds: self.speeds,
+            phase,
+            window: ((1.0 - 2.0 * self.gap) * TURN) as u32,
+        };
+        view.moments.count = 0;
+        for ends in &self.ends {
+            scan.lonely_ends(ends, &probe, d, &mut view.moments);
+        }
+
+        let centre = x.array::<N>();
+        for i in 0..d {
+            view.weight[i] =
+                live.div(view.reach[i].add(x).sub(F::splat(centre[i])).max(F::splat(1e-12)));
+        }
+        view.centre = x;
+    }
+
+    /// The laps of the translate that leaves least of the region over, if any holds the centre.
+    #[inline(always)]
+    pub(super) fn choose<F: Floats>(&self, view: &View<F, N>, d: usize) -> Option<[i32; N]> {
+        let (zero, periods) = (F::splat(0.0), F::load(&self.periods));
+        let half = periods.mul(F::splat(self.gap));
+        let (&first, rest) = view.moments.times().split_first()?;
+        let mut best = (f32::INFINITY, first);
+        for &time in if rest.is_empty() { rest } else { view.moments.times() } {
+            let begin = self.laps(view, time).sub(F::splat(ROUNDER)).mul(periods);
+            let (from, to) = (begin.add(half).array::<N>(), begin.add(periods).sub(half));
+            // Two sums halve the chain of dependent additions.
+            let mut overhang = [zero; 2];
+            for i in 0..d {
+                let over = view.reach[i].sub(to).add(F::splat(from[i])).max(zero);
+                overhang = [overhang[1], overhang[0].add(over.mul(view.weight[i]))];
+            }
+            let score = overhang[0].add(overhang[1]).sum();
+            best = std::hint::select_unpredictable(score < best.0, (score, time), best);
+        }
+        Some(low_bits(self.laps(view, best.1)))
+    }
+
+    /// The lap of each runner at this time, plus `ROUNDER`.
+    #[inline(always)]
+    fn laps<F: Floats>(&self, view: &View<F, N>, time: u32) -> F {
+        let position = F::splat(time as f32 / TURN).sub(view.centre).mul(F::load(&self.rates));
+        position.sub(F::splat(0.5)).add(F::splat(ROUNDER))
+    }
+}

@@ -1,0 +1,220 @@
+//! The regions engine: the gap of any number of runners, with additions and minima only.
+//!
+//! With time offsets x, all the runners are γ-lonely together, runner i on lap kᵢ, exactly when
+//! xᵢ − xⱼ ≤ (kⱼ + 1 − γ)/vⱼ − (kᵢ + γ)/vᵢ for all i and j. These sets are the lattice translates of
+//! (1 − 2γ)Z_v. The engine subtracts them from a fundamental box, and lowers γ whenever it meets a
+//! point that none of them holds. When nothing is left, γ is the gap.
+
+mod chain;
+mod floats;
+mod guide;
+mod region;
+mod scout;
+mod search;
+mod simd;
+mod track;
+
+use std::collections::BTreeMap;
+
+pub(crate) use chain::Verdict;
+use region::Region;
+use search::Search;
+use simd::Instructions;
+pub(crate) use track::{Outline, Record, Track};
+
+use crate::certificate::{MAX_NODES, Subtraction};
+use crate::covering::rounds::{Tree, explore};
+use crate::error::{Result, ensure};
+use crate::exact::{Integer, Rational, Word};
+use crate::progress::Deadline;
+
+/// The widest row of a region. Far fewer runners already have trees that never end.
+pub(crate) const MAX_RUNNERS: usize = 32;
+
+/// Work that is generic over the word and the number of lanes.
+trait Task {
+    type Output;
+    fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output;
+}
+
+/// Runs a task in the narrowest registers that hold the numbers at this γ.
+fn dispatch<T: Task>(track: &Track, gap: &Rational, task: T) -> T::Output {
+    let d = track.speeds.len();
+    let bits = track.bits(gap);
+    match (d, bits <= <i32 as Word>::BITS, bits <= <i64 as Word>::BITS) {
+        (4, _, true) => task.run::<i64, 4>(track),
+        (..=8, true, _) => task.run::<i32, 8>(track),
+        (..=8, _, true) => task.run::<i64, 8>(track),
+        (..=8, ..) => task.run::<Integer, 8>(track),
+        (..=16, true, _) => task.run::<i32, 16>(track),
+        (..=16, _, true) => task.run::<i64, 16>(track),
+        (..=16, ..) => task.run::<Integer, 16>(track),
+        (_, _, true) => task.run::<i64, MAX_RUNNERS>(track),
+        _ => task.run::<Integer, MAX_RUNNERS>(track),
+    }
+}
+
+/// A stack with a piece of the box on it, or the whole box.
+fn start<W: Word, const N: usize>(
+    track: &Track,
+    piece: Option<&Outline>,
+    gap: &Rational,
+) -> Vec<Region<W, N>> {
+    let mut stack = Vec::with_capacity(15);
+    stack.push(Region::new(track.speeds.len(), |i, j| track.reach(piece, gap, i, j)));
+    stack
+}
+
+/// What to search, and when to stop.
+#[derive(Clone, Copy)]
+pub(crate) struct Goal<'a> {
+    /// Only this piece of the box.
+    pub(crate) piece: Option<&'a Outline>,
+    /// A record at or below this ends the search.
+    pub(crate) enough: &'a Rational,
+    pub(crate) deadline: Deadline,
+}
+
+struct Minimise<'a>(&'a mut Record, Goal<'a>, Instructions);
+
+impl Task for Minimise<'_> {
+    /// Whether it finished in time, or `None` if a record outgrew the word.
+    type Output = Result<Option<bool>>;
+
+    fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
+        let Self(best, Goal { piece, enough, deadline }, instructions) = self;
+        let search = Search::<W, N>::new(track, enough, instructions);
+        let open = explore(&search, start(track, piece, &best.gap), best, deadline)?;
+        Ok((best.gap <= *enough || !search.is_settled(best)).then_some(open.is_empty()))
+    }
+}
+
+/// Lowers `best` until no start is worse, or to the goal's `enough`. False if time ran out first.
+pub(crate) fn minimise(track: &Track, best: &mut Record, goal: Goal) -> Result<bool> {
+    loop {
+        let gap = best.gap.clone();
+        if let Some(finished) = dispatch(track, &gap, Minimise(best, goal, Instructions::chosen()))?
+        {
+            return Ok(finished);
+        }
+    }
+}
+
+/// The subtractions that cover the box at the gap, or `None` if time ran out.
+pub(super) fn covering_tree(
+    track: &Track,
+    gap: &Rational,
+    deadline: Deadline,
+) -> Result<Option<Vec<Subtraction>>> {
+    struct Log<'a>(&'a Rational, Deadline);
+    impl Task for Log<'_> {
+        type Output = Result<Option<Vec<Subtraction>>>;
+
+        fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
+            let Self(gap, deadline) = self;
+            let search = Search::<W, N>::new(track, gap, Instructions::chosen());
+            let (mut stack, mut best, mut log) =
+                (start(track, None, gap), Record::guess(gap.clone()), Vec::with_capacity(32));
+            while !stack.is_empty() {
+                search.turn(&mut stack, &mut best, Some(&mut log));
+                ensure!(best.is_guess(), Check, "internal error: the gap is below {gap}");
+                ensure!(
+                    log.len() <= MAX_NODES,
+                    Limit,
+                    "the certificate would pass the limit of {MAX_NODES} nodes"
+                );
+                if deadline.has_passed() {
+                    return Ok(None);
+                }
+            }
+            Ok(Some(log))
+        }
+    }
+    dispatch(track, gap, Log(gap, deadline))
+}
+
+/// Splits the box into about `count` pieces of like size, dropping what is covered at `best`.
+///
+/// A better record met on the way replaces `best`.
+pub(crate) fn split_box(track: &Track, best: &mut Record, count: usize) -> Vec<Outline> {
+    struct Split<'a>(&'a mut Record, usize);
+    impl Task for Split<'_> {
+        type Output = Option<Vec<Outline>>;
+
+        fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
+            let (Self(best, count), d, gap) = (&self, track.speeds.len(), self.0.gap.clone());
+            let search = Search::<W, N>::new(track, &gap, Instructions::chosen()).one_node_a_turn();
+            let (mut record, mut pieces) = ((*best).clone(), BTreeMap::new());
+            let mut fresh = start::<W, N>(track, None, &gap);
+            for number in 0.. {
+                pieces.extend(
+                    fresh
+                        .drain(..)
+                        .zip(0..)
+                        .map(|(region, k)| ((region.log_size(d), number, k), region)),
+                );
+                let Some((_, largest)) =
+                    (pieces.len() < *count).then(|| pieces.pop_last()).flatten()
+                else {
+                    break;
+                };
+                fresh.push(largest);
+                search.turn(&mut fresh, &mut record, None);
+                if record.gap < gap {
+                    *self.0 = record;
+                    return None;
+                }
+            }
+            let outline = |region: &Region<W, N>| Outline {
+                reach: (0..d * d).map(|k| region.0[k / d][k % d].wide()).collect(),
+                denominator: gap.denom().clone(),
+            };
+            Some(pieces.values().rev().map(outline).collect())
+        }
+    }
+    loop {
+        if let Some(pieces) = dispatch(track, &best.gap.clone(), Split(best, count)) {
+            return pieces;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exact::frac;
+    use crate::runners::Velocities;
+
+    /// Four runners have a path of their own, so they take only the wider rows by force.
+    #[test]
+    fn every_instruction_set_word_and_row_length_agrees() {
+        let (mut rng, zero) = (fastrand::Rng::with_seed(6), Rational::from(0));
+        let goal = Goal { piece: None, enough: &zero, deadline: Deadline::NEVER };
+        for (d, size) in [(4, 90), (4, 700), (5, 30), (6, 12), (7, 10)]
+            .into_iter()
+            .cycle()
+            .take(40)
+            .chain([(9, 4)])
+        {
+            let v = Velocities::new((0..d).map(|_| rng.i64(1..size))).unwrap();
+            let track = Track::new(&v.small(i64::MAX).unwrap());
+            let run = |task: &dyn Fn(&mut Record) -> Result<Option<bool>>| {
+                let mut best = Record::guess(frac(1, 2));
+                while task(&mut best).unwrap().is_none() {}
+                (track.starts(&best), best.gap)
+            };
+            let with =
+                |set| run(&|best| dispatch(&track, &best.gap.clone(), Minimise(best, goal, set)));
+            let portable = with(Instructions::Portable);
+            for set in Instructions::available() {
+                assert_eq!(with(set), portable, "{v} with {set:?}");
+                assert_eq!(
+                    run(&|best| Minimise(best, goal, set).run::<i64, 32>(&track)).1,
+                    portable.1,
+                    "{v}"
+                );
+            }
+            assert_eq!(run(&|best| Minimise(best, goal, Instructions::chosen()).run::<Integer, 16>(&track)).1, portable.1, "{v}");
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Regions of time offsets that are given by difference constraints.
+
+use std::array::from_fn;
+
+use super::simd::{lanes, row_by_row};
+use super::track::Track;
+use crate::exact::{Integer, Rational, Word};
+
+/// `self.0[i][j]` is the maximum of xᵢ − xⱼ over the region: a matrix of shortest paths.
+///
+/// A row fills vector registers. Lanes past the last runner hold harmless copies of runner 0.
+#[derive(Clone)]
+#[repr(align(64))]
+pub(super) struct Region<W, const N: usize>(pub(super) [[W; N]; N]);
+
+/// The lengths that belong to one γ = p/q, in multiples of 1/(Lq).
+pub(super) struct Scale<W, const N: usize> {
+    pub(super) period: [W; N],
+    /// Half an arc, γ/vᵢ.
+    pub(super) half: [W; N],
+}
+
+/// The runner that a lane holds.
+#[inline(always)]
+pub(super) fn lane(index: usize, runners: usize) -> usize {
+    if index < runners { index } else { 0 }
+}
+
+impl<W: Word, const N: usize> Scale<W, N> {
+    #[inline(always)]
+    pub(super) fn new(track: &Track, gap: &Rational) -> Self {
+        let w: [W; N] = from_fn(|i| W::narrowed(&track.periods[lane(i, track.speeds.len())]));
+        let (p, q) = (W::narrowed(gap.numer()), W::narrowed(gap.denom()));
+        Self { period: from_fn(|i| w[i].times(&q)), half: from_fn(|i| w[i].times(&p)) }
+    }
+}
+
+impl<W: Word, const N: usize> Region<W, N> {
+    pub(super) fn new(runners: usize, entry: impl Fn(usize, usize) -> W) -> Self {
+        Self(from_fn(|i| from_fn(|j| entry(lane(i, runners), lane(j, runners)))))
+    }
+
+    /// Intersects with x_a − x_b ≤ c, which must leave some interior.
+    #[inline(always)]
+    pub(super) fn cut(&mut self, runners: usize, a: usize, b: usize, c: &W) {
+        let through: [W; N] = lanes(|j| c.plus(&self.0[b][j]));
+        for row in &mut self.0[..runners] {
+            let to_a = row[a].clone();
+            for j in 0..N {
+                row[j] = to_a.plus(&through[j]).min(row[j].clone());
+            }
+            row_by_row();
+        }
+    }
+
+    /// A measure of size that orders regions roughly as the work in them does.
+    pub(super) fn log_size(&self, runners: usize) -> i64 {
+        let width =
+            |i: usize, j: usize| self.0[i][j].plus(&self.0[j][i]).wide().pow(8).bits() as i64;
+        (0..runners).map(|i| (0..i).map(|j| width(i, j)).sum::<i64>()).sum()
+    }
+
+    /// 2d times a point of the interior: the mean of the rows' and the columns' extreme points.
+    pub(super) fn centre(&self, runners: usize) -> Vec<Integer> {
+        let sum = |i: usize| (0..runners).map(|j| self.0[i][j].wide() - self.0[j][i].wide()).sum();
+        (0..runners).map(sum).collect()
+    }
+}
+
+/// Changes the unit of regions from 1/(L·old) to 1/(L·new), rounding outwards.
+///
+/// A larger region is only more to cover. Adding the same constant to every entry keeps the
+/// triangle inequalities.
+#[inline(always)]
+pub(super) fn rescale<W: Word, const N: usize>(
+    regions: &mut [Region<W, N>],
+    runners: usize,
+    old: &Integer,
+    new: &Integer,
+) {
+    // A fixed-point ratio saves a division for each entry, and errs by less than 2.
+    let ratio = (W::BITS < 64).then(|| (i128::narrowed(new) << 62) / i128::narrowed(old));
+    for region in regions {
+        for (i, row) in region.0[..runners].iter_mut().enumerate() {
+            for (j, x) in row.iter_mut().enumerate() {
+                *x = match ratio {
+                    _ if lane(j, runners) == i => W::of(0),
+                    Some(ratio) => W::of(((i128::narrowed(&x.wide()) * ratio) >> 62) as i64 + 2),
+                    None => W::narrowed(&(x.wide() * new).div_ceil(old)),
+                };
+            }
+        }
+    }
+}

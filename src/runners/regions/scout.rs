@@ -1,0 +1,121 @@
+//! A quick proposal of a covering chain, for a point that seems to lie in no translate.
+//!
+//! Floats pick the arcs, for all of them at once. The chain's γ is then computed exactly, and is
+//! true whatever was picked.
+
+use super::chain::{close, close_four, no_link};
+use super::guide::ROUNDER;
+use super::simd::{lanes, row_by_row};
+use super::track::{Record, Track};
+use crate::exact::Word;
+
+/// An arc's index takes the low bits of a key, and the time of its end the rest.
+const INDEX_BITS: u32 = 12;
+/// Arrays are padded to whole passes of the vectorised loops.
+const PADDING: usize = 16;
+
+/// Floats from 8 to 16 order as their bits do, so times are moved there.
+const KEY_ORIGIN: f32 = 10.0;
+
+#[inline(always)]
+fn key(time: f32) -> u32 {
+    (time.to_bits() >> 3) << INDEX_BITS
+}
+
+pub(super) struct Scout<const N: usize> {
+    periods: [i64; N],
+    no_link: i64,
+    /// For each runner, the index of its first arc.
+    first: [usize; N],
+    /// For each arc: its runner, its end, and the key of the arc that reaches furthest from there.
+    owners: Vec<u8>,
+    ends: Vec<[f32; PADDING]>,
+    keys: Vec<[u32; PADDING]>,
+}
+
+impl<const N: usize> Scout<N> {
+    /// `None` if the speeds are too large for this shortcut.
+    #[inline(always)]
+    pub(super) fn new(track: &Track) -> Option<Self> {
+        // One period of arcs, and one arc over at each end.
+        let count: usize = track.speeds.iter().map(|&v| v as usize + 2).sum();
+        if count > 1 << INDEX_BITS || track.ratio_bits > 63 {
+            return None;
+        }
+        let (mut first, mut owners) = ([0; N], Vec::with_capacity(count));
+        for (runner, &v) in (0..).zip(&track.speeds) {
+            first[usize::from(runner)] = owners.len();
+            owners.resize(owners.len() + v as usize + 2, runner);
+        }
+        let chunks = count.div_ceil(PADDING);
+        Some(Self {
+            periods: lanes(|j| track.periods.get(j).map_or(0, i64::narrowed)),
+            no_link: no_link(track),
+            first,
+            owners,
+            ends: vec![[0.0; PADDING]; chunks + 1],
+            keys: vec![[0; PADDING]; chunks],
+        })
+    }
+
+    /// The record of the greedy chain at the offsets `x`, if that chain closes.
+    #[inline(always)]
+    pub(super) fn propose(&mut self, track: &Track, x: &[f32; N], gap: f32) -> Option<Record> {
+        let d = if N == 4 { 4 } else { track.speeds.len().min(N) };
+        // Time counts from the end of runner 0's arc 0. Each runner's first arc ends by then.
+        let origin = x[0] + gap / track.speeds[0] as f32;
+        let (mut first_lap, mut first_end) = ([0; N], [0.0; N]);
+        for j in 0..d {
+            let (v, period) = (track.speeds[j] as f32, 1.0 / track.speeds[j] as f32);
+            let lap = if j == 0 { 0.0 } else { ((origin - x[j]) * v - gap).floor() };
+            (first_lap[j], first_end[j]) =
+                (lap as i64 - self.first[j] as i64, x[j] + (lap + gap) * period - origin);
+            // Whole chunks overrun into the next runner's arcs, which are written afterwards.
+            let ends = &mut self.ends.as_flattened_mut()[self.first[j]..];
+            let chunks = ends
+                .as_chunks_mut::<PADDING>()
+                .0
+                .iter_mut()
+                .take((track.speeds[j] as usize + 2).div_ceil(PADDING));
+            for (chunk, start) in chunks.zip((0..).step_by(PADDING)) {
+                *chunk = lanes(|k| first_end[j] + (start + k as i32) as f32 * period);
+                row_by_row();
+            }
+        }
+        self.keys.fill([0; PADDING]);
+        for j in 0..d {
+            let (v, period) = (track.speeds[j] as f32, 1.0 / track.speeds[j] as f32);
+            let (shift, first) = (2.0 * gap - 0.5 - first_end[j] * v, self.first[j] as u32);
+            for (keys, ends) in self.keys.iter_mut().zip(&self.ends) {
+                *keys = lanes(|k| {
+                    let lap = ends[k] * v + shift + ROUNDER;
+                    let end = (lap - ROUNDER) * period + (first_end[j] + KEY_ORIGIN);
+                    let index = lap.to_bits().wrapping_add(first) & ((1 << INDEX_BITS) - 1);
+                    keys[k].max(key(end) | index)
+                });
+                row_by_row();
+            }
+        }
+
+        let (keys, owners) = (&self.keys.as_flattened()[..self.owners.len()], &self.owners[..]);
+        let closing = key(KEY_ORIGIN + 1.0 - 2.0 * gap / track.speeds[0] as f32);
+        let mut links = [[self.no_link; N]; N];
+        let (mut index, mut reached, mut runner, mut centre) = (0, key(KEY_ORIGIN), 0, 0);
+        while reached <= closing {
+            if keys[index] <= reached {
+                return None;
+            }
+            reached = keys[index];
+            index = (reached & ((1 << INDEX_BITS) - 1)) as usize;
+            let next = usize::from(*owners.get(index)?) % N;
+            let next_centre = (first_lap[next] + index as i64) * self.periods[next];
+            links[next][runner] = links[next][runner].min(centre - next_centre);
+            (runner, centre) = (next, next_centre);
+        }
+        links[0][runner] = links[0][runner].min(centre - track.speeds[0] * self.periods[0]);
+        Some(match N {
+            4 => close_four(lanes(|j| self.periods[j]), lanes(|b| lanes(|a| links[b][a]))),
+            _ => close(track, |b, a| links[b][a]),
+        })
+    }
+}

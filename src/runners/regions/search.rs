@@ -1,0 +1,262 @@
+//! The tree of regions: subtract a translate, and go on with the pieces that are left.
+
+use std::hint::select_unpredictable;
+
+use super::chain::Verdict;
+use super::floats::Floats;
+use super::guide::{Guide, View};
+use super::region::{Region, Scale, lane, rescale};
+use super::scout::Scout;
+use super::simd::{Instructions, Job, Plain, Scan, lanes};
+use super::track::{Record, Track};
+use crate::certificate::Subtraction;
+use crate::covering::rounds::Tree;
+use crate::error::Result;
+use crate::exact::{Rational, Word};
+use crate::runners::mu_of;
+
+pub(super) struct Search<'a, W, const N: usize> {
+    track: &'a Track,
+    /// Stop once a record is at or below this.
+    enough: &'a Rational,
+    instructions: Instructions,
+    /// The nodes of one turn.
+    budget: u64,
+    word: std::marker::PhantomData<W>,
+}
+
+/// A facet x_a − x_b ≤ limit of a translate.
+struct Cut<W> {
+    a: usize,
+    b: usize,
+    limit: W,
+}
+
+impl<'a, W: Word, const N: usize> Search<'a, W, N> {
+    pub(super) fn new(track: &'a Track, enough: &'a Rational, instructions: Instructions) -> Self {
+        // A node scans up to Σv arcs, so large speeds and wide words get fewer nodes a turn.
+        let work = track.speeds.iter().sum::<i64>() as u64 + if W::BITS > 64 { 10_000 } else { 0 };
+        Self {
+            track,
+            enough,
+            instructions,
+            budget: (2_000_000 / work).clamp(8, 2000),
+            word: Default::default(),
+        }
+    }
+
+    pub(super) fn one_node_a_turn(self) -> Self {
+        Self { budget: 1, ..self }
+    }
+
+    /// A constant for four runners, which lets the compiler unroll everything.
+    #[inline(always)]
+    fn runners(&self) -> usize {
+        if N == 4 { 4 } else { self.track.speeds.len().min(N) }
+    }
+
+    /// One turn of depth-first work. With a `log`, it notes each subtraction for a certificate.
+    pub(super) fn turn(
+        &self,
+        stack: &mut Vec<Region<W, N>>,
+        best: &mut Record,
+        log: Option<&mut Vec<Subtraction>>,
+    ) -> u64 {
+        self.instructions.run(Turn { search: self, stack, best, log })
+    }
+
+    /// Lists the facets of a translate that cut the region. False if one of them separates the two.
+    #[inline(always)]
+    fn overhangs<S: Scan>(
+        &self,
+        scan: S,
+        region: &Region<W, N>,
+        scale: &Scale<W, N>,
+        laps: &[i32; N],
+        cuts: &mut Vec<Cut<W>>,
+    ) -> bool {
+        let d = self.runners();
+        let begin: [W; N] = lanes(|j| scale.period[j].times(&W::of(laps[j].into())));
+        let from: [W; N] = lanes(|j| begin[j].plus(&scale.half[j]));
+        let to: [W; N] = lanes(|j| begin[j].plus(&scale.period[j]).minus(&scale.half[j]));
+        cuts.clear();
+        // One mask for as many rows as fit, since each loop over bits is a mispredicted branch.
+        for first in (0..d).step_by(64 / N) {
+            let mut bits = 0;
+            for a in first..d.min(first + 64 / N) {
+                let slack: [W; N] = lanes(|b| to[b].minus(&from[a]).minus(&region.0[a][b]));
+                bits |= (scan.signs(&slack) & ((1 << d) - 1)) << ((a - first) * N);
+            }
+            while bits != 0 {
+                let bit = bits.trailing_zeros() as usize;
+                let (a, b) = ((first + bit / N) % N, bit % N);
+                bits &= bits - 1;
+                let limit = to[b].minus(&from[a]);
+                if limit.plus(&region.0[b][a]) <= W::of(0) {
+                    return false;
+                }
+                cuts.push(Cut { a, b, limit });
+            }
+        }
+        true
+    }
+
+    /// The exact path: a translate that holds the region's centre, or else a better record.
+    #[cold]
+    #[inline(never)]
+    fn decide(
+        &self,
+        region: &Region<W, N>,
+        scale: &Scale<W, N>,
+        gap: &Rational,
+        cuts: &mut Vec<Cut<W>>,
+    ) -> Result<[i32; N], Record> {
+        let d = self.runners();
+        match self.track.examine(gap, &region.centre(d), 2 * d as i64) {
+            Verdict::Better(record) => Err(record),
+            Verdict::Lonely(laps) => {
+                let laps = lanes(|j| laps[lane(j, d)] as i32);
+                assert!(
+                    self.overhangs(Plain, region, scale, &laps, cuts),
+                    "a translate that holds an interior point meets the interior"
+                );
+                Ok(laps)
+            }
+        }
+    }
+
+    /// Replaces the top region by its disjoint pieces beyond the cuts, the deepest cut first.
+    #[inline(always)]
+    fn subtract(
+        &self,
+        cuts: &mut Vec<Cut<W>>,
+        stack: &mut Vec<Region<W, N>>,
+        mut note: impl FnMut(usize, usize),
+    ) {
+        let d = self.runners();
+        // The top of the stack is what remains to be split.
+        while let Some(rest) = stack.last_mut() {
+            let (mut deepest, mut most) = (0, -1.0);
+            for (k, Cut { a, b, limit }) in cuts.iter().enumerate() {
+                let (reach, back) = (&rest.0[a % N][b % N], &rest.0[b % N][a % N]);
+                // `max` also turns the NaN of numbers too large for a float into a valid share.
+                let share = (reach.minus(limit).to_f32() / reach.plus(back).to_f32()).max(0.0);
+                (deepest, most) = select_unpredictable(
+                    (reach > limit) & (share > most),
+                    (k, share),
+                    (deepest, most),
+                );
+            }
+            if most < 0.0 {
+                stack.truncate(stack.len() - 1);
+                return;
+            }
+            let Cut { a, b, limit } = cuts.swap_remove(deepest);
+            note(a, b);
+            // The uncovered set is open, so a remainder with no interior can be dropped.
+            if limit.plus(&rest.0[b % N][a % N]) <= W::of(0) {
+                return;
+            }
+            if cuts.is_empty() {
+                return rest.cut(d, b % N, a % N, &limit.negated());
+            }
+            stack.extend_from_within(stack.len() - 1..);
+            let [piece, rest] = stack.last_chunk_mut().expect("just doubled");
+            piece.cut(d, b % N, a % N, &limit.negated());
+            rest.cut(d, a % N, b % N, &limit);
+        }
+    }
+}
+
+struct Turn<'a, W, const N: usize> {
+    search: &'a Search<'a, W, N>,
+    stack: &'a mut Vec<Region<W, N>>,
+    best: &'a mut Record,
+    log: Option<&'a mut Vec<Subtraction>>,
+}
+
+impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
+    type Output = u64;
+
+    const LANES: usize = N;
+
+    #[inline(always)]
+    fn run<S: Scan, F: Floats>(self, scan: S) -> u64 {
+        let Self { search, stack, best, mut log } = self;
+        let (track, d) = (search.track, search.runners());
+        let (mut scale, mut guide) = (Scale::new(track, &best.gap), Guide::new(track));
+        guide.set_gap(track, &best.gap, scan);
+        let (mut view, mut cuts, mut scout) = (View::<F, N>::blank(), Vec::with_capacity(32), None);
+        let budget = search.budget;
+        for done in 0..budget {
+            let Some(region) = stack.last() else { return done };
+            guide.look(region, d, scan, &mut view);
+            let found = match guide.choose(&view, d) {
+                Some(laps) => {
+                    search.overhangs(scan, region, &scale, &laps, &mut cuts).then_some(Ok(laps))
+                }
+                None => {
+                    if scout.is_none() {
+                        scout = Scout::<N>::new(track);
+                    }
+                    let record = match &mut scout {
+                        Some(scout) => scout.propose(track, &view.centre.array::<N>(), guide.gap),
+                        None => None,
+                    };
+                    record.filter(|record| record.gap < best.gap).map(Err)
+                }
+            };
+            match (
+                found.unwrap_or_else(|| search.decide(region, &scale, &best.gap, &mut cuts)),
+                log.as_deref_mut(),
+            ) {
+                (Ok(_), None) => search.subtract(&mut cuts, stack, |_, _| ()),
+                (Ok(laps), Some(log)) => {
+                    let mut step = Subtraction { laps: laps[..d].to_vec(), cuts: Vec::new() };
+                    search.subtract(&mut cuts, stack, |a, b| step.cuts.push([a as u8, b as u8]));
+                    log.push(step);
+                }
+                (Err(record), _) => {
+                    let old = std::mem::replace(best, record);
+                    if search.is_settled(best) {
+                        return done;
+                    }
+                    // What was covered stays covered at a smaller γ.
+                    search.rebase(stack, &old, best);
+                    scale = Scale::new(track, &best.gap);
+                    guide.set_gap(track, &best.gap, scan);
+                }
+            }
+        }
+        budget
+    }
+}
+
+impl<W: Word, const N: usize> Tree for Search<'_, W, N> {
+    type Node = Region<W, N>;
+    type Best = Record;
+
+    fn advance(&self, stack: &mut Vec<Region<W, N>>, best: &mut Record) -> Result<u64> {
+        Ok(self.turn(stack, best, None))
+    }
+
+    fn is_better(&self, best: &Record, than: &Record) -> bool {
+        best.gap < than.gap
+    }
+
+    /// A record that outgrows the word also ends the search. It starts again in a wider one.
+    fn is_settled(&self, best: &Record) -> bool {
+        !best.is_guess() && (best.gap <= *self.enough || self.track.bits(&best.gap) > W::BITS)
+    }
+
+    #[inline(always)]
+    fn rebase(&self, stack: &mut [Region<W, N>], old: &Record, new: &Record) {
+        if old.gap.denom() != new.gap.denom() {
+            rescale(stack, self.runners(), old.gap.denom(), new.gap.denom());
+        }
+    }
+
+    fn describe(&self, best: &Record) -> String {
+        if best.is_guess() { "no hole yet".into() } else { format!("μ ≥ {}", mu_of(&best.gap)) }
+    }
+}

@@ -1,0 +1,186 @@
+//! The search for bad starting points, where the exact gap is out of reach.
+
+use std::sync::Mutex;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::anneal::Annealer;
+use super::regions::{Record, Track, Verdict};
+use super::{Start, Velocities, least_gap};
+use crate::error::{Result, bail, ensure};
+use crate::exact::{Rational, frac};
+use crate::progress::{Deadline, Progress};
+
+/// The annealer's grid has 4d to 8d moments for each lap of the fastest runner.
+const MAX_RUNNERS: usize = 128;
+const MAX_SUM: i64 = 20_000;
+
+/// Starting points found by a search. Their loneliness is exact, and an upper bound on the gap.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BadStart {
+    /// v.
+    pub velocities: Velocities,
+    /// The maximum loneliness from these points. γ(v) is at most this.
+    pub gap_upper_bound: Rational,
+    /// The points, for the velocities as given.
+    pub starting_points: Vec<Rational>,
+    /// Whether the speeds are distinct and the loneliness is below 1/(d + 1).
+    pub refutes_conjecture: bool,
+}
+
+/// The best record that chains reach from these starts, if they are never `gap`-lonely.
+fn polish(
+    track: &Track,
+    mut starts: Vec<Rational>,
+    mut gap: Rational,
+    deadline: Deadline,
+) -> Option<Record> {
+    const FINE: i64 = 1 << 12;
+    let mut best: Option<Record> = None;
+    while best.is_none() || !deadline.has_passed() {
+        match track.examine(&gap, &track.offsets(&starts, &gap, FINE), FINE) {
+            Verdict::Better(record) if best.as_ref().is_none_or(|best| record.gap < best.gap) => {
+                // The arcs only touch at the record's own γ. A little above it, they form chains.
+                (starts, gap) = (track.starts(&record), just_above(record.gap.to_f64()));
+                best = Some(record);
+            }
+            _ => break,
+        }
+    }
+    best
+}
+
+fn just_above(gap: f64) -> Rational {
+    frac(((gap * 65536.0) as i64 + 2).min(32768), 65536)
+}
+
+/// One annealer, which aims a little below the best that it has reached.
+pub(crate) struct Explorer<'a> {
+    v: &'a Velocities,
+    track: &'a Track,
+    annealer: Annealer,
+    aim: f64,
+    pub(crate) best: Record,
+}
+
+impl<'a> Explorer<'a> {
+    pub(crate) fn new(v: &'a Velocities, track: &'a Track, seed: u64) -> Self {
+        let mut annealer =
+            Annealer::new(&track.speeds.iter().copied().sorted().collect_vec(), seed);
+        annealer.aim(0.5);
+        Self { v, track, annealer, aim: 0.5, best: Record::guess(1.into()) }
+    }
+
+    /// Anneals for about as long as a polish takes, then polishes the best state of that time.
+    pub(crate) fn advance(&mut self, deadline: Deadline) -> Result<()> {
+        let (mut best, mut fewest) = (None, f64::INFINITY);
+        for _ in 0..8 + self.v.runners().pow(2) / 4 {
+            let lonely = self.annealer.sweep();
+            fewest = fewest.min(lonely);
+            if lonely <= fewest * 1.5 {
+                let starts =
+                    self.annealer.starts.iter().map(|&s| frac(s >> 12, 1 << 20)).collect_vec();
+                let value = self.v.normal_loneliness(&starts)?;
+                self.aim_below(&value);
+                best = best.into_iter().chain([(value, starts)]).min();
+            }
+            if deadline.has_passed() {
+                break;
+            }
+        }
+        let polished = best.and_then(|(value, starts)| {
+            polish(self.track, starts, just_above(value.to_f64()), deadline)
+        });
+        if let Some(record) = polished.filter(|record| record.gap < self.best.gap) {
+            self.aim_below(&record.gap);
+            self.best = record;
+        }
+        Ok(())
+    }
+
+    fn aim_below(&mut self, reached: &Rational) {
+        let aim = reached.to_f64() * 0.97;
+        if aim < self.aim {
+            self.aim = aim;
+            self.annealer.aim(aim);
+        }
+    }
+}
+
+impl Velocities {
+    /// Looks for bad starting points for this many seconds: annealing, then an exact polish.
+    ///
+    /// Each thread follows a path that the seed fixes; how far it gets depends on the machine.
+    /// It takes up to 128 runners, whose speeds sum to 20,000 at most.
+    pub fn search(&self, seconds: impl Into<f64>, seed: u64) -> Result<BadStart> {
+        self.search_until(seconds, seed, 0)
+    }
+
+    /// The same, but it stops as soon as the loneliness is below `target`.
+    ///
+    /// ```
+    /// use covrad::prelude::*;
+    /// assert!(Velocities::new(1..=7)?.search_until(600, 1, "1/8")?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn search_until(
+        &self,
+        seconds: impl Into<f64>,
+        seed: u64,
+        target: impl crate::Exact,
+    ) -> Result<BadStart> {
+        let (d, deadline, target) =
+            (self.runners(), Deadline::after(Some(seconds.into()))?, target.to_rational()?);
+        ensure!(deadline.is_set(), Input, "a search needs a finite time limit");
+        let Some(speeds) = self.small(MAX_SUM).filter(|_| d <= MAX_RUNNERS) else {
+            bail!(
+                Limit,
+                "a search is limited to {MAX_RUNNERS} runners whose speeds sum to {MAX_SUM} at most"
+            );
+        };
+        let starts =
+            if d == 1 { vec![0.into()] } else { explore(self, &speeds, seed, &target, deadline)? };
+        let starting_points = self.tidy_starts(&starts);
+        let value = self.loneliness(&Start::points(&starting_points)?)?.value;
+        let refutes_conjecture = self.is_distinct() && value < frac(1, d + 1);
+        Ok(BadStart {
+            velocities: self.clone(),
+            gap_upper_bound: value,
+            starting_points,
+            refutes_conjecture,
+        })
+    }
+}
+
+fn explore(
+    v: &Velocities,
+    speeds: &[i64],
+    seed: u64,
+    target: &Rational,
+    deadline: Deadline,
+) -> Result<Vec<Rational>> {
+    let (track, least) = (Track::new(speeds), least_gap(speeds.len()));
+    let (best, progress) = (Mutex::new(Record::guess(1.into())), Progress::new("rounds", None));
+    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(
+        |thread| -> Result<()> {
+            let mut explorer = Explorer::new(v, &track, seed.wrapping_add((thread as u64) << 32));
+            loop {
+                explorer.advance(deadline)?;
+                let mut best = best.lock().expect("no thread panics");
+                if explorer.best.gap < best.gap {
+                    *best = explorer.best.clone();
+                }
+                progress.advance_with(1, || {
+                    format!("; the gap is at most about {:.6}", best.gap.to_f64())
+                });
+                if deadline.has_passed() || best.gap < *target || best.gap <= least {
+                    return Ok(());
+                }
+            }
+        },
+    )?;
+    Ok(track.starts(&best.into_inner().expect("no thread panics")))
+}

@@ -1,0 +1,151 @@
+//! The zonotope Z_v, and the dictionary between its points and the runners' starts.
+
+use itertools::Itertools;
+
+use super::{Velocities, WorstCase};
+use crate::covering::{Body, Covering, Hole};
+use crate::error::{Result, ensure};
+use crate::exact::linear::{apply_rational, combine, gram};
+use crate::exact::{Integer, Matrix, Rational};
+use crate::lattice::{Lattice, MAX_DIMENSION, Relations, shortest_vector};
+use crate::polytope::{Facet, Polytope, Width};
+
+/// Z_v has 2ᵈ − 2 vertices.
+pub(super) const MAX_POLYTOPE_RUNNERS: usize = 13;
+
+/// Z_v = Σ \[0, uⱼ\] ⊂ Rᵈ⁻¹, where the uⱼ are the columns of a basis of the relations Zᵈ ∩ v^⊥.
+///
+/// Any two bases give unimodularly equivalent zonotopes.
+///
+/// ```
+/// use covrad::Velocities;
+/// let z = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+/// assert_eq!(z.generators().to_string(), "[2 -1 0; 7 0 -1]");
+/// assert_eq!(z.volume(), 10);
+/// assert_eq!(z.lattice_width()?.width, 3);
+/// # Ok::<(), covrad::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Zonotope {
+    velocities: Velocities,
+    pub(super) relations: Relations,
+}
+
+impl Velocities {
+    /// Z_v with small generators, from an LLL-reduced basis. It needs 2 to 65 runners.
+    pub fn zonotope(&self) -> Result<Zonotope> {
+        self.zonotope_from(Relations::reduced)
+    }
+
+    /// Z_v in the paper's form (v₂, −v₁, 0; κ, λ, −1), by the extended Euclidean algorithm.
+    ///
+    /// With g = gcd(v₁, v₂) the rows are (v₂/g, −v₁/g, 0) and (κ, λ, −g). Each further runner
+    /// adds a row in the same way.
+    pub fn zonotope_euclidean(&self) -> Result<Zonotope> {
+        self.zonotope_from(Relations::euclidean)
+    }
+
+    fn zonotope_from(&self, basis: fn(&[Integer]) -> Relations) -> Result<Zonotope> {
+        let d = self.runners();
+        ensure!(d > 1, Input, "Z_v needs at least two runners: for one it is a point");
+        ensure!(
+            d - 1 <= MAX_DIMENSION,
+            Limit,
+            "Z_v would have dimension {}, past the limit of {MAX_DIMENSION}",
+            d - 1
+        );
+        Ok(Zonotope { velocities: self.clone(), relations: basis(self.speeds()) })
+    }
+}
+
+impl WorstCase {
+    /// The same witness as a point that μZ_v covers last, for the reduced form of Z_v.
+    pub fn last_covered_point(&self) -> Result<Vec<Rational>> {
+        let hole = self
+            .velocities
+            .zonotope()?
+            .hole(&self.mu, &self.velocities.starts_to_normal(&self.starting_points));
+        Ok(hole.point.iter().map(Rational::fract).collect())
+    }
+}
+
+impl Zonotope {
+    /// v.
+    pub fn velocities(&self) -> &Velocities {
+        &self.velocities
+    }
+
+    /// The (d − 1) × d matrix whose columns are the generators.
+    pub fn generators(&self) -> Matrix {
+        Matrix::from_integers(&self.relations.rows)
+    }
+
+    /// The volume: the sum of the maximal minors, which are the speeds.
+    pub fn volume(&self) -> Integer {
+        self.velocities.sum()
+    }
+
+    /// The d(d − 1) facets, two for each pair of runners.
+    pub fn facets(&self) -> Vec<Facet> {
+        let (v, lift) = (self.velocities.speeds(), self.relations.right_inverse());
+        // The relation vⱼeᵢ − vᵢeⱼ vanishes on all the generators but two, and is at most vⱼ on Z_v.
+        let facet = |pair: Vec<usize>| {
+            let (i, j) = (pair[0], pair[1]);
+            let normal = lift[i].iter().zip(&lift[j]).map(|(a, b)| a * &v[j] - b * &v[i]);
+            Facet::from_row(&normal.chain([v[j].clone()]).map(Rational::from).collect_vec())
+        };
+        (0..v.len()).permutations(2).map(facet).sorted().collect()
+    }
+
+    /// The lattice width: the least ℓ₁-norm of a nonzero integer relation among the speeds.
+    pub fn lattice_width(&self) -> Result<Width> {
+        let norm = |c: &[Integer]| combine(c, &self.relations.rows).iter().map(Integer::abs).sum();
+        let (direction, width) = shortest_vector(&gram(&self.relations.rows), 1.into(), norm)?;
+        Ok(Width::new(width.into(), direction))
+    }
+
+    /// Z_v as a polytope, for up to 13 runners.
+    pub fn polytope(&self) -> Result<Polytope> {
+        let d = self.velocities.runners();
+        ensure!(
+            d <= MAX_POLYTOPE_RUNNERS,
+            Limit,
+            "Z_v has 2^{d} − 2 vertices; as a polytope it is limited to {MAX_POLYTOPE_RUNNERS} runners"
+        );
+        let (normals, offsets): (Vec<_>, Vec<_>) =
+            self.facets().into_iter().map(|f| (f.normal, f.offset)).unzip();
+        Polytope::from_inequalities(normals, offsets)
+    }
+
+    /// μ(Z_v) by the default engine, with a last-covered point and its pins.
+    pub fn covering(&self) -> Result<Covering> {
+        let (polytope, worst) = (self.polytope()?, self.velocities.worst_case()?);
+        let hole = self.hole(&worst.mu, &self.velocities.starts_to_normal(&worst.starting_points));
+        Covering::new(
+            &polytope,
+            Lattice::standard(polytope.dimension()),
+            &Body::new(&polytope)?,
+            hole,
+        )
+    }
+
+    /// With A the generators, the runners from s get γ-lonely exactly when A(s − γ𝟙) is covered
+    /// by (1 − 2γ)Z_v. `starts` belong to the normal form.
+    pub(super) fn hole(&self, mu: &Rational, starts: &[Rational]) -> Hole {
+        let gap = super::gap_of(mu);
+        let point =
+            apply_rational(&self.relations.rows, &starts.iter().map(|s| s - &gap).collect_vec());
+        Hole { mu: mu.clone(), point }
+    }
+
+    /// The inverse of [`Self::hole`].
+    pub(super) fn starts(&self, hole: &Hole) -> Vec<Rational> {
+        let lifted = apply_rational(&self.relations.right_inverse(), &hole.point);
+        lifted.iter().map(|x| x + super::gap_of(&hole.mu)).collect()
+    }
+
+    /// The relation among the speeds that a direction of Z_v stands for.
+    pub fn relation(&self, width: &Width) -> Vec<Integer> {
+        combine(&width.direction, &self.relations.rows)
+    }
+}

@@ -1,0 +1,230 @@
+//! What a sweep computes, and the file that says so.
+
+use std::fmt;
+use std::fs::{self, File};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::folder::Part;
+use super::range::Range;
+use super::tree::Tree;
+use crate::error::{Error, Result, ensure};
+use crate::io::{atomic, text};
+use crate::runners::Velocities;
+use crate::table::Measure;
+
+/// The underscore makes dataset readers pass over it.
+pub(super) const FILE: &str = "_manifest.json";
+const LOCK: &str = "_lock";
+const FORMAT: &str = "covrad-sweep";
+const VERSION: u64 = 1;
+
+/// What a sweep is to compute.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    subject: Subject,
+    measure: Measure,
+    size: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+enum Subject {
+    Range { runners: usize, max_sum: u64 },
+    Vector(Velocities),
+}
+
+impl Plan {
+    /// μ of every primitive increasing vector of this many runners, up to this sum.
+    pub fn range(runners: usize, max_sum: u64) -> Self {
+        Self { subject: Subject::Range { runners, max_sum }, measure: Measure::mu(), size: None }
+    }
+
+    /// μ of one hard vector, whose search tree is split into pieces.
+    pub fn vector(velocities: Velocities) -> Self {
+        Self { subject: Subject::Vector(velocities), measure: Measure::mu(), size: None }
+    }
+
+    /// Computes this measure over the range. Its time limit is ignored: see [`Sweep::time_limit`](super::Sweep::time_limit).
+    pub fn measure(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// The same range with another bound. It leaves the plan of one vector as it is.
+    pub fn max_sum(mut self, bound: u64) -> Self {
+        if let Subject::Range { max_sum, .. } = &mut self.subject {
+            *max_sum = bound;
+        }
+        self
+    }
+
+    /// For a range, the most vectors in a part; the default is about a second of work.
+    /// For one vector, the number of pieces; the default is 1024.
+    ///
+    /// An interruption loses the parts in progress, and a shard is made of whole parts.
+    pub fn part_size(self, size: u64) -> Self {
+        Self { size: Some(size), ..self }
+    }
+
+    /// The largest sum of a range. `None` for one vector.
+    pub fn bound(&self) -> Option<u64> {
+        if let Subject::Range { max_sum, .. } = self.subject { Some(max_sum) } else { None }
+    }
+
+    /// Whether the parts of the two are the same, as far as both go.
+    fn fits(&self, stored: &Self) -> bool {
+        let same_subject = match (&self.subject, &stored.subject) {
+            (Subject::Range { runners, .. }, Subject::Range { runners: stored, .. }) => {
+                runners == stored
+            }
+            (Subject::Vector(v), Subject::Vector(stored)) => v.given() == stored.given(),
+            _ => false,
+        };
+        let (ours, theirs) = (&self.measure, &stored.measure);
+        same_subject
+            && ours.quantity == theirs.quantity
+            && ours.threshold == theirs.threshold
+            && (self.size.is_none() || self.size == stored.size)
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.subject {
+            Subject::Range { runners, max_sum } => {
+                write!(f, "{} for {runners} runners to sum {max_sum}", self.measure)?
+            }
+            Subject::Vector(v) => write!(f, "{} for {}", self.measure, crate::exact::tuple(v))?,
+        }
+        self.size.map_or(Ok(()), |size| write!(f, " (part size {size})"))
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Job {
+    Range(Range),
+    Tree(Tree),
+}
+
+impl Job {
+    fn new(plan: &Plan) -> Result<Self> {
+        Ok(match &plan.subject {
+            Subject::Range { runners, max_sum } => {
+                Self::Range(Range::new(*runners, *max_sum, &plan.measure, plan.size))
+            }
+            Subject::Vector(v) => {
+                ensure!(
+                    plan.measure.to_string() == Measure::mu().to_string(),
+                    Input,
+                    "a sweep of one vector computes μ, with no threshold"
+                );
+                Self::Tree(Tree::new(v, plan.size.unwrap_or(1024))?)
+            }
+        })
+    }
+
+    pub(super) fn plan(&self) -> Plan {
+        match self {
+            Self::Range(range) => Plan::range(range.runners, range.max_sum)
+                .measure(range.measure())
+                .part_size(range.part_size),
+            Self::Tree(tree) => Plan::vector(tree.velocities.clone()).part_size(tree.part_size),
+        }
+    }
+
+    /// Fails if the job is unsound or past a limit.
+    pub(super) fn parts(&self) -> Result<Vec<Part>> {
+        match self {
+            Self::Range(range) => range.parts(),
+            Self::Tree(tree) => tree.parts(),
+        }
+    }
+
+    /// Enters every checksum, so that a part of another job counts as damaged. The bound is left out.
+    pub(super) fn fingerprint(&self) -> String {
+        match self {
+            Self::Range(range) => serde_json::to_string(&Range { max_sum: 0, ..range.clone() }),
+            Self::Tree(tree) => serde_json::to_string(tree),
+        }
+        .expect("plain data")
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Manifest<J> {
+    format: String,
+    version: u64,
+    job: J,
+    /// Of the job, so that an edited manifest cannot pass for the true one.
+    checksum: String,
+}
+
+fn checksum(job: &Job) -> String {
+    format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(job).expect("plain data")))
+}
+
+pub(super) fn read(folder: &Path) -> Result<Option<Job>> {
+    let parse = |text: text::Text| {
+        let damaged = |error| Error::Input(format!("the manifest is damaged: {error}"));
+        let Manifest::<serde::de::IgnoredAny> { format, version, .. } =
+            serde_json::from_str(&text.content).map_err(damaged)?;
+        ensure!(format == FORMAT, Input, "this is not the manifest of a sweep");
+        ensure!(
+            version == VERSION,
+            Input,
+            "the sweep has version {version}, and this covrad reads version {VERSION}"
+        );
+        let manifest: Manifest<Job> = serde_json::from_str(&text.content).map_err(damaged)?;
+        ensure!(
+            manifest.checksum == checksum(&manifest.job),
+            Input,
+            "the manifest is damaged or has been edited: it fails its checksum"
+        );
+        manifest.job.parts().map(|_| manifest.job)
+    };
+    let path = folder.join(FILE);
+    path.exists().then(|| text::parse_file(&path, text::LARGE_FILE, parse)).transpose()
+}
+
+/// The job for this plan, after writing or updating the manifest if need be.
+pub(super) fn create(folder: &Path, plan: &Plan) -> Result<Job> {
+    let settle = |stored: Option<Job>| {
+        let Some(mut job) = stored else { return Ok((Job::new(plan)?, true)) };
+        ensure!(
+            plan.fits(&job.plan()),
+            Input,
+            "this folder holds {}, and not {plan}; use another folder",
+            job.plan()
+        );
+        let is_raised = plan.bound() > job.plan().bound();
+        if let (Job::Range(range), Some(bound)) = (&mut job, plan.bound()) {
+            range.max_sum = bound;
+        }
+        Ok((job, is_raised))
+    };
+    let (job, is_new) = settle(read(folder)?)?;
+    job.parts()?;
+    if !is_new {
+        return Ok(job);
+    }
+    // Two processes may start at once, with different plans. Where the file system has no locks,
+    // the checksums still keep their parts apart.
+    fs::create_dir_all(folder).map_err(Error::io(folder))?;
+    let lock = File::create(folder.join(LOCK)).map_err(Error::io(folder))?;
+    let _ = lock.lock();
+    let (job, is_new) = read(folder)?.map_or(Ok((job, true)), |stored| settle(Some(stored)))?;
+    if is_new {
+        let manifest = Manifest {
+            format: FORMAT.into(),
+            version: VERSION,
+            checksum: checksum(&job),
+            job: &job,
+        };
+        atomic::write_text(
+            &folder.join(FILE),
+            &(serde_json::to_string(&manifest).expect("plain data") + "\n"),
+        )?;
+    }
+    Ok(job)
+}

@@ -1,0 +1,294 @@
+//! Long runs in a folder: they resume, split into shards, and merge.
+//!
+//! The work is a fixed list of parts. A part's file appears whole or not at all, and carries its
+//! checksum in its name. So the folder itself says what is done, and processes need not talk.
+
+mod folder;
+mod manifest;
+mod merge;
+mod range;
+mod slurm;
+mod tree;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use folder::{Folder, Part, State};
+use manifest::Job;
+pub use manifest::Plan;
+pub use slurm::Slurm;
+
+use crate::error::{Error, Result, bail, ensure};
+use crate::io::atomic;
+use crate::progress::Deadline;
+use crate::runners::WorstCase;
+use crate::table::{Table, TableFormat, export};
+
+/// The most parts of a sweep, and so the most shards that can have work.
+const MAX_PARTS: usize = 1_000_000;
+
+/// A folder with a run in it.
+///
+/// ```
+/// use covrad::prelude::*;
+/// # let folder = tempfile::tempdir().unwrap();
+/// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+/// sweep.run()?;
+/// assert_eq!(sweep.table()?, triples().max_sum(18).table()?);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Sweep {
+    path: PathBuf,
+    job: Job,
+    seconds: Option<f64>,
+}
+
+/// What a folder holds.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SweepStatus {
+    /// What is computed, in words.
+    pub job: String,
+    /// The number of parts.
+    pub parts: usize,
+    /// The names of those that have no file.
+    pub missing: Vec<String>,
+    /// The names of those whose file fails its checksum.
+    pub damaged: Vec<String>,
+}
+
+impl SweepStatus {
+    /// Whether every part is there and whole.
+    pub fn is_complete(&self) -> bool {
+        self.missing.is_empty() && self.damaged.is_empty()
+    }
+}
+
+impl fmt::Display for SweepStatus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{}: {} of {} parts done",
+            self.job,
+            self.parts - self.missing.len() - self.damaged.len(),
+            self.parts
+        )?;
+        for (kind, names) in [("missing", &self.missing), ("damaged", &self.damaged)] {
+            if !names.is_empty() {
+                let more = if names.len() > 12 {
+                    format!(", …, {}", names[names.len() - 1])
+                } else {
+                    String::new()
+                };
+                write!(f, "\n{} {kind}: {}{more}", names.len(), names.iter().take(12).join(", "))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Sweep {
+    /// Starts a folder, or takes up one with the same plan. Any other plan is refused.
+    ///
+    /// Only the bound may differ. A higher one adds parts. A lower one leaves the folder as it is,
+    /// and this handle then sees only the vectors within it.
+    pub fn create(folder: impl AsRef<Path>, plan: &Plan) -> Result<Self> {
+        let path = folder.as_ref().to_owned();
+        let job = manifest::create(&path, plan).map_err(|error| error.at(path.display()))?;
+        Ok(Self { path, job, seconds: None })
+    }
+
+    /// Opens a folder with the plan that it holds.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        let path = folder.as_ref().to_owned();
+        let Some(job) = manifest::read(&path)? else {
+            bail!(
+                Input,
+                "{}: this is no sweep folder: it has no {}",
+                path.display(),
+                manifest::FILE
+            );
+        };
+        Ok(Self { path, job, seconds: None })
+    }
+
+    /// The plan, from which one with a higher bound can be made.
+    pub fn plan(&self) -> Plan {
+        self.job.plan()
+    }
+
+    /// Makes each run stop after about this many seconds, with [`Error::Unfinished`].
+    pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
+        Self { seconds: Some(seconds.into()), ..self }
+    }
+
+    /// Computes the parts that are missing or damaged, and returns their number.
+    pub fn run(&self) -> Result<usize> {
+        self.run_shard(0, 1)
+    }
+
+    /// The same for shard `index` of `count`, counting from 0.
+    ///
+    /// The shards of one plan are disjoint, always the same, and of nearly equal work.
+    pub fn run_shard(&self, index: usize, count: usize) -> Result<usize> {
+        ensure!(index < count, Input, "there is no shard {index} of {count}; they count from 0");
+        let deadline = Deadline::after(self.seconds)?;
+        let (parts, folder) = (self.job.parts()?, self.folder()?);
+        let own = parts
+            .iter()
+            .zip(assign(&parts, count)?)
+            .filter(|(_, shard)| *shard == index)
+            .map(|(part, _)| part);
+        folder.remove_stale();
+        let mut wanted = Vec::new();
+        for part in own {
+            wanted.extend((!folder.tidy(part)?).then_some(part));
+        }
+        let outcome = match &self.job {
+            Job::Range(range) => range.run(&folder, &wanted, deadline),
+            Job::Tree(tree) => tree.run(&folder, &parts, &wanted, deadline),
+        };
+        outcome.map(|()| wanted.len()).map_err(|error| match error {
+            Error::Unfinished(message) => {
+                Error::Unfinished(format!("{message}; the same command goes on from here"))
+            }
+            other => other,
+        })
+    }
+
+    /// Checks every part.
+    pub fn status(&self) -> Result<SweepStatus> {
+        let (parts, folder) = (self.job.parts()?, self.folder()?);
+        let mut status = SweepStatus {
+            job: self.plan().to_string(),
+            parts: parts.len(),
+            missing: Vec::new(),
+            damaged: Vec::new(),
+        };
+        for part in parts {
+            match folder.state(&part)? {
+                State::Done(_) => {}
+                State::Missing => status.missing.push(part.name),
+                State::Damaged => status.damaged.push(part.name),
+            }
+        }
+        Ok(status)
+    }
+
+    /// Which of `count` shards have a part left to compute.
+    pub fn missing_shards(&self, count: usize) -> Result<Vec<usize>> {
+        let (parts, folder, mut shards) =
+            (self.job.parts()?, self.folder()?, std::collections::BTreeSet::new());
+        for (part, shard) in parts.iter().zip(assign(&parts, count)?) {
+            if !shards.contains(&shard) && !matches!(folder.state(part)?, State::Done(_)) {
+                shards.insert(shard);
+            }
+        }
+        Ok(shards.into_iter().collect())
+    }
+
+    /// Writes one table, in lexicographic order and in little memory. It refuses gaps, and names them.
+    pub fn merge(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (path, format) = (path.as_ref(), TableFormat::of_path(path.as_ref())?);
+        let is_inside =
+            path.parent().and_then(|parent| Path::new(".").join(parent).canonicalize().ok())
+                == self.path.canonicalize().ok();
+        ensure!(
+            !is_inside,
+            Input,
+            "{}: readers of the folder would take this file for a part; write it elsewhere",
+            path.display()
+        );
+        let Job::Range(range) = &self.job else { return self.table()?.save(path) };
+        let (model, blocks) = merge::in_order(range, &self.complete_folder()?, path)?;
+        atomic::write(path, |file| export(&model, blocks, |block| block, format, file, path))
+    }
+
+    /// The merged table, in memory. For one vector it has one row.
+    pub fn table(&self) -> Result<Table> {
+        let Job::Range(range) = &self.job else {
+            let worst = self.worst_case()?;
+            let mut table = Table::from_velocities([worst.velocities])?;
+            let cells = [worst.mu.numer(), worst.mu.denom(), worst.gap.numer(), worst.gap.denom()];
+            let names = crate::table::Quantity::Mu.column_names().iter();
+            let columns = names
+                .zip(cells)
+                .map(|(name, cell)| ((*name).to_owned(), [cell.clone()].into_iter().collect()));
+            table.columns.splice(table.runners()..table.runners(), columns);
+            return Ok(table);
+        };
+        let (mut table, blocks) =
+            merge::in_order(range, &self.complete_folder()?, &std::env::temp_dir().join("merge"))?;
+        for block in blocks {
+            table.append_within_limit(block?)?;
+        }
+        Ok(table)
+    }
+
+    /// The result of a finished sweep of one vector.
+    pub fn worst_case(&self) -> Result<WorstCase> {
+        let Job::Tree(tree) = &self.job else {
+            bail!(Input, "this sweep is over a range of vectors; merge it into a table")
+        };
+        tree.worst_case(&self.complete_folder()?, &self.job.parts()?)
+    }
+
+    fn folder(&self) -> Result<Folder> {
+        Folder::list(&self.path, self.job.fingerprint())
+    }
+
+    fn complete_folder(&self) -> Result<Folder> {
+        let status = self.status()?;
+        ensure!(
+            status.is_complete(),
+            Check,
+            "{}: the sweep has gaps; run it again to fill them\n{status}",
+            self.path.display()
+        );
+        self.folder()
+    }
+}
+
+impl fmt::Debug for Sweep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a sweep in {} of {}", self.path.display(), self.plan())
+    }
+}
+
+/// The shard of each part: the largest part first, to the shard with the least work so far.
+fn assign(parts: &[Part], count: usize) -> Result<Vec<usize>> {
+    ensure!((1..=MAX_PARTS).contains(&count), Input, "there must be 1 to {MAX_PARTS} shards");
+    let mut loads: BinaryHeap<_> =
+        (0..count.min(parts.len())).map(|shard| Reverse((0_u128, shard))).collect();
+    let mut shards = vec![0; parts.len()];
+    for index in (0..parts.len()).sorted_by_key(|&index| Reverse(parts[index].work)) {
+        let mut lightest = loads.peek_mut().expect("a shard for each part");
+        shards[index] = lightest.0.1;
+        lightest.0.0 += u128::from(parts[index].work);
+    }
+    Ok(shards)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shards_are_balanced() {
+        let folder = tempfile::tempdir().unwrap();
+        let parts = Sweep::create(&folder, &Plan::range(4, 300)).unwrap().job.parts().unwrap();
+        for count in [2, 7, 40] {
+            let work =
+                assign(&parts, count).unwrap().into_iter().zip(parts.iter().map(|part| part.work));
+            let (least, most) =
+                work.into_grouping_map().sum().into_values().minmax().into_option().unwrap();
+            assert!(most * 100 <= least * 102, "{count} shards range from {least} to {most}");
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! A sweep over a range. A part is a stretch of the vectors of one sum, whatever the bound.
+
+use std::path::Path;
+use std::sync::Mutex;
+
+use serde::{Deserialize, Serialize};
+
+use super::MAX_PARTS;
+use super::folder::{Folder, Part};
+use crate::error::{Result, ensure};
+use crate::exact::Rational;
+use crate::progress::{Deadline, Progress};
+use crate::runners::{Block, Odometer};
+use crate::table::{Measure, Quantity, Table, TableFormat, compute_block, export};
+
+/// A part is compressed in memory, at some bytes a row.
+const MAX_PART_SIZE: u64 = 1 << 26;
+const MAX_RUNNERS: usize = 32;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Range {
+    pub(super) runners: usize,
+    pub(super) max_sum: u64,
+    pub(super) quantity: Quantity,
+    pub(super) threshold: Option<Rational>,
+    pub(super) part_size: u64,
+}
+
+/// `self.0[k][n]` counts the partitions of n into at most k parts, up to `u64::MAX`.
+struct Partitions(Vec<Vec<u64>>);
+
+impl Partitions {
+    fn new(runners: usize, max_sum: usize) -> Self {
+        let mut ways = vec![vec![0_u64; max_sum + 1]];
+        ways[0][0] = 1;
+        for k in 1..=runners {
+            let mut next = ways[k - 1].clone();
+            (k..=max_sum).for_each(|n| next[n] = next[n].saturating_add(next[n - k]));
+            ways.push(next);
+        }
+        Self(ways)
+    }
+
+    /// The number of increasing vectors of k entries above `floor`, with this sum.
+    fn count(&self, k: usize, floor: i64, sum: i64) -> u64 {
+        let slack = sum - k as i64 * floor - (k * (k + 1) / 2) as i64;
+        usize::try_from(slack).map_or(0, |slack| self.0[k][slack])
+    }
+
+    /// The vector of this sum and this rank in lexicographic order. No other is visited.
+    fn vector(&self, runners: usize, mut sum: i64, mut rank: u64) -> Vec<i64> {
+        let (mut vector, mut speed) = (Vec::new(), 1);
+        while vector.len() < runners {
+            let following = self.count(runners - vector.len() - 1, speed, sum - speed);
+            if rank < following {
+                vector.push(speed);
+                sum -= speed;
+            } else {
+                rank -= following;
+            }
+            speed += 1;
+        }
+        vector
+    }
+}
+
+impl Range {
+    pub(super) fn new(
+        runners: usize,
+        max_sum: u64,
+        measure: &Measure,
+        part_size: Option<u64>,
+    ) -> Self {
+        let usual = match (measure.quantity, runners) {
+            (Quantity::Mu, 3) => 1 << 21,
+            (Quantity::Mu, _) => Block::usual_length(runners) << if runners <= 8 { 7 } else { 4 },
+            (Quantity::Loneliness, _) => 1 << 17,
+        };
+        Self {
+            runners,
+            max_sum,
+            quantity: measure.quantity,
+            threshold: measure.threshold.clone(),
+            part_size: part_size.unwrap_or(usual),
+        }
+    }
+
+    pub(super) fn measure(&self) -> Measure {
+        Measure::new(self.quantity, self.threshold.clone())
+    }
+
+    /// A table with the columns of a part, and no rows.
+    pub(super) fn model(&self) -> Result<Table> {
+        compute_block(self.runners, None, &self.measure(), Deadline::NEVER, &Progress::silent())
+    }
+
+    pub(super) fn parts(&self) -> Result<Vec<Part>> {
+        let Self { runners: d, max_sum, part_size, .. } = *self;
+        ensure!((2..=MAX_RUNNERS).contains(&d), Input, "a sweep takes 2 to {MAX_RUNNERS} runners");
+        ensure!(
+            (1..=MAX_PART_SIZE).contains(&part_size),
+            Input,
+            "the part size must be 1 to {MAX_PART_SIZE}"
+        );
+        ensure!(max_sum <= MAX_PARTS as u64, Limit, "a sweep is limited to the sum {MAX_PARTS}");
+        let (partitions, mut parts) = (Partitions::new(d, max_sum as usize), Vec::new());
+        for sum in 1..=max_sum as i64 {
+            let count = partitions.count(d, 0, sum);
+            let pieces = count.div_ceil(part_size);
+            ensure!(
+                pieces <= (MAX_PARTS - parts.len()) as u64,
+                Limit,
+                "the sweep passes the limit of {MAX_PARTS} parts at sum {sum}; choose a larger part size"
+            );
+            // But for the planar engine, a vector costs about this much.
+            let weight = if d <= 3 && self.quantity == Quantity::Mu { 1 } else { sum as u64 + 100 };
+            let boundary =
+                |index: u64| (u128::from(count) * u128::from(index) / u128::from(pieces)) as u64;
+            parts.extend((0..pieces).map(|index| {
+                let ranks = boundary(index)..boundary(index + 1);
+                Part {
+                    name: format!("sum{sum:06}-part{index:06}"),
+                    work: (ranks.end - ranks.start) * weight,
+                    sum,
+                    ranks,
+                }
+            }));
+        }
+        Ok(parts)
+    }
+
+    pub(super) fn run(&self, folder: &Folder, parts: &[&Part], deadline: Deadline) -> Result<()> {
+        let (d, measure, model) = (self.runners, self.measure(), self.model()?);
+        let partitions = Partitions::new(d, self.max_sum as usize);
+        let progress = Progress::new("parts", Some(parts.len() as u64));
+        let compute = |part: &Part| {
+            let (first, count) = (
+                partitions.vector(d, part.sum, part.ranks.start),
+                part.ranks.end - part.ranks.start,
+            );
+            let blocks = Odometer::new(d, part.sum, part.sum).blocks_from(
+                first,
+                count,
+                Block::usual_length(d),
+            );
+            let (rows, mut bytes) = (
+                |block| compute_block(d, Some(block), &measure, deadline, &Progress::silent()),
+                Vec::new(),
+            );
+            export(&model, blocks, rows, TableFormat::Parquet, &mut bytes, Path::new(&part.name))?;
+            folder.store(part, "parquet", &bytes).map(|()| progress.advance(1))
+        };
+        // Each thread takes one part at a time, and helps the others once none is left.
+        let queue = Mutex::new(parts.iter());
+        let next = || queue.lock().expect("no thread panics").next();
+        let work = |_: rayon::BroadcastContext| {
+            std::iter::from_fn(next)
+                .try_for_each(|part| compute(part))
+                .inspect_err(|_| while next().is_some() {})
+        };
+        rayon::broadcast(work).into_iter().collect()
+    }
+}

@@ -1,0 +1,180 @@
+//! Submits the missing shards of a sweep to Slurm, as one job array.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use itertools::Itertools;
+
+use super::Sweep;
+use crate::error::{Error, Result, bail, ensure, quoted};
+
+/// Slurm's own default for `MaxArraySize`.
+const DEFAULT_ARRAY_LIMIT: usize = 1001;
+
+/// How to submit a sweep.
+#[derive(Clone, Debug)]
+pub struct Slurm {
+    shards: usize,
+    program: PathBuf,
+    options: Vec<String>,
+    array_limit: Option<usize>,
+    max_running: Option<usize>,
+}
+
+impl Slurm {
+    /// For this many shards. The nodes run `covrad` from their `PATH`.
+    pub fn new(shards: usize) -> Self {
+        Self {
+            shards,
+            program: "covrad".into(),
+            options: Vec::new(),
+            array_limit: None,
+            max_running: None,
+        }
+    }
+
+    /// The `covrad` program, as the nodes see it.
+    pub fn program(self, program: impl Into<PathBuf>) -> Self {
+        Self { program: program.into(), ..self }
+    }
+
+    /// Your own options for `sbatch`, one argument each. They are passed on as they are.
+    pub fn options(self, options: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { options: options.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// The most tasks in the array, in place of the cluster's own limit.
+    ///
+    /// If more shards are missing, each task runs several in turn.
+    pub fn array_limit(self, tasks: usize) -> Self {
+        Self { array_limit: Some(tasks), ..self }
+    }
+
+    /// The most tasks that may run at once.
+    pub fn max_running(self, tasks: usize) -> Self {
+        Self { max_running: Some(tasks), ..self }
+    }
+}
+
+/// The lower of `MaxArraySize` and `max_array_tasks`, if the cluster answers.
+fn cluster_array_limit() -> Option<usize> {
+    let output =
+        Command::new("scontrol").args(["show", "config"]).stderr(Stdio::null()).output().ok()?;
+    let settings = String::from_utf8_lossy(&output.stdout).replace(' ', "");
+    let value = |key: &str| {
+        settings.split_once(key)?.1.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    };
+    ["MaxArraySize=", "max_array_tasks="].into_iter().filter_map(value).min()
+}
+
+fn shell_word(path: &Path) -> Result<String> {
+    let word = path.to_str().and_then(|text| shlex::try_quote(text).ok());
+    word.map(String::from).ok_or_else(|| {
+        Error::Input(format!("{}: a job script needs a path in UTF-8", path.display()))
+    })
+}
+
+/// sbatch reads its directives with quotes and backslashes of its own, and no shell.
+fn directive_word(option: &str) -> Result<String> {
+    ensure!(
+        !option.contains(char::is_control),
+        Input,
+        "the sbatch option {} holds a control character",
+        quoted(option)
+    );
+    let is_plain =
+        !option.is_empty() && !option.contains(|c: char| c.is_whitespace() || "\"'\\#".contains(c));
+    Ok(if is_plain {
+        option.into()
+    } else {
+        format!("\"{}\"", option.replace('\\', "\\\\").replace('"', "\\\""))
+    })
+}
+
+impl Sweep {
+    /// The batch script for the missing shards, with your options as directives. `None` if none is missing.
+    pub fn slurm_script(&self, slurm: &Slurm) -> Result<Option<String>> {
+        let options: Vec<_> =
+            slurm.options.iter().map(|option| directive_word(option)).collect::<Result<_>>()?;
+        self.script(
+            slurm,
+            &if options.is_empty() {
+                String::new()
+            } else {
+                format!("#SBATCH {}\n", options.join(" "))
+            },
+        )
+    }
+
+    fn script(&self, slurm: &Slurm, directives: &str) -> Result<Option<String>> {
+        let sets_array = |option: &&String| {
+            option.starts_with("--array")
+                || (option.starts_with("-a") && !option.contains(char::is_whitespace))
+        };
+        if let Some(option) = slurm.options.iter().find(sets_array) {
+            bail!(
+                Input,
+                "{}: covrad sets the array itself; limit the tasks that run at once in its own options",
+                quoted(option)
+            );
+        }
+        let missing = self.missing_shards(slurm.shards)?;
+        if missing.is_empty() {
+            return Ok(None);
+        }
+        let tasks = missing
+            .len()
+            .min(slurm.array_limit.or_else(cluster_array_limit).unwrap_or(DEFAULT_ARRAY_LIMIT));
+        ensure!(
+            tasks > 0 && slurm.max_running != Some(0),
+            Input,
+            "the limits allow no task of an array to run"
+        );
+        let throttle = slurm.max_running.map(|most| format!("%{most}")).unwrap_or_default();
+        let cases = (0..tasks)
+            .map(|task| {
+                format!("  {task}) shards='{}' ;;", missing[task..].iter().step_by(tasks).join(" "))
+            })
+            .join("\n");
+        let folder = shell_word(&std::path::absolute(&self.path).map_err(Error::io(&self.path))?)?;
+        let bound =
+            self.plan().bound().map(|bound| format!(" --max-sum {bound}")).unwrap_or_default();
+        let (program, last, count) = (shell_word(&slurm.program)?, tasks - 1, slurm.shards);
+        Ok(Some(format!(
+            r#"#!/bin/sh
+#SBATCH --job-name=covrad
+#SBATCH --array=0-{last}{throttle}
+{directives}# {} of {count} shards are missing, and go to {tasks} tasks.
+set -eu
+case "$SLURM_ARRAY_TASK_ID" in
+{cases}
+esac
+for shard in $shards; do
+  {program} sweep run {folder}{bound} --shard "$shard/{count}" --threads "${{SLURM_CPUS_PER_TASK:-1}}"
+done
+"#,
+            missing.len()
+        )))
+    }
+
+    /// Submits the missing shards, and returns what `sbatch` said. `None` if none is missing.
+    pub fn submit(&self, slurm: &Slurm) -> Result<Option<String>> {
+        let Some(script) = self.script(slurm, "")? else { return Ok(None) };
+        let failed = Error::io(Path::new("sbatch"));
+        let mut sbatch = Command::new("sbatch")
+            .args(&slurm.options)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .map_err(&failed)?;
+        // If sbatch refuses its options it reads nothing, and its own message is the better one.
+        let written = sbatch.stdin.take().expect("a pipe").write_all(script.as_bytes());
+        let output = sbatch.wait_with_output().map_err(&failed)?;
+        let said =
+            String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim().to_owned();
+        ensure!(output.status.success(), Check, "sbatch failed ({}): {said}", output.status);
+        written.map(|()| Some(said)).map_err(failed)
+    }
+}
