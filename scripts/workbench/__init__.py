@@ -1,0 +1,1 @@
+"""The notebook environment behind `scripts/lab`."""

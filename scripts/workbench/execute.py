@@ -1,0 +1,91 @@
+"""Run notebooks on the real kernel, and fail when a cell does.
+
+evcxr reports only compile errors as errors. A panic, a failed assert and an `Err` all look like
+success, with a message on standard error. So anything on standard error fails the run.
+"""
+
+import argparse
+import os
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_notebook
+
+from .paths import CACHE, CHECKOUT, KERNEL_NAME
+
+HOUR = 3600
+
+
+class CellError(Exception):
+    """A cell did not do what it says."""
+
+
+def execute(notebook: NotebookNode, folder: Path) -> None:
+    """Fill in the outputs, with `folder` as the working directory."""
+    # Standard error can arrive late, so one more cell waits for it.
+    notebook.cells.append(new_code_cell("std::thread::sleep(std::time::Duration::from_millis(300));"))
+    client = NotebookClient(
+        notebook,
+        kernel_name=KERNEL_NAME,
+        timeout=HOUR,
+        startup_timeout=HOUR,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(folder)}},
+    )
+    failure = None
+    try:
+        client.execute()
+    except (CellExecutionError, DeadKernelError) as error:
+        failure = str(error)
+    # An earlier `Err` is the cause of whatever failed to compile after it.
+    for number, cell in enumerate(notebook.cells, start=1):
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                raise CellError(f"in or just before cell {number}: {output.text}")
+    if failure is not None:
+        raise CellError(failure)
+    notebook.cells.pop()
+
+
+def warm() -> None:
+    os.environ["COVRAD_WARMING"] = "1"
+    cells = [new_code_cell("let warm = vec![mu([1, 2, 3])?];"), new_code_cell("warm.len()")]
+    execute(new_notebook(cells=cells), CACHE)
+
+
+def run(path: Path, update: bool) -> None:
+    print(f"Running {path.name} ...", flush=True)
+    start = time.monotonic()
+    notebook = nbformat.read(path, as_version=4)
+    execute(notebook, path.parent)
+    destination = path if update else CHECKOUT / "out" / path.name
+    destination.parent.mkdir(exist_ok=True)
+    nbformat.write(notebook, destination)
+    print(f"  done in {time.monotonic() - start:.0f} s: {destination}", flush=True)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--warm", action="store_true")
+    parser.add_argument("--update", action="store_true")
+    parser.add_argument("notebooks", nargs="*", type=Path)
+    options = parser.parse_args()
+    try:
+        if options.warm:
+            warm()
+        for path in options.notebooks:
+            run(path.resolve(), options.update)
+    except (CellError, OSError, ValueError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,42 @@
+"""Where things live. Nothing is written outside the cache and the checkout's `out/`."""
+
+import hashlib
+import os
+from pathlib import Path
+
+SCRIPTS = Path(__file__).resolve().parents[1]
+CHECKOUT = SCRIPTS.parent
+NOTEBOOKS = CHECKOUT / "notebooks"
+
+_USER_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+CACHE = Path(os.environ.get("COVRAD_CACHE") or _USER_CACHE / "covrad").resolve()
+
+PYTHON = CACHE / "venv" / "bin" / "python"
+EVCXR = CACHE / "evcxr" / "bin" / "evcxr_jupyter"
+# Numbered build folders, one for each running kernel, and the template that they copy.
+BUILDS = CACHE / "builds"
+TEMPLATE = BUILDS / "template"
+
+# Checkouts share the cache, and differ only in these few files.
+CHECKOUT_ID = hashlib.sha256(os.fsencode(CHECKOUT)).hexdigest()[:12]
+OWN = CACHE / "checkouts" / CHECKOUT_ID
+SHIM_NAME = f"covrad_shim_{CHECKOUT_ID}"
+
+KERNEL_NAME = "covrad"
+
+
+def jupyter_environment() -> dict[str, str]:
+    """The environment that keeps Jupyter away from the user's own settings."""
+    home = CACHE / "jupyter"
+    return {
+        **os.environ,
+        "JUPYTER_CONFIG_DIR": str(home / "config"),
+        "JUPYTER_DATA_DIR": str(home / "data"),
+        "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
+        "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
+        "JUPYTERLAB_WORKSPACES_DIR": str(OWN / "workspaces"),
+        "IPYTHONDIR": str(home / "ipython"),
+        "JUPYTER_PATH": str(OWN),
+        "PYTHONPATH": str(SCRIPTS),
+        "PYTHONDONTWRITEBYTECODE": "1",
+    }
