@@ -106,3 +106,12 @@ pub mod prelude {
     #[cfg(feature = "frame")]
     pub use crate::{Plan, Slurm, Sweep};
 }
+
+/// The examples of the documents run as tests.
+#[cfg(all(doctest, feature = "frame"))]
+#[doc = concat!(
+    include_str!("../README.md"),
+    include_str!("../docs/tutorial.md"),
+    include_str!("../docs/clusters.md")
+)]
+struct Documents;

@@ -1,7 +1,8 @@
 """Run notebooks on the real kernel, and fail when a cell does.
 
 evcxr reports only compile errors as errors. A panic, a failed assert and an `Err` all look like
-success, with a message on standard error. So anything on standard error fails the run.
+success, with a message on standard error. So anything on standard error fails the run, as does
+a cell whose value is an `Err`.
 """
 
 import argparse
@@ -28,7 +29,9 @@ class CellError(Exception):
 def execute(notebook: NotebookNode, folder: Path) -> None:
     """Fill in the outputs, with `folder` as the working directory."""
     # Standard error can arrive late, so one more cell waits for it.
-    notebook.cells.append(new_code_cell("std::thread::sleep(std::time::Duration::from_millis(300));"))
+    notebook.cells.append(
+        new_code_cell("std::thread::sleep(std::time::Duration::from_millis(300));")
+    )
     client = NotebookClient(
         notebook,
         kernel_name=KERNEL_NAME,
@@ -48,9 +51,16 @@ def execute(notebook: NotebookNode, folder: Path) -> None:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 raise CellError(f"in or just before cell {number}: {output.text}")
+            if (shown := output.get("data", {}).get("text/plain", "")).startswith("Err("):
+                raise CellError(f"in cell {number}: {shown}")
     if failure is not None:
         raise CellError(failure)
     notebook.cells.pop()
+    # evcxr numbers a result one higher than its cell.
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if "execution_count" in output:
+                output.execution_count = cell.execution_count
 
 
 def warm() -> None:

@@ -10,8 +10,17 @@ import shlex
 import shutil
 from pathlib import Path
 
-from .paths import BUILDS, CACHE, CHECKOUT, KERNEL_NAME, OWN, PYTHON, SCRIPTS, SHIM_NAME
-from .paths import jupyter_environment
+from .paths import (
+    BUILDS,
+    CACHE,
+    CHECKOUT,
+    KERNEL_NAME,
+    OWN,
+    PYTHON,
+    SCRIPTS,
+    SHIM_NAME,
+    jupyter_environment,
+)
 from .steps import run, step, write
 
 # polars is large and does little of the work, so it is left unoptimised.
@@ -56,6 +65,8 @@ def configure(standard_library: Path) -> None:
         f'!cp {shlex.quote(str(shim / "Cargo.lock"))} "$EVCXR_TMPDIR"',
         f':dep covrad = {{ package = "{SHIM_NAME}", path = {quoted(shim)} }}',
         "use covrad::prelude::*;",
+        # evcxr learns of `?` from a failed build, which costs that cell its rich output.
+        "mu([1])?;",
     ]
     settings = "[evcxr]\noffline_mode = true\nprelude = " + quoted("\n".join(prelude))
     write(OWN / "evcxr" / "evcxr.toml", settings + "\n")
@@ -72,6 +83,9 @@ def configure(standard_library: Path) -> None:
             "COVRAD_RUST_LIBRARIES": run("rustc", "--print", "target-libdir"),
         },
     }
+    no_news = CACHE / "jupyter/settings/@jupyterlab/apputils-extension"
+    if not no_news.exists():
+        write(no_news / "notification.jupyterlab-settings", '{"fetchNews": "false"}')
     write(OWN / "kernels" / KERNEL_NAME / "kernel.json", json.dumps(spec, indent=1))
 
 
@@ -85,7 +99,7 @@ def warm() -> None:
 
     sources = [*CHECKOUT.glob("Cargo.*"), *(CHECKOUT / "src").rglob("*"), *CHECKOUT.glob("data/*")]
     changed = [f"{path} {path.stat().st_mtime_ns}" for path in sorted(sources)]
-    inputs = "\n".join([run("rustc", "--version"), str(OPT_LEVELS), *changed])
+    inputs = "\n".join([run("rustc", "--version"), Path(__file__).read_text(), *changed])
     is_rebuild = any(BUILDS.glob("template/target/*/debug/libcovrad_shim_*"))
     usual_time = "a minute or two" if is_rebuild else "5 to 10 minutes on two cores"
     step(SHIM_NAME, inputs, "Building covrad for the kernel", usual_time, build)

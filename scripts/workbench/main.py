@@ -17,7 +17,9 @@ JupyterLab; write them as --port=8890."""
 
 
 def parse() -> tuple[argparse.Namespace, list[str]]:
-    parser = argparse.ArgumentParser(prog="scripts/lab", description=DESCRIPTION, allow_abbrev=False)
+    parser = argparse.ArgumentParser(
+        prog="scripts/lab", description=DESCRIPTION, allow_abbrev=False
+    )
     parser.add_argument("paths", nargs="*", type=Path, help="your own notebook or folder")
     mode = parser.add_mutually_exclusive_group()
     for flag, meaning in [

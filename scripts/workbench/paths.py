@@ -35,7 +35,7 @@ def jupyter_environment() -> dict[str, str]:
         "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
         "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
         "JUPYTERLAB_WORKSPACES_DIR": str(OWN / "workspaces"),
-        "IPYTHONDIR": str(home / "ipython"),
+        "IPYTHONDIR": str(CACHE / "ipython"),
         "JUPYTER_PATH": str(OWN),
         "PYTHONPATH": str(SCRIPTS),
         "PYTHONDONTWRITEBYTECODE": "1",

@@ -19,6 +19,8 @@ pub(crate) struct BranchProof {
     pub(crate) slices: Vec<Slice>,
     /// The covering tree has a root for each facet that faces this direction.
     pub(crate) direction: Vec<Integer>,
+    /// Of the translates whose anchor facets hold a hole, the last under this sum of normals counts.
+    pub(crate) order: Weights,
     pub(crate) tree: Vec<Step>,
 }
 
@@ -136,6 +138,7 @@ impl BranchProof {
                 roots.push(Cell { anchor, lower: vec![None; m], upper: vec![0.into(); m] });
             }
         }
+        ensure!(self.order.iter().all(|(j, _)| *j < m), Check, "a weight of the order has no row");
         walk_tree("covering tree", &self.tree, roots, |step, mut cell, children| match step {
             Step::Split { translate, facets } => {
                 ensure!(translate.len() == n && facets.len() <= m, Check, "it has the wrong size");
@@ -147,8 +150,12 @@ impl BranchProof {
                     children.push(child);
                     cell.upper[j] = height(j);
                 }
-                let is_inside =
-                    height(cell.anchor) > 0 && (0..m).all(|j| cell.upper[j] <= height(j));
+                let is_later = || {
+                    self.order.iter().map(|(j, w)| w * Rational::from(height(*j))).sum::<Rational>()
+                        > 0
+                };
+                let is_inside = (height(cell.anchor) > 0 || is_later())
+                    && (0..m).all(|j| cell.upper[j] <= height(j));
                 ensure!(is_inside, Check, "its translate does not hold the rest of its cell");
                 Ok(())
             }

@@ -113,10 +113,10 @@ impl Body {
             None => {
                 let mut points = Rows::new();
                 for (j, facet) in self.shape.facets().iter().enumerate() {
-                    if (evaluate(&facet.normal, &point) - &mu * Rational::from(&facet.offset))
-                        .is_integer()
-                    {
-                        points.extend(closed.any(Some(j))?);
+                    let height =
+                        evaluate(&facet.normal, &point) - &mu * Rational::from(&facet.offset);
+                    if height.is_integer() {
+                        points.extend(closed.any_level_with(j, height.floor(), None)?);
                     }
                 }
                 points

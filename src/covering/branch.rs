@@ -12,14 +12,16 @@ use super::rounds::{Tree, explore};
 use super::simplex::{Basis, Constraint, Interval, Outcome};
 use super::{Body, Hole, SEARCH_SHARE, narrow_bounds};
 use crate::error::{Error, Result};
-use crate::exact::linear::{Rows, clear_denominators, dot, pivot_columns, transpose};
+use crate::exact::linear::{
+    Rows, clear_denominators, combine, dot, negated, pivot_columns, transpose,
+};
 use crate::exact::{Integer, Rational, frac};
-use crate::polytope::Boundary;
+use crate::polytope::{Boundary, Facet, Homothet};
 use crate::progress::Deadline;
 
 /// The deepest hole of the body's shape.
 pub(super) fn maximise(body: &Body, deadline: Deadline) -> Result<Hole> {
-    let search = Search::new(body, body.cell_bound(), None);
+    let search = Search::new(body, body.cell_bound(), None)?;
     match search.run(body.slab_hole(), deadline.share(SEARCH_SHARE)) {
         Err(Error::OutOfTime(bounds)) => Err(narrow_bounds(*bounds, deadline, |mu, deadline| {
             Ok(deeper_hole(body, &(mu / body.scale()), deadline)?
@@ -31,7 +33,7 @@ pub(super) fn maximise(body: &Body, deadline: Deadline) -> Result<Hole> {
 
 /// The deepest hole, starting from a known one.
 pub(super) fn finish(body: &Body, known: Hole, deadline: Deadline) -> Result<Hole> {
-    Search::new(body, body.cell_bound(), None).run(known, deadline)
+    Search::new(body, body.cell_bound(), None)?.run(known, deadline)
 }
 
 /// A hole of the shape that is deeper than `mu`, if there is one.
@@ -40,7 +42,7 @@ pub(super) fn deeper_hole(body: &Body, mu: &Rational, deadline: Deadline) -> Res
     if slab.mu > *mu {
         return Ok(Some(slab));
     }
-    let search = Search::new(body, body.cell_bound(), Some(mu.clone()));
+    let search = Search::new(body, body.cell_bound(), Some(mu.clone()))?;
     match search.run(Hole { mu: mu.clone(), point: Vec::new() }, deadline) {
         Ok(hole) => Ok(Some(hole).filter(|hole| hole.mu > *mu)),
         // `mu` was only the question, so it is no lower bound.
@@ -56,22 +58,55 @@ pub(super) struct Search<'a> {
     /// (aⱼ, −bⱼ) for each facet, and last the row that caps μ.
     pub(super) rows: Rows,
     cap: Rational,
+    /// Weights on the facets, whose sum orders the translates that share a facet's hyperplane.
+    pub(super) order: Vec<Integer>,
+    /// Whether each facet overlaps very many such translates of itself.
+    is_crowded: Vec<bool>,
     /// Stop at the first hole that is deeper than this.
     enough: Option<Rational>,
 }
 
 #[derive(Clone)]
 pub(super) struct Node {
+    anchor: usize,
     intervals: Vec<Interval>,
     pub(super) basis: Basis,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(body: &'a Body, cap: Rational, enough: Option<Rational>) -> Self {
+    pub(super) fn new(body: &'a Body, cap: Rational, enough: Option<Rational>) -> Result<Self> {
         let facets = body.shape.facets().iter();
         let mut rows: Rows = facets.map(|f| [&f.normal[..], &[-&f.offset]].concat()).collect();
         rows.push([vec![0.into(); body.shape.dimension()], vec![cap.denom().clone()]].concat());
-        Self { body, rows, cap, enough }
+        let (mut rng, count) = (fastrand::Rng::with_seed(0), rows.len() - 1);
+        let order = (0..count).map(|_| rng.i64(1..100).into()).collect();
+        let mut search = Self { body, rows, cap, order, is_crowded: vec![false; count], enough };
+        // Only a thin body has a lattice vector that is much shorter than itself.
+        let (shape, level) = (&body.shape, body.slab_hole().mu / 8);
+        let (low, high) = shape.extent(shape.dimension() - 1);
+        if (high - low) * &level > 1 {
+            for (j, facet) in shape.facets().iter().enumerate() {
+                let corners = shape.vertices().iter().filter(|v| facet.slack(v) == 0).collect_vec();
+                let middle = (0..shape.dimension()).map(|k| {
+                    corners.iter().map(|v| &v[k]).sum::<Rational>() * &level / corners.len() as i64
+                });
+                let around =
+                    body.layers.homothet_at(&middle.collect_vec(), &level, Boundary::Excluded);
+                search.is_crowded[j] = search.later_twin(j, &around)?.is_some();
+            }
+        }
+        Ok(search)
+    }
+
+    /// A translate later in the order, whose own copy of the anchor facet also holds the point.
+    ///
+    /// A hole touches every such twin, and it is enough to find it on the last of them. Without
+    /// this, a crowded facet would show each hole once for every twin.
+    fn later_twin(&self, anchor: usize, around: &Homothet) -> Result<Option<Vec<Integer>>> {
+        let functional = combine(&self.order, &self.rows);
+        let later =
+            Facet { normal: negated(&functional[..functional.len() - 1]), offset: (-1).into() };
+        around.any_level_with(anchor, 0.into(), Some(later))
     }
 
     fn run(&self, mut best: Hole, deadline: Deadline) -> Result<Hole> {
@@ -102,7 +137,10 @@ impl<'a> Search<'a> {
             }
         };
         let candidates = shape.vertices().iter().take(16).map(away_from);
-        candidates.min_by_key(|direction| self.anchors(direction).count()).expect("a vertex")
+        let cost = |j: usize| if self.is_crowded[j] { 10 } else { 1 };
+        candidates
+            .min_by_key(|direction| self.anchors(direction).map(cost).sum::<usize>())
+            .expect("a vertex")
     }
 
     /// The facets that face a direction. Some hole touches one of them.
@@ -127,7 +165,7 @@ impl<'a> Search<'a> {
         let tight = independent.chain([cap_row]).map(|row| Constraint { row, is_lower: false });
         let mut basis = Basis::new(&self.rows, tight.collect());
         basis.solve(&self.rows, &intervals, None);
-        Node { intervals, basis }
+        Node { anchor, intervals, basis }
     }
 
     pub(super) fn solve(&self, node: &mut Node, best: &Hole) -> Outcome {
@@ -146,13 +184,16 @@ impl<'a> Search<'a> {
         let (x, mu) = vertex.split_at(vertex.len() - 1);
         let facets = self.body.shape.facets();
         // What covers x·level/μ at a lower level covers x too.
-        let covering_at = |level: &Rational| {
+        let around = |level: &Rational| {
             let point = vertex.iter().map(|x| x * level.numer()).collect_vec();
-            self.body
-                .layers
-                .homothet(&point, &(&mu[0] * level.denom()), Boundary::Excluded)
-                .central()
+            self.body.layers.homothet(&point, &(&mu[0] * level.denom()), Boundary::Excluded)
         };
+        let covering_at = |level: &Rational| around(level).central();
+        if self.is_crowded[node.anchor]
+            && let Some(twin) = self.later_twin(node.anchor, &around(&best.mu))?
+        {
+            return Ok(Some(twin));
+        }
         let slacks = self
             .rows
             .iter()
@@ -197,12 +238,7 @@ impl<'a> Search<'a> {
     }
 
     /// Splits what the translate z leaves of the node, and calls `visit` with each facet and child.
-    pub(super) fn split(
-        &self,
-        mut node: Node,
-        z: &[Integer],
-        mut visit: impl FnMut(usize, &[Interval], Basis),
-    ) {
+    pub(super) fn split(&self, mut node: Node, z: &[Integer], mut visit: impl FnMut(usize, &Node)) {
         let facets = self.body.shape.facets();
         let heights = facets.iter().map(|facet| dot::<Integer>(&facet.normal, z)).enumerate();
         // Where the interval ends below the facet, the child would have no interior.
@@ -213,15 +249,9 @@ impl<'a> Search<'a> {
         });
         for (_, j, height) in scored.sorted_by(|a, b| a.0.total_cmp(&b.0)) {
             let lower = node.intervals[j].lower.replace(height.clone());
-            visit(j, &node.intervals, node.basis.clone());
+            visit(j, &node);
             node.intervals[j] = Interval { lower, upper: height };
         }
-    }
-}
-
-impl Node {
-    pub(super) fn new(intervals: &[Interval], basis: Basis) -> Self {
-        Self { intervals: intervals.to_vec(), basis }
     }
 }
 
@@ -239,9 +269,15 @@ impl Tree for Search<'_> {
             done += 1;
             let Some(z) = self.covering_translate(&node, best)? else { continue };
             let first_child = stack.len();
-            self.split(node, &z, |_, intervals, mut basis| {
-                if let Outcome::Optimal = basis.solve(&self.rows, intervals, Some(&best.mu)) {
-                    stack.push(Node::new(intervals, basis));
+            self.split(node, &z, |_, child| {
+                let mut basis = child.basis.clone();
+                if let Outcome::Optimal = basis.solve(&self.rows, &child.intervals, Some(&best.mu))
+                {
+                    stack.push(Node {
+                        anchor: child.anchor,
+                        intervals: child.intervals.clone(),
+                        basis,
+                    });
                 }
             });
             // The most promising child comes next.

@@ -7,6 +7,7 @@ mod kannan;
 mod narrow;
 mod options;
 mod paper;
+mod polygon;
 pub(crate) mod proof;
 pub(crate) mod rounds;
 mod simplex;
@@ -81,15 +82,20 @@ pub(crate) struct Hole {
 
 /// The deepest hole of P in Zⁿ, by the engine asked for.
 pub(crate) fn deepest_hole(body: &Body, engine: Engine, deadline: Deadline) -> Result<Hole> {
+    if let Engine::Auto | Engine::Planar = engine
+        && let Some(hole) = polygon::deepest_hole(body.original())
+    {
+        return Ok(hole);
+    }
     match engine {
         Engine::Auto | Engine::Branch => Ok(body.original_hole(&branch::maximise(body, deadline)?)),
         Engine::Kannan => Ok(body.original_hole(&kannan::bisect(body, deadline)?)),
         Engine::Paper => PaperAlgorithm::new(body.original())?.search(deadline),
-        Engine::Planar | Engine::Regions => {
-            bail!(
-                Input,
-                "the {engine} engine takes velocities; a polytope needs branch, kannan or paper"
-            )
+        Engine::Planar => {
+            bail!(Input, "the planar engine takes a centrally symmetric polygon of up to 40 edges")
+        }
+        Engine::Regions => {
+            bail!(Input, "the regions engine takes velocities, and no other polytope")
         }
     }
 }
@@ -99,7 +105,11 @@ impl Polytope {
     ///
     /// The work grows exponentially with n, and hardly with skew or the size of the numbers.
     pub fn covering_radius(&self) -> Result<Rational> {
-        Ok(deepest_hole(&Body::new(self)?, Engine::Auto, Deadline::NEVER)?.mu)
+        // Making the body ready would take longer than the planar engine does.
+        match polygon::deepest_hole(self) {
+            Some(hole) => Ok(hole.mu),
+            None => Ok(deepest_hole(&Body::new(self)?, Engine::Branch, Deadline::NEVER)?.mu),
+        }
     }
 
     /// μ(P), with a last-covered point and the translates that pin it.

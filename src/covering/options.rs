@@ -1,5 +1,6 @@
 //! What a caller can choose about a computation.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::str::FromStr;
 
@@ -19,7 +20,7 @@ pub enum Engine {
     Auto,
     /// The paper's CoveringRadius(P, β₀, μ₀), which tries every linear system.
     Paper,
-    /// Gauss reduction in the zonotope's own norm. Three runners only.
+    /// Gauss reduction in the body's own norm. Three runners, or a centrally symmetric polygon.
     Planar,
     /// Branch and bound with exact linear programs. Any polytope.
     Branch,
@@ -83,8 +84,8 @@ impl Options {
     }
 
     /// Covers by this lattice in place of Zⁿ. For polytopes only.
-    pub fn lattice(self, lattice: Lattice) -> Self {
-        Self { lattice: Some(lattice), ..self }
+    pub fn lattice(self, lattice: impl Borrow<Lattice>) -> Self {
+        Self { lattice: Some(lattice.borrow().clone()), ..self }
     }
 
     /// Gives up after about this many seconds, with [`Error::OutOfTime`] and proven bounds.

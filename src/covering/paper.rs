@@ -40,7 +40,7 @@ impl Polytope {
     pub fn flatness_bound(&self) -> Result<Rational> {
         let constant = match self.dimension() as i64 {
             1 => 1.into(),
-            2 if self.is_centrally_symmetric()? => 2.into(),
+            2 if self.is_centrally_symmetric() => 2.into(),
             2 => frac(2155, 1000),
             3 => frac(4244, 1000),
             n => ((n.pow(5) - 1).isqrt() + 1).into(),
@@ -53,10 +53,6 @@ impl Polytope {
         Polytope::cube(self.dimension())?
             .minkowski_sum(&self.dilate(-mu0.to_rational()?)?)?
             .lattice_points()
-    }
-
-    fn is_centrally_symmetric(&self) -> Result<bool> {
-        Ok(self.dilate(-1)?.translate(self.centroid().iter().map(|x| x * 2))? == *self)
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::branch::{Node, Search};
+use super::branch::Search;
 use super::simplex::{Basis, Constraint, Interval, Outcome};
 use super::{Body, Hole, Options, deepest_hole};
 use crate::certificate::{
@@ -90,10 +90,16 @@ pub(crate) fn branching_certificate(
         }
     }
 
-    let (direction, tree) =
+    let (direction, order, tree) =
         covering_tree(body, hole, &normals, &product(lift, &body.frame.backward), deadline)?;
-    let proof =
-        BranchProof { subject, point: apply_rational(lift, &hole.point), slices, direction, tree };
+    let proof = BranchProof {
+        subject,
+        point: apply_rational(lift, &hole.point),
+        slices,
+        direction,
+        order,
+        tree,
+    };
     Ok(Certificate::new(hole.mu.clone(), Proof::Branching(Box::new(proof))))
 }
 
@@ -139,14 +145,14 @@ fn covering_tree(
     normals: &Rows,
     lift: &Rows,
     deadline: Deadline,
-) -> Result<(Vec<Integer>, Vec<Step>)> {
+) -> Result<(Vec<Integer>, Weights, Vec<Step>)> {
     let upright = product(normals, &body.frame.backward);
     let index: HashMap<_, _> = upright.iter().cloned().map(primitive).zip(0..).collect();
     let numbers: Vec<usize> =
         body.shape.facets().iter().map(|facet| index[&facet.normal]).collect();
 
     let mut best = body.shape_hole(hole);
-    let (mu, search) = (best.mu.clone(), Search::new(body, &best.mu * 2, None));
+    let (mu, search) = (best.mu.clone(), Search::new(body, &best.mu * 2, None)?);
     let direction = search.direction();
     let anchors = search.anchors(&direction).sorted_by_key(|&j| numbers[j]);
     let (mut stack, mut tree) = (anchors.map(|j| search.root(j)).collect_vec(), Vec::new());
@@ -169,9 +175,9 @@ fn covering_tree(
                     bail!(Check, "internal error: there is a hole deeper than {}", hole.mu)
                 };
                 let mut facets = Vec::new();
-                search.split(node, &z, |j, intervals, basis| {
+                search.split(node, &z, |j, child| {
                     facets.push(numbers[j]);
-                    stack.push(Node::new(intervals, basis));
+                    stack.push(child.clone());
                 });
                 tree.push(Step::Split { translate: apply(lift, &z), facets });
             }
@@ -193,5 +199,6 @@ fn covering_tree(
             }
         }
     }
-    Ok((apply(lift, &direction), tree))
+    let order = numbers.iter().zip(&search.order).map(|(&j, w)| (j, frac(w, content(&upright[j]))));
+    Ok((apply(lift, &direction), order.collect(), tree))
 }

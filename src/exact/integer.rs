@@ -81,17 +81,23 @@ impl Integer {
         }
     }
 
+    /// Lehmer's algorithm: the leading 62 bits give many steps of Euclid's at once.
     fn wide_gcd(&self, other: &Self) -> Self {
-        let (mut a, mut b) = (self.abs(), other.abs());
-        loop {
-            if let (Some(a), Some(b)) = (a.to_i64(), b.to_i64()) {
-                return num_integer::gcd(a, b).into();
+        let (mut u, mut v) = (self.abs().max(other.abs()), self.abs().min(other.abs()));
+        while v.to_i64().is_none() {
+            let shift = u.bits() - 62;
+            let [mut x, mut y] = [&u, &v].map(|n| match &n.0 {
+                Small(small) => (small >> shift.min(127)) as i64,
+                Big(big) => (&**big >> shift).to_i64().expect("62 bits"),
+            });
+            let (mut a, mut b, mut c, mut d) = (1, 0, 0, 1);
+            while y + c > 0 && y + d > 0 && (x + a) / (y + c) == (x + b) / (y + d) {
+                let q = (x + a) / (y + c);
+                (a, b, c, d, x, y) = (c, d, a - q * c, b - q * d, y, x - q * y);
             }
-            if b == 0 {
-                return a;
-            }
-            (a, b) = (b.clone(), a % b);
+            (u, v) = if b == 0 { (v.clone(), u % v) } else { (&u * a + &v * b, &u * c + &v * d) };
         }
+        if v == 0 { u } else { (u % &v).gcd(&v) }
     }
 
     /// The least common multiple, never negative.
@@ -258,6 +264,9 @@ mod tests {
             for (ours, theirs) in pairs {
                 assert_eq!(ours, Integer::from(theirs), "operands {a} and {b}");
             }
+            let [common, left, right] =
+                [3, 5, 7].map(|base| Integer::from(base).pow((a.bits() + b.bits()) as u32 / 4));
+            assert_eq!((&left * &common).gcd(&(right * &common)), common);
             assert_eq!(x.cmp(&y), a.cmp(b));
             assert_eq!(x.bits(), a.bits());
         }

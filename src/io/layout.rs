@@ -93,10 +93,9 @@ impl Naming {
             let run = letters.chars().map_while(position).collect_vec();
             if run.len() >= 2 {
                 // A column `w` or `d` elsewhere in the table is more likely a width or a count.
-                let adjacent =
-                    run.iter().zip(run[0]..).take_while(|(column, next)| *column == next).count();
+                let is_adjacent = run.iter().sorted().tuple_windows().all(|(a, b)| a + 1 == *b);
                 ensure!(
-                    adjacent == run.len(),
+                    is_adjacent,
                     Input,
                     "the header does not say clearly which columns are {0}; name them {1}1, {1}2, …",
                     self.noun,

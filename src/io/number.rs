@@ -80,7 +80,11 @@ pub(crate) fn check_undamaged(text: &str) -> Result<()> {
         Input,
         "{shown} has been rounded by a spreadsheet, and its digits are lost. {fix}"
     );
-    ensure!(!starts_with_error_value(text), Input, "{shown} is a spreadsheet's error value");
+    ensure!(
+        !starts_with_error_value(text) && !(text.len() >= 3 && text.bytes().all(|b| b == b'#')),
+        Input,
+        "{shown} is a spreadsheet's error value"
+    );
     Ok(())
 }
 

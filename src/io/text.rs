@@ -93,12 +93,14 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
                 let mut detector = chardetng::EncodingDetector::new();
                 let from = error.utf8_error().valid_up_to().saturating_sub(1000);
                 let sample = &error.as_bytes()[from..error.as_bytes().len().min(from + 1_000_000)];
-                // Valid accents before the first bad byte mean damaged UTF-8, not a code page.
-                let is_mixed = error.as_bytes()[..error.utf8_error().valid_up_to()]
-                    .iter()
-                    .filter(|b| !b.is_ascii())
-                    .count()
-                    > 8;
+                // Mostly valid accents mean damaged UTF-8, and not a code page.
+                let accents = sample
+                    .utf8_chunks()
+                    .flat_map(|chunk| chunk.valid().chars())
+                    .filter(|c| !c.is_ascii())
+                    .count();
+                let is_mixed = accents
+                    >= 3 * sample.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
                 detector.feed(sample, true);
                 let encoding = if is_mixed { UTF_8 } else { detector.guess(None, false) };
                 (strictly(encoding, error.as_bytes())?, Some(encoding.name()))

@@ -51,7 +51,7 @@ pub(super) fn draw(title: &str, body: &Polytope, marked: &[Vec<Rational>]) -> Re
         (along(0, x), along(1, x))
     };
     let spots = vertices.iter().map(|vertex| project(vertex)).collect_vec();
-    let range = span(spots.iter().flat_map(|&(x, y)| [x * 1.15, y * 1.15, -x * 1.15, -y * 1.15]))?;
+    let range = span(spots.iter().flat_map(|&(x, y)| [x * 1.1, y * 1.1]))?;
 
     // Each facet with its outline, and how squarely it faces the viewer.
     let faces = body.facets().iter().map(|facet| {

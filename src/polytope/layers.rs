@@ -116,24 +116,38 @@ impl Homothet<'_> {
             count => Continue(tried < 3 && count < 64),
         };
         if self.walk(&mut Vec::new(), &mut found, &mut keep_going).is_break() {
-            found.extend(self.any(None)?);
+            found.extend(self.any(&[])?);
         }
         Ok(found)
     }
 
-    /// One point, by Lenstra's algorithm. With `on_facet`, that facet's bound must be attained.
-    pub(crate) fn any(&self, on_facet: Option<usize>) -> Result<Option<Vec<Integer>>> {
+    /// One point that also satisfies the `extra` inequalities, by Lenstra's algorithm.
+    fn any(&self, extra: &[Facet]) -> Result<Option<Vec<Integer>>> {
         let last = self.bounds.len() - 1;
-        let (facets, bounds) = (&self.layers.0[last], &self.bounds[last]);
+        let own = self.layers.0[last]
+            .iter()
+            .zip(&self.bounds[last])
+            .map(|(f, b)| Facet { normal: negated(&f.normal), offset: -b });
         // Between integers, a ≤ b is the same as 2a < 2b + 1.
-        let strict = |normal: &[Integer], offset: &Integer| Facet {
-            normal: normal.iter().map(|a| a * 2).collect(),
-            offset: offset * 2 + 1,
+        let strict = |row: Facet| Facet {
+            normal: row.normal.iter().map(|a| a * 2).collect(),
+            offset: row.offset * 2 + 1,
         };
-        let mut rows =
-            facets.iter().zip(bounds).map(|(f, b)| strict(&negated(&f.normal), &-b)).collect_vec();
-        rows.extend(on_facet.map(|j| strict(&facets[j].normal, &bounds[j])));
-        Ok(find_lattice_point(&rows)?.ok())
+        Ok(find_lattice_point(&own.chain(extra.iter().cloned()).map(strict).collect_vec())?.ok())
+    }
+
+    /// One point with `normal · z = height` for this facet, whatever its bound, and within `extra`.
+    pub(crate) fn any_level_with(
+        &self,
+        facet: usize,
+        height: Integer,
+        extra: Option<Facet>,
+    ) -> Result<Option<Vec<Integer>>> {
+        let (mut level, last) =
+            (Homothet { layers: self.layers, bounds: self.bounds.clone() }, self.bounds.len() - 1);
+        level.bounds[last][facet] = height.clone();
+        let ceiling = Facet { normal: self.layers.0[last][facet].normal.clone(), offset: height };
+        level.any(&extra.into_iter().chain([ceiling]).collect_vec())
     }
 
     /// Before each value, `keep_going` hears how many were tried for this coordinate. It says

@@ -5,10 +5,10 @@
 
 use itertools::Itertools;
 
-use super::{Facet, ThinFrame, cone_over, dehomogenised};
+use super::{Facet, ThinFrame, cone_over};
 use crate::error::Result;
-use crate::exact::linear::{apply, combine, content, evaluate, identity, pivot_columns, product};
-use crate::exact::{Integer, Rational};
+use crate::exact::Integer;
+use crate::exact::linear::{apply, combine, content, dot, identity, pivot_columns, product};
 
 /// Why an open polytope holds no lattice point: none of its slices `direction · z = k` does.
 #[derive(Default)]
@@ -46,14 +46,17 @@ fn search(rows: &[Facet], coordinates: &[Vec<Integer>]) -> Result<Result<Vec<Int
     if pivot_columns(&rays).len() <= n {
         return Ok(Err(Slicing::default()));
     }
-    let vertices = rays.iter().map(|ray| dehomogenised(ray)).collect_vec();
-    let frame = ThinFrame::new(&vertices);
+    let frame = ThinFrame::of_rays(&rays);
     let coordinates = product(&frame.forward, coordinates);
     let normals = rows.iter().map(|row| combine(&row.normal, &frame.backward)).collect_vec();
-    let heights = vertices.iter().map(|vertex| evaluate(&frame.forward[0], vertex));
-    let (low, high): (Rational, Rational) = heights.minmax().into_option().expect("vertices");
+    let heights = rays
+        .iter()
+        .map(|ray| (dot::<Integer>(&frame.forward[0], &ray[1..]), &ray[0]))
+        .collect_vec();
+    let low = heights.iter().map(|(height, q)| height.div_floor(q)).min().expect("vertices");
+    let high = heights.iter().map(|(height, q)| height.div_ceil(q)).max().expect("vertices");
     let mut slices = Vec::new();
-    for k in middle_first(low.floor() + 1, high.ceil() - 1) {
+    for k in middle_first(low + 1, high - 1) {
         let slice = rows.iter().zip(&normals).map(|(row, normal)| Facet {
             normal: normal[1..].to_vec(),
             offset: &row.offset - &normal[0] * &k,

@@ -15,7 +15,7 @@ use serde::Serialize;
 
 use cone::Cone;
 pub(crate) use cone::MAX_FACES;
-pub(crate) use layers::{Boundary, Layers};
+pub(crate) use layers::{Boundary, Homothet, Layers};
 pub(crate) use lenstra::{Slicing, find_lattice_point};
 pub(crate) use width::ThinFrame;
 pub use width::Width;
@@ -202,6 +202,12 @@ impl Polytope {
     pub fn contains(&self, point: impl IntoIterator<Item: Exact>) -> Result<bool> {
         let point = self.vector(point)?;
         Ok(self.facets.iter().all(|facet| facet.slack(&point) >= 0))
+    }
+
+    /// Reflection reverses the order of the vertices, so each must be opposite its counterpart.
+    pub(crate) fn is_centrally_symmetric(&self) -> bool {
+        let pairs = || self.vertices.iter().zip(self.vertices.iter().rev());
+        (0..self.dimension()).all(|k| pairs().map(|(p, q)| &p[k] + &q[k]).all_equal())
     }
 
     /// The mean of the vertices, which lies in the interior.

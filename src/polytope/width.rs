@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::Polytope;
 use crate::error::Result;
 use crate::exact::linear::{
-    Rows, apply, clear_all_denominators, gram, inverse, negated, transpose,
+    Rows, apply, clear_all_denominators, determinant, gram, inverse, negated, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::lattice::{Reduction, shortest_vector};
@@ -47,7 +47,28 @@ pub(crate) struct ThinFrame {
 impl ThinFrame {
     /// For the convex hull of points that span their space affinely.
     pub(crate) fn new(points: &[Vec<Rational>]) -> Self {
-        let forward = Reduction::new(&spread(&clear_all_denominators(points).0)).transform;
+        Self::from_form(&spread(&clear_all_denominators(points).0))
+    }
+
+    /// The same from rays (q, x) that stand for points x/q.
+    ///
+    /// A common denominator would be far longer than any of them, and rounding does as well.
+    pub(super) fn of_rays(rays: &[Vec<Integer>]) -> Self {
+        let mut grid = rays.iter().map(|ray| &ray[0] * 1024).max().expect("some ray");
+        loop {
+            let rounded = |ray: &Vec<Integer>| {
+                ray[1..].iter().map(|x| (x * &grid).div_floor(&ray[0])).collect()
+            };
+            let form = spread(&rays.iter().map(rounded).collect_vec());
+            if determinant(&form) != 0 {
+                return Self::from_form(&form);
+            }
+            grid = grid.pow(2);
+        }
+    }
+
+    fn from_form(form: &[Vec<Integer>]) -> Self {
+        let forward = Reduction::new(form).transform;
         let (backward, _) = inverse(&forward).expect("a unimodular matrix");
         Self { forward, backward }
     }

@@ -86,8 +86,12 @@ impl Table {
         }
 
         let mut table = Self::from_speeds(speeds);
-        let ours =
-            || [Quantity::Mu, Quantity::Loneliness].into_iter().flat_map(Quantity::column_names);
+        let ours = || {
+            [Quantity::Mu, Quantity::Loneliness]
+                .into_iter()
+                .flat_map(Quantity::column_names)
+                .chain(&["in_conjecture"])
+        };
         for (name, column) in std::mem::take(&mut sheet.carried) {
             match ours().find(|known| simplified(known) == simplified(&name)) {
                 Some(known) => table.push_column(

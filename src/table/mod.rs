@@ -24,7 +24,7 @@ pub(crate) use measure::Quantity;
 
 use crate::error::{Result, bail, ensure, quoted};
 use crate::exact::{Exact, Integer, Rational, frac};
-use crate::io::Column;
+use crate::io::{Column, simplified};
 use crate::runners::Velocities;
 
 /// Velocity vectors with exact values, one vector a row.
@@ -186,6 +186,7 @@ impl Table {
 
     /// Adds a column under its name, or under `name_2` and so on if that is taken.
     pub(crate) fn push_column(&mut self, name: &str, column: Column) {
+        let name = &if is_speed_name(name) { format!("{name}_input") } else { name.to_owned() };
         let mut names = (1..).map(|k| if k == 1 { name.to_owned() } else { format!("{name}_{k}") });
         let name = names.find(|name| self.column(name).is_none()).expect("finitely many columns");
         self.columns.push((name, column));
@@ -225,10 +226,8 @@ impl Table {
 
     fn with_columns(&self, columns: Vec<(String, Column)>) -> Result<Self> {
         for (name, _) in &columns {
-            let is_speed = import::VELOCITIES.find(&[name]).is_ok_and(|found| found.is_some())
-                || name.strip_prefix('v').is_some_and(|k| k.parse::<usize>().is_ok());
             ensure!(
-                !name.is_empty() && !is_speed && self.column(name).is_none(),
+                !name.is_empty() && !is_speed_name(name) && self.column(name).is_none(),
                 Input,
                 "the column name {} is empty, taken or that of a speed",
                 quoted(name)
@@ -259,6 +258,11 @@ impl Table {
             .zip(other.columns)
             .for_each(|((_, column), (_, more))| column.append(more));
     }
+}
+
+/// Whether a column of this name would load back as a speed.
+fn is_speed_name(name: &str) -> bool {
+    simplified(name).strip_prefix('v').is_some_and(|index| index.parse::<usize>().is_ok())
 }
 
 impl PartialEq for Table {

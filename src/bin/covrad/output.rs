@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use covrad::{Error, Options, Rational, Result};
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::arguments::Common;
 
@@ -33,6 +33,18 @@ pub(crate) fn say(text: impl Display) -> Result<Status> {
 /// With nobody to read it, a message is no reason to fail.
 pub(crate) fn warn(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+/// Counts too become strings, so that a reader needs one rule for all numbers.
+fn with_quoted_numbers(value: Value) -> Value {
+    match value {
+        Value::Number(number) => number.to_string().into(),
+        Value::Array(items) => items.into_iter().map(with_quoted_numbers).collect(),
+        Value::Object(fields) => {
+            fields.into_iter().map(|(key, field)| (key, with_quoted_numbers(field))).collect()
+        }
+        other => other,
+    }
 }
 
 impl Common {
@@ -64,7 +76,7 @@ impl Common {
 
     /// The short form, or with `--json` the whole.
     pub(crate) fn print(&self, short: &impl Display, whole: &impl Serialize) -> Result<Status> {
-        if self.json { say(json!(whole)) } else { say(short) }
+        if self.json { say(with_quoted_numbers(json!(whole))) } else { say(short) }
     }
 
     /// If time ran out, prints the bounds on μ as bounds on the quantity that `convert` makes of it.

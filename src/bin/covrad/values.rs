@@ -124,8 +124,7 @@ fn mu_of_polytope(
     common: &Common,
 ) -> Result<Status> {
     let lattice = lattice.map(Lattice::load).transpose()?;
-    let options =
-        lattice.iter().cloned().fold(common.options().engine(method.engine), Options::lattice);
+    let options = lattice.iter().fold(common.options().engine(method.engine), Options::lattice);
     if let Some(r) = covers {
         let point = if let Coverage::Uncovered(point) = polytope.covers_with(&r, &options)? {
             Some(point)

@@ -190,13 +190,14 @@ mod tests {
     fn every_instruction_set_word_and_row_length_agrees() {
         let (mut rng, zero) = (fastrand::Rng::with_seed(6), Rational::from(0));
         let goal = Goal { piece: None, enough: &zero, deadline: Deadline::NEVER };
-        for (d, size) in [(4, 90), (4, 700), (5, 30), (6, 12), (7, 10)]
+        for (d, size) in [(4, 90), (4, 200), (5, 30), (6, 12), (7, 10)]
             .into_iter()
             .cycle()
             .take(40)
-            .chain([(9, 4)])
+            .chain([(9, 60)])
         {
             let v = Velocities::new((0..d).map(|_| rng.i64(1..size))).unwrap();
+
             let track = Track::new(&v.small(i64::MAX).unwrap());
             let run = |task: &dyn Fn(&mut Record) -> Result<Option<bool>>| {
                 let mut best = Record::guess(frac(1, 2));

@@ -1,0 +1,50 @@
+//! The fuzz target of `scripts/fuzz`. `COVRAD_READER` picks the seeds and the reader.
+#![no_main]
+
+#[path = "../../tests/suite/samples.rs"]
+mod samples;
+
+use std::sync::LazyLock;
+
+use covrad::prelude::*;
+use samples::{LISTS, TRIANGLES, VECTORS, check_list, check_polytope, check_table};
+
+static READER: LazyLock<String> = LazyLock::new(|| std::env::var("COVRAD_READER").unwrap());
+
+fn seeds() -> Vec<String> {
+    let texts = match READER.as_str() {
+        "cdd" => &TRIANGLES[..3],
+        "normaliz" => &TRIANGLES[3..9],
+        "json" => &TRIANGLES[9..12],
+        "plain" => &TRIANGLES[12..],
+        "table" => &LISTS[..],
+        "list" => &VECTORS[..],
+        "certificate" => {
+            let (v, triangle) =
+                (Velocities::new([1, 2, 7]).unwrap(), Polytope::standard_simplex(2));
+            let proofs = [
+                v.certificate(),
+                v.certificate_with(&Options::new().engine(Engine::Branch)),
+                triangle.unwrap().certificate(),
+            ];
+            return proofs.map(|proof| proof.unwrap().to_json()).to_vec();
+        }
+        other => panic!("there is no reader {other}"),
+    };
+    texts.iter().map(|text| text.to_string()).collect()
+}
+
+libfuzzer_sys::fuzz_target!(
+    init: for (index, seed) in seeds().iter().enumerate() {
+        std::fs::write(format!("corpus/{}/seed-{index}", *READER), seed).unwrap();
+    },
+    |bytes: &[u8]| {
+        let text = String::from_utf8_lossy(bytes);
+        match READER.as_str() {
+            "table" => check_table(&text),
+            "list" => check_list(&text),
+            "certificate" => drop(Certificate::from_json(&text).and_then(|proof| proof.verify())),
+            _ => check_polytope(&text),
+        }
+    }
+);

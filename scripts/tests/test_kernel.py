@@ -1,0 +1,68 @@
+"""The real kernel, through `scripts/lab --update`, on notebooks in a folder of the user's own."""
+
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook
+
+from workbench.paths import BUILDS, NOTEBOOKS, SCRIPTS, TEMPLATE
+
+
+def run(path, *cells):
+    nbformat.write(new_notebook(cells=[new_code_cell(cell) for cell in cells]), path)
+    return subprocess.run([SCRIPTS / "lab", "--update", path], capture_output=True, text=True)
+
+
+def results(path):
+    cells = nbformat.read(path, as_version=4).cells
+    return [out["data"]["text/plain"] for cell in cells for out in cell.outputs if "data" in out]
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [
+        ('if mu([1, 2, 3])? > 0 { panic!("on purpose"); }', "on purpose"),
+        ("assert_eq!(mu([1, 2, 7])?, frac(1, 2));", "9/23"),
+        ("mu([1, 0, 3])?", "velocity 2 is zero"),
+        ("mu([1, 0, 3])", "velocity 2 is zero"),
+    ],
+)
+def test_a_failing_cell_fails_the_run(tmp_path, cell, words):
+    done = run(tmp_path / "failing.ipynb", cell)
+    assert done.returncode == 1
+    assert words in done.stderr
+
+
+def test_dataframes_answer_rightly_in_later_cells_of_two_notebooks_at_once(tmp_path):
+    def cells(max_sum):
+        return [
+            f"let frame = triples().max_sum({max_sum}).table()?.to_dataframe(); frame.schema();",
+            "use covrad::polars::prelude::*;\n"
+            "let map: PlHashMap<i64, i64> = (0..1000).map(|k| (k, k)).collect();",
+            "(0..1000).filter(|k| map.contains_key(k)).count()",
+            'frame.column("mu_den")?.len()',
+            'frame.clone().lazy().filter(col("v1").eq(lit(5))).collect()?.height()',
+        ]
+
+    paths = {18: tmp_path / "first.ipynb", 21: tmp_path / "it's the second.ipynb"}
+    with ThreadPoolExecutor() as pool:
+        for done in pool.map(lambda max_sum: run(paths[max_sum], *cells(max_sum)), paths):
+            assert done.returncode == 0, done.stderr
+    assert results(paths[18]) == ["1000", "94", "1"]
+    assert results(paths[21]) == ["1000", "163", "6"]
+
+    # Neither kernel has compiled a library: each is still the template's own.
+    def libraries(folder):
+        return {path.name: path.stat().st_mtime_ns for path in folder.rglob("*.rlib")}
+
+    assert libraries(BUILDS / "0") == libraries(BUILDS / "1") == libraries(TEMPLATE) != {}
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.name)
+def test_the_notebooks_are_committed_with_their_outputs(path):
+    cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    # evcxr falls back to Rust's debug form when a cell needs a second build.
+    assert not [shown for shown in results(path) if " { " in shown or shown == "()"]

@@ -1,0 +1,85 @@
+//! Sample inputs, and what must hold for any input. The fuzzer shares this file.
+
+use covrad::prelude::*;
+
+/// Each describes conv((0, 0), (2, 0), (0, 1/2)).
+pub(crate) const TRIANGLES: [&str; 15] = [
+    "a title\n* a comment\nH-representation\nbegin\n3 3 rational\n0 1 0\n0 0 1\n1 -1/2 -2\nend\nincidence\n",
+    "begin\r\n 4 3 real\r\n0 1. 0\r\n0 0\r\n1\r\n1 -.5 -2e0\r\n9 -1 0\r\nend\r\nmaximize\r\n0 1 1\r\n",
+    "*lrs\nV-representation\nbegin\n***** 3 rational\nV#1 R#0 det= 1\n1 0 0\n1 2 0\n1 0 1/2\n1 2 0\nend\n*Totals\n",
+    "/* a comment */ amb_space 2\nvertices 3\n0 0 1\n4 0 2\n0 0.5 1\nVolume\n",
+    "amb_space 3 polytope 3  0 0  2 0  0 1/2 HilbertSeries",
+    "amb_space auto\npolytope\n[[0, 0], [2, 0], [0, 1/2]]",
+    "amb_space 2\nconstraints 3 symbolic\nx[1] >= 0;\n-x[2] <= 0;\n1/2x[1] - 1 <= -2x[2];\n",
+    "amb_space 2\nconstraints 1\n1 4 <= 2\nnonnegative",
+    "amb_space 2\ninhom_inequalities 1\n-1 -4 2\nsigns 1 1",
+    r#"{"_type": "polytope::Polytope<Rational>", "POINTS": [["1", "0", "0"], ["2", "4", "0"], ["1", "0", "1/2"]]}"#,
+    r#"{"FACETS": [{"1": "1"}, {"2": "1"}, {"0": "2", "1": "-1", "2": "-4"}, {"cols": 3}], "AFFINE_HULL": [{"cols": 3}]}"#,
+    r#"{"vertices": [[0, 0], [2, 0], [0, 0.5]], "inequalities": [[-1, 0, 0], [0, -1, 0], [1, 4, 2]]}"#,
+    "0 0\n2 0\n0 1/2\n",
+    "My triangle\n\nname;Y;X\nA;0;0\nB;0;2\nC;0,5;0\n",
+    "[(0, 0), (2, 0),\n (0, \\frac{1}{2})]",
+];
+
+/// Each lists (1, 2, 7) and (2, 3, 5), and nothing else.
+pub(crate) const LISTS: [&str; 24] = [
+    "v1,v2,v3\n1,2,7\n2,3,5\n",
+    "1,2,7\r\n2,3,5",
+    "1;2;7\r2;3;5\r",
+    "V1\tV2\tV3\r\r\n1\t2\t7\r\r\n2\t3\t5",
+    "  1   2  7 \n\n2\u{a0}3 5\n\u{1a}",
+    "My runners, 2026\n\nv_1, v_2, v_3\n1, 2, 7\n,,\n2, 3, 5,,\n",
+    "Table 1\n1 2 7\n2 3 5",
+    "sep=;\nSpeed 1;Speed 2;Speed 3\n1,0;2,00;7\n2;3;5",
+    "# a comment\n1,2,7 # tight, or not\n% another\n// a third\n2,3,5",
+    "# v1 v2 v3\n1.0 2.0 7.0 # note\n2.000000000000000000e+00 3 5",
+    "\"v1\",\"v2\",\"v3\"\n\"1\",\"2\",\"7\"\n'2,=\"3\",+5",
+    "v3,v1,v2\n7,1,2\n5,2,3",
+    "a,b,c\n1,2,7\n2,3,5",
+    "$v_{1}$,v₂,V 3\n1,2,7\n2,3,5",
+    "v0 v1 v2\n1 2 7\n2 3 5",
+    "(1,2,7)\n(2,3,5)",
+    "[[1, 2, 7],\n [2, 3, 5]]",
+    "[\n [\n  1,\n  2,\n  7\n ],\n [2, 3, 5]\n]",
+    "{1,2,7}, {2,3,5}",
+    "Triples\n(1, 2, 7)\n[2 3 5]",
+    "velocities\n\"1,2,7\"\n\"(2, 3, 5)\"",
+    "v\n(1,2,7)\n$\\left(2, 3, \\frac{10}{2}\\right)$",
+    "v1,v2,v3\n1,2,7\nv1,v2,v3\n2,3,5",
+    "v1,v2,v3,,\n1,2,7,,\n2,3,5,,\n,,,,\n",
+];
+
+pub(crate) const VECTORS: [&str; 4] =
+    ["(1, 2, 3)", "1..5", r"$\{−1, \dots, \frac{6}{2}\}$", "(a, 2b^2, a(a+b))"];
+
+pub(crate) fn csv(table: &Table) -> String {
+    let mut bytes = Vec::new();
+    table.write(covrad::TableFormat::Csv, &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+pub(crate) fn check_polytope(text: &str) {
+    if let Ok(polytope) = text.parse::<Polytope>() {
+        assert!(polytope.vertices().iter().all(|vertex| polytope.contains(vertex).unwrap()));
+        match serde_json::to_string(&polytope).unwrap().parse::<Polytope>() {
+            // Facets can have more digits than a file may.
+            Err(Error::Limit(_)) => {}
+            again => assert_eq!(again.unwrap(), polytope),
+        }
+    }
+}
+
+pub(crate) fn check_table(text: &str) {
+    if let Ok(table) = text.parse::<Table>() {
+        assert_eq!(csv(&table).parse::<Table>().unwrap(), table);
+    }
+}
+
+pub(crate) fn check_list(text: &str) {
+    if let Ok(v) = text.parse::<Velocities>() {
+        assert_eq!(Velocities::new(v.speeds()).unwrap(), v);
+    }
+    if let Ok(family) = Family::new(text) {
+        assert!(family.at([3]).is_err() || family.at([2, 5]).is_err());
+    }
+}
