@@ -36,10 +36,14 @@ fn appendix(criterion: &mut Criterion) {
     let centred = |p: &Polytope| {
         p.translate((0..2).map(|k| -p.vertices().iter().map(|v| &v[k]).sum::<Rational>() / 6))
     };
-    cycle(criterion, "appendix/paper as printed", &hexagons, |p| {
+    cycle(criterion, "(1, 2, 7)/paper as printed", &hexagons[4..5], |p| {
         let p = centred(p)?;
         PaperAlgorithm::with_bounds(&p, p.beta(), p.flatness_bound()?)?.run()
     });
+    cycle(criterion, "(1, 2, 7)/branch", &vectors[4..5], |v| {
+        v.mu_with(&Options::new().engine(Engine::Branch))
+    });
+    cycle(criterion, "(1, 2, 7)/polytope", &hexagons[4..5], Polytope::covering_radius);
     cycle(criterion, "appendix/paper over L_P", &hexagons, |p| PaperAlgorithm::new(p)?.run());
     cycle(criterion, "appendix/polytope", &hexagons, Polytope::covering_radius);
     for engine in [Engine::Kannan, Engine::Branch, Engine::Regions, Engine::Planar] {

@@ -76,7 +76,7 @@ impl Integer {
     #[inline]
     pub fn gcd(&self, other: &Self) -> Self {
         match (self.to_i64(), other.to_i64()) {
-            (Some(a), Some(b)) => num_integer::gcd(a.unsigned_abs(), b.unsigned_abs()).into(),
+            (Some(a), Some(b)) => super::gcd(a.unsigned_abs(), b.unsigned_abs()).into(),
             _ => self.wide_gcd(other),
         }
     }

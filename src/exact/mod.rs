@@ -11,7 +11,7 @@ pub use integer::Integer;
 pub use matrix::Matrix;
 pub use rational::{Exact, Rational, frac};
 pub(crate) use rational::{exact_rows, exact_vector};
-pub(crate) use word::Word;
+pub(crate) use word::{Word, gcd};
 
 /// `(a, b, c)`, the way vectors are printed everywhere.
 pub(crate) fn tuple<T: std::fmt::Display>(entries: impl IntoIterator<Item = T>) -> String {

@@ -66,6 +66,31 @@ impl<'a> Records<'a> {
         self.line += count;
     }
 
+    /// The usual line of a large file: as many natural numbers as fit `values`, and nothing else.
+    ///
+    /// Returns its number. Any other line is left for [`Self::read`].
+    #[inline]
+    pub(super) fn read_plain(&mut self, values: &mut [i64]) -> Option<usize> {
+        let (bytes, mut at, count) = (self.rest.as_bytes(), 0, values.len());
+        for (k, value) in values.iter_mut().enumerate() {
+            let start = at;
+            *value = 0;
+            while let Some(digit) =
+                bytes.get(at).filter(|byte| byte.is_ascii_digit() && at < start + 18)
+            {
+                (*value, at) = (*value * 10 + i64::from(digit - b'0'), at + 1);
+            }
+            let is_empty = at == start;
+            at += usize::from(k + 1 == count && bytes.get(at) == Some(&b'\r'));
+            if is_empty || *bytes.get(at)? != if k + 1 == count { b'\n' } else { self.delimiter } {
+                return None;
+            }
+            at += 1;
+        }
+        (self.rest, self.line) = (&self.rest[at..], self.line + 1);
+        Some(self.line)
+    }
+
     /// Reads the next record, which has no cells if it is a comment. False at the end.
     #[inline]
     pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool> {
@@ -76,22 +101,7 @@ impl<'a> Records<'a> {
         record.cells.clear();
         let (source, after) = split_line(self.rest);
         (record.line, record.source) = (self.line, source);
-        let is_plain = |b: u8| b.is_ascii_digit() || b == self.delimiter;
-        if self.delimiter != b' ' && source.bytes().all(is_plain) {
-            let mut start = 0;
-            for end in source
-                .bytes()
-                .chain([self.delimiter])
-                .enumerate()
-                .filter(|(_, b)| *b == self.delimiter)
-                .map(|(end, _)| end)
-            {
-                record.cells.push(source[start..end].into());
-                start = end + 1;
-            }
-            drop_empty_tail(record);
-            self.rest = after;
-        } else if comment(source).is_some() {
+        if comment(source).is_some() {
             self.rest = after;
         } else {
             self.read_cells(record).map_err(|error| error.at_line(record.line))?;

@@ -82,6 +82,12 @@ impl Column {
         }
     }
 
+    /// `None` unless the entry is an integer of 64 bits.
+    #[inline]
+    pub(crate) fn small(&self, row: usize) -> Option<i64> {
+        if let Small(cells) = self { Some(cells[row]) } else { self.integer(row)?.to_i64() }
+    }
+
     pub(crate) fn text(&self, row: usize) -> Cow<'_, str> {
         match self {
             Small(cells) => cells[row].to_string().into(),
@@ -99,6 +105,13 @@ impl Column {
             Small(cells) => Small(rows.iter().map(|&row| cells[row]).collect()),
             Big(cells) => rows.iter().map(|&row| cells[row].clone()).collect(),
             Text(cells) => Text(rows.iter().map(|&row| cells[row].clone()).collect()),
+        }
+    }
+
+    pub(crate) fn slice(&self, rows: std::ops::Range<usize>) -> Self {
+        match self {
+            Small(cells) => Small(cells[rows].to_vec()),
+            _ => self.select(&rows.collect::<Vec<_>>()),
         }
     }
 

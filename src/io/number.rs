@@ -80,11 +80,8 @@ pub(crate) fn check_undamaged(text: &str) -> Result<()> {
         Input,
         "{shown} has been rounded by a spreadsheet, and its digits are lost. {fix}"
     );
-    ensure!(
-        !starts_with_error_value(text) && !(text.len() >= 3 && text.bytes().all(|b| b == b'#')),
-        Input,
-        "{shown} is a spreadsheet's error value"
-    );
+    let is_error = starts_with_error_value(text) || text.starts_with("###");
+    ensure!(!is_error, Input, "{shown} is a spreadsheet's error value");
     Ok(())
 }
 

@@ -99,8 +99,25 @@ impl Sheet {
         rows.widen(layout.header.as_ref().map_or(0, Vec::len));
         let (mut records, mut record) = (Records::new(text, layout.delimiter), Record::default());
         records.skip_lines(layout.preamble);
-        while records.read(&mut record)? {
-            rows.read(&mut record).map_err(|error| error.at_line(record.line))?;
+        let mut plain = vec![0; rows.sheet.numbers.len()];
+        let is_in_order =
+            !plain.is_empty() && layout.numbers.columns().iter().copied().eq(0..plain.len());
+        loop {
+            if is_in_order
+                && rows.others.is_empty()
+                && let Some(line) = records.read_plain(&mut plain)
+            {
+                rows.sheet
+                    .numbers
+                    .iter_mut()
+                    .zip(&plain)
+                    .for_each(|(column, value)| column.push_small(*value));
+                rows.sheet.lines.push(line);
+            } else if records.read(&mut record)? {
+                rows.read(&mut record).map_err(|error| error.at_line(record.line))?;
+            } else {
+                break;
+            }
         }
         let Rows { mut sheet, others, .. } = rows;
         for (index, column) in others {

@@ -107,7 +107,7 @@ pub(crate) struct Block {
     /// It stands on the first vector.
     start: Odometer,
     /// With those that are not wanted.
-    length: u64,
+    pub(crate) length: u64,
 }
 
 impl Odometer {
@@ -160,7 +160,7 @@ impl Odometer {
 
     #[inline]
     fn is_wanted(&self) -> bool {
-        let gcd = |a: u64, &b: &i64| if a == 1 { 1 } else { num_integer::gcd(a, b as u64) };
+        let gcd = |a: u64, &b: &i64| if a == 1 { 1 } else { crate::exact::gcd(a, b as u64) };
         let are_coprime = |(&a, b): (&i64, &i64)| gcd(a as u64, b) == 1;
         self.speeds.iter().fold(0, gcd) == 1
             && (!self.pairwise_coprime || self.speeds.iter().tuple_combinations().all(are_coprime))
@@ -248,7 +248,7 @@ impl Block {
     /// A block of this many vectors is some milliseconds of work.
     pub(crate) fn usual_length(runners: usize) -> u64 {
         match runners {
-            ..=3 => 1 << 14,
+            ..=3 => 1 << 13,
             4 => 1 << 9,
             5 => 1 << 7,
             6..=8 => 1 << 4,

@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use crate::exact::{Integer, Rational, Word, frac};
+use crate::exact::{Integer, Rational, Word, frac, gcd};
 use crate::lattice::extended_gcd;
 
 type Vector<W> = [W; 3];
@@ -118,7 +118,7 @@ impl<W: Word> Triangle<W> {
 pub(crate) fn mu_in_words(v: [i64; 3]) -> Option<(i64, i64)> {
     ((v[0] | v[1] | v[2]) >> largest_speed_bits::<i64>() == 0).then(|| {
         let (numer, denom) = Triangle::new(v).radius();
-        let common = num_integer::gcd(numer as u64, denom as u64) as i64;
+        let common = gcd(numer as u64, denom as u64) as i64;
         (numer / common, denom / common)
     })
 }

@@ -52,7 +52,7 @@ pub struct Replay {
 
 /// Replays the theorem for 3 or 4 moving runners. Every value passes through the certificate checker.
 ///
-/// Four runners take about half a minute on two cores. A failed step is an [`Error::Check`](crate::Error::Check).
+/// Four runners take about twenty seconds on two cores. A failed step is an [`Error::Check`](crate::Error::Check).
 ///
 /// ```
 /// use covrad::prelude::*;

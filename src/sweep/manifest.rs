@@ -59,7 +59,7 @@ impl Plan {
     }
 
     /// For a range, the most vectors in a part; the default is about a second of work.
-    /// For one vector, the number of pieces; the default is 1024.
+    /// For one vector, the number of pieces; the default is 4096.
     ///
     /// An interruption loses the parts in progress, and a shard is made of whole parts.
     pub fn part_size(self, size: u64) -> Self {
@@ -119,7 +119,7 @@ impl Job {
                     Input,
                     "a sweep of one vector computes μ, with no threshold"
                 );
-                Self::Tree(Tree::new(v, plan.size.unwrap_or(1024))?)
+                Self::Tree(Tree::new(v, plan.size.unwrap_or(4096))?)
             }
         })
     }

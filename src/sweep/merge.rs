@@ -57,9 +57,7 @@ fn encode(table: &Table) -> Vec<u8> {
     let mut bytes = Vec::new();
     for row in 0..table.len() {
         for (_, column) in &table.columns {
-            let mut cell =
-                column.integer(row).and_then(|cell| cell.to_i64()).expect("a column of words")
-                    as u64;
+            let mut cell = column.small(row).expect("a column of words") as u64;
             while cell >= 0x80 {
                 bytes.push(cell as u8 | 0x80);
                 cell >>= 7;

@@ -28,7 +28,8 @@ struct Values<'a> {
 }
 
 impl<'a> Values<'a> {
-    fn new(measure: &'a Measure, deadline: Deadline) -> Result<Self> {
+    fn new(measure: &'a Measure, rows: usize, deadline: Deadline) -> Result<Self> {
+        let capacity = if measure.threshold.is_some() { 0 } else { rows };
         if deadline.has_passed() {
             bail!(Unfinished, "out of time before the last vector");
         }
@@ -38,12 +39,12 @@ impl<'a> Values<'a> {
             .as_ref()
             .map_or(Some((0, 1)), small)
             .filter(|_| measure.quantity == Quantity::Mu);
-        Ok(Self {
-            measure,
-            deadline,
-            columns: vec![Column::default(); measure.quantity.column_names().len()],
-            above,
-        })
+        let columns = measure
+            .quantity
+            .column_names()
+            .iter()
+            .map(|_| Column::Small(Vec::with_capacity(capacity)));
+        Ok(Self { measure, deadline, columns: columns.collect(), above })
     }
 
     /// Adds the value of a vector, and says whether it passed.
@@ -97,8 +98,9 @@ pub(crate) fn compute_block(
     deadline: Deadline,
     progress: &Progress,
 ) -> Result<Table> {
-    let (mut speeds, mut values, mut count) =
-        (vec![Vec::new(); runners], Values::new(measure, deadline)?, 0);
+    let rows = block.as_ref().map_or(0, |block| block.length as usize);
+    let mut speeds = (0..runners).map(|_| Vec::with_capacity(rows)).collect_vec();
+    let (mut values, mut count) = (Values::new(measure, rows, deadline)?, 0);
     block.map_or(Ok(()), |block| {
         block.try_for_each(|v| {
             count += 1;
@@ -224,15 +226,11 @@ impl Table {
         let length = (Block::usual_length(d) as usize).min(self.len() / 64 + 1);
         let block = |start: usize| {
             let (mut values, mut kept, mut speeds) =
-                (Values::new(measure, deadline)?, Vec::new(), Vec::new());
+                (Values::new(measure, length, deadline)?, Vec::new(), Vec::new());
             let rows = start..self.len().min(start + length);
             for row in rows.clone() {
                 speeds.clear();
-                speeds.extend(
-                    self.columns[..d]
-                        .iter()
-                        .filter_map(|(_, column)| column.integer(row)?.to_i64()),
-                );
+                speeds.extend(self.columns[..d].iter().filter_map(|(_, column)| column.small(row)));
                 let passes = if speeds.len() == d {
                     values.push_small(&speeds)
                 } else {
@@ -245,7 +243,8 @@ impl Table {
             progress.advance(rows.len() as u64);
             Ok((values.columns, kept))
         };
-        let (mut values, mut kept) = (Values::new(measure, Deadline::NEVER)?, Vec::new());
+        let (mut values, mut kept) =
+            (Values::new(measure, self.len(), Deadline::NEVER)?, Vec::new());
         pipeline((0..self.len()).step_by(length), block, |(columns, rows)| {
             values.columns.iter_mut().zip(columns).for_each(|(column, more)| column.append(more));
             kept.extend(rows);

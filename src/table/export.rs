@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use super::{Table, markup, pipeline, plain};
 use crate::error::{Error, Result, bail};
@@ -56,7 +57,7 @@ pub(crate) fn export<I: Send>(
     mut writer: impl Write + Send,
     place: &Path,
 ) -> Result<()> {
-    let view = markup::View::new(model);
+    let view = LazyLock::new(|| markup::View::new(model));
     let (head, body, foot): (String, &Encoder, _) = match format {
         #[cfg(feature = "frame")]
         TableFormat::Parquet => return super::frame::export(model, items, rows, writer, place),
@@ -92,7 +93,9 @@ impl Table {
 
     fn write_to(&self, format: TableFormat, writer: impl Write + Send, place: &Path) -> Result<()> {
         const BLOCK: usize = 1 << 12;
-        let block = |start: usize| Ok(self.select(start..self.len().min(start + BLOCK)));
+        let block = |start: usize| {
+            Ok(self.map_columns(|column| column.slice(start..self.len().min(start + BLOCK))))
+        };
         export(self, (0..self.len()).step_by(BLOCK), block, format, writer, place)
     }
 }

@@ -19,7 +19,7 @@ use crate::io::{Column, Numbers, Sheet, parse_list};
 /// The key and the value that mark the layout of our Parquet files.
 const VERSION: (&str, &str) = ("covrad.table.version", "1");
 /// Row groups have about this many rows.
-const GROUP_ROWS: usize = 1 << 17;
+const GROUP_ROWS: usize = 1 << 16;
 /// A file that claims more cells than this is not loaded: 8 GB.
 const MAX_CELLS: usize = 1_000_000_000;
 
@@ -176,7 +176,7 @@ pub(super) fn export<I: Send>(
 ) -> Result<()> {
     let schema = model.head(0).into_dataframe(model).schema().clone();
     let mut writer = ParquetWriter::new(writer)
-        .with_compression(ParquetCompression::Zstd(None))
+        .with_compression(ParquetCompression::Snappy)
         .with_key_value_metadata(Some(KeyValueMetadata::from_static(vec![(
             VERSION.0.into(),
             VERSION.1.into(),

@@ -122,7 +122,7 @@ fn is_plainly_normal(columns: &[Column], row: usize) -> bool {
             Column::Small(cells) if cells[row] > last => last = cells[row],
             _ => return false,
         }
-        gcd = if gcd == 1 { 1 } else { num_integer::gcd(gcd, last as u64) };
+        gcd = if gcd == 1 { 1 } else { crate::exact::gcd(gcd, last as u64) };
     }
     gcd == 1
 }

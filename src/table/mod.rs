@@ -145,8 +145,11 @@ impl Table {
 
     pub(crate) fn select(&self, rows: impl IntoIterator<Item = usize>) -> Self {
         let rows = rows.into_iter().collect_vec();
-        let columns =
-            self.columns.iter().map(|(name, column)| (name.clone(), column.select(&rows)));
+        self.map_columns(|column| column.select(&rows))
+    }
+
+    fn map_columns(&self, map: impl Fn(&Column) -> Column) -> Self {
+        let columns = self.columns.iter().map(|(name, column)| (name.clone(), map(column)));
         Self { runners: self.runners, columns: columns.collect(), notes: Vec::new() }
     }
 

@@ -66,14 +66,9 @@ impl Record {
     }
 }
 
-/// The speeds are small, and the hardware divides 32-bit words quickly.
 #[inline]
 fn gcd(a: i64, b: i64) -> i64 {
-    let (mut a, mut b) = (a as u32, b as u32);
-    while b != 0 {
-        (a, b) = (b, a % b);
-    }
-    a.into()
+    crate::exact::gcd(a as u64, b as u64) as i64
 }
 
 /// The order of the runners, and their parents.
