@@ -55,13 +55,16 @@ pub(crate) fn explore<T: Tree>(
         };
         let results: Vec<_> =
             stacks.par_iter_mut().with_max_len(1).map(advance).collect::<Result<_>>()?;
-        for (own, count) in &results {
-            nodes += count;
+        nodes += results.iter().map(|(_, count)| count).sum::<u64>();
+        // A stack that has settled is left in no state to go on, so its result ends the search even
+        // if another stack has a better one.
+        let is_settled = results.iter().any(|(own, _)| tree.is_settled(own));
+        for (own, _) in results.iter().filter(|(own, _)| tree.is_settled(own) == is_settled) {
             if tree.is_better(own, best) {
                 *best = own.clone();
             }
         }
-        if tree.is_settled(best) {
+        if is_settled {
             return Ok(Vec::new());
         }
         for (stack, (own, _)) in stacks.iter_mut().zip(&results) {
@@ -82,5 +85,39 @@ fn deal<N>(stacks: &mut Vec<Vec<N>>) {
         };
         let bottom = tallest.remove(0);
         stacks.push(vec![bottom]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each node is a result. Odd ones settle the search, as a record that outgrows its word does.
+    struct Numbers;
+
+    impl Tree for Numbers {
+        type Node = u32;
+        type Best = u32;
+
+        fn advance(&self, stack: &mut Vec<u32>, best: &mut u32) -> Result<u64> {
+            *best = stack.pop().max(Some(*best)).unwrap();
+            Ok(1)
+        }
+        fn is_better(&self, best: &u32, than: &u32) -> bool {
+            best > than
+        }
+        fn is_settled(&self, best: &u32) -> bool {
+            best % 2 == 1
+        }
+        fn describe(&self, _: &u32) -> String {
+            String::new()
+        }
+    }
+
+    #[test]
+    fn a_settled_stack_is_not_hidden_by_a_better_one() {
+        let mut best = 0;
+        explore(&Numbers, vec![3, 4, 2], &mut best, Deadline::NEVER).unwrap();
+        assert_eq!(best, 3);
     }
 }

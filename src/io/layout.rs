@@ -160,11 +160,6 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
                 .iter()
                 .find(|(later, _)| *later > number)
                 .map(|(_, line)| Records::split(line, delimiter));
-            let heads_data = |numbers: &[usize]| {
-                next.as_ref().is_none_or(|row| {
-                    numbers.iter().any(|&k| row.get(k).is_some_and(|cell| is_data(cell)))
-                })
-            };
             let numbers = match naming.find(&cells) {
                 Err(error)
                     if comment(line).is_none()
@@ -175,20 +170,16 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
                 Ok(Some(numbers)) => numbers,
                 _ => continue,
             };
-            let (count, is_sized) =
-                (numbers.columns().len(), next.as_ref().is_none_or(|row| row.len() == cells.len()));
-            let is_whole = matches!(numbers, Numbers::Vector(_));
-            // Prose can hold a name too, so blanks, comments and lone names must fit the next row.
-            let is_doubtful = delimiter == b' ' || comment(line).is_some() || count == 1;
-            let is_all_names = count == cells.len() && count > 1 && comment(line).is_none();
-            let fits = is_all_names
-                || !is_doubtful
-                || (heads_data(numbers.columns())
-                    && (is_sized || (count > 1 && numbers.columns()[0] == 0)));
-            let rank = 4 * count + 2 * usize::from(is_sized) + usize::from(comment(line).is_none());
-            if (fits || (is_whole && is_sized && cells.len() > 1 && delimiter != b' '))
-                && best.as_ref().is_none_or(|(best, _)| rank > *best)
-            {
+            let Some(rank) = header_rank(
+                &numbers,
+                cells.len(),
+                next.as_deref(),
+                delimiter,
+                comment(line).is_some(),
+            ) else {
+                continue;
+            };
+            if best.as_ref().is_none_or(|(best, _)| rank > *best) {
                 let preamble =
                     number + cells.iter().map(|cell| lines(cell).count().max(1) - 1).sum::<usize>();
                 let header = Some(cells.iter().map(|cell| unguarded(cell).to_owned()).collect());
@@ -204,6 +195,30 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
         None => without_header(&rows, naming)
             .map(|layout| Layout { title: title(layout.preamble + 1), ..layout }),
     }
+}
+
+/// How well a line that names some numbers does as the header. `None` if it is only prose.
+fn header_rank(
+    numbers: &Numbers,
+    width: usize,
+    next_row: Option<&[Cow<str>]>,
+    delimiter: u8,
+    is_comment: bool,
+) -> Option<usize> {
+    let (columns, row_width) = (numbers.columns(), next_row.map_or(width, <[_]>::len));
+    let heads_data = next_row
+        .is_none_or(|row| columns.iter().any(|&k| row.get(k).is_some_and(|cell| is_data(cell))));
+    let is_delimited = delimiter != b' ' && !is_comment && width > 1;
+    let fits = match columns.len() {
+        // A row's empty last cells are not counted, so it may be the shorter.
+        1 if is_delimited => {
+            row_width <= width && (heads_data || matches!(numbers, Numbers::Vector(_)))
+        }
+        1 => heads_data && row_width == width,
+        count if is_delimited || (count == width && !is_comment) => true,
+        _ => heads_data && (row_width == width || columns[0] == 0),
+    };
+    fits.then(|| 4 * columns.len() + 2 * usize::from(row_width == width) + usize::from(!is_comment))
 }
 
 /// The cells of a line that may be the header, whose quotes may run over several lines.

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::number::number;
+use super::number::{is_meant_as_number, number};
 use super::text::is_blank;
 use crate::error::{Error, Result, bail, ensure, quoted};
 use crate::exact::Rational;
@@ -33,17 +33,17 @@ fn inside(text: &str) -> Option<&str> {
 
 /// Whether a cell holds a whole vector, and not one number.
 pub(super) fn is_vector(cell: &str) -> bool {
-    let has_digit = cell.bytes().any(|b| b.is_ascii_digit());
     let is_marked = cell.starts_with(|c| closer(c).is_some())
         || ["..", "…", "$(", "\\left", "\\{"].iter().any(|mark| cell.contains(mark));
-    has_digit
-        && is_marked
-        && !cell
-            .replace("frac", "")
-            .replace("dots", "")
-            .replace("left", "")
-            .replace("right", "")
-            .contains(|c: char| c.is_alphabetic() && !"eEldtc".contains(c))
+    if !is_marked {
+        return !is_meant_as_number(cell) && parse_list(cell).is_ok_and(|list| list.len() > 1);
+    }
+    // A vector with a mistake in it is still a vector, but a remark in brackets is not.
+    let bare = ["frac", "dots", "left", "right"]
+        .iter()
+        .fold(cell.to_owned(), |text, word| text.replace(word, ""));
+    bare.contains(|c: char| c.is_ascii_digit())
+        && !bare.contains(|c: char| c.is_alphabetic() && !"eEldtc".contains(c))
 }
 
 /// The exact numbers of a list, in any of the usual notations.

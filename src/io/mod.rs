@@ -16,7 +16,9 @@ pub(crate) mod text;
 use std::path::Path;
 
 pub(crate) use column::Column;
-pub(crate) use layout::{Naming, Numbers, simplified};
+#[cfg(feature = "frame")]
+pub(crate) use layout::Numbers;
+pub(crate) use layout::{Naming, simplified};
 pub use list::parse_list;
 pub(crate) use number::{check_undamaged, guarded, number};
 pub(crate) use sheet::Sheet;

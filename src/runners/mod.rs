@@ -14,7 +14,7 @@ mod theorems;
 mod velocities;
 mod zonotope;
 
-pub(crate) use enumerate::{Block, Odometer};
+pub(crate) use enumerate::Block;
 pub use enumerate::{Runners, Vectors, quadruples, triples, vectors};
 pub use gap::{WorstCase, gap, mu};
 pub(crate) use gap::{least_gap, region_speeds};
@@ -23,11 +23,12 @@ pub(crate) use planar::mu_in_words;
 pub use published::{PaperComparison, PrintedRow, compare_with_paper};
 pub use reductions::loneliness_of_each;
 pub use search::BadStart;
-pub(crate) use search::Explorer;
 pub use theorems::{Footing, ProofStep, Replay, prove};
 pub use velocities::Velocities;
 pub(crate) use velocities::{MAX_RUNNERS, check_runners};
 pub use zonotope::Zonotope;
+#[cfg(feature = "frame")]
+pub(crate) use {enumerate::Odometer, search::Explorer};
 
 use crate::exact::Rational;
 

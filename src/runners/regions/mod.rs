@@ -12,14 +12,16 @@ mod region;
 mod scout;
 mod search;
 mod simd;
+#[cfg(feature = "frame")]
+mod split;
 mod track;
-
-use std::collections::BTreeMap;
 
 pub(crate) use chain::Verdict;
 use region::Region;
 use search::Search;
 use simd::Instructions;
+#[cfg(feature = "frame")]
+pub(crate) use split::split_box;
 pub(crate) use track::{Outline, Record, Track};
 
 use crate::certificate::{MAX_NODES, Subtraction};
@@ -131,52 +133,6 @@ pub(super) fn covering_tree(
         }
     }
     dispatch(track, gap, Log(gap, deadline))
-}
-
-/// Splits the box into about `count` pieces of like size, dropping what is covered at `best`.
-///
-/// A better record met on the way replaces `best`.
-pub(crate) fn split_box(track: &Track, best: &mut Record, count: usize) -> Vec<Outline> {
-    struct Split<'a>(&'a mut Record, usize);
-    impl Task for Split<'_> {
-        type Output = Option<Vec<Outline>>;
-
-        fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-            let (Self(best, count), d, gap) = (&self, track.speeds.len(), self.0.gap.clone());
-            let search = Search::<W, N>::new(track, &gap, Instructions::chosen()).one_node_a_turn();
-            let (mut record, mut pieces) = ((*best).clone(), BTreeMap::new());
-            let mut fresh = start::<W, N>(track, None, &gap);
-            for number in 0.. {
-                pieces.extend(
-                    fresh
-                        .drain(..)
-                        .zip(0..)
-                        .map(|(region, k)| ((region.log_size(d), number, k), region)),
-                );
-                let Some((_, largest)) =
-                    (pieces.len() < *count).then(|| pieces.pop_last()).flatten()
-                else {
-                    break;
-                };
-                fresh.push(largest);
-                search.turn(&mut fresh, &mut record, None);
-                if record.gap < gap {
-                    *self.0 = record;
-                    return None;
-                }
-            }
-            let outline = |region: &Region<W, N>| Outline {
-                reach: (0..d * d).map(|k| region.0[k / d][k % d].wide()).collect(),
-                denominator: gap.denom().clone(),
-            };
-            Some(pieces.values().rev().map(outline).collect())
-        }
-    }
-    loop {
-        if let Some(pieces) = dispatch(track, &best.gap.clone(), Split(best, count)) {
-            return pieces;
-        }
-    }
 }
 
 #[cfg(test)]

@@ -53,13 +53,6 @@ impl<W: Word, const N: usize> Region<W, N> {
         }
     }
 
-    /// A measure of size that orders regions roughly as the work in them does.
-    pub(super) fn log_size(&self, runners: usize) -> i64 {
-        let width =
-            |i: usize, j: usize| self.0[i][j].plus(&self.0[j][i]).wide().pow(8).bits() as i64;
-        (0..runners).map(|i| (0..i).map(|j| width(i, j)).sum::<i64>()).sum()
-    }
-
     /// 2d times a point of the interior: the mean of the rows' and the columns' extreme points.
     pub(super) fn centre(&self, runners: usize) -> Vec<Integer> {
         let sum = |i: usize| (0..runners).map(|j| self.0[i][j].wide() - self.0[j][i].wide()).sum();

@@ -45,6 +45,7 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         }
     }
 
+    #[cfg(feature = "frame")]
     pub(super) fn one_node_a_turn(self) -> Self {
         Self { budget: 1, ..self }
     }
