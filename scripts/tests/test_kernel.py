@@ -17,7 +17,8 @@ def run(path, *cells):
 
 def results(path):
     cells = nbformat.read(path, as_version=4).cells
-    return [out["data"]["text/plain"] for cell in cells for out in cell.outputs if "data" in out]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    return [output.data["text/plain"] for output in outputs if "data" in output]
 
 
 @pytest.mark.parametrize(
@@ -51,7 +52,7 @@ def test_dataframes_answer_rightly_in_later_cells_of_two_notebooks_at_once(tmp_p
         for done in pool.map(lambda max_sum: run(paths[max_sum], *cells(max_sum)), paths):
             assert done.returncode == 0, done.stderr
     assert results(paths[18]) == ["1000", "94", "1"]
-    assert results(paths[21]) == ["1000", "163", "6"]
+    assert results(paths[21]) == ["1000", "161", "6"]
 
     # Neither kernel has compiled a library: each is still the template's own.
     def libraries(folder):

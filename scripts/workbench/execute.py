@@ -10,6 +10,7 @@ import os
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
@@ -24,6 +25,22 @@ HOUR = 3600
 
 class CellError(Exception):
     """A cell did not do what it says."""
+
+
+def overhear_errors(client: NotebookClient, heard: list[str]) -> None:
+    """Collect all of standard error. nbclient drops what arrives after its cell has ended."""
+    assert client.kc is not None
+    channel: Any = client.kc.iopub_channel
+    receive = channel.get_msg
+
+    async def get_msg(timeout: float | None = None) -> Any:
+        message = await receive(timeout=timeout)
+        if message["msg_type"] == "stream" and message["content"]["name"] == "stderr":
+            where = "" if heard else f"in or just before code cell {client.code_cells_executed}: "
+            heard.append(where + message["content"]["text"])
+        return message
+
+    channel.get_msg = get_msg
 
 
 def execute(notebook: NotebookNode, folder: Path) -> None:
@@ -41,16 +58,18 @@ def execute(notebook: NotebookNode, folder: Path) -> None:
         coalesce_streams=True,
         resources={"metadata": {"path": str(folder)}},
     )
+    heard: list[str] = []
+    client.on_notebook_start = lambda notebook: overhear_errors(client, heard)
     failure = None
     try:
         client.execute()
     except (CellExecutionError, DeadKernelError) as error:
         failure = str(error)
     # An earlier `Err` is the cause of whatever failed to compile after it.
+    if heard:
+        raise CellError("".join(heard))
     for number, cell in enumerate(notebook.cells, start=1):
         for output in cell.get("outputs", []):
-            if output.get("name") == "stderr":
-                raise CellError(f"in or just before cell {number}: {output.text}")
             if (shown := output.get("data", {}).get("text/plain", "")).startswith("Err("):
                 raise CellError(f"in cell {number}: {shown}")
     if failure is not None:

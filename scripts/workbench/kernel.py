@@ -83,9 +83,8 @@ def configure(standard_library: Path) -> None:
             "COVRAD_RUST_LIBRARIES": run("rustc", "--print", "target-libdir"),
         },
     }
-    no_news = CACHE / "jupyter/settings/@jupyterlab/apputils-extension"
-    if not no_news.exists():
-        write(no_news / "notification.jupyterlab-settings", '{"fetchNews": "false"}')
+    extension = CACHE / "jupyter/settings/@jupyterlab/apputils-extension"
+    write(extension / "notification.jupyterlab-settings", '{"fetchNews": "false"}')
     write(OWN / "kernels" / KERNEL_NAME / "kernel.json", json.dumps(spec, indent=1))
 
 

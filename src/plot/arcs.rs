@@ -50,7 +50,7 @@ impl Velocities {
                 .x_desc("time, in periods")
                 .y_desc("velocity")
                 .draw()?;
-            let screen = chart.plotting_area().use_screen_coord();
+            let screen = area.use_screen_coord();
             for (row, name) in given
                 .iter()
                 .map(Rational::to_string)
@@ -59,7 +59,7 @@ impl Velocities {
                 .chain([(-1, "all".into())])
             {
                 let (x, y) = chart.backend_coord(&(0.0, f64::from(row)));
-                screen.draw(&Text::new(name, (x - 34, y - 5), font(15)))?;
+                screen.draw(&Text::new(name, (x - 26, y - 5), font(15)))?;
             }
             for (row, (v, s)) in (0..).map(f64::from).zip(given.iter().zip(&starts)) {
                 let (laps, s) = (
