@@ -218,7 +218,8 @@ fn header_rank(
         count if is_delimited || (count == width && !is_comment) => true,
         _ => heads_data && (row_width == width || columns[0] == 0),
     };
-    fits.then(|| 4 * columns.len() + 2 * usize::from(row_width == width) + usize::from(!is_comment))
+    let marks = [is_delimited, row_width == width, !is_comment];
+    fits.then(|| marks.into_iter().fold(columns.len(), |rank, mark| 2 * rank + usize::from(mark)))
 }
 
 /// The cells of a line that may be the header, whose quotes may run over several lines.
