@@ -23,10 +23,10 @@ pub enum Error {
     /// A certificate, a stored part or a comparison failed its check.
     #[error("{0}")]
     Check(String),
-    /// The time limit ran out. The bounds on μ are proven.
+    /// The time limit ran out, or the work was cancelled. The bounds on μ are proven.
     #[error("out of time; proven so far: {0}")]
     OutOfTime(Box<Bounds>),
-    /// The time limit of a table or a sweep ran out. A sweep goes on when it is run again.
+    /// The same, for work that has no bounds to give. A sweep goes on when it is run again.
     #[error("{0}")]
     Unfinished(String),
     /// A file could not be read or written.
@@ -63,6 +63,22 @@ impl Error {
 
     pub(crate) fn io(path: &Path) -> impl Fn(std::io::Error) -> Self {
         move |source| Self::Io { path: path.to_owned(), source }
+    }
+
+    /// Gives bounds on μ to work that stopped before it had any.
+    pub(crate) fn or_bounds(self, bounds: impl FnOnce() -> (Rational, Rational)) -> Self {
+        match self {
+            Self::Unfinished(_) => {
+                let (lower, upper) = bounds();
+                Self::out_of_time(lower, upper)
+            }
+            other => other,
+        }
+    }
+
+    /// Whether the work stopped for its budget, with bounds or without.
+    pub(crate) fn is_interruption(&self) -> bool {
+        matches!(self, Self::OutOfTime(_) | Self::Unfinished(_))
     }
 
     pub(crate) fn out_of_time(lower: Rational, upper: Rational) -> Self {

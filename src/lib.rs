@@ -32,7 +32,7 @@
 // Each module uses only those listed before it.
 mod error;
 
-mod progress;
+mod budget;
 
 mod exact;
 
@@ -60,6 +60,7 @@ mod plot;
 
 mod display;
 
+pub use budget::{Budget, ProgressReport, show_progress};
 pub use certificate::{Certificate, Statement};
 pub use covering::{
     Coverage, Covering, Engine, Options, PaperAlgorithm, Pin, frobenius, frobenius_with,
@@ -77,11 +78,10 @@ pub use lattice::Lattice;
 #[cfg(feature = "plot")]
 pub use plot::Figure;
 pub use polytope::{Facet, Polytope, Width};
-pub use progress::show_progress;
 pub use runners::{
     BadStart, Footing, Loneliness, PaperComparison, PrintedRow, ProofStep, Replay, Runners, Start,
     Vectors, Velocities, WorstCase, Zonotope, compare_with_paper, gap, loneliness_of_each,
-    max_loneliness, mu, prove, quadruples, triples, vectors,
+    max_loneliness, mu, prove, prove_within, quadruples, triples, vectors,
 };
 #[cfg(feature = "frame")]
 pub use sweep::{Plan, Slurm, Sweep, SweepStatus};
@@ -98,9 +98,9 @@ pub mod prelude {
     #[cfg(feature = "plot")]
     pub use crate::Figure;
     pub use crate::{
-        Certificate, Coverage, Engine, Error, Family, Integer, Lattice, Measure, Options, Outcome,
-        PaperAlgorithm, Polytope, Rational, Show, Spectrum, Start, Table, Velocities, at_least,
-        at_most, compare_with_paper, frac, frobenius, gap, guess_formula, kannan_simplex,
+        Budget, Certificate, Coverage, Engine, Error, Family, Integer, Lattice, Measure, Options,
+        Outcome, PaperAlgorithm, Polytope, Rational, Show, Spectrum, Start, Table, Velocities,
+        at_least, at_most, compare_with_paper, frac, frobenius, gap, guess_formula, kannan_simplex,
         loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim, triples, vectors,
     };
     #[cfg(feature = "frame")]

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Subject, System, walk_tree};
+use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{dot, evaluate, negated, rationals};
 use crate::exact::{Integer, Rational};
@@ -56,7 +57,7 @@ fn accumulate(sum: &mut [Rational], weight: &Rational, row: &[Integer]) {
 }
 
 impl BranchProof {
-    pub(super) fn check(&self, mu: &Rational) -> Result<()> {
+    pub(super) fn check(&self, mu: &Rational, budget: &Budget) -> Result<()> {
         let system = self.subject.system()?;
         let n = system.normals[0].len();
         ensure!(*mu > 0, Check, "μ must be positive");
@@ -65,12 +66,12 @@ impl BranchProof {
             Check,
             "a vector has the wrong length"
         );
-        self.check_slices(&system, mu)?;
-        self.check_tree(&system, mu)
+        self.check_slices(&system, mu, budget)?;
+        self.check_tree(&system, mu, budget)
     }
 
     /// μ(P) ≥ μ: no integer z has −aⱼ·z < μbⱼ − aⱼ·x for all j.
-    fn check_slices(&self, system: &System, mu: &Rational) -> Result<()> {
+    fn check_slices(&self, system: &System, mu: &Rational, budget: &Budget) -> Result<()> {
         let row = |(a, b): (&Vec<Integer>, &Integer)| {
             (negated(a), mu * Rational::from(b) - evaluate(a, &self.point))
         };
@@ -81,6 +82,7 @@ impl BranchProof {
             "slice tree",
             &self.slices,
             vec![Vec::new()],
+            budget,
             |node, equations: Vec<(Vec<Integer>, Rational)>, children| {
                 let bound = |functional: &[Integer], weights: &Weights| {
                     let (mut sum, mut bound) = (vec![Rational::from(0); n], Rational::from(0));
@@ -128,7 +130,7 @@ impl BranchProof {
     }
 
     /// μ(P) ≤ μ: for μ′ just above μ, no hole touches a facet of μ′P that faces the direction.
-    fn check_tree(&self, system: &System, mu: &Rational) -> Result<()> {
+    fn check_tree(&self, system: &System, mu: &Rational, budget: &Budget) -> Result<()> {
         let (System { normals, offsets }, n) = (system, self.point.len());
         let (m, mut roots) = (normals.len(), Vec::new());
         for (anchor, normal) in normals.iter().enumerate() {
@@ -139,7 +141,8 @@ impl BranchProof {
             }
         }
         ensure!(self.order.iter().all(|(j, _)| *j < m), Check, "a weight of the order has no row");
-        walk_tree("covering tree", &self.tree, roots, |step, mut cell, children| match step {
+        walk_tree("covering tree", &self.tree, roots, budget, |step, mut cell, children| match step
+        {
             Step::Split { translate, facets } => {
                 ensure!(translate.len() == n && facets.len() <= m, Check, "it has the wrong size");
                 let height = |j: usize| dot::<Integer>(&normals[j], translate);

@@ -15,6 +15,7 @@ pub(crate) use branching::{BranchProof, Slice, Step, Weights};
 pub(crate) use regions::{RegionProof, Subtraction};
 pub(crate) use system::{Subject, System};
 
+use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::exact::{Integer, Rational, tuple};
 
@@ -86,10 +87,19 @@ impl Certificate {
 
     /// Checks both bounds in exact arithmetic. It trusts nothing in the certificate.
     pub fn verify(&self) -> Result<Statement> {
+        self.verify_within(&Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`] if the budget ends first.
+    pub fn verify_within(&self, budget: &Budget) -> Result<Statement> {
         let mu = self.0.mu.clone();
         let (velocities, polytope) = match &self.0.proof {
-            Proof::Regions(proof) => proof.check(&mu).map(|()| (Some(&proof.velocities), None)),
-            Proof::Branching(proof) => proof.check(&mu).map(|()| proof.subject.description()),
+            Proof::Regions(proof) => {
+                proof.check(&mu, budget).map(|()| (Some(&proof.velocities), None))
+            }
+            Proof::Branching(proof) => {
+                proof.check(&mu, budget).map(|()| proof.subject.description())
+            }
         }
         .map_err(|error| error.at("the certificate is rejected"))?;
         Ok(Statement {
@@ -155,9 +165,11 @@ fn walk_tree<Node, State>(
     name: &str,
     nodes: &[Node],
     mut stack: Vec<State>,
+    budget: &Budget,
     mut visit: impl FnMut(&Node, State, &mut Vec<State>) -> Result<()>,
 ) -> Result<()> {
     for (index, node) in nodes.iter().enumerate() {
+        budget.check_at(index, 16)?;
         let state = stack
             .pop()
             .ok_or_else(|| Error::Check(format!("the {name} has nodes past its end")))?;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{check_speeds, walk_tree};
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::common_denominator;
 use crate::exact::{Integer, Rational};
@@ -51,7 +52,7 @@ fn cut(region: &mut Region, d: usize, a: usize, b: usize, c: &Integer) {
 }
 
 impl RegionProof {
-    pub(super) fn check(&self, mu: &Rational) -> Result<()> {
+    pub(super) fn check(&self, mu: &Rational, budget: &Budget) -> Result<()> {
         let (v, gap) = (&self.velocities, (1 - mu) / 2);
         check_speeds(v, 1)?;
         ensure!(
@@ -61,12 +62,12 @@ impl RegionProof {
         );
         ensure!(*mu >= 0 && *mu < 1, Check, "μ must lie in [0, 1)");
         let lcm = v.iter().fold(Integer::from(1), |lcm, v| lcm.lcm(v));
-        self.check_arcs(&gap, &lcm)?;
-        self.check_tree(&gap, &lcm)
+        self.check_arcs(&gap, &lcm, budget)?;
+        self.check_tree(&gap, &lcm, budget)
     }
 
     /// The gap is at most γ: from these starts, some runner is within γ at every time.
-    fn check_arcs(&self, gap: &Rational, lcm: &Integer) -> Result<()> {
+    fn check_arcs(&self, gap: &Rational, lcm: &Integer, budget: &Budget) -> Result<()> {
         let (v, starts) = (&self.velocities, &self.starting_points);
         ensure!(starts.len() == v.len(), Check, "each runner needs one starting point");
         // Times are multiples of 1/(lcm · fine). Runner j's arcs are (k − sⱼ ± γ)/vⱼ.
@@ -77,7 +78,10 @@ impl RegionProof {
         };
         let mut arcs: Vec<_> = v.iter().zip(starts).map(arc).collect();
         let (mut covered, period) = (Integer::from(0), lcm * &fine);
+        let mut rounds = 0;
         while covered < period {
+            rounds += 1;
+            budget.check_at(rounds, 1024)?;
             let before = covered.clone();
             for (start, length, step) in &mut arcs {
                 while *start <= covered {
@@ -121,7 +125,7 @@ impl RegionProof {
     }
 
     /// The gap is at least γ: the translates of the tree cover the box.
-    fn check_tree(&self, gap: &Rational, lcm: &Integer) -> Result<()> {
+    fn check_tree(&self, gap: &Rational, lcm: &Integer, budget: &Budget) -> Result<()> {
         let d = self.velocities.len();
         let unit = lcm * gap.denom() * 2;
         let period: Vec<Integer> = self.velocities.iter().map(|v| &unit / v).collect();
@@ -132,6 +136,7 @@ impl RegionProof {
             "covering tree",
             &self.tree,
             vec![Some(self.fundamental_box(&unit)?)],
+            budget,
             |node, mut region, pieces| {
                 ensure!(
                     node.laps.len() == d && node.cuts.len() <= d * d,

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::Hole;
+use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{
     Rows, apply, apply_rational, clear_denominators, content, evaluate, rationals,
@@ -45,8 +46,13 @@ fn simple_centre(polytope: &Polytope) -> Vec<Rational> {
 }
 
 impl Body {
-    pub(crate) fn new(polytope: &Polytope) -> Result<Self> {
-        let frame = ThinFrame::new(polytope.vertices());
+    /// If the budget ends first, the error has crude bounds on μ.
+    pub(crate) fn new(polytope: &Polytope, budget: &Budget) -> Result<Self> {
+        Self::prepare(polytope, budget).map_err(|error| error.or_bounds(|| polytope.crude_bounds()))
+    }
+
+    fn prepare(polytope: &Polytope, budget: &Budget) -> Result<Self> {
+        let frame = ThinFrame::new(polytope.vertices(), budget)?;
         let upright = polytope.transformed(&frame.forward, &frame.backward, &1.into());
         let centre = simple_centre(&upright);
         // Scale so that primitive normals have coprime integer offsets.
@@ -58,7 +64,7 @@ impl Body {
         let shape = upright.translate(centre.iter().map(|x| -x))?.dilate(&scale)?;
         Ok(Self {
             original: polytope.clone(),
-            layers: Layers::new(&shape)?,
+            layers: Layers::new(&shape, budget)?,
             shape,
             frame,
             centre,
@@ -104,11 +110,16 @@ impl Body {
         self.shape.facets().iter().map(needed).max().expect("a polytope has facets")
     }
 
+    /// The bounds on μ of the original that the slab and the cell give.
+    pub(super) fn first_bounds(&self) -> (Rational, Rational) {
+        (self.slab_hole().mu * &self.scale, self.cell_bound() * &self.scale)
+    }
+
     /// Lattice points whose translates touch a hole of the original: all, or one for each facet.
-    pub(super) fn touching(&self, hole: &Hole) -> Result<Rows> {
+    pub(super) fn touching(&self, hole: &Hole, budget: &Budget) -> Result<Rows> {
         let Hole { mu, point } = self.shape_hole(hole);
         let closed = self.layers.homothet_at(&point, &mu, Boundary::Included);
-        let points = match closed.all(2_000) {
+        let points = match closed.all(2_000, budget)? {
             Some(points) => points,
             None => {
                 let mut points = Rows::new();
@@ -116,7 +127,7 @@ impl Body {
                     let height =
                         evaluate(&facet.normal, &point) - &mu * Rational::from(&facet.offset);
                     if height.is_integer() {
-                        points.extend(closed.any_level_with(j, height.floor(), None)?);
+                        points.extend(closed.any_level_with(j, height.floor(), None, budget)?);
                     }
                 }
                 points
@@ -126,10 +137,14 @@ impl Body {
     }
 
     /// The lattice point z with the least μ such that `target` ∈ z + μ(P − centroid).
-    pub(crate) fn closest_point(&self, target: &[Rational]) -> Result<Vec<Integer>> {
+    pub(crate) fn closest_point(
+        &self,
+        target: &[Rational],
+        budget: &Budget,
+    ) -> Result<Vec<Integer>> {
         let target = apply_rational(&self.frame.forward, target);
         let shape = self.shape.translate(self.shape.centroid().iter().map(|x| -x))?;
-        let layers = Layers::new(&shape)?;
+        let layers = Layers::new(&shape, budget)?;
         let gauge = |z: &Vec<Integer>| {
             let offset = target.iter().zip(rationals(z)).map(|(x, z)| x - z).collect_vec();
             let ratio = |f: &Facet| evaluate(&f.normal, &offset) / Rational::from(&f.offset);
@@ -138,13 +153,14 @@ impl Body {
         let closer_than = |mu: &Rational| -> Result<_> {
             Ok(layers
                 .homothet_at(&target, mu, Boundary::Excluded)
-                .central()?
+                .central(budget)?
                 .into_iter()
                 .min_by_key(gauge))
         };
         let (mut best, mut low) =
             (target.iter().map(Rational::floor).collect_vec(), Rational::default());
         while let Some(closer) = closer_than(&gauge(&best))? {
+            budget.check()?;
             // Alternating with bisection bounds the number of rounds by the size of the numbers.
             let third = (gauge(&closer) - &low) / 3;
             let middle = Rational::simplest_between(&(&low + &third), &(&low + &third * 2));
@@ -154,5 +170,24 @@ impl Body {
             });
         }
         Ok(apply(&self.frame.backward, &best))
+    }
+}
+
+impl Polytope {
+    /// Bounds on μ that need no set-up.
+    ///
+    /// A dilate that is narrower than 1 along an axis does not cover, and one that holds a unit
+    /// cube about the centroid does.
+    fn crude_bounds(&self) -> (Rational, Rational) {
+        let inverse_width = |k: usize| {
+            let (low, high) = self.extent(k);
+            1 / (high - low)
+        };
+        let centre = self.centroid();
+        let needed = |f: &Facet| {
+            frac(f.normal.iter().map(Integer::abs).sum::<Integer>(), 2) / f.slack(&centre)
+        };
+        let lower = (0..self.dimension()).map(inverse_width).max().expect("a coordinate");
+        (lower, self.facets().iter().map(needed).fold(self.alpha_bound(), Ord::min))
     }
 }

@@ -11,39 +11,38 @@ use itertools::Itertools;
 use super::rounds::{Tree, explore};
 use super::simplex::{Basis, Constraint, Interval, Outcome};
 use super::{Body, Hole, SEARCH_SHARE, narrow_bounds};
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::exact::linear::{
     Rows, clear_denominators, combine, dot, negated, pivot_columns, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Boundary, Facet, Homothet};
-use crate::progress::Deadline;
 
 /// The deepest hole of the body's shape.
-pub(super) fn maximise(body: &Body, deadline: Deadline) -> Result<Hole> {
-    let search = Search::new(body, body.cell_bound(), None)?;
-    match search.run(body.slab_hole(), deadline.share(SEARCH_SHARE)) {
-        Err(Error::OutOfTime(bounds)) => Err(narrow_bounds(*bounds, deadline, |mu, deadline| {
-            Ok(deeper_hole(body, &(mu / body.scale()), deadline)?
-                .map(|hole| hole.mu * body.scale()))
+pub(super) fn maximise(body: &Body, budget: &Budget) -> Result<Hole> {
+    let search = Search::new(body, body.cell_bound(), None, budget)?;
+    match search.run(body.slab_hole(), &budget.share(SEARCH_SHARE)) {
+        Err(Error::OutOfTime(bounds)) => Err(narrow_bounds(*bounds, budget, |mu, budget| {
+            Ok(deeper_hole(body, &(mu / body.scale()), budget)?.map(|hole| hole.mu * body.scale()))
         })),
         result => result,
     }
 }
 
 /// The deepest hole, starting from a known one.
-pub(super) fn finish(body: &Body, known: Hole, deadline: Deadline) -> Result<Hole> {
-    Search::new(body, body.cell_bound(), None)?.run(known, deadline)
+pub(super) fn finish(body: &Body, known: Hole, budget: &Budget) -> Result<Hole> {
+    Search::new(body, body.cell_bound(), None, budget)?.run(known, budget)
 }
 
 /// A hole of the shape that is deeper than `mu`, if there is one.
-pub(super) fn deeper_hole(body: &Body, mu: &Rational, deadline: Deadline) -> Result<Option<Hole>> {
+pub(super) fn deeper_hole(body: &Body, mu: &Rational, budget: &Budget) -> Result<Option<Hole>> {
     let slab = body.slab_hole();
     if slab.mu > *mu {
         return Ok(Some(slab));
     }
-    let search = Search::new(body, body.cell_bound(), Some(mu.clone()))?;
-    match search.run(Hole { mu: mu.clone(), point: Vec::new() }, deadline) {
+    let search = Search::new(body, body.cell_bound(), Some(mu.clone()), budget)?;
+    match search.run(Hole { mu: mu.clone(), point: Vec::new() }, budget) {
         Ok(hole) => Ok(Some(hole).filter(|hole| hole.mu > *mu)),
         // `mu` was only the question, so it is no lower bound.
         Err(Error::OutOfTime(bounds)) => {
@@ -74,7 +73,12 @@ pub(super) struct Node {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(body: &'a Body, cap: Rational, enough: Option<Rational>) -> Result<Self> {
+    pub(super) fn new(
+        body: &'a Body,
+        cap: Rational,
+        enough: Option<Rational>,
+        budget: &Budget,
+    ) -> Result<Self> {
         let facets = body.shape.facets().iter();
         let mut rows: Rows = facets.map(|f| [&f.normal[..], &[-&f.offset]].concat()).collect();
         rows.push([vec![0.into(); body.shape.dimension()], vec![cap.denom().clone()]].concat());
@@ -92,7 +96,11 @@ impl<'a> Search<'a> {
                 });
                 let around =
                     body.layers.homothet_at(&middle.collect_vec(), &level, Boundary::Excluded);
-                search.is_crowded[j] = search.later_twin(j, &around)?.is_some();
+                search.is_crowded[j] = match search.later_twin(j, &around, budget) {
+                    // The marks only save time, and the search will stop at its first node.
+                    Err(error) if error.is_interruption() => break,
+                    twin => twin?.is_some(),
+                };
             }
         }
         Ok(search)
@@ -102,21 +110,28 @@ impl<'a> Search<'a> {
     ///
     /// A hole touches every such twin, and it is enough to find it on the last of them. Without
     /// this, a crowded facet would show each hole once for every twin.
-    fn later_twin(&self, anchor: usize, around: &Homothet) -> Result<Option<Vec<Integer>>> {
+    fn later_twin(
+        &self,
+        anchor: usize,
+        around: &Homothet,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Integer>>> {
         let functional = combine(&self.order, &self.rows);
         let later =
             Facet { normal: negated(&functional[..functional.len() - 1]), offset: (-1).into() };
-        around.any_level_with(anchor, 0.into(), Some(later))
+        around.any_level_with(anchor, 0.into(), Some(later), budget)
     }
 
-    fn run(&self, mut best: Hole, deadline: Deadline) -> Result<Hole> {
+    fn run(&self, mut best: Hole, budget: &Budget) -> Result<Hole> {
         let direction = self.direction();
-        let roots = self.anchors(&direction).map(|facet| self.root(facet)).collect();
-        let open = explore(self, roots, &mut best, deadline)?;
+        let late = |upper: &Rational, best: &Hole| {
+            Error::out_of_time(&best.mu * self.body.scale(), upper * self.body.scale())
+        };
+        let roots = self.anchors(&direction).map(|facet| budget.check().map(|()| self.root(facet)));
+        let roots = roots.collect::<Result<_>>().map_err(|_| late(&self.cap, &best))?;
+        let open = explore(self, roots, &mut best, budget)?;
         match open.iter().map(|node| node.basis.objective()).max() {
-            Some(upper) if upper > best.mu => {
-                Err(Error::out_of_time(best.mu * self.body.scale(), upper * self.body.scale()))
-            }
+            Some(upper) if upper > best.mu => Err(late(&upper, &best)),
             _ => Ok(best),
         }
     }
@@ -179,6 +194,7 @@ impl<'a> Search<'a> {
         &self,
         node: &Node,
         best: &mut Hole,
+        budget: &Budget,
     ) -> Result<Option<Vec<Integer>>> {
         let vertex = &node.basis.vertex;
         let (x, mu) = vertex.split_at(vertex.len() - 1);
@@ -188,9 +204,10 @@ impl<'a> Search<'a> {
             let point = vertex.iter().map(|x| x * level.numer()).collect_vec();
             self.body.layers.homothet(&point, &(&mu[0] * level.denom()), Boundary::Excluded)
         };
-        let covering_at = |level: &Rational| around(level).central();
+        let covering_at =
+            |level: &Rational| budget.check().and_then(|()| around(level).central(budget));
         if self.is_crowded[node.anchor]
-            && let Some(twin) = self.later_twin(node.anchor, &around(&best.mu))?
+            && let Some(twin) = self.later_twin(node.anchor, &around(&best.mu), budget)?
         {
             return Ok(Some(twin));
         }
@@ -259,7 +276,7 @@ impl Tree for Search<'_> {
     type Node = Node;
     type Best = Hole;
 
-    fn advance(&self, stack: &mut Vec<Node>, best: &mut Hole) -> Result<u64> {
+    fn advance(&self, stack: &mut Vec<Node>, best: &mut Hole, budget: &Budget) -> Result<u64> {
         let mut done = 0;
         while done < 32 && !self.is_settled(best) {
             let Some(node) = stack.pop() else { break };
@@ -267,7 +284,14 @@ impl Tree for Search<'_> {
                 continue;
             }
             done += 1;
-            let Some(z) = self.covering_translate(&node, best)? else { continue };
+            let z = match self.covering_translate(&node, best, budget) {
+                Err(error) if error.is_interruption() => {
+                    stack.push(node);
+                    break;
+                }
+                z => z?,
+            };
+            let Some(z) = z else { continue };
             let first_child = stack.len();
             self.split(node, &z, |_, child| {
                 let mut basis = child.basis.clone();

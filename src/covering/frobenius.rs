@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{Body, Options, deepest_hole};
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{content, identity, negated};
 use crate::exact::{Exact, Integer, Rational, exact_vector};
@@ -29,13 +30,16 @@ fn coprime_coins(coins: impl IntoIterator<Item: Exact>) -> Result<Vec<Integer>> 
 ///
 /// Their covering radius is the Frobenius number plus a₁ + … + aₙ.
 pub fn kannan_simplex(coins: impl IntoIterator<Item: Exact>) -> Result<(Polytope, Lattice)> {
-    let coins = coprime_coins(coins)?;
+    simplex_and_lattice(&coprime_coins(coins)?, &Budget::UNLIMITED)
+}
+
+fn simplex_and_lattice(coins: &[Integer], budget: &Budget) -> Result<(Polytope, Lattice)> {
     let n = coins.len() - 1;
     ensure!(n > 0, Input, "Kannan's simplex needs at least two coins");
     check_dimension(n)?;
     let normals = identity(n).into_iter().map(|e| negated(&e)).chain([coins[..n].to_vec()]);
     let simplex = Polytope::from_inequalities(normals, (0..=n).map(|j| i32::from(j == n)))?;
-    let relations = Relations::reduced(&coins);
+    let relations = Relations::reduced(coins, budget)?;
     Ok((simplex, Lattice::from_basis(relations.rows.iter().map(|row| &row[..n]))?))
 }
 
@@ -55,7 +59,7 @@ pub fn frobenius(coins: impl IntoIterator<Item: Exact>) -> Result<Integer> {
 ///
 /// When time runs out, the bounds are on μ, which is the Frobenius number plus the sum of the coins.
 pub fn frobenius_with(coins: impl IntoIterator<Item: Exact>, options: &Options) -> Result<Integer> {
-    let (coins, deadline) = (coprime_coins(coins)?, options.deadline()?);
+    let (coins, budget) = (coprime_coins(coins)?, &options.start()?);
     ensure!(
         options.lattice.is_none(),
         Input,
@@ -64,7 +68,8 @@ pub fn frobenius_with(coins: impl IntoIterator<Item: Exact>, options: &Options) 
     if coins.iter().any(|coin| *coin == 1) {
         return Ok((-1).into());
     }
-    let (simplex, lattice) = kannan_simplex(&coins)?;
-    let mu = deepest_hole(&Body::new(&simplex.in_basis(&lattice)?)?, options.engine, deadline)?.mu;
+    let (simplex, lattice) = simplex_and_lattice(&coins, budget)?;
+    let mu =
+        deepest_hole(&Body::new(&simplex.in_basis(&lattice)?, budget)?, options.engine, budget)?.mu;
     Ok((mu - Rational::from(coins.iter().sum::<Integer>())).floor())
 }

@@ -5,9 +5,9 @@
 use itertools::Itertools;
 
 use super::{Body, Hole, branch};
+use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::exact::{Integer, Rational};
-use crate::progress::{Deadline, Progress};
 
 /// The square of a bound on the denominator of μ.
 ///
@@ -18,7 +18,7 @@ fn squared_denominator_bound(body: &Body) -> Integer {
     squares.k_largest(body.shape.dimension() + 1).fold(1.into(), |product, square| product * square)
 }
 
-pub(super) fn bisect(body: &Body, deadline: Deadline) -> Result<Hole> {
+pub(super) fn bisect(body: &Body, budget: &Budget) -> Result<Hole> {
     let mut hole = body.slab_hole();
     let (mut low, mut high) = (hole.mu.clone(), body.cell_bound());
     let late = |hole: &Hole, high: &Rational| {
@@ -26,12 +26,12 @@ pub(super) fn bisect(body: &Body, deadline: Deadline) -> Result<Hole> {
     };
     // Two fractions within the bound are at least this far apart.
     let separation = 1 / Rational::from(squared_denominator_bound(body));
-    let progress = Progress::new("bisection steps", None);
+    let progress = budget.progress("bisection steps", None);
     while &high - &low >= separation {
         let middle = (&low + &high) / 2;
-        match branch::deeper_hole(body, &middle, deadline) {
+        match branch::deeper_hole(body, &middle, budget) {
             Err(Error::OutOfTime(_)) => return Err(late(&hole, &high)),
-            Ok(_) if deadline.has_passed() => return Err(late(&hole, &high)),
+            Ok(_) if budget.is_spent() => return Err(late(&hole, &high)),
             Err(other) => return Err(other),
             Ok(None) => high = middle,
             Ok(Some(found)) => {
@@ -42,7 +42,7 @@ pub(super) fn bisect(body: &Body, deadline: Deadline) -> Result<Hole> {
     }
     let mu = Rational::simplest_between(&low, &high);
     // Bisection gives no last-covered point, so one more search deepens the last hole.
-    let hole = branch::finish(body, hole, deadline)?;
+    let hole = branch::finish(body, hole, budget)?;
     ensure!(
         hole.mu == mu,
         Check,

@@ -20,12 +20,12 @@ pub(crate) use narrow::{SEARCH_SHARE, narrow_bounds};
 pub use options::{Engine, Options};
 pub use paper::PaperAlgorithm;
 
+use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::rationals;
 use crate::exact::{Exact, Rational};
 use crate::lattice::Lattice;
 use crate::polytope::{Facet, Polytope};
-use crate::progress::Deadline;
 
 /// The covering radius of a polytope, with a witness that no smaller dilate covers.
 #[derive(Clone, Debug, Serialize)]
@@ -81,16 +81,18 @@ pub(crate) struct Hole {
 }
 
 /// The deepest hole of P in Zⁿ, by the engine asked for.
-pub(crate) fn deepest_hole(body: &Body, engine: Engine, deadline: Deadline) -> Result<Hole> {
+pub(crate) fn deepest_hole(body: &Body, engine: Engine, budget: &Budget) -> Result<Hole> {
     if let Engine::Auto | Engine::Planar = engine
         && let Some(hole) = polygon::deepest_hole(body.original())
     {
         return Ok(hole);
     }
     match engine {
-        Engine::Auto | Engine::Branch => Ok(body.original_hole(&branch::maximise(body, deadline)?)),
-        Engine::Kannan => Ok(body.original_hole(&kannan::bisect(body, deadline)?)),
-        Engine::Paper => PaperAlgorithm::new(body.original())?.search(deadline),
+        Engine::Auto | Engine::Branch => Ok(body.original_hole(&branch::maximise(body, budget)?)),
+        Engine::Kannan => Ok(body.original_hole(&kannan::bisect(body, budget)?)),
+        Engine::Paper => PaperAlgorithm::new_within(body.original(), budget)
+            .map_err(|error| error.or_bounds(|| body.first_bounds()))?
+            .search(budget),
         Engine::Planar => {
             bail!(Input, "the planar engine takes a centrally symmetric polygon of up to 40 edges")
         }
@@ -108,7 +110,10 @@ impl Polytope {
         // Making the body ready would take longer than the planar engine does.
         match polygon::deepest_hole(self) {
             Some(hole) => Ok(hole.mu),
-            None => Ok(deepest_hole(&Body::new(self)?, Engine::Branch, Deadline::NEVER)?.mu),
+            None => {
+                let budget = &Budget::UNLIMITED;
+                Ok(deepest_hole(&Body::new(self, budget)?, Engine::Branch, budget)?.mu)
+            }
         }
     }
 
@@ -127,9 +132,9 @@ impl Polytope {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn covering_with(&self, options: &Options) -> Result<Covering> {
-        let (deadline, lattice) = (options.deadline()?, options.lattice_for(self));
-        let body = Body::new(&self.in_basis(&lattice)?)?;
-        Covering::new(self, lattice, &body, deepest_hole(&body, options.engine, deadline)?)
+        let (budget, lattice) = (&options.start()?, options.lattice_for(self));
+        let body = Body::new(&self.in_basis(&lattice)?, budget)?;
+        Covering::new(self, lattice, &body, deepest_hole(&body, options.engine, budget)?, budget)
     }
 
     /// Whether μP + Zⁿ = Rⁿ. It stops at the first uncovered point.
@@ -147,18 +152,18 @@ impl Polytope {
 
     /// The same, with a lattice or a time limit. The branch engine decides.
     pub fn covers_with(&self, mu: impl Exact, options: &Options) -> Result<Coverage> {
-        let (mu, deadline, lattice) =
-            (mu.to_rational()?, options.deadline()?, options.lattice_for(self));
+        let (mu, budget, lattice) =
+            (mu.to_rational()?, &options.start()?, options.lattice_for(self));
         ensure!(mu >= 0, Input, "the dilation factor {mu} is negative");
         ensure!(
             matches!(options.engine, Engine::Auto | Engine::Branch),
             Input,
             "only the branch engine decides whether a polytope covers"
         );
-        let body = Body::new(&self.in_basis(&lattice)?)?;
+        let body = Body::new(&self.in_basis(&lattice)?, budget)?;
         let mu = mu / body.scale();
         // The body holds the origin in its interior, so a deeper hole is outside every translate.
-        Ok(match branch::deeper_hole(&body, &mu, deadline)? {
+        Ok(match branch::deeper_hole(&body, &mu, budget)? {
             None => Coverage::Covered,
             Some(hole) => {
                 Coverage::Uncovered(lattice.point(&body.original_hole(&Hole { mu, ..hole }).point))
@@ -174,11 +179,13 @@ impl Covering {
         lattice: Lattice,
         body: &Body,
         hole: Hole,
+        budget: &Budget,
     ) -> Result<Self> {
         let hole = Hole { point: hole.point.iter().map(Rational::fract).collect(), ..hole };
         let last_covered_point = lattice.point(&hole.point);
         let mut pins = Vec::new();
-        for z in body.touching(&hole)? {
+        let known = || (hole.mu.clone(), hole.mu.clone());
+        for z in body.touching(&hole, budget).map_err(|error| error.or_bounds(known))? {
             let lattice_point = lattice.point(&rationals(&z));
             let contact: Vec<_> = last_covered_point
                 .iter()

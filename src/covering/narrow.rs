@@ -1,8 +1,8 @@
 //! Better bounds when the exact value is out of reach.
 
+use crate::budget::Budget;
 use crate::error::{Bounds, Error, Result};
 use crate::exact::{Rational, frac};
-use crate::progress::Deadline;
 
 /// The share of a time limit that goes to the exact search. The rest narrows the bounds.
 pub(crate) const SEARCH_SHARE: f64 = 0.8;
@@ -13,21 +13,21 @@ pub(crate) const SEARCH_SHARE: f64 = 0.8;
 /// cover. `deeper_hole(r)` gives `None` if r covers, and else a lower bound above r.
 pub(crate) fn narrow_bounds(
     Bounds { mut lower, mut upper }: Bounds,
-    deadline: Deadline,
-    deeper_hole: impl Fn(&Rational, Deadline) -> Result<Option<Rational>>,
+    budget: &Budget,
+    deeper_hole: impl Fn(&Rational, &Budget) -> Result<Option<Rational>>,
 ) -> Error {
     let mut too_hard = lower.clone();
     // Each attempt halves the interval, so more attempts would only lengthen the fractions.
     for _ in 0..12 {
-        if deadline.has_passed() || too_hard >= upper {
+        if budget.is_spent() || too_hard >= upper {
             break;
         }
         let between = |share: Rational| &too_hard + (&upper - &too_hard) * share;
         let attempt = Rational::simplest_between(&between(frac(1, 2)), &between(frac(2, 3)));
-        match deeper_hole(&attempt, deadline.share(0.5)) {
+        match deeper_hole(&attempt, &budget.share(0.5)) {
             Ok(None) => upper = attempt,
             Ok(Some(found)) => (too_hard, lower) = (found.clone(), found),
-            Err(Error::OutOfTime(_)) => too_hard = attempt,
+            Err(error) if error.is_interruption() => too_hard = attempt,
             Err(other) => return other,
         }
     }

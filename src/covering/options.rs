@@ -6,10 +6,10 @@ use std::str::FromStr;
 
 use itertools::Itertools;
 
+use crate::budget::Budget;
 use crate::error::{Error, Result, quoted};
 use crate::lattice::Lattice;
 use crate::polytope::Polytope;
-use crate::progress::Deadline;
 
 /// An algorithm for μ. All of them give the same, exact value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,16 +60,20 @@ impl FromStr for Engine {
     }
 }
 
-/// The lattice, the engine and the time limit of a computation.
+/// The lattice, the engine and the budget of a computation.
 ///
 /// The defaults are Zⁿ, [`Engine::Auto`] and no limit. Threads come from rayon's current pool.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) engine: Engine,
     pub(crate) lattice: Option<Lattice>,
-    seconds: Option<f64>,
-    /// Of a larger piece of work that this is a part of.
-    until: Deadline,
+    budget: Budget,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { engine: Engine::Auto, lattice: None, budget: Budget::UNLIMITED }
+    }
 }
 
 impl Options {
@@ -88,18 +92,25 @@ impl Options {
         Self { lattice: Some(lattice.borrow().clone()), ..self }
     }
 
-    /// Gives up after about this many seconds, with [`Error::OutOfTime`] and proven bounds.
+    /// Gives each call this many seconds, then [`Error::OutOfTime`] with proven bounds.
     pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
-        Self { seconds: Some(seconds.into()), ..self }
+        Self { budget: self.budget.per_call(seconds.into()), ..self }
     }
 
-    pub(crate) fn until(deadline: Deadline) -> Self {
-        Self { until: deadline, ..Self::new() }
+    /// Works within this budget, which other calls may share and another thread may cancel.
+    pub fn budget(self, budget: &Budget) -> Self {
+        Self { budget: self.budget.replaced_by(budget), ..self }
     }
 
-    /// The deadline of work that starts now.
-    pub(crate) fn deadline(&self) -> Result<Deadline> {
-        if self.seconds.is_some() { Deadline::after(self.seconds) } else { Ok(self.until) }
+    /// The budget of a call that starts now.
+    #[inline]
+    pub(crate) fn start(&self) -> Result<Budget> {
+        self.budget.start()
+    }
+
+    /// The same options for the steps of one call, which share its time limit.
+    pub(crate) fn started(&self) -> Result<Self> {
+        Ok(Self { budget: self.start()?, ..self.clone() })
     }
 
     pub(crate) fn lattice_for(&self, polytope: &Polytope) -> Lattice {

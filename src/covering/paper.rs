@@ -5,12 +5,12 @@
 use itertools::Itertools;
 
 use super::{Body, Covering, Hole};
+use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::exact::linear::{Rows, clear_all_denominators, content, dot, inverse};
 use crate::exact::{Exact, Integer, Rational, frac};
 use crate::lattice::Lattice;
 use crate::polytope::{Facet, Polytope};
-use crate::progress::{Deadline, Progress};
 
 /// Some minutes of work.
 const MAX_SYSTEMS: i64 = 10_000_000_000;
@@ -38,6 +38,10 @@ impl Polytope {
     /// (Averkov–Wagner), 1 + 2/√3 for any polygon (Hurkens), 4.244 for n = 3 (Dash et al.),
     /// and n^(5/2) from there on (Barvinok).
     pub fn flatness_bound(&self) -> Result<Rational> {
+        self.flatness_bound_within(&Budget::UNLIMITED)
+    }
+
+    fn flatness_bound_within(&self, budget: &Budget) -> Result<Rational> {
         let constant = match self.dimension() as i64 {
             1 => 1.into(),
             2 if self.is_centrally_symmetric() => 2.into(),
@@ -45,14 +49,18 @@ impl Polytope {
             3 => frac(4244, 1000),
             n => ((n.pow(5) - 1).isqrt() + 1).into(),
         };
-        Ok(constant / self.lattice_width()?.width)
+        Ok(constant / self.lattice_width_within(budget)?.width)
     }
 
     /// L_P = Zⁿ ∩ (\[0, 1\]ⁿ − μ₀P): the lattice points whose translate of μ₀P meets the unit cube.
     pub fn lattice_neighbours(&self, mu0: impl Exact) -> Result<Vec<Vec<Integer>>> {
+        self.lattice_neighbours_within(&mu0.to_rational()?, &Budget::UNLIMITED)
+    }
+
+    fn lattice_neighbours_within(&self, mu0: &Rational, budget: &Budget) -> Result<Rows> {
         Polytope::cube(self.dimension())?
-            .minkowski_sum(&self.dilate(-mu0.to_rational()?)?)?
-            .lattice_points()
+            .minkowski_sum_within(&self.dilate(-mu0)?, budget)?
+            .lattice_points_within(budget)
     }
 }
 
@@ -80,9 +88,16 @@ pub struct PaperAlgorithm {
 impl PaperAlgorithm {
     /// With no bounds given: μ₀ is the better of the paper's two, and z ranges over L_P itself.
     pub fn new(polytope: &Polytope) -> Result<Self> {
-        let mut this =
-            Self::centred(polytope, polytope.alpha_bound().min(polytope.flatness_bound()?))?;
-        let points = this.polytope.lattice_neighbours(&this.mu0);
+        Self::new_within(polytope, &Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`] if the budget ends before L_P is listed.
+    pub fn new_within(polytope: &Polytope, budget: &Budget) -> Result<Self> {
+        let mut this = Self::centred(
+            polytope,
+            polytope.alpha_bound().min(polytope.flatness_bound_within(budget)?),
+        )?;
+        let points = this.polytope.lattice_neighbours_within(&this.mu0, budget);
         this.lattice_points =
             points.map_err(|error| error.at("the paper's algorithm is hopeless here"))?;
         Ok(this)
@@ -136,15 +151,20 @@ impl PaperAlgorithm {
 
     /// Solves every system. Refuses more than 10¹⁰ of them.
     pub fn run(&self) -> Result<Covering> {
-        let (hole, lattice) =
-            (self.search(Deadline::NEVER)?, Lattice::standard(self.given.dimension()));
-        Covering::new(&self.given, lattice, &Body::new(&self.given)?, hole)
+        let (budget, lattice) = (&Budget::UNLIMITED, Lattice::standard(self.given.dimension()));
+        Covering::new(
+            &self.given,
+            lattice,
+            &Body::new(&self.given, budget)?,
+            self.search(budget)?,
+            budget,
+        )
     }
 
     /// The numbered comments are the lines of the printed algorithm. Its two loops are
     /// exchanged, so that each matrix is inverted once.
-    pub(super) fn search(&self, deadline: Deadline) -> Result<Hole> {
-        let progress = Progress::new("linear systems", Some(self.check_size()?));
+    pub(super) fn search(&self, budget: &Budget) -> Result<Hole> {
+        let progress = budget.progress("linear systems", Some(self.check_size()?));
         let n = self.polytope.dimension();
         let mut best = Hole { mu: 0.into(), point: Vec::new() }; // 1
         let mut solution = vec![Integer::default(); n + 1];
@@ -177,7 +197,7 @@ impl PaperAlgorithm {
                 if count % 0x10000 == 0xffff {
                     progress.advance(0x10000);
                 }
-                if count % 0x10000 == 0 && deadline.has_passed() {
+                if count % 0x400 == 0 && budget.is_spent() {
                     return Err(Error::out_of_time(best.mu, self.mu0.clone()));
                 }
             }

@@ -6,17 +6,19 @@ use itertools::Itertools;
 
 use super::branch::Search;
 use super::simplex::{Basis, Constraint, Interval, Outcome};
-use super::{Body, Hole, Options, deepest_hole};
+use super::{Body, Covering, Hole, Options, deepest_hole};
+use crate::budget::Budget;
 use crate::certificate::{
     BranchProof, Certificate, MAX_NODES, Proof, Slice, Step, Subject, Weights,
 };
-use crate::error::{Error, Result, bail, ensure};
+use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{
-    Rows, apply, apply_rational, combine, content, evaluate, identity, negated, primitive, product,
+    Rows, apply, apply_rational, combine, content, dot, evaluate, identity, negated, primitive,
+    product,
 };
 use crate::exact::{Integer, Rational, frac};
+use crate::lattice::Lattice;
 use crate::polytope::{Facet, Polytope, Slicing, find_lattice_point};
-use crate::progress::{Deadline, Progress};
 
 impl Polytope {
     /// A proof of μ(P) that [`Certificate::verify`] checks.
@@ -26,9 +28,19 @@ impl Polytope {
 
     /// The same, with a lattice, an engine or a time limit.
     pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
-        let (deadline, lattice) = (options.deadline()?, options.lattice_for(self));
-        let body = Body::new(&self.in_basis(&lattice)?)?;
-        let hole = deepest_hole(&body, options.engine, deadline)?;
+        let (budget, lattice) = (&options.start()?, options.lattice_for(self));
+        let body = Body::new(&self.in_basis(&lattice)?, budget)?;
+        self.certify(&lattice, &body, &deepest_hole(&body, options.engine, budget)?, budget)
+    }
+
+    /// `body` and `hole` are in the coordinates of the lattice's basis.
+    fn certify(
+        &self,
+        lattice: &Lattice,
+        body: &Body,
+        hole: &Hole,
+        budget: &Budget,
+    ) -> Result<Certificate> {
         // The sum of all the normals is cancelled by a sum of some.
         let rows = self
             .facets()
@@ -50,7 +62,18 @@ impl Polytope {
             balance,
         };
         let same = identity(self.dimension());
-        branching_certificate(subject, &body, &hole, &same, &same, deadline)
+        branching_certificate(subject, body, hole, &same, &same, budget)
+            .map_err(|error| error.or_bounds(|| (hole.mu.clone(), hole.mu.clone())))
+    }
+}
+
+impl Covering {
+    /// A proof of this value, which does not search for it again.
+    pub fn certificate(&self, budget: &Budget) -> Result<Certificate> {
+        let body = Body::new(&self.polytope.in_basis(&self.lattice)?, budget)?;
+        let coordinate = |row: &Vec<Rational>| dot::<Rational>(row, &self.last_covered_point);
+        let point = self.lattice.coordinate_map().iter().map(coordinate).collect();
+        self.polytope.certify(&self.lattice, &body, &Hole { mu: self.mu.clone(), point }, budget)
     }
 }
 
@@ -61,7 +84,7 @@ pub(crate) fn branching_certificate(
     hole: &Hole,
     projection: &Rows,
     lift: &Rows,
-    deadline: Deadline,
+    budget: &Budget,
 ) -> Result<Certificate> {
     let system = subject.system()?;
     let normals = product(&system.normals, lift);
@@ -71,7 +94,7 @@ pub(crate) fn branching_certificate(
     };
     let strict = normals.iter().zip(&system.offsets).map(row).collect_vec();
     let facets = strict.iter().map(|(a, b)| Facet::new(a, b.clone()));
-    let Err(slicing) = find_lattice_point(&facets.collect_vec())? else {
+    let Err(slicing) = find_lattice_point(&facets.collect_vec(), budget)? else {
         bail!(Check, "internal error: the hole is covered")
     };
     let radius =
@@ -79,6 +102,7 @@ pub(crate) fn branching_certificate(
     let mut slices = Vec::new();
     let mut stack = vec![(slicing, Vec::new())];
     while let Some((Slicing { direction, slices: below }, equations)) = stack.pop() {
+        budget.check()?;
         let bound = |functional: &[Integer]| upper_bound(&strict, &equations, functional, &radius);
         slices.push(Slice {
             functional: combine(&direction, projection),
@@ -91,7 +115,7 @@ pub(crate) fn branching_certificate(
     }
 
     let (direction, order, tree) =
-        covering_tree(body, hole, &normals, &product(lift, &body.frame.backward), deadline)?;
+        covering_tree(body, hole, &normals, &product(lift, &body.frame.backward), budget)?;
     let proof = BranchProof {
         subject,
         point: apply_rational(lift, &hole.point),
@@ -144,7 +168,7 @@ fn covering_tree(
     hole: &Hole,
     normals: &Rows,
     lift: &Rows,
-    deadline: Deadline,
+    budget: &Budget,
 ) -> Result<(Vec<Integer>, Weights, Vec<Step>)> {
     let upright = product(normals, &body.frame.backward);
     let index: HashMap<_, _> = upright.iter().cloned().map(primitive).zip(0..).collect();
@@ -152,11 +176,12 @@ fn covering_tree(
         body.shape.facets().iter().map(|facet| index[&facet.normal]).collect();
 
     let mut best = body.shape_hole(hole);
-    let (mu, search) = (best.mu.clone(), Search::new(body, &best.mu * 2, None)?);
+    let (mu, search) = (best.mu.clone(), Search::new(body, &best.mu * 2, None, budget)?);
     let direction = search.direction();
     let anchors = search.anchors(&direction).sorted_by_key(|&j| numbers[j]);
-    let (mut stack, mut tree) = (anchors.map(|j| search.root(j)).collect_vec(), Vec::new());
-    let progress = Progress::new("nodes of the certificate", None);
+    let roots = anchors.map(|j| budget.check().map(|()| search.root(j)));
+    let (mut stack, mut tree) = (roots.collect::<Result<Vec<_>>>()?, Vec::new());
+    let progress = budget.progress("nodes of the certificate", None);
     while let Some(mut node) = stack.pop() {
         ensure!(
             tree.len() < MAX_NODES / 4,
@@ -164,13 +189,12 @@ fn covering_tree(
             "the certificate would pass the limit of {} nodes",
             MAX_NODES / 4
         );
-        if deadline.has_passed() {
-            return Err(Error::out_of_time(hole.mu.clone(), hole.mu.clone()));
-        }
+        budget.check()?;
         progress.advance(1);
         match search.solve(&mut node, &best) {
             Outcome::Optimal => {
-                let z = search.covering_translate(&node, &mut best)?.filter(|_| best.mu == mu);
+                let z =
+                    search.covering_translate(&node, &mut best, budget)?.filter(|_| best.mu == mu);
                 let Some(z) = z else {
                     bail!(Check, "internal error: there is a hole deeper than {}", hole.mu)
                 };

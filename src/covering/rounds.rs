@@ -6,8 +6,8 @@
 
 use rayon::prelude::*;
 
+use crate::budget::Budget;
 use crate::error::Result;
-use crate::progress::{Deadline, Progress};
 
 /// Enough for a large machine, and few enough that all the stacks fit in tens of megabytes.
 const STACKS: usize = 256;
@@ -17,8 +17,15 @@ pub(crate) trait Tree: Sync {
     type Node: Send;
     type Best: Clone + Send + Sync;
 
-    /// Works depth first for about a millisecond at most, and returns the number of nodes done.
-    fn advance(&self, stack: &mut Vec<Self::Node>, best: &mut Self::Best) -> Result<u64>;
+    /// Works depth first for about a millisecond, and returns the number of nodes done.
+    ///
+    /// If the budget ends within a node, that node stays on the stack.
+    fn advance(
+        &self,
+        stack: &mut Vec<Self::Node>,
+        best: &mut Self::Best,
+        budget: &Budget,
+    ) -> Result<u64>;
 
     fn is_better(&self, best: &Self::Best, than: &Self::Best) -> bool;
 
@@ -37,20 +44,20 @@ pub(crate) fn explore<T: Tree>(
     tree: &T,
     mut roots: Vec<T::Node>,
     best: &mut T::Best,
-    deadline: Deadline,
+    budget: &Budget,
 ) -> Result<Vec<T::Node>> {
     // Most trees end here, and never meet a thread pool.
-    let mut nodes = tree.advance(&mut roots, best)?;
+    let mut nodes = tree.advance(&mut roots, best, budget)?;
     if roots.is_empty() || tree.is_settled(best) {
         return Ok(Vec::new());
     }
-    let progress = Progress::new("nodes", None);
+    let progress = budget.progress("nodes", None);
     let mut stacks = vec![roots];
-    while !stacks.is_empty() && !deadline.has_passed() {
+    while !stacks.is_empty() && !budget.is_spent() {
         deal(&mut stacks);
         let advance = |stack: &mut Vec<T::Node>| {
             let mut own = best.clone();
-            let nodes = if deadline.has_passed() { 0 } else { tree.advance(stack, &mut own)? };
+            let nodes = if budget.is_spent() { 0 } else { tree.advance(stack, &mut own, budget)? };
             Ok((own, nodes))
         };
         let results: Vec<_> =
@@ -71,7 +78,7 @@ pub(crate) fn explore<T: Tree>(
             tree.rebase(stack, own, best);
         }
         stacks.retain(|stack| !stack.is_empty());
-        progress.advance_with(std::mem::take(&mut nodes), || format!("; {}", tree.describe(best)));
+        progress.advance_with(std::mem::take(&mut nodes), || tree.describe(best));
     }
     Ok(stacks.into_iter().flatten().collect())
 }
@@ -99,7 +106,7 @@ mod tests {
         type Node = u32;
         type Best = u32;
 
-        fn advance(&self, stack: &mut Vec<u32>, best: &mut u32) -> Result<u64> {
+        fn advance(&self, stack: &mut Vec<u32>, best: &mut u32, _: &Budget) -> Result<u64> {
             *best = stack.pop().max(Some(*best)).unwrap();
             Ok(1)
         }
@@ -117,7 +124,7 @@ mod tests {
     #[test]
     fn a_settled_stack_is_not_hidden_by_a_better_one() {
         let mut best = 0;
-        explore(&Numbers, vec![3, 4, 2], &mut best, Deadline::NEVER).unwrap();
+        explore(&Numbers, vec![3, 4, 2], &mut best, &Budget::UNLIMITED).unwrap();
         assert_eq!(best, 3);
     }
 }

@@ -5,9 +5,9 @@ use std::fmt;
 
 use itertools::Itertools;
 
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::Rational;
-use crate::progress::Progress;
 use crate::runners::{Block, Vectors, Velocities};
 use crate::table::pipeline;
 
@@ -64,7 +64,10 @@ pub struct ClaimReport {
     pub tight: Vec<Velocities>,
 }
 
-/// Tests a claim on any finite list of vectors, on all cores. An error in the claim ends the test.
+/// Tests a claim on any finite list of vectors, on all cores.
+///
+/// An error in the claim ends the test. So a claim that begins with [`Budget::check`] keeps to that
+/// budget.
 pub fn test_claim<O: Into<Outcome>>(
     vectors: impl IntoIterator<Item = Velocities, IntoIter: Send>,
     claim: impl Fn(&Velocities) -> Result<O> + Sync,
@@ -135,7 +138,7 @@ impl ClaimReport {
         total: Option<u64>,
         test: impl Fn(I, &mut Self) -> Result<()> + Sync,
     ) -> Result<Self> {
-        let (mut whole, progress) = (Self::default(), Progress::new("vectors", total));
+        let (mut whole, progress) = (Self::default(), Budget::UNLIMITED.progress("vectors", total));
         let part = |item: I| {
             let mut part = Self::default();
             test(item, &mut part)?;

@@ -1,6 +1,8 @@
 //! The extended Euclidean algorithm, and the lattice of relations that it gives.
 
 use super::Reduction;
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::exact::linear::{Rows, gram, inverse, product};
 use crate::exact::{Integer, Word};
 
@@ -50,15 +52,15 @@ impl Relations {
     }
 
     /// An LLL-reduced basis, each row with a positive leading entry.
-    pub(crate) fn reduced(v: &[Integer]) -> Self {
+    pub(crate) fn reduced(v: &[Integer], budget: &Budget) -> Result<Self> {
         let Self { rows, bezout } = Self::euclidean(v);
-        let mut rows = product(&Reduction::new(&gram(&rows)).transform, &rows);
+        let mut rows = product(&Reduction::new(&gram(&rows), budget)?.transform, &rows);
         for row in &mut rows {
             if row.iter().find(|x| **x != 0).is_some_and(|x| *x < 0) {
                 row.iter_mut().for_each(|x| *x = -&*x);
             }
         }
-        Self { rows, bezout }
+        Ok(Self { rows, bezout })
     }
 
     /// An integer d × (d − 1) matrix G with `rows` · G = 1.
@@ -80,7 +82,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(3);
         for d in (2..=7).cycle().take(300) {
             let v = primitive((0..d).map(|_| (rng.i64(1..40) * rng.i64(1..7)).into()).collect());
-            for relations in [Relations::euclidean(&v), Relations::reduced(&v)] {
+            for relations in
+                [Relations::euclidean(&v), Relations::reduced(&v, &Budget::UNLIMITED).unwrap()]
+            {
                 assert_eq!(content(&apply(&relations.rows, &v)), 0);
                 let minor: Rows = relations.rows.iter().map(|row| row[1..].to_vec()).collect();
                 assert_eq!(determinant(&minor).abs(), v[0]);

@@ -1,5 +1,7 @@
 //! LLL reduction of a positive definite form, in integers only (de Weger's variant).
 
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::exact::Integer;
 use crate::exact::linear::{Rows, identity};
 
@@ -14,10 +16,11 @@ pub(crate) struct Reduction {
 }
 
 impl Reduction {
-    pub(crate) fn new(form: &[Vec<Integer>]) -> Self {
-        let mut this = Self::orthogonalise(form);
+    pub(crate) fn new(form: &[Vec<Integer>], budget: &Budget) -> Result<Self> {
+        let mut this = Self::orthogonalise(form, budget)?;
         let mut k = 1;
         while k < form.len() {
+            budget.check()?;
             this.size_reduce(k, k - 1);
             if this.lovasz_holds(k) {
                 (0..k - 1).rev().for_each(|j| this.size_reduce(k, j));
@@ -27,13 +30,14 @@ impl Reduction {
                 k = (k - 1).max(1);
             }
         }
-        this
+        Ok(this)
     }
 
-    fn orthogonalise(form: &[Vec<Integer>]) -> Self {
+    fn orthogonalise(form: &[Vec<Integer>], budget: &Budget) -> Result<Self> {
         let (mut minors, mut lambda) = (vec![Integer::from(1)], form.to_vec());
         for i in 0..form.len() {
             for j in 0..=i {
+                budget.check_at(j, 4)?;
                 for l in 0..j {
                     let cross = &lambda[i][l] * &lambda[j][l];
                     lambda[i][j] = (&minors[l + 1] * &lambda[i][j] - cross) / &minors[l];
@@ -41,7 +45,7 @@ impl Reduction {
             }
             minors.push(lambda[i][i].clone());
         }
-        Self { transform: identity(form.len()), minors, lambda }
+        Ok(Self { transform: identity(form.len()), minors, lambda })
     }
 
     fn lovasz_holds(&self, k: usize) -> bool {
@@ -90,9 +94,11 @@ mod tests {
         for n in (1..=6).cycle().take(120) {
             let mut rows = random_rows(&mut rng, n, n, 1000);
             rows.iter_mut().for_each(|row| row[0] *= Integer::from(rng.i64(1..)));
-            let transform = Reduction::new(&gram(&rows)).transform;
+            let transform = Reduction::new(&gram(&rows), &Budget::UNLIMITED).unwrap().transform;
             assert_eq!(determinant(&transform).abs(), 1);
-            let fresh = Reduction::orthogonalise(&gram(&product(&transform, &rows)));
+            let fresh =
+                Reduction::orthogonalise(&gram(&product(&transform, &rows)), &Budget::UNLIMITED)
+                    .unwrap();
             for k in 1..n {
                 assert!(fresh.lovasz_holds(k));
                 assert!((0..k).all(|j| fresh.lambda[k][j].abs() * 2 <= fresh.minors[j + 1]));

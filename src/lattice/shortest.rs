@@ -1,6 +1,7 @@
 //! The shortest lattice vector in any norm, by Fincke–Pohst enumeration of an ellipsoid.
 
 use super::Reduction;
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::combine;
 use crate::exact::{Integer, Rational, frac};
@@ -15,13 +16,14 @@ pub(crate) fn shortest_vector(
     form: &[Vec<Integer>],
     stretch: Rational,
     norm: impl Fn(&[Integer]) -> Integer,
+    budget: &Budget,
 ) -> Result<(Vec<Integer>, Integer)> {
-    let reduction = Reduction::new(form);
+    let reduction = Reduction::new(form, budget)?;
     let best = reduction.transform.iter().min_by_key(|c| norm(c)).expect("a positive dimension");
     let best = (best.clone(), norm(best));
     let coordinates = vec![Integer::default(); form.len()];
     let mut search = Search { reduction, stretch, norm, best, coordinates, steps: 0 };
-    search.descend(form.len() - 1, &0.into())?;
+    search.descend(form.len() - 1, &0.into(), budget)?;
     Ok(search.best)
 }
 
@@ -36,7 +38,7 @@ struct Search<F> {
 
 impl<F: Fn(&[Integer]) -> Integer> Search<F> {
     /// Tries every value of coordinate k. The later coordinates contribute `used` to the form.
-    fn descend(&mut self, k: usize, used: &Rational) -> Result<()> {
+    fn descend(&mut self, k: usize, used: &Rational, budget: &Budget) -> Result<()> {
         let Reduction { minors, lambda, .. } = &self.reduction;
         let later = k + 1..lambda.len();
         let offset: Integer = later.map(|i| &lambda[i][k] * &self.coordinates[i]).sum();
@@ -47,6 +49,7 @@ impl<F: Fn(&[Integer]) -> Integer> Search<F> {
         for (mut x, step) in [(centre.clone(), 1), (centre - 1, -1)].into_iter().take(directions) {
             loop {
                 self.steps += 1;
+                budget.check_at(self.steps as usize, 16)?;
                 ensure!(
                     self.steps <= MAX_STEPS,
                     Limit,
@@ -59,7 +62,7 @@ impl<F: Fn(&[Integer]) -> Integer> Search<F> {
                 }
                 self.coordinates[k] = x.clone();
                 if k > 0 {
-                    self.descend(k - 1, &total)?;
+                    self.descend(k - 1, &total, budget)?;
                 } else if total > 0 {
                     let vector = combine(&self.coordinates, &self.reduction.transform);
                     let norm = (self.norm)(&vector);

@@ -157,8 +157,10 @@ impl Covering {
 
     /// A map to coordinates in which the lattice is Zⁿ and the body has no skew.
     fn reducing_map(&self) -> Result<Vec<Vec<crate::Rational>>> {
-        let frame =
-            crate::polytope::ThinFrame::new(self.polytope.in_basis(&self.lattice)?.vertices());
+        let frame = crate::polytope::ThinFrame::new(
+            self.polytope.in_basis(&self.lattice)?.vertices(),
+            &crate::Budget::UNLIMITED,
+        )?;
         let columns = crate::exact::linear::transpose(&self.lattice.coordinate_map());
         Ok(frame
             .forward

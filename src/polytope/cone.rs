@@ -1,5 +1,6 @@
 //! The double description method: the extreme rays of a cone given by inequalities.
 
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::Integer;
 use crate::exact::linear::{Rows, dot, identity, mix, negated, primitive};
@@ -59,15 +60,16 @@ pub(super) struct Cone {
 }
 
 impl Cone {
-    pub(super) fn new(rows: &[Vec<Integer>]) -> Result<Self> {
+    pub(super) fn new(rows: &[Vec<Integer>], budget: &Budget) -> Result<Self> {
         let count = rows.len();
         ensure!(count <= MAX_FACES + 1, Limit, "{count} rows are past the limit of {MAX_FACES}");
         let mut cone = Self { lines: identity(rows[0].len()), rays: Vec::new() };
         let mut work = 0;
         for (index, row) in rows.iter().enumerate() {
+            budget.check()?;
             match cone.lines.iter().position(|line| dot::<Integer>(row, line) != 0) {
                 Some(line) => cone.cut_line(line, row, IndexSet::new(count, 0..index), index),
-                None => cone.cut_rays(row, index, &mut work)?,
+                None => cone.cut_rays(row, index, &mut work, budget)?,
             }
         }
         Ok(cone)
@@ -88,7 +90,13 @@ impl Cone {
     }
 
     /// Each edge that crosses the row gives a new ray.
-    fn cut_rays(&mut self, row: &[Integer], index: usize, work: &mut u64) -> Result<()> {
+    fn cut_rays(
+        &mut self,
+        row: &[Integer],
+        index: usize,
+        work: &mut u64,
+        budget: &Budget,
+    ) -> Result<()> {
         let rays = &mut self.rays;
         let heights: Vec<Integer> =
             rays.iter().map(|ray| dot::<Integer>(row, &ray.vector)).collect();
@@ -97,6 +105,7 @@ impl Cone {
         let mut created = Vec::new();
         *work += (rays.len() * row.len() * 4) as u64;
         for out in (0..rays.len()).filter(|&i| heights[i] < 0) {
+            budget.check()?;
             let shares_enough =
                 |&i: &usize| i != out && rays[i].tight.shared(&rays[out].tight) >= edge_rank;
             let near: Vec<usize> = (0..rays.len()).filter(shares_enough).collect();
@@ -131,13 +140,18 @@ impl Cone {
     /// The rows that define facets, among `count` distinct rows of a full-dimensional cone.
     ///
     /// These are the rows that alone vanish on all of their rays.
-    pub(super) fn essential_rows(&self, count: usize) -> Vec<usize> {
+    pub(super) fn essential_rows(&self, count: usize, budget: &Budget) -> Result<Vec<usize>> {
         let is_essential = |&row: &usize| {
             let mut sets = self.rays.iter().map(|ray| &ray.tight).filter(|set| set.contains(row));
             let first = sets.next().cloned();
             let common = first.map(|first| sets.fold(first, |all, set| all.intersection(set)));
             common.is_some_and(|common| common.shared(&common) == 1)
         };
-        (0..count).filter(is_essential).collect()
+        let mut essential = Vec::new();
+        for row in 0..count {
+            budget.check_at(row, 16)?;
+            essential.extend(Some(row).filter(is_essential));
+        }
+        Ok(essential)
     }
 }

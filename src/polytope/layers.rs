@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::lenstra::middle_first;
 use super::{Facet, Polytope, ThinFrame, find_lattice_point};
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{Rows, apply, clear_denominators, dot, negated};
 use crate::exact::{Integer, Rational};
@@ -34,11 +35,14 @@ pub(crate) struct Homothet<'a> {
 }
 
 impl Layers {
-    pub(crate) fn new(polytope: &Polytope) -> Result<Self> {
+    pub(crate) fn new(polytope: &Polytope, budget: &Budget) -> Result<Self> {
         let mut layers = vec![polytope.facets.clone()];
         let mut vertices = polytope.vertices.clone();
         for k in (1..polytope.dimension()).rev() {
-            let shadow = Polytope::from_vertices(vertices.iter().map(|vertex| &vertex[..k]))?;
+            let shadow = Polytope::hull(
+                vertices.iter().map(|vertex| vertex[..k].to_vec()).collect(),
+                budget,
+            )?;
             layers.push(shadow.facets);
             vertices = shadow.vertices;
         }
@@ -98,31 +102,42 @@ impl Homothet<'_> {
     }
 
     /// Lists all the points, unless that takes more than `steps`.
-    pub(crate) fn all(&self, mut steps: usize) -> Option<Rows> {
+    pub(crate) fn all(&self, mut steps: usize, budget: &Budget) -> Result<Option<Rows>> {
         let mut found = Rows::new();
         let mut keep_going = |_: usize, _: &Rows| {
             steps = steps.saturating_sub(1);
-            if steps == 0 { Break(()) } else { Continue(true) }
+            if steps == 0 || budget.check_at(steps, 64).is_err() {
+                Break(())
+            } else {
+                Continue(true)
+            }
         };
-        self.walk(&mut Vec::new(), &mut found, &mut keep_going).is_continue().then_some(found)
+        if self.walk(&mut Vec::new(), &mut found, &mut keep_going).is_continue() {
+            return Ok(Some(found));
+        }
+        budget.check().map(|()| None)
     }
 
     /// Some points near the middle; none only if there are none.
-    pub(crate) fn central(&self) -> Result<Rows> {
-        let mut found = Rows::new();
-        let mut keep_going = |tried: usize, found: &Rows| match found.len() {
-            0 if tried >= LONG_RANGE => Break(()),
-            0 => Continue(true),
-            count => Continue(tried < 3 && count < 64),
+    pub(crate) fn central(&self, budget: &Budget) -> Result<Rows> {
+        let (mut found, mut steps) = (Rows::new(), 0);
+        let mut keep_going = |tried: usize, found: &Rows| {
+            steps += 1;
+            match found.len() {
+                _ if budget.check_at(steps, 64).is_err() => Break(()),
+                0 if tried >= LONG_RANGE => Break(()),
+                0 => Continue(true),
+                count => Continue(tried < 3 && count < 64),
+            }
         };
         if self.walk(&mut Vec::new(), &mut found, &mut keep_going).is_break() {
-            found.extend(self.any(&[])?);
+            found.extend(self.any(&[], budget)?);
         }
         Ok(found)
     }
 
     /// One point that also satisfies the `extra` inequalities, by Lenstra's algorithm.
-    fn any(&self, extra: &[Facet]) -> Result<Option<Vec<Integer>>> {
+    fn any(&self, extra: &[Facet], budget: &Budget) -> Result<Option<Vec<Integer>>> {
         let last = self.bounds.len() - 1;
         let own = self.layers.0[last]
             .iter()
@@ -133,7 +148,8 @@ impl Homothet<'_> {
             normal: row.normal.iter().map(|a| a * 2).collect(),
             offset: row.offset * 2 + 1,
         };
-        Ok(find_lattice_point(&own.chain(extra.iter().cloned()).map(strict).collect_vec())?.ok())
+        Ok(find_lattice_point(&own.chain(extra.iter().cloned()).map(strict).collect_vec(), budget)?
+            .ok())
     }
 
     /// One point with `normal · z = height` for this facet, whatever its bound, and within `extra`.
@@ -142,12 +158,13 @@ impl Homothet<'_> {
         facet: usize,
         height: Integer,
         extra: Option<Facet>,
+        budget: &Budget,
     ) -> Result<Option<Vec<Integer>>> {
         let (mut level, last) =
             (Homothet { layers: self.layers, bounds: self.bounds.clone() }, self.bounds.len() - 1);
         level.bounds[last][facet] = height.clone();
         let ceiling = Facet { normal: self.layers.0[last][facet].normal.clone(), offset: height };
-        level.any(&extra.into_iter().chain([ceiling]).collect_vec())
+        level.any(&extra.into_iter().chain([ceiling]).collect_vec(), budget)
     }
 
     /// Before each value, `keep_going` hears how many were tried for this coordinate. It says
@@ -180,17 +197,30 @@ impl Polytope {
     ///
     /// Refuses past two million points.
     pub fn lattice_points(&self) -> Result<Vec<Vec<Integer>>> {
-        let frame = ThinFrame::new(&self.vertices);
+        self.lattice_points_within(&Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    pub fn lattice_points_within(&self, budget: &Budget) -> Result<Vec<Vec<Integer>>> {
+        let frame = ThinFrame::new(&self.vertices, budget)?;
         let upright = self.transformed(&frame.forward, &frame.backward, &1.into());
-        let layers = Layers::new(&upright.dilate(-1)?)?;
+        let layers = Layers::new(&upright.dilate(-1)?, budget)?;
         let origin = vec![Rational::default(); self.dimension()];
-        let points = layers.homothet_at(&origin, &1.into(), Boundary::Included).all(2 * MAX_POINTS);
+        let points = layers
+            .homothet_at(&origin, &1.into(), Boundary::Included)
+            .all(2 * MAX_POINTS, budget)?;
         let points = points.filter(|points| points.len() <= MAX_POINTS);
         ensure!(
             points.is_some(),
             Limit,
             "the polytope holds too many lattice points to list; the limit is {MAX_POINTS}"
         );
-        Ok(points.iter().flatten().map(|z| apply(&frame.backward, z)).sorted().collect())
+        let original = |(count, z): (usize, Vec<Integer>)| {
+            budget.check_at(count, 1024).map(|()| apply(&frame.backward, &z))
+        };
+        let mut points: Rows =
+            points.into_iter().flatten().enumerate().map(original).collect::<Result<_>>()?;
+        points.sort_unstable();
+        Ok(points)
     }
 }

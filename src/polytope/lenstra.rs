@@ -6,6 +6,7 @@
 use itertools::Itertools;
 
 use super::{Facet, ThinFrame, cone_over};
+use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Integer;
 use crate::exact::linear::{apply, combine, content, dot, identity, pivot_columns, product};
@@ -29,12 +30,19 @@ pub(super) fn middle_first(low: Integer, high: Integer) -> impl Iterator<Item = 
 /// An integer point that satisfies every inequality strictly, or else why there is none.
 ///
 /// The inequalities must describe a bounded set.
-pub(crate) fn find_lattice_point(rows: &[Facet]) -> Result<Result<Vec<Integer>, Slicing>> {
-    search(rows, &identity(rows[0].normal.len()))
+pub(crate) fn find_lattice_point(
+    rows: &[Facet],
+    budget: &Budget,
+) -> Result<Result<Vec<Integer>, Slicing>> {
+    search(rows, &identity(rows[0].normal.len()), budget)
 }
 
 /// `coordinates` gives the variables of this slice as functionals on the whole space.
-fn search(rows: &[Facet], coordinates: &[Vec<Integer>]) -> Result<Result<Vec<Integer>, Slicing>> {
+fn search(
+    rows: &[Facet],
+    coordinates: &[Vec<Integer>],
+    budget: &Budget,
+) -> Result<Result<Vec<Integer>, Slicing>> {
     let n = coordinates.len();
     if rows.iter().any(|row| row.offset <= 0 && content(&row.normal) == 0) {
         return Ok(Err(Slicing::default()));
@@ -42,11 +50,11 @@ fn search(rows: &[Facet], coordinates: &[Vec<Integer>]) -> Result<Result<Vec<Int
     if n == 0 {
         return Ok(Ok(Vec::new()));
     }
-    let rays = cone_over(rows, n)?.rays.into_iter().map(|ray| ray.vector).collect_vec();
+    let rays = cone_over(rows, n, budget)?.rays.into_iter().map(|ray| ray.vector).collect_vec();
     if pivot_columns(&rays).len() <= n {
         return Ok(Err(Slicing::default()));
     }
-    let frame = ThinFrame::of_rays(&rays);
+    let frame = ThinFrame::of_rays(&rays, budget)?;
     let coordinates = product(&frame.forward, coordinates);
     let normals = rows.iter().map(|row| combine(&row.normal, &frame.backward)).collect_vec();
     let heights = rays
@@ -61,7 +69,7 @@ fn search(rows: &[Facet], coordinates: &[Vec<Integer>]) -> Result<Result<Vec<Int
             normal: normal[1..].to_vec(),
             offset: &row.offset - &normal[0] * &k,
         });
-        match search(&slice.collect_vec(), &coordinates[1..])? {
+        match search(&slice.collect_vec(), &coordinates[1..], budget)? {
             Ok(rest) => return Ok(Ok(apply(&frame.backward, &[vec![k], rest].concat()))),
             Err(slicing) => slices.push((k, slicing)),
         }

@@ -20,6 +20,7 @@ pub(crate) use lenstra::{Slicing, find_lattice_point};
 pub(crate) use width::ThinFrame;
 pub use width::Width;
 
+use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{
     Rows, clear_denominators, content, evaluate, identity, negated, primitive, rationals,
@@ -105,10 +106,10 @@ fn dehomogenised(ray: &[Integer]) -> Vec<Rational> {
 }
 
 /// The cone over {x : all inequalities hold}. Its row 0 is x₀ ≥ 0.
-fn cone_over(inequalities: &[Facet], dimension: usize) -> Result<Cone> {
+fn cone_over(inequalities: &[Facet], dimension: usize, budget: &Budget) -> Result<Cone> {
     let mut rows: Rows = vec![identity(dimension + 1).swap_remove(0)];
     rows.extend(inequalities.iter().map(Facet::homogeneous));
-    Cone::new(&rows)
+    Cone::new(&rows, budget)
 }
 
 impl Polytope {
@@ -118,16 +119,21 @@ impl Polytope {
     pub fn from_vertices(
         points: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
     ) -> Result<Self> {
-        let mut points = exact_rows(points, "point")?;
+        Self::hull(exact_rows(points, "point")?, &Budget::UNLIMITED)
+    }
+
+    /// The same, for at least one point, all of one length.
+    pub(crate) fn hull(mut points: Vec<Vec<Rational>>, budget: &Budget) -> Result<Self> {
         check_dimension(points[0].len())?;
         points.sort();
         points.dedup();
         // The inequalities that hold on all the points form a cone, whose rays are the facets.
-        let cone = Cone::new(&points.iter().map(|point| homogeneous(point)).collect_vec())?;
+        let cone = Cone::new(&points.iter().map(|point| homogeneous(point)).collect_vec(), budget)?;
         if let Some(line) = cone.lines.first() {
             return Err(flat(&Facet::from_homogeneous(line)));
         }
-        let vertices = cone.essential_rows(points.len()).into_iter().map(|i| points[i].clone());
+        let vertices =
+            cone.essential_rows(points.len(), budget)?.into_iter().map(|i| points[i].clone());
         let facets = cone.rays.iter().map(|ray| Facet::from_homogeneous(&ray.vector));
         Ok(Self::sorted(vertices, facets))
     }
@@ -154,12 +160,17 @@ impl Polytope {
             a.len(),
             b.len()
         );
-        let n = a[0].len();
-        check_dimension(n)?;
         let rows = a.into_iter().zip(b).map(|(a, b)| Facet::from_row(&[a, vec![b]].concat()));
+        Self::intersection(rows.collect(), &Budget::UNLIMITED)
+    }
+
+    /// The same, for at least one inequality, all of one length.
+    pub(crate) fn intersection(rows: Vec<Facet>, budget: &Budget) -> Result<Self> {
+        let n = rows[0].normal.len();
+        check_dimension(n)?;
         let is_trivial = |row: &Facet| row.offset >= 0 && content(&row.normal) == 0;
-        let rows = rows.filter(|row| !is_trivial(row)).sorted().dedup().collect_vec();
-        let cone = cone_over(&rows, n)?;
+        let rows = rows.into_iter().filter(|row| !is_trivial(row)).sorted().dedup().collect_vec();
+        let cone = cone_over(&rows, n, budget)?;
         let rays = || cone.rays.iter().map(|ray| &ray.vector);
         if !rays().any(|ray| ray[0] > 0) {
             bail!(Input, "the polytope is empty: no point satisfies all the inequalities");
@@ -172,7 +183,8 @@ impl Polytope {
         {
             return Err(flat(&rows[i]));
         }
-        let facets = cone.essential_rows(rows.len() + 1).into_iter().map(|i| rows[i - 1].clone());
+        let facets =
+            cone.essential_rows(rows.len() + 1, budget)?.into_iter().map(|i| rows[i - 1].clone());
         Ok(Self::sorted(rays().map(|ray| dehomogenised(ray)), facets))
     }
 

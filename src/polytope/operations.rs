@@ -3,6 +3,7 @@
 use itertools::{Itertools, iproduct};
 
 use super::{Facet, MAX_FACES, Polytope};
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{
     apply_rational, clear_all_denominators, combine, dot, evaluate, inverse,
@@ -72,9 +73,16 @@ impl Polytope {
 
     /// P + Q = {p + q}.
     pub fn minkowski_sum(&self, other: &Self) -> Result<Self> {
+        self.minkowski_sum_within(other, &Budget::UNLIMITED)
+    }
+
+    pub(crate) fn minkowski_sum_within(&self, other: &Self, budget: &Budget) -> Result<Self> {
         self.check_same_dimension(other.dimension(), "other polytope")?;
         self.check_pair_count(other)?;
-        Self::from_vertices(iproduct!(&self.vertices, &other.vertices).map(|(p, q)| sum(p, q)))
+        Self::hull(
+            iproduct!(&self.vertices, &other.vertices).map(|(p, q)| sum(p, q)).collect(),
+            budget,
+        )
     }
 
     /// The Cartesian product P × Q.

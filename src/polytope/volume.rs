@@ -6,6 +6,8 @@ use itertools::Itertools;
 
 use super::cone::IndexSet;
 use super::{Polytope, homogeneous};
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::exact::linear::{Rows, determinant, dot, pivot_columns};
 use crate::exact::{Integer, Rational, frac};
 
@@ -24,17 +26,18 @@ struct Faces {
 }
 
 impl Faces {
-    fn measure(&mut self, face: &IndexSet) -> Measure {
+    fn measure(&mut self, face: &IndexSet, budget: &Budget) -> Result<Measure> {
         if let Some(known) = self.known.get(face) {
-            return known.clone();
+            return Ok(known.clone());
         }
+        budget.check()?;
         let apex = face.first().expect("a face has a vertex");
         if face.shared(face) == 1 {
-            return Measure { simplex: vec![apex], multiple: 1.into() };
+            return Ok(Measure { simplex: vec![apex], multiple: 1.into() });
         }
         let mut pyramids = Vec::new();
         for base in self.facets_of(face).iter().filter(|base| !base.contains(apex)) {
-            pyramids.push(self.measure(base));
+            pyramids.push(self.measure(base, budget)?);
         }
         pyramids.iter_mut().for_each(|pyramid| pyramid.simplex.push(apex));
         // Volumes within the face are proportional to those of its shadow on these coordinates.
@@ -45,7 +48,7 @@ impl Faces {
             pyramids.iter().map(|p| &p.multiple * self.size(&p.simplex, &columns)).sum();
         let measure = Measure { multiple: total / self.size(&simplex, &columns), simplex };
         self.known.insert(face.clone(), measure.clone());
-        measure
+        Ok(measure)
     }
 
     /// The maximal proper intersections of the face with facets of the polytope.
@@ -68,15 +71,24 @@ impl Faces {
 impl Polytope {
     /// The Euclidean volume.
     pub fn volume(&self) -> Rational {
+        self.volume_within(&Budget::UNLIMITED).expect("only a budget can stop it")
+    }
+
+    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    ///
+    /// The work grows with the number of faces, which can be exponential in n.
+    pub fn volume_within(&self, budget: &Budget) -> Result<Rational> {
         let (n, count) = (self.dimension(), self.vertices.len());
         let vertices = self.vertices.iter().map(|v| homogeneous(v)).collect_vec();
         let facets = self.facets.iter().map(|facet| {
+            budget.check()?;
             let row = facet.homogeneous();
-            IndexSet::new(count, vertices.iter().positions(|v| dot::<Integer>(&row, v) == 0))
+            Ok(IndexSet::new(count, vertices.iter().positions(|v| dot::<Integer>(&row, v) == 0)))
         });
-        let mut faces = Faces { facets: facets.collect(), vertices, known: HashMap::new() };
-        let whole = faces.measure(&IndexSet::new(count, 0..count));
+        let mut faces =
+            Faces { facets: facets.collect::<Result<_>>()?, vertices, known: HashMap::new() };
+        let whole = faces.measure(&IndexSet::new(count, 0..count), budget)?;
         let normalised = whole.multiple * faces.size(&whole.simplex, &(0..=n).collect_vec());
-        (1..=n as i64).fold(normalised, |volume, k| volume / k)
+        Ok((1..=n as i64).fold(normalised, |volume, k| volume / k))
     }
 }

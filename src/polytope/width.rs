@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::Polytope;
+use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{
     Rows, apply, clear_all_denominators, determinant, gram, inverse, negated, transpose,
@@ -46,14 +47,14 @@ pub(crate) struct ThinFrame {
 
 impl ThinFrame {
     /// For the convex hull of points that span their space affinely.
-    pub(crate) fn new(points: &[Vec<Rational>]) -> Self {
-        Self::from_form(&spread(&clear_all_denominators(points).0))
+    pub(crate) fn new(points: &[Vec<Rational>], budget: &Budget) -> Result<Self> {
+        Self::from_form(&spread(&clear_all_denominators(points).0), budget)
     }
 
     /// The same from rays (q, x) that stand for points x/q.
     ///
     /// A common denominator would be far longer than any of them, and rounding does as well.
-    pub(super) fn of_rays(rays: &[Vec<Integer>]) -> Self {
+    pub(super) fn of_rays(rays: &[Vec<Integer>], budget: &Budget) -> Result<Self> {
         let mut grid = rays.iter().map(|ray| &ray[0] * 1024).max().expect("some ray");
         loop {
             let rounded = |ray: &Vec<Integer>| {
@@ -61,16 +62,16 @@ impl ThinFrame {
             };
             let form = spread(&rays.iter().map(rounded).collect_vec());
             if determinant(&form) != 0 {
-                return Self::from_form(&form);
+                return Self::from_form(&form, budget);
             }
             grid = grid.pow(2);
         }
     }
 
-    fn from_form(form: &[Vec<Integer>]) -> Self {
-        let forward = Reduction::new(form).transform;
+    fn from_form(form: &[Vec<Integer>], budget: &Budget) -> Result<Self> {
+        let forward = Reduction::new(form, budget)?.transform;
         let (backward, _) = inverse(&forward).expect("a unimodular matrix");
-        Self { forward, backward }
+        Ok(Self { forward, backward })
     }
 }
 
@@ -86,6 +87,11 @@ impl Polytope {
     /// # Ok::<(), covrad::Error>(())
     /// ```
     pub fn lattice_width(&self) -> Result<Width> {
+        self.lattice_width_within(&Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    pub fn lattice_width_within(&self, budget: &Budget) -> Result<Width> {
         let (points, denominator) = clear_all_denominators(&self.vertices);
         let width = |c: &[Integer]| {
             let (low, high) =
@@ -94,7 +100,7 @@ impl Polytope {
         };
         // Values in an interval of length w have variance at most w²/4.
         let stretch = frac(Integer::from(points.len()).pow(3), 4);
-        let (direction, width) = shortest_vector(&spread(&points), stretch, width)?;
+        let (direction, width) = shortest_vector(&spread(&points), stretch, width, budget)?;
         Ok(Width::new(frac(width, denominator), direction))
     }
 }

@@ -2,11 +2,13 @@
 
 use super::gap::search_regions;
 use super::regions::{Track, covering_tree};
-use super::{Velocities, gap_of, mu_of, region_speeds};
+use super::{Velocities, WorstCase, gap_of, mu_of, region_speeds};
+use crate::budget::Budget;
 use crate::certificate::{Certificate, Proof, RegionProof, Subject};
 use crate::covering::proof::branching_certificate;
-use crate::covering::{Body, Engine, Options};
+use crate::covering::{Engine, Options};
 use crate::error::{Error, Result};
+use crate::exact::Rational;
 
 impl Velocities {
     /// A proof of μ(Z_v) that [`Certificate::verify`] checks.
@@ -16,50 +18,64 @@ impl Velocities {
 
     /// The same, with an engine or a time limit.
     pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
-        let deadline = options.deadline()?;
+        let options = &options.started()?;
+        let is_plain = options.engine == Engine::Auto && options.lattice.is_none();
+        match self.track_for_proof(options.engine).filter(|_| is_plain && self.runners() > 3) {
+            // The theorem for four runners comes here millions of times, so the track is shared.
+            Some(track) => {
+                let budget = &options.start()?;
+                let record = search_regions(&track, budget)?;
+                let starts = track.starts(&record);
+                self.region_certificate(track, &mu_of(&record.gap), &starts, budget)
+            }
+            None => self.worst_case_with(options)?.certificate(options),
+        }
+    }
+
+    /// `None` if the proof is to be a branching one.
+    fn track_for_proof(&self, engine: Engine) -> Option<Track> {
         let speeds =
-            region_speeds(self).filter(|_| options.engine != Engine::Branch || self.runners() == 1);
-        let track = speeds.map(|speeds| Track::new(&speeds));
-        let (mu, starts) = match &track {
-            Some(track)
-                if self.runners() > 3
-                    && options.engine == Engine::Auto
-                    && options.lattice.is_none() =>
-            {
-                let record = search_regions(track, deadline)?;
-                (mu_of(&record.gap), track.starts(&record))
-            }
-            _ => {
-                let worst = self.worst_case_with(options)?;
-                (worst.mu, self.starts_to_normal(&worst.starting_points))
-            }
-        };
-        let Some(track) = track else {
-            let (zonotope, subject) =
-                (self.zonotope()?, Subject::Velocities(self.speeds().to_vec()));
-            let (body, relations) = (Body::new(&zonotope.polytope()?)?, &zonotope.relations);
-            let hole = zonotope.hole(&mu, &starts);
-            return branching_certificate(
-                subject,
-                &body,
-                &hole,
-                &relations.rows,
-                &relations.right_inverse(),
-                deadline,
-            );
-        };
-        let tree = covering_tree(&track, &gap_of(&mu), deadline)?;
+            region_speeds(self).filter(|_| engine != Engine::Branch || self.runners() == 1);
+        speeds.map(|speeds| Track::new(&speeds))
+    }
+
+    /// `starts` belong to the normal form.
+    fn region_certificate(
+        &self,
+        track: Track,
+        mu: &Rational,
+        starts: &[Rational],
+        budget: &Budget,
+    ) -> Result<Certificate> {
+        let tree = covering_tree(&track, &gap_of(mu), budget)?;
         let tree = tree.ok_or_else(|| Error::out_of_time(mu.clone(), mu.clone()))?;
-        let (velocities, starting_points) =
-            (track.in_order(self.speeds()), track.in_order(&starts));
-        Ok(Certificate::new(
-            mu,
-            Proof::Regions(RegionProof {
-                velocities,
-                starting_points,
-                parents: track.parents,
-                tree,
-            }),
-        ))
+        let (velocities, starting_points) = (track.in_order(self.speeds()), track.in_order(starts));
+        let proof = RegionProof { velocities, starting_points, parents: track.parents, tree };
+        Ok(Certificate::new(mu.clone(), Proof::Regions(proof)))
+    }
+}
+
+impl WorstCase {
+    /// A proof of this value, which does not search for it again.
+    ///
+    /// The options give the budget. With [`Engine::Branch`] the proof is a branching one.
+    pub fn certificate(&self, options: &Options) -> Result<Certificate> {
+        let (v, budget) = (&self.velocities, &options.start()?);
+        let starts = v.starts_to_normal(&self.starting_points);
+        if let Some(track) = v.track_for_proof(options.engine) {
+            return v.region_certificate(track, &self.mu, &starts, budget);
+        }
+        let prove = || {
+            let zonotope = v.zonotope_within(budget)?;
+            branching_certificate(
+                Subject::Velocities(v.speeds().to_vec()),
+                &zonotope.body(budget)?,
+                &zonotope.hole(&self.mu, &starts),
+                &zonotope.relations.rows,
+                &zonotope.relations.right_inverse(),
+                budget,
+            )
+        };
+        prove().map_err(|error| error.or_bounds(|| (self.mu.clone(), self.mu.clone())))
     }
 }

@@ -5,10 +5,10 @@ use serde::Serialize;
 use super::regions::{self, Goal, Record, Track};
 use super::zonotope::MAX_POLYTOPE_RUNNERS;
 use super::{Velocities, gap_of, mu_of, planar};
-use crate::covering::{Body, Engine, Options, SEARCH_SHARE, deepest_hole, narrow_bounds};
+use crate::budget::Budget;
+use crate::covering::{Engine, Options, SEARCH_SHARE, deepest_hole, narrow_bounds};
 use crate::error::{Bounds, Error, Result, bail, ensure};
 use crate::exact::{Exact, Rational, frac};
-use crate::progress::Deadline;
 
 /// The most runners that the regions engine takes.
 const REGION_RUNNERS: usize = regions::MAX_RUNNERS;
@@ -89,10 +89,10 @@ fn first_guess(speeds: &[i64]) -> Rational {
 }
 
 /// The best record of the whole box.
-pub(super) fn search_regions(track: &Track, deadline: Deadline) -> Result<Record> {
+pub(super) fn search_regions(track: &Track, budget: &Budget) -> Result<Record> {
     let enough = &least_gap(track.speeds.len());
     let mut best = Record::guess(first_guess(&track.speeds));
-    let goal = Goal { piece: None, enough, deadline: deadline.share(SEARCH_SHARE) };
+    let goal = Goal { piece: None, enough, budget: &budget.share(SEARCH_SHARE) };
     while regions::minimise(track, &mut best, goal)? {
         if !best.is_guess() {
             return Ok(best);
@@ -100,9 +100,9 @@ pub(super) fn search_regions(track: &Track, deadline: Deadline) -> Result<Record
         best.gap = frac(1, 2);
     }
     let lower = if best.is_guess() { 0.into() } else { mu_of(&best.gap) };
-    Err(narrow_bounds(Bounds { lower, upper: mu_of(enough) }, deadline, |mu, deadline| {
+    Err(narrow_bounds(Bounds { lower, upper: mu_of(enough) }, budget, |mu, budget| {
         let gap = gap_of(mu);
-        Ok(record_below(track, &gap, &gap, deadline)?.map(|record| mu_of(&record.gap)))
+        Ok(record_below(track, &gap, &gap, budget)?.map(|record| mu_of(&record.gap)))
     }))
 }
 
@@ -111,7 +111,7 @@ fn record_below(
     track: &Track,
     gap: &Rational,
     enough: &Rational,
-    deadline: Deadline,
+    budget: &Budget,
 ) -> Result<Option<Record>> {
     let (mut best, least) =
         (Record::guess(gap.clone().min(frac(1, 2))), least_gap(track.speeds.len()));
@@ -121,7 +121,7 @@ fn record_below(
     let finished = regions::minimise(
         track,
         &mut best,
-        Goal { piece: None, enough: enough.max(&least), deadline },
+        Goal { piece: None, enough: enough.max(&least), budget },
     )?;
     match (finished, best.is_guess()) {
         (true, covered) => Ok((!covered).then_some(best)),
@@ -145,7 +145,7 @@ impl Velocities {
     pub fn mu_with(&self, options: &Options) -> Result<Rational> {
         match self.method(options)? {
             Method::Planar => Ok(planar::mu(self.speeds())),
-            Method::Regions(track) => Ok(mu_of(&search_regions(&track, options.deadline()?)?.gap)),
+            Method::Regions(track) => Ok(mu_of(&search_regions(&track, &options.start()?)?.gap)),
             _ => Ok(self.worst_case_with(options)?.mu),
         }
     }
@@ -165,7 +165,7 @@ impl Velocities {
 
     /// The same, with an engine or a time limit. The result does not depend on the threads.
     pub fn worst_case_with(&self, options: &Options) -> Result<WorstCase> {
-        let deadline = options.deadline()?;
+        let budget = &options.start()?;
         let (mu, starts) = match self.method(options)? {
             Method::Trivial if self.runners() == 1 => (0.into(), vec![0.into()]),
             Method::Trivial => {
@@ -176,16 +176,28 @@ impl Velocities {
             }
             Method::Planar => planar::worst_starts(self.speeds()),
             Method::Regions(track) => {
-                let record = search_regions(&track, deadline)?;
+                let record = search_regions(&track, budget)?;
                 (mu_of(&record.gap), track.starts(&record))
             }
             Method::Polytope(engine) => {
-                let zonotope = self.zonotope()?;
-                let hole = deepest_hole(&Body::new(&zonotope.polytope()?)?, engine, deadline)?;
-                (hole.mu.clone(), zonotope.starts(&hole))
+                let search = || {
+                    let zonotope = self.zonotope_within(budget)?;
+                    let hole = deepest_hole(&zonotope.body(budget)?, engine, budget)?;
+                    Ok((hole.mu.clone(), zonotope.starts(&hole)))
+                };
+                search().map_err(|error| self.with_known_bounds(error))?
             }
         };
         Ok(self.worst_case_from(mu, &starts))
+    }
+
+    /// Adds Schoenberg's bound to whatever a search had proven when it stopped.
+    fn with_known_bounds(&self, error: Error) -> Error {
+        let most = mu_of(&least_gap(self.runners()));
+        match error {
+            Error::OutOfTime(bounds) => Error::out_of_time(bounds.lower, bounds.upper.min(most)),
+            other => other.or_bounds(|| (0.into(), most)),
+        }
     }
 
     /// `starts` belong to the normal form.
@@ -235,7 +247,7 @@ impl Velocities {
         // Covering at γ shows only μ ≤ r, so the search starts a little above γ.
         let gap = gap_of(&r);
         let above = Rational::simplest_between(&(&gap + &r / 400), &(&gap + &r / 200));
-        Ok(record_below(&track, &above, &gap, options.deadline()?)?
+        Ok(record_below(&track, &above, &gap, &options.start()?)?
             .is_none_or(|record| record.gap > gap))
     }
 
@@ -243,15 +255,15 @@ impl Velocities {
     pub(crate) fn mu_above(
         &self,
         threshold: Option<&Rational>,
-        deadline: Deadline,
+        budget: &Budget,
     ) -> Result<Option<Rational>> {
         if let Some(threshold) = threshold.filter(|threshold| **threshold > 0)
             && let Method::Regions(track) = self.method(&Options::new())?
         {
-            let record = record_below(&track, &gap_of(threshold), &0.into(), deadline)?;
+            let record = record_below(&track, &gap_of(threshold), &0.into(), budget)?;
             return Ok(record.map(|record| mu_of(&record.gap)));
         }
-        Ok(Some(self.mu_with(&Options::until(deadline))?)
+        Ok(Some(self.mu_with(&Options::new().budget(budget))?)
             .filter(|mu| threshold.is_none_or(|threshold| mu > threshold)))
     }
 
@@ -262,7 +274,7 @@ impl Velocities {
             Input,
             "runners bring their own lattice, so none can be given"
         );
-        options.deadline()?;
+        options.start()?;
         Ok(match (engine, d) {
             (Engine::Auto | Engine::Planar, 3) => Method::Planar,
             (Engine::Planar, _) => bail!(Input, "the planar engine takes three runners, not {d}"),

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::Velocities;
-use crate::covering::Body;
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply, apply_rational, clear_denominators};
 use crate::exact::{Exact, Integer, Rational, Word, exact_vector, frac};
@@ -88,8 +88,13 @@ impl Velocities {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn loneliness(&self, start: &Start) -> Result<Loneliness> {
+        self.loneliness_within(start, &Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    pub fn loneliness_within(&self, start: &Start, budget: &Budget) -> Result<Loneliness> {
         let starts = self.starts_to_normal(&start.points_for(self)?);
-        let laps = self.best_laps(&starts, None)?;
+        let laps = self.best_laps(&starts, None, budget)?;
         // Runner j keeps distance γ while (kⱼ − sⱼ + γ)/vⱼ ≤ t ≤ (kⱼ + 1 − sⱼ − γ)/vⱼ.
         let value = self.loneliness_on(&laps, &starts);
         let entry =
@@ -100,16 +105,17 @@ impl Velocities {
 
     /// The maximum loneliness from starts of the normal form, in [0, 1).
     pub(super) fn normal_loneliness(&self, starts: &[Rational]) -> Result<Rational> {
-        Ok(self.loneliness_on(&self.best_laps(starts, None)?, starts))
+        Ok(self.loneliness_on(&self.best_laps(starts, None, &Budget::UNLIMITED)?, starts))
     }
 
     /// ML(v), if it is below the threshold. It stops as soon as it is not.
     pub(crate) fn max_loneliness_below(
         &self,
         threshold: Option<&Rational>,
+        budget: &Budget,
     ) -> Result<Option<Rational>> {
         let starts = vec![Rational::default(); self.runners()];
-        let value = self.loneliness_on(&self.best_laps(&starts, threshold)?, &starts);
+        let value = self.loneliness_on(&self.best_laps(&starts, threshold, budget)?, &starts);
         Ok(Some(value).filter(|value| threshold.is_none_or(|threshold| value < threshold)))
     }
 
@@ -122,11 +128,16 @@ impl Velocities {
     }
 
     /// The laps on which the runners get loneliest, or any on which they reach `enough`.
-    fn best_laps(&self, starts: &[Rational], enough: Option<&Rational>) -> Result<Vec<Integer>> {
+    fn best_laps(
+        &self,
+        starts: &[Rational],
+        enough: Option<&Rational>,
+        budget: &Budget,
+    ) -> Result<Vec<Integer>> {
         let (d, sum) = (self.runners(), self.sum());
         // The lattice method has a large fixed cost, which grows with the 2ᵈ vertices of Z_v.
         if d > 1 && d <= MAX_LATTICE_RUNNERS && sum > 500 << (2 * d) {
-            return self.best_laps_by_lattice(starts);
+            return self.best_laps_by_lattice(starts, budget);
         }
         ensure!(
             sum <= MAX_LAPS,
@@ -144,17 +155,19 @@ impl Velocities {
             64..=127 => walk::<i128>,
             _ => walk::<Integer>,
         };
-        Ok(walk(self.speeds(), &starts, &lap, enough.as_ref()))
+        walk(self.speeds(), &starts, &lap, enough.as_ref(), budget)
     }
 
     /// The best laps are the lattice point closest to A(s − ½𝟙), in the norm of Z_v.
-    fn best_laps_by_lattice(&self, starts: &[Rational]) -> Result<Vec<Integer>> {
-        let zonotope = self.zonotope()?;
+    fn best_laps_by_lattice(&self, starts: &[Rational], budget: &Budget) -> Result<Vec<Integer>> {
+        let zonotope = self.zonotope_within(budget)?;
         let target = apply_rational(
             &zonotope.relations.rows,
             &starts.iter().map(|s| s - frac(1, 2)).collect_vec(),
         );
-        let closest = Body::new(&zonotope.polytope()?)?.closest_point(&target)?;
+        // Bounds on μ would say nothing about the loneliness.
+        let body = zonotope.body(budget).or_else(|error| budget.check().and(Err(error)))?;
+        let closest = body.closest_point(&target, budget)?;
         Ok(apply(&zonotope.relations.right_inverse(), &closest))
     }
 }
@@ -200,7 +213,8 @@ fn walk<W: Word>(
     starts: &[Integer],
     lap: &Integer,
     enough: Option<&Rational>,
-) -> Vec<Integer> {
+    budget: &Budget,
+) -> Result<Vec<Integer>> {
     let sum = v.iter().sum::<Integer>().to_i64().expect("the sum was checked");
     // From a common start, the second half of the period mirrors the first.
     let stretches = if starts.iter().all(|s| *s == 0) { (sum + v.len() as i64) / 2 } else { sum };
@@ -209,7 +223,8 @@ fn walk<W: Word>(
     let mut race =
         Race { v: &v, lap: &lap, begun: starts.iter().map(|s| W::narrowed(&-s)).collect() };
     let (mut best, mut best_begun, mut last) = ((W::of(-1), W::of(1)), race.begun.clone(), 0);
-    for _ in 0..stretches {
+    for stretch in 0..stretches {
+        budget.check_at(stretch as usize, 1024)?;
         let end = |j: usize| (race.begun[j].plus(&lap), v[j].clone());
         let next =
             (1..v.len()).fold(0, |first, j| if is_less(&end(j), &end(first)) { j } else { first });
@@ -223,7 +238,7 @@ fn walk<W: Word>(
         }
         (race.begun[next], last) = (race.begun[next].plus(&lap), next);
     }
-    best_begun.iter().zip(starts).map(|(begun, s)| (begun.wide() + s) / lap.wide()).collect()
+    Ok(best_begun.iter().zip(starts).map(|(begun, s)| (begun.wide() + s) / lap.wide()).collect())
 }
 
 #[cfg(test)]
@@ -236,7 +251,9 @@ mod tests {
         for d in (2..=5).cycle().take(120) {
             let v = Velocities::new((0..d).map(|_| rng.i64(1..2000) >> rng.u32(..8) | 1)).unwrap();
             let starts = (0..d).map(|_| frac(rng.i64(0..12), 12)).collect_vec();
-            let laps = [v.best_laps(&starts, None), v.best_laps_by_lattice(&starts)];
+            let budget = &Budget::UNLIMITED;
+            let laps =
+                [v.best_laps(&starts, None, budget), v.best_laps_by_lattice(&starts, budget)];
             let [walked, closest] = laps.map(|laps| v.loneliness_on(&laps.unwrap(), &starts));
             assert_eq!(walked, closest, "{v} from {starts:?}");
         }

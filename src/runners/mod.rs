@@ -23,7 +23,7 @@ pub(crate) use planar::mu_in_words;
 pub use published::{PaperComparison, PrintedRow, compare_with_paper};
 pub use reductions::loneliness_of_each;
 pub use search::BadStart;
-pub use theorems::{Footing, ProofStep, Replay, prove};
+pub use theorems::{Footing, ProofStep, Replay, prove, prove_within};
 pub use velocities::Velocities;
 pub(crate) use velocities::{MAX_RUNNERS, check_runners};
 pub use zonotope::Zonotope;

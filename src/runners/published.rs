@@ -10,7 +10,6 @@ use super::{Velocities, triples};
 use crate::covering::Options;
 use crate::error::Result;
 use crate::exact::{Integer, Matrix, Rational, frac, tuple};
-use crate::progress::Progress;
 
 const TABLE_1: &str = include_str!("../../data/paper-table-1.csv");
 const APPENDIX: &str = include_str!("../../data/paper-appendix.csv");
@@ -47,13 +46,15 @@ pub struct PaperComparison {
 
 fn recompute(table: &str, options: &Options) -> Result<Vec<PrintedRow>> {
     let lines = table.lines().skip(1).collect_vec();
-    let progress = Progress::new("triples", Some(lines.len() as u64));
+    let budget = options.start()?;
+    let progress = budget.progress("triples", Some(lines.len() as u64));
     let row = |line: &&str| {
         let numbers: Vec<Integer> =
             line.split([',', ' ']).map(str::parse).collect::<Result<_>>()?;
         let (velocities, a, b) = (Velocities::new(&numbers[..3])?, &numbers[3..6], &numbers[6..9]);
         let minor = |(i, j): (usize, usize)| (&a[i] * &b[j] - &a[j] * &b[i]).abs();
-        let mu = velocities.mu_with(options)?;
+        // Bounds on the μ of one triple would pass for the result.
+        let mu = velocities.mu_with(options).or_else(|error| budget.check().and(Err(error)))?;
         progress.advance(1);
         Ok(PrintedRow {
             velocities,
@@ -76,6 +77,7 @@ fn recompute(table: &str, options: &Options) -> Result<Vec<PrintedRow>> {
 /// # Ok::<(), Error>(())
 /// ```
 pub fn compare_with_paper(options: &Options) -> Result<PaperComparison> {
+    let options = &options.started()?;
     let (table_1, appendix) = (recompute(TABLE_1, options)?, recompute(APPENDIX, options)?);
     let is_complete =
         appendix.iter().map(|row| row.velocities.clone()).eq(triples().max_sum(APPENDIX_SUM));

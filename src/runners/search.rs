@@ -9,9 +9,9 @@ use serde::Serialize;
 use super::anneal::Annealer;
 use super::regions::{Record, Track, Verdict};
 use super::{Start, Velocities, least_gap};
+use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::{Rational, frac};
-use crate::progress::{Deadline, Progress};
 
 /// The annealer's grid has 4d to 8d moments for each lap of the fastest runner.
 const MAX_RUNNERS: usize = 128;
@@ -36,11 +36,11 @@ fn polish(
     track: &Track,
     mut starts: Vec<Rational>,
     mut gap: Rational,
-    deadline: Deadline,
+    budget: &Budget,
 ) -> Option<Record> {
     const FINE: i64 = 1 << 12;
     let mut best: Option<Record> = None;
-    while best.is_none() || !deadline.has_passed() {
+    while best.is_none() || !budget.is_spent() {
         match track.examine(&gap, &track.offsets(&starts, &gap, FINE), FINE) {
             Verdict::Better(record) if best.as_ref().is_none_or(|best| record.gap < best.gap) => {
                 // The arcs only touch at the record's own γ. A little above it, they form chains.
@@ -75,7 +75,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// Anneals for about as long as a polish takes, then polishes the best state of that time.
-    pub(crate) fn advance(&mut self, deadline: Deadline) -> Result<()> {
+    pub(crate) fn advance(&mut self, budget: &Budget) -> Result<()> {
         let (mut best, mut fewest) = (None, f64::INFINITY);
         for _ in 0..8 + self.v.runners().pow(2) / 4 {
             let lonely = self.annealer.sweep();
@@ -87,12 +87,12 @@ impl<'a> Explorer<'a> {
                 self.aim_below(&value);
                 best = best.into_iter().chain([(value, starts)]).min();
             }
-            if deadline.has_passed() {
+            if budget.is_spent() {
                 break;
             }
         }
         let polished = best.and_then(|(value, starts)| {
-            polish(self.track, starts, just_above(value.to_f64()), deadline)
+            polish(self.track, starts, just_above(value.to_f64()), budget)
         });
         if let Some(record) = polished.filter(|record| record.gap < self.best.gap) {
             self.aim_below(&record.gap);
@@ -132,9 +132,19 @@ impl Velocities {
         seed: u64,
         target: impl crate::Exact,
     ) -> Result<BadStart> {
-        let (d, deadline, target) =
-            (self.runners(), Deadline::after(Some(seconds.into()))?, target.to_rational()?);
-        ensure!(deadline.is_set(), Input, "a search needs a finite time limit");
+        let budget = Budget::seconds(seconds)?;
+        ensure!(budget.has_deadline(), Input, "a search needs a finite time limit");
+        self.search_within(&budget, seed, target)
+    }
+
+    /// The same, until the target is met or the budget ends. Either way it returns its best.
+    pub fn search_within(
+        &self,
+        budget: &Budget,
+        seed: u64,
+        target: impl crate::Exact,
+    ) -> Result<BadStart> {
+        let (d, target) = (self.runners(), target.to_rational()?);
         let Some(speeds) = self.small(MAX_SUM).filter(|_| d <= MAX_RUNNERS) else {
             bail!(
                 Limit,
@@ -142,7 +152,7 @@ impl Velocities {
             );
         };
         let starts =
-            if d == 1 { vec![0.into()] } else { explore(self, &speeds, seed, &target, deadline)? };
+            if d == 1 { vec![0.into()] } else { explore(self, &speeds, seed, &target, budget)? };
         let starting_points = self.tidy_starts(&starts);
         let value = self.loneliness(&Start::points(&starting_points)?)?.value;
         let refutes_conjecture = self.is_distinct() && value < frac(1, d + 1);
@@ -160,23 +170,23 @@ fn explore(
     speeds: &[i64],
     seed: u64,
     target: &Rational,
-    deadline: Deadline,
+    budget: &Budget,
 ) -> Result<Vec<Rational>> {
     let (track, least) = (Track::new(speeds), least_gap(speeds.len()));
-    let (best, progress) = (Mutex::new(Record::guess(1.into())), Progress::new("rounds", None));
+    let (best, progress) = (Mutex::new(Record::guess(1.into())), budget.progress("rounds", None));
     (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(
         |thread| -> Result<()> {
             let mut explorer = Explorer::new(v, &track, seed.wrapping_add((thread as u64) << 32));
             loop {
-                explorer.advance(deadline)?;
+                explorer.advance(budget)?;
                 let mut best = best.lock().expect("no thread panics");
                 if explorer.best.gap < best.gap {
                     *best = explorer.best.clone();
                 }
                 progress.advance_with(1, || {
-                    format!("; the gap is at most about {:.6}", best.gap.to_f64())
+                    format!("the gap is at most about {:.6}", best.gap.to_f64())
                 });
-                if deadline.has_passed() || best.gap < *target || best.gap <= least {
+                if budget.is_spent() || best.gap < *target || best.gap <= least {
                     return Ok(());
                 }
             }

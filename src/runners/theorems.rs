@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Block, Vectors, Velocities, vectors};
+use crate::budget::Budget;
 use crate::covering::{Engine, Options};
 use crate::error::{Result, bail, ensure};
 use crate::exact::{Rational, frac};
-use crate::progress::Progress;
 
 /// Where the cited reduction for four runners ends.
 const FOUR_RUNNER_SUM: u64 = 195;
@@ -60,6 +60,11 @@ pub struct Replay {
 /// # Ok::<(), Error>(())
 /// ```
 pub fn prove(runners: usize) -> Result<Replay> {
+    prove_within(runners, &Budget::UNLIMITED)
+}
+
+/// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+pub fn prove_within(runners: usize, budget: &Budget) -> Result<Replay> {
     let mut replay = Replay { runners, steps: Vec::new(), checked: 0, tight: Vec::new() };
     match runners {
         3 | 4 => {}
@@ -78,9 +83,9 @@ pub fn prove(runners: usize) -> Result<Replay> {
          (Cslovjecsek, Malikiosis, Naszódi and Schymura, arXiv 2009.12080, sections 4.1 and 4.2)."
     ));
     if runners == 3 {
-        replay.three_runners(&bound)?
+        replay.three_runners(&bound, budget)?
     } else {
-        replay.four_runners(&bound)?
+        replay.four_runners(&bound, budget)?
     }
     Ok(replay)
 }
@@ -93,9 +98,11 @@ struct Tally {
 
 impl Tally {
     /// Keeps the vectors with μ > `floor`.
-    fn of(range: Vectors, floor: &Rational) -> Result<Self> {
-        let progress = Progress::new("vectors", range.odometer.count(u32::MAX.into(), "a proof")?);
+    fn of(range: Vectors, floor: &Rational, budget: &Budget) -> Result<Self> {
+        let progress =
+            budget.progress("vectors", range.odometer.count(u32::MAX.into(), "a proof")?);
         let verify = |block: Block| {
+            budget.check()?;
             let mut tally = Self { count: 0, largest: Vec::new() };
             block.try_for_each(|speeds| {
                 let v = Velocities::normal(speeds.iter().copied());
@@ -135,7 +142,7 @@ impl Replay {
         self.steps.push(ProofStep { footing: Footing::Computed, text });
     }
 
-    fn three_runners(&mut self, bound: &Rational) -> Result<()> {
+    fn three_runners(&mut self, bound: &Rational, budget: &Budget) -> Result<()> {
         self.cite(format!(
             "If two speeds have a common factor, then μ < {bound} (the same paper, section 4.2)."
         ));
@@ -154,7 +161,7 @@ impl Replay {
             "So μ ≥ {bound} needs a sum of at most {max_sum}. The pairwise coprime triples within it are {}.",
             range.clone().join(", ")
         ));
-        let tally = Tally::of(range, &0.into())?;
+        let tally = Tally::of(range, &0.into(), budget)?;
         for (mu, v) in &tally.largest {
             for engine in [Engine::Paper, Engine::Planar] {
                 ensure!(
@@ -168,13 +175,13 @@ impl Replay {
         self.conclude(&tally, bound)
     }
 
-    fn four_runners(&mut self, bound: &Rational) -> Result<()> {
+    fn four_runners(&mut self, bound: &Rational, budget: &Budget) -> Result<()> {
         self.cite(format!(
             "It is enough to check the vectors of sum at most {FOUR_RUNNER_SUM} (Malikiosis, Santos and Schymura, \
              arXiv 2411.06903). Alcántara, Criado and Santos first did so (arXiv 2506.13379)."
         ));
         let floor = frac(1, 2);
-        let tally = Tally::of(vectors(4).max_sum(FOUR_RUNNER_SUM), &floor)?;
+        let tally = Tally::of(vectors(4).max_sum(FOUR_RUNNER_SUM), &floor, budget)?;
         self.note(format!(
             "The exact μ of all {} such vectors has been computed, and its certificate checked.",
             tally.count

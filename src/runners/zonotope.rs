@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{Velocities, WorstCase};
+use crate::budget::Budget;
 use crate::covering::{Body, Covering, Hole};
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply_rational, combine, gram};
@@ -34,7 +35,12 @@ pub struct Zonotope {
 impl Velocities {
     /// Z_v with small generators, from an LLL-reduced basis. It needs 2 to 65 runners.
     pub fn zonotope(&self) -> Result<Zonotope> {
-        self.zonotope_from(Relations::reduced)
+        self.zonotope_within(&Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    pub fn zonotope_within(&self, budget: &Budget) -> Result<Zonotope> {
+        self.zonotope_from(|v| Relations::reduced(v, budget))
     }
 
     /// Z_v in the paper's form (v₂, −v₁, 0; κ, λ, −1), by the extended Euclidean algorithm.
@@ -42,10 +48,10 @@ impl Velocities {
     /// With g = gcd(v₁, v₂) the rows are (v₂/g, −v₁/g, 0) and (κ, λ, −g). Each further runner
     /// adds a row in the same way.
     pub fn zonotope_euclidean(&self) -> Result<Zonotope> {
-        self.zonotope_from(Relations::euclidean)
+        self.zonotope_from(|v| Ok(Relations::euclidean(v)))
     }
 
-    fn zonotope_from(&self, basis: fn(&[Integer]) -> Relations) -> Result<Zonotope> {
+    fn zonotope_from(&self, basis: impl Fn(&[Integer]) -> Result<Relations>) -> Result<Zonotope> {
         let d = self.runners();
         ensure!(d > 1, Input, "Z_v needs at least two runners: for one it is a point");
         ensure!(
@@ -54,7 +60,7 @@ impl Velocities {
             "Z_v would have dimension {}, past the limit of {MAX_DIMENSION}",
             d - 1
         );
-        Ok(Zonotope { velocities: self.clone(), relations: basis(self.speeds()) })
+        Ok(Zonotope { velocities: self.clone(), relations: basis(self.speeds())? })
     }
 }
 
@@ -66,6 +72,12 @@ impl WorstCase {
             .zonotope()?
             .hole(&self.mu, &self.velocities.starts_to_normal(&self.starting_points));
         Ok(hole.point.iter().map(Rational::fract).collect())
+    }
+
+    /// The same witness as a covering by the reduced form of Z_v. It does not search again.
+    pub fn covering(&self, budget: &Budget) -> Result<Covering> {
+        let zonotope = self.velocities.zonotope_within(budget)?;
+        zonotope.covering_at(self, &zonotope.body(budget)?, budget)
     }
 }
 
@@ -99,34 +111,48 @@ impl Zonotope {
 
     /// The lattice width: the least ℓ₁-norm of a nonzero integer relation among the speeds.
     pub fn lattice_width(&self) -> Result<Width> {
+        self.lattice_width_within(&Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    pub fn lattice_width_within(&self, budget: &Budget) -> Result<Width> {
         let norm = |c: &[Integer]| combine(c, &self.relations.rows).iter().map(Integer::abs).sum();
-        let (direction, width) = shortest_vector(&gram(&self.relations.rows), 1.into(), norm)?;
+        let (direction, width) =
+            shortest_vector(&gram(&self.relations.rows), 1.into(), norm, budget)?;
         Ok(Width::new(width.into(), direction))
     }
 
     /// Z_v as a polytope, for up to 13 runners.
     pub fn polytope(&self) -> Result<Polytope> {
+        self.polytope_within(&Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    pub fn polytope_within(&self, budget: &Budget) -> Result<Polytope> {
         let d = self.velocities.runners();
         ensure!(
             d <= MAX_POLYTOPE_RUNNERS,
             Limit,
             "Z_v has 2^{d} − 2 vertices; as a polytope it is limited to {MAX_POLYTOPE_RUNNERS} runners"
         );
-        let (normals, offsets): (Vec<_>, Vec<_>) =
-            self.facets().into_iter().map(|f| (f.normal, f.offset)).unzip();
-        Polytope::from_inequalities(normals, offsets)
+        Polytope::intersection(self.facets(), budget)
+    }
+
+    pub(super) fn body(&self, budget: &Budget) -> Result<Body> {
+        Body::new(&self.polytope_within(budget)?, budget)
     }
 
     /// μ(Z_v) by the default engine, with a last-covered point and its pins.
     pub fn covering(&self) -> Result<Covering> {
-        let (polytope, worst) = (self.polytope()?, self.velocities.worst_case()?);
-        let hole = self.hole(&worst.mu, &self.velocities.starts_to_normal(&worst.starting_points));
-        Covering::new(
-            &polytope,
-            Lattice::standard(polytope.dimension()),
-            &Body::new(&polytope)?,
-            hole,
-        )
+        let budget = &Budget::UNLIMITED;
+        let body = self.body(budget)?;
+        self.covering_at(&self.velocities.worst_case()?, &body, budget)
+    }
+
+    fn covering_at(&self, worst: &WorstCase, body: &Body, budget: &Budget) -> Result<Covering> {
+        let hole = self.hole(&worst.mu, &worst.velocities.starts_to_normal(&worst.starting_points));
+        let polytope = body.original();
+        Covering::new(polytope, Lattice::standard(polytope.dimension()), body, hole, budget)
     }
 
     /// With A the generators, the runners from s get γ-lonely exactly when A(s − γ𝟙) is covered

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
 use crate::io::atomic::{self, TEMPORARY_PREFIX};
 
@@ -36,17 +37,20 @@ pub(super) struct Folder {
     fingerprint: u64,
     files: HashMap<String, Vec<(u64, PathBuf)>>,
     stale: Vec<PathBuf>,
+    budget: Budget,
 }
 
 impl Folder {
-    pub(super) fn list(path: &Path, fingerprint: String) -> Result<Self> {
+    pub(super) fn list(path: &Path, fingerprint: String, budget: Budget) -> Result<Self> {
         let mut folder = Self {
             path: path.to_owned(),
             fingerprint: xxh3_64(fingerprint.as_bytes()),
             files: HashMap::new(),
             stale: Vec::new(),
+            budget,
         };
         for entry in fs::read_dir(path).map_err(Error::io(path))? {
+            folder.budget.check()?;
             let entry = entry.map_err(Error::io(path))?;
             let name = entry.file_name().to_string_lossy().into_owned();
             let stem = name.strip_suffix(".parquet").or(name.strip_suffix(".json"));
@@ -79,6 +83,7 @@ impl Folder {
     pub(super) fn state(&self, part: &Part) -> Result<State> {
         let mut state = State::Missing;
         for (checksum, path) in self.files_of(part) {
+            self.budget.check()?;
             match fs::read(path) {
                 Ok(bytes) if self.checksum(part, &bytes) == *checksum => {
                     return Ok(State::Done(path.clone()));

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::Part;
 use super::range::Range;
 use super::tree::Tree;
+use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::io::{atomic, text};
 use crate::runners::Velocities;
@@ -45,7 +46,7 @@ impl Plan {
         Self { subject: Subject::Vector(velocities), measure: Measure::mu(), size: None }
     }
 
-    /// Computes this measure over the range. Its time limit is ignored: see [`Sweep::time_limit`](super::Sweep::time_limit).
+    /// Computes this measure over the range. Its budget is ignored: see [`Sweep::budget`](super::Sweep::budget).
     pub fn measure(self, measure: Measure) -> Self {
         Self { measure, ..self }
     }
@@ -108,7 +109,7 @@ pub(super) enum Job {
 }
 
 impl Job {
-    fn new(plan: &Plan) -> Result<Self> {
+    fn new(plan: &Plan, budget: &Budget) -> Result<Self> {
         Ok(match &plan.subject {
             Subject::Range { runners, max_sum } => {
                 Self::Range(Range::new(*runners, *max_sum, &plan.measure, plan.size))
@@ -119,7 +120,7 @@ impl Job {
                     Input,
                     "a sweep of one vector computes μ, with no threshold"
                 );
-                Self::Tree(Tree::new(v, plan.size.unwrap_or(4096))?)
+                Self::Tree(Tree::new(v, plan.size.unwrap_or(4096), budget)?)
             }
         })
     }
@@ -188,9 +189,9 @@ pub(super) fn read(folder: &Path) -> Result<Option<Job>> {
 }
 
 /// The job for this plan, after writing or updating the manifest if need be.
-pub(super) fn create(folder: &Path, plan: &Plan) -> Result<Job> {
+pub(super) fn create(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
     let settle = |stored: Option<Job>| {
-        let Some(mut job) = stored else { return Ok((Job::new(plan)?, true)) };
+        let Some(mut job) = stored else { return Ok((Job::new(plan, budget)?, true)) };
         ensure!(
             plan.fits(&job.plan()),
             Input,

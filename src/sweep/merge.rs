@@ -14,9 +14,9 @@ use itertools::Itertools;
 
 use super::folder::Folder;
 use super::range::Range;
+use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::io::{Column, atomic};
-use crate::progress::Progress;
 use crate::table::Table;
 
 const BUFFER: u64 = 4096;
@@ -73,14 +73,16 @@ pub(super) fn in_order(
     range: &Range,
     folder: &Folder,
     place: &Path,
+    budget: &Budget,
 ) -> Result<(Table, impl Iterator<Item = Result<Table>> + Send + use<>)> {
     let (model, parts, failed) = (range.model()?, range.parts()?, Error::io(place));
     let mut scratch = BufWriter::new(atomic::temporary_beside(place).map_err(&failed)?.into_file());
     let (progress, mut runs, mut end) =
-        (Progress::new("parts read", Some(parts.len() as u64)), Vec::new(), 0);
+        (budget.progress("parts read", Some(parts.len() as u64)), Vec::new(), 0);
     for (_, parts) in &parts.iter().chunk_by(|part| part.sum) {
         let start = end;
         for part in parts {
+            budget.check()?;
             let table = Table::load(folder.file(part)?)?;
             let has_words =
                 table.columns.iter().all(|(_, column)| matches!(column, Column::Small(_)));
@@ -106,8 +108,9 @@ pub(super) fn in_order(
             heap.push(Reverse((row, index)));
         }
     }
-    let (empty, place) = (model.clone(), place.to_owned());
+    let (empty, place, budget) = (model.clone(), place.to_owned(), budget.clone());
     let mut next_block = move || {
+        budget.check()?;
         let mut block = empty.clone();
         while let Some(mut least) = heap.peek_mut().filter(|_| block.len() < BLOCK_ROWS) {
             let (row, index) = &mut least.0;

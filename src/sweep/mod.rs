@@ -23,9 +23,9 @@ use manifest::Job;
 pub use manifest::Plan;
 pub use slurm::Slurm;
 
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::atomic;
-use crate::progress::Deadline;
 use crate::runners::WorstCase;
 use crate::table::{Table, TableFormat, export};
 
@@ -46,7 +46,7 @@ const MAX_PARTS: usize = 1_000_000;
 pub struct Sweep {
     path: PathBuf,
     job: Job,
-    seconds: Option<f64>,
+    budget: Budget,
 }
 
 /// What a folder holds.
@@ -99,9 +99,19 @@ impl Sweep {
     /// Only the bound may differ. A higher one adds parts. A lower one leaves the folder as it is,
     /// and this handle then sees only the vectors within it.
     pub fn create(folder: impl AsRef<Path>, plan: &Plan) -> Result<Self> {
+        Self::create_within(folder, plan, &Budget::UNLIMITED)
+    }
+
+    /// The same within a budget, which the handle keeps. Splitting one hard vector can take minutes.
+    pub fn create_within(folder: impl AsRef<Path>, plan: &Plan, budget: &Budget) -> Result<Self> {
         let path = folder.as_ref().to_owned();
-        let job = manifest::create(&path, plan).map_err(|error| error.at(path.display()))?;
-        Ok(Self { path, job, seconds: None })
+        let job = manifest::create(&path, plan, budget).map_err(|error| match error {
+            Error::Unfinished(cause) => Error::Unfinished(format!(
+                "{cause} while splitting the vector into pieces; nothing is stored yet"
+            )),
+            other => other.at(path.display()),
+        })?;
+        Ok(Self { path, job, budget: budget.clone() })
     }
 
     /// Opens a folder with the plan that it holds.
@@ -115,7 +125,7 @@ impl Sweep {
                 manifest::FILE
             );
         };
-        Ok(Self { path, job, seconds: None })
+        Ok(Self { path, job, budget: Budget::UNLIMITED })
     }
 
     /// The plan, from which one with a higher bound can be made.
@@ -125,7 +135,12 @@ impl Sweep {
 
     /// Makes each run stop after about this many seconds, with [`Error::Unfinished`].
     pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
-        Self { seconds: Some(seconds.into()), ..self }
+        Self { budget: self.budget.per_call(seconds.into()), ..self }
+    }
+
+    /// Runs, checks and merges within this budget, which another thread may cancel.
+    pub fn budget(self, budget: &Budget) -> Self {
+        Self { budget: self.budget.replaced_by(budget), ..self }
     }
 
     /// Computes the parts that are missing or damaged, and returns their number.
@@ -138,8 +153,17 @@ impl Sweep {
     /// The shards of one plan are disjoint, always the same, and of nearly equal work.
     pub fn run_shard(&self, index: usize, count: usize) -> Result<usize> {
         ensure!(index < count, Input, "there is no shard {index} of {count}; they count from 0");
-        let deadline = Deadline::after(self.seconds)?;
-        let (parts, folder) = (self.job.parts()?, self.folder()?);
+        self.run_parts(index, count, &self.budget.start()?).map_err(|error| match error {
+            Error::Unfinished(message) => {
+                Error::Unfinished(format!("{message}; the same command goes on from here"))
+            }
+            other => other,
+        })
+    }
+
+    fn run_parts(&self, index: usize, count: usize, budget: &Budget) -> Result<usize> {
+        let parts = self.job.parts()?;
+        let folder = Folder::list(&self.path, self.job.fingerprint(), budget.clone())?;
         let own = parts
             .iter()
             .zip(assign(&parts, count)?)
@@ -151,15 +175,10 @@ impl Sweep {
             wanted.extend((!folder.tidy(part)?).then_some(part));
         }
         let outcome = match &self.job {
-            Job::Range(range) => range.run(&folder, &wanted, deadline),
-            Job::Tree(tree) => tree.run(&folder, &parts, &wanted, deadline),
+            Job::Range(range) => range.run(&folder, &wanted, budget),
+            Job::Tree(tree) => tree.run(&folder, &parts, &wanted, budget),
         };
-        outcome.map(|()| wanted.len()).map_err(|error| match error {
-            Error::Unfinished(message) => {
-                Error::Unfinished(format!("{message}; the same command goes on from here"))
-            }
-            other => other,
-        })
+        outcome.map(|()| wanted.len())
     }
 
     /// Checks every part.
@@ -206,7 +225,7 @@ impl Sweep {
             path.display()
         );
         let Job::Range(range) = &self.job else { return self.table()?.save(path) };
-        let (model, blocks) = merge::in_order(range, &self.complete_folder()?, path)?;
+        let (model, blocks) = merge::in_order(range, &self.complete_folder()?, path, &self.budget)?;
         atomic::write(path, |file| export(&model, blocks, |block| block, format, file, path))
     }
 
@@ -223,8 +242,12 @@ impl Sweep {
             table.columns.splice(table.runners()..table.runners(), columns);
             return Ok(table);
         };
-        let (mut table, blocks) =
-            merge::in_order(range, &self.complete_folder()?, &std::env::temp_dir().join("merge"))?;
+        let (mut table, blocks) = merge::in_order(
+            range,
+            &self.complete_folder()?,
+            &std::env::temp_dir().join("merge"),
+            &self.budget,
+        )?;
         for block in blocks {
             table.append_within_limit(block?)?;
         }
@@ -240,7 +263,7 @@ impl Sweep {
     }
 
     fn folder(&self) -> Result<Folder> {
-        Folder::list(&self.path, self.job.fingerprint())
+        Folder::list(&self.path, self.job.fingerprint(), self.budget.clone())
     }
 
     fn complete_folder(&self) -> Result<Folder> {

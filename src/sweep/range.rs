@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::MAX_PARTS;
 use super::folder::{Folder, Part};
+use crate::budget::{Budget, Progress};
 use crate::error::{Result, ensure};
 use crate::exact::Rational;
-use crate::progress::{Deadline, Progress};
 use crate::runners::{Block, Odometer};
 use crate::table::{Measure, Quantity, Table, TableFormat, compute_block, export};
 
@@ -92,7 +92,7 @@ impl Range {
 
     /// A table with the columns of a part, and no rows.
     pub(super) fn model(&self) -> Result<Table> {
-        compute_block(self.runners, None, &self.measure(), Deadline::NEVER, &Progress::silent())
+        compute_block(self.runners, None, &self.measure(), &Budget::UNLIMITED, &Progress::silent())
     }
 
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
@@ -130,10 +130,10 @@ impl Range {
         Ok(parts)
     }
 
-    pub(super) fn run(&self, folder: &Folder, parts: &[&Part], deadline: Deadline) -> Result<()> {
+    pub(super) fn run(&self, folder: &Folder, parts: &[&Part], budget: &Budget) -> Result<()> {
         let (d, measure, model) = (self.runners, self.measure(), self.model()?);
         let partitions = Partitions::new(d, self.max_sum as usize);
-        let progress = Progress::new("parts", Some(parts.len() as u64));
+        let progress = budget.progress("parts", Some(parts.len() as u64));
         let compute = |part: &Part| {
             let (first, count) = (
                 partitions.vector(d, part.sum, part.ranks.start),
@@ -145,7 +145,7 @@ impl Range {
                 Block::usual_length(d),
             );
             let (rows, mut bytes) = (
-                |block| compute_block(d, Some(block), &measure, deadline, &Progress::silent()),
+                |block| compute_block(d, Some(block), &measure, budget, &Progress::silent()),
                 Vec::new(),
             );
             export(&model, blocks, rows, TableFormat::Parquet, &mut bytes, Path::new(&part.name))?;

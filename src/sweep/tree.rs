@@ -6,9 +6,9 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, Part, State};
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
-use crate::progress::{Deadline, Progress};
 use crate::runners::regions::{Goal, MAX_RUNNERS, Outline, Record, Track, minimise, split_box};
 use crate::runners::{Explorer, Start, Velocities, WorstCase, least_gap, mu_of};
 
@@ -49,7 +49,7 @@ fn speeds(v: &Velocities) -> Result<Vec<i64>> {
 }
 
 impl Tree {
-    pub(super) fn new(v: &Velocities, part_size: u64) -> Result<Self> {
+    pub(super) fn new(v: &Velocities, part_size: u64, budget: &Budget) -> Result<Self> {
         ensure!(
             (1..=MAX_PIECES).contains(&part_size),
             Input,
@@ -59,10 +59,11 @@ impl Tree {
         // Shards do not hear of each other's records, so a good first one pays.
         let mut explorer = Explorer::new(v, &track, 0);
         for _ in 0..(1 << v.runners().clamp(6, 14)) / 32 {
-            explorer.advance(Deadline::NEVER)?;
+            explorer.advance(budget)?;
+            budget.check()?;
         }
         let mut best = explorer.best;
-        let pieces = split_box(&track, &mut best, part_size as usize);
+        let pieces = split_box(&track, &mut best, part_size as usize, budget)?;
         Ok(Self {
             velocities: v.clone(),
             part_size,
@@ -119,25 +120,26 @@ impl Tree {
         folder: &Folder,
         all: &[Part],
         wanted: &[&Part],
-        deadline: Deadline,
+        budget: &Budget,
     ) -> Result<()> {
         let (track, found, enough) =
             (self.track()?, self.best(folder, all)?, least_gap(self.velocities.runners()));
         let mut best = track.record(&found.starting_points, found.gap);
-        let progress = Progress::new("pieces", Some(wanted.len() as u64));
+        let progress = budget.progress("pieces", Some(wanted.len() as u64));
         for part in wanted {
             let piece = &self.pieces[part.ranks.start as usize];
             ensure!(piece.is_sound(&track), Input, "the manifest is damaged at {}", part.name);
-            if deadline.has_passed()
+            if budget.is_spent()
                 || !minimise(
                     &track,
                     &mut best,
-                    Goal { piece: Some(piece), enough: &enough, deadline },
+                    Goal { piece: Some(piece), enough: &enough, budget },
                 )?
             {
                 bail!(
                     Unfinished,
-                    "out of time; proven so far: {} ≤ μ ≤ {}",
+                    "{}; proven so far: {} ≤ μ ≤ {}",
+                    budget.cause(),
                     mu_of(&best.gap),
                     mu_of(&enough)
                 );
@@ -147,7 +149,7 @@ impl Tree {
                 "json",
                 &serde_json::to_vec(&Found::new(&track, &best)).expect("plain data"),
             )?;
-            progress.advance_with(1, || format!("; μ ≥ {}", mu_of(&best.gap)));
+            progress.advance_with(1, || format!("μ ≥ {}", mu_of(&best.gap)));
         }
         Ok(())
     }

@@ -7,10 +7,10 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::{Measure, Quantity, Table, TableFormat, export};
+use crate::budget::{Budget, Progress};
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
 use crate::io::{Column, atomic};
-use crate::progress::{Deadline, Progress};
 use crate::runners::{Block, Vectors, Velocities, gap_of, mu_in_words};
 
 /// The most rows of a table in memory: about 2 GB.
@@ -21,17 +21,17 @@ const MAX_ROWS_STREAMED: u64 = 250_000_000;
 /// The value columns of a block of rows.
 struct Values<'a> {
     measure: &'a Measure,
-    deadline: Deadline,
+    budget: &'a Budget,
     columns: Vec<Column>,
     /// The threshold in words, for the fast path.
     above: Option<(i128, i128)>,
 }
 
 impl<'a> Values<'a> {
-    fn new(measure: &'a Measure, rows: usize, deadline: Deadline) -> Result<Self> {
+    fn new(measure: &'a Measure, rows: usize, budget: &'a Budget) -> Result<Self> {
         let capacity = if measure.threshold.is_some() { 0 } else { rows };
-        if deadline.has_passed() {
-            bail!(Unfinished, "out of time before the last vector");
+        if budget.is_spent() {
+            bail!(Unfinished, "{} before the last vector", budget.cause());
         }
         let small = |x: &Rational| Some((x.numer().to_i64()?.into(), x.denom().to_i64()?.into()));
         let above = measure
@@ -44,7 +44,7 @@ impl<'a> Values<'a> {
             .column_names()
             .iter()
             .map(|_| Column::Small(Vec::with_capacity(capacity)));
-        Ok(Self { measure, deadline, columns: columns.collect(), above })
+        Ok(Self { measure, budget, columns: columns.collect(), above })
     }
 
     /// Adds the value of a vector, and says whether it passed.
@@ -66,9 +66,12 @@ impl<'a> Values<'a> {
     }
 
     fn push(&mut self, v: &Velocities) -> Result<bool> {
-        let value = self.measure.of(v, self.deadline).map_err(|error| match error {
+        let cause = || self.budget.cause();
+        let value = self.budget.check().and_then(|()| self.measure.of(v, self.budget));
+        let value = value.map_err(|error| match error {
+            Error::Unfinished(_) => Error::Unfinished(format!("{} at {v}", cause())),
             Error::OutOfTime(bounds) => {
-                Error::Unfinished(format!("out of time at {v}, where {bounds}"))
+                Error::Unfinished(format!("{} at {v}, where {bounds}", cause()))
             }
             other => other.at(v),
         })?;
@@ -95,12 +98,12 @@ pub(crate) fn compute_block(
     runners: usize,
     block: Option<Block>,
     measure: &Measure,
-    deadline: Deadline,
+    budget: &Budget,
     progress: &Progress,
 ) -> Result<Table> {
     let rows = block.as_ref().map_or(0, |block| block.length as usize);
     let mut speeds = (0..runners).map(|_| Vec::with_capacity(rows)).collect_vec();
-    let (mut values, mut count) = (Values::new(measure, rows, deadline)?, 0);
+    let (mut values, mut count) = (Values::new(measure, rows, budget)?, 0);
     block.map_or(Ok(()), |block| {
         block.try_for_each(|v| {
             count += 1;
@@ -188,13 +191,11 @@ impl Vectors {
         impl Iterator<Item = Block> + Send + use<>,
         impl Fn(Block) -> Result<Table> + Sync + use<'a>,
     )> {
-        let (d, deadline) = (self.odometer.runners, measure.deadline()?);
-        let progress = Progress::new("vectors", self.odometer.count(limit, what)?);
-        let empty = compute_block(d, None, measure, Deadline::NEVER, &progress)?;
+        let (d, budget) = (self.odometer.runners, measure.start()?);
+        let progress = budget.progress("vectors", self.odometer.count(limit, what)?);
+        let empty = compute_block(d, None, measure, &Budget::UNLIMITED, &progress)?;
         let blocks = self.odometer.clone().blocks(Block::usual_length(d));
-        Ok((empty, blocks, move |block| {
-            compute_block(d, Some(block), measure, deadline, &progress)
-        }))
+        Ok((empty, blocks, move |block| compute_block(d, Some(block), measure, &budget, &progress)))
     }
 }
 
@@ -220,13 +221,13 @@ impl Table {
     ///
     /// Old values that differ from the new ones stay, in columns such as `mu_num_input`.
     pub fn compute(&self, measure: &Measure) -> Result<Self> {
-        let (d, deadline, progress) =
-            (self.runners, measure.deadline()?, Progress::new("vectors", Some(self.len() as u64)));
+        let (d, budget) = (self.runners, &measure.start()?);
+        let progress = budget.progress("vectors", Some(self.len() as u64));
         // Large speeds can take a thousand times longer, so short lists get short blocks.
         let length = (Block::usual_length(d) as usize).min(self.len() / 64 + 1);
         let block = |start: usize| {
             let (mut values, mut kept, mut speeds) =
-                (Values::new(measure, length, deadline)?, Vec::new(), Vec::new());
+                (Values::new(measure, length, budget)?, Vec::new(), Vec::new());
             let rows = start..self.len().min(start + length);
             for row in rows.clone() {
                 speeds.clear();
@@ -244,7 +245,7 @@ impl Table {
             Ok((values.columns, kept))
         };
         let (mut values, mut kept) =
-            (Values::new(measure, self.len(), Deadline::NEVER)?, Vec::new());
+            (Values::new(measure, self.len(), &Budget::UNLIMITED)?, Vec::new());
         pipeline((0..self.len()).step_by(length), block, |(columns, rows)| {
             values.columns.iter_mut().zip(columns).for_each(|(column, more)| column.append(more));
             kept.extend(rows);

@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::{Exact, Rational};
-use crate::progress::Deadline;
 use crate::runners::Velocities;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,12 +49,12 @@ impl Quantity {
 pub struct Measure {
     pub(crate) quantity: Quantity,
     pub(crate) threshold: Option<Rational>,
-    seconds: Option<f64>,
+    budget: Budget,
 }
 
 impl Measure {
     pub(crate) fn new(quantity: Quantity, threshold: Option<Rational>) -> Self {
-        Self { quantity, threshold, seconds: None }
+        Self { quantity, threshold, budget: Budget::UNLIMITED }
     }
 
     /// μ(Z_v) and the gap.
@@ -79,18 +79,24 @@ impl Measure {
 
     /// Gives the whole table or run this many seconds, then [`Error::Unfinished`](crate::Error::Unfinished).
     pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
-        Self { seconds: Some(seconds.into()), ..self }
+        Self { budget: self.budget.per_call(seconds.into()), ..self }
     }
 
-    pub(crate) fn deadline(&self) -> Result<Deadline> {
-        Deadline::after(self.seconds)
+    /// Works within this budget, which other calls may share and another thread may cancel.
+    pub fn budget(self, budget: &Budget) -> Self {
+        Self { budget: self.budget.replaced_by(budget), ..self }
+    }
+
+    /// The budget of a table that starts now.
+    pub(crate) fn start(&self) -> Result<Budget> {
+        self.budget.start()
     }
 
     /// The value, if the vector passes.
-    pub(super) fn of(&self, v: &Velocities, deadline: Deadline) -> Result<Option<Rational>> {
+    pub(super) fn of(&self, v: &Velocities, budget: &Budget) -> Result<Option<Rational>> {
         match self.quantity {
-            Quantity::Mu => v.mu_above(self.threshold.as_ref(), deadline),
-            Quantity::Loneliness => v.max_loneliness_below(self.threshold.as_ref()),
+            Quantity::Mu => v.mu_above(self.threshold.as_ref(), budget),
+            Quantity::Loneliness => v.max_loneliness_below(self.threshold.as_ref(), budget),
         }
     }
 }

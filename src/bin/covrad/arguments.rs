@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use covrad::{Engine, Rational};
+use covrad::{Budget, Engine, Rational};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,6 +41,9 @@ pub(crate) struct Common {
     /// Show no progress and no notes
     #[arg(long, short, global = true)]
     pub(crate) quiet: bool,
+    /// What is left of the time limit.
+    #[arg(skip)]
+    pub(crate) budget: Budget,
 }
 
 #[derive(Subcommand)]

@@ -10,7 +10,7 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use covrad::{Certificate, Error, Polytope, Result, compare_with_paper, prove};
+use covrad::{Certificate, Error, Polytope, Result, compare_with_paper, prove_within};
 
 use arguments::{Cli, Command, Common, protect_negative_numbers};
 use output::{Status, say, warn};
@@ -20,13 +20,14 @@ use output::{Status, say, warn};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let Cli { command, common } = Cli::parse_from(protect_negative_numbers(std::env::args_os()));
+    let Cli { command, mut common } =
+        Cli::parse_from(protect_negative_numbers(std::env::args_os()));
     covrad::show_progress(!common.quiet);
     silence_polars_panics();
     let threads =
         rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from));
     let status = match threads.build_global() {
-        Ok(()) => rayon::scope(|_| run(command, &common)),
+        Ok(()) => common.start_the_clock().and_then(|()| rayon::scope(|_| run(command, &common))),
         Err(error) => Err(Error::Input(format!("the threads cannot be started: {error}"))),
     };
     ExitCode::from(status.unwrap_or_else(|error| report(&error)) as u8)
@@ -66,13 +67,9 @@ fn run(command: Command, common: &Common) -> Result<Status> {
         }
         Command::Gap { velocities, method } => values::gap(&velocities.velocities, &method, common),
         Command::Loneliness { velocities, shifts, time_offsets } => {
-            common.watch_the_time()?;
             values::loneliness(&velocities.velocities, shifts, time_offsets, common)
         }
-        Command::Width { body } => {
-            common.watch_the_time()?;
-            values::width(&body, common)
-        }
+        Command::Width { body } => values::width(&body, common),
         Command::Frobenius { coins } => values::frobenius(&coins, common),
         Command::Search { velocities, seed, until_refuted, plot } => {
             values::search(&velocities.velocities, seed, until_refuted, plot.as_deref(), common)
@@ -80,25 +77,19 @@ fn run(command: Command, common: &Common) -> Result<Status> {
         Command::Table(arguments) => table::run(&arguments, common),
         Command::Sweep(command) => sweep::run(command, common),
         Command::Paper { engine } => {
-            common.watch_the_time()?;
-            let comparison = compare_with_paper(&covrad::Options::new().engine(engine))?;
+            let comparison = compare_with_paper(&common.options().engine(engine))?;
             common.print(&comparison, &comparison)?;
             Ok(Status::of_check(comparison.agrees()))
         }
         Command::Prove { runners } => {
-            common.watch_the_time()?;
-            let replay = prove(runners)?;
+            let replay = prove_within(runners, &common.budget)?;
             common.print(&replay, &replay)
         }
         Command::Verify { certificate } => {
-            common.watch_the_time()?;
-            let statement = Certificate::load(certificate)?.verify()?;
+            let statement = Certificate::load(certificate)?.verify_within(&common.budget)?;
             common.print(&format_args!("verified: {statement}"), &statement)
         }
-        Command::Convert { from, to } => {
-            common.watch_the_time()?;
-            Polytope::load(from)?.save(to).map(|()| Status::Done)
-        }
+        Command::Convert { from, to } => Polytope::load(from)?.save(to).map(|()| Status::Done),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "covrad", &mut script);

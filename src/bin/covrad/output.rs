@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::Write;
 use std::time::Duration;
 
-use covrad::{Error, Options, Rational, Result};
+use covrad::{Budget, Error, Options, Rational, Result};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -49,22 +49,22 @@ fn with_quoted_numbers(value: Value) -> Value {
 
 impl Common {
     pub(crate) fn options(&self) -> Options {
-        self.time_limit.map_or_else(Options::new, |seconds| Options::new().time_limit(seconds))
+        Options::new().budget(&self.budget)
     }
 
-    /// The time limit of work that has no bounds to give: the program just ends.
-    pub(crate) fn watch_the_time(&self) -> Result<()> {
-        let Some(seconds) = self.time_limit.filter(|seconds| *seconds != f64::INFINITY) else {
-            return Ok(());
-        };
-        let limit = Duration::try_from_secs_f64(seconds).map_err(|_| {
-            Error::Input(format!("the time limit must be a number of seconds, not {seconds}"))
-        })?;
-        std::thread::spawn(move || {
-            std::thread::sleep(limit);
-            warn("error: out of time, with nothing proven");
-            std::process::exit(Status::OutOfTime as i32);
-        });
+    /// Starts the one budget that all the work of the command shares.
+    pub(crate) fn start_the_clock(&mut self) -> Result<()> {
+        let Some(seconds) = self.time_limit else { return Ok(()) };
+        self.budget = Budget::seconds(seconds)?;
+        // No loop can look at the budget while a pipe or a disk does not answer, or in the middle of
+        // one huge product. So the program is ended if it overstays.
+        if let Ok(limit) = Duration::try_from_secs_f64(seconds.max(1.0) * 1.05 + 0.35) {
+            std::thread::spawn(move || {
+                std::thread::sleep(limit);
+                warn("error: out of time, in a step that cannot be interrupted");
+                std::process::exit(Status::OutOfTime as i32);
+            });
+        }
         Ok(())
     }
 

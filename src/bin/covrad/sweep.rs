@@ -1,6 +1,6 @@
 //! The `sweep` commands.
 
-use covrad::{Error, Plan, Result, Slurm, Sweep};
+use covrad::{Budget, Error, Plan, Result, Slurm, Sweep};
 
 use crate::arguments::{self, Common};
 use crate::output::{Status, say};
@@ -8,7 +8,7 @@ use crate::values::whole;
 
 impl arguments::Plan {
     /// Options that name a job must name it whole. With none, or just a bound, the folder's plan holds.
-    fn sweep(&self) -> Result<Sweep> {
+    fn sweep(&self, budget: &Budget) -> Result<Sweep> {
         let quantity = &self.quantity;
         let names_a_job = self.runners.is_some() || quantity.loneliness || quantity.above.is_some();
         let stored = Sweep::open(&self.dir).map(|sweep| sweep.plan());
@@ -28,20 +28,18 @@ impl arguments::Plan {
             }
             _ => return Err(Error::Input("a range needs --max-sum".into())),
         };
-        Sweep::create(&self.dir, &self.part_size.into_iter().fold(plan, Plan::part_size))
+        Sweep::create_within(
+            &self.dir,
+            &self.part_size.into_iter().fold(plan, Plan::part_size),
+            budget,
+        )
     }
 }
 
 pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> {
-    if !matches!(command, arguments::Sweep::Run { .. }) {
-        common.watch_the_time()?;
-    }
     match command {
         arguments::Sweep::Run { plan, shard } => {
-            let (sweep, (index, count)) = (
-                common.time_limit.into_iter().fold(plan.sweep()?, Sweep::time_limit),
-                shard.unwrap_or((0, 1)),
-            );
+            let (sweep, (index, count)) = (plan.sweep(&common.budget)?, shard.unwrap_or((0, 1)));
             let computed = sweep.run_shard(index, count)?;
             common.note(format_args!(
                 "computed {computed} parts; {} is complete",
@@ -54,11 +52,11 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             }
         }
         arguments::Sweep::Status { dir } => {
-            let status = Sweep::open(dir)?.status()?;
+            let status = Sweep::open(dir)?.budget(&common.budget).status()?;
             common.print(&status, &status)
         }
         arguments::Sweep::Merge { dir, out } => {
-            let sweep = Sweep::open(dir)?;
+            let sweep = Sweep::open(dir)?.budget(&common.budget);
             out.as_ref().map_or(Ok(()), |path| sweep.merge(path))?;
             match (sweep.plan().bound(), out) {
                 (None, _) => print_mu(&sweep, common),
@@ -79,7 +77,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             let slurm = max_running
                 .into_iter()
                 .fold(array_limit.into_iter().fold(slurm, Slurm::array_limit), Slurm::max_running);
-            let sweep = plan.sweep()?;
+            let sweep = plan.sweep(&common.budget)?;
             match if print { sweep.slurm_script(&slurm)? } else { sweep.submit(&slurm)? } {
                 Some(text) => say(text.trim_end()),
                 None => {

@@ -18,8 +18,7 @@ impl Quantity {
 }
 
 pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
-    let measure =
-        common.time_limit.into_iter().fold(arguments.quantity.measure()?, Measure::time_limit);
+    let measure = arguments.quantity.measure()?.budget(&common.budget);
     let format = if common.json { TableFormat::JsonLines } else { TableFormat::Csv };
     // A wrong ending is found before the work.
     arguments.out.as_deref().map(TableFormat::of_path).transpose()?;

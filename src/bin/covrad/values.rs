@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use covrad::{
-    Coverage, Engine, Error, Lattice, Options, PaperAlgorithm, Polytope, Rational, Result, Start,
-    Velocities, WorstCase, frac, frobenius_with, parse_list,
+    Budget, Coverage, Engine, Error, Lattice, Options, PaperAlgorithm, Polytope, Rational, Result,
+    Start, Velocities, WorstCase, frac, frobenius_with, parse_list,
 };
 use itertools::Itertools;
 use serde_json::json;
@@ -33,7 +33,7 @@ fn check_picture(path: Option<&Path>) -> Result<()> {
 fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
     common.note(format_args!(
         "the paper's algorithm has {} linear systems to solve",
-        PaperAlgorithm::new(polytope)?.systems()
+        PaperAlgorithm::new_within(polytope, &common.budget)?.systems()
     ));
     Ok(())
 }
@@ -84,7 +84,10 @@ pub(crate) fn gap(words: &[String], method: &Method, common: &Common) -> Result<
 fn worst_case(words: &[String], method: &Method, common: &Common) -> Result<WorstCase> {
     let v = velocities(words, common)?;
     if method.engine == Engine::Paper && v.runners() > 1 {
-        announce_systems(&v.zonotope()?.polytope()?, common)?;
+        announce_systems(
+            &v.zonotope_within(&common.budget)?.polytope_within(&common.budget)?,
+            common,
+        )?;
     }
     v.worst_case_with(&common.options().engine(method.engine))
 }
@@ -167,7 +170,7 @@ pub(crate) fn loneliness(
         _ => Start::common(),
     };
     let v = velocities(words, common)?;
-    let loneliness = v.loneliness(&start)?;
+    let loneliness = v.loneliness_within(&start, &common.budget)?;
     common.print(
         &loneliness.value,
         &json!({"velocities": v, "loneliness": loneliness.value, "time": loneliness.time}),
@@ -176,8 +179,8 @@ pub(crate) fn loneliness(
 
 pub(crate) fn width(body: &Body, common: &Common) -> Result<Status> {
     let Some(file) = &body.file else {
-        let zonotope = velocities(&body.velocities, common)?.zonotope()?;
-        let width = zonotope.lattice_width()?;
+        let zonotope = velocities(&body.velocities, common)?.zonotope_within(&common.budget)?;
+        let width = zonotope.lattice_width_within(&common.budget)?;
         let whole = json!({
             "width": width.width,
             "direction": width.direction,
@@ -192,7 +195,7 @@ pub(crate) fn width(body: &Body, common: &Common) -> Result<Status> {
         .lattice
         .as_ref()
         .map_or(Ok(polytope.clone()), |path| polytope.in_basis(&Lattice::load(path)?))?
-        .lattice_width()?;
+        .lattice_width_within(&common.budget)?;
     common.print(&width.width, &width)
 }
 
@@ -213,12 +216,16 @@ pub(crate) fn search(
 ) -> Result<Status> {
     check_picture(plot)?;
     let v = velocities(words, common)?;
+    let budget = match common.time_limit {
+        None => Budget::seconds(10)?,
+        Some(f64::INFINITY) => {
+            return Err(Error::Input("a search needs a finite time limit".into()));
+        }
+        Some(_) => common.budget.clone(),
+    };
     let conjectured = frac(1, v.runners() + 1);
-    let found = v.search_until(
-        common.time_limit.unwrap_or(10.0),
-        seed,
-        if until_refuted { conjectured.clone() } else { 0.into() },
-    )?;
+    let found =
+        v.search_within(&budget, seed, if until_refuted { conjectured.clone() } else { 0.into() })?;
     let verdict = if found.refutes_conjecture {
         format!("\nit is below {conjectured}, which refutes the shifted conjecture")
     } else {

@@ -24,11 +24,11 @@ use simd::Instructions;
 pub(crate) use split::split_box;
 pub(crate) use track::{Outline, Record, Track};
 
+use crate::budget::Budget;
 use crate::certificate::{MAX_NODES, Subtraction};
 use crate::covering::rounds::{Tree, explore};
 use crate::error::{Result, ensure};
 use crate::exact::{Integer, Rational, Word};
-use crate::progress::Deadline;
 
 /// The widest row of a region. Far fewer runners already have trees that never end.
 pub(crate) const MAX_RUNNERS: usize = 32;
@@ -74,7 +74,7 @@ pub(crate) struct Goal<'a> {
     pub(crate) piece: Option<&'a Outline>,
     /// A record at or below this ends the search.
     pub(crate) enough: &'a Rational,
-    pub(crate) deadline: Deadline,
+    pub(crate) budget: &'a Budget,
 }
 
 struct Minimise<'a>(&'a mut Record, Goal<'a>, Instructions);
@@ -84,9 +84,9 @@ impl Task for Minimise<'_> {
     type Output = Result<Option<bool>>;
 
     fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-        let Self(best, Goal { piece, enough, deadline }, instructions) = self;
+        let Self(best, Goal { piece, enough, budget }, instructions) = self;
         let search = Search::<W, N>::new(track, enough, instructions);
-        let open = explore(&search, start(track, piece, &best.gap), best, deadline)?;
+        let open = explore(&search, start(track, piece, &best.gap), best, budget)?;
         Ok((best.gap <= *enough || !search.is_settled(best)).then_some(open.is_empty()))
     }
 }
@@ -106,14 +106,14 @@ pub(crate) fn minimise(track: &Track, best: &mut Record, goal: Goal) -> Result<b
 pub(super) fn covering_tree(
     track: &Track,
     gap: &Rational,
-    deadline: Deadline,
+    budget: &Budget,
 ) -> Result<Option<Vec<Subtraction>>> {
-    struct Log<'a>(&'a Rational, Deadline);
+    struct Log<'a>(&'a Rational, &'a Budget);
     impl Task for Log<'_> {
         type Output = Result<Option<Vec<Subtraction>>>;
 
         fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-            let Self(gap, deadline) = self;
+            let Self(gap, budget) = self;
             let search = Search::<W, N>::new(track, gap, Instructions::chosen());
             let (mut stack, mut best, mut log) =
                 (start(track, None, gap), Record::guess(gap.clone()), Vec::with_capacity(32));
@@ -125,14 +125,14 @@ pub(super) fn covering_tree(
                     Limit,
                     "the certificate would pass the limit of {MAX_NODES} nodes"
                 );
-                if deadline.has_passed() {
+                if budget.is_spent() {
                     return Ok(None);
                 }
             }
             Ok(Some(log))
         }
     }
-    dispatch(track, gap, Log(gap, deadline))
+    dispatch(track, gap, Log(gap, budget))
 }
 
 #[cfg(test)]
@@ -145,7 +145,7 @@ mod tests {
     #[test]
     fn every_instruction_set_word_and_row_length_agrees() {
         let (mut rng, zero) = (fastrand::Rng::with_seed(6), Rational::from(0));
-        let goal = Goal { piece: None, enough: &zero, deadline: Deadline::NEVER };
+        let goal = Goal { piece: None, enough: &zero, budget: &Budget::UNLIMITED };
         for (d, size) in [(4, 90), (4, 200), (5, 30), (6, 12), (7, 10)]
             .into_iter()
             .cycle()

@@ -9,6 +9,7 @@ use super::region::{Region, Scale, lane, rescale};
 use super::scout::Scout;
 use super::simd::{Instructions, Job, Plain, Scan, lanes};
 use super::track::{Record, Track};
+use crate::budget::Budget;
 use crate::certificate::Subtraction;
 use crate::covering::rounds::Tree;
 use crate::error::Result;
@@ -21,7 +22,7 @@ pub(super) struct Search<'a, W, const N: usize> {
     enough: &'a Rational,
     instructions: Instructions,
     /// The nodes of one turn.
-    budget: u64,
+    turn_length: u64,
     word: std::marker::PhantomData<W>,
 }
 
@@ -40,14 +41,14 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
             track,
             enough,
             instructions,
-            budget: (2_000_000 / work).clamp(8, 2000),
+            turn_length: (2_000_000 / work).clamp(8, 2000),
             word: Default::default(),
         }
     }
 
     #[cfg(feature = "frame")]
     pub(super) fn one_node_a_turn(self) -> Self {
-        Self { budget: 1, ..self }
+        Self { turn_length: 1, ..self }
     }
 
     /// A constant for four runners, which lets the compiler unroll everything.
@@ -188,8 +189,7 @@ impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
         let (mut scale, mut guide) = (Scale::new(track, &best.gap), Guide::new(track));
         guide.set_gap(track, &best.gap, scan);
         let (mut view, mut cuts, mut scout) = (View::<F, N>::blank(), Vec::with_capacity(32), None);
-        let budget = search.budget;
-        for done in 0..budget {
+        for done in 0..search.turn_length {
             let Some(region) = stack.last() else { return done };
             guide.look(region, d, scan, &mut view);
             let found = match guide.choose(&view, d) {
@@ -229,7 +229,7 @@ impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
                 }
             }
         }
-        budget
+        search.turn_length
     }
 }
 
@@ -237,7 +237,7 @@ impl<W: Word, const N: usize> Tree for Search<'_, W, N> {
     type Node = Region<W, N>;
     type Best = Record;
 
-    fn advance(&self, stack: &mut Vec<Region<W, N>>, best: &mut Record) -> Result<u64> {
+    fn advance(&self, stack: &mut Vec<Region<W, N>>, best: &mut Record, _: &Budget) -> Result<u64> {
         Ok(self.turn(stack, best, None))
     }
 

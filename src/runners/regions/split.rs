@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{Instructions, Outline, Record, Region, Search, Task, Track, dispatch, start};
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::exact::Word;
 
 impl<W: Word, const N: usize> Region<W, N> {
@@ -17,13 +19,20 @@ impl<W: Word, const N: usize> Region<W, N> {
 /// Splits the box into about `count` pieces of like size, dropping what is covered at `best`.
 ///
 /// A better record met on the way replaces `best`.
-pub(crate) fn split_box(track: &Track, best: &mut Record, count: usize) -> Vec<Outline> {
-    struct Split<'a>(&'a mut Record, usize);
+pub(crate) fn split_box(
+    track: &Track,
+    best: &mut Record,
+    count: usize,
+    budget: &Budget,
+) -> Result<Vec<Outline>> {
+    struct Split<'a>(&'a mut Record, usize, &'a Budget);
     impl Task for Split<'_> {
+        /// `None` if it must start again, or stop.
         type Output = Option<Vec<Outline>>;
 
         fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-            let (Self(best, count), d, gap) = (&self, track.speeds.len(), self.0.gap.clone());
+            let (Self(best, count, budget), d, gap) =
+                (&self, track.speeds.len(), self.0.gap.clone());
             let search = Search::<W, N>::new(track, &gap, Instructions::chosen()).one_node_a_turn();
             let (mut record, mut pieces) = ((*best).clone(), BTreeMap::new());
             let mut fresh = start::<W, N>(track, None, &gap);
@@ -39,6 +48,7 @@ pub(crate) fn split_box(track: &Track, best: &mut Record, count: usize) -> Vec<O
                 else {
                     break;
                 };
+                budget.check().ok()?;
                 fresh.push(largest);
                 search.turn(&mut fresh, &mut record, None);
                 if record.gap < gap {
@@ -54,8 +64,9 @@ pub(crate) fn split_box(track: &Track, best: &mut Record, count: usize) -> Vec<O
         }
     }
     loop {
-        if let Some(pieces) = dispatch(track, &best.gap.clone(), Split(best, count)) {
-            return pieces;
+        if let Some(pieces) = dispatch(track, &best.gap.clone(), Split(best, count, budget)) {
+            return Ok(pieces);
         }
+        budget.check()?;
     }
 }

@@ -1,0 +1,146 @@
+//! The one value that long work carries: its deadline, its cancellation and its progress.
+
+mod progress;
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use progress::Listener;
+pub(crate) use progress::Progress;
+pub use progress::{ProgressReport, show_progress};
+
+use crate::error::{Error, Result, ensure};
+
+/// How long work may go on, a way to cancel it, and a way to watch it.
+///
+/// Clones share the deadline and the cancellation, so one budget can serve many calls and threads.
+/// Work that is stopped returns [`Error::OutOfTime`] if it has proven bounds on μ, and
+/// [`Error::Unfinished`] if not.
+///
+/// ```
+/// use covrad::prelude::*;
+/// let budget = Budget::new();
+/// let options = Options::new().budget(&budget);
+/// let work = std::thread::spawn(move || Velocities::new(1..=20)?.mu_with(&options));
+/// budget.cancel();
+/// assert!(matches!(work.join().unwrap(), Err(Error::OutOfTime(_))));
+/// ```
+#[derive(Clone)]
+pub struct Budget {
+    end: Option<Instant>,
+    /// The seconds that each call gets from its own start. [`Self::start`] turns them into `end`.
+    per_call: Option<f64>,
+    /// Absent where nobody can cancel, which saves an allocation in calls of 0.1 µs.
+    cancelled: Option<Arc<AtomicBool>>,
+    listener: Option<Arc<Listener>>,
+}
+
+impl Budget {
+    pub(crate) const UNLIMITED: Self =
+        Self { end: None, per_call: None, cancelled: None, listener: None };
+
+    /// No deadline. It can still be cancelled.
+    pub fn new() -> Self {
+        Self { cancelled: Some(Arc::default()), ..Self::UNLIMITED }
+    }
+
+    /// A deadline this many seconds from now. Fails if the number is negative or not a number.
+    pub fn seconds(seconds: impl Into<f64>) -> Result<Self> {
+        Self::new().per_call(seconds.into()).start()
+    }
+
+    /// Sends the progress of the work to a function, about ten times a second, and prints none.
+    pub fn on_progress(self, listen: impl Fn(&ProgressReport) + Send + Sync + 'static) -> Self {
+        Self { listener: Some(Arc::new(Listener::new(listen))), ..self }
+    }
+
+    /// Stops all the work that has this budget or a clone of it. Any thread may call it.
+    pub fn cancel(&self) {
+        self.cancelled.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
+    }
+
+    /// Fails with [`Error::Unfinished`] once the work should stop. Call it in loops of your own.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.is_spent() { Err(Error::Unfinished(self.cause().into())) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(crate) fn is_spent(&self) -> bool {
+        self.is_cancelled() || self.end.is_some_and(|end| Instant::now() >= end)
+    }
+
+    /// [`Self::check`] for a loop whose steps are too short to read the clock in each.
+    #[inline]
+    pub(crate) fn check_at(&self, step: usize, every: usize) -> Result<()> {
+        if step % every == every - 1 { self.check() } else { Ok(()) }
+    }
+
+    #[inline]
+    fn is_cancelled(&self) -> bool {
+        self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
+    /// Why the work stopped, to begin a message with.
+    pub(crate) fn cause(&self) -> &'static str {
+        if self.is_cancelled() { "cancelled" } else { "out of time" }
+    }
+
+    pub(crate) fn has_deadline(&self) -> bool {
+        self.end.is_some()
+    }
+
+    /// The same, but no call may take longer than this.
+    pub(crate) fn per_call(self, seconds: f64) -> Self {
+        Self { per_call: Some(seconds), ..self }
+    }
+
+    /// `other`, with this one's limit for each call.
+    pub(crate) fn replaced_by(self, other: &Self) -> Self {
+        Self { per_call: self.per_call, ..other.clone() }
+    }
+
+    /// The budget of a call that starts now.
+    #[inline]
+    pub(crate) fn start(&self) -> Result<Self> {
+        let Some(seconds) = self.per_call else { return Ok(self.clone()) };
+        ensure!(seconds >= 0.0, Input, "the time limit must be a number of seconds, not {seconds}");
+        let own = Duration::try_from_secs_f64(seconds)
+            .ok()
+            .and_then(|limit| Instant::now().checked_add(limit));
+        Ok(Self { end: own.into_iter().chain(self.end).min(), per_call: None, ..self.clone() })
+    }
+
+    /// The budget that ends after this share of the time that is left now.
+    pub(crate) fn share(&self, share: f64) -> Self {
+        let end = self.end.map(|end| {
+            let now = Instant::now();
+            now + end.saturating_duration_since(now).mul_f64(share)
+        });
+        Self { end, ..self.clone() }
+    }
+
+    /// Starts to report a piece of work that is counted in this unit.
+    pub(crate) fn progress(&self, unit: &'static str, total: Option<u64>) -> Progress {
+        Progress::new(self.listener.as_ref(), unit, total)
+    }
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let left = self.end.map(|end| end.saturating_duration_since(Instant::now()).as_secs_f64());
+        match left.into_iter().chain(self.per_call).reduce(f64::min) {
+            _ if self.is_cancelled() => f.write_str("a cancelled budget"),
+            Some(seconds) => write!(f, "a budget of {seconds:.1} s"),
+            None => f.write_str("a budget with no deadline"),
+        }
+    }
+}

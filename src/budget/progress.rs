@@ -1,0 +1,160 @@
+//! Reports of progress: to a terminal, a notebook, a log, or the user's own function.
+
+use std::fmt;
+use std::io::{IsTerminal, Write};
+use std::panic::AssertUnwindSafe;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Mutex};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+static IN_NOTEBOOK: LazyLock<bool> =
+    LazyLock::new(|| std::env::var_os("EVCXR_IS_RUNTIME").is_some());
+static SHOWN: LazyLock<AtomicBool> = LazyLock::new(|| AtomicBool::new(*IN_NOTEBOOK));
+/// Held by the one piece of work that prints, so that work nested in it stays silent.
+static PRINTING: AtomicBool = AtomicBool::new(false);
+
+/// The time between two updates of a bar or a listener.
+const TICK: Duration = Duration::from_millis(100);
+
+/// Turns progress reports on or off. They start on in a notebook, and off elsewhere.
+///
+/// A terminal gets a bar on standard error. A notebook or a log gets a line now and then.
+/// Work that ends within two seconds prints nothing.
+pub fn show_progress(on: bool) {
+    SHOWN.store(on, Ordering::Relaxed);
+}
+
+/// Prints a line under the running cell, if there is one.
+fn tell_notebook(line: &str) {
+    if *IN_NOTEBOOK {
+        // evcxr streams whole lines of standard output; standard error can land in the next cell.
+        // A reader that went away is no reason to stop the work.
+        let _ = writeln!(std::io::stdout(), "{line}");
+    }
+}
+
+/// How far a piece of work has come. See [`Budget::on_progress`](crate::Budget::on_progress).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProgressReport {
+    /// What is counted, such as "vectors".
+    pub unit: &'static str,
+    /// How many are done.
+    pub done: u64,
+    /// How many there are, if that is known.
+    pub total: Option<u64>,
+    /// The time since the work began.
+    pub elapsed: Duration,
+    /// What is known so far, such as the best value. It may be empty.
+    pub note: String,
+}
+
+impl fmt::Display for ProgressReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { unit, done, total, elapsed, note } = self;
+        let of = total.map(|total| format!(" of {total}")).unwrap_or_default();
+        let separator = if note.is_empty() { "" } else { "; " };
+        write!(f, "{done}{of} {unit} in {} s{separator}{note}", elapsed.as_secs())
+    }
+}
+
+type Listen = dyn Fn(&ProgressReport) + Send + Sync;
+
+pub(super) struct Listener {
+    /// The wrapper keeps [`crate::Options`] usable in `catch_unwind`.
+    listen: AssertUnwindSafe<Box<Listen>>,
+    /// As [`PRINTING`] is.
+    is_taken: AtomicBool,
+}
+
+impl Listener {
+    pub(super) fn new(listen: impl Fn(&ProgressReport) + Send + Sync + 'static) -> Self {
+        Self { listen: AssertUnwindSafe(Box::new(listen)), is_taken: AtomicBool::new(false) }
+    }
+}
+
+/// The reporter of one piece of work.
+pub(crate) struct Progress(Option<Mutex<State>>);
+
+struct State {
+    report: ProgressReport,
+    start: Instant,
+    next: Duration,
+    listener: Option<Arc<Listener>>,
+    bar: Option<ProgressBar>,
+}
+
+impl Progress {
+    pub(super) fn new(
+        listener: Option<&Arc<Listener>>,
+        unit: &'static str,
+        total: Option<u64>,
+    ) -> Self {
+        let is_active = match listener {
+            Some(listener) => !listener.is_taken.swap(true, Ordering::Relaxed),
+            None => SHOWN.load(Ordering::Relaxed) && !PRINTING.swap(true, Ordering::Relaxed),
+        };
+        Self(is_active.then(|| {
+            let (elapsed, note) = (Duration::ZERO, String::new());
+            Mutex::new(State {
+                report: ProgressReport { unit, done: 0, total, elapsed, note },
+                start: Instant::now(),
+                next: if listener.is_some() { Duration::ZERO } else { Duration::from_secs(2) },
+                listener: listener.cloned(),
+                bar: None,
+            })
+        }))
+    }
+
+    #[cfg(feature = "frame")]
+    pub(crate) fn silent() -> Self {
+        Self(None)
+    }
+
+    pub(crate) fn advance(&self, steps: u64) {
+        self.advance_with(steps, String::new);
+    }
+
+    /// Also shows a note, such as the best value so far.
+    pub(crate) fn advance_with(&self, steps: u64, note: impl FnOnce() -> String) {
+        let Some(Ok(mut state)) = self.0.as_ref().map(Mutex::lock) else { return };
+        let State { report, start, next, listener, bar } = &mut *state;
+        (report.done, report.elapsed) = (report.done + steps, start.elapsed());
+        if report.elapsed < *next {
+            return;
+        }
+        (report.note, *next) = (note(), report.elapsed + TICK);
+        if let Some(listener) = listener {
+            return (listener.listen.0)(report);
+        }
+        if *IN_NOTEBOOK {
+            tell_notebook(&report.to_string());
+        } else if std::io::stderr().is_terminal() {
+            let bar = bar.get_or_insert_with(|| new_bar(report.total));
+            bar.set_position(report.done);
+            return bar.set_message(report.to_string());
+        } else {
+            let _ = writeln!(std::io::stderr(), "{report}");
+        }
+        *next = report.elapsed
+            + (report.elapsed / 3).clamp(Duration::from_secs(2), Duration::from_secs(60));
+    }
+}
+
+fn new_bar(total: Option<u64>) -> ProgressBar {
+    let template = if total.is_some() { "{bar:30} {msg}" } else { "{spinner} {msg}" };
+    let style = ProgressStyle::with_template(template).expect("a valid template");
+    total.map_or_else(ProgressBar::new_spinner, ProgressBar::new).with_style(style)
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        let Some(state) = &mut self.0 else { return };
+        let state = state.get_mut().unwrap_or_else(|poisoned| poisoned.into_inner());
+        state.bar.iter().for_each(ProgressBar::finish_and_clear);
+        let flag = state.listener.as_ref().map_or(&PRINTING, |listener| &listener.is_taken);
+        flag.store(false, Ordering::Relaxed);
+    }
+}
