@@ -73,7 +73,7 @@ pub use hypothesis::{
     ClaimReport, Family, Formula, Guess, Outcome, Spectrum, SpectrumCheck, SpectrumValue, at_least,
     at_most, guess_formula, test_claim,
 };
-pub use io::parse_list;
+pub use io::{check_writable, parse_list};
 pub use lattice::Lattice;
 #[cfg(feature = "plot")]
 pub use plot::Figure;

@@ -15,6 +15,7 @@ pub(crate) mod text;
 
 use std::path::Path;
 
+pub use atomic::check_writable;
 pub(crate) use column::Column;
 #[cfg(feature = "frame")]
 pub(crate) use layout::Numbers;

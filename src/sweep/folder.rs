@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -129,6 +129,6 @@ impl Folder {
     pub(super) fn store(&self, part: &Part, ending: &str, bytes: &[u8]) -> Result<()> {
         let path =
             self.path.join(format!("{}-{:016x}.{ending}", part.name, self.checksum(part, bytes)));
-        atomic::write(&path, |file| file.write_all(bytes).map_err(Error::io(&path)))
+        atomic::replace(&path, bytes)
     }
 }

@@ -68,7 +68,7 @@ fn encode(table: &Table) -> Vec<u8> {
     bytes
 }
 
-/// A table with no rows, and the rows in blocks. The scratch file lies beside `place`, and has no name.
+/// A table with no rows, and the rows in blocks. The scratch file lies in `place`, and has no name.
 pub(super) fn in_order(
     range: &Range,
     folder: &Folder,
@@ -76,7 +76,8 @@ pub(super) fn in_order(
     budget: &Budget,
 ) -> Result<(Table, impl Iterator<Item = Result<Table>> + Send + use<>)> {
     let (model, parts, failed) = (range.model()?, range.parts()?, Error::io(place));
-    let mut scratch = BufWriter::new(atomic::temporary_beside(place).map_err(&failed)?.into_file());
+    let mut scratch =
+        BufWriter::new(atomic::temporary_in(place, None).map_err(&failed)?.into_file());
     let (progress, mut runs, mut end) =
         (budget.progress("parts read", Some(parts.len() as u64)), Vec::new(), 0);
     for (_, parts) in &parts.iter().chunk_by(|part| part.sum) {

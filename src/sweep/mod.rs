@@ -215,9 +215,8 @@ impl Sweep {
     /// Writes one table, in lexicographic order and in little memory. It refuses gaps, and names them.
     pub fn merge(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, format) = (path.as_ref(), TableFormat::of_path(path.as_ref())?);
-        let is_inside =
-            path.parent().and_then(|parent| Path::new(".").join(parent).canonicalize().ok())
-                == self.path.canonicalize().ok();
+        let target = atomic::Target::of(path)?;
+        let is_inside = target.folder().canonicalize().ok() == self.path.canonicalize().ok();
         ensure!(
             !is_inside,
             Input,
@@ -225,8 +224,12 @@ impl Sweep {
             path.display()
         );
         let Job::Range(range) = &self.job else { return self.table()?.save(path) };
-        let (model, blocks) = merge::in_order(range, &self.complete_folder()?, path, &self.budget)?;
-        atomic::write(path, |file| export(&model, blocks, |block| block, format, file, path))
+        atomic::check_writable(path)?;
+        let folder = self.complete_folder()?;
+        atomic::write(path, |file| {
+            let (model, blocks) = merge::in_order(range, &folder, target.folder(), &self.budget)?;
+            export(&model, blocks, |block| block, format, file, path)
+        })
     }
 
     /// The merged table, in memory. For one vector it has one row.
@@ -242,12 +245,8 @@ impl Sweep {
             table.columns.splice(table.runners()..table.runners(), columns);
             return Ok(table);
         };
-        let (mut table, blocks) = merge::in_order(
-            range,
-            &self.complete_folder()?,
-            &std::env::temp_dir().join("merge"),
-            &self.budget,
-        )?;
+        let (mut table, blocks) =
+            merge::in_order(range, &self.complete_folder()?, &std::env::temp_dir(), &self.budget)?;
         for block in blocks {
             table.append_within_limit(block?)?;
         }
