@@ -15,6 +15,9 @@ use crate::io::atomic::{self, TEMPORARY_PREFIX};
 /// A part is written in one go, so a temporary file this old belongs to a dead process.
 const STALE: Duration = Duration::from_secs(600);
 
+/// Files that fail their checksum go here. Dataset readers pass over a name with an underscore.
+const ASIDE: &str = "_set-aside";
+
 /// A unit of work.
 pub(super) struct Part {
     pub(super) name: String,
@@ -71,6 +74,17 @@ impl Folder {
         Ok(folder)
     }
 
+    /// The number of files that are named as parts are, of whatever plan.
+    pub(super) fn count_parts(&self) -> usize {
+        let is_part = |name: &str| {
+            ["sum", "piece"].iter().any(|stem| {
+                name.strip_prefix(stem)
+                    .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+            })
+        };
+        self.files.iter().filter(|(name, _)| is_part(name)).map(|(_, files)| files.len()).sum()
+    }
+
     fn checksum(&self, part: &Part, bytes: &[u8]) -> u64 {
         xxh3_64_with_seed(bytes, xxh3_64_with_seed(part.name.as_bytes(), self.fingerprint))
     }
@@ -79,19 +93,24 @@ impl Folder {
         self.files.get(&part.name).map_or(&[], |files| files)
     }
 
+    /// Whether a file passes its checksum. `None` if another process has moved it away.
+    fn is_whole(&self, part: &Part, checksum: u64, path: &Path) -> Result<Option<bool>> {
+        self.budget.check()?;
+        match fs::read(path) {
+            Ok(bytes) => Ok(Some(self.checksum(part, &bytes) == checksum)),
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+            Err(error) => Err(Error::io(path)(error)),
+        }
+    }
+
     /// Reads the part's file, and checks it.
     pub(super) fn state(&self, part: &Part) -> Result<State> {
         let mut state = State::Missing;
         for (checksum, path) in self.files_of(part) {
-            self.budget.check()?;
-            match fs::read(path) {
-                Ok(bytes) if self.checksum(part, &bytes) == *checksum => {
-                    return Ok(State::Done(path.clone()));
-                }
-                Ok(_) => state = State::Damaged,
-                // Another process has tidied it away.
-                Err(error) if error.kind() == ErrorKind::NotFound => {}
-                Err(error) => return Err(Error::io(path)(error)),
+            match self.is_whole(part, *checksum, path)? {
+                Some(true) => return Ok(State::Done(path.clone())),
+                Some(false) => state = State::Damaged,
+                None => {}
             }
         }
         Ok(state)
@@ -105,19 +124,33 @@ impl Folder {
         Ok(path)
     }
 
-    /// Whether the part is done. It removes any damaged or second file of it, which dataset readers would trip on.
+    /// Whether the part is done. Any damaged or second file of it, which dataset readers would trip
+    /// on, is set aside. None is deleted, since the fault may lie in the reading or in the manifest.
     pub(super) fn tidy(&self, part: &Part) -> Result<bool> {
-        let kept = if let State::Done(path) = self.state(part)? { Some(path) } else { None };
-        for (_, path) in self.files_of(part).iter().filter(|(_, path)| Some(path) != kept.as_ref())
-        {
-            match fs::remove_file(path) {
-                Err(error) if error.kind() != ErrorKind::NotFound => {
-                    return Err(Error::io(path)(error));
-                }
-                _ => {}
+        let mut is_done = false;
+        for (checksum, path) in self.files_of(part) {
+            match self.is_whole(part, *checksum, path)? {
+                Some(true) if !is_done => is_done = true,
+                Some(_) => self.set_aside(path).map_err(Error::io(path))?,
+                None => {}
             }
         }
-        Ok(kept.is_some())
+        Ok(is_done)
+    }
+
+    pub(super) fn set_aside(&self, path: &Path) -> std::io::Result<()> {
+        let unless = |kind: ErrorKind, result: std::io::Result<()>| {
+            result.or_else(|error| if error.kind() == kind { Ok(()) } else { Err(error) })
+        };
+        let aside = self.path.join(ASIDE);
+        unless(ErrorKind::AlreadyExists, fs::create_dir(&aside))?;
+        // Whoever may write to the sweep must be able to write here.
+        let _ =
+            fs::metadata(&self.path).and_then(|own| fs::set_permissions(&aside, own.permissions()));
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let mut names = (1..).map(|copy| aside.join(format!("{name}.{copy}")));
+        let free = names.find(|name| !name.exists()).expect("finitely many files");
+        unless(ErrorKind::NotFound, fs::rename(path, free))
     }
 
     /// Removes what killed processes left behind.

@@ -2,24 +2,28 @@
 
 use std::fmt;
 use std::fs::{self, File};
+use std::io::ErrorKind;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::folder::Part;
+use super::folder::{Folder, Part, State};
 use super::range::Range;
 use super::tree::Tree;
 use crate::budget::Budget;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result, bail, ensure};
 use crate::io::{atomic, text};
 use crate::runners::Velocities;
 use crate::table::Measure;
 
 /// The underscore makes dataset readers pass over it.
-pub(super) const FILE: &str = "_manifest.json";
+const FILE: &str = "_manifest.json";
 const LOCK: &str = "_lock";
 const FORMAT: &str = "covrad-sweep";
 const VERSION: u64 = 1;
+const RECOVERY: &str = "Nothing was changed. If the file system is at fault, try again later. Else \
+    put back a copy of the manifest, or run `covrad sweep recover` on the folder, with the options \
+    that started the sweep";
 
 /// What a sweep is to compute.
 #[derive(Clone, Debug)]
@@ -165,7 +169,8 @@ fn checksum(job: &Job) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(job).expect("plain data")))
 }
 
-pub(super) fn read(folder: &Path) -> Result<Option<Job>> {
+/// `None` only if the system says that there is no such file. Any other failure is an error.
+fn read(folder: &Path) -> Result<Option<Job>> {
     let parse = |text: text::Text| {
         let damaged = |error| Error::Input(format!("the manifest is damaged: {error}"));
         let Manifest::<serde::de::IgnoredAny> { format, version, .. } =
@@ -184,48 +189,125 @@ pub(super) fn read(folder: &Path) -> Result<Option<Job>> {
         );
         manifest.job.parts().map(|_| manifest.job)
     };
-    let path = folder.join(FILE);
-    path.exists().then(|| text::parse_file(&path, text::LARGE_FILE, parse)).transpose()
+    match text::parse_file(&folder.join(FILE), text::LARGE_FILE, parse) {
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => Ok(None),
+        Err(Error::Input(cause)) if !cause.contains("this covrad reads version") => {
+            bail!(Input, "{cause}. {RECOVERY}")
+        }
+        other => other.map(Some),
+    }
 }
 
-/// The job for this plan, after writing or updating the manifest if need be.
-pub(super) fn create(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
-    let settle = |stored: Option<Job>| {
-        let Some(mut job) = stored else { return Ok((Job::new(plan, budget)?, true)) };
-        ensure!(
-            plan.fits(&job.plan()),
-            Input,
-            "this folder holds {}, and not {plan}; use another folder",
-            job.plan()
-        );
-        let is_raised = plan.bound() > job.plan().bound();
-        if let (Job::Range(range), Some(bound)) = (&mut job, plan.bound()) {
-            range.max_sum = bound;
-        }
-        Ok((job, is_raised))
+/// The job of the folder, or `None` if it holds neither a manifest nor parts.
+pub(super) fn stored(folder: &Path, budget: &Budget) -> Result<Option<Job>> {
+    if let Some(job) = read(folder)? {
+        return Ok(Some(job));
+    }
+    let parts = match Folder::list(folder, String::new(), budget.clone()) {
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => return Ok(None),
+        listed => listed?.count_parts(),
     };
-    let (job, is_new) = settle(read(folder)?)?;
-    job.parts()?;
-    if !is_new {
+    // Another process may have started the sweep in the meantime.
+    let job = read(folder)?;
+    ensure!(
+        job.is_some() || parts == 0,
+        Input,
+        "{}: the folder holds {parts} finished parts, but no {FILE}. {RECOVERY}",
+        folder.display()
+    );
+    Ok(job)
+}
+
+pub(super) fn open(folder: &Path) -> Result<Job> {
+    stored(folder, &Budget::UNLIMITED)?.ok_or_else(|| {
+        Error::Input(format!("{}: this is no sweep folder: it has no {FILE}", folder.display()))
+    })
+}
+
+/// Keeps other processes from writing the manifest, as far as the file system and the modes allow.
+///
+/// Without a lock, the checksums still keep the parts of different plans apart.
+fn lock(folder: &Path) -> Option<File> {
+    let path = folder.join(LOCK);
+    // Another user's file may open only for reading, which is enough to lock it.
+    let file = File::options().append(true).create(true).open(&path).or_else(|_| File::open(&path));
+    file.ok().filter(|file| file.lock().is_ok())
+}
+
+fn write(folder: &Path, job: &Job) -> Result<()> {
+    let manifest =
+        Manifest { format: FORMAT.into(), version: VERSION, checksum: checksum(job), job };
+    let text = serde_json::to_string(&manifest).expect("plain data") + "\n";
+    atomic::replace(&folder.join(FILE), text.as_bytes())
+}
+
+/// The stored job with the plan's bound, and whether that is higher than the stored one.
+fn fit(folder: &Path, mut job: Job, plan: &Plan) -> Result<(Job, bool)> {
+    ensure!(
+        plan.fits(&job.plan()),
+        Input,
+        "{}: this folder holds {}, and not {plan}; use another folder",
+        folder.display(),
+        job.plan()
+    );
+    let is_raised = plan.bound() > job.plan().bound();
+    if let (Job::Range(range), Some(bound)) = (&mut job, plan.bound()) {
+        range.max_sum = bound;
+    }
+    job.parts().map(|_| (job, is_raised))
+}
+
+/// The job for this plan in a folder that has a manifest, after raising the bound if need be.
+pub(super) fn resume(folder: &Path, plan: &Plan) -> Result<Job> {
+    if let (job, false) = fit(folder, open(folder)?, plan)? {
         return Ok(job);
     }
-    // Two processes may start at once, with different plans. Where the file system has no locks,
-    // the checksums still keep their parts apart.
-    fs::create_dir_all(folder).map_err(Error::io(folder))?;
-    let lock = File::create(folder.join(LOCK)).map_err(Error::io(folder))?;
-    let _ = lock.lock();
-    let (job, is_new) = read(folder)?.map_or(Ok((job, true)), |stored| settle(Some(stored)))?;
-    if is_new {
-        let manifest = Manifest {
-            format: FORMAT.into(),
-            version: VERSION,
-            checksum: checksum(&job),
-            job: &job,
-        };
-        atomic::write_text(
-            &folder.join(FILE),
-            &(serde_json::to_string(&manifest).expect("plain data") + "\n"),
-        )?;
+    let _lock = lock(folder);
+    let (job, is_raised) = fit(folder, open(folder)?, plan)?;
+    if is_raised {
+        write(folder, &job)?;
     }
     Ok(job)
+}
+
+/// The same, but it starts a folder that holds no sweep.
+pub(super) fn create(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
+    if stored(folder, budget)?.is_none() {
+        atomic::check_writable(folder.join(FILE))?;
+        let job = Job::new(plan, budget)?;
+        job.parts()?;
+        fs::create_dir_all(folder).map_err(Error::io(folder))?;
+        // Two processes may start at once, with different plans.
+        let _lock = lock(folder);
+        if stored(folder, budget)?.is_none() {
+            return write(folder, &job).map(|()| job);
+        }
+    }
+    resume(folder, plan)
+}
+
+/// Writes a lost or damaged manifest again, if the checksums show that the parts are of this plan.
+pub(super) fn recover(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
+    match read(folder) {
+        Ok(Some(_)) => return resume(folder, plan),
+        Err(Error::Input(cause)) if cause.ends_with(RECOVERY) => {}
+        other => drop(other?),
+    }
+    let job = Job::new(plan, budget)?;
+    let (files, _lock) = (Folder::list(folder, job.fingerprint(), budget.clone())?, lock(folder));
+    for part in job.parts()? {
+        if let State::Done(_) = files.state(&part)? {
+            if folder.join(FILE).exists() {
+                files.set_aside(&folder.join(FILE)).map_err(Error::io(folder))?;
+            }
+            return write(folder, &job).map(|()| job);
+        }
+    }
+    bail!(
+        Input,
+        "{}: none of the {} parts here belongs to {}, so nothing was changed; give the options that started the sweep, with any --part-size",
+        folder.display(),
+        files.count_parts(),
+        job.plan()
+    )
 }

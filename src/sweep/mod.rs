@@ -98,34 +98,43 @@ impl Sweep {
     ///
     /// Only the bound may differ. A higher one adds parts. A lower one leaves the folder as it is,
     /// and this handle then sees only the vectors within it.
+    ///
+    /// A folder with parts but no readable manifest is refused: see [`Self::recover`].
     pub fn create(folder: impl AsRef<Path>, plan: &Plan) -> Result<Self> {
         Self::create_within(folder, plan, &Budget::UNLIMITED)
     }
 
     /// The same within a budget, which the handle keeps. Splitting one hard vector can take minutes.
     pub fn create_within(folder: impl AsRef<Path>, plan: &Plan, budget: &Budget) -> Result<Self> {
-        let path = folder.as_ref().to_owned();
-        let job = manifest::create(&path, plan, budget).map_err(|error| match error {
+        let job = manifest::create(folder.as_ref(), plan, budget).map_err(|error| match error {
             Error::Unfinished(cause) => Error::Unfinished(format!(
-                "{cause} while splitting the vector into pieces; nothing is stored yet"
+                "{cause} while setting up the sweep; nothing is stored yet"
             )),
-            other => other.at(path.display()),
+            other => other,
         })?;
-        Ok(Self { path, job, budget: budget.clone() })
+        Ok(Self::of(folder.as_ref(), job).budget(budget))
     }
 
     /// Opens a folder with the plan that it holds.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
-        let path = folder.as_ref().to_owned();
-        let Some(job) = manifest::read(&path)? else {
-            bail!(
-                Input,
-                "{}: this is no sweep folder: it has no {}",
-                path.display(),
-                manifest::FILE
-            );
-        };
-        Ok(Self { path, job, budget: Budget::UNLIMITED })
+        Ok(Self::of(folder.as_ref(), manifest::open(folder.as_ref())?))
+    }
+
+    /// As [`Self::create`], but it never starts a folder. A task on a cluster should use this.
+    pub fn resume(folder: impl AsRef<Path>, plan: &Plan) -> Result<Self> {
+        Ok(Self::of(folder.as_ref(), manifest::resume(folder.as_ref(), plan)?))
+    }
+
+    /// Writes a lost or damaged manifest again, from the plan that started the sweep.
+    ///
+    /// The checksums of the parts tell whether it is that plan. If it is not, nothing is changed.
+    pub fn recover(folder: impl AsRef<Path>, plan: &Plan, budget: &Budget) -> Result<Self> {
+        Ok(Self::of(folder.as_ref(), manifest::recover(folder.as_ref(), plan, budget)?)
+            .budget(budget))
+    }
+
+    fn of(path: &Path, job: Job) -> Self {
+        Self { path: path.to_owned(), job, budget: Budget::UNLIMITED }
     }
 
     /// The plan, from which one with a higher bound can be made.

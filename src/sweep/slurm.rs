@@ -151,7 +151,7 @@ case "$SLURM_ARRAY_TASK_ID" in
 {cases}
 esac
 for shard in $shards; do
-  {program} sweep run {folder}{bound} --shard "$shard/{count}" --threads "${{SLURM_CPUS_PER_TASK:-1}}"
+  {program} sweep run {folder}{bound} --existing --shard "$shard/{count}" --threads "${{SLURM_CPUS_PER_TASK:-1}}"
 done
 "#,
             missing.len()

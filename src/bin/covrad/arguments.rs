@@ -266,6 +266,15 @@ pub(crate) enum Sweep {
         /// Only shard I of N, counting from 0
         #[arg(long, value_name = "I/N", value_parser = shard)]
         shard: Option<(usize, usize)>,
+        /// Fail if the folder holds no sweep, and start none. Slurm tasks run with this
+        #[arg(long)]
+        existing: bool,
+    },
+    /// Write a lost or damaged manifest again, from the options that started the sweep
+    #[command(after_help = "Example:\n  covrad sweep recover quads --runners 4 --max-sum 300")]
+    Recover {
+        #[command(flatten)]
+        plan: Plan,
     },
     /// Say which parts are missing or damaged
     #[command(after_help = "Example:\n  covrad sweep status quads")]

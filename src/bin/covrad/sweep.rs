@@ -7,39 +7,49 @@ use crate::output::{Status, say};
 use crate::values::whole;
 
 impl arguments::Plan {
-    /// Options that name a job must name it whole. With none, or just a bound, the folder's plan holds.
-    fn sweep(&self, budget: &Budget) -> Result<Sweep> {
+    fn names_a_job(&self) -> bool {
         let quantity = &self.quantity;
-        let names_a_job = self.runners.is_some() || quantity.loneliness || quantity.above.is_some();
-        let stored = Sweep::open(&self.dir).map(|sweep| sweep.plan());
-        let plan = match (&self.vector, self.max_sum, stored) {
+        self.runners.is_some()
+            || self.vector.is_some()
+            || quantity.loneliness
+            || quantity.above.is_some()
+    }
+
+    /// Options that name a job must name it whole. With none, or just a bound, the stored plan holds.
+    fn plan(&self, stored: Option<Plan>) -> Result<Plan> {
+        let plan = match (&self.vector, self.max_sum, stored.filter(|_| !self.names_a_job())) {
             (Some(vector), ..) => Plan::vector(vector.parse()?),
-            (_, None, Ok(plan)) if !names_a_job => plan,
-            (_, Some(bound), Ok(plan)) if !names_a_job && plan.bound().is_some() => {
-                plan.max_sum(bound)
-            }
+            (_, None, Some(plan)) => plan,
+            (_, Some(bound), Some(plan)) if plan.bound().is_some() => plan.max_sum(bound),
             (_, Some(bound), _) => {
-                Plan::range(self.runners.unwrap_or(3), bound).measure(quantity.measure()?)
+                Plan::range(self.runners.unwrap_or(3), bound).measure(self.quantity.measure()?)
             }
-            (_, None, Err(error)) if !names_a_job => {
-                return Err(Error::Input(format!(
-                    "{error}; a new sweep needs --max-sum or --vector"
-                )));
-            }
-            _ => return Err(Error::Input("a range needs --max-sum".into())),
+            _ => return Err(Error::Input("a sweep needs --max-sum or --vector".into())),
         };
-        Sweep::create_within(
-            &self.dir,
-            &self.part_size.into_iter().fold(plan, Plan::part_size),
-            budget,
-        )
+        Ok(self.part_size.into_iter().fold(plan, Plan::part_size))
+    }
+
+    fn sweep(&self, must_exist: bool, budget: &Budget) -> Result<Sweep> {
+        match Sweep::open(&self.dir) {
+            Ok(stored) => {
+                Ok(Sweep::resume(&self.dir, &self.plan(Some(stored.plan()))?)?.budget(budget))
+            }
+            Err(error @ Error::Io { .. }) => Err(error),
+            Err(error) if must_exist => Err(error),
+            Err(error) if self.max_sum.is_none() && !self.names_a_job() => {
+                Err(Error::Input(format!("{error}; a new sweep needs --max-sum or --vector")))
+            }
+            // This refuses a folder with parts, or with a manifest that is damaged.
+            Err(_) => Sweep::create_within(&self.dir, &self.plan(None)?, budget),
+        }
     }
 }
 
 pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> {
     match command {
-        arguments::Sweep::Run { plan, shard } => {
-            let (sweep, (index, count)) = (plan.sweep(&common.budget)?, shard.unwrap_or((0, 1)));
+        arguments::Sweep::Run { plan, shard, existing } => {
+            let (sweep, (index, count)) =
+                (plan.sweep(existing, &common.budget)?, shard.unwrap_or((0, 1)));
             let computed = sweep.run_shard(index, count)?;
             common.note(format_args!(
                 "computed {computed} parts; {} is complete",
@@ -50,6 +60,10 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             } else {
                 Ok(Status::Done)
             }
+        }
+        arguments::Sweep::Recover { plan } => {
+            let status = Sweep::recover(&plan.dir, &plan.plan(None)?, &common.budget)?.status()?;
+            common.print(&status, &status)
         }
         arguments::Sweep::Status { dir } => {
             let status = Sweep::open(dir)?.budget(&common.budget).status()?;
@@ -77,7 +91,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             let slurm = max_running
                 .into_iter()
                 .fold(array_limit.into_iter().fold(slurm, Slurm::array_limit), Slurm::max_running);
-            let sweep = plan.sweep(&common.budget)?;
+            let sweep = plan.sweep(false, &common.budget)?;
             match if print { sweep.slurm_script(&slurm)? } else { sweep.submit(&slurm)? } {
                 Some(text) => say(text.trim_end()),
                 None => {
