@@ -12,6 +12,9 @@ use crate::error::{Error, Result, bail, ensure, quoted};
 /// Slurm's own default for `MaxArraySize`.
 const DEFAULT_ARRAY_LIMIT: usize = 1001;
 
+/// The most shards that a script lists: 60 kB at most, where Slurm's default limit is 4 MB.
+const MAX_LISTED: usize = 2000;
+
 /// How to submit a sweep.
 #[derive(Clone, Debug)]
 pub struct Slurm {
@@ -132,29 +135,40 @@ impl Sweep {
             "the limits allow no task of an array to run"
         );
         let throttle = slurm.max_running.map(|most| format!("%{most}")).unwrap_or_default();
-        let cases = (0..tasks)
-            .map(|task| {
+        let (count, choice) = if missing.len() <= MAX_LISTED {
+            let case = |task: usize| {
                 format!("  {task}) shards='{}' ;;", missing[task..].iter().step_by(tasks).join(" "))
-            })
-            .join("\n");
+            };
+            (
+                slurm.shards,
+                format!(
+                    "case \"$SLURM_ARRAY_TASK_ID\" in\n{}\nesac",
+                    (0..tasks).map(case).join("\n")
+                ),
+            )
+        } else {
+            // The parts are dealt out afresh, one shard to a task, which skips those that are done.
+            (tasks, "shards=$SLURM_ARRAY_TASK_ID".to_owned())
+        };
         let folder = shell_word(&std::path::absolute(&self.path).map_err(Error::io(&self.path))?)?;
         let bound =
             self.plan().bound().map(|bound| format!(" --max-sum {bound}")).unwrap_or_default();
-        let (program, last, count) = (shell_word(&slurm.program)?, tasks - 1, slurm.shards);
+        let (program, last) = (shell_word(&slurm.program)?, tasks - 1);
         Ok(Some(format!(
             r#"#!/bin/sh
 #SBATCH --job-name=covrad
 #SBATCH --array=0-{last}{throttle}
-{directives}# {} of {count} shards are missing, and go to {tasks} tasks.
+{directives}# {} of {} shards are missing, and go to {tasks} tasks.
 set -eu
-case "$SLURM_ARRAY_TASK_ID" in
-{cases}
-esac
+{choice}
+# Under --exclusive, Slurm sets only the second of these.
+threads=${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}
 for shard in $shards; do
-  {program} sweep run {folder}{bound} --existing --shard "$shard/{count}" --threads "${{SLURM_CPUS_PER_TASK:-1}}"
+  {program} sweep run {folder}{bound} --existing --shard "$shard/{count}" --threads "$threads"
 done
 "#,
-            missing.len()
+            missing.len(),
+            slurm.shards
         )))
     }
 
@@ -174,7 +188,12 @@ done
         let output = sbatch.wait_with_output().map_err(&failed)?;
         let said =
             String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim().to_owned();
-        ensure!(output.status.success(), Check, "sbatch failed ({}): {said}", output.status);
+        let hint = if said.contains("MaxSubmitJob") {
+            "\nEach task counts as a job, so set --array-limit below your MaxSubmitJobs"
+        } else {
+            ""
+        };
+        ensure!(output.status.success(), Check, "sbatch failed ({}): {said}{hint}", output.status);
         written.map(|()| Some(said)).map_err(failed)
     }
 }
