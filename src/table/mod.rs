@@ -30,7 +30,9 @@ use crate::runners::Velocities;
 /// Velocity vectors with exact values, one vector a row.
 ///
 /// The columns are `v1`…`vd`, then `mu_num`, `mu_den`, `gap_num` and `gap_den`, or `ml_num` and
-/// `ml_den` for maximum loneliness, then any others. The *value* of a row is its μ, or else its ML.
+/// `ml_den` for maximum loneliness, then any others. The *value* of a row is its μ or its ML,
+/// whichever was computed last.
+///
 /// A table holds plain vectors and no polars data, so it stays right between the cells of any kernel.
 ///
 /// ```
@@ -125,7 +127,11 @@ impl Table {
     pub(crate) fn quantity(&self) -> Result<Quantity> {
         let found = [Quantity::Mu, Quantity::Loneliness]
             .into_iter()
-            .find(|quantity| self.fraction_columns(quantity.name()).is_some());
+            .filter(|quantity| self.fraction_columns(quantity.name()).is_some())
+            // What was computed last stands first.
+            .min_by_key(|quantity| {
+                self.columns.iter().position(|(name, _)| name == quantity.column_names()[0])
+            });
         found.ok_or_else(|| {
             crate::Error::Input(
                 "the table has no values of μ or of maximum loneliness; compute them first".into(),
