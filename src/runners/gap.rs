@@ -13,6 +13,9 @@ use crate::exact::{Exact, Rational, frac};
 /// The most runners that the regions engine takes.
 const REGION_RUNNERS: usize = regions::MAX_RUNNERS;
 
+/// The largest sum of speeds that it takes. Its guide places arcs with 24-bit floats.
+const REGION_SUM: i64 = 250_000;
+
 /// μ(Z_v), the covering radius of the runners' zonotope.
 ///
 /// Three runners take O(log v) steps. For more, the work grows exponentially with their number, and
@@ -58,7 +61,7 @@ pub(crate) fn region_speeds(v: &Velocities) -> Option<Vec<i64>> {
         ..=4 => 15_000,
         5 => 30_000,
         6 => 60_000,
-        7..=REGION_RUNNERS => 250_000,
+        7..=REGION_RUNNERS => REGION_SUM,
         _ => 0,
     })
 }
@@ -232,11 +235,17 @@ impl Velocities {
 
     /// The same, with an engine or a time limit.
     pub fn is_mu_below_with(&self, r: impl Exact, options: &Options) -> Result<bool> {
-        let r = r.to_rational()?;
+        let (r, method) = (r.to_rational()?, self.method(options));
+        // A named engine that does not apply is an error, however easy the question.
+        if options.engine != Engine::Auto
+            && let Err(error) = method
+        {
+            return Err(error);
+        }
         if r <= 0 || r > mu_of(&least_gap(self.runners())) {
             return Ok(r > 0);
         }
-        let Method::Regions(track) = self.method(options)? else {
+        let Method::Regions(track) = method? else {
             return match self.mu_with(options) {
                 Err(Error::OutOfTime(bounds)) if bounds.upper < r || bounds.lower >= r => {
                     Ok(bounds.upper < r)
@@ -279,13 +288,20 @@ impl Velocities {
             (Engine::Auto | Engine::Planar, 3) => Method::Planar,
             (Engine::Planar, _) => bail!(Input, "the planar engine takes three runners, not {d}"),
             (_, 1) | (Engine::Auto, 2) => Method::Trivial,
-            (Engine::Auto | Engine::Regions, _) => match region_speeds(self) {
+            (Engine::Regions, _) => match self.small(REGION_SUM).filter(|_| d <= REGION_RUNNERS) {
+                Some(speeds) => Method::Regions(Track::new(&speeds)),
+                None => bail!(
+                    Limit,
+                    "the regions engine is limited to {REGION_RUNNERS} runners whose speeds sum to {REGION_SUM} at most; the default engine takes up to {MAX_POLYTOPE_RUNNERS} at any speeds"
+                ),
+            },
+            (Engine::Auto, _) => match region_speeds(self) {
                 Some(speeds) => Method::Regions(Track::new(&speeds)),
                 None if d <= MAX_POLYTOPE_RUNNERS => Method::Polytope(Engine::Branch),
                 None => bail!(
                     Limit,
                     "the exact gap is limited to {MAX_POLYTOPE_RUNNERS} runners at any speeds, and to \
-                     {REGION_RUNNERS} whose speeds sum to 250000 at most; a search gives an upper bound"
+                     {REGION_RUNNERS} whose speeds sum to {REGION_SUM} at most; a search gives an upper bound"
                 ),
             },
             _ => Method::Polytope(engine),
