@@ -2,6 +2,7 @@
 
 mod arguments;
 mod output;
+mod results;
 mod sweep;
 mod table;
 mod values;

@@ -2,7 +2,7 @@
 
 use std::io::stdout;
 
-use covrad::{Measure, Result, Spectrum, Table, TableFormat, vectors};
+use covrad::{Measure, Result, Spectrum, Table, TableFormat, check_writable, vectors};
 
 use crate::arguments::{self, Common, Form, Quantity};
 use crate::output::{Status, warn};
@@ -20,16 +20,26 @@ impl Quantity {
 pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
     let measure = arguments.quantity.measure()?.budget(&common.budget);
     let format = if common.json { TableFormat::JsonLines } else { TableFormat::Csv };
-    // A wrong ending is found before the work.
-    arguments.out.as_deref().map(TableFormat::of_path).transpose()?;
+    // What cannot be done is found before the work.
+    if let Some(path) = &arguments.out {
+        TableFormat::of_path(path).and_then(|_| check_writable(path))?;
+    }
+    let spectrum = arguments.check.map(|form| match form {
+        Form::Kravitz => Spectrum::Kravitz,
+        Form::Extended => Spectrum::Extended,
+        Form::FanSun => Spectrum::FanSun,
+    });
+    let check_applies = |empty: Table| spectrum.map_or(Ok(()), |form| empty.check(form).map(drop));
     let table = if let Some(path) = &arguments.from {
         let table = Table::load(path)?;
         table
             .notes()
             .iter()
             .for_each(|note| common.note(format_args!("note: {}: {note}", path.display())));
+        check_applies(table.head(0).compute(&measure)?)?;
         table.compute(&measure)?
     } else {
+        check_applies(vectors(arguments.runners).max_sum(0).table_of(&measure)?)?;
         let range = vectors(arguments.runners)
             .max_sum(arguments.max_sum.unwrap_or(u64::MAX))
             .max_speed(arguments.max_speed.unwrap_or(u64::MAX));
@@ -44,12 +54,8 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
         .out
         .as_ref()
         .map_or_else(|| table.write(format, stdout()), |path| table.save(path))?;
-    let Some(form) = arguments.check else { return Ok(Status::Done) };
-    let check = table.check(match form {
-        Form::Kravitz => Spectrum::Kravitz,
-        Form::Extended => Spectrum::Extended,
-        Form::FanSun => Spectrum::FanSun,
-    })?;
+    let Some(spectrum) = spectrum else { return Ok(Status::Done) };
+    let check = table.check(spectrum)?;
     warn(&check.to_string());
     Ok(Status::of_check(check.holds()))
 }

@@ -11,6 +11,7 @@ use serde_json::json;
 
 use crate::arguments::{Body, Common, Method};
 use crate::output::Status;
+use crate::results::check_picture;
 
 fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
     let v: Velocities = words.join(" ").parse()?;
@@ -18,16 +19,6 @@ fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
         common.note(format_args!("note: {v} has equal speeds, so it is outside the conjecture"));
     }
     Ok(v)
-}
-
-/// Finds a wrong name for a picture before the work, and not after it.
-fn check_picture(path: Option<&Path>) -> Result<()> {
-    match path
-        .filter(|path| !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")))
-    {
-        Some(path) => Err(Error::Input(format!("{}: a picture is saved as .svg", path.display()))),
-        None => Ok(()),
-    }
 }
 
 fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
@@ -45,7 +36,7 @@ pub(crate) fn mu(
     covers: Option<Rational>,
     common: &Common,
 ) -> Result<Status> {
-    check_picture(method.plot.as_deref())?;
+    method.check_paths(&[&body.file, &body.lattice])?;
     let result = || match (&body.file, below) {
         (Some(file), _) => {
             mu_of_polytope(&Polytope::load(file)?, body.lattice.as_deref(), method, covers, common)
@@ -60,51 +51,37 @@ pub(crate) fn mu(
             Ok(Status::of_check(is_below))
         }
         (None, None) => {
-            let worst = worst_case(&body.velocities, method, common)?;
-            common.print(&worst.mu, &whole(&worst, common)?)?;
-            if let Some(path) = &method.plot {
-                worst.velocities.zonotope()?.covering()?.plot()?.save(path)?;
-            }
-            certify(&worst, method, common)
+            let v = velocities(&body.velocities, common)?;
+            method.check_drawable(v.runners() - 1)?;
+            let worst = worst_case(&v, method, common)?;
+            method.deliver(
+                whole(&worst, common).and_then(|whole| common.print(&worst.mu, &whole)),
+                || worst.certificate(&common.options().engine(method.engine)),
+                || worst.covering(&common.budget)?.plot(),
+            )
         }
     };
     common.or_bounds(result(), "mu", Rational::clone)
 }
 
 pub(crate) fn gap(words: &[String], method: &Method, common: &Common) -> Result<Status> {
-    check_picture(method.plot.as_deref())?;
-    let result = worst_case(words, method, common).and_then(|worst| {
-        common.print(&worst.gap, &whole(&worst, common)?)?;
-        method.plot.as_ref().map_or(Ok(()), |path| worst.plot()?.save(path))?;
-        certify(&worst, method, common)
+    method.check_paths(&[])?;
+    let result = worst_case(&velocities(words, common)?, method, common).and_then(|worst| {
+        method.deliver(
+            whole(&worst, common).and_then(|whole| common.print(&worst.gap, &whole)),
+            || worst.certificate(&common.options().engine(method.engine)),
+            || worst.plot(),
+        )
     });
     common.or_bounds(result, "gap", |mu| (1 - mu) / 2)
 }
 
-fn worst_case(words: &[String], method: &Method, common: &Common) -> Result<WorstCase> {
-    let v = velocities(words, common)?;
+fn worst_case(v: &Velocities, method: &Method, common: &Common) -> Result<WorstCase> {
     if method.engine == Engine::Paper && v.runners() > 1 {
-        announce_systems(
-            &v.zonotope_within(&common.budget)?.polytope_within(&common.budget)?,
-            common,
-        )?;
+        let budget = &common.budget;
+        announce_systems(&v.zonotope_within(budget)?.polytope_within(budget)?, common)?;
     }
     v.worst_case_with(&common.options().engine(method.engine))
-}
-
-fn certify(worst: &WorstCase, method: &Method, common: &Common) -> Result<Status> {
-    let Some(path) = &method.certificate else { return Ok(Status::Done) };
-    saved(worst.velocities.certificate_with(&common.options().engine(method.engine)), path)
-}
-
-/// The value has been printed, so running out of time now loses only its proof.
-fn saved(certificate: Result<covrad::Certificate>, path: &Path) -> Result<Status> {
-    match certificate {
-        Err(Error::OutOfTime(_)) => {
-            Err(Error::Unfinished("out of time while making the certificate".into()))
-        }
-        other => other?.save(path).map(|()| Status::Done),
-    }
 }
 
 /// The worst case with the generators of Z_v and a last-covered point, if `--json` asks for them.
@@ -149,13 +126,13 @@ fn mu_of_polytope(
             common,
         )?;
     }
+    method.check_drawable(polytope.dimension())?;
     let covering = polytope.covering_with(&options)?;
-    common.print(&covering.mu, &covering)?;
-    method.plot.as_ref().map_or(Ok(()), |path| covering.plot()?.save(path))?;
-    method
-        .certificate
-        .as_ref()
-        .map_or(Ok(Status::Done), |path| saved(polytope.certificate_with(&options), path))
+    method.deliver(
+        common.print(&covering.mu, &covering),
+        || covering.certificate(&common.budget),
+        || covering.plot(),
+    )
 }
 
 pub(crate) fn loneliness(
@@ -164,12 +141,19 @@ pub(crate) fn loneliness(
     time_offsets: Option<String>,
     common: &Common,
 ) -> Result<Status> {
+    let given = shifts
+        .as_ref()
+        .or(time_offsets.as_ref())
+        .map_or(Ok(Vec::new()), |list| parse_list(list))?;
     let start = match (shifts, time_offsets) {
-        (Some(list), _) => Start::points(parse_list(&list)?)?,
-        (_, Some(list)) => Start::time_offsets(parse_list(&list)?)?,
+        (Some(_), _) => Start::points(&given)?,
+        (_, Some(_)) => Start::time_offsets(&given)?,
         _ => Start::common(),
     };
     let v = velocities(words, common)?;
+    if given.iter().any(|x| *x != 0) && given.iter().all(Rational::is_integer) {
+        common.note("note: these starts are whole numbers, and the track has length 1, so with whole velocities all the runners start together; was a common denominator left out?");
+    }
     let loneliness = v.loneliness_within(&start, &common.budget)?;
     common.print(
         &loneliness.value,
