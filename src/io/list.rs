@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use itertools::Itertools;
+
 use super::number::{is_meant_as_number, number};
 use super::text::is_blank;
 use crate::error::{Error, Result, bail, ensure, quoted};
@@ -49,7 +51,8 @@ pub(super) fn is_vector(cell: &str) -> bool {
 /// The exact numbers of a list, in any of the usual notations.
 ///
 /// Brackets are optional; commas, semicolons or spaces separate. `1..5` and `1, …, 5` include both
-/// ends, and `1, 3, …, 9` goes on in the same steps.
+/// ends, and `1, 3, …, 9` goes on in the same steps. Dots that could mean either, as in `1, 3...9`,
+/// are refused.
 ///
 /// ```
 /// use covrad::{frac, parse_list};
@@ -66,7 +69,9 @@ pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
         plain = plain.replace(dots, "…");
     }
     let plain =
-        plain.replace("\\{", "{").replace("\\}", "}").replace("..=", "…").replace("..", "…");
+        plain.replace("\\{", "{").replace("\\}", "}").replace("..=", "‥").replace("..", "‥");
+    // GAP, Haskell and Sage mean steps of 2 by `[1, 3..9]`.
+    let has_square_brackets = plain.trim_start_matches(is_blank).starts_with('[');
     let mut body = plain.trim_matches(is_blank);
     // Twice, for Sage's `vector([1, 2, 3])` without its name, and for a list of one vector.
     for _ in 0..2 {
@@ -76,13 +81,14 @@ pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
     let (mut values, mut in_range) = (Vec::new(), None);
     for item in items(body, text)? {
         match (item, in_range.take()) {
-            (Item::Dots { follows_comma }, None) if !values.is_empty() => {
-                in_range = Some(follows_comma)
+            (Item::Dots(Step::One), None) if has_square_brackets && values.len() == 2 => {
+                in_range = Some(Step::Either)
             }
-            (Item::Dots { .. }, _) => bail!(Input, "the range in {} has no start", quoted(text)),
+            (Item::Dots(step), None) if !values.is_empty() => in_range = Some(step),
+            (Item::Dots(_), _) => bail!(Input, "the range in {} has no start", quoted(text)),
             (Item::Number(word), None) => values.push(number(word, false)?),
-            (Item::Number(word), Some(keeps_step)) => {
-                extend_to(&mut values, &number(word, false)?, keeps_step)?
+            (Item::Number(word), Some(step)) => {
+                extend_to(&mut values, &number(word, false)?, step)?
             }
         }
     }
@@ -92,7 +98,17 @@ pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
 
 enum Item<'a> {
     Number(&'a str),
-    Dots { follows_comma: bool },
+    Dots(Step),
+}
+
+/// The step that dots stand for.
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    One,
+    /// That of the numbers before, or 1 if there is only one.
+    Same,
+    /// People write these dots for both, so only one of the two may fit.
+    Either,
 }
 
 fn items<'a>(body: &'a str, original: &str) -> Result<Vec<Item<'a>>> {
@@ -102,11 +118,18 @@ fn items<'a>(body: &'a str, original: &str) -> Result<Vec<Item<'a>>> {
     let (has_separators, mut items) = (body.contains(separator), Vec::new());
     for field in body.split(separator).map(|field| field.trim_matches(is_blank)) {
         ensure!(!field.is_empty(), Input, "a number is missing in {}", quoted(original));
-        for (index, stretch) in field.split('…').enumerate() {
+        let (stretches, marks) =
+            (field.split(['…', '‥']).collect_vec(), field.matches(['…', '‥']).collect_vec());
+        for (index, stretch) in stretches.iter().enumerate() {
             if index > 0 {
-                items.push(Item::Dots {
-                    follows_comma: field == "…" || (!has_separators && original.contains(" ... ")),
-                });
+                let (before, after) = (stretches[index - 1], stretch);
+                items.push(Item::Dots(match marks[index - 1] {
+                    // The dots stand as an item of the list.
+                    _ if before.is_empty() || after.is_empty() => Step::Same,
+                    "…" if !has_separators && before.ends_with(is_blank) => Step::Same,
+                    "‥" if !before.ends_with(is_blank) => Step::One,
+                    _ => Step::Either,
+                }));
             }
             let words = words(stretch);
             ensure!(
@@ -142,19 +165,31 @@ fn words(text: &str) -> Vec<&str> {
     words
 }
 
-fn extend_to(values: &mut Vec<Rational>, end: &Rational, keeps_step: bool) -> Result<()> {
+fn extend_to(values: &mut Vec<Rational>, end: &Rational, dots: Step) -> Result<()> {
     let start = values[values.len() - 1].clone();
-    let step = match &values[..] {
-        [.., before, last] if keeps_step => last - before,
+    let count = |step: &Rational| {
+        Some(step)
+            .filter(|step| **step != 0)
+            .map(|step| (end - &start) / step)
+            .filter(|steps| steps.is_integer() && *steps >= 0)
+    };
+    let same = match &values[..] {
+        [.., before, last] => last - before,
         _ => 1.into(),
     };
-    let is_even = !matches!(&values[..], [.., a, b, _] if keeps_step && b - a != step);
-    let steps = if step == 0 { (-1).into() } else { (end - &start) / &step };
+    let is_even = !matches!(&values[..], [.., a, b, _] if b - a != same);
     ensure!(
-        is_even && steps.is_integer() && steps >= 0,
+        dots != Step::Either
+            || same == 1
+            || !is_even
+            || count(&same).is_none_or(|steps| steps == 0),
         Input,
-        "the range from {start} does not reach {end} in even steps of {step}"
+        "the dots from {start} to {end} are ambiguous. For steps of {same} write `{start}, …, {end}`; for steps of 1 write `{start}..{end}`, outside square brackets"
     );
+    let step = if dots == Step::Same { same } else { 1.into() };
+    let Some(steps) = count(&step).filter(|_| is_even || dots != Step::Same) else {
+        bail!(Input, "the range from {start} does not reach {end} in even steps of {step}")
+    };
     ensure!(
         steps < (MAX_RUNNERS - values.len().min(MAX_RUNNERS) + 1) as i64,
         Limit,

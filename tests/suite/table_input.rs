@@ -136,7 +136,25 @@ fn pasted_vectors() {
         parse_list(r"−1 -\frac{3}{7} \frac37 3//7 1e3").unwrap(),
         ["-1", "-3/7", "3/7", "3/7", "1000"].map(q)
     );
-    assert_eq!(parse_list("1, 3, ..., 9").unwrap(), [1, 3, 5, 7, 9]);
+    for text in [
+        "1, 3, ..., 9",
+        "1, 3, ... 9",
+        "1 3 … 9",
+        "1,3,…9",
+        "1, 3 ..., 9",
+        r"1, 3, \dots 9",
+        "1\t3\t...\t9",
+        "1, 3, .., 9",
+    ] {
+        assert_eq!(parse_list(text).unwrap(), [1, 3, 5, 7, 9], "{text}");
+    }
+    for text in ["1, 3..6", "1 3..6", "1, 3...6", "[1, 3..6]", "1, 3 ... 6"] {
+        assert_eq!(parse_list(text).unwrap(), [1, 3, 4, 5, 6], "{text}");
+    }
+    for text in ["1, 3...9", "1, 3 ... 9", "1 3…9", "[1,3..9]", "1, 3 .. 9"] {
+        assert_fails(parse_list(text), "from 3 to 9 are ambiguous");
+    }
+    assert_eq!(gap(parse_list("1, 3, ... 9").unwrap()).unwrap(), q("3/14"));
     for (text, words) in [
         ("1,,2", "missing"),
         ("1,5 2,5", "ambiguous"),

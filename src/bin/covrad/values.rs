@@ -14,7 +14,13 @@ use crate::output::Status;
 use crate::results::check_picture;
 
 fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
-    let v: Velocities = words.join(" ").parse()?;
+    let text = words.join(" ");
+    let v: Velocities = text.parse()?;
+    let typed =
+        text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).count();
+    if typed > 2 && ["..", "…", "dots"].iter().any(|dots| text.contains(dots)) {
+        common.note(format_args!("read the velocities ({})", v.given().iter().join(", ")));
+    }
     if !v.is_distinct() {
         common.note(format_args!("note: {v} has equal speeds, so it is outside the conjecture"));
     }
