@@ -70,22 +70,9 @@ impl Table {
         match &numbers {
             Numbers::Columns(indices) => {
                 for &index in indices {
-                    // From 2⁵³ on, a float has already lost digits.
-                    let is_float = frame.columns()[index].dtype().is_float();
-                    let lossy = |text: std::borrow::Cow<str>| {
-                        text.parse::<f64>().is_ok_and(|x| {
-                            x.fract() != 0.0
-                                || x.abs()
-                                    >= 2_f64.powi(
-                                        if frame.columns()[index].dtype() == &DataType::Float64 {
-                                            53
-                                        } else {
-                                            24
-                                        },
-                                    )
-                        })
-                    };
-                    if is_float && let Some(row) = columns[index].texts().position(lossy) {
+                    if let Some(row) =
+                        first_rounded(&columns[index], frame.columns()[index].dtype())
+                    {
                         bail!(
                             Input,
                             "row {}: {} is a float that may have been rounded; store it as an integer or as text",
@@ -111,12 +98,29 @@ impl Table {
             .enumerate()
             .filter(|(index, _)| !numbers.columns().contains(index));
         sheet.carried = others.map(|(_, column)| column).collect();
-        Self::from_sheet(sheet, "row")
+        Self::from_sheet(sheet, "row", &crate::Budget::UNLIMITED)
     }
 }
 
+/// The first row of a column of floats that is not certain to be the number that was meant.
+fn first_rounded(column: &Column, dtype: &DataType) -> Option<usize> {
+    // From this power of 2 on, a float cannot tell two integers apart.
+    let bits = match dtype {
+        DataType::Float64 => 53,
+        DataType::Float32 => 24,
+        DataType::Float16 => 11,
+        _ => return None,
+    };
+    let is_rounded = |x: f64| x.fract() != 0.0 || x.abs() >= 2_f64.powi(bits);
+    column.texts().position(|text| text.parse().is_ok_and(is_rounded))
+}
+
 fn convert(source: &pl::Column) -> Result<Column> {
-    if let Some(cells) = source.i64().ok().filter(|cells| cells.null_count() == 0) {
+    // A value past 64 bits becomes null here, and the column then goes through text.
+    let words = source.dtype().is_integer().then(|| source.cast(&DataType::Int64).ok()).flatten();
+    if let Some(cells) =
+        words.as_ref().and_then(|words| words.i64().ok()).filter(|cells| cells.null_count() == 0)
+    {
         return Ok(Column::Small(cells.into_no_null_iter().collect()));
     }
     let unsupported = || {
