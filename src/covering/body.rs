@@ -188,6 +188,6 @@ impl Polytope {
             frac(f.normal.iter().map(Integer::abs).sum::<Integer>(), 2) / f.slack(&centre)
         };
         let lower = (0..self.dimension()).map(inverse_width).max().expect("a coordinate");
-        (lower, self.facets().iter().map(needed).fold(self.alpha_bound(), Ord::min))
+        (lower, self.facets().iter().map(needed).max().expect("a facet").min(self.alpha_bound()))
     }
 }
