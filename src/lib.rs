@@ -73,7 +73,7 @@ pub use hypothesis::{
     ClaimReport, Family, Formula, Guess, Outcome, Spectrum, SpectrumCheck, SpectrumValue, at_least,
     at_most, guess_formula, test_claim,
 };
-pub use io::{check_writable, parse_list};
+pub use io::{PolytopeFormat, PolytopeReader, check_writable, parse_list};
 pub use lattice::Lattice;
 #[cfg(feature = "plot")]
 pub use plot::Figure;
@@ -99,9 +99,10 @@ pub mod prelude {
     pub use crate::Figure;
     pub use crate::{
         Budget, Certificate, Coverage, Engine, Error, Family, Integer, Lattice, Measure, Options,
-        Outcome, PaperAlgorithm, Polytope, Rational, Show, Spectrum, Start, Table, Velocities,
-        at_least, at_most, compare_with_paper, frac, frobenius, gap, guess_formula, kannan_simplex,
-        loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim, triples, vectors,
+        Outcome, PaperAlgorithm, Polytope, PolytopeFormat, PolytopeReader, Rational, Show,
+        Spectrum, Start, Table, Velocities, at_least, at_most, compare_with_paper, frac, frobenius,
+        gap, guess_formula, kannan_simplex, loneliness_of_each, max_loneliness, mu, prove,
+        quadruples, test_claim, triples, vectors,
     };
     #[cfg(feature = "frame")]
     pub use crate::{Plan, Slurm, Sweep};

@@ -7,7 +7,7 @@ mod samples;
 use std::sync::LazyLock;
 
 use covrad::prelude::*;
-use samples::{LISTS, TRIANGLES, VECTORS, check_list, check_polytope, check_table};
+use samples::{LISTS, OTHER_TOOLS, TRIANGLES, VECTORS, check_list, check_polytope, check_table};
 
 static READER: LazyLock<String> = LazyLock::new(|| std::env::var("COVRAD_READER").unwrap());
 
@@ -29,9 +29,22 @@ fn seeds() -> Vec<String> {
             ];
             return proofs.map(|proof| proof.unwrap().to_json()).to_vec();
         }
+        "sized" | "porta" | "sage" => &[],
+        "mesh" => &["o a\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv -1 -1 -1\nvn 1 1 1\nf 1//1 2//1 -2//1"],
         other => panic!("there is no reader {other}"),
     };
-    texts.iter().map(|text| text.to_string()).collect()
+    let more =
+        OTHER_TOOLS.iter().filter(|(reader, _)| *reader == *READER).flat_map(|(_, texts)| *texts);
+    texts.iter().chain(more).map(|text| text.to_string()).collect()
+}
+
+fn formats() -> Vec<&'static str> {
+    match READER.as_str() {
+        "plain" => vec!["points", "homogeneous", "inequalities"],
+        "sized" => vec!["palp", "latte", "latte-vrep", "qhull"],
+        "mesh" => vec!["obj", "off"],
+        reader => vec![reader],
+    }
 }
 
 libfuzzer_sys::fuzz_target!(
@@ -44,7 +57,13 @@ libfuzzer_sys::fuzz_target!(
             "table" => check_table(&text),
             "list" => check_list(&text),
             "certificate" => drop(Certificate::from_json(&text).and_then(|proof| proof.verify())),
-            _ => check_polytope(&text),
+_ => {
+check_polytope(&text);
+// A named format reaches its grammar with texts that would not be recognised.
+for format in formats() {
+drop(PolytopeReader::new().format(format.parse().unwrap()).parse(&text));
+}
+}
         }
     }
 );

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use progress::Listener;
-pub(crate) use progress::Progress;
+pub(crate) use progress::{Progress, tell_notebook};
 pub use progress::{ProgressReport, show_progress};
 
 use crate::error::{Error, Result, ensure};

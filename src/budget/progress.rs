@@ -27,7 +27,7 @@ pub fn show_progress(on: bool) {
 }
 
 /// Prints a line under the running cell, if there is one.
-fn tell_notebook(line: &str) {
+pub(crate) fn tell_notebook(line: &str) {
     if *IN_NOTEBOOK {
         // evcxr streams whole lines of standard output; standard error can land in the next cell.
         // A reader that went away is no reason to stop the work.

@@ -51,14 +51,13 @@ pub(super) fn table(table: &Table) -> String {
         }
         other => escape(&other.to_string()),
     };
-    let notes = table
-        .notes()
-        .iter()
-        .take(10)
-        .map(|note| format!("<br><small>Note: {}</small>", escape(note)))
-        .join("");
     grid(&view.titles, table.len(), |row| view.cells(table, row).iter().map(html).collect())
-        + &notes
+        + &notes(table.notes())
+}
+
+/// What a reader had to say, in small print.
+pub(super) fn notes(notes: &[String]) -> String {
+    notes.iter().take(10).map(|note| format!("<br><small>Note: {}</small>", escape(note))).join("")
 }
 
 impl Show for Table {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::html::{escape, math, table};
+use super::html::{escape, math, notes, table};
 use super::{OUTSIDE, Show, emit, emit_html, emit_latex, latex_point};
 use crate::certificate::Statement;
 use crate::covering::Covering;
@@ -69,13 +69,22 @@ impl Show for Polytope {
             self.vertices().len(),
             self.facets().len()
         );
-        emit_html(&(paragraphs(&text) + &picture!(self.plot())), &format!("{self:?}"));
+        let html = format!("<p>{text}{}</p>{}", notes(self.notes()), picture!(self.plot()));
+        emit_html(&html, &[&[format!("{self:?}")], self.notes()].concat().join("\n"));
     }
 }
 
 impl Show for Lattice {
     fn evcxr_display(&self) {
-        self.basis().evcxr_display();
+        if self.notes().is_empty() {
+            return self.basis().evcxr_display();
+        }
+        let html = format!(
+            "<p>{}{}</p>",
+            math(&latex_matrix(self.basis(), "pmatrix")),
+            notes(self.notes())
+        );
+        emit_html(&html, &[&[self.basis().to_string()], self.notes()].concat().join("\n"));
     }
 }
 

@@ -13,6 +13,33 @@ use crate::error::{Result, bail, ensure, quoted};
 /// The header is looked for within this many lines that are not empty.
 const LINES_EXAMINED: usize = 200;
 
+/// Words that a title has, and a header of columns hardly ever.
+const PROSE: &str = "and are basis body coordinates corners cube data example examples for from hexagon hull in is \
+    its lattice list my of our pentagon points polygon polyhedron polytope prism pyramid quadruples runners \
+    simplex some speeds square table test tetrahedron the these this triangle triples unit vectors velocities vertices with";
+/// Names of columns that tell rows apart, or put them in groups.
+const LABELS: &str = "body case group i id idx index k label n name no nr num number object point poly polygon \
+    polyhedron polytope row shape vertex";
+
+/// Whether a column of this name only labels its row.
+pub(super) fn is_label(name: &str) -> bool {
+    let name = simplified(name);
+    let stem = ["id", "index", "name", "no"]
+        .iter()
+        .find_map(|end| name.strip_suffix(end))
+        .unwrap_or(&name);
+    stem.is_empty()
+        || name.starts_with("unnamed")
+        || LABELS.split_whitespace().any(|label| label == name || label == stem)
+}
+
+/// Whether words that stand over as many columns are a title, and not their names.
+fn is_prose(words: &[Cow<str>]) -> bool {
+    let is_listed = |word: &Cow<str>| PROSE.split_whitespace().contains(&simplified(word).as_str());
+    words.iter().any(is_listed)
+        && words.iter().all(|word| !is_data(word) && (is_listed(word) || !is_label(word)))
+}
+
 /// What the columns that hold the numbers may be called.
 pub(crate) struct Naming {
     /// In a message, such as "velocity".
@@ -21,6 +48,8 @@ pub(crate) struct Naming {
     pub(crate) stems: &'static [&'static str],
     /// These name a column of whole vectors.
     pub(crate) wholes: &'static [&'static str],
+    /// Whether dots in a row are a range. If not, they mean that entries were left out.
+    pub(crate) has_ranges: bool,
 }
 
 /// Where the numbers of a row stand.
@@ -44,6 +73,8 @@ pub(super) struct Layout {
     pub(super) preamble: usize,
     pub(super) header: Option<Vec<String>>,
     pub(super) numbers: Numbers,
+    /// Whether the header stands behind a comment mark, where it may be only prose.
+    pub(super) is_header_a_comment: bool,
     /// The lines that were taken for a title.
     pub(super) title: Vec<(usize, String)>,
 }
@@ -108,6 +139,14 @@ impl Naming {
     }
 }
 
+/// Whether a line is a header that names several columns of numbers.
+pub(super) fn names_columns(line: &str, naming: &Naming) -> bool {
+    let names = |delimiter: u8| naming.find(&Records::split(line, delimiter));
+    DELIMITERS.into_iter().any(
+        |delimiter| matches!(names(delimiter), Ok(Some(numbers)) if numbers.columns().len() > 1),
+    )
+}
+
 fn is_data(cell: &str) -> bool {
     is_meant_as_number(before_comment(cell)) || is_vector(before_comment(cell))
 }
@@ -155,7 +194,14 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
         // numpy writes its header as a comment, right above the rows.
         let is_last = above[position + 1..].iter().all(|(_, line)| comment(line).is_none());
         for delimiter in DELIMITERS.into_iter().filter(|_| is_last || comment(line).is_none()) {
-            let cells = header_cells(text, number, line, delimiter);
+            let mut cells = header_cells(text, number, line, delimiter);
+            let below = rows
+                .iter()
+                .filter(|(later, _)| *later > number)
+                .map(|(_, line)| Records::split(line, delimiter));
+            if comment(line).is_none() && has_unnamed_index(cells.len(), below) {
+                cells.insert(0, "".into());
+            }
             let next = rows
                 .iter()
                 .find(|(later, _)| *later > number)
@@ -183,18 +229,50 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
                 let preamble =
                     number + cells.iter().map(|cell| lines(cell).count().max(1) - 1).sum::<usize>();
                 let header = Some(cells.iter().map(|cell| unguarded(cell).to_owned()).collect());
+                let is_header_a_comment =
+                    comment(line).is_some_and(|rest| !rest.starts_with([',', ';', '\t']));
                 best = Some((
                     rank,
-                    Layout { delimiter, preamble, header, numbers, title: title(number) },
+                    Layout {
+                        delimiter,
+                        preamble,
+                        header,
+                        numbers,
+                        is_header_a_comment,
+                        title: title(number),
+                    },
                 ));
             }
         }
     }
-    match best {
-        Some((_, layout)) => Ok(layout),
+    let layout = match best {
+        Some((_, layout)) => layout,
         None => without_header(&rows, naming)
-            .map(|layout| Layout { title: title(layout.preamble + 1), ..layout }),
+            .map(|layout| Layout { title: title(layout.preamble + 1), ..layout })?,
+    };
+    // Such a line is the start of a list, and its numbers belong with the rows.
+    for (number, line) in
+        rows.iter().filter(|(number, _)| layout.title.iter().any(|(title, _)| title == number))
+    {
+        let is_open = line.matches(['(', '[', '{']).count() > line.matches([')', ']', '}']).count();
+        ensure!(
+            !is_open,
+            Input,
+            "line {number}: {} opens a list that holds more than vectors of numbers, or that is never closed",
+            quoted(line)
+        );
     }
+    Ok(layout)
+}
+
+/// pandas and R print an index before each row, with no name above it.
+fn has_unnamed_index<'a>(width: usize, rows: impl Iterator<Item = Vec<Cow<'a, str>>>) -> bool {
+    let index =
+        |row: Vec<Cow<str>>| row.first()?.parse::<usize>().ok().filter(|_| row.len() == width + 1);
+    let indices: Vec<_> = rows.map(index).take_while_inclusive(Option::is_some).collect();
+    width > 1
+        && indices.len() > 2
+        && (0..=1).any(|first| indices.iter().copied().eq((first..).map(Some).take(indices.len())))
 }
 
 /// How well a line that names some numbers does as the header. `None` if it is only prose.
@@ -209,7 +287,13 @@ fn header_rank(
     let heads_data = next_row
         .is_none_or(|row| columns.iter().any(|&k| row.get(k).is_some_and(|cell| is_data(cell))));
     let is_delimited = delimiter != b' ' && !is_comment && width > 1;
+    // One word among others does not single out one number among others.
+    let is_one_of_several = next_row.is_some_and(|row| {
+        row.get(columns[0]).is_some_and(|cell| !is_vector(before_comment(cell)))
+            && row.iter().filter(|cell| is_data(cell)).count() > 1
+    });
     let fits = match columns.len() {
+        1 if is_one_of_several && (!is_delimited || matches!(numbers, Numbers::Vector(_))) => false,
         // A row's empty last cells are not counted, so it may be the shorter.
         1 if is_delimited => {
             row_width <= width && (heads_data || matches!(numbers, Numbers::Vector(_)))
@@ -244,7 +328,6 @@ fn header_cells<'a>(
 
 fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
     let Naming { noun, stems, .. } = naming;
-    let advice = format!("Add a header that names the {noun} {0}1, {0}2, …", stems[0]);
     let mask = |line: &str, delimiter: u8| {
         Records::split(line, delimiter).iter().map(|cell| is_data(cell)).collect_vec()
     };
@@ -254,6 +337,29 @@ fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
     let score =
         |&delimiter: &u8| rows.iter().map(|(_, line)| data_cells(line, delimiter)).sum::<usize>();
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(score).expect("a delimiter");
+    // pandas names its columns 0, 1, …, and its index not at all.
+    if let Some(&(number, line)) = rows.first()
+        && let cells = Records::split(line, delimiter)
+        && cells.len() > 2
+        && cells[0].is_empty()
+        && (0..).zip(&cells[1..]).all(|(k, cell)| *cell == k.to_string())
+        && rows[1..].iter().all(|(_, row)| {
+            Records::split(row, delimiter).first().is_some_and(|index| !index.is_empty())
+        })
+    {
+        let (header, numbers) = (
+            Some(cells.iter().map(|cell| cell.to_string()).collect()),
+            Numbers::Columns((1..cells.len()).collect()),
+        );
+        return Ok(Layout {
+            delimiter,
+            preamble: number,
+            header,
+            numbers,
+            is_header_a_comment: false,
+            title: Vec::new(),
+        });
+    }
     let Some(most) =
         rows.iter().map(|(_, line)| data_cells(line, delimiter)).max().filter(|most| *most > 0)
     else {
@@ -269,14 +375,16 @@ fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
     let ((number, line), cells) = (rows[first], Records::split(rows[first].1, delimiter));
 
     if let Some(&(above, text)) = rows[..first].last() {
-        let width = Records::split(text, delimiter).len();
-        let is_header =
-            width > 1 && width == cells.len() && (delimiter != b' ' || above + 1 == number);
+        let words = Records::split(text, delimiter);
+        let is_header = words.len() > 1
+            && words.len() == cells.len()
+            && (delimiter != b' ' || (above + 1 == number && !is_prose(&words)));
         ensure!(
             !is_header,
             Input,
-            "line {above}: {} does not say which columns are {noun}. {advice} If it is a title, put # before it",
-            quoted(text)
+            "line {above}: {} does not say which columns are {noun}. Name those {1}1, {1}2, …; or, if all of them are, put # before this line",
+            quoted(text),
+            stems[0]
         );
     }
     let vectors = cells.iter().positions(|cell| is_vector(before_comment(cell))).collect_vec();
@@ -293,11 +401,16 @@ fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
             Numbers::Vector(column)
         }
         [] if is_unbroken => Numbers::Columns(columns),
-        _ => bail!(
-            Input,
-            "line {number}: it is unclear which cells of {} are {noun}. {advice}",
-            quoted(line)
-        ),
+        _ => {
+            bail!(Input, "line {number}: it is unclear which cells of {} are {noun}", quoted(line))
+        }
     };
-    Ok(Layout { delimiter, preamble: number - 1, header: None, numbers, title: Vec::new() })
+    Ok(Layout {
+        delimiter,
+        preamble: number - 1,
+        header: None,
+        numbers,
+        is_header_a_comment: false,
+        title: Vec::new(),
+    })
 }

@@ -12,7 +12,7 @@ use crate::runners::{MAX_RUNNERS, Velocities};
 
 const BRACKETS: [(char, char); 4] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩')];
 
-fn closer(open: char) -> Option<char> {
+pub(super) fn closer(open: char) -> Option<char> {
     BRACKETS.iter().find(|(known, _)| *known == open).map(|(_, close)| *close)
 }
 
@@ -197,31 +197,6 @@ fn extend_to(values: &mut Vec<Rational>, end: &Rational, dots: Step) -> Result<(
     );
     values.extend((1_i64..).take_while(|k| steps >= *k).map(|k| &start + &step * k));
     Ok(())
-}
-
-/// The vectors of a text such as `[[1, 2], [3, 4]]` or `(1, 2), (3, 4)`, each with its line.
-///
-/// `None` if anything else stands between them.
-pub(super) fn nested_vectors(text: &str) -> Option<Vec<(usize, &str)>> {
-    let (mut vectors, mut open, mut rest, mut line) = (Vec::new(), Vec::new(), text, 0);
-    let breaks = |text: &str| text.matches('\n').count();
-    while let Some(c) = rest.chars().next() {
-        let mut length = c.len_utf8();
-        if let Some(close) = closer(c) {
-            if rest[length..].trim_start_matches(is_blank).starts_with(|c| closer(c).is_some()) {
-                open.push(close);
-            } else {
-                length = group_length(rest)?;
-                vectors.push((line, &rest[..length]));
-            }
-        } else if open.last() == Some(&c) {
-            open.pop();
-        } else if !is_blank(c) && c != ',' && c != ';' {
-            return None;
-        }
-        (line, rest) = (line + breaks(&rest[..length]), &rest[length..]);
-    }
-    (open.is_empty() && !vectors.is_empty()).then_some(vectors)
 }
 
 /// Reads any notation of [`parse_list`].

@@ -1,15 +1,13 @@
 //! Files and pasted text: one way in for everything that users give, and safe writing.
 
 pub(crate) mod atomic;
-mod cdd;
 mod cells;
 mod column;
-mod json;
 mod layout;
 mod list;
-mod normaliz;
+mod nested;
 mod number;
-mod polytope_file;
+mod polytopes;
 mod sheet;
 pub(crate) mod text;
 
@@ -22,6 +20,7 @@ pub(crate) use layout::Numbers;
 pub(crate) use layout::{Naming, simplified};
 pub use list::parse_list;
 pub(crate) use number::{check_undamaged, guarded, number};
+pub use polytopes::{PolytopeFormat, PolytopeReader};
 pub(crate) use sheet::Sheet;
 
 use crate::certificate::Certificate;

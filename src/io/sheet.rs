@@ -7,12 +7,16 @@ use itertools::Itertools;
 
 use super::cells::{Record, Records, before_comment, comment};
 use super::layout::{self, Layout, Naming, Numbers};
-use super::list::nested_vectors;
+use super::nested::{self, List};
 use super::number::{is_meant_as_number, number, unguarded};
 use super::text::{Text, is_blank, lines};
-use super::{Column, parse_list};
+use super::{Column, parse_list, simplified};
+use crate::budget::Budget;
 use crate::error::{Result, bail, ensure, quoted};
 use crate::exact::Rational;
+
+/// What a row that sums up the others is called.
+const SUMMARIES: &str = "average avg gesamt grandtotal max mean median min somme subtotal sum summe total totale totals σ";
 
 #[derive(Default)]
 pub(crate) struct Sheet {
@@ -21,23 +25,68 @@ pub(crate) struct Sheet {
     pub(crate) carried: Vec<(String, Column)>,
     /// The line of each row.
     pub(crate) lines: Vec<usize>,
-    pub(crate) has_header: bool,
+    /// The names of the columns of numbers, if there is a header.
+    pub(crate) header: Option<Vec<String>>,
+    pub(crate) is_header_a_comment: bool,
+    /// If the rows stand in brackets: the list that each belongs to.
+    pub(super) lists: Vec<List>,
+    /// The names that stand around those brackets.
+    pub(super) names: Vec<String>,
     /// What the reader had to decide.
     pub(crate) notes: Vec<String>,
 }
 
 impl Sheet {
-    pub(crate) fn read(text: &Text, naming: &Naming) -> Result<Self> {
-        let mut sheet = match Self::from_brackets(&text.content)? {
+    pub(crate) fn read(text: &mut Text, naming: &Naming, budget: &Budget) -> Result<Self> {
+        text.remove_fences();
+        let mut sheet = match Self::from_brackets(&text.content, naming, budget)? {
             Some(sheet) => sheet,
-            None => {
-                Self::from_cells(&text.content, layout::detect(&text.content, naming)?, naming)?
-            }
+            None => Self::from_cells(
+                &text.content,
+                layout::detect(&text.content, naming)?,
+                naming,
+                budget,
+            )?,
         };
+        sheet.drop_total()?;
         sheet.notes.extend(
             text.inferred.map(|name| format!("the file is not UTF-8, and was read as {name}")),
         );
         Ok(sheet)
+    }
+
+    /// A spreadsheet's last row may sum up the others. It is dropped only if its label and its
+    /// numbers both say so, and gets a note if one of them does.
+    fn drop_total(&mut self) -> Result<()> {
+        let Some(last) = self.lines.len().checked_sub(1).filter(|last| *last > 1) else {
+            return Ok(());
+        };
+        let labels =
+            || self.carried.iter().map(|(_, column)| column).filter(|column| column.is_text());
+        let is_named = labels()
+            .any(|column| SUMMARIES.split_whitespace().contains(&&*simplified(&column.text(last))));
+        if !is_named
+            && !labels().any(|column| {
+                column.text(last).is_empty() && (0..last).all(|row| !column.text(row).is_empty())
+            })
+        {
+            return Ok(());
+        }
+        let mut sums = vec![Rational::default(); self.numbers.len()];
+        for row in 0..last {
+            sums.iter_mut().zip(self.row(row)?).for_each(|(sum, x)| *sum += x);
+        }
+        let (line, is_sum) = (self.lines[last], sums == self.row(last)?);
+        if is_named && is_sum {
+            self.lines.pop();
+            let columns =
+                self.numbers.iter_mut().chain(self.carried.iter_mut().map(|(_, column)| column));
+            columns.for_each(|column| *column = column.slice(0..last));
+            self.notes.push(format!("line {line} was skipped: it is the total of the rows above"));
+        } else if is_named || is_sum {
+            self.notes.push(format!("line {line} was read as a row, but it may be a total or another summary of the rows above"));
+        }
+        Ok(())
     }
 
     /// The numbers of one row.
@@ -67,31 +116,62 @@ impl Sheet {
     }
 
     /// A file that holds only vectors in brackets, perhaps nested, perhaps several on a line.
-    fn from_brackets(text: &str) -> Result<Option<Self>> {
+    fn from_brackets(text: &str, naming: &Naming, budget: &Budget) -> Result<Option<Self>> {
         let code = lines(text)
             .map(|(_, line)| if comment(line).is_some() { "" } else { before_comment(line) });
-        let first = code.clone().find_map(|line| line.trim_start_matches(is_blank).chars().next());
-        if !first.is_some_and(|c| "([{⟨".contains(c)) {
+        let Some(first) = code.clone().find(|line| !line.chars().all(is_blank)) else {
+            return Ok(None);
+        };
+        if !first.contains(['(', '[', '{', '⟨', '=']) {
             return Ok(None);
         }
-        let (code, mut sheet) = (code.into_iter().join("\n"), Self::default());
-        let Some(vectors) = nested_vectors(&code) else { return Ok(None) };
-        for (index, vector) in vectors {
-            let values = parse_list(&vector.replace('"', ""));
-            values
-                .and_then(|values| sheet.push_row(index + 1, values))
-                .map_err(|error| error.at_line(index + 1))?;
+        let code = code.into_iter().join("\n");
+        let Some(nest) = nested::parse(&code) else { return Ok(None) };
+        let mut sheet =
+            Self { names: nest.names.iter().map(|&name| name.into()).collect(), ..Self::default() };
+        let has_ranges =
+            naming.has_ranges && !nest.names.iter().any(|name| name.ends_with("array"));
+        for (index, vector) in nest.vectors.iter().enumerate() {
+            budget.check_at(index, 256)?;
+            let text = vector.text.replace('"', "");
+            // Julia and MATLAB write a whole matrix as `[1 2; 3 4]`.
+            let rows =
+                text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).filter(|inside| {
+                    inside.split_once(';').is_some_and(|(first, _)| {
+                        first.split_whitespace().count() > 1
+                            && parse_list(first).is_ok_and(|row| row.len() > 1)
+                    })
+                });
+            for row in
+                rows.map_or(vec![&text[..]], |rows| rows.trim_end().split_terminator(';').collect())
+            {
+                let values = vector_of(row, has_ranges);
+                values
+                    .and_then(|values| sheet.push_row(vector.line, values))
+                    .map_err(|error| error.at_line(vector.line))?;
+                sheet.lists.push(if rows.is_some() {
+                    List::Brackets(usize::MAX - index)
+                } else {
+                    vector.list
+                });
+            }
         }
         Ok(Some(sheet))
     }
 
-    fn from_cells(text: &str, layout: Layout, naming: &Naming) -> Result<Self> {
+    fn from_cells(text: &str, layout: Layout, naming: &Naming, budget: &Budget) -> Result<Self> {
         let title = layout
             .title
             .iter()
             .map(|(line, text)| format!("line {line} was taken for a title: {text}"));
-        let mut sheet =
-            Self { has_header: layout.header.is_some(), notes: title.collect(), ..Self::default() };
+        let mut sheet = Self {
+            header: layout.header.as_ref().map(|header| {
+                layout.numbers.columns().iter().map(|&k| header[k].clone()).collect()
+            }),
+            is_header_a_comment: layout.is_header_a_comment,
+            notes: title.collect(),
+            ..Self::default()
+        };
         if let Numbers::Columns(columns) = &layout.numbers {
             sheet.numbers.resize(columns.len(), Column::default());
         }
@@ -102,7 +182,8 @@ impl Sheet {
         let mut plain = vec![0; rows.sheet.numbers.len()];
         let is_in_order =
             !plain.is_empty() && layout.numbers.columns().iter().copied().eq(0..plain.len());
-        loop {
+        for step in 0.. {
+            budget.check_at(step, 1024)?;
             if is_in_order
                 && rows.others.is_empty()
                 && let Some(line) = records.read_plain(&mut plain)
@@ -132,8 +213,29 @@ impl Sheet {
                 None => sheet.carried.push((format!("column_{}", index + 1), column)),
             }
         }
+        if sheet.is_header_a_comment
+            && let Some((name, _)) = sheet.carried.iter().find(|(_, column)| !column.is_text())
+        {
+            sheet.notes.push(format!(
+                "the comment on line {} was taken for a header, so the numbers under {} are not {}",
+                layout.preamble,
+                quoted(name),
+                naming.noun
+            ));
+        }
         Ok(sheet)
     }
+}
+
+fn vector_of(text: &str, has_ranges: bool) -> Result<Vec<Rational>> {
+    let has_dots = ["..", "…", "dots"].iter().any(|dots| text.contains(dots));
+    ensure!(
+        has_ranges || !has_dots,
+        Input,
+        "{} has dots in place of some entries; print it in full",
+        quoted(text)
+    );
+    parse_list(text)
 }
 
 /// A sheet while its rows are being read.
@@ -176,9 +278,10 @@ impl Rows<'_> {
         }
         let cell = |index: usize| record.cells.get(index).map_or("", |cell| cell);
         match numbers {
-            Numbers::Vector(index) => {
-                self.sheet.push_row(record.line, parse_list(before_comment(cell(*index)))?)?
-            }
+            Numbers::Vector(index) => self.sheet.push_row(
+                record.line,
+                vector_of(before_comment(cell(*index)), self.naming.has_ranges)?,
+            )?,
             Numbers::Columns(indices) => {
                 for (column, &index) in self.sheet.numbers.iter_mut().zip(indices) {
                     match cell(index).parse() {
@@ -230,13 +333,11 @@ impl Rows<'_> {
                 (0..cells.len()).find(|k| !numbers.columns().contains(k) && is_number(&cells[*k]));
             if let (Some(k), Numbers::Columns(columns)) = (stray, numbers) {
                 super::check_undamaged(&cells[k])?;
-                let Naming { noun, stems, .. } = self.naming;
                 bail!(
                     Input,
-                    "the first row has {} numbers, but here {} stands beside them. If it is none of the {noun}, add a header {2}1, {2}2, …",
+                    "the first row has {} numbers, but here {} stands beside them",
                     columns.len(),
-                    quoted(&cells[k]),
-                    stems[0]
+                    quoted(&cells[k])
                 );
             }
             self.widen(cells.len());
@@ -248,6 +349,7 @@ impl Rows<'_> {
             && *delimiter == b' '
             && numbers_lead
             && self.width > last_number + 1
+            && !is_meant_as_number(&cells[self.width - 1])
         {
             let tail = cells.split_off(self.width - 1).join(" ");
             cells.push(tail.into());

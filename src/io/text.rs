@@ -66,6 +66,11 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
         Input,
         "this file is compressed with gzip; unpack it first"
     );
+    ensure!(
+        !bytes.starts_with(b"PAR1\x15"),
+        Input,
+        "this is a Parquet file, which is read only as a table of velocities, and under a name that ends in .parquet"
+    );
     let is_utf32 = bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff");
     ensure!(!is_utf32, Input, "this file is in UTF-32; save it as UTF-8");
     let strictly = |encoding: &'static Encoding, bytes: &[u8]| match encoding
@@ -112,6 +117,35 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
     content.drain(..content.len() - content.trim_start_matches('\u{feff}').len());
     ensure!(!content.contains('\0'), Input, "this is not a text file: it holds zero bytes");
     Ok(Text { content, inferred })
+}
+
+impl Text {
+    /// Empties the lines of a Markdown code fence, and returns their numbers.
+    ///
+    /// Only a text that begins or ends with a fence has any, so a quoted cell may hold one.
+    pub(super) fn remove_fences(&mut self) -> Vec<usize> {
+        let is_fence = |line: &str| {
+            let line = line.trim_matches(is_blank);
+            ["```", "~~~"].iter().any(|fence| {
+                line.strip_prefix(fence).is_some_and(|rest| {
+                    rest.chars().all(|c| c.is_ascii_alphabetic() || "`~ ".contains(c))
+                })
+            })
+        };
+        let body = self.content.trim_matches(is_blank);
+        if !is_fence(split_line(body).0) && !body.rsplit(['\n', '\r']).next().is_some_and(is_fence)
+        {
+            return Vec::new();
+        }
+        let fences = lines(&self.content)
+            .filter(|(_, line)| is_fence(line))
+            .map(|(number, _)| number)
+            .collect();
+        self.content = lines(&self.content)
+            .flat_map(|(_, line)| [if is_fence(line) { "" } else { line }, "\n"])
+            .collect();
+        fences
+    }
 }
 
 /// The first line, and what follows it. A line ends with LF, CR LF, CR, or the CR CR LF of a

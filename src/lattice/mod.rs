@@ -36,6 +36,7 @@ pub(crate) fn check_dimension(dimension: usize) -> Result<()> {
 #[derive(Clone, Debug)]
 pub struct Lattice {
     basis: Matrix,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Lattice {
@@ -49,7 +50,7 @@ impl Lattice {
             Input,
             "a lattice in dimension {n} needs {n} basis vectors, not {count}"
         );
-        let lattice = Self { basis: Matrix(rows) };
+        let lattice = Self { basis: Matrix(rows), notes: Vec::new() };
         ensure!(
             lattice.determinant() != 0,
             Input,
@@ -60,7 +61,12 @@ impl Lattice {
 
     /// Zⁿ.
     pub(crate) fn standard(dimension: usize) -> Self {
-        Self { basis: Matrix::from_integers(&identity(dimension)) }
+        Self { basis: Matrix::from_integers(&identity(dimension)), notes: Vec::new() }
+    }
+
+    /// What the reader of a file has to say, as [`Polytope::notes`](crate::Polytope::notes) is.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The basis, one vector a row.

@@ -41,11 +41,20 @@ use crate::lattice::check_dimension;
 /// assert_eq!(triangle.covering_radius()?, frac(5, 6));
 /// # Ok::<(), Error>(())
 /// ```
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Polytope {
     vertices: Vec<Vec<Rational>>,
     facets: Vec<Facet>,
+    pub(crate) notes: Vec<String>,
 }
+
+impl PartialEq for Polytope {
+    fn eq(&self, other: &Self) -> bool {
+        self.vertices == other.vertices && self.facets == other.facets
+    }
+}
+
+impl Eq for Polytope {}
 
 /// The inequality `normal · x ≤ offset`, in integers with no common factor.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -192,7 +201,18 @@ impl Polytope {
         vertices: impl Iterator<Item = Vec<Rational>>,
         facets: impl Iterator<Item = Facet>,
     ) -> Self {
-        Self { vertices: vertices.sorted().collect(), facets: facets.sorted().collect() }
+        Self {
+            vertices: vertices.sorted().collect(),
+            facets: facets.sorted().collect(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// What the reader of a file has to say: first what it read and skipped, then each of its guesses.
+    ///
+    /// It is empty for a polytope that was not read from text.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// n, for P ⊂ Rⁿ.

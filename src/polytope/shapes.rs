@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::operations::sum;
 use super::{MAX_FACES, Polytope};
+use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{
     Rows, clear_all_denominators, identity, negated, pivot_columns, transpose,
@@ -67,7 +68,11 @@ impl Polytope {
     pub fn from_generators(
         generators: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
     ) -> Result<Self> {
-        let generators = exact_rows(generators, "generator")?;
+        Self::zonotope(exact_rows(generators, "generator")?, &Budget::UNLIMITED)
+    }
+
+    /// The same, for at least one generator, all of one length.
+    pub(crate) fn zonotope(generators: Vec<Vec<Rational>>, budget: &Budget) -> Result<Self> {
         let n = generators[0].len();
         check_dimension(n)?;
         // Start from a parallelepiped, so that every partial sum is full-dimensional.
@@ -82,7 +87,7 @@ impl Polytope {
         let mut zonotope = Self::cube(n)?.linear_image(transpose(&edges))?;
         for (_, generator) in generators.iter().enumerate().filter(|(j, _)| !basis.contains(j)) {
             let ends = zonotope.vertices.iter().flat_map(|v| [v.clone(), sum(v, generator)]);
-            zonotope = Self::from_vertices(ends)?;
+            zonotope = Self::hull(ends.collect(), budget)?;
         }
         Ok(zonotope)
     }

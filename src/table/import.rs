@@ -4,6 +4,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::{Quantity, Table};
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::tuple;
 use crate::io::text::{LARGE_FILE, Text, decode, parse_file};
@@ -14,6 +15,7 @@ pub(super) const VELOCITIES: Naming = Naming {
     noun: "velocities",
     stems: &["v", "speed", "velocity", "runner"],
     wholes: &["v", "velocities", "speeds", "velocity", "vector", "triple", "quadruple"],
+    has_ranges: true,
 };
 
 impl Table {
@@ -23,6 +25,11 @@ impl Table {
     /// normalised. If that changes any, the column `given` keeps them as they were. If any has equal
     /// speeds, the column `in_conjecture` is 0 for it. Other columns are carried along.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::load_within(path, &Budget::UNLIMITED)
+    }
+
+    /// The same, or [`Error::Unfinished`] if the budget ends first.
+    pub fn load_within(path: impl AsRef<Path>, budget: &Budget) -> Result<Self> {
         let path = path.as_ref();
         match extension(path).as_str() {
             #[cfg(feature = "frame")]
@@ -36,12 +43,12 @@ impl Table {
                 "{}: this format is for export only; CSV and Parquet load back",
                 path.display()
             ),
-            _ => parse_file(path, LARGE_FILE, Self::from_text),
+            _ => parse_file(path, LARGE_FILE, |text| Self::from_text(text, budget)),
         }
     }
 
-    fn from_text(text: Text) -> Result<Self> {
-        Self::from_sheet(Sheet::read(&text, &VELOCITIES)?, "line")
+    fn from_text(mut text: Text, budget: &Budget) -> Result<Self> {
+        Self::from_sheet(Sheet::read(&mut text, &VELOCITIES, budget)?, "line", budget)
     }
 
     /// A table of these vectors, with no values yet.
@@ -52,11 +59,11 @@ impl Table {
                 .push_row(row, v.given())
                 .map_err(|error| error.at(format_args!("vector {row}")))?;
         }
-        Self::from_sheet(sheet, "vector")
+        Self::from_sheet(sheet, "vector", &Budget::UNLIMITED)
     }
 
     /// `unit` says what the sheet's `lines` count.
-    pub(super) fn from_sheet(mut sheet: Sheet, unit: &str) -> Result<Self> {
+    pub(super) fn from_sheet(mut sheet: Sheet, unit: &str, budget: &Budget) -> Result<Self> {
         let (d, rows) = (sheet.numbers.len(), sheet.lines.len());
         ensure!(d > 0, Input, "there are no vectors");
         check_runners(d)?;
@@ -64,12 +71,11 @@ impl Table {
         let (mut given, mut distinct) = (Vec::new(), Vec::new());
         let mut speeds = std::mem::take(&mut sheet.numbers);
         if !(0..rows).all(|row| is_plainly_normal(&speeds, row)) {
-            let source = Sheet {
-                numbers: std::mem::replace(&mut speeds, vec![Column::default(); d]),
-                ..Sheet::default()
-            };
+            let mut source = Sheet::default();
+            source.numbers = std::mem::replace(&mut speeds, vec![Column::default(); d]);
             let mut is_changed = false;
             for row in 0..rows {
+                budget.check_at(row, 1024)?;
                 let v = source
                     .row(row)
                     .and_then(Velocities::new)
@@ -147,6 +153,6 @@ impl FromStr for Table {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::from_text(decode(text.into())?)
+        Self::from_text(decode(text.into())?, &Budget::UNLIMITED)
     }
 }

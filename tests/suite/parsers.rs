@@ -83,6 +83,11 @@ proptest! {
     }
 
     #[test]
+    fn mutated_files_of_other_tools(text in mutant(OTHER_TOOLS.iter().flat_map(|(_, texts)| texts.to_vec()).collect())) {
+        check_readers(&text);
+    }
+
+    #[test]
     fn mutated_lists(text in mutant([&LISTS[..], &VECTORS].concat())) {
         check_readers(&text);
     }

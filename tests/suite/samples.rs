@@ -21,6 +21,43 @@ pub(crate) const TRIANGLES: [&str; 15] = [
     "[(0, 0), (2, 0),\n (0, \\frac{1}{2})]",
 ];
 
+/// By reader. Each describes conv((0, 0), (3, 0), (0, 2)), and says which tool it is from.
+pub(crate) const OTHER_TOOLS: [(&str, &[&str]); 5] = [
+    (
+        "sized",
+        &[
+            "2 3  Vertices of P\n0 3 0\n0 0 2",
+            "M:7 3 F:3\n3 2  Equations of P\n1 0 0\n0 1 0\n-2 -3 6",
+            "Search command:\nclass.x -di x\n\nResult:\n2 3  M:7 3 N:4 3 H:1,1 [0]\n0 3 0\n0 0 2\n#NF: 1\nExceeded limit",
+            "1 3\n6 -2 -3\nnonnegative 2 1 2",
+            "2 rbox 3 D2\n3\n0 0\n3 0\n0 2",
+        ],
+    ),
+    (
+        "porta",
+        &[
+            "DIM = 2\n\nCONV_SECTION\n( 1) 0 0\n( 2) 6/ 2 0\n0 2\nEND",
+            "DIM = 2\nVALID\n1 1\nINEQUALITIES_SECTION\n( 1) -x1 <= 0\nx2 >= 0\n+1/3x1+ 1/2x2 =< 1\nEND\nstrong validity table :",
+        ],
+    ),
+    (
+        "sage",
+        &[
+            "A vertex at (0, 0)\nA vertex at (3, 0)\nA vertex at (0, 2)",
+            "sage: P.Hrepresentation()\n(An inequality (1, 0) x + 0 >= 0, An inequality (0, 1) x - 0 >= 0,\n An inequality (-2, -3) x + 6 >= 0)",
+            "M(0, 0),\nM(3, 0),\nM( 0, 2)\nin 2-d lattice M",
+        ],
+    ),
+    ("mesh", &["2\n3 3 3\n0 0\n3 0\n0 2\n2 0 1\n2 1 2\n2 2 0", "nOFF\n2\n3 0 0\n0 0\n3 0\n0 2"]),
+    (
+        "normaliz",
+        &[
+            "3 vertices of polyhedron:\n0 0 1\n6 0 2\n0 2 1\n\n0 extreme rays of recession cone:",
+            "embedding dimension = 3\ngrading:\n0 0 1\n\n3 support hyperplanes:\n-2 -3 6\n0 1 0\n1 0 0",
+        ],
+    ),
+];
+
 /// Each lists (1, 2, 7) and (2, 3, 5), and nothing else.
 pub(crate) const LISTS: [&str; 24] = [
     "v1,v2,v3\n1,2,7\n2,3,5\n",
@@ -60,6 +97,7 @@ pub(crate) fn csv(table: &Table) -> String {
 
 pub(crate) fn check_polytope(text: &str) {
     if let Ok(polytope) = text.parse::<Polytope>() {
+        assert!(polytope.notes()[0].starts_with("read "));
         assert!(polytope.vertices().iter().all(|vertex| polytope.contains(vertex).unwrap()));
         match serde_json::to_string(&polytope).unwrap().parse::<Polytope>() {
             // Facets can have more digits than a file may.

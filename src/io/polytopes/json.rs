@@ -4,16 +4,16 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::polytope_file::{from_homogeneous_inequalities, from_homogeneous_points};
+use super::description::{Description, Rows};
+use super::report::{Report, several};
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure, quoted};
-use crate::exact::{Integer, Rational};
+use crate::exact::{Integer, Rational, exact_rows};
 use crate::lattice::MAX_DIMENSION;
 use crate::polytope::{Facet, Polytope};
 
 const FORMAT: &str = "covrad-polytope";
 const VERSION: i64 = 1;
-
-type Rows = Vec<Vec<Rational>>;
 
 /// One description is enough. Several must agree.
 #[derive(Serialize, Deserialize)]
@@ -37,7 +37,7 @@ enum Version {
 }
 
 impl Document {
-    fn polytope(self) -> Result<Polytope> {
+    fn polytope(self, report: &mut Report) -> Result<Polytope> {
         ensure!(
             self.format.is_none_or(|format| format == FORMAT),
             Input,
@@ -53,14 +53,20 @@ impl Document {
             Input,
             "the polytope has version {version}, and this covrad reads version {VERSION}"
         );
-        let from_rows = |mut rows: Rows| {
-            let offsets = rows.iter_mut().filter_map(Vec::pop).collect_vec();
-            Polytope::from_inequalities(rows, offsets)
+        let homogeneous = |row: Vec<Rational>| {
+            row.last().cloned().into_iter().chain(row.iter().dropping_back(1).map(|a| -a)).collect()
         };
         let described = [
-            self.vertices.map(Polytope::from_vertices),
-            self.inequalities.map(from_rows),
-            self.generators.map(Polytope::from_generators),
+            self.vertices.map(|rows| report.convert(Description::of_points(rows))),
+            self.inequalities.map(|rows| {
+                report.convert(Description::of_inequalities(
+                    rows.into_iter().map(homogeneous).collect(),
+                ))
+            }),
+            self.generators.map(|rows| {
+                report.count(rows.len(), "generator", "generators");
+                Polytope::zonotope(exact_rows(rows, "generator")?, report.budget)
+            }),
         ];
         agreed(described.into_iter().flatten(), "vertices, inequalities or generators")
     }
@@ -94,7 +100,9 @@ impl Serialize for Polytope {
 
 impl<'de> Deserialize<'de> for Polytope {
     fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Document::deserialize(input)?.polytope().map_err(serde::de::Error::custom)
+        Document::deserialize(input)?
+            .polytope(&mut Report::new(&Budget::UNLIMITED))
+            .map_err(serde::de::Error::custom)
     }
 }
 
@@ -115,7 +123,7 @@ fn quote_numbers(text: &str) -> String {
     result
 }
 
-pub(super) fn read(text: &str) -> Result<Polytope> {
+pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
     let text = quote_numbers(text);
     // The added quotes shift the columns, so only the line is worth reporting.
     let invalid = |error: serde_json::Error| {
@@ -125,16 +133,60 @@ pub(super) fn read(text: &str) -> Result<Polytope> {
         )
         .at_line(error.line())
     };
-    let object: Map<String, Value> = serde_json::from_str(&text).map_err(invalid)?;
-    if object.keys().any(|key| {
+    let documents = serde_json::Deserializer::from_str(&text).into_iter::<Value>();
+    let documents: Vec<Value> = documents.collect::<Result<_, _>>().map_err(invalid)?;
+    let objects = documents
+        .iter()
+        .flat_map(|document| match document {
+            Value::Array(items) if items.iter().all(Value::is_object) => items,
+            // polymake saves an array of polytopes as one object.
+            Value::Object(array)
+                if array.contains_key("_type")
+                    && let Some(Value::Array(items)) = array.get("data")
+                    && items.iter().all(Value::is_object) =>
+            {
+                items
+            }
+            other => std::slice::from_ref(other),
+        })
+        .collect_vec();
+    let is_polymake = |key: &String| {
         ["_type", "_ns", "POINTS", "VERTICES", "FACETS", "INEQUALITIES"].contains(&key.as_str())
-    }) {
-        return polymake(&object);
+    };
+    let has_rows = |object: &&Value| {
+        object.as_object().is_some_and(|object| object.values().any(Value::is_array))
+    };
+    match objects[..] {
+        [Value::Object(object)] if object.keys().any(is_polymake) => polymake(object, report),
+        [Value::Object(_)] if documents[0].is_array() => {
+            let [document]: [Document; 1] = serde_json::from_str(&text).map_err(invalid)?;
+            document.polytope(report)
+        }
+        [Value::Object(_)] => {
+            serde_json::from_str::<Document>(&text).map_err(invalid)?.polytope(report)
+        }
+        [_, _, ..] if objects.iter().all(has_rows) => Err(several(objects.len(), "JSON objects")),
+        _ => bail!(Input, "expected a JSON object with vertices, inequalities or generators"),
     }
-    serde_json::from_str::<Document>(&text).map_err(invalid)?.polytope()
 }
 
-fn polymake(object: &Map<String, Value>) -> Result<Polytope> {
+fn polymake(object: &Map<String, Value>, report: &mut Report) -> Result<Polytope> {
+    const READ: [&str; 8] = [
+        "POINTS",
+        "VERTICES",
+        "INEQUALITIES",
+        "FACETS",
+        "INPUT_LINEALITY",
+        "LINEALITY_SPACE",
+        "EQUATIONS",
+        "AFFINE_HULL",
+    ];
+    report.format = "polymake JSON";
+    let others =
+        object.keys().filter(|key| !key.starts_with('_') && !READ.contains(&key.as_str())).count();
+    if others > 0 {
+        report.skip(super::report::counted(others, "other property", "other properties"));
+    }
     if let Some(kind) = object.get("_type") {
         let is_rational = |kind: &str| {
             kind.ends_with("Polytope<Rational>")
@@ -154,14 +206,20 @@ fn polymake(object: &Map<String, Value>) -> Result<Polytope> {
     for (key, lines_key) in [("POINTS", "INPUT_LINEALITY"), ("VERTICES", "LINEALITY_SPACE")] {
         let has_line = rows(lines_key).transpose()?.into_iter().flatten().flatten().any(|x| x != 0);
         ensure!(!has_line, Input, "the polyhedron is unbounded: {lines_key} holds a line");
-        described.extend(rows(key).transpose()?.map(from_homogeneous_points));
+        described.extend(
+            rows(key)
+                .transpose()?
+                .map(|points| report.convert(Description { points, ..Description::default() })),
+        );
     }
     for (key, equations_key) in [("INEQUALITIES", "EQUATIONS"), ("FACETS", "AFFINE_HULL")] {
-        let Some(mut inequalities) = rows(key).transpose()? else { continue };
-        for equation in rows(equations_key).transpose()?.into_iter().flatten() {
-            inequalities.extend([equation.iter().map(|x| -x).collect(), equation]);
-        }
-        described.push(from_homogeneous_inequalities(inequalities));
+        let Some(inequalities) = rows(key).transpose()? else { continue };
+        let equations = rows(equations_key).transpose()?.unwrap_or_default();
+        described.push(report.convert(Description {
+            inequalities,
+            equations,
+            ..Description::default()
+        }));
     }
     agreed(described.into_iter(), "POINTS, VERTICES, INEQUALITIES or FACETS")
 }

@@ -1,0 +1,129 @@
+//! The rows that a file gives, in the one form that all the readers produce.
+
+use itertools::Itertools;
+
+use crate::budget::Budget;
+use crate::error::{Result, bail, ensure};
+use crate::exact::linear::{clear_denominators, pivot_columns};
+use crate::exact::{Rational, tuple};
+use crate::lattice::check_dimension;
+use crate::polytope::{Facet, MAX_FACES, Polytope};
+
+pub(super) type Row = Vec<Rational>;
+pub(super) type Rows = Vec<Row>;
+
+/// The intersection of the hull of the points, if there are any, with all the constraints.
+#[derive(Clone, Default)]
+pub(super) struct Description {
+    /// Rows (q, x) for the point x/q, or for a ray if q = 0.
+    pub(super) points: Rows,
+    /// Rows (b, a) for b + a·x ≥ 0.
+    pub(super) inequalities: Rows,
+    /// Rows (b, a) for b + a·x = 0.
+    pub(super) equations: Rows,
+}
+
+pub(super) fn negated(row: &[Rational]) -> Row {
+    row.iter().map(|x| -x).collect()
+}
+
+pub(super) fn with_first(first: i64, row: Row) -> Row {
+    [vec![first.into()], row].concat()
+}
+
+/// For the tools that put the constant or the denominator last.
+pub(super) fn last_first(mut row: Row) -> Row {
+    let steps = row.len().min(1);
+    row.rotate_right(steps);
+    row
+}
+
+pub(super) fn numbers(words: &[&str], line: usize) -> Result<Row> {
+    words.iter().map(|word| word.parse::<Rational>().map_err(|error| error.at_line(line))).collect()
+}
+
+/// Whether the hull of the points has an interior.
+pub(super) fn is_full_dimensional(points: &[Row]) -> bool {
+    let homogeneous = |point: &Row| clear_denominators(&with_first(1, point.clone())).0;
+    points.first().is_some_and(|first| points.len() > first.len())
+        && pivot_columns(&points.iter().map(homogeneous).collect_vec()).len() > points[0].len()
+}
+
+impl Description {
+    pub(super) fn of_points(points: Rows) -> Self {
+        Self { points: points.into_iter().map(|x| with_first(1, x)).collect(), ..Self::default() }
+    }
+
+    pub(super) fn of_inequalities(inequalities: Rows) -> Self {
+        Self { inequalities, ..Self::default() }
+    }
+
+    /// Adds b + a·x ⋈ 0.
+    pub(super) fn constrain(&mut self, row: Row, relation: &str) -> Result<()> {
+        match relation {
+            ">=" | "=>" | "≥" => self.inequalities.push(row),
+            "<=" | "=<" | "≤" => self.inequalities.push(negated(&row)),
+            "=" | "==" => self.equations.push(row),
+            _ => bail!(
+                Input,
+                "the relation {} is not supported; use <=, >= or =",
+                crate::error::quoted(relation)
+            ),
+        }
+        Ok(())
+    }
+
+    pub(super) fn polytope(&self, budget: &Budget) -> Result<Polytope> {
+        let rows = || self.points.iter().chain(&self.inequalities).chain(&self.equations);
+        let Some(width) = rows().next().map(Vec::len) else {
+            bail!(
+                Input,
+                "the polytope is empty or missing: there are no points and no inequalities"
+            )
+        };
+        if let Some(index) = rows().position(|row| row.len() != width) {
+            bail!(Input, "row {} is not as long as the first", index + 1);
+        }
+        check_dimension(width.saturating_sub(1))?;
+        let count = rows().count();
+        ensure!(count <= MAX_FACES, Limit, "{count} rows are past the limit of {MAX_FACES}");
+
+        let opposite = self.equations.iter().map(|row| negated(row)).collect_vec();
+        let constraints = self.inequalities.iter().chain(&self.equations).chain(&opposite);
+        let facet =
+            |row: &Row| Facet::from_row(&[negated(&row[1..]), vec![row[0].clone()]].concat());
+        let mut facets = constraints.map(facet).collect_vec();
+        if !self.points.is_empty() {
+            let hull = self.hull(budget)?;
+            if facets.is_empty() {
+                return Ok(hull);
+            }
+            facets.extend_from_slice(hull.facets());
+        }
+        Polytope::intersection(facets, budget)
+    }
+
+    fn hull(&self, budget: &Budget) -> Result<Polytope> {
+        for (number, row) in (1..).zip(&self.points) {
+            ensure!(row[0] >= 0, Input, "row {number} has a negative homogenising coordinate");
+            ensure!(
+                row[0] > 0 || row.iter().all(|x| *x == 0),
+                Input,
+                "the polyhedron is unbounded in direction {}",
+                tuple(&row[1..])
+            );
+        }
+        let points = self.points.iter().filter(|row| row[0] > 0);
+        let points = points.map(|row| row[1..].iter().map(|x| x / &row[0]).collect()).collect_vec();
+        ensure!(!points.is_empty(), Input, "the polytope is empty: it has no points");
+        Polytope::hull(points, budget)
+    }
+
+    /// The polytope, if these rows describe one. Only the end of the budget is an error.
+    pub(super) fn if_polytope(&self, budget: &Budget) -> Result<Option<Polytope>> {
+        match self.polytope(budget) {
+            Err(error) if error.is_interruption() => Err(error),
+            result => Ok(result.ok()),
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Polytopes and lattices from other tools' files, and polytopes to files.
+//!
+//! `recognise` names the format, and that format's reader then accounts for every line: as data, a
+//! header, a comment, or something skipped, which goes into the `Report`. Anything else is an error.
+
+mod cdd;
+mod description;
+mod format;
+mod json;
+mod linear;
+mod mesh;
+mod normaliz;
+mod normaliz_output;
+mod plain;
+mod porta;
+mod recognise;
+mod report;
+mod sage;
+mod sized;
+
+use std::path::Path;
+use std::str::FromStr;
+
+pub use format::PolytopeFormat;
+use recognise::{Kind, recognise};
+use report::{Report, several};
+
+use super::text::{SMALL_FILE, Text, decode, parse_file};
+use super::{atomic, extension};
+use crate::budget::{Budget, tell_notebook};
+use crate::error::{Error, Result, bail};
+use crate::lattice::Lattice;
+use crate::polytope::Polytope;
+
+/// Reads a polytope in a format that you name, or within a budget.
+///
+/// [`Polytope::load`] and `parse` do the same with no choices. A text that can be read in two ways
+/// is refused, and the message says which formats would settle it.
+///
+/// ```
+/// use covrad::prelude::*;
+/// let text = "3 2\n0 0\n3 0\n0 2"; // four points, or three below their size
+/// assert!(text.parse::<Polytope>().is_err());
+/// let triangle = PolytopeReader::new().format(PolytopeFormat::Palp).parse(text)?;
+/// assert_eq!(triangle.covering_radius()?, frac(5, 6));
+/// assert_eq!(triangle.notes(), ["read 3 points in dimension 2, as PALP"]);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct PolytopeReader {
+    format: Option<PolytopeFormat>,
+    budget: Budget,
+}
+
+impl PolytopeReader {
+    /// A reader that recognises the format by the contents, and has no deadline.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads this format and no other.
+    pub fn format(self, format: PolytopeFormat) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Works within this budget. Finding the facets of many points can take seconds.
+    pub fn budget(self, budget: &Budget) -> Self {
+        Self { budget: budget.clone(), ..self }
+    }
+
+    /// Reads a file. It fails if the file is malformed or ambiguous, or holds several polytopes.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Polytope> {
+        let name = path.as_ref().file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        parse_file(path.as_ref(), SMALL_FILE, |text| self.read(text, &name))
+    }
+
+    /// The same for the text of a file.
+    pub fn parse(&self, text: &str) -> Result<Polytope> {
+        self.read(decode(text.into())?, "")
+    }
+
+    fn read(&self, mut text: Text, file_name: &str) -> Result<Polytope> {
+        use PolytopeFormat as Format;
+        let report = &mut Report::new(&self.budget);
+        skip_fences(&mut text, report)?;
+        let kind = match self.format {
+            Some(format) => Kind::Known(format),
+            None => recognise(&text.content, report)?,
+        };
+        let content = &text.content;
+        let mut polytope = match kind {
+            Kind::Sized => match sized::guess(content, file_name, report)? {
+                Some(polytope) => Ok(polytope),
+                None => plain::read(&mut text, None, report),
+            },
+            Kind::Table => plain::read(&mut text, None, report),
+            Kind::Known(format) => {
+                report.format = format.title();
+                match format {
+                    Format::Cdd => cdd::read(content, file_name, report),
+                    Format::Normaliz if normaliz_output::is_output(content) => {
+                        normaliz_output::read(content, report)
+                    }
+                    Format::Normaliz => normaliz::read(content, report),
+                    Format::Json => json::read(content, report),
+                    Format::Palp | Format::Latte | Format::LatteVertices | Format::Qhull => {
+                        sized::read(content, format, report)
+                    }
+                    Format::Porta => porta::read(content, report),
+                    Format::Sage => sage::read(content, report),
+                    Format::Obj => mesh::read_obj(content, report),
+                    Format::Off => mesh::read_off(content, report),
+                    Format::Points | Format::Homogeneous | Format::Inequalities => {
+                        plain::read(&mut text, Some(format), report)
+                    }
+                }
+            }
+        }?;
+        polytope.notes = announced(report.notes(polytope.dimension()));
+        Ok(polytope)
+    }
+}
+
+fn skip_fences(text: &mut Text, report: &mut Report) -> Result<()> {
+    match text.remove_fences().len() {
+        0 => {}
+        1 | 2 => report.skip("a Markdown code fence"),
+        fences => return Err(several(fences.div_ceil(2), "fenced blocks")),
+    }
+    Ok(())
+}
+
+/// A cell may use the polytope without showing it, so a notebook hears of each guess at once.
+fn announced(notes: Vec<String>) -> Vec<String> {
+    notes.iter().skip(1).for_each(|guess| tell_notebook(&format!("note: {guess}")));
+    notes
+}
+
+impl Polytope {
+    /// Reads a file of cdd, lrs, Normaliz, polymake, PALP, LattE, qhull, PORTA or Sage, a mesh, or
+    /// a plain table of points. `docs/formats.md` has the details and the limits.
+    ///
+    /// [`Self::notes`] then says what was read. To name the format, use a [`PolytopeReader`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        PolytopeReader::new().load(path)
+    }
+
+    /// Writes `.ine`, `.ext` or `.json`, by the ending. A failed write leaves an existing file as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let text = match extension(path).as_str() {
+            "ine" => cdd::write_ine(self),
+            "ext" => cdd::write_ext(self),
+            "json" => serde_json::to_string(self).expect("plain data") + "\n",
+            _ => bail!(Input, "{}: a polytope is saved as .ine, .ext or .json", path.display()),
+        };
+        atomic::write_text(path, &text)
+    }
+}
+
+/// Reads the text of any file that [`Polytope::load`] does.
+impl FromStr for Polytope {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        PolytopeReader::new().parse(text)
+    }
+}
+
+impl Lattice {
+    /// Reads a plain table whose rows are a basis. [`Self::notes`] then says what was read.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        parse_file(path.as_ref(), SMALL_FILE, |mut text| {
+            let report = &mut Report::new(&Budget::UNLIMITED);
+            skip_fences(&mut text, report)?;
+            let mut lattice = plain::read_lattice(&mut text, report)?;
+            lattice.notes = announced(report.notes(lattice.dimension()));
+            Ok(lattice)
+        })
+    }
+}

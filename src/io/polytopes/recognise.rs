@@ -1,0 +1,89 @@
+//! The one place that decides which format a text is in.
+//!
+//! Each format has a mark that no other has, and is then read by its own grammar. A matrix below
+//! its size comes next, and a plain table last.
+
+use super::report::Report;
+use super::{PolytopeFormat, cdd, mesh, normaliz, normaliz_output, porta, sage, sized};
+use crate::error::{Result, bail, ensure};
+use crate::io::cells::comment;
+use crate::io::text::{is_blank, lines};
+
+pub(super) enum Kind {
+    Known(PolytopeFormat),
+    /// A matrix below its size, which several tools write with different meanings.
+    Sized,
+    Table,
+}
+
+/// Outputs that describe a polytope without giving it, or in a way that is not read.
+const REFUSED: [(&str, &str); 8] = [
+    (
+        "<?xml",
+        "polymake's old XML format, which is not supported; save the polytope with polymake 4",
+    ),
+    (
+        "_application",
+        "polymake's old text format, which is not supported; save the polytope with polymake 4",
+    ),
+    ("Convex hull of ", "qhull's summary, which has no points; run `qconvex p`"),
+    ("Incidences as binary", "PALP's list of incidences, which has no points; run `poly.x -v`"),
+    ("*lrs:", "output of lrs with no list of rows in it"),
+    ("solid ", "an STL mesh, which is not supported; export OBJ or OFF"),
+    ("end_header", "a PLY mesh, which is not supported; export OBJ or OFF"),
+    ("Subject To", "a linear program in LP format, which is not supported; write an .ine file"),
+];
+
+pub(super) fn words(line: &str) -> Vec<&str> {
+    line.split(is_blank).filter(|word| !word.is_empty()).collect()
+}
+
+/// The lines that are neither empty nor comments, trimmed, with their numbers.
+pub(super) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let trimmed = lines(text).map(|(number, line)| (number, line.trim_matches(is_blank)));
+    trimmed.filter(|(_, line)| !line.is_empty() && comment(line).is_none())
+}
+
+fn is_json(text: &str) -> bool {
+    let start = text.trim_start_matches(|c| is_blank(c) || c == '[');
+    start.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}']))
+}
+
+pub(super) fn recognise(text: &str, report: &Report) -> Result<Kind> {
+    let marks: [(fn(&str) -> bool, _); 8] = [
+        (is_json, PolytopeFormat::Json),
+        (normaliz::is_input, PolytopeFormat::Normaliz),
+        (cdd::is_cdd, PolytopeFormat::Cdd),
+        (normaliz_output::is_output, PolytopeFormat::Normaliz),
+        (porta::is_porta, PolytopeFormat::Porta),
+        (sage::is_sage, PolytopeFormat::Sage),
+        (mesh::is_off, PolytopeFormat::Off),
+        (mesh::is_obj, PolytopeFormat::Obj),
+    ];
+    for (is_marked, format) in marks {
+        report.budget.check()?;
+        if is_marked(text) {
+            return Ok(Kind::Known(format));
+        }
+    }
+    if let Some(format) = sized::marked_format(text) {
+        return Ok(Kind::Known(format));
+    }
+    // A title may begin as these do, but then a table of numbers follows to the end.
+    let ends_as_table = content_lines(text).last().is_some_and(|(_, line)| {
+        !line.contains(char::is_alphabetic)
+            && !text.contains("\nend_header")
+            && !text.contains("_application")
+    });
+    for (number, line) in content_lines(text).filter(|_| !ends_as_table) {
+        if let Some((_, cause)) = REFUSED.iter().find(|(mark, _)| line.starts_with(mark)) {
+            bail!(Input, "line {number}: this is {cause}");
+        }
+    }
+    ensure!(
+        !content_lines(text).any(|(_, line)| line.contains("amb_space")),
+        Input,
+        "a Normaliz file must begin with amb_space, and close its comments"
+    );
+    Ok(if sized::may_have_size(text) { Kind::Sized } else { Kind::Table })
+}
