@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use covrad::{Budget, Engine, Rational};
+use covrad::{Budget, Engine, PolytopeFormat, Rational};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -15,6 +15,9 @@ Examples:
   covrad paper                         recompute the paper's tables
 
 Exit status: 0 done; 1 a check failed; 2 bad input; 3 out of time, with proven bounds printed.";
+
+const FORMAT_HELP: &str = "Read the polytope as cdd, normaliz, json, palp, latte, latte-vrep, qhull, porta, \
+    sage, obj, off, points, homogeneous or inequalities [default: by its contents]";
 
 /// Exact covering radii of polytopes, and the Lonely Runner problem
 #[derive(Parser)]
@@ -156,6 +159,8 @@ Examples:\n  covrad search 1 2 3 4 5 --time-limit 10\n  covrad search 1..20 --un
         from: PathBuf,
         /// Its ending picks the format
         to: PathBuf,
+        #[arg(long, value_name = "NAME", help = FORMAT_HELP)]
+        format: Option<PolytopeFormat>,
     },
     /// Long runs that resume, and split into shards
     #[command(
@@ -183,11 +188,13 @@ pub(crate) struct Vector {
 #[derive(Args)]
 pub(crate) struct Body {
     /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
-    #[arg(required_unless_present = "file", conflicts_with_all = ["file", "lattice"])]
+    #[arg(required_unless_present = "file", conflicts_with_all = ["file", "lattice", "format"])]
     pub(crate) velocities: Vec<String>,
-    /// A polytope: cdd or lrs .ine or .ext, Normaliz .in, polymake or covrad JSON, or a table of vertices
+    /// A polytope: a file of cdd, lrs, Normaliz, polymake, PALP, LattE, qhull, PORTA or Sage, a mesh, or a table of points
     #[arg(long, value_name = "P")]
     pub(crate) file: Option<PathBuf>,
+    #[arg(long, value_name = "NAME", requires = "file", help = FORMAT_HELP)]
+    pub(crate) format: Option<PolytopeFormat>,
     /// A table whose rows are a basis of the lattice [default: the integer lattice]
     #[arg(long, value_name = "B", requires = "file")]
     pub(crate) lattice: Option<PathBuf>,

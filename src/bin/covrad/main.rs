@@ -1,6 +1,7 @@
 //! The `covrad` program. It parses, calls the library and prints.
 
 mod arguments;
+mod input;
 mod output;
 mod results;
 mod sweep;
@@ -11,7 +12,7 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use covrad::{Certificate, Error, Polytope, Result, compare_with_paper, prove_within};
+use covrad::{Certificate, Error, Result, compare_with_paper, prove_within};
 
 use arguments::{Cli, Command, Common, protect_negative_numbers};
 use output::{Status, say, warn};
@@ -90,7 +91,10 @@ fn run(command: Command, common: &Common) -> Result<Status> {
             let statement = Certificate::load(certificate)?.verify_within(&common.budget)?;
             common.print(&format_args!("verified: {statement}"), &statement)
         }
-        Command::Convert { from, to } => Polytope::load(from)?.save(to).map(|()| Status::Done),
+        Command::Convert { from, to, format } => {
+            covrad::check_writable(&to)?;
+            input::polytope(&from, format, common)?.save(to).map(|()| Status::Done)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "covrad", &mut script);

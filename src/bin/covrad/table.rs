@@ -31,11 +31,7 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
     });
     let check_applies = |empty: Table| spectrum.map_or(Ok(()), |form| empty.check(form).map(drop));
     let table = if let Some(path) = &arguments.from {
-        let table = Table::load(path)?;
-        table
-            .notes()
-            .iter()
-            .for_each(|note| common.note(format_args!("note: {}: {note}", path.display())));
+        let table = crate::input::table(path, common)?;
         check_applies(table.head(0).compute(&measure)?)?;
         table.compute(&measure)?
     } else {

@@ -10,22 +10,9 @@ use itertools::Itertools;
 use serde_json::json;
 
 use crate::arguments::{Body, Common, Method};
+use crate::input::{self, velocities};
 use crate::output::Status;
 use crate::results::check_picture;
-
-fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
-    let text = words.join(" ");
-    let v: Velocities = text.parse()?;
-    let typed =
-        text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).count();
-    if typed > 2 && ["..", "…", "dots"].iter().any(|dots| text.contains(dots)) {
-        common.note(format_args!("read the velocities ({})", v.given().iter().join(", ")));
-    }
-    if !v.is_distinct() {
-        common.note(format_args!("note: {v} has equal speeds, so it is outside the conjecture"));
-    }
-    Ok(v)
-}
 
 fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
     common.note(format_args!(
@@ -44,9 +31,13 @@ pub(crate) fn mu(
 ) -> Result<Status> {
     method.check_paths(&[&body.file, &body.lattice])?;
     let result = || match (&body.file, below) {
-        (Some(file), _) => {
-            mu_of_polytope(&Polytope::load(file)?, body.lattice.as_deref(), method, covers, common)
-        }
+        (Some(file), _) => mu_of_polytope(
+            &input::polytope(file, body.format, common)?,
+            input::lattice(body, common)?,
+            method,
+            covers,
+            common,
+        ),
         (None, Some(r)) => {
             let v = velocities(&body.velocities, common)?;
             let is_below = v.is_mu_below_with(&r, &common.options().engine(method.engine))?;
@@ -104,12 +95,11 @@ pub(crate) fn whole(worst: &WorstCase, common: &Common) -> Result<serde_json::Va
 
 fn mu_of_polytope(
     polytope: &Polytope,
-    lattice: Option<&Path>,
+    lattice: Option<Lattice>,
     method: &Method,
     covers: Option<Rational>,
     common: &Common,
 ) -> Result<Status> {
-    let lattice = lattice.map(Lattice::load).transpose()?;
     let options = lattice.iter().fold(common.options().engine(method.engine), Options::lattice);
     if let Some(r) = covers {
         let point = if let Coverage::Uncovered(point) = polytope.covers_with(&r, &options)? {
@@ -180,11 +170,9 @@ pub(crate) fn width(body: &Body, common: &Common) -> Result<Status> {
         });
         return common.print(&width.width, &whole);
     };
-    let polytope = Polytope::load(file)?;
-    let width = body
-        .lattice
-        .as_ref()
-        .map_or(Ok(polytope.clone()), |path| polytope.in_basis(&Lattice::load(path)?))?
+    let polytope = input::polytope(file, body.format, common)?;
+    let width = input::lattice(body, common)?
+        .map_or(Ok(polytope.clone()), |lattice| polytope.in_basis(&lattice))?
         .lattice_width_within(&common.budget)?;
     common.print(&width.width, &width)
 }

@@ -1,0 +1,66 @@
+//! Reads what the user gave, and says what was read.
+
+use std::path::Path;
+
+use covrad::{Lattice, Polytope, PolytopeFormat, PolytopeReader, Result, Table, Velocities};
+use itertools::Itertools;
+
+use crate::arguments::{Body, Common};
+
+pub(crate) fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
+    let text = words.join(" ");
+    let v: Velocities = text.parse()?;
+    let typed =
+        text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).count();
+    if typed > 2 && ["..", "…", "dots"].iter().any(|dots| text.contains(dots)) {
+        common.note(format_args!("read the velocities ({})", v.given().iter().join(", ")));
+    }
+    if !v.is_distinct() {
+        common.note(format_args!("note: {v} has equal speeds, so it is outside the conjecture"));
+    }
+    Ok(v)
+}
+
+/// The first note says what was read, and each of the others is a guess.
+fn tell(path: &Path, notes: &[String], common: &Common) {
+    for (index, note) in notes.iter().enumerate() {
+        common.note(format_args!(
+            "{}{}: {note}",
+            if index == 0 { "" } else { "note: " },
+            path.display()
+        ));
+    }
+}
+
+pub(crate) fn polytope(
+    path: &Path,
+    format: Option<PolytopeFormat>,
+    common: &Common,
+) -> Result<Polytope> {
+    let reader = format
+        .into_iter()
+        .fold(PolytopeReader::new().budget(&common.budget), PolytopeReader::format);
+    reader.load(path).inspect(|polytope| tell(path, polytope.notes(), common))
+}
+
+pub(crate) fn lattice(body: &Body, common: &Common) -> Result<Option<Lattice>> {
+    let load =
+        |path: &Path| Lattice::load(path).inspect(|lattice| tell(path, lattice.notes(), common));
+    body.lattice.as_deref().map(load).transpose()
+}
+
+pub(crate) fn table(path: &Path, common: &Common) -> Result<Table> {
+    let table = Table::load_within(path, &common.budget)?;
+    let others = &table.column_names()[table.runners()..];
+    let carried = if others.is_empty() {
+        String::new()
+    } else {
+        format!(
+            "; its other columns are {}",
+            others.iter().map(|name| name.escape_debug()).join(", ")
+        )
+    };
+    let summary = format!("read {} vectors of {} runners{carried}", table.len(), table.runners());
+    tell(path, &[&[summary], table.notes()].concat(), common);
+    Ok(table)
+}
