@@ -117,3 +117,16 @@ fn a_guess_is_least_confirmed_and_honest() {
         assert!(guess_formula(0, terms).unwrap().to_string().starts_with("no formula found"));
     }
 }
+
+#[test]
+fn minus_one_is_needed_exactly_for_1_2_b_with_b_1_modulo_6() {
+    let check = triples().max_sum(150).table().unwrap().check(Spectrum::Extended).unwrap();
+    let needing =
+        check.values.iter().filter(|value| value.form.as_ref().is_some_and(|(_, j)| *j == -1));
+    let found =
+        needing.map(|value| (value.witness.speeds().to_vec(), value.count)).sorted().collect_vec();
+    assert_eq!(
+        found,
+        (7..=147).step_by(6).map(|b| ([1, 2, b].map(Integer::from).to_vec(), 1)).collect_vec()
+    );
+}

@@ -1,5 +1,6 @@
 //! The tests of the public interface. They share one binary, because linking polars is slow.
 
+mod budgets;
 mod certificates;
 #[cfg(feature = "cli")]
 mod command_line;
@@ -8,12 +9,16 @@ mod covering;
 mod hypothesis;
 #[cfg(feature = "frame")]
 mod kept_data;
+#[cfg(unix)]
+mod nothing_lost;
 mod oracles;
+mod other_tools;
 mod parsers;
 #[cfg(feature = "plot")]
 mod pictures;
 mod polytope_files;
 mod polytopes;
+mod reading;
 mod runners;
 mod samples;
 #[cfg(all(feature = "cli", unix))]
