@@ -247,8 +247,10 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
     }
     let layout = match best {
         Some((_, layout)) => layout,
-        None => without_header(&rows, naming)
-            .map(|layout| Layout { title: title(layout.preamble + 1), ..layout })?,
+        None => without_header(&rows, naming).map(|layout| Layout {
+            title: title(layout.preamble + usize::from(layout.header.is_none())),
+            ..layout
+        })?,
     };
     // Such a line is the start of a list, and its numbers belong with the rows.
     for (number, line) in

@@ -142,7 +142,9 @@ fn convert(source: &pl::Column) -> Result<Column> {
 
 pub(crate) fn load(path: &Path) -> Result<Table> {
     let damaged = |cause: &dyn std::fmt::Display| {
-        Error::Input(format!("this is not a whole Parquet file: {cause}"))
+        Error::Input(format!(
+            "this is not a whole Parquet file, or polars cannot read the type of a column: {cause}"
+        ))
     };
     let mut reader = ParquetReader::new(File::open(path).map_err(Error::io(path))?);
     let read = || {

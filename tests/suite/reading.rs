@@ -65,6 +65,8 @@ fn these_are_the_triangle_and_need_no_guess() {
         "amb_space 3\ncone 3\n1 0 0\n1 3 0\n1 0 2\ngrading unit_vector 1",
         "amb_space 3\nhom_constraints 1\n2 3 <= 6\nnonnegative\ngrading 0 0 1",
         "amb_space 3\npolytope 2\n0 0\n3 0\npolytope 1\n0 2",
+        "# vertices\n0 0\n3 0\n0 2\n2 0",
+        "// saved by hand\n{\"vertices\": [[0, 0], [3, 0], [0, 2]]}",
         "[{\"vertices\": [[0, 0], [3, 0], [0, 2]]}]",
     ];
     for text in
@@ -133,6 +135,8 @@ fn other_values_that_were_misread() {
         ("4 3\n1 0 0\n0 1 0\n0 0 1\n-1 -1 -1", "3/2"),
         ("0 0 0\n1 0 0\n0 1 0\n1 1 0\n\n0 0 1\n1 0 1\n0 1 1\n1 1 1", "1"),
         ("2 2\n0 0\n1 0", "3/2"),
+        ("# vertices\n2 2\n2 1\n3 -1", "2"),
+        ("3 2\n0 0\n0 2\n3 0\n3 1", "1/2"),
         (
             "*lrs:lrslib\nV-representation\nbegin\n***** 4 rational\n1 10 -1/7 1/4\n*lrs:lrslib\nV-representation\nbegin\n***** 4 rational\n\
              1 10 -1/7 1/4\n1 1 -4/3 -8\n1 9/5 9 -3/2\n1 -1 0 0\n1 8/3 -1 -7/5\n1 -10/7 -3/4 -8/3\nend",

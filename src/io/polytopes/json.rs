@@ -9,6 +9,8 @@ use super::report::{Report, several};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure, quoted};
 use crate::exact::{Integer, Rational, exact_rows};
+use crate::io::cells::comment;
+use crate::io::text::lines;
 use crate::lattice::MAX_DIMENSION;
 use crate::polytope::{Facet, Polytope};
 
@@ -124,7 +126,9 @@ fn quote_numbers(text: &str) -> String {
 }
 
 pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
-    let text = quote_numbers(text);
+    let text = quote_numbers(
+        &lines(text).map(|(_, line)| if comment(line).is_some() { "" } else { line }).join("\n"),
+    );
     // The added quotes shift the columns, so only the line is worth reporting.
     let invalid = |error: serde_json::Error| {
         let message = error.to_string();

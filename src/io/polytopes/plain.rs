@@ -44,6 +44,10 @@ fn is_among(word: &str, list: &str) -> bool {
     list.split_whitespace().contains(&&*simplified(word))
 }
 
+pub(super) fn names_points(line: &str) -> bool {
+    line.split_whitespace().any(|word| is_among(word, POINT_ROWS))
+}
+
 fn read_sheet(text: &mut Text, report: &mut Report) -> Result<(Sheet, Rows)> {
     let sheet = Sheet::read(text, &COORDINATES, report.budget)
         .map_err(|error| explained(error, &text.content))?;
@@ -283,7 +287,11 @@ fn check_meaning(text: &str, sheet: &Sheet, rows: &Rows, report: &mut Report) ->
         lines(text).any(|(number, text)| number == line && text.contains([',', ';', '\t']));
     if has_delimiter && (0..n).all(|k| first[k] == k as i64) && is_full_dimensional(&rows[1..]) {
         let doubt = format!("line {line} may be the column names 0, 1, … that pandas writes");
-        ensure!(n == 2, Input, "{doubt}. If so, remove it; if it is a point, say --format points");
+        ensure!(
+            n == 2 || line > 1,
+            Input,
+            "{doubt}. If so, remove it; if it is a point, say --format points"
+        );
         report.guess(format!("{doubt}, but it was read as a point"));
     }
     if n > 2 && (0..=1).any(|start| (start..).zip(rows).all(|(k, row): (i64, _)| row[0] == k)) {

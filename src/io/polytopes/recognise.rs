@@ -45,7 +45,10 @@ pub(super) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> +
 }
 
 fn is_json(text: &str) -> bool {
-    let start = text.trim_start_matches(|c| is_blank(c) || c == '[');
+    let Some((_, first)) = content_lines(text).next() else { return false };
+    // Comments may stand above it.
+    let start = text[first.as_ptr().addr() - text.as_ptr().addr()..]
+        .trim_start_matches(|c| is_blank(c) || c == '[');
     start.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}']))
 }
 

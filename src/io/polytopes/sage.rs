@@ -71,6 +71,10 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
             lists.push(Description::default());
             continue;
         }
+        if last_line == 0 && !line.contains(['(', '[', ')']) {
+            report.skip_line(number, "a title");
+            continue;
+        }
         if depth == 0 && number > last_line + 1 {
             lists.push(Description::default());
         }

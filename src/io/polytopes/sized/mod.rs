@@ -268,7 +268,17 @@ pub(super) fn guess(text: &str, file_name: &str, report: &mut Report) -> Result<
     let whole =
         matrices.iter().take_while(|matrix| matrix.is_regular() && is_plausible(matrix)).count();
     // A size line after a whole matrix starts another, even if that one is cut short.
-    let is_cut = fault.as_ref().is_some_and(|fault| fault.to_string().contains("but only"));
+    let rest = &lines[(texts.len()
+        + matrices.iter().map(|matrix| matrix.body.len() + 1).sum::<usize>())
+    .min(lines.len())..];
+    let is_cut = match rest {
+        [size, rows @ ..] if let Some([count, width]) = size.sizes() => {
+            (1..count).contains(&rows.len())
+                && rows.iter().all(|row| row.entries.len() == width)
+                && (!could_be_table || count > width)
+        }
+        _ => false,
+    };
     if whole == matrices.len() && whole + usize::from(is_cut) > 1 && (fault.is_none() || is_cut) {
         return Err(several(
             whole + usize::from(is_cut),
@@ -283,10 +293,12 @@ pub(super) fn guess(text: &str, file_name: &str, report: &mut Report) -> Result<
         let rows = matrix.rows(budget)?;
         hint = hinted(file_name, &rows);
         let is_homogeneous = rows.iter().all(|row| row[0] == 1 || (row[0] > 0 && row.len() > 2));
+        let mut above = crate::io::text::lines(text).take(first.number - 1);
+        let says_points = could_be_table && above.any(|(_, line)| super::plain::names_points(line));
         let formats = [
             (Format::Palp, true),
             // Nobody writes the inequality 0 ≥ 0.
-            (Format::Latte, rows.iter().all(|row| row.iter().any(|x| *x != 0))),
+            (Format::Latte, !says_points && rows.iter().all(|row| row.iter().any(|x| *x != 0))),
             (Format::LatteVertices, is_homogeneous),
         ];
         let formats = formats.into_iter().filter(|(_, is_possible)| *is_possible);
