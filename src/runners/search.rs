@@ -41,8 +41,10 @@ fn polish(
     const FINE: i64 = 1 << 12;
     let mut best: Option<Record> = None;
     while best.is_none() || !budget.is_spent() {
-        match track.examine(&gap, &track.offsets(&starts, &gap, FINE), FINE) {
-            Verdict::Better(record) if best.as_ref().is_none_or(|best| record.gap < best.gap) => {
+        match track.examine(&gap, &track.offsets(&starts, &gap, FINE), FINE, budget) {
+            Ok(Verdict::Better(record))
+                if best.as_ref().is_none_or(|best| record.gap < best.gap) =>
+            {
                 // The arcs only touch at the record's own γ. A little above it, they form chains.
                 (starts, gap) = (track.starts(&record), just_above(record.gap.to_f64()));
                 best = Some(record);
@@ -64,6 +66,8 @@ pub(crate) struct Explorer<'a> {
     annealer: Annealer,
     aim: f64,
     pub(crate) best: Record,
+    /// The loneliness and the starts of the last state, if the budget ended before its polish.
+    unpolished: Option<(Rational, Vec<Rational>)>,
 }
 
 impl<'a> Explorer<'a> {
@@ -71,7 +75,7 @@ impl<'a> Explorer<'a> {
         let mut annealer =
             Annealer::new(&track.speeds.iter().copied().sorted().collect_vec(), seed);
         annealer.aim(0.5);
-        Self { v, track, annealer, aim: 0.5, best: Record::guess(1.into()) }
+        Self { v, track, annealer, aim: 0.5, best: Record::guess(1.into()), unpolished: None }
     }
 
     /// Anneals for about as long as a polish takes, then polishes the best state of that time.
@@ -91,9 +95,10 @@ impl<'a> Explorer<'a> {
                 break;
             }
         }
-        let polished = best.and_then(|(value, starts)| {
-            polish(self.track, starts, just_above(value.to_f64()), budget)
+        let polished = best.as_ref().and_then(|(value, starts)| {
+            polish(self.track, starts.clone(), just_above(value.to_f64()), budget)
         });
+        self.unpolished = best.filter(|_| polished.is_none());
         if let Some(record) = polished.filter(|record| record.gap < self.best.gap) {
             self.aim_below(&record.gap);
             self.best = record;
@@ -173,24 +178,27 @@ fn explore(
     budget: &Budget,
 ) -> Result<Vec<Rational>> {
     let (track, least) = (Track::new(speeds), least_gap(speeds.len()));
-    let (best, progress) = (Mutex::new(Record::guess(1.into())), budget.progress("rounds", None));
+    let (best, progress) =
+        (Mutex::new((Rational::from(1), Vec::new())), budget.progress("rounds", None));
     (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(
         |thread| -> Result<()> {
             let mut explorer = Explorer::new(v, &track, seed.wrapping_add((thread as u64) << 32));
             loop {
                 explorer.advance(budget)?;
                 let mut best = best.lock().expect("no thread panics");
-                if explorer.best.gap < best.gap {
-                    *best = explorer.best.clone();
+                if explorer.best.gap < best.0 {
+                    *best = (explorer.best.gap.clone(), track.starts(&explorer.best));
                 }
-                progress.advance_with(1, || {
-                    format!("the gap is at most about {:.6}", best.gap.to_f64())
-                });
-                if budget.is_spent() || best.gap < *target || best.gap <= least {
+                if let Some(state) = explorer.unpolished.take().filter(|state| state.0 < best.0) {
+                    *best = state;
+                }
+                progress
+                    .advance_with(1, || format!("the gap is at most about {:.6}", best.0.to_f64()));
+                if budget.is_spent() || best.0 < *target || best.0 <= least {
                     return Ok(());
                 }
             }
         },
     )?;
-    Ok(track.starts(&best.into_inner().expect("no thread panics")))
+    Ok(best.into_inner().expect("no thread panics").1)
 }

@@ -8,6 +8,8 @@ use std::hint::select_unpredictable;
 use itertools::iproduct;
 
 use super::track::{Record, Track};
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::exact::{Integer, Rational, Word, frac};
 
 /// What the open arcs do.
@@ -36,14 +38,20 @@ pub(super) fn no_link<W: Word>(track: &Track) -> W {
 /// x_b − x_a ≤ link + γ(w_a + w_b), with link = k_a·w_a − k_b·w_b and w the periods. `link(b, a)`
 /// gives the least of these. The least γ for which all can hold is a maximum cycle ratio: raise γ to
 /// the ratio of a negative cycle until none is left. The word must hold `track.ratio_bits`.
-pub(super) fn close<W: Word>(track: &Track, link: impl Fn(usize, usize) -> W) -> Record {
+pub(super) fn close<W: Word>(
+    track: &Track,
+    link: impl Fn(usize, usize) -> W,
+    budget: &Budget,
+) -> Result<Record> {
     let (w, absent): (Vec<W>, W) =
         (track.periods.iter().map(W::narrowed).collect(), no_link(track));
     let edge = |(to, from)| Edge { from, to, link: link(to, from), length: W::of(0) };
     let mut edges: Vec<_> =
         iproduct!(0..w.len(), 0..w.len()).map(edge).filter(|edge| edge.link < absent).collect();
     let (mut p, mut q, mut tree) = (W::of(0), W::of(1), vec![(W::of(0), 0); w.len()]);
-    loop {
+    for round in 0.. {
+        // A round in machine words is too short to read the clock for.
+        budget.check_at(round, if W::BITS > 127 { 1 } else { 64 })?;
         for edge in &mut edges {
             edge.length = edge.link.times(&q).plus(&p.times(&w[edge.from].plus(&w[edge.to])));
         }
@@ -61,7 +69,7 @@ pub(super) fn close<W: Word>(track: &Track, link: impl Fn(usize, usize) -> W) ->
     // Shortest paths are sums of link·q + p·w, so they share the common factor of p and q.
     let gap = frac(p.wide(), q.wide());
     let common = q.over(&W::narrowed(gap.denom()));
-    Record { offsets: tree.iter().map(|(x, _)| x.over(&common).wide()).collect(), gap }
+    Ok(Record { offsets: tree.iter().map(|(x, _)| x.over(&common).wide()).collect(), gap })
 }
 
 /// [`close`] for four runners, who have few enough cycles to try them all without branching.
@@ -135,16 +143,28 @@ impl Track {
     /// Looks at time offsets within the size of the box, or within one period.
     ///
     /// They are multiples of 1/(L · `fine` · the denominator of γ).
-    pub(crate) fn examine(&self, gap: &Rational, offsets: &[Integer], fine: i64) -> Verdict {
+    pub(crate) fn examine(
+        &self,
+        gap: &Rational,
+        offsets: &[Integer],
+        fine: i64,
+        budget: &Budget,
+    ) -> Result<Verdict> {
         match self.ratio_bits.max(self.bits(gap) + u64::from(fine.ilog2()) + 3) {
-            0..=63 => self.walk::<i64>(gap, offsets, fine),
-            64..=127 => self.walk::<i128>(gap, offsets, fine),
-            _ => self.walk::<Integer>(gap, offsets, fine),
+            0..=63 => self.walk::<i64>(gap, offsets, fine, budget),
+            64..=127 => self.walk::<i128>(gap, offsets, fine, budget),
+            _ => self.walk::<Integer>(gap, offsets, fine, budget),
         }
     }
 
     /// Goes round the circle from the end of an arc of runner 0, always by the arc that reaches furthest.
-    fn walk<W: Word>(&self, gap: &Rational, offsets: &[Integer], fine: i64) -> Verdict {
+    fn walk<W: Word>(
+        &self,
+        gap: &Rational,
+        offsets: &[Integer],
+        fine: i64,
+        budget: &Budget,
+    ) -> Result<Verdict> {
         let [p, q] = [gap.numer(), gap.denom()].map(|x| W::narrowed(x).times(&W::of(fine)));
         let mut time = W::narrowed(&offsets[0]).plus(&W::narrowed(&self.periods[0]).times(&p));
         let arc = |(w, x): (&Integer, &Integer)| {
@@ -173,12 +193,12 @@ impl Track {
             if closes {
                 next = (0, self.speeds[0]);
             } else if next == last {
-                return Verdict::Lonely(arcs.iter().map(|arc| arc.lap).collect());
+                return Ok(Verdict::Lonely(arcs.iter().map(|arc| arc.lap).collect()));
             }
             let tightest = &mut links[next.0 * d + last.0];
             *tightest = centre(last).minus(&centre(next)).min(tightest.clone());
             if closes {
-                return Verdict::Better(close(self, |b, a| links[b * d + a].clone()));
+                return close(self, |b, a| links[b * d + a].clone(), budget).map(Verdict::Better);
             }
             (last, time) = (next, reach);
         }

@@ -118,7 +118,7 @@ pub(super) fn covering_tree(
             let (mut stack, mut best, mut log) =
                 (start(track, None, gap), Record::guess(gap.clone()), Vec::with_capacity(32));
             while !stack.is_empty() {
-                search.turn(&mut stack, &mut best, Some(&mut log));
+                search.turn(&mut stack, &mut best, Some(&mut log), budget);
                 ensure!(best.is_guess(), Check, "internal error: the gap is below {gap}");
                 ensure!(
                     log.len() <= MAX_NODES,

@@ -115,7 +115,7 @@ impl<const N: usize> Scout<N> {
         links[0][runner] = links[0][runner].min(centre - track.speeds[0] * self.periods[0]);
         Some(match N {
             4 => close_four(lanes(|j| self.periods[j]), lanes(|b| lanes(|a| links[b][a]))),
-            _ => close(track, |b, a| links[b][a]),
+            _ => close(track, |b, a| links[b][a], &crate::Budget::UNLIMITED).ok()?,
         })
     }
 }

@@ -63,8 +63,9 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         stack: &mut Vec<Region<W, N>>,
         best: &mut Record,
         log: Option<&mut Vec<Subtraction>>,
+        budget: &Budget,
     ) -> u64 {
-        self.instructions.run(Turn { search: self, stack, best, log })
+        self.instructions.run(Turn { search: self, stack, best, log, budget })
     }
 
     /// Lists the facets of a translate that cut the region. False if one of them separates the two.
@@ -104,6 +105,8 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
     }
 
     /// The exact path: a translate that holds the region's centre, or else a better record.
+    ///
+    /// `None` if the budget ends first.
     #[cold]
     #[inline(never)]
     fn decide(
@@ -112,9 +115,10 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         scale: &Scale<W, N>,
         gap: &Rational,
         cuts: &mut Vec<Cut<W>>,
-    ) -> Result<[i32; N], Record> {
+        budget: &Budget,
+    ) -> Option<Result<[i32; N], Record>> {
         let d = self.runners();
-        match self.track.examine(gap, &region.centre(d), 2 * d as i64) {
+        Some(match self.track.examine(gap, &region.centre(d), 2 * d as i64, budget).ok()? {
             Verdict::Better(record) => Err(record),
             Verdict::Lonely(laps) => {
                 let laps = lanes(|j| laps[lane(j, d)] as i32);
@@ -124,7 +128,7 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
                 );
                 Ok(laps)
             }
-        }
+        })
     }
 
     /// Replaces the top region by its disjoint pieces beyond the cuts, the deepest cut first.
@@ -175,6 +179,7 @@ struct Turn<'a, W, const N: usize> {
     stack: &'a mut Vec<Region<W, N>>,
     best: &'a mut Record,
     log: Option<&'a mut Vec<Subtraction>>,
+    budget: &'a Budget,
 }
 
 impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
@@ -184,13 +189,17 @@ impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
 
     #[inline(always)]
     fn run<S: Scan, F: Floats>(self, scan: S) -> u64 {
-        let Self { search, stack, best, mut log } = self;
+        let Self { search, stack, best, mut log, budget } = self;
         let (track, d) = (search.track, search.runners());
         let (mut scale, mut guide) = (Scale::new(track, &best.gap), Guide::new(track));
         guide.set_gap(track, &best.gap, scan);
         let (mut view, mut cuts, mut scout) = (View::<F, N>::blank(), Vec::with_capacity(32), None);
         for done in 0..search.turn_length {
             let Some(region) = stack.last() else { return done };
+            // Only the widest rows make a node slow enough for a turn to overrun.
+            if (N > 16 || W::BITS > 64) && budget.is_spent() {
+                return done;
+            }
             guide.look(region, d, scan, &mut view);
             let found = match guide.choose(&view, d) {
                 Some(laps) => {
@@ -207,10 +216,12 @@ impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
                     record.filter(|record| record.gap < best.gap).map(Err)
                 }
             };
-            match (
-                found.unwrap_or_else(|| search.decide(region, &scale, &best.gap, &mut cuts)),
-                log.as_deref_mut(),
-            ) {
+            let Some(found) =
+                found.or_else(|| search.decide(region, &scale, &best.gap, &mut cuts, budget))
+            else {
+                return done;
+            };
+            match (found, log.as_deref_mut()) {
                 (Ok(_), None) => search.subtract(&mut cuts, stack, |_, _| ()),
                 (Ok(laps), Some(log)) => {
                     let mut step = Subtraction { laps: laps[..d].to_vec(), cuts: Vec::new() };
@@ -237,8 +248,13 @@ impl<W: Word, const N: usize> Tree for Search<'_, W, N> {
     type Node = Region<W, N>;
     type Best = Record;
 
-    fn advance(&self, stack: &mut Vec<Region<W, N>>, best: &mut Record, _: &Budget) -> Result<u64> {
-        Ok(self.turn(stack, best, None))
+    fn advance(
+        &self,
+        stack: &mut Vec<Region<W, N>>,
+        best: &mut Record,
+        budget: &Budget,
+    ) -> Result<u64> {
+        Ok(self.turn(stack, best, None, budget))
     }
 
     fn is_better(&self, best: &Record, than: &Record) -> bool {

@@ -50,7 +50,7 @@ pub(crate) fn split_box(
                 };
                 budget.check().ok()?;
                 fresh.push(largest);
-                search.turn(&mut fresh, &mut record, None);
+                search.turn(&mut fresh, &mut record, None, budget);
                 if record.gap < gap {
                     *self.0 = record;
                     return None;
