@@ -185,7 +185,7 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
     };
 
     // The header is the line that names the most columns, above the first row.
-    let mut best: Option<(usize, Layout)> = None;
+    let mut best: Option<((bool, usize), Layout)> = None;
     let above = top
         .iter()
         .take_while(|(_, line)| comment(line).is_some() || !begins_as_row(line))
@@ -225,6 +225,10 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
             ) else {
                 continue;
             };
+            // A delimiter that cuts through quotes is the last choice, however much it names.
+            let keeps_quotes =
+                !cells.iter().any(|cell| matches!(cell, Cow::Borrowed(bare) if bare.contains('"')));
+            let rank = (keeps_quotes, rank);
             if best.as_ref().is_none_or(|(best, _)| rank > *best) {
                 let preamble =
                     number + cells.iter().map(|cell| lines(cell).count().max(1) - 1).sum::<usize>();
