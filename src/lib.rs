@@ -34,6 +34,8 @@ mod error;
 
 mod budget;
 
+mod cpu;
+
 mod exact;
 
 mod certificate;

@@ -19,7 +19,6 @@ mod track;
 pub(crate) use chain::Verdict;
 use region::Region;
 use search::Search;
-use simd::Instructions;
 #[cfg(feature = "frame")]
 pub(crate) use split::split_box;
 pub(crate) use track::{Outline, Record, Track};
@@ -27,6 +26,7 @@ pub(crate) use track::{Outline, Record, Track};
 use crate::budget::Budget;
 use crate::certificate::{MAX_NODES, Subtraction};
 use crate::covering::rounds::{Tree, explore};
+use crate::cpu::Instructions;
 use crate::error::{Result, ensure};
 use crate::exact::{Integer, Rational, Word};
 

@@ -1,13 +1,15 @@
 //! The scan for lonely moments, for each instruction set, and the choice among them at run time.
 
 use std::array::from_fn;
-use std::sync::LazyLock;
 #[cfg(target_arch = "x86_64")]
 use std::{any::Any, arch::x86_64::*, mem::transmute};
 
 #[cfg(target_arch = "x86_64")]
 use super::floats::x86::{X4, X8, X16};
 use super::floats::{Floats, Pair};
+use crate::cpu::Instructions;
+#[cfg(target_arch = "x86_64")]
+use crate::cpu::{Avx2, Avx512};
 use crate::exact::Word;
 
 /// Arc ends are scanned this many at a time.
@@ -126,16 +128,6 @@ impl Scan for Plain {
     type F8 = Pair<Self::F4>;
     type F16 = Pair<Self::F8>;
 }
-
-/// Proof that the processor has AVX-512.
-#[cfg(target_arch = "x86_64")]
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Avx512(());
-
-/// Proof that the processor has AVX2.
-#[cfg(target_arch = "x86_64")]
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Avx2(());
 
 #[cfg(target_arch = "x86_64")]
 impl Scan for Avx2 {
@@ -257,46 +249,7 @@ impl<const N: usize> Probe<N> {
     }
 }
 
-/// An instruction set that this processor has.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Instructions {
-    Portable,
-    #[cfg(target_arch = "x86_64")]
-    Avx2(Avx2),
-    #[cfg(target_arch = "x86_64")]
-    Avx512(Avx512),
-}
-
 impl Instructions {
-    /// From the slowest to the fastest.
-    pub(super) fn available() -> Vec<Self> {
-        let mut sets = vec![Self::Portable];
-        #[cfg(target_arch = "x86_64")]
-        {
-            use std::is_x86_feature_detected as has;
-            if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("popcnt") {
-                sets.push(Self::Avx2(Avx2(())));
-                if has!("avx512f") && has!("avx512vl") && has!("avx512dq") && has!("avx512bw") {
-                    sets.push(Self::Avx512(Avx512(())));
-                }
-            }
-        }
-        sets
-    }
-
-    /// The fastest, unless `COVRAD_SIMD` says `portable` or `avx2`.
-    pub(super) fn chosen() -> Self {
-        static CHOSEN: LazyLock<Instructions> = LazyLock::new(|| {
-            let most = match std::env::var("COVRAD_SIMD").as_deref() {
-                Ok("portable") => 1,
-                Ok("avx2") => 2,
-                _ => usize::MAX,
-            };
-            Instructions::available().into_iter().take(most).next_back().expect("the portable set")
-        });
-        *CHOSEN
-    }
-
     /// Runs the job, compiled for this instruction set.
     #[inline]
     pub(super) fn run<J: Job>(self, job: J) -> J::Output {
