@@ -196,7 +196,10 @@ impl Table {
     /// Adds a column under its name, or under `name_2` and so on if that is taken.
     pub(crate) fn push_column(&mut self, name: &str, column: Column) {
         let name = &if is_speed_name(name) { format!("{name}_input") } else { name.to_owned() };
-        let mut names = (1..).map(|k| if k == 1 { name.to_owned() } else { format!("{name}_{k}") });
+        let numbered = |k: usize| {
+            format!("{name}{}_{k}", if is_speed_name(&format!("{name}_2")) { "_input" } else { "" })
+        };
+        let mut names = (1..).map(|k| if k == 1 { name.to_owned() } else { numbered(k) });
         let name = names.find(|name| self.column(name).is_none()).expect("finitely many columns");
         self.columns.push((name, column));
     }
