@@ -206,9 +206,13 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
                 .iter()
                 .find(|(later, _)| *later > number)
                 .map(|(_, line)| Records::split(line, delimiter));
+            // A delimiter that cuts through quotes is the last choice, however much it names.
+            let keeps_quotes =
+                !cells.iter().any(|cell| matches!(cell, Cow::Borrowed(bare) if bare.contains('"')));
             let numbers = match naming.find(&cells) {
                 Err(error)
-                    if comment(line).is_none()
+                    if keeps_quotes
+                        && comment(line).is_none()
                         && next.as_ref().is_some_and(|row| row.len() == cells.len()) =>
                 {
                     return Err(error.at_line(number));
@@ -225,9 +229,6 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
             ) else {
                 continue;
             };
-            // A delimiter that cuts through quotes is the last choice, however much it names.
-            let keeps_quotes =
-                !cells.iter().any(|cell| matches!(cell, Cow::Borrowed(bare) if bare.contains('"')));
             let rank = (keeps_quotes, rank);
             if best.as_ref().is_none_or(|(best, _)| rank > *best) {
                 let preamble =
