@@ -159,7 +159,8 @@ fn begins_as_row(line: &str) -> bool {
         cells.first().is_some_and(|cell| is_data(cell))
             && (data >= 2 || cells.len() == 1 || delimiter != b' ')
     };
-    DELIMITERS.iter().any(begins_with_data)
+    // Whatever the names after it are, this is how a saved table begins.
+    !line.starts_with("v1,") && DELIMITERS.iter().any(begins_with_data)
 }
 
 pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {

@@ -132,7 +132,7 @@ pub(super) fn is_meant_as_number(cell: &str) -> bool {
     is_grouped
         || check_undamaged(cell).is_err()
         || !matches!(number(cell, false), Err(crate::Error::Input(_)))
-        || cell.ends_with("/0")
+        || cell.strip_suffix("/0").is_some_and(|top| is_digits(unsigned(top.trim())))
 }
 
 /// Whether a spreadsheet would take the text for a formula or a date.

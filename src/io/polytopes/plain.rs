@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::PolytopeFormat as Format;
-use super::description::{Description, Rows, is_full_dimensional, last_first, negated};
+use super::description::{Description, Row, Rows, is_full_dimensional, last_first, negated};
 use super::recognise::content_lines;
 use super::report::{Report, several};
 use super::sized::has_unit_normals;
@@ -215,7 +215,7 @@ fn prose<'a>(text: &'a str, sheet: &Sheet) -> Vec<&'a str> {
 ///
 /// scipy's order comes last, and is returned as `true`.
 fn as_inequalities(rows: &Rows, report: &Report) -> Result<Option<(Polytope, bool)>> {
-    let orders: [fn(&Vec<Rational>) -> Vec<Rational>; 3] =
+    let orders: [fn(&Row) -> Row; 3] =
         [Vec::clone, |row| last_first(row.clone()), |row| last_first(negated(row))];
     for (index, order) in orders.into_iter().enumerate() {
         let description = Description::of_inequalities(rows.iter().map(order).collect());

@@ -53,7 +53,8 @@ fn is_json(text: &str) -> bool {
 }
 
 pub(super) fn recognise(text: &str, report: &Report) -> Result<Kind> {
-    let marks: [(fn(&str) -> bool, _); 8] = [
+    type Mark = fn(&str) -> bool;
+    let marks: [(Mark, _); 8] = [
         (is_json, PolytopeFormat::Json),
         (normaliz::is_input, PolytopeFormat::Normaliz),
         (cdd::is_cdd, PolytopeFormat::Cdd),
