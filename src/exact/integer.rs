@@ -72,6 +72,14 @@ impl Integer {
         self.big().pow(exponent).into()
     }
 
+    pub(crate) fn power_of_two(exponent: u64) -> Self {
+        if exponent < 127 {
+            Self(Small(1 << exponent))
+        } else {
+            (BigInt::from(1) << exponent).into()
+        }
+    }
+
     /// The greatest common divisor, never negative.
     #[inline]
     pub fn gcd(&self, other: &Self) -> Self {
@@ -124,6 +132,36 @@ impl Integer {
     /// The integer nearest to self / divisor, for a positive divisor.
     pub(crate) fn div_round(&self, divisor: &Self) -> Self {
         (self * 2 + divisor).div_floor(&(divisor * 2))
+    }
+
+    /// Σ aₖ·bₖ: in machine words, and again in wide ones if an entry or the sum does not fit.
+    #[inline]
+    pub(crate) fn dot(a: &[Self], b: &[Self]) -> Self {
+        let product =
+            |(a, b): (&Self, &Self)| Some(i128::from(a.to_i64()?) * i128::from(b.to_i64()?));
+        match a.iter().zip(b).try_fold(0_i128, |sum, pair| sum.checked_add(product(pair)?)) {
+            Some(sum) => Self(Small(sum)),
+            None => Self::wide_dot(a, b),
+        }
+    }
+
+    #[inline(never)]
+    fn wide_dot(a: &[Self], b: &[Self]) -> Self {
+        a.iter().zip(b).map(|(a, b)| a * b).sum()
+    }
+
+    /// (a·b − c·d)/divisor, the step of fraction-free elimination. The division must be exact.
+    #[inline]
+    pub(crate) fn cross_over([a, b, c, d]: [&Self; 4], divisor: &Self) -> Self {
+        let narrow = || {
+            let [a, b, c, d] = [a.to_i64()?, b.to_i64()?, c.to_i64()?, d.to_i64()?].map(i128::from);
+            let (cross, divisor) = ((a * b).checked_sub(c * d)?, divisor.to_i64()?);
+            match i64::try_from(cross) {
+                Ok(cross) => cross.checked_div(divisor).map(i128::from),
+                Err(_) => cross.checked_div(divisor.into()),
+            }
+        };
+        narrow().map_or_else(|| (a * b - c * d) / divisor, |quotient| Self(Small(quotient)))
     }
 
     /// The number of bits in the absolute value.
@@ -257,7 +295,15 @@ mod tests {
             let (x, y) = (Integer::from(a.clone()), Integer::from(b.clone()));
             let mut pairs = vec![(&x + &y, a + b), (&x - &y, a - b), (&x * &y, a * b), (-&x, -a)];
             pairs.extend([(x.gcd(&y), a.gcd(b)), (x.lcm(&y), a.lcm(b))]);
+            pairs.push((
+                Integer::dot(
+                    &[x.clone(), y.clone(), x.clone()],
+                    &[y.clone(), x.clone(), x.clone()],
+                ),
+                a * b * 2 + a * a,
+            ));
             if y != 0 {
+                pairs.push((Integer::cross_over([&x, &y, &-&y, &y], &y), a + b));
                 pairs.extend([(&x / &y, a / b), (&x % &y, a % b)]);
                 pairs.extend([(x.div_floor(&y), a.div_floor(b)), (x.div_ceil(&y), a.div_ceil(b))]);
             }

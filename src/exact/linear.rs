@@ -1,20 +1,39 @@
 //! Linear algebra on plain rows, fraction-free where it can be.
 
-use std::iter::Sum;
-use std::ops::Mul;
-
 use super::{Integer, Rational, frac};
 
 /// An integer matrix, by rows.
 pub(crate) type Rows = Vec<Vec<Integer>>;
 
+/// A number that vectors are made of.
+pub(crate) trait Scalar: Sized {
+    fn dot(a: &[Self], b: &[Self]) -> Self;
+}
+
+impl Scalar for Integer {
+    #[inline]
+    fn dot(a: &[Self], b: &[Self]) -> Self {
+        Self::dot(a, b)
+    }
+}
+
+/// For drawing.
+impl Scalar for f64 {
+    fn dot(a: &[Self], b: &[Self]) -> Self {
+        a.iter().zip(b).map(|(a, b)| a * b).sum()
+    }
+}
+
+impl Scalar for Rational {
+    fn dot(a: &[Self], b: &[Self]) -> Self {
+        a.iter().zip(b).map(|(a, b)| a * b).sum()
+    }
+}
+
 /// The scalar product. The longer vector is cut to the length of the shorter.
 #[inline]
-pub(crate) fn dot<T: Sum>(a: &[T], b: &[T]) -> T
-where
-    for<'a> &'a T: Mul<&'a T, Output = T>,
-{
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+pub(crate) fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
+    T::dot(a, b)
 }
 
 /// The scalar product of an integer and a rational vector.
@@ -89,6 +108,17 @@ pub(crate) fn common_denominator<'a>(entries: impl IntoIterator<Item = &'a Ratio
         .fold(1.into(), |lcm, x| if x.is_integer() { lcm } else { lcm.lcm(x.denom()) })
 }
 
+/// Whether one denominator for all the entries is about as short as their own.
+///
+/// It is not for the vertices of hundreds of random inequalities, where it has thousands of digits.
+pub(crate) fn has_short_denominator(rows: &[Vec<Rational>]) -> bool {
+    let denominators = || rows.iter().flatten().map(Rational::denom);
+    let most = 128 + 4 * denominators().map(Integer::bits).max().unwrap_or(0);
+    denominators()
+        .try_fold(Integer::from(1), |lcm, x| Some(lcm.lcm(x)).filter(|lcm| lcm.bits() <= most))
+        .is_some()
+}
+
 fn numerators(vector: &[Rational], denominator: &Integer) -> Vec<Integer> {
     vector.iter().map(|x| denominator / x.denom() * x.numer()).collect()
 }
@@ -122,7 +152,7 @@ pub(crate) fn eliminate(rows: &mut [Vec<Integer>]) -> (Vec<usize>, Integer) {
         for (_, row) in rows.iter_mut().enumerate().filter(|(i, _)| *i != rank) {
             let factor = row[column].clone();
             for (x, p) in row.iter_mut().zip(&pivot_row) {
-                *x = (&pivot_row[column] * &*x - &factor * p) / &previous;
+                *x = Integer::cross_over([&pivot_row[column], x, &factor, p], &previous);
             }
         }
         previous = pivot_row[column].clone();
