@@ -1,7 +1,9 @@
 //! The double description method: the extreme rays of a cone given by inequalities.
 
+mod graph;
+
 use crate::budget::Budget;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::exact::Integer;
 use crate::exact::linear::{Rows, dot, identity, mix, negated, primitive};
 
@@ -41,10 +43,25 @@ impl IndexSet {
         self.0.iter().zip(&other.0).map(|(a, b)| (a & b).count_ones() as usize).sum()
     }
 
+    fn members(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().enumerate().filter(|(_, word)| **word != 0).flat_map(|(index, &word)| {
+            let rests = std::iter::successors(Some(word), |rest| {
+                Some(rest & (rest - 1)).filter(|rest| *rest != 0)
+            });
+            rests.map(move |rest| index * 64 + rest.trailing_zeros() as usize)
+        })
+    }
+
     pub(super) fn first(&self) -> Option<usize> {
         let word = self.0.iter().position(|word| *word != 0)?;
         Some(word * 64 + self.0[word].trailing_zeros() as usize)
     }
+}
+
+fn too_large() -> Error {
+    Error::Limit(format!(
+        "the polytope is too large to convert: the limit is {MAX_FACES} vertices or facets, and about ten seconds of work"
+    ))
 }
 
 pub(super) struct Ray {
@@ -63,6 +80,18 @@ impl Cone {
     pub(super) fn new(rows: &[Vec<Integer>], budget: &Budget) -> Result<Self> {
         let count = rows.len();
         ensure!(count <= MAX_FACES + 1, Limit, "{count} rows are past the limit of {MAX_FACES}");
+        // In higher dimensions the edges are too many to keep, and the order of the rows matters more.
+        if rows[0].len() <= 5
+            && count > 40
+            && let Some(cone) = graph::cone(rows, budget)?
+        {
+            return Ok(cone);
+        }
+        Self::plain(rows, budget)
+    }
+
+    fn plain(rows: &[Vec<Integer>], budget: &Budget) -> Result<Self> {
+        let count = rows.len();
         let mut cone = Self { lines: identity(rows[0].len()), rays: Vec::new() };
         let mut work = 0;
         for (index, row) in rows.iter().enumerate() {
@@ -119,12 +148,9 @@ impl Cone {
                     created.push(Ray { vector, tight });
                 }
             }
-            ensure!(
-                inside.len() + created.len() <= MAX_FACES && *work <= MAX_WORK,
-                Limit,
-                "the polytope is too large to convert: the limit is {MAX_FACES} vertices or facets, \
-                 and about ten seconds of work"
-            );
+            if inside.len() + created.len() > MAX_FACES || *work > MAX_WORK {
+                return Err(too_large());
+            }
         }
         created.iter_mut().for_each(|ray| ray.tight.insert(index));
         for (mut ray, height) in rays.drain(..).zip(heights).filter(|(_, height)| *height >= 0) {
@@ -141,8 +167,12 @@ impl Cone {
     ///
     /// These are the rows that alone vanish on all of their rays.
     pub(super) fn essential_rows(&self, count: usize, budget: &Budget) -> Result<Vec<usize>> {
+        let mut rays_of = vec![Vec::new(); count];
+        self.rays
+            .iter()
+            .for_each(|ray| ray.tight.members().for_each(|row| rays_of[row].push(&ray.tight)));
         let is_essential = |&row: &usize| {
-            let mut sets = self.rays.iter().map(|ray| &ray.tight).filter(|set| set.contains(row));
+            let mut sets = rays_of[row].iter().copied();
             let first = sets.next().cloned();
             let common = first.map(|first| sets.fold(first, |all, set| all.intersection(set)));
             common.is_some_and(|common| common.shared(&common) == 1)
