@@ -1,5 +1,6 @@
 //! Lattice points in the homothets x − μP, one coordinate after another.
 
+use std::cell::Cell;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use itertools::Itertools;
@@ -32,6 +33,8 @@ pub(crate) struct Layers(Vec<Vec<Facet>>);
 pub(crate) struct Homothet<'a> {
     layers: &'a Layers,
     bounds: Rows,
+    /// How many rows have been looked at, as a measure of work.
+    pub(crate) looks: Cell<u64>,
 }
 
 impl Layers {
@@ -48,6 +51,11 @@ impl Layers {
         }
         layers.reverse();
         Ok(Self(layers))
+    }
+
+    /// For each k, the facets of the shadow on the first k + 1 coordinates.
+    pub(crate) fn shadows(&self) -> &[Vec<Facet>] {
+        &self.0
     }
 
     /// x − μP, from the numerators of (x, μ) and their positive denominator.
@@ -67,6 +75,7 @@ impl Layers {
         };
         Homothet {
             layers: self,
+            looks: Cell::new(0),
             bounds: self.0.iter().map(|layer| layer.iter().map(bound).collect()).collect(),
         }
     }
@@ -86,6 +95,7 @@ impl Homothet<'_> {
     /// The values of the coordinate that follows `prefix`.
     fn range(&self, prefix: &[Integer]) -> (Integer, Integer) {
         let k = prefix.len();
+        self.looks.update(|looks| looks + self.bounds[k].len() as u64);
         let (mut low, mut high) = (None, None::<Integer>);
         for (facet, bound) in self.layers.0[k].iter().zip(&self.bounds[k]) {
             let slope = &facet.normal[k];
@@ -160,8 +170,10 @@ impl Homothet<'_> {
         extra: Option<Facet>,
         budget: &Budget,
     ) -> Result<Option<Vec<Integer>>> {
-        let (mut level, last) =
-            (Homothet { layers: self.layers, bounds: self.bounds.clone() }, self.bounds.len() - 1);
+        let (mut level, last) = (
+            Homothet { layers: self.layers, looks: Cell::new(0), bounds: self.bounds.clone() },
+            self.bounds.len() - 1,
+        );
         level.bounds[last][facet] = height.clone();
         let ceiling = Facet { normal: self.layers.0[last][facet].normal.clone(), offset: height };
         level.any(&extra.into_iter().chain([ceiling]).collect_vec(), budget)

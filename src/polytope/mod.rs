@@ -5,6 +5,7 @@ mod layers;
 mod lenstra;
 mod operations;
 mod shapes;
+mod symmetry;
 mod volume;
 mod width;
 
@@ -23,7 +24,8 @@ pub use width::Width;
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{
-    Rows, clear_denominators, content, evaluate, identity, negated, primitive, rationals,
+    Rows, clear_denominators, content, evaluate, has_short_denominator, identity, negated,
+    primitive, rationals,
 };
 use crate::exact::{Exact, Integer, Rational, exact_rows, exact_vector, frac, tuple};
 use crate::lattice::check_dimension;
@@ -247,6 +249,32 @@ impl Polytope {
         let count = self.vertices.len() as i64;
         let mean = |k: usize| self.vertices.iter().map(|v| &v[k]).sum::<Rational>() / count;
         (0..self.dimension()).map(mean).collect()
+    }
+
+    /// A point well inside: the centroid, or if that has very many digits, a point close to it.
+    pub(crate) fn inner_point(&self) -> Vec<Rational> {
+        if has_short_denominator(&self.vertices) {
+            return self.centroid();
+        }
+        let (count, mut grid) = (self.vertices.len() as i64, Integer::from(1 << 20));
+        loop {
+            let mean = |k: usize| {
+                let sum: Integer = self
+                    .vertices
+                    .iter()
+                    .map(|v| (v[k].numer() * &grid).div_round(v[k].denom()))
+                    .sum();
+                frac(sum, &grid * count)
+            };
+            let point = (0..self.dimension()).map(mean).collect_vec();
+            let error = |facet: &Facet| {
+                frac(facet.normal.iter().map(Integer::abs).sum::<Integer>() * 16, &grid)
+            };
+            if self.facets.iter().all(|facet| facet.slack(&point) > error(facet)) {
+                return point;
+            }
+            grid = grid.pow(2);
+        }
     }
 
     /// The least and the greatest value of coordinate k.

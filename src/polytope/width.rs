@@ -7,7 +7,8 @@ use super::Polytope;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{
-    Rows, apply, clear_all_denominators, determinant, gram, inverse, negated, transpose,
+    Rows, apply, clear_all_denominators, determinant, gram, has_short_denominator, inverse,
+    negated, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::lattice::{Reduction, shortest_vector};
@@ -48,7 +49,13 @@ pub(crate) struct ThinFrame {
 impl ThinFrame {
     /// For the convex hull of points that span their space affinely.
     pub(crate) fn new(points: &[Vec<Rational>], budget: &Budget) -> Result<Self> {
-        Self::from_form(&spread(&clear_all_denominators(points).0), budget)
+        match has_short_denominator(points) {
+            true => Self::from_form(&spread(&clear_all_denominators(points).0), budget),
+            false => Self::of_rays(
+                &points.iter().map(|point| super::homogeneous(point)).collect_vec(),
+                budget,
+            ),
+        }
     }
 
     /// The same from rays (q, x) that stand for points x/q.
