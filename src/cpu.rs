@@ -12,6 +12,15 @@ pub(crate) struct Avx512(());
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Avx2(());
 
+#[cfg(target_arch = "x86_64")]
+impl Avx512 {
+    /// The larger set is chosen only where the smaller is present.
+    #[inline(always)]
+    pub(crate) fn avx2(self) -> Avx2 {
+        Avx2(())
+    }
+}
+
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Instructions {

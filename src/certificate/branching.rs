@@ -56,77 +56,79 @@ fn accumulate(sum: &mut [Rational], weight: &Rational, row: &[Integer]) {
     sum.iter_mut().zip(row).for_each(|(sum, a)| *sum += weight * Rational::from(a));
 }
 
+/// μ(P) ≥ μ: no integer z has −aⱼ·z < μbⱼ − aⱼ·x for all j.
+pub(super) fn check_slices(
+    system: &System,
+    point: &[Rational],
+    slices: &[Slice],
+    mu: &Rational,
+    budget: &Budget,
+) -> Result<()> {
+    ensure!(*mu > 0, Check, "μ must be positive");
+    ensure!(point.len() == system.normals[0].len(), Check, "a vector has the wrong length");
+    let row = |(a, b): (&Vec<Integer>, &Integer)| {
+        (negated(a), mu * Rational::from(b) - evaluate(a, point))
+    };
+    let strict: Vec<_> = system.normals.iter().zip(&system.offsets).map(row).collect();
+    let n = point.len();
+    // The state of a node is the equations of the slices above it.
+    walk_tree(
+        "slice tree",
+        slices,
+        vec![Vec::new()],
+        budget,
+        |node, equations: Vec<(Vec<Integer>, Rational)>, children| {
+            let bound = |functional: &[Integer], weights: &Weights| {
+                let (mut sum, mut bound) = (vec![Rational::from(0); n], Rational::from(0));
+                for (index, weight) in weights {
+                    let Some((a, b)) = strict.iter().chain(&equations).nth(*index) else {
+                        bail!(Check, "there is no row {index}")
+                    };
+                    ensure!(
+                        *weight > 0 || *index >= strict.len(),
+                        Check,
+                        "an inequality has a weight that is not positive"
+                    );
+                    accumulate(&mut sum, weight, a);
+                    bound += weight * b;
+                }
+                ensure!(
+                    sum == rationals(functional),
+                    Check,
+                    "the weighted rows do not add up to the functional"
+                );
+                ensure!(
+                    weights.iter().any(|(index, _)| *index < strict.len()),
+                    Check,
+                    "the bound is not strict"
+                );
+                Ok(bound)
+            };
+            let high = bound(&node.functional, &node.above)?.ceil() - 1;
+            let mut k = (-bound(&negated(&node.functional), &node.below)?).floor() + 1;
+            ensure!(&high - &k < slices.len() as i64, Check, "it lacks a branch");
+            ensure!(
+                k > high || equations.len() < n,
+                Check,
+                "the point is covered: the slices leave a lattice point"
+            );
+            while k <= high {
+                children.push(
+                    [equations.clone(), vec![(node.functional.clone(), (&k).into())]].concat(),
+                );
+                k = k + 1;
+            }
+            Ok(())
+        },
+    )
+}
+
 impl BranchProof {
     pub(super) fn check(&self, mu: &Rational, budget: &Budget) -> Result<()> {
         let system = self.subject.system()?;
-        let n = system.normals[0].len();
-        ensure!(*mu > 0, Check, "μ must be positive");
-        ensure!(
-            self.point.len() == n && self.direction.len() == n,
-            Check,
-            "a vector has the wrong length"
-        );
-        self.check_slices(&system, mu, budget)?;
+        check_slices(&system, &self.point, &self.slices, mu, budget)?;
+        ensure!(self.direction.len() == self.point.len(), Check, "a vector has the wrong length");
         self.check_tree(&system, mu, budget)
-    }
-
-    /// μ(P) ≥ μ: no integer z has −aⱼ·z < μbⱼ − aⱼ·x for all j.
-    fn check_slices(&self, system: &System, mu: &Rational, budget: &Budget) -> Result<()> {
-        let row = |(a, b): (&Vec<Integer>, &Integer)| {
-            (negated(a), mu * Rational::from(b) - evaluate(a, &self.point))
-        };
-        let strict: Vec<_> = system.normals.iter().zip(&system.offsets).map(row).collect();
-        let n = self.point.len();
-        // The state of a node is the equations of the slices above it.
-        walk_tree(
-            "slice tree",
-            &self.slices,
-            vec![Vec::new()],
-            budget,
-            |node, equations: Vec<(Vec<Integer>, Rational)>, children| {
-                let bound = |functional: &[Integer], weights: &Weights| {
-                    let (mut sum, mut bound) = (vec![Rational::from(0); n], Rational::from(0));
-                    for (index, weight) in weights {
-                        let Some((a, b)) = strict.iter().chain(&equations).nth(*index) else {
-                            bail!(Check, "there is no row {index}")
-                        };
-                        ensure!(
-                            *weight > 0 || *index >= strict.len(),
-                            Check,
-                            "an inequality has a weight that is not positive"
-                        );
-                        accumulate(&mut sum, weight, a);
-                        bound += weight * b;
-                    }
-                    ensure!(
-                        sum == rationals(functional),
-                        Check,
-                        "the weighted rows do not add up to the functional"
-                    );
-                    ensure!(
-                        weights.iter().any(|(index, _)| *index < strict.len()),
-                        Check,
-                        "the bound is not strict"
-                    );
-                    Ok(bound)
-                };
-                let high = bound(&node.functional, &node.above)?.ceil() - 1;
-                let mut k = (-bound(&negated(&node.functional), &node.below)?).floor() + 1;
-                ensure!(&high - &k < self.slices.len() as i64, Check, "it lacks a branch");
-                ensure!(
-                    k > high || equations.len() < n,
-                    Check,
-                    "the point is covered: the slices leave a lattice point"
-                );
-                while k <= high {
-                    children.push(
-                        [equations.clone(), vec![(node.functional.clone(), (&k).into())]].concat(),
-                    );
-                    k = k + 1;
-                }
-                Ok(())
-            },
-        )
     }
 
     /// μ(P) ≤ μ: for μ′ just above μ, no hole touches a facet of μ′P that faces the direction.

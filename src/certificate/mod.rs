@@ -3,6 +3,7 @@
 //! Nothing here searches, and nothing here is used to find a value: the checker rests on
 //! `exact` alone. `docs/certificates.md` gives the format and the argument for each rule.
 
+mod boxes;
 mod branching;
 mod regions;
 mod system;
@@ -11,6 +12,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use boxes::{BoxProof, BoxStep, BoxTree, Code};
 pub(crate) use branching::{BranchProof, Slice, Step, Weights};
 pub(crate) use regions::{RegionProof, Subtraction};
 pub(crate) use system::{Subject, System};
@@ -20,9 +22,12 @@ use crate::error::{Error, Result, ensure};
 use crate::exact::{Integer, Rational, tuple};
 
 const FORMAT: &str = "covrad-certificate";
-const VERSION: u64 = 1;
+/// The latest. A proof is written in the first version that has its kind.
+const VERSION: u64 = 2;
 /// The most nodes that are written: about half a gigabyte of text.
 pub(crate) const MAX_NODES: usize = 8_000_000;
+/// The same for boxes, which take four bytes each.
+pub(crate) const MAX_BOXES: usize = 120_000_000;
 
 /// A proof of the exact value of μ: a lattice-free translate, and a covering tree.
 ///
@@ -49,6 +54,13 @@ struct Document {
 pub(crate) enum Proof {
     Regions(RegionProof),
     Branching(Box<BranchProof>),
+    Boxes(Box<BoxProof>),
+}
+
+impl Proof {
+    fn version(&self) -> u64 {
+        if let Self::Boxes(_) = self { 2 } else { 1 }
+    }
 }
 
 /// What a certificate has been verified to prove.
@@ -82,7 +94,7 @@ impl fmt::Display for Statement {
 
 impl Certificate {
     pub(crate) fn new(mu: Rational, proof: Proof) -> Self {
-        Self(Document { format: FORMAT.into(), version: VERSION, mu, proof })
+        Self(Document { format: FORMAT.into(), version: proof.version(), mu, proof })
     }
 
     /// Checks both bounds in exact arithmetic. It trusts nothing in the certificate.
@@ -100,6 +112,7 @@ impl Certificate {
             Proof::Branching(proof) => {
                 proof.check(&mu, budget).map(|()| proof.subject.description())
             }
+            Proof::Boxes(proof) => proof.check(&mu, budget).map(|()| proof.subject.description()),
         }
         .map_err(|error| error.at("the certificate is rejected"))?;
         Ok(Statement {
@@ -130,11 +143,18 @@ impl Certificate {
             "this is not a covrad certificate: its format is not {FORMAT}"
         );
         ensure!(
-            version == VERSION,
+            (1..=VERSION).contains(&version),
             Input,
-            "the certificate has version {version}, and this covrad reads version {VERSION}"
+            "the certificate has version {version}, and this covrad reads versions 1 to {VERSION}"
         );
-        serde_json::from_str(text).map(Self).map_err(malformed)
+        let document: Document = serde_json::from_str(text).map_err(malformed)?;
+        let own = document.proof.version();
+        ensure!(
+            version == own,
+            Input,
+            "the certificate has version {version}, but its kind of proof is of version {own}"
+        );
+        Ok(Self(document))
     }
 }
 
@@ -143,6 +163,7 @@ impl fmt::Debug for Certificate {
         let nodes = match &self.0.proof {
             Proof::Regions(proof) => proof.tree.len(),
             Proof::Branching(proof) => proof.tree.len(),
+            Proof::Boxes(proof) => proof.cover.boxes.len(),
         };
         write!(
             f,

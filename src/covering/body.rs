@@ -6,7 +6,8 @@ use super::Hole;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{
-    Rows, apply, apply_rational, clear_denominators, content, evaluate, rationals,
+    Rows, apply, apply_rational, clear_denominators, content, evaluate, has_short_denominator,
+    rationals,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Boundary, Facet, Layers, Polytope, ThinFrame};
@@ -17,14 +18,24 @@ pub(crate) struct Body {
     pub(super) shape: Polytope,
     pub(super) layers: Layers,
     pub(super) frame: ThinFrame,
-    centre: Vec<Rational>,
+    pub(super) centre: Vec<Rational>,
     scale: Rational,
 }
 
 /// A point near the centroid with small denominators, which keep the later numbers short.
 fn simple_centre(polytope: &Polytope) -> Vec<Rational> {
-    let centroid = polytope.centroid();
+    // A symmetry fixes the centroid, and is of use only if that is the origin.
+    if polytope.is_centrally_symmetric() {
+        let [first, .., last] = polytope.vertices() else {
+            unreachable!("a polytope has two vertices")
+        };
+        return first.iter().zip(last).map(|(p, q)| (p + q) / 2).collect();
+    }
+    let centroid = polytope.inner_point();
     let denominator = clear_denominators(&centroid).1;
+    if denominator <= 256 {
+        return centroid;
+    }
     let needed = polytope.facets().iter().map(|f| f.slack(&centroid) * frac(7, 8)).collect_vec();
     let mut grid = Integer::from(1);
     while &grid * 4 < denominator {
@@ -55,12 +66,17 @@ impl Body {
         let frame = ThinFrame::new(polytope.vertices(), budget)?;
         let upright = polytope.transformed(&frame.forward, &frame.backward, &1.into());
         let centre = simple_centre(&upright);
-        // Scale so that primitive normals have coprime integer offsets.
+        // Scale so that primitive normals have coprime integer offsets, unless those would be huge.
         let distance =
             |facet: &Facet| facet.slack(&centre) / Rational::from(content(&facet.normal));
-        let (offsets, denominator) =
-            clear_denominators(&upright.facets().iter().map(distance).collect_vec());
-        let scale = frac(denominator, content(&offsets));
+        let distances = [upright.facets().iter().map(distance).collect_vec()];
+        let scale = match has_short_denominator(&distances) {
+            true => {
+                let (offsets, denominator) = clear_denominators(&distances[0]);
+                frac(denominator, content(&offsets))
+            }
+            false => clear_denominators(&centre).1.into(),
+        };
         let shape = upright.translate(centre.iter().map(|x| -x))?.dilate(&scale)?;
         Ok(Self {
             original: polytope.clone(),
@@ -105,9 +121,37 @@ impl Body {
 
     /// A dilate of the shape that holds the cell [−½, ½]ⁿ, and therefore covers.
     pub(super) fn cell_bound(&self) -> Rational {
-        let needed =
-            |f: &Facet| frac(f.normal.iter().map(Integer::abs).sum::<Integer>(), &f.offset * 2);
-        self.shape.facets().iter().map(needed).max().expect("a polytope has facets")
+        let (facet, length) = self.nearest_to_a_corner();
+        frac(length, &facet.offset * 2)
+    }
+
+    /// The facet that reaches a corner of that cell last, and the sum of its normal's absolute values.
+    fn nearest_to_a_corner(&self) -> (&Facet, Integer) {
+        let lengths = self
+            .shape
+            .facets()
+            .iter()
+            .map(|f| (f, f.normal.iter().map(Integer::abs).sum::<Integer>()));
+        lengths
+            .max_by(|a, b| (&a.1 * &b.0.offset).cmp(&(&b.1 * &a.0.offset)))
+            .expect("a polytope has facets")
+    }
+
+    /// That corner, if no other translate reaches it sooner. So it is for cubes and cross-polytopes.
+    pub(super) fn corner_hole(&self, budget: &Budget) -> Result<Option<Hole>> {
+        let (facet, mu) = (self.nearest_to_a_corner().0, self.cell_bound());
+        let point = facet.normal.iter().map(|a| frac(if *a < 0 { -1 } else { 1 }, 2)).collect_vec();
+        let covering = self.layers.homothet_at(&point, &mu, Boundary::Excluded).central(budget)?;
+        Ok(covering.is_empty().then_some(Hole { mu, point }))
+    }
+
+    /// Whether the shape is far longer in some direction of the lattice than in another.
+    pub(super) fn is_thin(&self) -> bool {
+        let width = |k: usize| {
+            let (low, high) = self.shape.extent(k);
+            high - low
+        };
+        width(self.shape.dimension() - 1) > width(0) * 8
     }
 
     /// The bounds on μ of the original that the slab and the cell give.
@@ -177,17 +221,17 @@ impl Polytope {
     /// Bounds on μ that need no set-up.
     ///
     /// A dilate that is narrower than 1 along an axis does not cover, and one that holds a unit
-    /// cube about the centroid does.
+    /// cube about an inner point does.
     fn crude_bounds(&self) -> (Rational, Rational) {
         let inverse_width = |k: usize| {
             let (low, high) = self.extent(k);
             1 / (high - low)
         };
-        let centre = self.centroid();
+        let centre = self.inner_point();
         let needed = |f: &Facet| {
             frac(f.normal.iter().map(Integer::abs).sum::<Integer>(), 2) / f.slack(&centre)
         };
         let lower = (0..self.dimension()).map(inverse_width).max().expect("a coordinate");
-        (lower, self.facets().iter().map(needed).max().expect("a facet").min(self.alpha_bound()))
+        (lower, self.facets().iter().map(needed).max().expect("a facet"))
     }
 }

@@ -8,9 +8,10 @@
 
 use itertools::Itertools;
 
-use super::rounds::{Tree, explore};
+use super::race::{Knowledge, Racer};
+use super::rounds::{Frontier, Tree, explore};
 use super::simplex::{Basis, Constraint, Interval, Outcome};
-use super::{Body, Hole, SEARCH_SHARE, narrow_bounds};
+use super::{Body, Hole};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::exact::linear::{
@@ -19,14 +20,83 @@ use crate::exact::linear::{
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Boundary, Facet, Homothet};
 
-/// The deepest hole of the body's shape.
-pub(super) fn maximise(body: &Body, budget: &Budget) -> Result<Hole> {
-    let search = Search::new(body, body.cell_bound(), None, budget)?;
-    match search.run(body.slab_hole(), &budget.share(SEARCH_SHARE)) {
-        Err(Error::OutOfTime(bounds)) => Err(narrow_bounds(*bounds, budget, |mu, budget| {
-            Ok(deeper_hole(body, &(mu / body.scale()), budget)?.map(|hole| hole.mu * body.scale()))
-        })),
-        result => result,
+/// The nodes of one turn.
+const TURN: u64 = 32;
+
+/// A search that can be left and taken up again.
+pub(super) struct Branching<'a> {
+    search: Search<'a>,
+    frontier: Frontier<Node>,
+    work: u64,
+}
+
+/// About the nanoseconds of one node, but for its search of the lattice.
+pub(super) fn node_work(body: &Body) -> u64 {
+    let (facets, n) = (body.shape.facets(), body.shape.dimension() as u64);
+    let shadows: usize = body.layers.shadows().iter().map(Vec::len).sum();
+    let bits = facets
+        .iter()
+        .flat_map(|facet| facet.normal.iter().chain([&facet.offset]))
+        .map(Integer::bits)
+        .max()
+        .unwrap_or(0);
+    // Past 128 bits the numbers leave the machine's words.
+    let slowdown = 1 + (n * bits / 64).min(4) + (n * bits / 512).pow(2);
+    (2000 + 12 * n * n * facets.len() as u64 + 8 * n * shadows as u64) * slowdown
+}
+
+/// The work of the roots and of one turn.
+pub(super) fn first_work(body: &Body) -> u64 {
+    node_work(body) * (TURN + body.shape.facets().len() as u64 / 4)
+}
+
+impl<'a> Branching<'a> {
+    /// With a level, it only decides whether that covers.
+    pub(super) fn new(body: &'a Body, level: Option<&Rational>, budget: &Budget) -> Result<Self> {
+        let search = Search::new(body, body.cell_bound(), level.cloned(), budget)?;
+        let roots = search.roots(budget)?;
+        Ok(Self {
+            work: node_work(body) * roots.len() as u64 / 2,
+            frontier: Frontier::new(roots),
+            search,
+        })
+    }
+
+    /// What the tree must beat: the best hole, or the level that is asked about.
+    fn target(&self, known: &Knowledge) -> Hole {
+        self.search
+            .enough
+            .clone()
+            .map_or_else(|| known.hole.clone(), |mu| Hole { mu, point: Vec::new() })
+    }
+}
+
+impl Racer for Branching<'_> {
+    fn work(&self) -> u64 {
+        self.work
+    }
+
+    fn step(&mut self, known: &mut Knowledge, budget: &Budget) -> Result<bool> {
+        let mut best = self.target(known);
+        self.work += self.frontier.round(&self.search, &mut best, budget)?;
+        let is_deeper = self.search.enough.as_ref().is_some_and(|level| best.mu > *level);
+        if self.frontier.is_empty() && !is_deeper {
+            known.upper = best.mu.clone().min(known.upper.clone());
+        }
+        if !best.point.is_empty() {
+            known.hole = best;
+        }
+        Ok(true)
+    }
+
+    fn upper_bound(&self, known: &Knowledge) -> Option<Rational> {
+        Some(
+            self.frontier
+                .nodes()
+                .map(|node| node.basis.objective())
+                .max()?
+                .max(self.target(known).mu),
+        )
     }
 }
 
@@ -63,6 +133,7 @@ pub(super) struct Search<'a> {
     is_crowded: Vec<bool>,
     /// Stop at the first hole that is deeper than this.
     enough: Option<Rational>,
+    node_work: u64,
 }
 
 #[derive(Clone)]
@@ -84,7 +155,15 @@ impl<'a> Search<'a> {
         rows.push([vec![0.into(); body.shape.dimension()], vec![cap.denom().clone()]].concat());
         let (mut rng, count) = (fastrand::Rng::with_seed(0), rows.len() - 1);
         let order = (0..count).map(|_| rng.i64(1..100).into()).collect();
-        let mut search = Self { body, rows, cap, order, is_crowded: vec![false; count], enough };
+        let mut search = Self {
+            body,
+            rows,
+            cap,
+            order,
+            is_crowded: vec![false; count],
+            enough,
+            node_work: node_work(body),
+        };
         // Only a thin body has a lattice vector that is much shorter than itself.
         let (shape, level) = (&body.shape, body.slab_hole().mu / 8);
         let (low, high) = shape.extent(shape.dimension() - 1);
@@ -123,17 +202,21 @@ impl<'a> Search<'a> {
     }
 
     fn run(&self, mut best: Hole, budget: &Budget) -> Result<Hole> {
-        let direction = self.direction();
         let late = |upper: &Rational, best: &Hole| {
             Error::out_of_time(&best.mu * self.body.scale(), upper * self.body.scale())
         };
-        let roots = self.anchors(&direction).map(|facet| budget.check().map(|()| self.root(facet)));
-        let roots = roots.collect::<Result<_>>().map_err(|_| late(&self.cap, &best))?;
+        let roots = self.roots(budget).map_err(|_| late(&self.cap, &best))?;
         let open = explore(self, roots, &mut best, budget)?;
         match open.iter().map(|node| node.basis.objective()).max() {
             Some(upper) if upper > best.mu => Err(late(&upper, &best)),
             _ => Ok(best),
         }
+    }
+
+    fn roots(&self, budget: &Budget) -> Result<Vec<Node>> {
+        self.anchors(&self.direction())
+            .map(|facet| budget.check().map(|()| self.root(facet)))
+            .collect()
     }
 
     /// A direction that is parallel to no facet, and that few facets face.
@@ -175,8 +258,13 @@ impl<'a> Search<'a> {
         intervals[cap_row].upper = self.cap.numer().clone();
         // Any basis with the cap in it is dual feasible.
         let order = (anchor..cap_row).chain(0..anchor).collect_vec();
-        let normals = order.iter().map(|&j| facets[j].normal.clone()).collect_vec();
-        let independent = pivot_columns(&transpose(&normals)).into_iter().map(|k| order[k]);
+        let among_first = |count: usize| {
+            let normals = order.iter().take(count).map(|&j| facets[j].normal.clone()).collect_vec();
+            Some(pivot_columns(&transpose(&normals)))
+                .filter(|pivots| pivots.len() == normals[0].len())
+        };
+        let pivots = (3..).find_map(|power| among_first(1 << power)).expect("the normals span");
+        let independent = pivots.into_iter().map(|k| order[k]);
         let tight = independent.chain([cap_row]).map(|row| Constraint { row, is_lower: false });
         let mut basis = Basis::new(&self.rows, tight.collect());
         basis.solve(&self.rows, &intervals, None);
@@ -189,11 +277,12 @@ impl<'a> Search<'a> {
 
     /// A translate that covers the node's optimum, or `None` if that optimum is a hole.
     ///
-    /// Holes that it meets on the way raise `best`.
+    /// Holes that it meets on the way raise `best`. The search of the lattice is added to `work`.
     pub(super) fn covering_translate(
         &self,
         node: &Node,
         best: &mut Hole,
+        work: &mut u64,
         budget: &Budget,
     ) -> Result<Option<Vec<Integer>>> {
         let vertex = &node.basis.vertex;
@@ -204,8 +293,13 @@ impl<'a> Search<'a> {
             let point = vertex.iter().map(|x| x * level.numer()).collect_vec();
             self.body.layers.homothet(&point, &(&mu[0] * level.denom()), Boundary::Excluded)
         };
-        let covering_at =
-            |level: &Rational| budget.check().and_then(|()| around(level).central(budget));
+        let mut covering_at = |level: &Rational| {
+            let around = around(level);
+            budget
+                .check()
+                .and_then(|()| around.central(budget))
+                .inspect(|_| *work += around.looks.get() * (15 + 3 * x.len() as u64))
+        };
         if self.is_crowded[node.anchor]
             && let Some(twin) = self.later_twin(node.anchor, &around(&best.mu), budget)?
         {
@@ -276,15 +370,17 @@ impl Tree for Search<'_> {
     type Node = Node;
     type Best = Hole;
 
+    const STACKS_PER_ROUND: usize = 1;
+
     fn advance(&self, stack: &mut Vec<Node>, best: &mut Hole, budget: &Budget) -> Result<u64> {
-        let mut done = 0;
-        while done < 32 && !self.is_settled(best) {
+        let (mut done, mut work) = (0, 0);
+        while done < TURN && work < 1_000_000 && !self.is_settled(best) {
             let Some(node) = stack.pop() else { break };
             if node.basis.objective() <= best.mu {
                 continue;
             }
             done += 1;
-            let z = match self.covering_translate(&node, best, budget) {
+            let z = match self.covering_translate(&node, best, &mut work, budget) {
                 Err(error) if error.is_interruption() => {
                     stack.push(node);
                     break;
@@ -307,7 +403,7 @@ impl Tree for Search<'_> {
             // The most promising child comes next.
             stack[first_child..].sort_by_cached_key(|child| child.basis.objective());
         }
-        Ok(done)
+        Ok(done * self.node_work + work)
     }
 
     fn is_better(&self, best: &Hole, than: &Hole) -> bool {

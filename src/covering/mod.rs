@@ -1,7 +1,9 @@
-//! The covering radius μ(P, Λ): a short dispatcher over named engines.
+//! The covering radius μ(P, Λ): its engines, and the choice among them.
 
 mod body;
+mod boxes;
 mod branch;
+mod dispatch;
 mod frobenius;
 mod kannan;
 mod narrow;
@@ -9,21 +11,24 @@ mod options;
 mod paper;
 mod polygon;
 pub(crate) mod proof;
+mod race;
 pub(crate) mod rounds;
 mod simplex;
+mod staircase;
 
 use serde::Serialize;
 
 pub(crate) use body::Body;
+pub(crate) use dispatch::{MAX_POLYTOPE_RUNNERS, MAX_REGION_RUNNERS, Problem, Solution};
 pub use frobenius::{frobenius, frobenius_with, kannan_simplex};
 pub(crate) use narrow::{SEARCH_SHARE, narrow_bounds};
 pub use options::{Engine, Options};
 pub use paper::PaperAlgorithm;
 
 use crate::budget::Budget;
-use crate::error::{Result, bail, ensure};
-use crate::exact::linear::rationals;
-use crate::exact::{Exact, Rational};
+use crate::error::{Result, ensure};
+use crate::exact::linear::{clear_denominators, dot, rationals};
+use crate::exact::{Exact, Integer, Rational};
 use crate::lattice::Lattice;
 use crate::polytope::{Facet, Polytope};
 
@@ -45,6 +50,9 @@ pub struct Covering {
     /// Λ.
     #[serde(skip)]
     pub lattice: Lattice,
+    /// The engine that finished. `Boxes` and `Staircase` leave a very thin body to `Branch`.
+    #[serde(skip)]
+    pub engine: Engine,
 }
 
 /// A facet of a translate z + μP that passes through the last-covered point.
@@ -80,41 +88,12 @@ pub(crate) struct Hole {
     pub(crate) point: Vec<Rational>,
 }
 
-/// The deepest hole of P in Zⁿ, by the engine asked for.
-pub(crate) fn deepest_hole(body: &Body, engine: Engine, budget: &Budget) -> Result<Hole> {
-    if let Engine::Auto | Engine::Planar = engine
-        && let Some(hole) = polygon::deepest_hole(body.original())
-    {
-        return Ok(hole);
-    }
-    match engine {
-        Engine::Auto | Engine::Branch => Ok(body.original_hole(&branch::maximise(body, budget)?)),
-        Engine::Kannan => Ok(body.original_hole(&kannan::bisect(body, budget)?)),
-        Engine::Paper => PaperAlgorithm::new_within(body.original(), budget)
-            .map_err(|error| error.or_bounds(|| body.first_bounds()))?
-            .search(budget),
-        Engine::Planar => {
-            bail!(Input, "the planar engine takes a centrally symmetric polygon of up to 40 edges")
-        }
-        Engine::Regions => {
-            bail!(Input, "the regions engine takes velocities, and no other polytope")
-        }
-    }
-}
-
 impl Polytope {
     /// μ(P) = min {μ : μP + Zⁿ = Rⁿ}.
     ///
     /// The work grows exponentially with n, and hardly with skew or the size of the numbers.
     pub fn covering_radius(&self) -> Result<Rational> {
-        // Making the body ready would take longer than the planar engine does.
-        match polygon::deepest_hole(self) {
-            Some(hole) => Ok(hole.mu),
-            None => {
-                let budget = &Budget::UNLIMITED;
-                Ok(deepest_hole(&Body::new(self, budget)?, Engine::Branch, budget)?.mu)
-            }
-        }
+        Ok(Solution::find(self, Engine::Auto, &Budget::UNLIMITED)?.hole.mu)
     }
 
     /// μ(P), with a last-covered point and the translates that pin it.
@@ -132,9 +111,17 @@ impl Polytope {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn covering_with(&self, options: &Options) -> Result<Covering> {
-        let (budget, lattice) = (&options.start()?, options.lattice_for(self));
-        let body = Body::new(&self.in_basis(&lattice)?, budget)?;
-        Covering::new(self, lattice, &body, deepest_hole(&body, options.engine, budget)?, budget)
+        let (budget, in_basis) = (&options.start()?, options.in_basis(self)?);
+        let mut solution = Solution::find(&in_basis, options.engine, budget)?;
+        let body = solution.body(&in_basis, budget)?;
+        Covering::new(
+            self,
+            options.lattice_for(self),
+            &body,
+            solution.hole,
+            solution.engine,
+            budget,
+        )
     }
 
     /// Whether μP + Zⁿ = Rⁿ. It stops at the first uncovered point.
@@ -150,25 +137,15 @@ impl Polytope {
         self.covers_with(mu, &Options::new())
     }
 
-    /// The same, with a lattice or a time limit. The branch engine decides.
+    /// The same, with a lattice, a time limit, or the engine `Boxes`, `Branch` or `Staircase`.
     pub fn covers_with(&self, mu: impl Exact, options: &Options) -> Result<Coverage> {
-        let (mu, budget, lattice) =
-            (mu.to_rational()?, &options.start()?, options.lattice_for(self));
+        let (mu, budget) = (mu.to_rational()?, &options.start()?);
         ensure!(mu >= 0, Input, "the dilation factor {mu} is negative");
-        ensure!(
-            matches!(options.engine, Engine::Auto | Engine::Branch),
-            Input,
-            "only the branch engine decides whether a polytope covers"
-        );
-        let body = Body::new(&self.in_basis(&lattice)?, budget)?;
-        let mu = mu / body.scale();
-        // The body holds the origin in its interior, so a deeper hole is outside every translate.
-        Ok(match branch::deeper_hole(&body, &mu, budget)? {
-            None => Coverage::Covered,
-            Some(hole) => {
-                Coverage::Uncovered(lattice.point(&body.original_hole(&Hole { mu, ..hole }).point))
-            }
-        })
+        let point =
+            dispatch::uncovered_point(&*options.in_basis(self)?, mu, options.engine, budget)?;
+        Ok(point.map_or(Coverage::Covered, |point| {
+            Coverage::Uncovered(options.lattice_for(self).point(&point))
+        }))
     }
 }
 
@@ -179,6 +156,7 @@ impl Covering {
         lattice: Lattice,
         body: &Body,
         hole: Hole,
+        engine: Engine,
         budget: &Budget,
     ) -> Result<Self> {
         let hole = Hole { point: hole.point.iter().map(Rational::fract).collect(), ..hole };
@@ -192,7 +170,10 @@ impl Covering {
                 .zip(&lattice_point)
                 .map(|(p, z)| (p - z) / &hole.mu)
                 .collect();
-            let facets = polytope.facets().iter().filter(|facet| facet.slack(&contact) == 0);
+            let (contact, denominator) = clear_denominators(&contact);
+            let facets = polytope.facets().iter().filter(|facet| {
+                dot::<Integer>(&facet.normal, &contact) == &facet.offset * &denominator
+            });
             pins.extend(
                 facets.map(|facet| Pin {
                     lattice_point: lattice_point.clone(),
@@ -202,6 +183,13 @@ impl Covering {
         }
         pins.sort();
         pins.dedup();
-        Ok(Self { mu: hole.mu, last_covered_point, pins, polytope: polytope.clone(), lattice })
+        Ok(Self {
+            mu: hole.mu,
+            last_covered_point,
+            pins,
+            polytope: polytope.clone(),
+            lattice,
+            engine,
+        })
     }
 }

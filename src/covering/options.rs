@@ -1,6 +1,6 @@
 //! What a caller can choose about a computation.
 
-use std::borrow::Borrow;
+use std::borrow::{Borrow, Cow};
 use std::fmt;
 use std::str::FromStr;
 
@@ -15,7 +15,7 @@ use crate::polytope::Polytope;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The fastest that applies.
+    /// The fastest that applies. For most polytopes, several take turns.
     #[default]
     Auto,
     /// The paper's CoveringRadius(P, β₀, μ₀), which tries every linear system.
@@ -31,13 +31,19 @@ pub enum Engine {
     Kannan,
     /// Subtraction of regions given by difference constraints. Runners only.
     Regions,
+    /// Halving the unit cell into boxes, with exact branching near the deepest holes. Any polytope.
+    Boxes,
+    /// The highest corner of a staircase, by comparisons and sums. Simplices only.
+    Staircase,
 }
 
-const NAMES: [(Engine, &str); 6] = [
+const NAMES: [(Engine, &str); 8] = [
     (Engine::Auto, "auto"),
     (Engine::Paper, "paper"),
     (Engine::Planar, "planar"),
     (Engine::Branch, "branch"),
+    (Engine::Boxes, "boxes"),
+    (Engine::Staircase, "staircase"),
     (Engine::Kannan, "kannan"),
     (Engine::Regions, "regions"),
 ];
@@ -111,6 +117,13 @@ impl Options {
     /// The same options for the steps of one call, which share its time limit.
     pub(crate) fn started(&self) -> Result<Self> {
         Ok(Self { budget: self.start()?, ..self.clone() })
+    }
+
+    /// The polytope in coordinates in which the lattice is Zⁿ.
+    pub(crate) fn in_basis<'a>(&self, polytope: &'a Polytope) -> Result<Cow<'a, Polytope>> {
+        self.lattice.as_ref().map_or(Ok(Cow::Borrowed(polytope)), |lattice| {
+            polytope.in_basis(lattice).map(Cow::Owned)
+        })
     }
 
     pub(crate) fn lattice_for(&self, polytope: &Polytope) -> Lattice {

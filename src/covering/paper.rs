@@ -4,7 +4,7 @@
 
 use itertools::Itertools;
 
-use super::{Body, Covering, Hole};
+use super::{Body, Covering, Engine, Hole};
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::exact::linear::{Rows, clear_all_denominators, content, dot, inverse};
@@ -157,6 +157,7 @@ impl PaperAlgorithm {
             lattice,
             &Body::new(&self.given, budget)?,
             self.search(budget)?,
+            Engine::Paper,
             budget,
         )
     }

@@ -34,14 +34,15 @@ fn compare(x: &Ratio, y: &Ratio) -> std::cmp::Ordering {
     (&x.0 * &y.1).cmp(&(&y.0 * &x.1))
 }
 
-/// The deepest hole, if the polytope is a centrally symmetric polygon with few edges.
-pub(super) fn deepest_hole(polygon: &Polytope) -> Option<Hole> {
-    if polygon.dimension() != 2
-        || polygon.facets().len() > MAX_EDGES
-        || !polygon.is_centrally_symmetric()
-    {
-        return None;
-    }
+/// Whether the polytope is a centrally symmetric polygon with few edges.
+pub(super) fn applies(polygon: &Polytope) -> bool {
+    polygon.dimension() == 2
+        && polygon.facets().len() <= MAX_EDGES
+        && polygon.is_centrally_symmetric()
+}
+
+/// The deepest hole of such a polygon.
+pub(super) fn deepest_hole(polygon: &Polytope) -> Hole {
     // The polygon is (K + middle)/scale, with K = −K in integers. Sorted vertices pair off.
     let (vertices, denominator) = clear_all_denominators(polygon.vertices());
     let (middle, scale) =
@@ -63,7 +64,8 @@ pub(super) fn deepest_hole(polygon: &Polytope) -> Option<Hole> {
         ([1, 0].map(Integer::from), [0, 1].map(Integer::from), Integer::from(1));
     loop {
         // The line b − ka touches the smallest ball at the vertex that is furthest across a.
-        let corner = corners.iter().max_by_key(|corner| cross(&a, &corner[..]).abs())?;
+        let corner =
+            corners.iter().max_by_key(|corner| cross(&a, &corner[..]).abs()).expect("a vertex");
         let below = minus_multiple(&b, &cross(&b, corner).div_floor(&cross(&a, corner)), &a);
         b = std::cmp::min_by(minus_multiple(&below, &one, &a), below, |x, y| {
             compare(&norm(x), &norm(y))
@@ -108,5 +110,5 @@ pub(super) fn deepest_hole(polygon: &Polytope) -> Option<Hole> {
         }
     };
     let point = (0..2).map(|k| frac(&centre[k] + &r * &middle[k] * &over, &unit * &over)).collect();
-    Some(Hole { mu: frac(r * scale, unit), point })
+    Hole { mu: frac(r * scale, unit), point }
 }

@@ -1,24 +1,47 @@
-//! Writes a branching certificate, by running the searches again with the answer known.
+//! Writes the certificate of a polytope, by running the searches again with the answer known.
 
 use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::branch::Search;
+use super::branch::{Search, node_work};
 use super::simplex::{Basis, Constraint, Interval, Outcome};
-use super::{Body, Covering, Hole, Options, deepest_hole};
+use super::{Body, Covering, Engine, Hole, Options, Solution, boxes};
 use crate::budget::Budget;
 use crate::certificate::{
-    BranchProof, Certificate, MAX_NODES, Proof, Slice, Step, Subject, Weights,
+    BoxProof, BranchProof, Certificate, MAX_NODES, Proof, Slice, Step, Subject, Weights,
 };
-use crate::error::{Result, bail, ensure};
+use crate::error::{Result, bail};
 use crate::exact::linear::{
     Rows, apply, apply_rational, combine, content, dot, evaluate, identity, negated, primitive,
-    product,
+    product, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::lattice::Lattice;
 use crate::polytope::{Facet, Polytope, Slicing, find_lattice_point};
+
+/// A branching proof is of version 1, which more checkers read. It is tried for about 50 ms.
+const BRANCHING_WORK: u64 = 50_000_000;
+
+/// Which covering tree to write.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Branching,
+    Boxes,
+    /// Branching if that is quick, and else boxes.
+    Either,
+}
+
+impl Kind {
+    /// From the engine that was asked for, and the one that found the value.
+    pub(crate) fn of(asked: Engine, finished: Engine) -> Self {
+        match (asked, finished) {
+            (Engine::Boxes, _) => Self::Boxes,
+            (Engine::Branch, _) | (_, Engine::Branch) => Self::Branching,
+            _ => Self::Either,
+        }
+    }
+}
 
 impl Polytope {
     /// A proof of μ(P) that [`Certificate::verify`] checks.
@@ -28,9 +51,11 @@ impl Polytope {
 
     /// The same, with a lattice, an engine or a time limit.
     pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
-        let (budget, lattice) = (&options.start()?, options.lattice_for(self));
-        let body = Body::new(&self.in_basis(&lattice)?, budget)?;
-        self.certify(&lattice, &body, &deepest_hole(&body, options.engine, budget)?, budget)
+        let (budget, in_basis) = (&options.start()?, options.in_basis(self)?);
+        let mut solution = Solution::find(&in_basis, options.engine, budget)?;
+        let (body, kind) =
+            (solution.body(&in_basis, budget)?, Kind::of(options.engine, solution.engine));
+        self.certify(&options.lattice_for(self), &body, &solution.hole, kind, budget)
     }
 
     /// `body` and `hole` are in the coordinates of the lattice's basis.
@@ -39,6 +64,7 @@ impl Polytope {
         lattice: &Lattice,
         body: &Body,
         hole: &Hole,
+        kind: Kind,
         budget: &Budget,
     ) -> Result<Certificate> {
         // The sum of all the normals is cancelled by a sum of some.
@@ -58,32 +84,42 @@ impl Polytope {
         let subject = Subject::Polytope {
             inequalities: self.facets().iter().map(Facet::row).collect(),
             lattice: lattice.basis().rows().to_vec(),
-            interior: self.centroid(),
+            interior: self.inner_point(),
             balance,
         };
         let same = identity(self.dimension());
-        branching_certificate(subject, body, hole, &same, &same, budget)
+        certificate(subject, body, hole, &same, &same, kind, budget)
             .map_err(|error| error.or_bounds(|| (hole.mu.clone(), hole.mu.clone())))
     }
 }
 
 impl Covering {
     /// A proof of this value, which does not search for it again.
-    pub fn certificate(&self, budget: &Budget) -> Result<Certificate> {
+    ///
+    /// The options give the budget. If they name `Boxes` or `Branch`, the proof is that engine's.
+    pub fn certificate(&self, options: &Options) -> Result<Certificate> {
+        let (budget, kind) = (&options.start()?, Kind::of(options.engine, self.engine));
         let body = Body::new(&self.polytope.in_basis(&self.lattice)?, budget)?;
         let coordinate = |row: &Vec<Rational>| dot::<Rational>(row, &self.last_covered_point);
         let point = self.lattice.coordinate_map().iter().map(coordinate).collect();
-        self.polytope.certify(&self.lattice, &body, &Hole { mu: self.mu.clone(), point }, budget)
+        self.polytope.certify(
+            &self.lattice,
+            &body,
+            &Hole { mu: self.mu.clone(), point },
+            kind,
+            budget,
+        )
     }
 }
 
 /// `projection` maps the subject's lattice onto the body's, and `lift` is a right inverse.
-pub(crate) fn branching_certificate(
+pub(crate) fn certificate(
     subject: Subject,
     body: &Body,
     hole: &Hole,
     projection: &Rows,
     lift: &Rows,
+    kind: Kind,
     budget: &Budget,
 ) -> Result<Certificate> {
     let system = subject.system()?;
@@ -114,17 +150,52 @@ pub(crate) fn branching_certificate(
         }
     }
 
-    let (direction, order, tree) =
-        covering_tree(body, hole, &normals, &product(lift, &body.frame.backward), budget)?;
-    let proof = BranchProof {
-        subject,
-        point: apply_rational(lift, &hole.point),
-        slices,
-        direction,
-        order,
-        tree,
+    let (point, lift) = (apply_rational(lift, &hole.point), product(lift, &body.frame.backward));
+    let (numbering, hole, mu) =
+        (Numbering::new(body, &normals), body.shape_hole(hole), hole.mu.clone());
+    let branching = |most: u64| covering_tree(body, &hole, &numbering, &lift, most, budget);
+    let mut tree = if kind == Kind::Either { branching(BRANCHING_WORK)? } else { None };
+    if tree.is_none()
+        && kind != Kind::Branching
+        && let Some(cover) = boxes::covering_tree(body, &hole, &numbering.numbers, budget)?
+    {
+        let (basis, centre, scale) = (transpose(&lift), body.centre.clone(), body.scale().clone());
+        let proof = BoxProof { subject, point, slices, basis, centre, scale, cover };
+        return Ok(Certificate::new(mu, Proof::Boxes(Box::new(proof))));
+    }
+    if tree.is_none() {
+        tree = branching(u64::MAX)?;
+    }
+    let Some((direction, order, tree)) = tree else {
+        bail!(Limit, "the certificate would pass the limit of {} nodes", MAX_NODES / 4)
     };
-    Ok(Certificate::new(hole.mu.clone(), Proof::Branching(Box::new(proof))))
+    Ok(Certificate::new(
+        mu,
+        Proof::Branching(Box::new(BranchProof { subject, point, slices, direction, order, tree })),
+    ))
+}
+
+/// For each facet of the body's shape, its row in the certificate, and the factor that takes that
+/// row's normal to its own.
+struct Numbering {
+    numbers: Vec<usize>,
+    factors: Vec<Rational>,
+}
+
+impl Numbering {
+    fn new(body: &Body, normals: &Rows) -> Self {
+        let (upright, facets) = (product(normals, &body.frame.backward), body.shape.facets());
+        let index: HashMap<_, _> = upright.iter().cloned().map(primitive).zip(0..).collect();
+        let numbers: Vec<usize> =
+            facets.iter().map(|facet| index[&primitive(facet.normal.clone())]).collect();
+        let factor =
+            |(facet, &j): (&Facet, &usize)| frac(content(&facet.normal), content(&upright[j]));
+        Self { factors: facets.iter().zip(&numbers).map(factor).collect(), numbers }
+    }
+
+    fn weight(&self, facet: usize, weight: Rational) -> (usize, Rational) {
+        (self.numbers[facet], weight * &self.factors[facet])
+    }
 }
 
 /// The weights on inequalities, then equations, that give the best bound on a functional.
@@ -162,20 +233,24 @@ fn upper_bound(
     weights.map(|(row, weight)| (row, frac(weight * scale(row), &basis.det))).collect()
 }
 
-/// The branch engine's tree at the known μ, in the numbering and coordinates of the certificate.
+/// The direction, the order and the steps of a branching proof.
+type CoveringTree = (Vec<Integer>, Weights, Vec<Step>);
+
+/// The branch engine's tree at the depth of the shape's deepest hole, in the numbering and the
+/// coordinates of the certificate. `None` if it takes more than `most` work, or has too many nodes.
 fn covering_tree(
     body: &Body,
     hole: &Hole,
-    normals: &Rows,
+    numbering: &Numbering,
     lift: &Rows,
+    most: u64,
     budget: &Budget,
-) -> Result<(Vec<Integer>, Weights, Vec<Step>)> {
-    let upright = product(normals, &body.frame.backward);
-    let index: HashMap<_, _> = upright.iter().cloned().map(primitive).zip(0..).collect();
-    let numbers: Vec<usize> =
-        body.shape.facets().iter().map(|facet| index[&facet.normal]).collect();
-
-    let mut best = body.shape_hole(hole);
+) -> Result<Option<CoveringTree>> {
+    let (numbers, mut best) = (&numbering.numbers, hole.clone());
+    let (each, mut work) = (node_work(body), 0);
+    if each.saturating_mul(numbers.len() as u64) > most {
+        return Ok(None);
+    }
     let (mu, search) = (best.mu.clone(), Search::new(body, &best.mu * 2, None, budget)?);
     let direction = search.direction();
     let anchors = search.anchors(&direction).sorted_by_key(|&j| numbers[j]);
@@ -183,18 +258,17 @@ fn covering_tree(
     let (mut stack, mut tree) = (roots.collect::<Result<Vec<_>>>()?, Vec::new());
     let progress = budget.progress("nodes of the certificate", None);
     while let Some(mut node) = stack.pop() {
-        ensure!(
-            tree.len() < MAX_NODES / 4,
-            Limit,
-            "the certificate would pass the limit of {} nodes",
-            MAX_NODES / 4
-        );
+        work += each / 2;
+        if work > most || tree.len() >= MAX_NODES / 4 {
+            return Ok(None);
+        }
         budget.check()?;
         progress.advance(1);
         match search.solve(&mut node, &best) {
             Outcome::Optimal => {
-                let z =
-                    search.covering_translate(&node, &mut best, budget)?.filter(|_| best.mu == mu);
+                let z = search
+                    .covering_translate(&node, &mut best, &mut work, budget)?
+                    .filter(|_| best.mu == mu);
                 let Some(z) = z else {
                     bail!(Check, "internal error: there is a hole deeper than {}", hole.mu)
                 };
@@ -212,17 +286,17 @@ fn covering_tree(
                     .weights(&search.rows, &outcome)
                     .into_iter()
                     .filter(|(j, _)| *j < numbers.len());
-                let weights = weights.map(|(j, weight)| (numbers[j], weight)).collect_vec();
+                let weights = weights.collect_vec();
                 let common = content(weights.iter().map(|(_, weight)| weight));
                 tree.push(Step::Leaf(
                     weights
                         .into_iter()
-                        .map(|(j, w)| (j, frac(w, content(&upright[j]) * &common)))
+                        .map(|(j, w)| numbering.weight(j, frac(w, &common)))
                         .collect(),
                 ));
             }
         }
     }
-    let order = numbers.iter().zip(&search.order).map(|(&j, w)| (j, frac(w, content(&upright[j]))));
-    Ok((apply(lift, &direction), order.collect(), tree))
+    let order = search.order.iter().enumerate().map(|(j, w)| numbering.weight(j, w.into()));
+    Ok(Some((apply(lift, &direction), order.collect(), tree)))
 }

@@ -17,7 +17,10 @@ pub(crate) trait Tree: Sync {
     type Node: Send;
     type Best: Clone + Send + Sync;
 
-    /// Works depth first for about a millisecond, and returns the number of nodes done.
+    /// How fast the number of stacks may grow. With few, a better result reaches them all sooner.
+    const STACKS_PER_ROUND: usize = STACKS;
+
+    /// Works depth first for about a millisecond, and returns a count of that work.
     ///
     /// If the budget ends within a node, that node stays on the stack.
     fn advance(
@@ -39,6 +42,66 @@ pub(crate) trait Tree: Sync {
     fn describe(&self, best: &Self::Best) -> String;
 }
 
+/// The open nodes of a search that can be left and taken up again.
+pub(crate) struct Frontier<N> {
+    stacks: Vec<Vec<N>>,
+    rounds: usize,
+}
+
+impl<N: Send> Frontier<N> {
+    pub(crate) fn new(roots: Vec<N>) -> Self {
+        Self { stacks: if roots.is_empty() { Vec::new() } else { vec![roots] }, rounds: 0 }
+    }
+
+    /// Whether the search has ended, or has settled.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.stacks.is_empty()
+    }
+
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &N> {
+        self.stacks.iter().flatten()
+    }
+
+    /// Gives each stack a turn, and returns the sum of their counts.
+    pub(crate) fn round<T: Tree<Node = N>>(
+        &mut self,
+        tree: &T,
+        best: &mut T::Best,
+        budget: &Budget,
+    ) -> Result<u64> {
+        let Self { stacks, rounds } = self;
+        if *rounds > 0 {
+            deal(stacks, T::STACKS_PER_ROUND.saturating_mul(*rounds + 3).min(STACKS));
+        }
+        *rounds += 1;
+        let advance = |stack: &mut Vec<N>| {
+            let mut own = best.clone();
+            let count = if budget.is_spent() { 0 } else { tree.advance(stack, &mut own, budget)? };
+            Ok((own, count))
+        };
+        let results: Vec<_> = match &mut stacks[..] {
+            [only] => vec![advance(only)?],
+            stacks => stacks.par_iter_mut().with_max_len(1).map(advance).collect::<Result<_>>()?,
+        };
+        // A stack that has settled is left in no state to go on, so its result ends the search even
+        // if another stack has a better one.
+        let is_settled = results.iter().any(|(own, _)| tree.is_settled(own));
+        for (own, _) in results.iter().filter(|(own, _)| tree.is_settled(own) == is_settled) {
+            if tree.is_better(own, best) {
+                *best = own.clone();
+            }
+        }
+        if is_settled {
+            stacks.clear();
+        }
+        for (stack, (own, _)) in stacks.iter_mut().zip(&results) {
+            tree.rebase(stack, own, best);
+        }
+        stacks.retain(|stack| !stack.is_empty());
+        Ok(results.iter().map(|(_, count)| count).sum())
+    }
+}
+
 /// Explores the tree below `roots`. Returns the nodes left open, if time ran out.
 pub(crate) fn explore<T: Tree>(
     tree: &T,
@@ -52,40 +115,17 @@ pub(crate) fn explore<T: Tree>(
         return Ok(Vec::new());
     }
     let progress = budget.progress("nodes", None);
-    let mut stacks = vec![roots];
-    while !stacks.is_empty() && !budget.is_spent() {
-        deal(&mut stacks);
-        let advance = |stack: &mut Vec<T::Node>| {
-            let mut own = best.clone();
-            let nodes = if budget.is_spent() { 0 } else { tree.advance(stack, &mut own, budget)? };
-            Ok((own, nodes))
-        };
-        let results: Vec<_> =
-            stacks.par_iter_mut().with_max_len(1).map(advance).collect::<Result<_>>()?;
-        nodes += results.iter().map(|(_, count)| count).sum::<u64>();
-        // A stack that has settled is left in no state to go on, so its result ends the search even
-        // if another stack has a better one.
-        let is_settled = results.iter().any(|(own, _)| tree.is_settled(own));
-        for (own, _) in results.iter().filter(|(own, _)| tree.is_settled(own) == is_settled) {
-            if tree.is_better(own, best) {
-                *best = own.clone();
-            }
-        }
-        if is_settled {
-            return Ok(Vec::new());
-        }
-        for (stack, (own, _)) in stacks.iter_mut().zip(&results) {
-            tree.rebase(stack, own, best);
-        }
-        stacks.retain(|stack| !stack.is_empty());
+    let mut frontier = Frontier { rounds: 1, ..Frontier::new(roots) };
+    while !frontier.is_empty() && !budget.is_spent() {
+        nodes += frontier.round(tree, best, budget)?;
         progress.advance_with(std::mem::take(&mut nodes), || tree.describe(best));
     }
-    Ok(stacks.into_iter().flatten().collect())
+    Ok(frontier.stacks.into_iter().flatten().collect())
 }
 
 /// At most doubles the number of stacks. The bottom node of a tall stack has the most work below it.
-fn deal<N>(stacks: &mut Vec<Vec<N>>) {
-    for _ in 0..stacks.len().min(STACKS - stacks.len()) {
+fn deal<N>(stacks: &mut Vec<Vec<N>>, most: usize) {
+    for _ in 0..stacks.len().min(most.saturating_sub(stacks.len())) {
         let Some(tallest) = stacks.iter_mut().filter(|s| s.len() > 1).max_by_key(|s| s.len())
         else {
             return;

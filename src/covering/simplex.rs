@@ -55,12 +55,17 @@ pub(super) enum Outcome {
 impl Basis {
     /// The constraints must be independent, and the objective a nonnegative combination of them.
     pub(super) fn new(rows: &Rows, tight: Vec<Constraint>) -> Self {
+        Self::checked(rows, tight).expect("a dual feasible basis")
+    }
+
+    /// `None` unless the constraints are as [`Self::new`] needs them.
+    pub(super) fn checked(rows: &Rows, tight: Vec<Constraint>) -> Option<Self> {
         let oriented =
             |c: &Constraint| if c.is_lower { negated(&rows[c.row]) } else { rows[c.row].clone() };
-        let (inverse, det) =
-            inverse(&tight.iter().map(oriented).collect::<Rows>()).expect("independent rows");
+        let (inverse, det) = inverse(&tight.iter().map(oriented).collect::<Rows>())?;
+        let is_dual_feasible = inverse.last()?.iter().all(|price| *price >= 0);
         let vertex = vec![Integer::default(); tight.len()];
-        Self { tight, columns: transpose(&inverse).concat(), det, vertex }
+        is_dual_feasible.then(|| Self { tight, columns: transpose(&inverse).concat(), det, vertex })
     }
 
     /// The objective at the vertex: an upper bound, and the optimum once the vertex is feasible.
@@ -98,9 +103,9 @@ impl Basis {
             let Some(k) = leaving else { return Outcome::Infeasible(entering) };
             for l in (0..n).filter(|&l| l != k) {
                 for i in 0..n {
-                    let cross =
-                        &alpha[k] * &self.columns[l * n + i] - &alpha[l] * &self.columns[k * n + i];
-                    self.columns[l * n + i] = cross / &self.det;
+                    let terms =
+                        [&alpha[k], &self.columns[l * n + i], &alpha[l], &self.columns[k * n + i]];
+                    self.columns[l * n + i] = Integer::cross_over(terms, &self.det);
                 }
             }
             (self.tight[k], self.det) = (entering, alpha[k].clone());

@@ -2,10 +2,10 @@
 
 use super::gap::search_regions;
 use super::regions::{Track, covering_tree};
-use super::{Velocities, WorstCase, gap_of, mu_of, region_speeds};
+use super::{Velocities, WorstCase, gap_of, mu_of};
 use crate::budget::Budget;
 use crate::certificate::{Certificate, Proof, RegionProof, Subject};
-use crate::covering::proof::branching_certificate;
+use crate::covering::proof::{Kind, certificate};
 use crate::covering::{Engine, Options};
 use crate::error::{Error, Result};
 use crate::exact::Rational;
@@ -32,11 +32,18 @@ impl Velocities {
         }
     }
 
-    /// `None` if the proof is to be a branching one.
+    /// `None` if the proof is to be about Z_v as a polytope.
     fn track_for_proof(&self, engine: Engine) -> Option<Track> {
-        let speeds =
-            region_speeds(self).filter(|_| engine != Engine::Branch || self.runners() == 1);
-        speeds.map(|speeds| Track::new(&speeds))
+        let is_regional =
+            |engine: Engine| matches!(engine.for_problem(self.problem()), Ok(Engine::Regions));
+        let is_short = match engine {
+            _ if self.runners() == 1 => true,
+            Engine::Branch | Engine::Boxes => false,
+            // The planar engine has no proof of its own.
+            _ if self.runners() == 3 => self.sum() <= 15_000,
+            _ => is_regional(Engine::Auto),
+        };
+        (is_short || is_regional(engine)).then(|| self.track())
     }
 
     /// `starts` belong to the normal form.
@@ -58,7 +65,7 @@ impl Velocities {
 impl WorstCase {
     /// A proof of this value, which does not search for it again.
     ///
-    /// The options give the budget. With [`Engine::Branch`] the proof is a branching one.
+    /// The options give the budget. If they name `Boxes` or `Branch`, the proof is that engine's.
     pub fn certificate(&self, options: &Options) -> Result<Certificate> {
         let (v, budget) = (&self.velocities, &options.start()?);
         let starts = v.starts_to_normal(&self.starting_points);
@@ -67,12 +74,13 @@ impl WorstCase {
         }
         let prove = || {
             let zonotope = v.zonotope_within(budget)?;
-            branching_certificate(
+            certificate(
                 Subject::Velocities(v.speeds().to_vec()),
                 &zonotope.body(budget)?,
                 &zonotope.hole(&self.mu, &starts),
                 &zonotope.relations.rows,
                 &zonotope.relations.right_inverse(),
+                Kind::of(options.engine, Engine::Auto),
                 budget,
             )
         };

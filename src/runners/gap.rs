@@ -3,18 +3,11 @@
 use serde::Serialize;
 
 use super::regions::{self, Goal, Record, Track};
-use super::zonotope::MAX_POLYTOPE_RUNNERS;
 use super::{Velocities, gap_of, mu_of, planar};
 use crate::budget::Budget;
-use crate::covering::{Engine, Options, SEARCH_SHARE, deepest_hole, narrow_bounds};
-use crate::error::{Bounds, Error, Result, bail, ensure};
+use crate::covering::{Engine, Options, Problem, SEARCH_SHARE, Solution, narrow_bounds};
+use crate::error::{Bounds, Error, Result, ensure};
 use crate::exact::{Exact, Rational, frac};
-
-/// The most runners that the regions engine takes.
-const REGION_RUNNERS: usize = regions::MAX_RUNNERS;
-
-/// The largest sum of speeds that it takes. Its guide places arcs with 24-bit floats.
-const REGION_SUM: i64 = 250_000;
 
 /// μ(Z_v), the covering radius of the runners' zonotope.
 ///
@@ -51,19 +44,6 @@ pub struct WorstCase {
     pub gap: Rational,
     /// Points sⱼ ∈ [0, 1) from which the maximum loneliness is γ(v), for the velocities as given.
     pub starting_points: Vec<Rational>,
-}
-
-/// The speeds, if the regions engine suits them.
-///
-/// Its work grows with Σv and the branch engine's does not. These sums are where they cost the same.
-pub(crate) fn region_speeds(v: &Velocities) -> Option<Vec<i64>> {
-    v.small(match v.runners() {
-        ..=4 => 15_000,
-        5 => 30_000,
-        6 => 60_000,
-        7..=REGION_RUNNERS => REGION_SUM,
-        _ => 0,
-    })
 }
 
 enum Method {
@@ -185,7 +165,8 @@ impl Velocities {
             Method::Polytope(engine) => {
                 let search = || {
                     let zonotope = self.zonotope_within(budget)?;
-                    let hole = deepest_hole(&zonotope.body(budget)?, engine, budget)?;
+                    let hole =
+                        Solution::find(&zonotope.polytope_within(budget)?, engine, budget)?.hole;
                     Ok((hole.mu.clone(), zonotope.starts(&hole)))
                 };
                 search().map_err(|error| self.with_known_bounds(error))?
@@ -284,27 +265,21 @@ impl Velocities {
             "runners bring their own lattice, so none can be given"
         );
         options.start()?;
-        Ok(match (engine, d) {
-            (Engine::Auto | Engine::Planar, 3) => Method::Planar,
-            (Engine::Planar, _) => bail!(Input, "the planar engine takes three runners, not {d}"),
-            (_, 1) | (Engine::Auto, 2) => Method::Trivial,
-            (Engine::Regions, _) => match self.small(REGION_SUM).filter(|_| d <= REGION_RUNNERS) {
-                Some(speeds) => Method::Regions(Track::new(&speeds)),
-                None => bail!(
-                    Limit,
-                    "the regions engine is limited to {REGION_RUNNERS} runners whose speeds sum to {REGION_SUM} at most; the default engine takes up to {MAX_POLYTOPE_RUNNERS} at any speeds"
-                ),
-            },
-            (Engine::Auto, _) => match region_speeds(self) {
-                Some(speeds) => Method::Regions(Track::new(&speeds)),
-                None if d <= MAX_POLYTOPE_RUNNERS => Method::Polytope(Engine::Branch),
-                None => bail!(
-                    Limit,
-                    "the exact gap is limited to {MAX_POLYTOPE_RUNNERS} runners at any speeds, and to \
-                     {REGION_RUNNERS} whose speeds sum to {REGION_SUM} at most; a search gives an upper bound"
-                ),
-            },
-            _ => Method::Polytope(engine),
+        Ok(match (engine.for_problem(self.problem())?, d) {
+            (Engine::Planar, _) => Method::Planar,
+            (_, 1) => Method::Trivial,
+            (_, 2) if engine == Engine::Auto => Method::Trivial,
+            (Engine::Regions, _) => Method::Regions(self.track()),
+            (engine, _) => Method::Polytope(engine),
         })
+    }
+
+    pub(super) fn problem(&self) -> Problem<'static> {
+        Problem::Runners { count: self.runners(), sum: self.sum().to_i64() }
+    }
+
+    /// For speeds that the regions engine takes.
+    pub(super) fn track(&self) -> Track {
+        Track::new(&self.speeds().iter().filter_map(crate::Integer::to_i64).collect::<Vec<_>>())
     }
 }

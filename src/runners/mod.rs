@@ -16,8 +16,8 @@ mod zonotope;
 
 pub(crate) use enumerate::Block;
 pub use enumerate::{Runners, Vectors, quadruples, triples, vectors};
+pub(crate) use gap::least_gap;
 pub use gap::{WorstCase, gap, mu};
-pub(crate) use gap::{least_gap, region_speeds};
 pub use loneliness::{Loneliness, Start, max_loneliness};
 pub(crate) use planar::mu_in_words;
 pub use published::{PaperComparison, PrintedRow, compare_with_paper};

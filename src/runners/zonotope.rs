@@ -4,15 +4,12 @@ use itertools::Itertools;
 
 use super::{Velocities, WorstCase};
 use crate::budget::Budget;
-use crate::covering::{Body, Covering, Hole};
+use crate::covering::{Body, Covering, Engine, Hole, MAX_POLYTOPE_RUNNERS};
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply_rational, combine, gram};
 use crate::exact::{Integer, Matrix, Rational};
 use crate::lattice::{Lattice, MAX_DIMENSION, Relations, shortest_vector};
 use crate::polytope::{Facet, Polytope, Width};
-
-/// Z_v has 2ᵈ − 2 vertices.
-pub(super) const MAX_POLYTOPE_RUNNERS: usize = 13;
 
 /// Z_v = Σ \[0, uⱼ\] ⊂ Rᵈ⁻¹, where the uⱼ are the columns of a basis of the relations Zᵈ ∩ v^⊥.
 ///
@@ -152,7 +149,14 @@ impl Zonotope {
     fn covering_at(&self, worst: &WorstCase, body: &Body, budget: &Budget) -> Result<Covering> {
         let hole = self.hole(&worst.mu, &worst.velocities.starts_to_normal(&worst.starting_points));
         let polytope = body.original();
-        Covering::new(polytope, Lattice::standard(polytope.dimension()), body, hole, budget)
+        Covering::new(
+            polytope,
+            Lattice::standard(polytope.dimension()),
+            body,
+            hole,
+            Engine::Auto.for_problem(self.velocities.problem())?,
+            budget,
+        )
     }
 
     /// With A the generators, the runners from s get γ-lonely exactly when A(s − γ𝟙) is covered

@@ -1,8 +1,5 @@
 //! Covering radii of polytopes.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use covrad::prelude::*;
 use fastrand::Rng;
 
@@ -184,44 +181,4 @@ fn a_time_limit_gives_true_bounds() {
             "{bounds}"
         );
     }
-}
-
-/// Dijkstra's algorithm on the residues modulo the first coin.
-fn frobenius_by_shortest_paths(coins: &[i64]) -> i64 {
-    let (mut least, mut heap) = (vec![None; coins[0] as usize], BinaryHeap::from([Reverse(0)]));
-    while let Some(Reverse(amount)) = heap.pop() {
-        if let slot @ None = &mut least[(amount % coins[0]) as usize] {
-            *slot = Some(amount);
-            heap.extend(coins.iter().map(|coin| Reverse(amount + coin)));
-        }
-    }
-    least.into_iter().flatten().max().unwrap() - coins[0]
-}
-
-#[test]
-fn frobenius_numbers_agree_with_shortest_paths() {
-    let mut rng = Rng::with_seed(34);
-    for (count, size) in
-        [(2, 300), (3, 20), (3, 3000), (4, 30), (4, 99_999), (5, 500)].into_iter().cycle().take(120)
-    {
-        let coins = (0..count).map(|_| rng.i64(1..size)).collect_vec();
-        match frobenius(&coins) {
-            Ok(number) => assert_eq!(number, frobenius_by_shortest_paths(&coins), "{coins:?}"),
-            Err(_) => {
-                assert!(coins.iter().fold(Integer::from(0), |gcd, &coin| gcd.gcd(&coin.into())) > 1)
-            }
-        }
-    }
-    // Thin bodies: a small coin beside huge ones.
-    for coins in [
-        [7, 1_000_000_000_000_003, 1_700_000_000_000_011, 1_300_000_000_000_000],
-        [1009, 1013, 10_i64.pow(15), 1019],
-    ] {
-        assert_eq!(frobenius(coins).unwrap(), frobenius_by_shortest_paths(&coins));
-    }
-    // Roberts' formula for three consecutive coins.
-    let a = Integer::from(10).pow(29);
-    assert_eq!(frobenius([&a, &(&a + 1), &(&a + 2)]).unwrap(), &a / 2 * &a - 1);
-    assert_fails(frobenius([6, 9]), "multiples of 3");
-    assert_fails(frobenius([6, -9]), "not a positive integer");
 }

@@ -100,12 +100,15 @@ pub(crate) enum Command {
         #[command(flatten)]
         body: Body,
     },
-    /// The largest amount that the coins cannot pay, through Kannan's simplex
+    /// The largest amount that the coins cannot pay
     #[command(after_help = "Example:\n  covrad frobenius 6 9 20")]
     Frobenius {
         /// Positive integers with gcd 1
         #[arg(required = true)]
         coins: Vec<String>,
+        /// auto, or the engine for Kannan's simplex: staircase, boxes, branch, kannan or paper
+        #[arg(long, default_value = "auto", value_name = "NAME")]
+        engine: Engine,
     },
     /// A row for each primitive increasing vector, or for each vector of a file
     #[command(after_help = "Examples:
@@ -116,7 +119,7 @@ pub(crate) enum Command {
     /// Recompute the paper's tables, and compare them with the printed ones
     #[command(after_help = "Examples:\n  covrad paper\n  covrad paper --engine paper")]
     Paper {
-        /// auto, planar, regions, branch, kannan or paper
+        /// auto, planar, regions, boxes, branch, kannan or paper
         #[arg(long, default_value = "auto", value_name = "NAME")]
         engine: Engine,
     },
@@ -202,7 +205,7 @@ pub(crate) struct Body {
 
 #[derive(Args)]
 pub(crate) struct Method {
-    /// auto, planar, regions, branch, kannan or paper
+    /// auto, planar, regions, boxes, staircase, branch, kannan or paper
     #[arg(long, default_value = "auto", value_name = "NAME")]
     pub(crate) engine: Engine,
     /// Write a proof of the value, for `covrad verify`

@@ -72,7 +72,7 @@ fn run(command: Command, common: &Common) -> Result<Status> {
             values::loneliness(&velocities.velocities, shifts, time_offsets, common)
         }
         Command::Width { body } => values::width(&body, common),
-        Command::Frobenius { coins } => values::frobenius(&coins, common),
+        Command::Frobenius { coins, engine } => values::frobenius(&coins, engine, common),
         Command::Search { velocities, seed, until_refuted, plot } => {
             values::search(&velocities.velocities, seed, until_refuted, plot.as_deref(), common)
         }

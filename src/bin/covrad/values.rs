@@ -124,9 +124,12 @@ fn mu_of_polytope(
     }
     method.check_drawable(polytope.dimension())?;
     let covering = polytope.covering_with(&options)?;
+    if ![Engine::Auto, covering.engine].contains(&method.engine) {
+        common.note(format_args!("note: this body meets too many translates for the {} engine to list, so that left it to exact branching", method.engine));
+    }
     method.deliver(
         common.print(&covering.mu, &covering),
-        || covering.certificate(&common.budget),
+        || covering.certificate(&options),
         || covering.plot(),
     )
 }
@@ -177,9 +180,9 @@ pub(crate) fn width(body: &Body, common: &Common) -> Result<Status> {
     common.print(&width.width, &width)
 }
 
-pub(crate) fn frobenius(words: &[String], common: &Common) -> Result<Status> {
+pub(crate) fn frobenius(words: &[String], engine: Engine, common: &Common) -> Result<Status> {
     let coins = parse_list(&words.join(" "))?;
-    let result = frobenius_with(&coins, &common.options())
+    let result = frobenius_with(&coins, &common.options().engine(engine))
         .and_then(|number| common.print(&number, &json!({"coins": coins, "frobenius": number})));
     // The number is an integer, so rounding down keeps both bounds true.
     common.or_bounds(result, "frobenius", |mu| (mu - coins.iter().sum::<Rational>()).floor().into())

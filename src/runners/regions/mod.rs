@@ -25,13 +25,11 @@ pub(crate) use track::{Outline, Record, Track};
 
 use crate::budget::Budget;
 use crate::certificate::{MAX_NODES, Subtraction};
+pub(crate) use crate::covering::MAX_REGION_RUNNERS as MAX_RUNNERS;
 use crate::covering::rounds::{Tree, explore};
 use crate::cpu::Instructions;
 use crate::error::{Result, ensure};
 use crate::exact::{Integer, Rational, Word};
-
-/// The widest row of a region. Far fewer runners already have trees that never end.
-pub(crate) const MAX_RUNNERS: usize = 32;
 
 /// Work that is generic over the word and the number of lanes.
 trait Task {

@@ -1,0 +1,160 @@
+//! Writes the covering tree of a certificate, by one more pass with the answer known.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+use super::frame::{Frame, MAX_DIMENSION, Translate};
+use super::grid::Grid;
+use super::pass::{Aim, Node, Pass};
+use super::program::Weights;
+use crate::budget::Budget;
+use crate::certificate::{BoxStep, BoxTree, Code, MAX_BOXES};
+use crate::covering::{Body, Hole};
+use crate::cpu::Instructions;
+use crate::error::{Result, ensure};
+use crate::exact::Integer;
+use crate::exact::linear::identity;
+
+/// The steps of a pass, in the order in which they are taken.
+#[derive(Default)]
+pub(super) struct Log {
+    /// The number of each facet of the body in the certificate.
+    numbers: Vec<usize>,
+    translates: HashMap<Translate, usize>,
+    tree: Vec<i32>,
+    branchings: Vec<Vec<BoxStep>>,
+    steps: usize,
+}
+
+impl Log {
+    fn number(&mut self, translate: &Translate) -> usize {
+        let next = self.translates.len();
+        *self.translates.entry(*translate).or_insert(next)
+    }
+
+    pub(super) fn halve(&mut self, axis: usize) {
+        self.tree.push(Code::Halve(axis).into());
+    }
+
+    pub(super) fn mirrored(&mut self, rule: usize) {
+        self.tree.push(Code::Symmetry(rule).into());
+    }
+
+    pub(super) fn covered(&mut self, translate: &Translate) {
+        let number = self.number(translate);
+        self.tree.push(Code::Covered(number).into());
+    }
+
+    /// Begins the branching within a box.
+    pub(super) fn branch(&mut self) {
+        self.tree.push(Code::Branch.into());
+        self.branchings.push(Vec::new());
+    }
+
+    /// Takes that branching back.
+    pub(super) fn undo(&mut self) {
+        self.tree.pop();
+        self.steps -= self.branchings.pop().map_or(0, |steps| steps.len());
+    }
+
+    fn step(&mut self, step: BoxStep) {
+        self.steps += 1;
+        self.branchings.last_mut().expect("a branching has begun").push(step);
+    }
+
+    pub(super) fn split(&mut self, translate: &Translate, facets: impl Iterator<Item = usize>) {
+        let (facets, translate) =
+            (facets.map(|j| self.numbers[j]).collect(), self.number(translate));
+        self.step(BoxStep::Split { translate, facets });
+    }
+
+    pub(super) fn leaf(&mut self, weights: Weights) {
+        self.step(BoxStep::Leaf(
+            weights.into_iter().map(|(j, weight)| (self.numbers[j], weight)).collect(),
+        ));
+    }
+}
+
+fn wide<T: Copy + Into<Integer>>(
+    rows: impl IntoIterator<Item: AsRef<[T]>>,
+    n: usize,
+) -> Vec<Vec<Integer>> {
+    rows.into_iter().map(|row| row.as_ref()[..n].iter().map(|&x| x.into()).collect()).collect()
+}
+
+/// Where the body holds a cell about its centre, each corner of the unit cube covers its own part.
+fn corners(n: usize) -> BoxTree {
+    fn descend(k: usize, n: usize, corner: usize, tree: &mut Vec<i32>) {
+        tree.push(if k == n { Code::Covered(corner) } else { Code::Halve(k) }.into());
+        (0..2).filter(|_| k < n).for_each(|half| descend(k + 1, n, corner | half << k, tree));
+    }
+    let mut tree = Vec::new();
+    descend(0, n, 0, &mut tree);
+    let translates =
+        (0..1_usize << n).map(|corner| (0..n).map(|k| (corner >> k & 1).into()).collect());
+    BoxTree {
+        axes: identity(n),
+        symmetries: Vec::new(),
+        translates: translates.collect(),
+        boxes: tree,
+        branchings: Vec::new(),
+    }
+}
+
+/// The proof that the shape covers at the depth of its deepest hole. `None` if boxes cannot give one.
+///
+/// `numbers` gives the number of each of the shape's facets in the certificate.
+pub(in crate::covering) fn covering_tree(
+    body: &Body,
+    hole: &Hole,
+    numbers: &[usize],
+    budget: &Budget,
+) -> Result<Option<BoxTree>> {
+    let n = body.shape.dimension();
+    if n < 20 && hole.mu == body.cell_bound() {
+        return Ok(Some(corners(n)));
+    }
+    if n > MAX_DIMENSION {
+        return Ok(None);
+    }
+    let frame = Frame::new(body, hole.mu.clone());
+    let Some(grid) = Grid::new(&frame, 1.01, budget)? else { return Ok(None) };
+    let pass = Pass {
+        frame: &frame,
+        grid: &grid,
+        aim: &Aim::Level(hole.mu.clone()),
+        instructions: Instructions::chosen(),
+    };
+    let (mut stack, mut best) = (vec![Node::root()], pass.best(hole.clone()));
+    let (mut log, progress) = (
+        Log { numbers: numbers.to_vec(), ..Log::default() },
+        budget.progress("boxes of the certificate", None),
+    );
+    while !stack.is_empty() {
+        let before = log.tree.len();
+        budget.check()?;
+        pass.turn(&mut stack, &mut best, Some(&mut log), budget)?;
+        ensure!(
+            best.hole.mu == hole.mu,
+            Check,
+            "internal error: there is a hole deeper than the one found"
+        );
+        ensure!(
+            log.tree.len() + 30 * log.steps <= MAX_BOXES,
+            Limit,
+            "the certificate would pass the limit of {MAX_BOXES} boxes"
+        );
+        progress.advance((log.tree.len() - before) as u64);
+    }
+    Ok(Some(BoxTree {
+        axes: wide::<i64>(&frame.axes, n),
+        symmetries: frame.orbits.0.iter().map(|rule| wide::<i64>(&rule.symmetry, n)).collect(),
+        translates: wide::<i32>(
+            log.translates.iter().sorted_by_key(|(_, number)| **number).map(|(z, _)| z),
+            n,
+        ),
+        boxes: log.tree,
+        branchings: log.branchings,
+    }))
+}

@@ -1,0 +1,160 @@
+//! Several engines in turns, with one best hole between them.
+//!
+//! Boxes win by far on most bodies, the staircase on most simplices, and branching on small lattice
+//! polytopes, products and thin bodies. Each gets a share of the work, by the kind of body. Work is
+//! counted and never timed, so the witness is the same on every machine.
+
+use super::boxes::Boxes;
+use super::branch::{self, Branching};
+use super::staircase::{self, Staircase};
+use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds};
+use crate::budget::Budget;
+use crate::error::{Bounds, Error, Result};
+use crate::exact::Rational;
+
+/// What is known so far about the μ of a body's shape.
+pub(super) struct Knowledge {
+    pub(super) hole: Hole,
+    /// This level covers.
+    pub(super) upper: Rational,
+}
+
+/// A search that can be left and taken up again.
+pub(super) trait Racer {
+    /// About the nanoseconds that it has taken, and that it knows its next step to take.
+    fn work(&self) -> u64;
+
+    /// Does some more work. False if the body is too thin for it to go on.
+    fn step(&mut self, known: &mut Knowledge, budget: &Budget) -> Result<bool>;
+
+    /// A bound on μ from the part of its search that is still open.
+    fn upper_bound(&self, _: &Knowledge) -> Option<Rational> {
+        None
+    }
+}
+
+struct Entry<'a> {
+    engine: Engine,
+    /// It starts when it would have done this much work.
+    delay: u64,
+    /// The favourite has about 16.
+    share: u64,
+    racer: Option<Box<dyn Racer + 'a>>,
+}
+
+impl Entry<'_> {
+    fn lag(&self) -> u64 {
+        self.racer.as_ref().map_or(0, |racer| racer.work()).saturating_add(self.delay) / self.share
+    }
+}
+
+/// The engines that take part. The shares follow the measurements in `docs/performance.md`.
+fn entries<'a>(body: &Body, engine: Engine) -> Vec<Entry<'a>> {
+    let entry =
+        |engine: Engine, share: u64, delay: u64| Entry { engine, share, delay, racer: None };
+    if engine != Engine::Auto {
+        // Branching takes over only if the named engine gives up.
+        return vec![entry(engine, u64::MAX, 0), entry(Engine::Branch, 1, u64::MAX)];
+    }
+    let (facets, n) = (body.shape.facets(), body.shape.dimension());
+    let is_small =
+        facets.iter().flat_map(|facet| &facet.normal).all(|a| a.bits() <= 1 + n as u64 / 2);
+    let share = match facets.len() <= 3 * n {
+        _ if facets.len() <= 8 * n && body.is_thin() => 32,
+        true if is_small => 32,
+        true if facets.len() > n + 1 => 4,
+        _ => 1,
+    };
+    let branch =
+        entry(Engine::Branch, share, if share > 16 { 0 } else { branch::first_work(body) });
+    match staircase::applies(&body.shape) {
+        // The staircase proves no upper bound before its end, so in a long search boxes help.
+        true => vec![branch, entry(Engine::Staircase, 16, 0), entry(Engine::Boxes, 1, 10_000_000)],
+        false => vec![branch, entry(Engine::Boxes, 16, 0)],
+    }
+}
+
+/// What a race is to find out about a body's shape.
+#[derive(Clone, Copy)]
+pub(super) enum Goal<'a> {
+    /// The deepest hole.
+    Value,
+    /// The same, unless that takes more than this much work.
+    ValueWithin(u64),
+    /// Whether this level covers: it stops once that is known, or at the first hole that is deeper.
+    Decision(&'a Rational),
+}
+
+/// The deepest hole that was needed for the goal, and the engine that finished.
+pub(super) fn race(
+    body: &Body,
+    engine: Engine,
+    goal: Goal,
+    budget: &Budget,
+) -> Result<(Hole, Engine)> {
+    let mut known = Knowledge { hole: body.slab_hole(), upper: body.cell_bound() };
+    let level = if let Goal::Decision(level) = goal { Some(level) } else { None };
+    let is_decided = |known: &Knowledge| match level {
+        Some(level) => known.hole.mu > *level || known.upper <= *level,
+        None => known.hole.mu >= known.upper,
+    };
+    let (mut entries, first_bound) = (entries(body, engine), known.upper.clone());
+    let mut last = if engine == Engine::Auto { Engine::Boxes } else { engine };
+    let (shorter, progress) = (budget.share(SEARCH_SHARE), budget.progress("steps", None));
+    let mut run = || {
+        if !is_decided(&known)
+            && let Some(hole) = body.corner_hole(budget)?
+        {
+            known.hole = hole;
+        }
+        while !is_decided(&known) {
+            // Until boxes have proven a bound, the last of the time is kept for narrowing.
+            let budget =
+                if known.upper == first_bound && level.is_none() { &shorter } else { budget };
+            budget.check()?;
+            let work = entries
+                .iter()
+                .filter_map(|entry| entry.racer.as_ref())
+                .fold(0, |sum, racer| racer.work().saturating_add(sum));
+            if matches!(goal, Goal::ValueWithin(most) if work > most) {
+                return Err(Error::Unfinished("out of work".into()));
+            }
+            let index = (0..entries.len())
+                .min_by_key(|&index| entries[index].lag())
+                .expect("branching never gives up");
+            let Entry { engine, racer, .. } = &mut entries[index];
+            if racer.is_none() {
+                *racer = match engine {
+                    Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),
+                    Engine::Staircase => Some(Box::new(Staircase::new(body, level))),
+                    _ => Some(Box::new(Branching::new(body, level, budget)?)),
+                };
+            }
+            last = *engine;
+            if !racer.as_mut().map_or(Ok(false), |racer| racer.step(&mut known, budget))? {
+                entries.remove(index);
+            }
+            progress.advance_with(1, || {
+                let [lower, upper] =
+                    [&known.hole.mu, &known.upper].map(|mu| (mu * body.scale()).to_f64());
+                format!("μ is between about {lower:.6e} and {upper:.6e}")
+            });
+        }
+        Ok(())
+    };
+    match run() {
+        Ok(()) => return Ok((known.hole, last)),
+        Err(error) if error.is_interruption() => {}
+        Err(error) => return Err(error),
+    }
+    let open = entries.iter().filter_map(|entry| entry.racer.as_ref()?.upper_bound(&known));
+    let upper = open.fold(known.upper.clone(), Ord::min) * body.scale();
+    let bounds = Bounds { lower: known.hole.mu * body.scale(), upper };
+    if let Goal::ValueWithin(_) = goal {
+        return Err(Error::OutOfTime(Box::new(bounds)));
+    }
+    Err(narrow_bounds(bounds, budget, |mu, budget| {
+        Ok(branch::deeper_hole(body, &(mu / body.scale()), budget)?
+            .map(|hole| hole.mu * body.scale()))
+    }))
+}

@@ -1,0 +1,212 @@
+//! Branch and bound for the highest corner of the staircase, with comparisons and sums alone.
+//!
+//! A corner t must satisfy tⱼ ≤ hⱼ(z) in some coordinate j, for each step z. A node bounds each tⱼ
+//! from both sides. If a step lies below its upper bounds, the children take the first such j.
+
+use itertools::Itertools;
+
+use super::LANES;
+use crate::budget::Budget;
+use crate::covering::rounds::Tree;
+use crate::error::Result;
+use crate::exact::Integer;
+
+/// The work of one turn, in about nanoseconds.
+const TURN: u64 = 1_000_000;
+
+/// For each coordinate, the place of a height among all that occur there.
+type Ranks = [i16; LANES];
+
+#[derive(Clone)]
+pub(super) struct Node {
+    /// lower < t ≤ upper.
+    lower: Ranks,
+    upper: Ranks,
+    /// The steps that may lie below `upper`.
+    live: Vec<Ranks>,
+}
+
+/// The highest corner so far. It has no coordinates while only its sum is known.
+#[derive(Clone)]
+pub(super) struct Best {
+    pub(super) sum: Integer,
+    pub(super) corner: Vec<Integer>,
+    /// The sum in the unit of [`Corners::rounded`], rounded down.
+    rounded: i64,
+}
+
+pub(super) struct Corners {
+    /// For each coordinate, 0, the positive heights of the steps, and a height above the cap.
+    heights: Vec<Vec<Integer>>,
+    /// The same over `unit`, rounded up.
+    rounded: Vec<Vec<i64>>,
+    unit: Integer,
+    steps: Vec<Ranks>,
+    /// A corner with a greater sum ends the search, since steps beyond the list may lie below it.
+    cap: Integer,
+}
+
+/// A bit for each coordinate in which `a` is greater.
+#[inline(always)]
+fn greater(a: &Ranks, b: &Ranks) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every processor of this family has SSE2, and both types are 32 bytes of integers.
+    unsafe {
+        use std::arch::x86_64::*;
+        let [a, b] = [a, b].map(|ranks| std::mem::transmute::<Ranks, [__m128i; 2]>(*ranks));
+        _mm_movemask_epi8(_mm_packs_epi16(_mm_cmpgt_epi16(a[0], b[0]), _mm_cmpgt_epi16(a[1], b[1])))
+            as u32
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    (0..LANES).fold(0, |bits, j| bits | u32::from(a[j] > b[j]) << j)
+}
+
+impl Corners {
+    /// From the heights of the steps. `None` if they are too many to rank in 15 bits.
+    pub(super) fn new(steps: &[Vec<Integer>], n: usize, cap: Integer) -> Option<Self> {
+        let above = &cap + 1;
+        let clamped = |height: &Integer| height.clone().clamp(0.into(), above.clone());
+        let column = |j: usize| {
+            steps
+                .iter()
+                .map(|step| clamped(&step[j]))
+                .chain([0.into(), above.clone()])
+                .sorted_unstable()
+                .dedup()
+                .collect_vec()
+        };
+        let heights = (0..n).map(column).collect_vec();
+        heights.iter().all(|column| column.len() < 1 << 15).then_some(())?;
+        let unit = Integer::power_of_two(above.bits().saturating_sub(56));
+        let rounded = heights
+            .iter()
+            .map(|column| column.iter().filter_map(|h| h.div_ceil(&unit).to_i64()).collect())
+            .collect();
+        let ranks = |step: &Vec<Integer>| {
+            std::array::from_fn(|j| {
+                heights
+                    .get(j)
+                    .map_or(0, |column| column.partition_point(|h| *h < clamped(&step[j])) as i16)
+            })
+        };
+        Some(Self { steps: steps.iter().map(ranks).collect(), heights, rounded, unit, cap })
+    }
+
+    pub(super) fn root(&self) -> Node {
+        let top = |j: usize| self.heights.get(j).map_or(1, |column| column.len() as i16 - 1);
+        Node { lower: [0; LANES], upper: std::array::from_fn(top), live: self.steps.clone() }
+    }
+
+    pub(super) fn best(&self, sum: Integer, corner: Vec<Integer>) -> Best {
+        Best { rounded: sum.div_floor(&self.unit).to_i64().unwrap_or(i64::MAX), sum, corner }
+    }
+
+    #[inline(always)]
+    fn height(&self, j: usize, rank: i16) -> i64 {
+        self.rounded[j][rank as usize]
+    }
+
+    /// Tightens a node's bounds and drops its dead steps. Returns the step to branch on, or `None`
+    /// if no corner of the node is higher than the best.
+    fn propagate(&self, node: &mut Node, best: &mut Best, work: &mut u64) -> Option<Ranks> {
+        let (Node { lower, upper, live }, n) = (node, self.heights.len());
+        loop {
+            let slack = (0..n).map(|j| self.height(j, upper[j])).sum::<i64>() - best.rounded;
+            if slack <= 0 {
+                return None;
+            }
+            // No coordinate can fall by the whole slack.
+            for j in 0..n {
+                let floor = self.height(j, upper[j]) - slack;
+                if self.height(j, lower[j] + 1) <= floor {
+                    let between = &self.rounded[j][lower[j] as usize + 1..upper[j] as usize];
+                    lower[j] += between.partition_point(|height| *height <= floor) as i16;
+                }
+            }
+            *work += 60 + 3 * live.len() as u64;
+            let (mut kept, mut fewest, mut choice, mut has_fallen) = (0, u32::MAX, 0, false);
+            for index in 0..live.len() {
+                let step = live[index];
+                let is_below = greater(upper, &step) == (1 << LANES) - 1;
+                // The coordinates in which the corner can still get out of its way.
+                let ways = greater(&step, lower) | if is_below { 0 } else { u32::MAX };
+                if ways & ways.wrapping_sub(1) == 0 {
+                    let j = ways.trailing_zeros() as usize;
+                    let rank = *step.get(j)?;
+                    (upper[j], has_fallen) = (rank, true);
+                    continue;
+                }
+                let count = u32::from(WAYS[ways as usize & 0xff] + WAYS[ways as usize >> 8 & 0xff]);
+                (fewest, choice) = std::hint::select_unpredictable(
+                    is_below & (count < fewest),
+                    (count, kept),
+                    (fewest, choice),
+                );
+                live[kept] = step;
+                kept += usize::from(is_below);
+            }
+            live.truncate(kept);
+            if has_fallen {
+                continue;
+            }
+            if kept == 0 {
+                let corner =
+                    (0..n).map(|j| self.heights[j][upper[j] as usize].clone()).collect_vec();
+                let sum: Integer = corner.iter().sum();
+                if sum > best.sum {
+                    *best = self.best(sum, corner);
+                }
+            }
+            return live.get(choice).copied();
+        }
+    }
+}
+
+/// The number of bits in each byte. The baseline processor has no instruction for it.
+const WAYS: [u8; 256] = {
+    let (mut counts, mut byte) = ([0; 256], 0);
+    while byte < 256 {
+        counts[byte] = byte.count_ones() as u8;
+        byte += 1;
+    }
+    counts
+};
+
+impl Tree for Corners {
+    type Node = Node;
+    type Best = Best;
+
+    const STACKS_PER_ROUND: usize = 1;
+
+    fn advance(&self, stack: &mut Vec<Node>, best: &mut Best, _: &Budget) -> Result<u64> {
+        let mut work = 0;
+        while work < TURN && !self.is_settled(best) {
+            let Some(mut node) = stack.pop() else { break };
+            let Some(step) = self.propagate(&mut node, best, &mut work) else { continue };
+            // The child that loses least comes first, and is searched first.
+            let loss = |&j: &usize| self.height(j, node.upper[j]) - self.height(j, step[j]);
+            let ways =
+                (0..self.heights.len()).filter(|&j| step[j] > node.lower[j]).sorted_by_key(loss);
+            let first = stack.len();
+            for j in ways {
+                let mut child = node.clone();
+                (child.upper[j], node.lower[j]) = (step[j], step[j]);
+                stack.push(child);
+            }
+            stack[first..].reverse();
+        }
+        Ok(work)
+    }
+
+    fn is_better(&self, best: &Best, than: &Best) -> bool {
+        best.sum > than.sum
+    }
+
+    fn is_settled(&self, best: &Best) -> bool {
+        best.sum > self.cap
+    }
+
+    fn describe(&self, _: &Best) -> String {
+        String::new()
+    }
+}
