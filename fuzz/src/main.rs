@@ -26,6 +26,9 @@ fn seeds() -> Vec<String> {
                 v.certificate(),
                 v.certificate_with(&Options::new().engine(Engine::Branch)),
                 triangle.unwrap().certificate(),
+                Polytope::terminal_simplex(2)
+                    .unwrap()
+                    .certificate_with(&Options::new().engine(Engine::Boxes)),
             ];
             return proofs.map(|proof| proof.unwrap().to_json()).to_vec();
         }

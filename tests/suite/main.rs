@@ -1,11 +1,14 @@
 //! The tests of the public interface. They share one binary, because linking polars is slow.
 
+mod box_certificates;
+mod boxes;
 mod budgets;
 mod certificates;
 #[cfg(feature = "cli")]
 mod command_line;
 mod common;
 mod covering;
+mod frobenius;
 mod hypothesis;
 #[cfg(feature = "frame")]
 mod kept_data;
