@@ -103,9 +103,23 @@ fn polytopes(criterion: &mut Criterion) {
         // These shapes meet an upper bound early. A certificate cannot stop there.
         cycle(criterion, &format!("polytope/{name}, whole tree"), &shape, Polytope::certificate);
     }
-    for (name, count, digits) in [("four of 5 digits", 4, 5), ("three of 30 digits", 3, 30)] {
-        let coins = random_vectors(count, 10_u128.pow(digits), 20);
-        cycle(criterion, &format!("frobenius/{name}"), &coins, |coins| frobenius(coins.speeds()));
+}
+
+fn higher_dimensions(criterion: &mut Criterion) {
+    let mut rng = Rng::with_seed(3);
+    for (n, points, count) in [(4, 10, 20), (5, 12, 10), (6, 10, 5), (7, 10, 1), (7, 8, 5)] {
+        let mut point = || (0..n).map(|_| rng.i64(-20..=20)).collect_vec();
+        let hull = |_| Polytope::from_vertices((0..points).map(|_| point())).unwrap();
+        let name = format!("polytope/dimension {n}, {points} points");
+        cycle(criterion, &name, &(0..count).map(hull).collect_vec(), Polytope::covering_radius);
+    }
+}
+
+fn coins(criterion: &mut Criterion) {
+    for (count, digits) in [(4, 5), (12, 5), (3, 30), (7, 10), (8, 10)] {
+        let coins = random_vectors(count, 10_u128.pow(digits), 10);
+        let name = format!("frobenius/{count} of {digits} digits");
+        cycle(criterion, &name, &coins, |coins| frobenius(coins.speeds()));
     }
 }
 
@@ -118,5 +132,5 @@ fn configuration() -> Criterion {
         .measurement_time(Duration::from_secs(2))
 }
 
-criterion_group! { name = benches; config = configuration(); targets = appendix, runners, polytopes }
+criterion_group! { name = benches; config = configuration(); targets = appendix, runners, polytopes, higher_dimensions, coins }
 criterion_main!(benches);
