@@ -194,6 +194,7 @@ mod tests {
             let least = rng.i64(-1..=1) * size;
             rows.iter_mut()
                 .for_each(|row| row[0] = rng.i64(least.max(0)..=size + least.abs()).into());
+            rows.retain(|row| row.iter().any(|x| *x != 0));
             let rows = rows.into_iter().map(primitive).unique().collect_vec();
             let (plain, Some(quick)) =
                 (Cone::plain(&rows, budget).unwrap(), cone(&rows, budget).unwrap())
