@@ -207,7 +207,7 @@ impl<'a> Search<'a> {
         };
         let roots = self.roots(budget).map_err(|_| late(&self.cap, &best))?;
         let open = explore(self, roots, &mut best, budget)?;
-        match open.iter().map(|node| node.basis.objective()).max() {
+        match open.nodes().map(|node| node.basis.objective()).max() {
             Some(upper) if upper > best.mu => Err(late(&upper, &best)),
             _ => Ok(best),
         }
@@ -391,7 +391,12 @@ impl Tree for Search<'_> {
             let first_child = stack.len();
             self.split(node, &z, |_, child| {
                 let mut basis = child.basis.clone();
-                if let Outcome::Optimal = basis.solve(&self.rows, &child.intervals, Some(&best.mu))
+                // Out of time, a child keeps its parent's bound.
+                if budget.is_spent()
+                    || matches!(
+                        basis.solve(&self.rows, &child.intervals, Some(&best.mu)),
+                        Outcome::Optimal
+                    )
                 {
                     stack.push(Node {
                         anchor: child.anchor,

@@ -108,11 +108,11 @@ pub(crate) fn explore<T: Tree>(
     mut roots: Vec<T::Node>,
     best: &mut T::Best,
     budget: &Budget,
-) -> Result<Vec<T::Node>> {
+) -> Result<Frontier<T::Node>> {
     // Most trees end here, and never meet a thread pool.
     let mut nodes = tree.advance(&mut roots, best, budget)?;
     if roots.is_empty() || tree.is_settled(best) {
-        return Ok(Vec::new());
+        return Ok(Frontier::new(Vec::new()));
     }
     let progress = budget.progress("nodes", None);
     let mut frontier = Frontier { rounds: 1, ..Frontier::new(roots) };
@@ -120,7 +120,7 @@ pub(crate) fn explore<T: Tree>(
         nodes += frontier.round(tree, best, budget)?;
         progress.advance_with(std::mem::take(&mut nodes), || tree.describe(best));
     }
-    Ok(frontier.stacks.into_iter().flatten().collect())
+    Ok(frontier)
 }
 
 /// At most doubles the number of stacks. The bottom node of a tall stack has the most work below it.
