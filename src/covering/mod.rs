@@ -13,6 +13,7 @@ mod polygon;
 pub(crate) mod proof;
 mod race;
 pub(crate) mod rounds;
+mod shadow;
 mod simplex;
 mod staircase;
 

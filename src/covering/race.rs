@@ -7,10 +7,13 @@
 use super::boxes::Boxes;
 use super::branch::{self, Branching};
 use super::staircase::{self, Staircase};
-use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds};
+use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds, shadow};
 use crate::budget::Budget;
 use crate::error::{Bounds, Error, Result};
 use crate::exact::Rational;
+
+/// The work of branching after which a thin body's shadow is first tried.
+const FIRST_SHADOW: u64 = 2_000_000;
 
 /// What is known so far about the μ of a body's shape.
 pub(super) struct Knowledge {
@@ -101,6 +104,7 @@ pub(super) fn race(
     let (mut entries, first_bound) = (entries(body, engine), known.upper.clone());
     let mut last = if engine == Engine::Auto { Engine::Boxes } else { engine };
     let (shorter, progress) = (budget.share(SEARCH_SHARE), budget.progress("steps", None));
+    let mut next_shadow = FIRST_SHADOW;
     let mut run = || {
         if !is_decided(&known)
             && let Some(hole) = body.corner_hole(budget)?
@@ -133,6 +137,15 @@ pub(super) fn race(
             last = *engine;
             if !racer.as_mut().map_or(Ok(false), |racer| racer.step(&mut known, budget))? {
                 entries.remove(index);
+            } else if let (Engine::Branch, Some(racer)) = (last, racer)
+                && racer.work() >= next_shadow
+                && !is_decided(&known)
+            {
+                next_shadow = racer.work().saturating_mul(4);
+                let level = level.unwrap_or(&known.hole.mu);
+                if body.is_thin() && shadow::covers(body, level, racer.work() / 2, budget) {
+                    known.upper = level.clone();
+                }
             }
             progress.advance_with(1, || {
                 let [lower, upper] =

@@ -205,3 +205,17 @@ fn hundreds_of_inequalities() {
     assert_eq!(Polytope::from_vertices(p.vertices()).unwrap(), p);
     check(&p, Engine::Auto, &p.dilate(-1).unwrap().covering_radius().unwrap());
 }
+
+/// Its holes are too many to visit, but its shadow is a square. The checker is the twin.
+#[test]
+fn the_reeve_tetrahedron_of_any_height() {
+    let reeve =
+        |q: i64| Polytope::from_vertices([[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, q]]).unwrap();
+    assert_eq!(reeve(3000).certificate().unwrap().verify().unwrap().mu, frac(3002, 3000));
+    for q in [3000, 10_i64.pow(12), 10_i64.pow(18) + 1] {
+        let covering = reeve(q).covering_with(&Options::new()).unwrap();
+        assert_eq!(covering.mu, frac(q + 2, q));
+        assert_eq!(reeve(q).covers(frac(q + 2, q)).unwrap(), Coverage::Covered);
+        assert_ne!(reeve(q).covers(frac(q + 1, q)).unwrap(), Coverage::Covered);
+    }
+}
