@@ -51,7 +51,7 @@ impl Entry<'_> {
     }
 }
 
-/// The engines that take part. The shares follow the measurements in `docs/performance.md`.
+/// The engines that take part. The shares were found by timing each engine alone, by kind of body.
 fn entries<'a>(body: &Body, engine: Engine) -> Vec<Entry<'a>> {
     let entry =
         |engine: Engine, share: u64, delay: u64| Entry { engine, share, delay, racer: None };
