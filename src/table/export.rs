@@ -32,6 +32,10 @@ impl TableFormat {
             "csv" => Self::Csv,
             #[cfg(feature = "frame")]
             "parquet" => Self::Parquet,
+            #[cfg(not(feature = "frame"))]
+            "parquet" => {
+                return Err(crate::error::needs_feature("Parquet", "frame").at(path.display()));
+            }
             "jsonl" => Self::JsonLines,
             "tex" => Self::Latex,
             "md" => Self::Markdown,

@@ -35,9 +35,7 @@ impl Table {
             #[cfg(feature = "frame")]
             "parquet" => super::frame::load(path),
             #[cfg(not(feature = "frame"))]
-            "parquet" => {
-                bail!(Input, "{}: reading Parquet needs covrad's feature `frame`", path.display())
-            }
+            "parquet" => Err(crate::error::needs_feature("Parquet", "frame").at(path.display())),
             "jsonl" | "tex" | "md" => bail!(
                 Input,
                 "{}: this format is for export only; CSV and Parquet load back",

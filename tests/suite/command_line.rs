@@ -133,6 +133,21 @@ fn certificates_are_written_and_checked() {
     }
 }
 
+#[cfg(not(feature = "frame"))]
+#[test]
+fn the_small_build_names_the_build_that_has_more() {
+    let folder = folder();
+    for arguments in [
+        "table --max-sum 9 --out t.parquet",
+        "table --from t.parquet",
+        "sweep run quads --max-sum 9",
+        "sweep status quads",
+    ] {
+        assert_exits(folder.path(), arguments, 2, "the full build has it");
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 3);
+}
+
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
     let folder = folder();
@@ -161,6 +176,11 @@ fn the_examples_in_the_documents_are_true() {
             text.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         for example in blocks.flat_map(|block| block.split("$ covrad ").skip(1)) {
             let (arguments, expected) = example.split_once('\n').unwrap();
+            if !cfg!(feature = "frame")
+                && ["sweep", ".parquet"].iter().any(|word| arguments.contains(word))
+            {
+                continue;
+            }
             assert_eq!(output(folder.path(), arguments), expected.trim_end());
             count += 1;
         }

@@ -101,7 +101,7 @@ pub(crate) fn check_covering(covering: &covrad::Covering) {
     assert!(covering.pins.iter().all(|pin| hole.contains(&pin.lattice_point).unwrap()));
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "program")]
 pub(crate) mod program {
     use std::path::Path;
     use std::process::Command;

@@ -4,7 +4,7 @@ mod box_certificates;
 mod boxes;
 mod budgets;
 mod certificates;
-#[cfg(feature = "cli")]
+#[cfg(feature = "program")]
 mod command_line;
 mod common;
 mod covering;

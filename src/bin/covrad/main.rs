@@ -4,6 +4,7 @@ mod arguments;
 mod input;
 mod output;
 mod results;
+#[cfg(feature = "frame")]
 mod sweep;
 mod table;
 mod values;
@@ -77,7 +78,11 @@ fn run(command: Command, common: &Common) -> Result<Status> {
             values::search(&velocities.velocities, seed, until_refuted, plot.as_deref(), common)
         }
         Command::Table(arguments) => table::run(&arguments, common),
-        Command::Sweep(command) => sweep::run(command, common),
+        #[cfg(feature = "frame")]
+Command::Sweep(command) => sweep::run(command, common),
+#[cfg(not(feature = "frame"))]
+Command::Sweep(_) => Err(Error::Input(
+"sweeps need the feature `frame`, which this build leaves out; the full build has it: `cargo build --release`".into())),
         Command::Paper { engine } => {
             let comparison = compare_with_paper(&common.options().engine(engine))?;
             common.print(&comparison, &comparison)?;
