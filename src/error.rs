@@ -129,7 +129,7 @@ pub(crate) fn quoted(text: &str) -> String {
 }
 
 /// What to say of something that this build of covrad leaves out.
-#[cfg(not(feature = "frame"))]
+#[cfg(any(not(feature = "frame"), all(feature = "plot", not(feature = "render"))))]
 pub(crate) fn needs_feature(what: impl Display, feature: &str) -> Error {
     Error::Input(format!(
         "{what} needs the feature `{feature}`, which this build leaves out; the full build has it: `cargo build --release`"

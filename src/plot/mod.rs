@@ -2,20 +2,23 @@
 
 mod arcs;
 mod charts;
+mod figure;
 mod planar;
+#[cfg(feature = "render")]
+mod render;
 mod solid;
 
 use std::fmt;
 use std::ops::Range;
-use std::path::Path;
 
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
+pub use figure::Figure;
+
 use crate::covering::Covering;
 use crate::error::{Error, Result, bail, ensure};
-use crate::io::{atomic, extension};
 use crate::polytope::Polytope;
 use crate::table::markup::one_line;
 
@@ -29,13 +32,6 @@ type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64, RangedCoordf64>>;
 type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
-/// A picture. It has its own white ground, so it reads in light and dark themes alike.
-#[derive(Clone)]
-pub struct Figure {
-    svg: String,
-    title: String,
-}
-
 impl Figure {
     fn draw(title: &str, size: (u32, u32), draw: impl FnOnce(&Area) -> Drawn) -> Result<Self> {
         let (mut svg, title) = (String::new(), one_line(title));
@@ -47,24 +43,6 @@ impl Figure {
         })();
         drawn.map_err(|error| Error::Input(format!("the picture cannot be drawn: {error}")))?;
         Ok(Self { svg, title })
-    }
-
-    /// The picture as an SVG document.
-    pub fn svg(&self) -> &str {
-        &self.svg
-    }
-
-    /// Saves it as `.svg`, making missing folders. A failed write leaves an existing file as it was.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        ensure!(extension(path) == "svg", Input, "{}: a picture is saved as .svg", path.display());
-        atomic::write_text(path, &self.svg)
-    }
-}
-
-impl fmt::Debug for Figure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "[figure: {}]", self.title)
     }
 }
 

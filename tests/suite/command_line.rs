@@ -142,6 +142,7 @@ fn the_small_build_names_the_build_that_has_more() {
         "table --from t.parquet",
         "sweep run quads --max-sum 9",
         "sweep status quads",
+        "mu 1 2 7 --plot p.pdf",
     ] {
         assert_exits(folder.path(), arguments, 2, "the full build has it");
     }

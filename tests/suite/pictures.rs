@@ -55,3 +55,26 @@ fn charts_are_labelled_and_text_stays_text() {
     assert_fails(table.head(0).plot(), "nothing to draw");
     assert!(v("1..5").worst_case().unwrap().plot().unwrap().svg().contains("15/94 &lt; 1/6"));
 }
+
+#[cfg(feature = "render")]
+#[test]
+fn figures_are_saved_as_pdf_and_png() {
+    use resvg::tiny_skia::Pixmap;
+    let folder = tempfile::tempdir().unwrap();
+    let figure = Polytope::standard_simplex(2).unwrap().covering().unwrap().plot().unwrap();
+    let saved = |name: &str| {
+        figure.save(folder.path().join(name)).unwrap();
+        std::fs::read(folder.path().join(name)).unwrap()
+    };
+    let pdf = String::from_utf8_lossy(&saved("a.PDF")).into_owned();
+    assert!(pdf.starts_with("%PDF-") && pdf.contains("DejaVuSans") && !pdf.contains("/Image"));
+
+    let png = Pixmap::decode_png(&saved("a.png")).unwrap();
+    let count = |rows: std::ops::Range<u32>, colour: (u8, u8, u8)| {
+        let pixels = rows.cartesian_product(0..png.width()).filter_map(|(y, x)| png.pixel(x, y));
+        pixels.filter(|pixel| (pixel.red(), pixel.green(), pixel.blue()) == colour).count()
+    };
+    assert!(count(0..110, (40, 40, 40)) > 500, "the title is drawn");
+    assert!(count(110..png.height(), (213, 50, 0)) > 100, "the last-covered points are red");
+    assert_fails(figure.save(folder.path().join("a.jpg")), ".svg, .pdf or .png");
+}

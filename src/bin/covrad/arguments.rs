@@ -143,7 +143,7 @@ Examples:\n  covrad search 1 2 3 4 5 --time-limit 10\n  covrad search 1..20 --un
         /// Stop as soon as the loneliness is below 1/(d+1)
         #[arg(long)]
         until_refuted: bool,
-        /// Draw the runners' arcs into this .svg file
+        /// Draw the runners' arcs into this .svg, .pdf or .png file
         #[arg(long, value_name = "FILE")]
         plot: Option<PathBuf>,
     },
@@ -211,7 +211,7 @@ pub(crate) struct Method {
     /// Write a proof of the value, for `covrad verify`
     #[arg(long, value_name = "FILE")]
     pub(crate) certificate: Option<PathBuf>,
-    /// Draw the covering (mu) or the runners' arcs (gap) into this .svg file
+    /// Draw the covering (mu) or the runners' arcs (gap) into this .svg, .pdf or .png file
     #[arg(long, value_name = "FILE")]
     pub(crate) plot: Option<PathBuf>,
 }

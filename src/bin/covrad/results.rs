@@ -8,11 +8,7 @@ use crate::arguments::Method;
 use crate::output::{Status, warn};
 
 pub(crate) fn check_picture(path: Option<&Path>) -> Result<()> {
-    let Some(path) = path else { return Ok(()) };
-    if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
-        return Err(Error::Input(format!("{}: a picture is saved as .svg", path.display())));
-    }
-    check_writable(path)
+    path.map_or(Ok(()), Figure::check_path)
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {

@@ -1,0 +1,64 @@
+//! A finished picture, and its files.
+
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+
+use crate::error::{Error, Result, bail};
+use crate::io::{atomic, check_writable, extension};
+
+/// A picture. It has its own white ground, so it reads in light and dark themes alike.
+///
+/// A notebook shows it as the value of a cell, and [`Self::save`] writes it for a paper.
+#[derive(Clone)]
+pub struct Figure {
+    pub(super) svg: String,
+    pub(super) title: String,
+}
+
+type Encoder = fn(&str) -> Result<Vec<u8>>;
+
+/// What makes the bytes of a file with this ending from the SVG.
+fn encoder(path: &Path) -> Result<Encoder> {
+    Ok(match extension(path).as_str() {
+        "svg" => |svg| Ok(svg.into()),
+        #[cfg(feature = "render")]
+        "pdf" => super::render::pdf,
+        // About 350 dots an inch at the width of a page's text.
+        #[cfg(feature = "render")]
+        "png" => |svg| super::render::png(svg, 3),
+        #[cfg(not(feature = "render"))]
+        "pdf" | "png" => {
+            return Err(crate::error::needs_feature("PDF or PNG", "render").at(path.display()));
+        }
+        _ => bail!(Input, "{}: a picture is saved as .svg, .pdf or .png", path.display()),
+    })
+}
+
+impl Figure {
+    /// The picture as an SVG document.
+    pub fn svg(&self) -> &str {
+        &self.svg
+    }
+
+    /// Saves it as `.svg`, `.pdf` or `.png`, by the ending, making missing folders.
+    ///
+    /// A PDF holds vector graphics and its font, ready for `\includegraphics`. A PNG has three
+    /// pixels for each of the screen's.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let bytes = encoder(path)?(&self.svg)?;
+        atomic::write(path, |file| file.write_all(&bytes).map_err(Error::io(path)))
+    }
+
+    /// Finds out before long work whether a picture can be saved at this path.
+    pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
+        encoder(path.as_ref()).and_then(|_| check_writable(path))
+    }
+}
+
+impl fmt::Debug for Figure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "[figure: {}]", self.title)
+    }
+}
