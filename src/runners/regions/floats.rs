@@ -3,12 +3,17 @@
 use std::array::from_fn;
 
 /// A fixed number of lanes.
+///
+/// A row is made only from a proof that the processor has its instructions. So a row that exists is
+/// such a proof too, and its methods are safe.
 pub(super) trait Floats: Copy {
+    type Proof: Copy;
     const LANES: usize;
 
-    fn load(lanes: &[f32]) -> Self;
+    fn load(proof: Self::Proof, lanes: &[f32]) -> Self;
     fn store(self, lanes: &mut [f32]);
-    fn splat(x: f32) -> Self;
+    fn splat(proof: Self::Proof, x: f32) -> Self;
+    fn proof(self) -> Self::Proof;
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
@@ -37,10 +42,13 @@ macro_rules! lanewise {
 }
 
 impl Floats for [f32; 4] {
+    type Proof = ();
     const LANES: usize = 4;
 
     #[inline(always)]
-    fn load(lanes: &[f32]) -> Self {
+    fn proof(self) {}
+    #[inline(always)]
+    fn load((): (), lanes: &[f32]) -> Self {
         from_fn(|j| lanes[j])
     }
     #[inline(always)]
@@ -48,7 +56,7 @@ impl Floats for [f32; 4] {
         lanes[..4].copy_from_slice(&self);
     }
     #[inline(always)]
-    fn splat(x: f32) -> Self {
+    fn splat((): (), x: f32) -> Self {
         [x; 4]
     }
     lanewise! {
@@ -69,11 +77,16 @@ impl Floats for [f32; 4] {
 pub(super) struct Pair<F>(F, F);
 
 impl<F: Floats> Floats for Pair<F> {
+    type Proof = F::Proof;
     const LANES: usize = 2 * F::LANES;
 
     #[inline(always)]
-    fn load(lanes: &[f32]) -> Self {
-        Self(F::load(lanes), F::load(&lanes[F::LANES..]))
+    fn proof(self) -> F::Proof {
+        self.0.proof()
+    }
+    #[inline(always)]
+    fn load(proof: F::Proof, lanes: &[f32]) -> Self {
+        Self(F::load(proof, lanes), F::load(proof, &lanes[F::LANES..]))
     }
     #[inline(always)]
     fn store(self, lanes: &mut [f32]) {
@@ -81,8 +94,8 @@ impl<F: Floats> Floats for Pair<F> {
         self.1.store(&mut lanes[F::LANES..]);
     }
     #[inline(always)]
-    fn splat(x: f32) -> Self {
-        Self(F::splat(x), F::splat(x))
+    fn splat(proof: F::Proof, x: f32) -> Self {
+        Self(F::splat(proof, x), F::splat(proof, x))
     }
     lanewise! {
         add(a, b) => Self(a.0.add(b.0), a.1.add(b.1));
@@ -97,48 +110,54 @@ impl<F: Floats> Floats for Pair<F> {
     }
 }
 
-/// These types are named only by the `Scan` of a proof that the processor has their instructions.
+/// Each register carries its proof, which takes no space.
 #[cfg(target_arch = "x86_64")]
 pub(super) mod x86 {
     use std::arch::x86_64::*;
 
     use super::Floats;
+    use crate::cpu::{Avx2, Avx512};
 
     macro_rules! register {
-        ($name:ident($inner:ty; $lanes:literal): $load:ident $store:ident $splat:ident,
-         $($method:ident $instruction:ident),*; |$x:ident| $sum:expr) => {
+        ($name:ident($inner:ty; $lanes:literal, $proof:ty): $load:ident $store:ident $splat:ident,
+         $($method:ident $instruction:ident),*; |$x:ident, $held:ident| $sum:expr) => {
             #[derive(Clone, Copy)]
-            pub(in super::super) struct $name($inner);
+            pub(in super::super) struct $name($inner, $proof);
 
             impl Floats for $name {
+                type Proof = $proof;
                 const LANES: usize = $lanes;
 
                 #[inline(always)]
-                fn load(lanes: &[f32]) -> Self {
-                    // SAFETY: the instructions are present, and the slice is long enough.
-                    unsafe { Self($load(lanes[..$lanes].as_ptr())) }
+                fn proof(self) -> $proof {
+                    self.1
+                }
+                #[inline(always)]
+                fn load(proof: $proof, lanes: &[f32]) -> Self {
+                    // SAFETY: `proof` shows the instructions present, and the slice is long enough.
+                    unsafe { Self($load(lanes[..$lanes].as_ptr()), proof) }
                 }
                 #[inline(always)]
                 fn store(self, lanes: &mut [f32]) {
-                    // SAFETY: likewise.
+                    // SAFETY: `self` holds the proof, and the slice is long enough.
                     unsafe { $store(lanes[..$lanes].as_mut_ptr(), self.0) }
                 }
                 #[inline(always)]
-                fn splat(x: f32) -> Self {
-                    // SAFETY: the instructions are present.
-                    unsafe { Self($splat(x)) }
+                fn splat(proof: $proof, x: f32) -> Self {
+                    // SAFETY: `proof` shows the instructions present.
+                    unsafe { Self($splat(x), proof) }
                 }
                 $(
                     #[inline(always)]
                     fn $method(self, other: Self) -> Self {
-                        // SAFETY: the instructions are present.
-                        unsafe { Self($instruction(self.0, other.0)) }
+                        // SAFETY: `self` holds the proof.
+                        unsafe { Self($instruction(self.0, other.0), self.1) }
                     }
                 )*
                 #[inline(always)]
                 fn sum(self) -> f32 {
-                    let $x = self.0;
-                    // SAFETY: the instructions are present.
+                    let Self($x, $held) = self;
+                    // SAFETY: `self` holds the proof.
                     unsafe { $sum }
                 }
             }
@@ -146,21 +165,24 @@ pub(super) mod x86 {
     }
 
     register! {
-        X4(__m128; 4): _mm_loadu_ps _mm_storeu_ps _mm_set1_ps,
+        X4(__m128; 4, Avx2): _mm_loadu_ps _mm_storeu_ps _mm_set1_ps,
         add _mm_add_ps, sub _mm_sub_ps, mul _mm_mul_ps, div _mm_div_ps, max _mm_max_ps;
-        |x| {
+        |x, _proof| {
             let pairs = _mm_add_ps(x, _mm_movehl_ps(x, x));
             _mm_cvtss_f32(_mm_add_ss(pairs, _mm_movehdup_ps(pairs)))
         }
     }
     register! {
-        X8(__m256; 8): _mm256_loadu_ps _mm256_storeu_ps _mm256_set1_ps,
+        X8(__m256; 8, Avx2): _mm256_loadu_ps _mm256_storeu_ps _mm256_set1_ps,
         add _mm256_add_ps, sub _mm256_sub_ps, mul _mm256_mul_ps, div _mm256_div_ps, max _mm256_max_ps;
-        |x| X4(_mm_add_ps(_mm256_castps256_ps128(x), _mm256_extractf128_ps::<1>(x))).sum()
+        |x, proof| X4(_mm_add_ps(_mm256_castps256_ps128(x), _mm256_extractf128_ps::<1>(x)), proof).sum()
     }
     register! {
-        X16(__m512; 16): _mm512_loadu_ps _mm512_storeu_ps _mm512_set1_ps,
+        X16(__m512; 16, Avx512): _mm512_loadu_ps _mm512_storeu_ps _mm512_set1_ps,
         add _mm512_add_ps, sub _mm512_sub_ps, mul _mm512_mul_ps, div _mm512_div_ps, max _mm512_max_ps;
-        |x| X8(_mm256_add_ps(_mm512_castps512_ps256(x), _mm512_extractf32x8_ps::<1>(x))).sum()
+        |x, proof| {
+            let halves = _mm256_add_ps(_mm512_castps512_ps256(x), _mm512_extractf32x8_ps::<1>(x));
+            X8(halves, proof.avx2()).sum()
+        }
     }
 }

@@ -43,8 +43,8 @@ pub(super) struct View<F, const N: usize> {
 
 impl<F: Floats, const N: usize> View<F, N> {
     #[inline(always)]
-    pub(super) fn blank() -> Self {
-        let zero = F::splat(0.0);
+    pub(super) fn blank(proof: F::Proof) -> Self {
+        let zero = F::splat(proof, 0.0);
         Self { reach: [zero; N], weight: [zero; N], centre: zero, moments: Moments::NONE }
     }
 }
@@ -144,21 +144,24 @@ impl<const N: usize> Guide<N> {
         scan: S,
         view: &mut View<F, N>,
     ) {
-        let (live, rounder) = (F::load(&self.live), F::splat(ROUNDER));
-        let unit = live.mul(F::splat(self.unit));
-        let (mut across, mut down) = ([0.0; N], F::splat(0.0));
+        let proof = view.centre.proof();
+        let (live, rounder) = (F::load(proof, &self.live), F::splat(proof, ROUNDER));
+        let unit = live.mul(F::splat(proof, self.unit));
+        let (mut across, mut down) = ([0.0; N], F::splat(proof, 0.0));
         for i in 0..d {
-            view.reach[i] = F::load(&lanes::<_, N>(|j| region.0[i][j].to_f32())).mul(unit);
+            view.reach[i] = F::load(proof, &lanes::<_, N>(|j| region.0[i][j].to_f32())).mul(unit);
             across[i] = view.reach[i].sum();
             down = down.add(view.reach[i]);
             row_by_row();
         }
-        let x = F::load(&across).sub(down).mul(F::splat(0.5 / d as f32));
+        let x = F::load(proof, &across).sub(down).mul(F::splat(proof, 0.5 / d as f32));
 
         // A lonely window opens at the end of an arc: runner i's come at (k + γ)/vᵢ + xᵢ.
-        let scaled = x.add(F::load(&self.periods).mul(F::splat(self.gap))).mul(F::splat(65536.0));
+        let scaled = x
+            .add(F::load(proof, &self.periods).mul(F::splat(proof, self.gap)))
+            .mul(F::splat(proof, 65536.0));
         let high = scaled.add(rounder);
-        let low = scaled.sub(high.sub(rounder)).mul(F::splat(65536.0)).add(rounder);
+        let low = scaled.sub(high.sub(rounder)).mul(F::splat(proof, 65536.0)).add(rounder);
         let (high, low) = (low_bits::<F, N>(high), low_bits::<F, N>(low));
         let opening: [u32; N] = lanes(|j| (high[j] << 16).wrapping_add(low[j]) as u32);
         // The moments are rounded down, so a runner's own would otherwise just miss its window.
@@ -176,8 +179,9 @@ impl<const N: usize> Guide<N> {
 
         let centre = x.array::<N>();
         for i in 0..d {
-            view.weight[i] =
-                live.div(view.reach[i].add(x).sub(F::splat(centre[i])).max(F::splat(1e-12)));
+            view.weight[i] = live.div(
+                view.reach[i].add(x).sub(F::splat(proof, centre[i])).max(F::splat(proof, 1e-12)),
+            );
         }
         view.centre = x;
     }
@@ -185,17 +189,18 @@ impl<const N: usize> Guide<N> {
     /// The laps of the translate that leaves least of the region over, if any holds the centre.
     #[inline(always)]
     pub(super) fn choose<F: Floats>(&self, view: &View<F, N>, d: usize) -> Option<[i32; N]> {
-        let (zero, periods) = (F::splat(0.0), F::load(&self.periods));
-        let half = periods.mul(F::splat(self.gap));
+        let proof = view.centre.proof();
+        let (zero, periods) = (F::splat(proof, 0.0), F::load(proof, &self.periods));
+        let half = periods.mul(F::splat(proof, self.gap));
         let (&first, rest) = view.moments.times().split_first()?;
         let mut best = (f32::INFINITY, first);
         for &time in if rest.is_empty() { rest } else { view.moments.times() } {
-            let begin = self.laps(view, time).sub(F::splat(ROUNDER)).mul(periods);
+            let begin = self.laps(view, time).sub(F::splat(proof, ROUNDER)).mul(periods);
             let (from, to) = (begin.add(half).array::<N>(), begin.add(periods).sub(half));
             // Two sums halve the chain of dependent additions.
             let mut overhang = [zero; 2];
             for i in 0..d {
-                let over = view.reach[i].sub(to).add(F::splat(from[i])).max(zero);
+                let over = view.reach[i].sub(to).add(F::splat(proof, from[i])).max(zero);
                 overhang = [overhang[1], overhang[0].add(over.mul(view.weight[i]))];
             }
             let score = overhang[0].add(overhang[1]).sum();
@@ -207,7 +212,9 @@ impl<const N: usize> Guide<N> {
     /// The lap of each runner at this time, plus `ROUNDER`.
     #[inline(always)]
     fn laps<F: Floats>(&self, view: &View<F, N>, time: u32) -> F {
-        let position = F::splat(time as f32 / TURN).sub(view.centre).mul(F::load(&self.rates));
-        position.sub(F::splat(0.5)).add(F::splat(ROUNDER))
+        let proof = view.centre.proof();
+        let position =
+            F::splat(proof, time as f32 / TURN).sub(view.centre).mul(F::load(proof, &self.rates));
+        position.sub(F::splat(proof, 0.5)).add(F::splat(proof, ROUNDER))
     }
 }

@@ -189,12 +189,13 @@ impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
     const LANES: usize = N;
 
     #[inline(always)]
-    fn run<S: Scan, F: Floats>(self, scan: S) -> u64 {
+    fn run<S: Scan, F: Floats>(self, scan: S, proof: F::Proof) -> u64 {
         let Self { search, stack, best, mut log, budget } = self;
         let (track, d) = (search.track, search.runners());
         let (mut scale, mut guide) = (Scale::new(track, &best.gap), Guide::new(track));
         guide.set_gap(track, &best.gap, scan);
-        let (mut view, mut cuts, mut scout) = (View::<F, N>::blank(), Vec::with_capacity(32), None);
+        let (mut view, mut cuts, mut scout) =
+            (View::<F, N>::blank(proof), Vec::with_capacity(32), None);
         for done in 0..search.turn_length {
             let Some(region) = stack.last() else { return done };
             // Only the widest rows make a node slow enough for a turn to overrun.

@@ -52,6 +52,9 @@ pub(super) trait Scan: Copy {
     type F8: Floats;
     type F16: Floats;
 
+    /// A row of zeros in each width. Every other row takes its proof from these.
+    fn zeros(self) -> (Self::F4, Self::F8, Self::F16);
+
     /// A bit for each negative entry.
     #[inline(always)]
     fn signs<W: Word, const N: usize>(self, row: &[W; N]) -> u64 {
@@ -127,6 +130,11 @@ impl Scan for Plain {
     type F4 = [f32; 4];
     type F8 = Pair<Self::F4>;
     type F16 = Pair<Self::F8>;
+
+    #[inline(always)]
+    fn zeros(self) -> (Self::F4, Self::F8, Self::F16) {
+        (Floats::splat((), 0.0), Floats::splat((), 0.0), Floats::splat((), 0.0))
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -134,6 +142,11 @@ impl Scan for Avx2 {
     type F4 = X4;
     type F8 = X8;
     type F16 = Pair<X8>;
+
+    #[inline(always)]
+    fn zeros(self) -> (X4, X8, Pair<X8>) {
+        (X4::splat(self, 0.0), X8::splat(self, 0.0), Pair::splat(self, 0.0))
+    }
 
     #[inline(always)]
     fn lonely_ends<const N: usize>(
@@ -186,6 +199,11 @@ impl Scan for Avx512 {
     type F4 = X4;
     type F8 = X8;
     type F16 = X16;
+
+    #[inline(always)]
+    fn zeros(self) -> (X4, X8, X16) {
+        (X4::splat(self.avx2(), 0.0), X8::splat(self.avx2(), 0.0), X16::splat(self, 0.0))
+    }
 
     #[inline(always)]
     fn signs<W: Word, const N: usize>(self, row: &[W; N]) -> u64 {
@@ -269,16 +287,17 @@ impl Instructions {
 pub(super) trait Job {
     type Output;
     const LANES: usize;
-    fn run<S: Scan, F: Floats>(self, scan: S) -> Self::Output;
+    fn run<S: Scan, F: Floats>(self, scan: S, proof: F::Proof) -> Self::Output;
 }
 
 #[inline(always)]
 fn with_lanes<J: Job, S: Scan>(job: J, scan: S) -> J::Output {
+    let (four, eight, sixteen) = scan.zeros();
     match J::LANES {
-        4 => job.run::<S, S::F4>(scan),
-        8 => job.run::<S, S::F8>(scan),
-        16 => job.run::<S, S::F16>(scan),
-        _ => job.run::<S, Pair<S::F16>>(scan),
+        4 => job.run::<S, S::F4>(scan, four.proof()),
+        8 => job.run::<S, S::F8>(scan, eight.proof()),
+        16 => job.run::<S, S::F16>(scan, sixteen.proof()),
+        _ => job.run::<S, Pair<S::F16>>(scan, sixteen.proof()),
     }
 }
 
