@@ -76,9 +76,9 @@ impl Listener {
 }
 
 /// The reporter of one piece of work.
-pub(crate) struct Progress(Option<Mutex<State>>);
+pub(crate) struct Progress(Option<Mutex<Reporter>>);
 
-struct State {
+struct Reporter {
     report: ProgressReport,
     start: Instant,
     next: Duration,
@@ -98,7 +98,7 @@ impl Progress {
         };
         Self(is_active.then(|| {
             let (elapsed, note) = (Duration::ZERO, String::new());
-            Mutex::new(State {
+            Mutex::new(Reporter {
                 report: ProgressReport { unit, done: 0, total, elapsed, note },
                 start: Instant::now(),
                 next: if listener.is_some() { Duration::ZERO } else { Duration::from_secs(2) },
@@ -120,7 +120,7 @@ impl Progress {
     /// Also shows a note, such as the best value so far.
     pub(crate) fn advance_with(&self, steps: u64, note: impl FnOnce() -> String) {
         let Some(Ok(mut state)) = self.0.as_ref().map(Mutex::lock) else { return };
-        let State { report, start, next, listener, bar } = &mut *state;
+        let Reporter { report, start, next, listener, bar } = &mut *state;
         (report.done, report.elapsed) = (report.done + steps, start.elapsed());
         if report.elapsed < *next {
             return;

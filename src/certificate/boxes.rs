@@ -6,11 +6,11 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::branching::check_slices;
-use super::{Slice, Subject, System, walk_tree};
+use super::{Certified, Slice, System, walk_tree};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::linear::{
-    Rows, apply, clear_denominators, combine, determinant, dot, evaluate, identity, inverse,
+    IntegerRows, apply, clear_denominators, combine, determinant, dot, evaluate, identity, inverse,
     primitive, rationals, transpose,
 };
 use crate::exact::{Integer, Rational};
@@ -23,12 +23,12 @@ const MAX_REMEMBERED: usize = 20_000_000;
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BoxProof {
-    pub(crate) subject: Subject,
+    pub(crate) subject: Certified,
     /// The hole, as in a branching proof.
     pub(crate) point: Vec<Rational>,
     pub(crate) slices: Vec<Slice>,
     /// The tree is about `scale · (P − centre)`, in the coordinates of this basis of the lattice.
-    pub(crate) basis: Rows,
+    pub(crate) basis: IntegerRows,
     pub(crate) centre: Vec<Rational>,
     pub(crate) scale: Rational,
     pub(crate) cover: BoxTree,
@@ -38,9 +38,9 @@ pub(crate) struct BoxProof {
 #[serde(deny_unknown_fields)]
 pub(crate) struct BoxTree {
     /// Upper triangular with one number s on the diagonal. The rows over s span the cell.
-    pub(crate) axes: Rows,
-    pub(crate) symmetries: Vec<Rows>,
-    pub(crate) translates: Rows,
+    pub(crate) axes: IntegerRows,
+    pub(crate) symmetries: Vec<IntegerRows>,
+    pub(crate) translates: IntegerRows,
     /// Each is a [`Code`].
     pub(crate) boxes: Vec<i32>,
     pub(crate) branchings: Vec<Vec<BoxStep>>,
@@ -90,14 +90,14 @@ pub(crate) enum BoxStep {
 }
 
 #[derive(Clone)]
-struct Part {
+struct ProofPart {
     /// The ends of each side, in steps.
     sides: Vec<[i64; 2]>,
     /// For each row, the maximum of s·SIDE·aⱼ·x on the box.
     tops: Vec<Integer>,
 }
 
-impl Part {
+impl ProofPart {
     /// The minimum of a functional on the box, in steps.
     fn least(&self, functional: &[Integer]) -> Integer {
         functional.iter().zip(&self.sides).map(|(a, side)| a * side[usize::from(*a < 0)]).sum()
@@ -106,12 +106,12 @@ impl Part {
 
 /// `lower < aⱼ·x − λ′bⱼ < upper`, for the rows that have a bound.
 #[derive(Clone, Default)]
-struct Bounds {
+struct RowLimits {
     lower: Vec<(usize, Integer)>,
     upper: Vec<(usize, Integer)>,
 }
 
-impl Bounds {
+impl RowLimits {
     fn lower(&self, row: usize) -> Option<&Integer> {
         self.lower.iter().filter(|(j, _)| *j == row).map(|(_, bound)| bound).max()
     }
@@ -129,7 +129,7 @@ struct Checker<'a> {
     /// s·SIDE.
     steps: Integer,
     /// For each row, its products with the axes; and ⌊steps·λ·bⱼ⌋.
-    slopes: Rows,
+    slopes: IntegerRows,
     reaches: Vec<Integer>,
     /// For some translates, ⌊steps·(aⱼ·z + λbⱼ)⌋ for each row.
     limits: Vec<Option<Vec<Integer>>>,
@@ -150,8 +150,11 @@ impl BoxProof {
     /// The rows of `scale · (P − centre)` in the new basis, each in coprime integers.
     fn centred(&self, system: &System) -> Result<System> {
         // The line through v is factored out, so v completes the basis.
-        let line =
-            if let Subject::Velocities(v) = &self.subject { std::slice::from_ref(v) } else { &[] };
+        let line = if let Certified::Velocities(v) = &self.subject {
+            std::slice::from_ref(v)
+        } else {
+            &[]
+        };
         let (whole, n) = ([&self.basis, line].concat(), system.normals[0].len());
         ensure!(
             has_shape(&whole, n, n) && determinant(&whole).abs() == 1,
@@ -215,7 +218,7 @@ impl<'a> Checker<'a> {
         let rows: HashSet<_> = normals.iter().zip(offsets).collect();
         let to_lattice = transpose(&self.tree.axes);
         let (to_cell, q) = inverse(&to_lattice).expect("a triangular matrix");
-        let rule = |symmetry: &Rows| {
+        let rule = |symmetry: &IntegerRows| {
             budget.check()?;
             let keeps_rows = || {
                 normals.iter().zip(offsets).all(|(a, b)| rows.contains(&(&combine(a, symmetry), b)))
@@ -235,7 +238,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The rows for which the translate does not hold the whole box.
-    fn cutting(&mut self, cell: &Part, translate: usize) -> Result<Vec<usize>> {
+    fn cutting(&mut self, cell: &ProofPart, translate: usize) -> Result<Vec<usize>> {
         let Some(z) = self.tree.translates.get(translate) else {
             bail!(Check, "there is no translate {translate}")
         };
@@ -254,7 +257,8 @@ impl<'a> Checker<'a> {
     fn check(mut self, budget: &Budget) -> Result<()> {
         let (tree, rules, n) = (self.tree, self.rules(budget)?, self.tree.axes.len());
         let top = |slope: &Vec<Integer>| slope.iter().filter(|a| **a > 0).sum::<Integer>() * SIDE;
-        let root = Part { sides: vec![[0, SIDE]; n], tops: self.slopes.iter().map(top).collect() };
+        let root =
+            ProofPart { sides: vec![[0, SIDE]; n], tops: self.slopes.iter().map(top).collect() };
         let mut branchings = tree.branchings.iter();
         walk_tree(
             "tree of boxes",
@@ -315,12 +319,17 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn check_branching(&mut self, cell: &Part, steps: &[BoxStep], budget: &Budget) -> Result<()> {
+    fn check_branching(
+        &mut self,
+        cell: &ProofPart,
+        steps: &[BoxStep],
+        budget: &Budget,
+    ) -> Result<()> {
         let m = self.slopes.len();
         walk_tree(
             "branching",
             steps,
-            vec![Bounds::default()],
+            vec![RowLimits::default()],
             budget,
             |step, mut bounds, children| match step {
                 BoxStep::Split { translate, facets } => {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Subject, System, walk_tree};
+use super::{Certified, System, walk_tree};
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{dot, evaluate, negated, rationals};
@@ -14,7 +14,7 @@ pub(crate) type Weights = Vec<(usize, Rational)>;
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct BranchProof {
-    pub(crate) subject: Subject,
+    pub(crate) subject: Certified,
     /// A point x such that x − μP has no lattice point in its interior.
     pub(crate) point: Vec<Rational>,
     pub(crate) slices: Vec<Slice>,
@@ -45,7 +45,7 @@ pub(crate) enum Step {
 
 /// `lower[j] < aⱼ·x − μ′bⱼ < upper[j]`, but for the anchor, where it is 0.
 #[derive(Clone)]
-struct Cell {
+struct ProofCell {
     anchor: usize,
     lower: Vec<Option<Integer>>,
     upper: Vec<Integer>,
@@ -139,7 +139,7 @@ impl BranchProof {
             let facing: Integer = dot::<Integer>(normal, &self.direction);
             ensure!(facing != 0, Check, "the direction is parallel to a facet");
             if facing > 0 {
-                roots.push(Cell { anchor, lower: vec![None; m], upper: vec![0.into(); m] });
+                roots.push(ProofCell { anchor, lower: vec![None; m], upper: vec![0.into(); m] });
             }
         }
         ensure!(self.order.iter().all(|(j, _)| *j < m), Check, "a weight of the order has no row");

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use boxes::{BoxProof, BoxStep, BoxTree, Code};
 pub(crate) use branching::{BranchProof, Slice, Step, Weights};
 pub(crate) use regions::{RegionProof, Subtraction};
-pub(crate) use system::{Subject, System};
+pub(crate) use system::{Certified, System};
 
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};

@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 use super::check_speeds;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{
-    Rows, clear_all_denominators, clear_denominators, content, dot, pivot_columns, primitive,
+    IntegerRows, clear_all_denominators, clear_denominators, content, dot, pivot_columns, primitive,
 };
 use crate::exact::{Integer, Rational, tuple};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum Subject {
+pub(crate) enum Certified {
     /// Z_v, as the cube [0, 1]ᵈ plus the line through v, with the lattice Zᵈ.
     Velocities(Vec<Integer>),
     Polytope {
@@ -29,14 +29,14 @@ pub(crate) enum Subject {
 
 /// The inequalities `normals[j] · x ≤ offsets[j]`, each in coprime integers.
 pub(crate) struct System {
-    pub(crate) normals: Rows,
+    pub(crate) normals: IntegerRows,
     pub(crate) offsets: Vec<Integer>,
 }
 
-impl Subject {
+impl Certified {
     /// Checks that the subject is a polytope and a lattice, and returns its inequalities.
     pub(crate) fn system(&self) -> Result<System> {
-        let rows: Rows = match self {
+        let rows: IntegerRows = match self {
             Self::Velocities(v) => {
                 check_speeds(v, 2)?;
                 // vⱼxᵢ − vᵢxⱼ ≤ vⱼ
@@ -58,7 +58,7 @@ impl Subject {
         };
         let split =
             |row: Vec<Integer>| primitive(row).split_last().map(|(b, a)| (a.to_vec(), b.clone()));
-        let (normals, offsets): (Rows, _) = rows.into_iter().filter_map(split).unzip();
+        let (normals, offsets): (IntegerRows, _) = rows.into_iter().filter_map(split).unzip();
         ensure!(normals.iter().all(|a| content(a) != 0), Check, "an inequality has no variable");
         ensure!(
             normals.iter().cloned().map(primitive).all_unique(),

@@ -6,8 +6,8 @@ use super::Hole;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{
-    Rows, apply, apply_rational, clear_denominators, content, evaluate, has_short_denominator,
-    rationals,
+    IntegerRows, apply, apply_rational, clear_denominators, content, evaluate,
+    has_short_denominator, rationals,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Boundary, Facet, Layers, Polytope, ThinFrame};
@@ -160,13 +160,13 @@ impl Body {
     }
 
     /// Lattice points whose translates touch a hole of the original: all, or one for each facet.
-    pub(super) fn touching(&self, hole: &Hole, budget: &Budget) -> Result<Rows> {
+    pub(super) fn touching(&self, hole: &Hole, budget: &Budget) -> Result<IntegerRows> {
         let Hole { mu, point } = self.shape_hole(hole);
         let closed = self.layers.homothet_at(&point, &mu, Boundary::Included);
         let points = match closed.all(2_000, budget)? {
             Some(points) => points,
             None => {
-                let mut points = Rows::new();
+                let mut points = IntegerRows::new();
                 for (j, facet) in self.shape.facets().iter().enumerate() {
                     let height =
                         evaluate(&facet.normal, &point) - &mu * Rational::from(&facet.offset);

@@ -10,12 +10,12 @@ use itertools::Itertools;
 
 use super::race::{Knowledge, Racer};
 use super::rounds::{Frontier, Tree, explore};
-use super::simplex::{Basis, Constraint, Interval, Outcome};
+use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
 use super::{Body, Hole};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::exact::linear::{
-    Rows, clear_denominators, combine, dot, negated, pivot_columns, transpose,
+    IntegerRows, clear_denominators, combine, dot, negated, pivot_columns, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Boundary, Facet, Homothet};
@@ -25,7 +25,7 @@ const TURN: u64 = 32;
 
 /// A search that can be left and taken up again.
 pub(super) struct Branching<'a> {
-    search: Search<'a>,
+    search: BranchSearch<'a>,
     frontier: Frontier<Node>,
     work: u64,
 }
@@ -53,7 +53,7 @@ pub(super) fn first_work(body: &Body) -> u64 {
 impl<'a> Branching<'a> {
     /// With a level, it only decides whether that covers.
     pub(super) fn new(body: &'a Body, level: Option<&Rational>, budget: &Budget) -> Result<Self> {
-        let search = Search::new(body, body.cell_bound(), level.cloned(), budget)?;
+        let search = BranchSearch::new(body, body.cell_bound(), level.cloned(), budget)?;
         let roots = search.roots(budget)?;
         Ok(Self {
             work: node_work(body) * roots.len() as u64 / 2,
@@ -102,7 +102,7 @@ impl Racer for Branching<'_> {
 
 /// The deepest hole, starting from a known one.
 pub(super) fn finish(body: &Body, known: Hole, budget: &Budget) -> Result<Hole> {
-    Search::new(body, body.cell_bound(), None, budget)?.run(known, budget)
+    BranchSearch::new(body, body.cell_bound(), None, budget)?.run(known, budget)
 }
 
 /// A hole of the shape that is deeper than `mu`, if there is one.
@@ -111,7 +111,7 @@ pub(super) fn deeper_hole(body: &Body, mu: &Rational, budget: &Budget) -> Result
     if slab.mu > *mu {
         return Ok(Some(slab));
     }
-    let search = Search::new(body, body.cell_bound(), Some(mu.clone()), budget)?;
+    let search = BranchSearch::new(body, body.cell_bound(), Some(mu.clone()), budget)?;
     match search.run(Hole { mu: mu.clone(), point: Vec::new() }, budget) {
         Ok(hole) => Ok(Some(hole).filter(|hole| hole.mu > *mu)),
         // `mu` was only the question, so it is no lower bound.
@@ -122,10 +122,10 @@ pub(super) fn deeper_hole(body: &Body, mu: &Rational, budget: &Budget) -> Result
     }
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct BranchSearch<'a> {
     body: &'a Body,
     /// (aⱼ, −bⱼ) for each facet, and last the row that caps μ.
-    pub(super) rows: Rows,
+    pub(super) rows: IntegerRows,
     cap: Rational,
     /// Weights on the facets, whose sum orders the translates that share a facet's hyperplane.
     pub(super) order: Vec<Integer>,
@@ -143,7 +143,7 @@ pub(super) struct Node {
     pub(super) basis: Basis,
 }
 
-impl<'a> Search<'a> {
+impl<'a> BranchSearch<'a> {
     pub(super) fn new(
         body: &'a Body,
         cap: Rational,
@@ -151,7 +151,8 @@ impl<'a> Search<'a> {
         budget: &Budget,
     ) -> Result<Self> {
         let facets = body.shape.facets().iter();
-        let mut rows: Rows = facets.map(|f| [&f.normal[..], &[-&f.offset]].concat()).collect();
+        let mut rows: IntegerRows =
+            facets.map(|f| [&f.normal[..], &[-&f.offset]].concat()).collect();
         rows.push([vec![0.into(); body.shape.dimension()], vec![cap.denom().clone()]].concat());
         let (mut rng, count) = (fastrand::Rng::with_seed(0), rows.len() - 1);
         let order = (0..count).map(|_| rng.i64(1..100).into()).collect();
@@ -271,7 +272,7 @@ impl<'a> Search<'a> {
         Node { anchor, intervals, basis }
     }
 
-    pub(super) fn solve(&self, node: &mut Node, best: &Hole) -> Outcome {
+    pub(super) fn solve(&self, node: &mut Node, best: &Hole) -> SimplexEnd {
         node.basis.solve(&self.rows, &node.intervals, Some(&best.mu))
     }
 
@@ -366,7 +367,7 @@ impl<'a> Search<'a> {
     }
 }
 
-impl Tree for Search<'_> {
+impl Tree for BranchSearch<'_> {
     type Node = Node;
     type Best = Hole;
 
@@ -395,7 +396,7 @@ impl Tree for Search<'_> {
                 if budget.is_spent()
                     || matches!(
                         basis.solve(&self.rows, &child.intervals, Some(&best.mu)),
-                        Outcome::Optimal
+                        SimplexEnd::Optimal
                     )
                 {
                     stack.push(Node {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Body, Covering, Engine, Hole};
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
-use crate::exact::linear::{Rows, clear_all_denominators, content, dot, inverse};
+use crate::exact::linear::{IntegerRows, clear_all_denominators, content, dot, inverse};
 use crate::exact::{Exact, Integer, Rational, frac};
 use crate::lattice::Lattice;
 use crate::polytope::{Facet, Polytope};
@@ -57,7 +57,7 @@ impl Polytope {
         self.lattice_neighbours_within(&mu0.to_rational()?, &Budget::UNLIMITED)
     }
 
-    fn lattice_neighbours_within(&self, mu0: &Rational, budget: &Budget) -> Result<Rows> {
+    fn lattice_neighbours_within(&self, mu0: &Rational, budget: &Budget) -> Result<IntegerRows> {
         Polytope::cube(self.dimension())?
             .minkowski_sum_within(&self.dilate(-mu0)?, budget)?
             .lattice_points_within(budget)
@@ -82,7 +82,7 @@ pub struct PaperAlgorithm {
     origin: Vec<Rational>,
     mu0: Rational,
     /// L_P, or its superset L̄_P.
-    lattice_points: Rows,
+    lattice_points: IntegerRows,
 }
 
 impl PaperAlgorithm {
@@ -129,7 +129,7 @@ impl PaperAlgorithm {
         let origin =
             if given.holds_origin() { vec![0.into(); given.dimension()] } else { given.centroid() };
         let polytope = given.translate(origin.iter().map(|x| -x))?;
-        Ok(Self { given: given.clone(), polytope, origin, mu0, lattice_points: Rows::new() })
+        Ok(Self { given: given.clone(), polytope, origin, mu0, lattice_points: IntegerRows::new() })
     }
 
     /// The number of linear systems: n + 1 lattice points for each set of n + 1 facets.

@@ -4,17 +4,17 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::branch::{Search, node_work};
-use super::simplex::{Basis, Constraint, Interval, Outcome};
+use super::branch::{BranchSearch, node_work};
+use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
 use super::{Body, Covering, Engine, Hole, Options, Solution, boxes};
 use crate::budget::Budget;
 use crate::certificate::{
-    BoxProof, BranchProof, Certificate, MAX_NODES, Proof, Slice, Step, Subject, Weights,
+    BoxProof, BranchProof, Certificate, Certified, MAX_NODES, Proof, Slice, Step, Weights,
 };
 use crate::error::{Result, bail};
 use crate::exact::linear::{
-    Rows, apply, apply_rational, combine, content, dot, evaluate, identity, negated, primitive,
-    product, transpose,
+    IntegerRows, apply, apply_rational, combine, content, dot, evaluate, identity, negated,
+    primitive, product, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::lattice::Lattice;
@@ -25,14 +25,14 @@ const BRANCHING_WORK: u64 = 50_000_000;
 
 /// Which covering tree to write.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum ProofKind {
     Branching,
     Boxes,
     /// Branching if that is quick, and else boxes.
     Either,
 }
 
-impl Kind {
+impl ProofKind {
     /// From the engine that was asked for, and the one that found the value.
     pub(crate) fn of(asked: Engine, finished: Engine) -> Self {
         match (asked, finished) {
@@ -54,7 +54,7 @@ impl Polytope {
         let (budget, in_basis) = (&options.start()?, options.in_basis(self)?);
         let mut solution = Solution::find(&in_basis, options.engine, budget)?;
         let (body, kind) =
-            (solution.body(&in_basis, budget)?, Kind::of(options.engine, solution.engine));
+            (solution.body(&in_basis, budget)?, ProofKind::of(options.engine, solution.engine));
         self.certify(&options.lattice_for(self), &body, &solution.hole, kind, budget)
     }
 
@@ -64,7 +64,7 @@ impl Polytope {
         lattice: &Lattice,
         body: &Body,
         hole: &Hole,
-        kind: Kind,
+        kind: ProofKind,
         budget: &Budget,
     ) -> Result<Certificate> {
         // The sum of all the normals is cancelled by a sum of some.
@@ -81,7 +81,7 @@ impl Polytope {
         for (j, weight) in upper_bound(&rows, &[], &negated(&total), &radius) {
             balance[j] += weight;
         }
-        let subject = Subject::Polytope {
+        let subject = Certified::Polytope {
             inequalities: self.facets().iter().map(Facet::row).collect(),
             lattice: lattice.basis().rows().to_vec(),
             interior: self.inner_point(),
@@ -98,7 +98,7 @@ impl Covering {
     ///
     /// The options give the budget. If they name `Boxes` or `Branch`, the proof is that engine's.
     pub fn certificate(&self, options: &Options) -> Result<Certificate> {
-        let (budget, kind) = (&options.start()?, Kind::of(options.engine, self.engine));
+        let (budget, kind) = (&options.start()?, ProofKind::of(options.engine, self.engine));
         let body = Body::new(&self.polytope.in_basis(&self.lattice)?, budget)?;
         let coordinate = |row: &Vec<Rational>| dot::<Rational>(row, &self.last_covered_point);
         let point = self.lattice.coordinate_map().iter().map(coordinate).collect();
@@ -114,12 +114,12 @@ impl Covering {
 
 /// `projection` maps the subject's lattice onto the body's, and `lift` is a right inverse.
 pub(crate) fn certificate(
-    subject: Subject,
+    subject: Certified,
     body: &Body,
     hole: &Hole,
-    projection: &Rows,
-    lift: &Rows,
-    kind: Kind,
+    projection: &IntegerRows,
+    lift: &IntegerRows,
+    kind: ProofKind,
     budget: &Budget,
 ) -> Result<Certificate> {
     let system = subject.system()?;
@@ -154,9 +154,9 @@ pub(crate) fn certificate(
     let (numbering, hole, mu) =
         (Numbering::new(body, &normals), body.shape_hole(hole), hole.mu.clone());
     let branching = |most: u64| covering_tree(body, &hole, &numbering, &lift, most, budget);
-    let mut tree = if kind == Kind::Either { branching(BRANCHING_WORK)? } else { None };
+    let mut tree = if kind == ProofKind::Either { branching(BRANCHING_WORK)? } else { None };
     if tree.is_none()
-        && kind != Kind::Branching
+        && kind != ProofKind::Branching
         && let Some(cover) = boxes::covering_tree(body, &hole, &numbering.numbers, budget)?
     {
         let (basis, centre, scale) = (transpose(&lift), body.centre.clone(), body.scale().clone());
@@ -183,7 +183,7 @@ struct Numbering {
 }
 
 impl Numbering {
-    fn new(body: &Body, normals: &Rows) -> Self {
+    fn new(body: &Body, normals: &IntegerRows) -> Self {
         let (upright, facets) = (product(normals, &body.frame.backward), body.shape.facets());
         let index: HashMap<_, _> = upright.iter().cloned().map(primitive).zip(0..).collect();
         let numbers: Vec<usize> =
@@ -207,7 +207,7 @@ fn upper_bound(
     functional: &[Integer],
     radius: &Rational,
 ) -> Weights {
-    let (mut rows, mut intervals) = (Rows::new(), Vec::new());
+    let (mut rows, mut intervals) = (IntegerRows::new(), Vec::new());
     let mut add = |normal: &[Integer], last: i64, lower: Option<Integer>, upper: Integer| {
         rows.push([normal, &[last.into()]].concat());
         intervals.push(Interval { lower, upper });
@@ -242,7 +242,7 @@ fn covering_tree(
     body: &Body,
     hole: &Hole,
     numbering: &Numbering,
-    lift: &Rows,
+    lift: &IntegerRows,
     most: u64,
     budget: &Budget,
 ) -> Result<Option<CoveringTree>> {
@@ -251,7 +251,7 @@ fn covering_tree(
     if each.saturating_mul(numbers.len() as u64) > most {
         return Ok(None);
     }
-    let (mu, search) = (best.mu.clone(), Search::new(body, &best.mu * 2, None, budget)?);
+    let (mu, search) = (best.mu.clone(), BranchSearch::new(body, &best.mu * 2, None, budget)?);
     let direction = search.direction();
     let anchors = search.anchors(&direction).sorted_by_key(|&j| numbers[j]);
     let roots = anchors.map(|j| budget.check().map(|()| search.root(j)));
@@ -265,7 +265,7 @@ fn covering_tree(
         budget.check()?;
         progress.advance(1);
         match search.solve(&mut node, &best) {
-            Outcome::Optimal => {
+            SimplexEnd::Optimal => {
                 let z = search
                     .covering_translate(&node, &mut best, &mut work, budget)?
                     .filter(|_| best.mu == mu);

@@ -79,7 +79,7 @@ fn entries<'a>(body: &Body, engine: Engine) -> Vec<Entry<'a>> {
 
 /// What a race is to find out about a body's shape.
 #[derive(Clone, Copy)]
-pub(super) enum Goal<'a> {
+pub(super) enum RaceGoal<'a> {
     /// The deepest hole.
     Value,
     /// The same, unless that takes more than this much work.
@@ -92,11 +92,11 @@ pub(super) enum Goal<'a> {
 pub(super) fn race(
     body: &Body,
     engine: Engine,
-    goal: Goal,
+    goal: RaceGoal,
     budget: &Budget,
 ) -> Result<(Hole, Engine)> {
     let mut known = Knowledge { hole: body.slab_hole(), upper: body.cell_bound() };
-    let level = if let Goal::Decision(level) = goal { Some(level) } else { None };
+    let level = if let RaceGoal::Decision(level) = goal { Some(level) } else { None };
     let is_decided = |known: &Knowledge| match level {
         Some(level) => known.hole.mu > *level || known.upper <= *level,
         None => known.hole.mu >= known.upper,
@@ -120,7 +120,7 @@ pub(super) fn race(
                 .iter()
                 .filter_map(|entry| entry.racer.as_ref())
                 .fold(0, |sum, racer| racer.work().saturating_add(sum));
-            if matches!(goal, Goal::ValueWithin(most) if work > most) {
+            if matches!(goal, RaceGoal::ValueWithin(most) if work > most) {
                 return Err(Error::Unfinished("out of work".into()));
             }
             let index = (0..entries.len())
@@ -163,7 +163,7 @@ pub(super) fn race(
     let open = entries.iter().filter_map(|entry| entry.racer.as_ref()?.upper_bound(&known));
     let upper = open.fold(known.upper.clone(), Ord::min) * body.scale();
     let bounds = Bounds { lower: known.hole.mu * body.scale(), upper };
-    if let Goal::ValueWithin(_) = goal {
+    if let RaceGoal::ValueWithin(_) = goal {
         return Err(Error::OutOfTime(Box::new(bounds)));
     }
     Err(narrow_bounds(bounds, budget, |mu, budget| {

@@ -1,6 +1,6 @@
 //! A fraction-free dual simplex method that restarts cheaply when only bounds change.
 
-use crate::exact::linear::{Rows, dot, inverse, negated, transpose};
+use crate::exact::linear::{IntegerRows, dot, inverse, negated, transpose};
 use crate::exact::{Integer, Rational, frac};
 
 /// `lower ≤ row · ξ ≤ upper`.
@@ -44,7 +44,7 @@ pub(super) struct Basis {
 }
 
 /// How `solve` ended.
-pub(super) enum Outcome {
+pub(super) enum SimplexEnd {
     Optimal,
     /// The objective cannot exceed the threshold.
     Bounded,
@@ -54,15 +54,15 @@ pub(super) enum Outcome {
 
 impl Basis {
     /// The constraints must be independent, and the objective a nonnegative combination of them.
-    pub(super) fn new(rows: &Rows, tight: Vec<Constraint>) -> Self {
+    pub(super) fn new(rows: &IntegerRows, tight: Vec<Constraint>) -> Self {
         Self::checked(rows, tight).expect("a dual feasible basis")
     }
 
     /// `None` unless the constraints are as [`Self::new`] needs them.
-    pub(super) fn checked(rows: &Rows, tight: Vec<Constraint>) -> Option<Self> {
+    pub(super) fn checked(rows: &IntegerRows, tight: Vec<Constraint>) -> Option<Self> {
         let oriented =
             |c: &Constraint| if c.is_lower { negated(&rows[c.row]) } else { rows[c.row].clone() };
-        let (inverse, det) = inverse(&tight.iter().map(oriented).collect::<Rows>())?;
+        let (inverse, det) = inverse(&tight.iter().map(oriented).collect::<IntegerRows>())?;
         let is_dual_feasible = inverse.last()?.iter().all(|price| *price >= 0);
         let vertex = vec![Integer::default(); tight.len()];
         is_dual_feasible.then(|| Self { tight, columns: transpose(&inverse).concat(), det, vertex })
@@ -75,10 +75,10 @@ impl Basis {
 
     pub(super) fn solve(
         &mut self,
-        rows: &Rows,
+        rows: &IntegerRows,
         intervals: &[Interval],
         threshold: Option<&Rational>,
-    ) -> Outcome {
+    ) -> SimplexEnd {
         let n = self.tight.len();
         for step in 0.. {
             self.vertex.fill(Integer::default());
@@ -89,7 +89,7 @@ impl Basis {
                 }
             }
             if threshold.is_some_and(|t| &self.vertex[n - 1] * t.denom() <= t.numer() * &self.det) {
-                return Outcome::Bounded;
+                return SimplexEnd::Bounded;
             }
             // The worst violation makes fast progress; Bland's rule, later, cannot cycle.
             let Some(entering) = self.violated(rows, intervals, step > 4 * n) else { break };
@@ -100,7 +100,7 @@ impl Basis {
                     .cmp(&(price(l) * &alpha[k]))
                     .then(self.tight[k].cmp(&self.tight[l]))
             });
-            let Some(k) = leaving else { return Outcome::Infeasible(entering) };
+            let Some(k) = leaving else { return SimplexEnd::Infeasible(entering) };
             for l in (0..n).filter(|&l| l != k) {
                 for i in 0..n {
                     let terms =
@@ -110,10 +110,15 @@ impl Basis {
             }
             (self.tight[k], self.det) = (entering, alpha[k].clone());
         }
-        Outcome::Optimal
+        SimplexEnd::Optimal
     }
 
-    fn violated(&self, rows: &Rows, intervals: &[Interval], first: bool) -> Option<Constraint> {
+    fn violated(
+        &self,
+        rows: &IntegerRows,
+        intervals: &[Interval],
+        first: bool,
+    ) -> Option<Constraint> {
         let mut worst: Option<(Integer, Constraint)> = None;
         for (row, interval) in intervals.iter().enumerate() {
             let value: Integer = dot::<Integer>(&rows[row], &self.vertex);
@@ -133,7 +138,7 @@ impl Basis {
     }
 
     /// `det` times the coefficients of a constraint as a combination of the tight ones.
-    fn coefficients(&self, rows: &Rows, constraint: Constraint) -> Vec<Integer> {
+    fn coefficients(&self, rows: &IntegerRows, constraint: Constraint) -> Vec<Integer> {
         let columns = self.columns.chunks(self.tight.len());
         columns
             .map(|column| constraint.signed(dot::<Integer>(&rows[constraint.row], column)).1)
@@ -143,10 +148,14 @@ impl Basis {
     /// The weights on rows that prove an outcome: positive on upper bounds, negative on lower.
     ///
     /// They add up to `det` times the objective, or to zero if the outcome is `Infeasible`.
-    pub(super) fn weights(&self, rows: &Rows, outcome: &Outcome) -> Vec<(usize, Integer)> {
+    pub(super) fn weights(
+        &self,
+        rows: &IntegerRows,
+        outcome: &SimplexEnd,
+    ) -> Vec<(usize, Integer)> {
         let n = self.tight.len();
         let (weights, extra) = match outcome {
-            Outcome::Infeasible(c) => {
+            SimplexEnd::Infeasible(c) => {
                 (negated(&self.coefficients(rows, *c)), Some(c.signed(self.det.clone())))
             }
             _ => (self.columns.chunks(n).map(|column| column[n - 1].clone()).collect(), None),

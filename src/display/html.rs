@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Show, emit_html};
 use crate::table::Table;
-use crate::table::markup::{Cell, View, latex_matrix, one_line, rows_shown};
+use crate::table::markup::{Cell, Presentation, latex_matrix, one_line, rows_shown};
 
 /// Text that stays text. MathJax pairs no delimiters across elements, so each gets its own.
 pub(super) fn escape(text: &str) -> String {
@@ -44,7 +44,7 @@ fn grid(titles: &[String], rows: usize, cells: impl Fn(usize) -> Vec<String>) ->
 }
 
 pub(super) fn table(table: &Table) -> String {
-    let view = View::new(table);
+    let view = Presentation::new(table);
     let html = |cell: &Cell| match cell {
         Cell::Matrix(matrix) => {
             math(&format!("\\left({}\\right)", latex_matrix(matrix, "smallmatrix")))

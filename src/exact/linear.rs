@@ -3,7 +3,7 @@
 use super::{Integer, Rational, frac};
 
 /// An integer matrix, by rows.
-pub(crate) type Rows = Vec<Vec<Integer>>;
+pub(crate) type IntegerRows = Vec<Vec<Integer>>;
 
 /// A number that vectors are made of.
 pub(crate) trait Scalar: Sized {
@@ -57,12 +57,12 @@ pub(crate) fn combine(coefficients: &[Integer], rows: &[Vec<Integer>]) -> Vec<In
     (0..rows.first().map_or(0, Vec::len)).map(entry).collect()
 }
 
-pub(crate) fn product(left: &[Vec<Integer>], right: &[Vec<Integer>]) -> Rows {
+pub(crate) fn product(left: &[Vec<Integer>], right: &[Vec<Integer>]) -> IntegerRows {
     left.iter().map(|row| combine(row, right)).collect()
 }
 
 /// The scalar products of all pairs of rows.
-pub(crate) fn gram(rows: &[Vec<Integer>]) -> Rows {
+pub(crate) fn gram(rows: &[Vec<Integer>]) -> IntegerRows {
     rows.iter().map(|row| apply(rows, row)).collect()
 }
 
@@ -71,7 +71,7 @@ pub(crate) fn transpose<T: Clone>(rows: &[Vec<T>]) -> Vec<Vec<T>> {
     (0..rows.first().map_or(0, Vec::len)).map(column).collect()
 }
 
-pub(crate) fn identity(n: usize) -> Rows {
+pub(crate) fn identity(n: usize) -> IntegerRows {
     (0..n).map(|i| (0..n).map(|j| i64::from(i == j).into()).collect()).collect()
 }
 
@@ -130,7 +130,7 @@ pub(crate) fn clear_denominators(vector: &[Rational]) -> (Vec<Integer>, Integer)
 }
 
 /// The same for a matrix, with one denominator for all rows.
-pub(crate) fn clear_all_denominators(rows: &[Vec<Rational>]) -> (Rows, Integer) {
+pub(crate) fn clear_all_denominators(rows: &[Vec<Rational>]) -> (IntegerRows, Integer) {
     let denominator = common_denominator(rows.iter().flatten());
     (rows.iter().map(|row| numerators(row, &denominator)).collect(), denominator)
 }
@@ -172,9 +172,9 @@ pub(crate) fn determinant(square: &[Vec<Integer>]) -> Integer {
 }
 
 /// The inverse as numerators over |det|, or `None` for a singular matrix.
-pub(crate) fn inverse(square: &[Vec<Integer>]) -> Option<(Rows, Integer)> {
+pub(crate) fn inverse(square: &[Vec<Integer>]) -> Option<(IntegerRows, Integer)> {
     let n = square.len();
-    let mut rows: Rows =
+    let mut rows: IntegerRows =
         square.iter().zip(identity(n)).map(|(a, e)| [a.clone(), e].concat()).collect();
     let (pivots, det) = eliminate(&mut rows);
     let signed = |row: &Vec<Integer>| if det < 0 { negated(&row[n..]) } else { row[n..].to_vec() };
@@ -201,7 +201,12 @@ pub(crate) mod tests {
 
     use super::*;
 
-    pub(crate) fn random_rows(rng: &mut fastrand::Rng, m: usize, n: usize, size: i64) -> Rows {
+    pub(crate) fn random_rows(
+        rng: &mut fastrand::Rng,
+        m: usize,
+        n: usize,
+        size: i64,
+    ) -> IntegerRows {
         (0..m).map(|_| (0..n).map(|_| rng.i64(-size..=size).into()).collect()).collect()
     }
 

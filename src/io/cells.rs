@@ -14,7 +14,7 @@ use crate::error::{Result, bail, ensure};
 pub(super) const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b' '];
 
 #[derive(Clone, Default)]
-pub(super) struct Record<'a> {
+pub(super) struct TextRecord<'a> {
     pub(super) line: usize,
     /// The first line, as it stands.
     pub(super) source: &'a str,
@@ -43,20 +43,20 @@ pub(super) fn before_comment(text: &str) -> &str {
 }
 
 #[derive(Clone)]
-pub(super) struct Records<'a> {
+pub(super) struct TextRecords<'a> {
     rest: &'a str,
     line: usize,
     pub(super) delimiter: u8,
 }
 
-impl<'a> Records<'a> {
+impl<'a> TextRecords<'a> {
     pub(super) fn new(text: &'a str, delimiter: u8) -> Self {
         Self { rest: text, line: 0, delimiter }
     }
 
     /// The cells of one line, or none if its quotes are broken.
     pub(super) fn split(line: &'a str, delimiter: u8) -> Vec<Cow<'a, str>> {
-        let mut record = Record::default();
+        let mut record = TextRecord::default();
         Self::new(line, delimiter).read_cells(&mut record).map_or(Vec::new(), |()| record.cells)
     }
 
@@ -93,7 +93,7 @@ impl<'a> Records<'a> {
 
     /// Reads the next record, which has no cells if it is a comment. False at the end.
     #[inline]
-    pub(super) fn read(&mut self, record: &mut Record<'a>) -> Result<bool> {
+    pub(super) fn read(&mut self, record: &mut TextRecord<'a>) -> Result<bool> {
         if self.rest.is_empty() {
             return Ok(false);
         }
@@ -109,7 +109,7 @@ impl<'a> Records<'a> {
         Ok(true)
     }
 
-    fn read_cells(&mut self, record: &mut Record<'a>) -> Result<()> {
+    fn read_cells(&mut self, record: &mut TextRecord<'a>) -> Result<()> {
         let delimiter = char::from(self.delimiter);
         let is_padding =
             move |c: char| is_blank(c) && c != '\n' && c != '\r' && (c != delimiter || c == ' ');
@@ -177,7 +177,7 @@ impl<'a> Records<'a> {
 }
 
 #[inline]
-fn drop_empty_tail(record: &mut Record) {
+fn drop_empty_tail(record: &mut TextRecord) {
     while record.cells.last().is_some_and(|cell| cell.is_empty()) {
         record.cells.pop();
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::cells::{DELIMITERS, Records, before_comment, comment};
+use super::cells::{DELIMITERS, TextRecords, before_comment, comment};
 use super::list::is_vector;
 use super::number::{is_meant_as_number, unguarded};
 use super::text::{is_blank, lines};
@@ -141,7 +141,7 @@ impl Naming {
 
 /// Whether a line is a header that names several columns of numbers.
 pub(super) fn names_columns(line: &str, naming: &Naming) -> bool {
-    let names = |delimiter: u8| naming.find(&Records::split(line, delimiter));
+    let names = |delimiter: u8| naming.find(&TextRecords::split(line, delimiter));
     DELIMITERS.into_iter().any(
         |delimiter| matches!(names(delimiter), Ok(Some(numbers)) if numbers.columns().len() > 1),
     )
@@ -154,7 +154,7 @@ fn is_data(cell: &str) -> bool {
 /// A line that begins as a row does is never a title.
 fn begins_as_row(line: &str) -> bool {
     let begins_with_data = |&delimiter: &u8| {
-        let cells = Records::split(line, delimiter);
+        let cells = TextRecords::split(line, delimiter);
         let data = cells.iter().filter(|cell| is_data(cell)).count();
         cells.first().is_some_and(|cell| is_data(cell))
             && (data >= 2 || cells.len() == 1 || delimiter != b' ')
@@ -199,14 +199,14 @@ pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
             let below = rows
                 .iter()
                 .filter(|(later, _)| *later > number)
-                .map(|(_, line)| Records::split(line, delimiter));
+                .map(|(_, line)| TextRecords::split(line, delimiter));
             if comment(line).is_none() && has_unnamed_index(cells.len(), below) {
                 cells.insert(0, "".into());
             }
             let next = rows
                 .iter()
                 .find(|(later, _)| *later > number)
-                .map(|(_, line)| Records::split(line, delimiter));
+                .map(|(_, line)| TextRecords::split(line, delimiter));
             // A delimiter that cuts through quotes is the last choice, however much it names.
             let keeps_quotes =
                 !cells.iter().any(|cell| matches!(cell, Cow::Borrowed(bare) if bare.contains('"')));
@@ -323,21 +323,21 @@ fn header_cells<'a>(
 ) -> Vec<Cow<'a, str>> {
     match comment(line) {
         // A first column can be called `#`.
-        Some(rest) if rest.starts_with([',', ';', '\t']) => Records::split(line, delimiter),
-        Some(rest) => Records::split(rest, delimiter),
+        Some(rest) if rest.starts_with([',', ';', '\t']) => TextRecords::split(line, delimiter),
+        Some(rest) => TextRecords::split(rest, delimiter),
         None if line.matches('"').count() % 2 == 1 => {
-            let (mut records, mut record) = (Records::new(text, delimiter), Default::default());
+            let (mut records, mut record) = (TextRecords::new(text, delimiter), Default::default());
             records.skip_lines(number - 1);
             records.read(&mut record).map_or(Vec::new(), |_| record.cells)
         }
-        None => Records::split(line, delimiter),
+        None => TextRecords::split(line, delimiter),
     }
 }
 
 fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
     let Naming { noun, stems, .. } = naming;
     let mask = |line: &str, delimiter: u8| {
-        Records::split(line, delimiter).iter().map(|cell| is_data(cell)).collect_vec()
+        TextRecords::split(line, delimiter).iter().map(|cell| is_data(cell)).collect_vec()
     };
     let data_cells = |line: &str, delimiter: u8| {
         mask(line, delimiter).into_iter().filter(|is_data| *is_data).count()
@@ -347,12 +347,12 @@ fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
     let delimiter = DELIMITERS.into_iter().rev().max_by_key(score).expect("a delimiter");
     // pandas names its columns 0, 1, …, and its index not at all.
     if let Some(&(number, line)) = rows.first()
-        && let cells = Records::split(line, delimiter)
+        && let cells = TextRecords::split(line, delimiter)
         && cells.len() > 2
         && cells[0].is_empty()
         && (0..).zip(&cells[1..]).all(|(k, cell)| *cell == k.to_string())
         && rows[1..].iter().all(|(_, row)| {
-            Records::split(row, delimiter).first().is_some_and(|index| !index.is_empty())
+            TextRecords::split(row, delimiter).first().is_some_and(|index| !index.is_empty())
         })
     {
         let (header, numbers) = (
@@ -380,10 +380,10 @@ fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
         .iter()
         .position(|(_, line)| begins_as_row(line) || data_cells(line, delimiter) == most)
         .expect("a row has the most");
-    let ((number, line), cells) = (rows[first], Records::split(rows[first].1, delimiter));
+    let ((number, line), cells) = (rows[first], TextRecords::split(rows[first].1, delimiter));
 
     if let Some(&(above, text)) = rows[..first].last() {
-        let words = Records::split(text, delimiter);
+        let words = TextRecords::split(text, delimiter);
         let is_header = words.len() > 1
             && words.len() == cells.len()
             && (delimiter != b' ' || (above + 1 == number && !is_prose(&words)));

@@ -81,8 +81,8 @@ pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
     let (mut values, mut in_range) = (Vec::new(), None);
     for item in items(body, text)? {
         match (item, in_range.take()) {
-            (Item::Dots(Step::One), None) if has_square_brackets && values.len() == 2 => {
-                in_range = Some(Step::Either)
+            (Item::Dots(Stride::One), None) if has_square_brackets && values.len() == 2 => {
+                in_range = Some(Stride::Either)
             }
             (Item::Dots(step), None) if !values.is_empty() => in_range = Some(step),
             (Item::Dots(_), _) => bail!(Input, "the range in {} has no start", quoted(text)),
@@ -98,12 +98,12 @@ pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
 
 enum Item<'a> {
     Number(&'a str),
-    Dots(Step),
+    Dots(Stride),
 }
 
 /// The step that dots stand for.
 #[derive(Clone, Copy, PartialEq)]
-enum Step {
+enum Stride {
     One,
     /// That of the numbers before, or 1 if there is only one.
     Same,
@@ -125,10 +125,10 @@ fn items<'a>(body: &'a str, original: &str) -> Result<Vec<Item<'a>>> {
                 let (before, after) = (stretches[index - 1], stretch);
                 items.push(Item::Dots(match marks[index - 1] {
                     // The dots stand as an item of the list.
-                    _ if before.is_empty() || after.is_empty() => Step::Same,
-                    "…" if !has_separators && before.ends_with(is_blank) => Step::Same,
-                    "‥" if !before.ends_with(is_blank) => Step::One,
-                    _ => Step::Either,
+                    _ if before.is_empty() || after.is_empty() => Stride::Same,
+                    "…" if !has_separators && before.ends_with(is_blank) => Stride::Same,
+                    "‥" if !before.ends_with(is_blank) => Stride::One,
+                    _ => Stride::Either,
                 }));
             }
             let words = words(stretch);
@@ -165,7 +165,7 @@ fn words(text: &str) -> Vec<&str> {
     words
 }
 
-fn extend_to(values: &mut Vec<Rational>, end: &Rational, dots: Step) -> Result<()> {
+fn extend_to(values: &mut Vec<Rational>, end: &Rational, dots: Stride) -> Result<()> {
     let start = values[values.len() - 1].clone();
     let count = |step: &Rational| {
         Some(step)
@@ -179,15 +179,15 @@ fn extend_to(values: &mut Vec<Rational>, end: &Rational, dots: Step) -> Result<(
     };
     let is_even = !matches!(&values[..], [.., a, b, _] if b - a != same);
     ensure!(
-        dots != Step::Either
+        dots != Stride::Either
             || same == 1
             || !is_even
             || count(&same).is_none_or(|steps| steps == 0),
         Input,
         "the dots from {start} to {end} are ambiguous. For steps of {same} write `{start}, …, {end}`; for steps of 1 write `{start}..{end}`, outside square brackets"
     );
-    let step = if dots == Step::Same { same } else { 1.into() };
-    let Some(steps) = count(&step).filter(|_| is_even || dots != Step::Same) else {
+    let step = if dots == Stride::Same { same } else { 1.into() };
+    let Some(steps) = count(&step).filter(|_| is_even || dots != Stride::Same) else {
         bail!(Input, "the range from {start} does not reach {end} in even steps of {step}")
     };
     ensure!(

@@ -11,7 +11,7 @@ const WRAPPERS: &str = "array asarray convex_hull convexhull conv latticepolytop
 /// Deeper than any list of polytopes goes.
 const MAX_DEPTH: usize = 16;
 
-pub(super) struct Vector<'a> {
+pub(super) struct Bracketed<'a> {
     pub(super) line: usize,
     pub(super) text: &'a str,
     /// The same for the vectors of one list.
@@ -28,7 +28,7 @@ pub(super) enum List {
 }
 
 pub(super) struct Nest<'a> {
-    pub(super) vectors: Vec<Vector<'a>>,
+    pub(super) vectors: Vec<Bracketed<'a>>,
     /// The names of variables, arguments and calls.
     pub(super) names: Vec<&'a str>,
 }
@@ -97,7 +97,7 @@ pub(super) fn parse(text: &str) -> Option<Nest<'_>> {
     let vector = |(line, text, around, breaks): (usize, _, Vec<usize>, usize)| {
         // Brackets around a single vector say nothing.
         let list = around.into_iter().rfind(|list| sizes[*list] > 1);
-        Vector { line, text, list: list.map_or(List::Lines(breaks), List::Brackets) }
+        Bracketed { line, text, list: list.map_or(List::Lines(breaks), List::Brackets) }
     };
     let is_whole = open.is_empty() && !found.is_empty();
     is_whole.then(|| Nest { vectors: found.into_iter().map(vector).collect(), names })

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::cells::{Record, Records, before_comment, comment};
+use super::cells::{TextRecord, TextRecords, before_comment, comment};
 use super::layout::{self, Layout, Naming, Numbers};
 use super::nested::{self, List};
 use super::number::{is_meant_as_number, number, unguarded};
@@ -175,9 +175,10 @@ impl Sheet {
         if let Numbers::Columns(columns) = &layout.numbers {
             sheet.numbers.resize(columns.len(), Column::default());
         }
-        let mut rows = Rows { sheet, others: Vec::new(), width: 0, layout: &layout, naming };
+        let mut rows = OpenSheet { sheet, others: Vec::new(), width: 0, layout: &layout, naming };
         rows.widen(layout.header.as_ref().map_or(0, Vec::len));
-        let (mut records, mut record) = (Records::new(text, layout.delimiter), Record::default());
+        let (mut records, mut record) =
+            (TextRecords::new(text, layout.delimiter), TextRecord::default());
         records.skip_lines(layout.preamble);
         let mut plain = vec![0; rows.sheet.numbers.len()];
         let is_in_order =
@@ -200,7 +201,7 @@ impl Sheet {
                 break;
             }
         }
-        let Rows { mut sheet, others, .. } = rows;
+        let OpenSheet { mut sheet, others, .. } = rows;
         for (index, column) in others {
             match layout
                 .header
@@ -239,7 +240,7 @@ fn vector_of(text: &str, has_ranges: bool) -> Result<Vec<Rational>> {
 }
 
 /// A sheet while its rows are being read.
-struct Rows<'a> {
+struct OpenSheet<'a> {
     sheet: Sheet,
     /// The columns that hold none of the numbers, with their positions.
     others: Vec<(usize, Column)>,
@@ -248,7 +249,7 @@ struct Rows<'a> {
     naming: &'a Naming,
 }
 
-impl Rows<'_> {
+impl OpenSheet<'_> {
     fn widen(&mut self, width: usize) {
         for index in
             (self.width..width).filter(|index| !self.layout.numbers.columns().contains(index))
@@ -261,7 +262,7 @@ impl Rows<'_> {
     }
 
     #[inline]
-    fn read(&mut self, record: &mut Record) -> Result<()> {
+    fn read(&mut self, record: &mut TextRecord) -> Result<()> {
         let Layout { header, numbers, delimiter, .. } = self.layout;
         if record.cells.is_empty() {
             return self.check_comment(record.source);
@@ -308,7 +309,7 @@ impl Rows<'_> {
     }
 
     /// Deals with a row whose length the header does not explain, and with every row if there is none.
-    fn fit(&mut self, record: &mut Record) -> Result<()> {
+    fn fit(&mut self, record: &mut TextRecord) -> Result<()> {
         let (Layout { header, numbers, delimiter, .. }, cells) = (self.layout, &mut record.cells);
         let last_number = numbers.columns().iter().max().copied().unwrap_or(0);
         // A comment after the numbers can hold the delimiter.
@@ -370,7 +371,7 @@ impl Rows<'_> {
     fn check_comment(&self, line: &str) -> Result<()> {
         let columns = self.layout.numbers.columns();
         if !columns.contains(&0) && comment(line).is_some_and(|rest| !rest.starts_with(' ')) {
-            let cells = Records::split(line, self.layout.delimiter);
+            let cells = TextRecords::split(line, self.layout.delimiter);
             let is_row = columns.iter().all(|&k| {
                 cells
                     .get(k)

@@ -3,7 +3,7 @@
 use super::Reduction;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::linear::{Rows, gram, inverse, product};
+use crate::exact::linear::{IntegerRows, gram, inverse, product};
 use crate::exact::{Integer, Word};
 
 /// (g, x, y) with g = gcd(a, b) = x·a + y·b, for a, b ≥ 0. Neither |x| nor |y| exceeds max(a, b).
@@ -25,7 +25,7 @@ pub(crate) fn extended_gcd<W: Word>(a: &W, b: &W) -> (W, W, W) {
 #[derive(Clone, Debug)]
 pub(crate) struct Relations {
     /// The d − 1 basis vectors.
-    pub(crate) rows: Rows,
+    pub(crate) rows: IntegerRows,
     /// A vector whose product with v is 1. It completes `rows` to a basis of Zᵈ.
     bezout: Vec<Integer>,
 }
@@ -37,7 +37,7 @@ impl Relations {
     pub(crate) fn euclidean(v: &[Integer]) -> Self {
         let mut bezout = vec![Integer::default(); v.len()];
         bezout[0] = 1.into();
-        let (mut gcd, mut rows) = (v[0].clone(), Rows::new());
+        let (mut gcd, mut rows) = (v[0].clone(), IntegerRows::new());
         for k in 1..v.len() {
             let (next_gcd, x, y) = extended_gcd(&gcd, &v[k]);
             let factor = &v[k] / &next_gcd;
@@ -64,7 +64,7 @@ impl Relations {
     }
 
     /// An integer d × (d − 1) matrix G with `rows` · G = 1.
-    pub(crate) fn right_inverse(&self) -> Rows {
+    pub(crate) fn right_inverse(&self) -> IntegerRows {
         let square = [self.rows.as_slice(), std::slice::from_ref(&self.bezout)].concat();
         let (mut columns, _) = inverse(&square).expect("a basis of Zᵈ");
         columns.iter_mut().for_each(|row| row.truncate(self.rows.len()));
@@ -86,7 +86,8 @@ mod tests {
                 [Relations::euclidean(&v), Relations::reduced(&v, &Budget::UNLIMITED).unwrap()]
             {
                 assert_eq!(content(&apply(&relations.rows, &v)), 0);
-                let minor: Rows = relations.rows.iter().map(|row| row[1..].to_vec()).collect();
+                let minor: IntegerRows =
+                    relations.rows.iter().map(|row| row[1..].to_vec()).collect();
                 assert_eq!(determinant(&minor).abs(), v[0]);
                 assert_eq!(product(&relations.rows, &relations.right_inverse()), identity(d - 1));
             }

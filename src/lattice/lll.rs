@@ -3,16 +3,16 @@
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Integer;
-use crate::exact::linear::{Rows, identity};
+use crate::exact::linear::{IntegerRows, identity};
 
 /// A basis of Zⁿ that is LLL-reduced (δ = 99/100) for a form, with its Gram–Schmidt data.
 pub(crate) struct Reduction {
     /// The reduced basis, one vector a row.
-    pub(crate) transform: Rows,
+    pub(crate) transform: IntegerRows,
     /// `minors[k]` is the Gram determinant of the first k vectors.
     pub(super) minors: Vec<Integer>,
     /// `lambda[i][j] / minors[j + 1]` is the Gram–Schmidt coefficient μ_ij, for j < i.
-    pub(super) lambda: Rows,
+    pub(super) lambda: IntegerRows,
 }
 
 impl Reduction {

@@ -22,12 +22,12 @@ pub(crate) fn shortest_vector(
     let best = reduction.transform.iter().min_by_key(|c| norm(c)).expect("a positive dimension");
     let best = (best.clone(), norm(best));
     let coordinates = vec![Integer::default(); form.len()];
-    let mut search = Search { reduction, stretch, norm, best, coordinates, steps: 0 };
+    let mut search = Enumeration { reduction, stretch, norm, best, coordinates, steps: 0 };
     search.descend(form.len() - 1, &0.into(), budget)?;
     Ok(search.best)
 }
 
-struct Search<F> {
+struct Enumeration<F> {
     reduction: Reduction,
     stretch: Rational,
     norm: F,
@@ -36,7 +36,7 @@ struct Search<F> {
     steps: u64,
 }
 
-impl<F: Fn(&[Integer]) -> Integer> Search<F> {
+impl<F: Fn(&[Integer]) -> Integer> Enumeration<F> {
     /// Tries every value of coordinate k. The later coordinates contribute `used` to the form.
     fn descend(&mut self, k: usize, used: &Rational, budget: &Budget) -> Result<()> {
         let Reduction { minors, lambda, .. } = &self.reduction;

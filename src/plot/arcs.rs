@@ -7,7 +7,7 @@ use crate::error::{Result, ensure};
 use crate::exact::{Rational, frac};
 use crate::runners::{BadStart, Start, Velocities, WorstCase};
 
-const MAX_ARCS: i64 = 5000;
+const MAX_DRAWN_ARCS: i64 = 5000;
 
 impl Velocities {
     /// For each runner, the times of one period at which it is within γ of the spectator.
@@ -16,9 +16,9 @@ impl Velocities {
     /// marks a moment at which they only touch.
     pub fn plot_arcs(&self, start: &Start) -> Result<Figure> {
         ensure!(
-            self.sum() <= MAX_ARCS,
+            self.sum() <= MAX_DRAWN_ARCS,
             Limit,
-            "{} arcs are past the limit of {MAX_ARCS} for a picture",
+            "{} arcs are past the limit of {MAX_DRAWN_ARCS} for a picture",
             self.sum()
         );
         let (loneliness, starts, period) =

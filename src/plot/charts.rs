@@ -14,7 +14,7 @@ use crate::table::Table;
 
 const SIZE: (u32, u32) = (720, 440);
 /// The most cells of a heat map: about 10 MB of SVG.
-const MAX_CELLS: usize = 100_000;
+const MAX_HEAT_CELLS: usize = 100_000;
 
 fn floats(values: &[Rational]) -> Vec<f64> {
     values.iter().map(Rational::to_f64).collect()
@@ -179,9 +179,9 @@ impl Table {
             *largest = value.max(largest.clone());
         }
         ensure!(
-            cells.len() <= MAX_CELLS,
+            cells.len() <= MAX_HEAT_CELLS,
             Limit,
-            "{} cells are past the limit of {MAX_CELLS} for a heat map",
+            "{} cells are past the limit of {MAX_HEAT_CELLS} for a heat map",
             cells.len()
         );
         let edges = |centre: &Rational| [centre.to_f64() - 0.5, centre.to_f64() + 0.5];

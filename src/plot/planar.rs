@@ -12,24 +12,24 @@ use crate::lattice::Lattice;
 use crate::polytope::Polytope;
 
 /// More translates or lattice points than this make a blur.
-const MAX_POINTS: i64 = 500;
+const MAX_DRAWN_POINTS: i64 = 500;
 
-type Point = Vec<Rational>;
+type PlanePoint = Vec<Rational>;
 type Spot = (f64, f64);
 
 fn spot(point: &[Rational]) -> Spot {
     (point[0].to_f64(), point[1].to_f64())
 }
 
-fn plus(p: &[Rational], q: &[Rational]) -> Point {
+fn plus(p: &[Rational], q: &[Rational]) -> PlanePoint {
     p.iter().zip(q).map(|(p, q)| p + q).collect()
 }
 
 /// The vertices in their order round the polygon: the lower chain, then the upper.
-fn outline(polygon: &Polytope) -> Vec<Point> {
+fn outline(polygon: &Polytope) -> Vec<PlanePoint> {
     let vertices = polygon.vertices();
     let (first, last) = (&vertices[0], &vertices[vertices.len() - 1]);
-    let is_below = |p: &&Point| {
+    let is_below = |p: &&PlanePoint| {
         (&last[0] - &first[0]) * (&p[1] - &first[1]) <= (&last[1] - &first[1]) * (&p[0] - &first[0])
     };
     vertices
@@ -41,9 +41,9 @@ fn outline(polygon: &Polytope) -> Vec<Point> {
 }
 
 /// The lattice points of a polygon, unless it is too large or too skew to show them.
-fn few_points(polygon: &Polytope, lattice: &Lattice) -> Result<Option<Vec<Point>>> {
+fn few_points(polygon: &Polytope, lattice: &Lattice) -> Result<Option<Vec<PlanePoint>>> {
     let polygon = polygon.in_basis(lattice)?;
-    if polygon.volume() > MAX_POINTS || polygon.lattice_width()?.width < frac(1, 2) {
+    if polygon.volume() > MAX_DRAWN_POINTS || polygon.lattice_width()?.width < frac(1, 2) {
         return Ok(None);
     }
     Ok(Some(polygon.lattice_points()?.iter().map(|z| lattice.point(&rationals(z))).collect()))

@@ -9,7 +9,7 @@ use super::lenstra::middle_first;
 use super::{Facet, Polytope, ThinFrame, find_lattice_point};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
-use crate::exact::linear::{Rows, apply, clear_denominators, dot, negated};
+use crate::exact::linear::{IntegerRows, apply, clear_denominators, dot, negated};
 use crate::exact::{Integer, Rational};
 
 /// The most lattice points that are listed.
@@ -32,7 +32,7 @@ pub(crate) struct Layers(Vec<Vec<Facet>>);
 /// The lattice points z of a homothet satisfy `normal · z ≥ bound` for each facet of each layer.
 pub(crate) struct Homothet<'a> {
     layers: &'a Layers,
-    bounds: Rows,
+    bounds: IntegerRows,
     /// How many rows have been looked at, as a measure of work.
     pub(crate) looks: Cell<u64>,
 }
@@ -112,9 +112,9 @@ impl Homothet<'_> {
     }
 
     /// Lists all the points, unless that takes more than `steps`.
-    pub(crate) fn all(&self, mut steps: usize, budget: &Budget) -> Result<Option<Rows>> {
-        let mut found = Rows::new();
-        let mut keep_going = |_: usize, _: &Rows| {
+    pub(crate) fn all(&self, mut steps: usize, budget: &Budget) -> Result<Option<IntegerRows>> {
+        let mut found = IntegerRows::new();
+        let mut keep_going = |_: usize, _: &IntegerRows| {
             steps = steps.saturating_sub(1);
             if steps == 0 || budget.check_at(steps, 64).is_err() {
                 Break(())
@@ -129,9 +129,9 @@ impl Homothet<'_> {
     }
 
     /// Some points near the middle; none only if there are none.
-    pub(crate) fn central(&self, budget: &Budget) -> Result<Rows> {
-        let (mut found, mut steps) = (Rows::new(), 0);
-        let mut keep_going = |tried: usize, found: &Rows| {
+    pub(crate) fn central(&self, budget: &Budget) -> Result<IntegerRows> {
+        let (mut found, mut steps) = (IntegerRows::new(), 0);
+        let mut keep_going = |tried: usize, found: &IntegerRows| {
             steps += 1;
             match found.len() {
                 _ if budget.check_at(steps, 64).is_err() => Break(()),
@@ -184,8 +184,8 @@ impl Homothet<'_> {
     fn walk(
         &self,
         prefix: &mut Vec<Integer>,
-        found: &mut Rows,
-        keep_going: &mut impl FnMut(usize, &Rows) -> ControlFlow<(), bool>,
+        found: &mut IntegerRows,
+        keep_going: &mut impl FnMut(usize, &IntegerRows) -> ControlFlow<(), bool>,
     ) -> ControlFlow<()> {
         if prefix.len() == self.bounds.len() {
             found.push(prefix.clone());
@@ -230,7 +230,7 @@ impl Polytope {
         let original = |(count, z): (usize, Vec<Integer>)| {
             budget.check_at(count, 1024).map(|()| apply(&frame.backward, &z))
         };
-        let mut points: Rows =
+        let mut points: IntegerRows =
             points.into_iter().flatten().enumerate().map(original).collect::<Result<_>>()?;
         points.sort_unstable();
         Ok(points)

@@ -24,7 +24,7 @@ pub use width::Width;
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{
-    Rows, clear_denominators, content, evaluate, has_short_denominator, identity, negated,
+    IntegerRows, clear_denominators, content, evaluate, has_short_denominator, identity, negated,
     primitive, rationals,
 };
 use crate::exact::{Exact, Integer, Rational, exact_rows, exact_vector, frac, tuple};
@@ -118,7 +118,7 @@ fn dehomogenised(ray: &[Integer]) -> Vec<Rational> {
 
 /// The cone over {x : all inequalities hold}. Its row 0 is x₀ ≥ 0.
 fn cone_over(inequalities: &[Facet], dimension: usize, budget: &Budget) -> Result<Cone> {
-    let mut rows: Rows = vec![identity(dimension + 1).swap_remove(0)];
+    let mut rows: IntegerRows = vec![identity(dimension + 1).swap_remove(0)];
     rows.extend(inequalities.iter().map(Facet::homogeneous));
     Cone::new(&rows, budget)
 }

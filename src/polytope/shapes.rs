@@ -7,12 +7,12 @@ use super::{MAX_FACES, Polytope};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{
-    Rows, clear_all_denominators, identity, negated, pivot_columns, transpose,
+    IntegerRows, clear_all_denominators, identity, negated, pivot_columns, transpose,
 };
 use crate::exact::{Exact, Rational, exact_rows, exact_vector};
 use crate::lattice::check_dimension;
 
-fn unit_vectors(n: usize) -> Result<Rows> {
+fn unit_vectors(n: usize) -> Result<IntegerRows> {
     check_dimension(n)?;
     Ok(identity(n))
 }

@@ -8,32 +8,32 @@ use super::cone::IndexSet;
 use super::{Polytope, homogeneous};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::linear::{Rows, determinant, dot, pivot_columns};
+use crate::exact::linear::{IntegerRows, determinant, dot, pivot_columns};
 use crate::exact::{Integer, Rational, frac};
 
 /// The volume of a face, as a multiple of the volume of a simplex that spans it.
 #[derive(Clone)]
-struct Measure {
+struct FaceVolume {
     simplex: Vec<usize>,
     multiple: Rational,
 }
 
 struct Faces {
     /// In homogeneous coordinates.
-    vertices: Rows,
+    vertices: IntegerRows,
     facets: Vec<IndexSet>,
-    known: HashMap<IndexSet, Measure>,
+    known: HashMap<IndexSet, FaceVolume>,
 }
 
 impl Faces {
-    fn measure(&mut self, face: &IndexSet, budget: &Budget) -> Result<Measure> {
+    fn measure(&mut self, face: &IndexSet, budget: &Budget) -> Result<FaceVolume> {
         if let Some(known) = self.known.get(face) {
             return Ok(known.clone());
         }
         budget.check()?;
         let apex = face.first().expect("a face has a vertex");
         if face.shared(face) == 1 {
-            return Ok(Measure { simplex: vec![apex], multiple: 1.into() });
+            return Ok(FaceVolume { simplex: vec![apex], multiple: 1.into() });
         }
         let mut pyramids = Vec::new();
         for base in self.facets_of(face).iter().filter(|base| !base.contains(apex)) {
@@ -46,7 +46,7 @@ impl Faces {
             pivot_columns(&simplex.iter().map(|&i| self.vertices[i].clone()).collect_vec());
         let total: Rational =
             pyramids.iter().map(|p| &p.multiple * self.size(&p.simplex, &columns)).sum();
-        let measure = Measure { multiple: total / self.size(&simplex, &columns), simplex };
+        let measure = FaceVolume { multiple: total / self.size(&simplex, &columns), simplex };
         self.known.insert(face.clone(), measure.clone());
         Ok(measure)
     }

@@ -7,7 +7,7 @@ use super::Polytope;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{
-    Rows, apply, clear_all_denominators, determinant, gram, has_short_denominator, inverse,
+    IntegerRows, apply, clear_all_denominators, determinant, gram, has_short_denominator, inverse,
     negated, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
@@ -31,7 +31,7 @@ impl Width {
 }
 
 /// The form c ↦ N² Σ (c · (p − mean))² of N points, which compares with the squared width.
-fn spread(points: &[Vec<Integer>]) -> Rows {
+fn spread(points: &[Vec<Integer>]) -> IntegerRows {
     let centred = |values: Vec<Integer>| {
         let total: Integer = values.iter().sum();
         values.iter().map(|x| x * points.len() as i64 - &total).collect()
@@ -42,8 +42,8 @@ fn spread(points: &[Vec<Integer>]) -> Rows {
 /// A unimodular change of coordinates, after which the first coordinates are the thinnest.
 pub(crate) struct ThinFrame {
     /// From old coordinates to new.
-    pub(crate) forward: Rows,
-    pub(crate) backward: Rows,
+    pub(crate) forward: IntegerRows,
+    pub(crate) backward: IntegerRows,
 }
 
 impl ThinFrame {

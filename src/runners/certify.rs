@@ -4,8 +4,8 @@ use super::gap::search_regions;
 use super::regions::{Track, covering_tree};
 use super::{Velocities, WorstCase, gap_of, mu_of};
 use crate::budget::Budget;
-use crate::certificate::{Certificate, Proof, RegionProof, Subject};
-use crate::covering::proof::{Kind, certificate};
+use crate::certificate::{Certificate, Certified, Proof, RegionProof};
+use crate::covering::proof::{ProofKind, certificate};
 use crate::covering::{Engine, Options};
 use crate::error::{Error, Result};
 use crate::exact::Rational;
@@ -75,12 +75,12 @@ impl WorstCase {
         let prove = || {
             let zonotope = v.zonotope_within(budget)?;
             certificate(
-                Subject::Velocities(v.speeds().to_vec()),
+                Certified::Velocities(v.speeds().to_vec()),
                 &zonotope.body(budget)?,
                 &zonotope.hole(&self.mu, &starts),
                 &zonotope.relations.rows,
                 &zonotope.relations.right_inverse(),
-                Kind::of(options.engine, Engine::Auto),
+                ProofKind::of(options.engine, Engine::Auto),
                 budget,
             )
         };

@@ -14,8 +14,8 @@ use crate::error::{Result, bail, ensure};
 use crate::exact::{Rational, frac};
 
 /// The annealer's grid has 4d to 8d moments for each lap of the fastest runner.
-const MAX_RUNNERS: usize = 128;
-const MAX_SUM: i64 = 20_000;
+const MAX_ANNEALED_RUNNERS: usize = 128;
+const MAX_ANNEALED_SUM: i64 = 20_000;
 
 /// Starting points found by a search. Their loneliness is exact, and an upper bound on the gap.
 #[derive(Clone, Debug, Serialize)]
@@ -150,10 +150,11 @@ impl Velocities {
         target: impl crate::Exact,
     ) -> Result<BadStart> {
         let (d, target) = (self.runners(), target.to_rational()?);
-        let Some(speeds) = self.small(MAX_SUM).filter(|_| d <= MAX_RUNNERS) else {
+        let Some(speeds) = self.small(MAX_ANNEALED_SUM).filter(|_| d <= MAX_ANNEALED_RUNNERS)
+        else {
             bail!(
                 Limit,
-                "a search is limited to {MAX_RUNNERS} runners whose speeds sum to {MAX_SUM} at most"
+                "a search is limited to {MAX_ANNEALED_RUNNERS} runners whose speeds sum to {MAX_ANNEALED_SUM} at most"
             );
         };
         let starts =

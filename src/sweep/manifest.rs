@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, Part, State};
 use super::range::Range;
-use super::tree::Tree;
+use super::tree::SplitVector;
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::{atomic, text};
@@ -28,13 +28,13 @@ const RECOVERY: &str = "Nothing was changed. If the file system is at fault, try
 /// What a sweep is to compute.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    subject: Subject,
+    subject: Scope,
     measure: Measure,
     size: Option<u64>,
 }
 
 #[derive(Clone, Debug)]
-enum Subject {
+enum Scope {
     Range { runners: usize, max_sum: u64 },
     Vector(Velocities),
 }
@@ -42,12 +42,12 @@ enum Subject {
 impl Plan {
     /// μ of every primitive increasing vector of this many runners, up to this sum.
     pub fn range(runners: usize, max_sum: u64) -> Self {
-        Self { subject: Subject::Range { runners, max_sum }, measure: Measure::mu(), size: None }
+        Self { subject: Scope::Range { runners, max_sum }, measure: Measure::mu(), size: None }
     }
 
     /// μ of one hard vector, whose search tree is split into pieces.
     pub fn vector(velocities: Velocities) -> Self {
-        Self { subject: Subject::Vector(velocities), measure: Measure::mu(), size: None }
+        Self { subject: Scope::Vector(velocities), measure: Measure::mu(), size: None }
     }
 
     /// Computes this measure over the range. Its budget is ignored: see [`Sweep::budget`](super::Sweep::budget).
@@ -57,7 +57,7 @@ impl Plan {
 
     /// The same range with another bound. It leaves the plan of one vector as it is.
     pub fn max_sum(mut self, bound: u64) -> Self {
-        if let Subject::Range { max_sum, .. } = &mut self.subject {
+        if let Scope::Range { max_sum, .. } = &mut self.subject {
             *max_sum = bound;
         }
         self
@@ -73,16 +73,16 @@ impl Plan {
 
     /// The largest sum of a range. `None` for one vector.
     pub fn bound(&self) -> Option<u64> {
-        if let Subject::Range { max_sum, .. } = self.subject { Some(max_sum) } else { None }
+        if let Scope::Range { max_sum, .. } = self.subject { Some(max_sum) } else { None }
     }
 
     /// Whether the parts of the two are the same, as far as both go.
     fn fits(&self, stored: &Self) -> bool {
         let same_subject = match (&self.subject, &stored.subject) {
-            (Subject::Range { runners, .. }, Subject::Range { runners: stored, .. }) => {
+            (Scope::Range { runners, .. }, Scope::Range { runners: stored, .. }) => {
                 runners == stored
             }
-            (Subject::Vector(v), Subject::Vector(stored)) => v.given() == stored.given(),
+            (Scope::Vector(v), Scope::Vector(stored)) => v.given() == stored.given(),
             _ => false,
         };
         let (ours, theirs) = (&self.measure, &stored.measure);
@@ -96,10 +96,10 @@ impl Plan {
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.subject {
-            Subject::Range { runners, max_sum } => {
+            Scope::Range { runners, max_sum } => {
                 write!(f, "{} for {runners} runners to sum {max_sum}", self.measure)?
             }
-            Subject::Vector(v) => write!(f, "{} for {}", self.measure, crate::exact::tuple(v))?,
+            Scope::Vector(v) => write!(f, "{} for {}", self.measure, crate::exact::tuple(v))?,
         }
         self.size.map_or(Ok(()), |size| write!(f, " (part size {size})"))
     }
@@ -109,22 +109,22 @@ impl fmt::Display for Plan {
 #[serde(rename_all = "snake_case")]
 pub(super) enum Job {
     Range(Range),
-    Tree(Tree),
+    Tree(SplitVector),
 }
 
 impl Job {
     fn new(plan: &Plan, budget: &Budget) -> Result<Self> {
         Ok(match &plan.subject {
-            Subject::Range { runners, max_sum } => {
+            Scope::Range { runners, max_sum } => {
                 Self::Range(Range::new(*runners, *max_sum, &plan.measure, plan.size))
             }
-            Subject::Vector(v) => {
+            Scope::Vector(v) => {
                 ensure!(
                     plan.measure.to_string() == Measure::mu().to_string(),
                     Input,
                     "a sweep of one vector computes μ, with no threshold"
                 );
-                Self::Tree(Tree::new(v, plan.size.unwrap_or(4096), budget)?)
+                Self::Tree(SplitVector::new(v, plan.size.unwrap_or(4096), budget)?)
             }
         })
     }

@@ -15,7 +15,7 @@ use crate::table::{Measure, Quantity, Table, TableFormat, compute_block, export}
 
 /// A part is compressed in memory, at some bytes a row.
 const MAX_PART_SIZE: u64 = 1 << 26;
-const MAX_RUNNERS: usize = 32;
+const MAX_RANGE_RUNNERS: usize = 32;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -97,7 +97,11 @@ impl Range {
 
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
         let Self { runners: d, max_sum, part_size, .. } = *self;
-        ensure!((2..=MAX_RUNNERS).contains(&d), Input, "a sweep takes 2 to {MAX_RUNNERS} runners");
+        ensure!(
+            (2..=MAX_RANGE_RUNNERS).contains(&d),
+            Input,
+            "a sweep takes 2 to {MAX_RANGE_RUNNERS} runners"
+        );
         ensure!(
             (1..=MAX_PART_SIZE).contains(&part_size),
             Input,

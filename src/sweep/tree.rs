@@ -7,19 +7,20 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, Part, State};
 use crate::budget::Budget;
+use crate::covering::MAX_REGION_RUNNERS;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
-use crate::runners::regions::{Goal, MAX_RUNNERS, Outline, Record, Track, minimise, split_box};
+use crate::runners::regions::{Goal, Outline, Record, Track, minimise, split_box};
 use crate::runners::{Explorer, Start, Velocities, WorstCase, least_gap, mu_of};
 
 /// A piece takes some kilobytes of the manifest.
 const MAX_PIECES: u64 = 100_000;
 /// The annealer that finds the first record works on a grid of time.
-const MAX_SUM: i64 = 20_000;
+const MAX_SPLIT_SUM: i64 = 20_000;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Tree {
+pub(super) struct SplitVector {
     pub(super) velocities: Velocities,
     pub(super) part_size: u64,
     order: Vec<usize>,
@@ -44,11 +45,12 @@ impl Found {
 }
 
 fn speeds(v: &Velocities) -> Result<Vec<i64>> {
-    let speeds = v.small(MAX_SUM).filter(|speeds| (2..=MAX_RUNNERS).contains(&speeds.len()));
-    speeds.ok_or_else(|| Error::Limit(format!("a sweep of one vector takes 2 to {MAX_RUNNERS} runners whose speeds sum to {MAX_SUM} at most")))
+    let speeds =
+        v.small(MAX_SPLIT_SUM).filter(|speeds| (2..=MAX_REGION_RUNNERS).contains(&speeds.len()));
+    speeds.ok_or_else(|| Error::Limit(format!("a sweep of one vector takes 2 to {MAX_REGION_RUNNERS} runners whose speeds sum to {MAX_SPLIT_SUM} at most")))
 }
 
-impl Tree {
+impl SplitVector {
     pub(super) fn new(v: &Velocities, part_size: u64, budget: &Budget) -> Result<Self> {
         ensure!(
             (1..=MAX_PIECES).contains(&part_size),

@@ -61,7 +61,7 @@ pub(crate) fn export<I: Send>(
     mut writer: impl Write + Send,
     place: &Path,
 ) -> Result<()> {
-    let view = LazyLock::new(|| markup::View::new(model));
+    let view = LazyLock::new(|| markup::Presentation::new(model));
     let (head, body, foot): (String, &Encoder, _) = match format {
         #[cfg(feature = "frame")]
         TableFormat::Parquet => return super::frame::export(model, items, rows, writer, place),

@@ -25,12 +25,12 @@ pub(crate) enum Cell {
 }
 
 /// How the columns of a table are shown.
-pub(crate) struct View {
+pub(crate) struct Presentation {
     pub(crate) titles: Vec<String>,
     fields: Vec<Field>,
 }
 
-impl View {
+impl Presentation {
     pub(crate) fn new(table: &Table) -> Self {
         let (mut titles, mut fields) = (vec!["v".to_owned()], vec![Field::Vector]);
         let position = |name: String| table.columns.iter().position(|(known, _)| *known == name);
@@ -205,7 +205,7 @@ pub(crate) fn rows_shown(count: usize) -> Vec<Option<usize>> {
 }
 
 pub(super) fn aligned(table: &Table) -> String {
-    let view = View::new(table);
+    let view = Presentation::new(table);
     let row = |row: Option<usize>| {
         row.map_or(vec!["…".to_owned()], |row| {
             view.cells(table, row).iter().map(Cell::to_string).collect()

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::frame::{Cell, Frame, Point, SIDE, dot};
+use super::frame::{Frame, GridBox, Point, SIDE, dot};
 use super::grid::{FINE, Grid};
 use super::lanes::{Chunk, LANES, Lanes, Portable};
-use super::program::{Basis, Exact, Outcome, Program, Side, TOLERANCE};
+use super::program::{ExactEnd, FloatBasis, FloatEnd, Program, Side, TOLERANCE};
 use crate::budget::Budget;
 use crate::covering::Hole;
 use crate::error::Result;
@@ -21,7 +21,7 @@ const NEAR: f64 = 1.5;
 pub(super) struct Peak<'a> {
     point: Point,
     pub(super) depth: f64,
-    program: Option<(Program<'a>, Basis)>,
+    program: Option<(Program<'a>, FloatBasis)>,
 }
 
 /// The depth of a point, and for each facet the translate that must stay behind it.
@@ -81,7 +81,7 @@ impl<'a> Peak<'a> {
                 break;
             }
             let middle = |k: usize| (peak.point[k] * f64::from(SIDE)) as i32;
-            let cell = Cell {
+            let cell = GridBox {
                 low: std::array::from_fn(|k| middle(k) - stride),
                 high: std::array::from_fn(|k| middle(k) + stride),
             };
@@ -95,7 +95,7 @@ impl<'a> Peak<'a> {
                 );
             }
             let mut basis = program.first_basis();
-            let Outcome::Optimal = program.solve(&mut basis, 0.0) else { break };
+            let FloatEnd::Optimal = program.solve(&mut basis, 0.0) else { break };
             let (level, mut point) = (basis.vertex[frame.n], basis.vertex);
             if level < peak.depth + TOLERANCE && peak.program.is_some() {
                 break;
@@ -124,7 +124,7 @@ impl<'a> Peak<'a> {
     ) -> Result<Option<Hole>> {
         if let Some((program, basis)) = &self.program
             && self.depth <= grid.cap
-            && let Exact::Vertex(point, denominator) = program.solve_exactly(basis, known)
+            && let ExactEnd::Vertex(point, denominator) = program.solve_exactly(basis, known)
             && let Ok(hole) = hole_or_translate(frame, &point, &denominator, budget)?
         {
             return Ok(Some(hole));

@@ -6,10 +6,10 @@
 use itertools::Itertools;
 
 use super::climb::{Peak, hole_or_translate};
-use super::frame::{Cell, Frame, Point, SHEAR, SIDE, Translate, dot};
+use super::frame::{Frame, GridBox, Point, SHEAR, SIDE, Translate, dot};
 use super::grid::Grid;
 use super::pass::Best;
-use super::program::{Basis, Exact, Outcome, Program, Side, TOLERANCE, Weights};
+use super::program::{ExactEnd, FloatBasis, FloatEnd, FloatWeights, Program, Side, TOLERANCE};
 use super::proof::Log;
 use crate::budget::Budget;
 use crate::covering::Hole;
@@ -32,7 +32,7 @@ pub(super) enum Stop {
 }
 
 /// A facet that cuts the box for some translate.
-struct Facet {
+struct CuttingFacet {
     index: usize,
     /// Its gauge of the point that was last looked at.
     value: f64,
@@ -44,9 +44,9 @@ pub(super) struct Finish<'a> {
     frame: &'a Frame<'a>,
     grid: &'a Grid,
     best: &'a Best,
-    cell: Cell,
+    cell: GridBox,
     program: Program<'a>,
-    facets: Vec<Facet>,
+    facets: Vec<CuttingFacet>,
     clauses: Vec<Clause>,
     nodes: u64,
     pub(super) work: u64,
@@ -60,7 +60,7 @@ impl<'a> Finish<'a> {
         frame: &'a Frame,
         grid: &'a Grid,
         best: &'a Best,
-        cell: Cell,
+        cell: GridBox,
         budget: &'a Budget,
     ) -> Self {
         let (program, facets, clauses) =
@@ -84,7 +84,7 @@ impl<'a> Finish<'a> {
     pub(super) fn add(&mut self, translate: Translate, cutting: impl Iterator<Item = usize>) {
         let mut place = |index: usize| {
             self.facets.iter().position(|facet| facet.index == index).unwrap_or_else(|| {
-                self.facets.push(Facet { index, value: 0.0, within: None });
+                self.facets.push(CuttingFacet { index, value: 0.0, within: None });
                 self.facets.len() - 1
             })
         };
@@ -142,14 +142,14 @@ impl<'a> Finish<'a> {
     fn split(
         &mut self,
         clause: usize,
-        basis: Option<&Basis>,
+        basis: Option<&FloatBasis>,
         most: u64,
         log: &mut Option<&mut Log>,
     ) -> Result<(), Stop> {
         let (frame, translate, length) =
             (self.frame, self.clauses[clause].translate, self.program.len());
         let is_open = |(place, _): &(usize, f64)| {
-            let Facet { index, within, .. } = &self.facets[*place];
+            let CuttingFacet { index, within, .. } = &self.facets[*place];
             within.is_none_or(|(known, _)| {
                 frame.height(*index, &translate) < frame.height(*index, &known)
             })
@@ -183,7 +183,7 @@ impl<'a> Finish<'a> {
 
     fn visit(
         &mut self,
-        mut basis: Basis,
+        mut basis: FloatBasis,
         most: u64,
         log: &mut Option<&mut Log>,
     ) -> Result<(), Stop> {
@@ -196,7 +196,7 @@ impl<'a> Finish<'a> {
         let outcome = self.program.solve(&mut basis, rough * (1.0 - 1e-7));
         self.work += 20 * (self.frame.n as u64 + 1).pow(2);
         let top = basis.vertex[self.frame.n];
-        if matches!(outcome, Outcome::Optimal) && top > rough + 10.0 * TOLERANCE {
+        if matches!(outcome, FloatEnd::Optimal) && top > rough + 10.0 * TOLERANCE {
             let (depth, clause) = self.choose(&basis.vertex, top);
             if depth > rough * (1.0 + 1e-7) {
                 let peak = Peak::climb(self.frame, self.grid, basis.vertex);
@@ -219,11 +219,11 @@ impl<'a> Finish<'a> {
         self.work += 40 * (self.frame.n as u64 + 1).pow(3);
         self.budget.check().map_err(Stop::Failed)?;
         match self.program.solve_exactly(&basis, level) {
-            Exact::Refuted(weights) => {
+            ExactEnd::Refuted(weights) => {
                 self.leaf(weights, &outcome, log);
                 Ok(())
             }
-            Exact::Vertex(mut point, mut denominator) => {
+            ExactEnd::Vertex(mut point, mut denominator) => {
                 // Far above the level, the translates that hold the point would be of little use.
                 let (ceiling, top) = (level * frac(9, 8), point.pop().expect("a level"));
                 if frac(&top, &denominator) > ceiling {
@@ -242,8 +242,8 @@ impl<'a> Finish<'a> {
         }
     }
 
-    fn leaf(&mut self, weights: Weights, outcome: &Outcome, log: &mut Option<&mut Log>) {
-        self.has_tie |= matches!(outcome, Outcome::Optimal);
+    fn leaf(&mut self, weights: FloatWeights, outcome: &FloatEnd, log: &mut Option<&mut Log>) {
+        self.has_tie |= matches!(outcome, FloatEnd::Optimal);
         if let Some(log) = log {
             log.leaf(weights);
         }

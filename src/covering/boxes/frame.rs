@@ -7,26 +7,27 @@ use crate::covering::Body;
 use crate::exact::{Integer, Rational, frac};
 
 /// The largest dimension. Far lower ones already have more boxes than can be visited.
-pub(super) const MAX_DIMENSION: usize = 12;
+pub(super) const MAX_BOX_DIMENSION: usize = 12;
 /// A side of the cell has this many steps.
 pub(super) const SIDE: i32 = 1 << 15;
 /// The entries of the cell's axes are multiples of one over this.
 pub(super) const SHEAR: i64 = 16;
 
 /// Coordinates, with room for a level after them.
-pub(super) type Point = [f64; MAX_DIMENSION + 1];
+pub(super) type Point = [f64; MAX_BOX_DIMENSION + 1];
 /// A lattice point.
-pub(super) type Translate = [i32; MAX_DIMENSION];
+pub(super) type Translate = [i32; MAX_BOX_DIMENSION];
 
 /// A box within the cell, in steps.
 #[derive(Clone, Copy)]
-pub(super) struct Cell {
-    pub(super) low: [i32; MAX_DIMENSION],
-    pub(super) high: [i32; MAX_DIMENSION],
+pub(super) struct GridBox {
+    pub(super) low: [i32; MAX_BOX_DIMENSION],
+    pub(super) high: [i32; MAX_BOX_DIMENSION],
 }
 
-impl Cell {
-    pub(super) const WHOLE: Self = Self { low: [0; MAX_DIMENSION], high: [SIDE; MAX_DIMENSION] };
+impl GridBox {
+    pub(super) const WHOLE: Self =
+        Self { low: [0; MAX_BOX_DIMENSION], high: [SIDE; MAX_BOX_DIMENSION] };
 
     #[inline(always)]
     pub(super) fn size(&self, k: usize) -> i32 {
@@ -42,7 +43,7 @@ impl Cell {
 
     pub(super) fn centre(&self) -> Point {
         let middle = |k: usize| f64::from(self.low[k] + self.high[k]) / f64::from(2 * SIDE);
-        std::array::from_fn(|k| if k < MAX_DIMENSION { middle(k) } else { 0.0 })
+        std::array::from_fn(|k| if k < MAX_BOX_DIMENSION { middle(k) } else { 0.0 })
     }
 }
 
@@ -164,7 +165,7 @@ impl<'a> Frame<'a> {
     /// Moves a point into the cell, by a lattice vector.
     pub(super) fn wrap(&self, y: &mut Point) {
         // What has been added so far, in the coordinates of the lattice.
-        let mut moved = [0.0; MAX_DIMENSION];
+        let mut moved = [0.0; MAX_BOX_DIMENSION];
         for k in 0..self.n {
             let step = (y[k] - moved[k]).rem_euclid(1.0) - y[k];
             y[k] += step;

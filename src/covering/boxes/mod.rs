@@ -26,9 +26,9 @@ use crate::cpu::Instructions;
 use crate::error::Result;
 use crate::exact::{Rational, frac};
 use climb::Peak;
-use frame::{Frame, MAX_DIMENSION, Point};
+use frame::{Frame, MAX_BOX_DIMENSION, Point};
 use grid::Grid;
-use pass::{Aim, Node, Pass};
+use pass::{Aim, BoxNode, Pass};
 pub(super) use proof::covering_tree;
 
 /// A new list of translates reaches this far above the best hole.
@@ -45,7 +45,7 @@ pub(super) struct Boxes<'a> {
     has_sampled: bool,
     /// The passes to come, the last first.
     aims: Vec<Aim>,
-    frontier: Option<Frontier<Node>>,
+    frontier: Option<Frontier<BoxNode>>,
     instructions: Instructions,
     work: u64,
 }
@@ -53,7 +53,7 @@ pub(super) struct Boxes<'a> {
 impl<'a> Boxes<'a> {
     /// With a level, it only decides whether that covers. `None` if the dimension is too high.
     pub(super) fn new(body: &'a Body, level: Option<&Rational>) -> Option<Self> {
-        let n = Some(body.shape.dimension()).filter(|n| *n <= MAX_DIMENSION)?;
+        let n = Some(body.shape.dimension()).filter(|n| *n <= MAX_BOX_DIMENSION)?;
         let frame = Frame::new(body, body.slab_hole().mu);
         // In low dimensions the last pass is over before an earlier one could be of use.
         let shares: &[i32] = match n {
@@ -156,7 +156,7 @@ impl Racer for Boxes<'_> {
         let aim = self.aims.last().expect("the last pass ends the search");
         let pass = Pass { frame: &self.frame, grid, aim, instructions: self.instructions };
         let mut best = pass.best(known.hole.clone());
-        let frontier = self.frontier.get_or_insert_with(|| Frontier::new(vec![Node::root()]));
+        let frontier = self.frontier.get_or_insert_with(|| Frontier::new(vec![BoxNode::root()]));
         self.work += frontier.round(&pass, &mut best, budget)?;
         if pass.is_settled(&best) {
             self.frontier = None;

@@ -1,6 +1,6 @@
 //! A pass: one search of the whole cell, at a level that follows the best hole.
 
-use super::frame::{Cell, Frame};
+use super::frame::{Frame, GridBox};
 use super::grid::Grid;
 use crate::budget::Budget;
 use crate::covering::Hole;
@@ -31,8 +31,8 @@ pub(super) struct Best {
 }
 
 /// A box that is still to be searched.
-pub(super) struct Node {
-    pub(super) cell: Cell,
+pub(super) struct BoxNode {
+    pub(super) cell: GridBox,
     /// The translates that meet it, at the level `listed_at`.
     pub(super) live: Vec<u32>,
     pub(super) listed_at: i32,
@@ -40,9 +40,9 @@ pub(super) struct Node {
     pub(super) credit: [u64; 2],
 }
 
-impl Node {
+impl BoxNode {
     pub(super) fn root() -> Self {
-        Self { cell: Cell::WHOLE, live: Vec::new(), listed_at: -1, credit: [0; 2] }
+        Self { cell: GridBox::WHOLE, live: Vec::new(), listed_at: -1, credit: [0; 2] }
     }
 }
 
@@ -78,12 +78,12 @@ impl Pass<'_> {
 }
 
 impl Tree for Pass<'_> {
-    type Node = Node;
+    type Node = BoxNode;
     type Best = Best;
 
     const STACKS_PER_ROUND: usize = 1;
 
-    fn advance(&self, stack: &mut Vec<Node>, best: &mut Best, budget: &Budget) -> Result<u64> {
+    fn advance(&self, stack: &mut Vec<BoxNode>, best: &mut Best, budget: &Budget) -> Result<u64> {
         self.turn(stack, best, None, budget)
     }
 

@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::frame::{Cell, Frame, MAX_DIMENSION, Point, SHEAR, SIDE, Translate, dot};
+use super::frame::{Frame, GridBox, MAX_BOX_DIMENSION, Point, SHEAR, SIDE, Translate, dot};
 use crate::covering::simplex::{self, Constraint, Interval};
 use crate::exact::linear::negated;
 use crate::exact::{Integer, Rational};
@@ -15,7 +15,7 @@ use crate::exact::{Integer, Rational};
 pub(super) const TOLERANCE: f64 = 1e-9;
 
 /// Multipliers on facets: positive on upper bounds, and negative on lower ones.
-pub(super) type Weights = Vec<(usize, Integer)>;
+pub(super) type FloatWeights = Vec<(usize, Integer)>;
 
 /// That the point lies beyond a facet of a translate, or within it.
 #[derive(Clone, Copy)]
@@ -34,14 +34,14 @@ struct Bound {
 
 /// Tight bounds whose vertex is optimal if it is feasible.
 #[derive(Clone)]
-pub(super) struct Basis {
-    tight: [usize; MAX_DIMENSION + 1],
+pub(super) struct FloatBasis {
+    tight: [usize; MAX_BOX_DIMENSION + 1],
     /// The inverse of their normals, column after column.
-    columns: [Point; MAX_DIMENSION + 1],
+    columns: [Point; MAX_BOX_DIMENSION + 1],
     pub(super) vertex: Point,
 }
 
-pub(super) enum Outcome {
+pub(super) enum FloatEnd {
     Optimal,
     /// The level is below the threshold.
     Bounded,
@@ -51,21 +51,21 @@ pub(super) enum Outcome {
     Lost,
 }
 
-pub(super) enum Exact {
-    Refuted(Weights),
+pub(super) enum ExactEnd {
+    Refuted(FloatWeights),
     /// The optimum: numerators of (x, level) in the coordinates of the lattice, and their denominator.
     Vertex(Vec<Integer>, Integer),
 }
 
 pub(super) struct Program<'a> {
     frame: &'a Frame<'a>,
-    cell: Cell,
+    cell: GridBox,
     /// The upper and the lower face for each axis, then the sides.
     bounds: Vec<Bound>,
 }
 
 impl<'a> Program<'a> {
-    pub(super) fn new(frame: &'a Frame, cell: Cell) -> Self {
+    pub(super) fn new(frame: &'a Frame, cell: GridBox) -> Self {
         let face = |k: usize, sign: f64, end: i32| {
             let mut normal = Point::default();
             normal[k] = sign;
@@ -99,10 +99,13 @@ impl<'a> Program<'a> {
     }
 
     /// The optimum of the last bound alone, which must say "beyond": a corner of the box.
-    pub(super) fn first_basis(&self) -> Basis {
+    pub(super) fn first_basis(&self) -> FloatBasis {
         let (n, last) = (self.frame.n, self.bounds.len() - 1);
-        let mut basis =
-            Basis { tight: [last; _], columns: [Point::default(); _], vertex: Point::default() };
+        let mut basis = FloatBasis {
+            tight: [last; _],
+            columns: [Point::default(); _],
+            vertex: Point::default(),
+        };
         for (k, &slope) in self.bounds[last].normal[..n].iter().enumerate() {
             basis.tight[k] = 2 * k + usize::from(slope > 0.0);
             (basis.columns[k][k], basis.columns[k][n]) =
@@ -113,9 +116,9 @@ impl<'a> Program<'a> {
     }
 
     /// Stops early once the level is below the threshold.
-    pub(super) fn solve(&self, basis: &mut Basis, threshold: f64) -> Outcome {
+    pub(super) fn solve(&self, basis: &mut FloatBasis, threshold: f64) -> FloatEnd {
         let (n, d) = (self.frame.n, self.frame.n + 1);
-        let Basis { tight, columns, vertex } = basis;
+        let FloatBasis { tight, columns, vertex } = basis;
         vertex.fill(0.0);
         for (column, &bound) in columns[..d].iter().zip(&*tight) {
             vertex[..d]
@@ -125,7 +128,7 @@ impl<'a> Program<'a> {
         }
         for _ in 0..20 * d {
             if vertex[n] < threshold {
-                return Outcome::Bounded;
+                return FloatEnd::Bounded;
             }
             let (mut entering, mut excess) = (usize::MAX, TOLERANCE / 100.0);
             for (index, bound) in self.bounds.iter().enumerate() {
@@ -138,7 +141,7 @@ impl<'a> Program<'a> {
                     (entering, excess) = (index, value - bound.limit);
                 }
             }
-            let Some(bound) = self.bounds.get(entering) else { return Outcome::Optimal };
+            let Some(bound) = self.bounds.get(entering) else { return FloatEnd::Optimal };
             let (mut alpha, mut leaving, mut least) = (Point::default(), usize::MAX, f64::INFINITY);
             for k in 0..d {
                 alpha[k] = dot(&bound.normal[..d], &columns[k]);
@@ -148,7 +151,7 @@ impl<'a> Program<'a> {
                 }
             }
             if leaving == usize::MAX {
-                return Outcome::Infeasible(entering);
+                return FloatEnd::Infeasible(entering);
             }
             let inverse = 1.0 / alpha[leaving];
             let pivot = columns[leaving].map(|c| c * inverse);
@@ -158,7 +161,7 @@ impl<'a> Program<'a> {
             vertex[..d].iter_mut().zip(pivot).for_each(|(x, p)| *x -= excess * p);
             (columns[leaving], tight[leaving]) = (pivot, entering);
         }
-        Outcome::Lost
+        FloatEnd::Lost
     }
 
     /// Integer weights that prove that no point keeps the bounds just above this level.
@@ -166,12 +169,12 @@ impl<'a> Program<'a> {
     /// They are the multipliers of the floats, rounded. `None` if those prove nothing.
     pub(super) fn refute(
         &self,
-        basis: &Basis,
-        outcome: &Outcome,
+        basis: &FloatBasis,
+        outcome: &FloatEnd,
         level: &Rational,
-    ) -> Option<Weights> {
+    ) -> Option<FloatWeights> {
         let (n, d) = (self.frame.n, self.frame.n + 1);
-        let entering = if let Outcome::Infeasible(bound) = outcome { Some(*bound) } else { None };
+        let entering = if let FloatEnd::Infeasible(bound) = outcome { Some(*bound) } else { None };
         let multiplier = |column: &Point| match entering {
             Some(bound) => -dot(&self.bounds[bound].normal[..d], column),
             None => column[n],
@@ -212,7 +215,7 @@ impl<'a> Program<'a> {
     }
 
     /// Solves the program exactly, from the basis of the floats if that is sound.
-    pub(super) fn solve_exactly(&self, basis: &Basis, level: &Rational) -> Exact {
+    pub(super) fn solve_exactly(&self, basis: &FloatBasis, level: &Rational) -> ExactEnd {
         let (frame, n) = (self.frame, self.frame.n);
         let row = |(index, bound): (usize, &Bound)| {
             let (mut row, limit, is_lower) = match &bound.side {
@@ -253,16 +256,19 @@ impl<'a> Program<'a> {
                 simplex::Basis::new(&rows, constraints(&corner.chain([first]).collect_vec()))
             });
         match exact.solve(&rows, &intervals, Some(level)) {
-            simplex::Outcome::Optimal => {
+            simplex::SimplexEnd::Optimal => {
                 let point = frame.sheared(&exact.vertex[..n]);
-                Exact::Vertex([point, vec![&exact.vertex[n] * SHEAR]].concat(), &exact.det * SHEAR)
+                ExactEnd::Vertex(
+                    [point, vec![&exact.vertex[n] * SHEAR]].concat(),
+                    &exact.det * SHEAR,
+                )
             }
             outcome => {
                 let signed = |(bound, w): (usize, Integer)| {
                     let side = self.bounds[bound].side?;
                     Some((side.facet, if side.is_beyond { -w } else { w }))
                 };
-                Exact::Refuted(
+                ExactEnd::Refuted(
                     exact.weights(&rows, &outcome).into_iter().filter_map(signed).collect(),
                 )
             }

@@ -2,10 +2,10 @@
 
 use super::climb::Peak;
 use super::finish::{Finish, Stop};
-use super::frame::{Cell, SIDE};
+use super::frame::{GridBox, SIDE};
 use super::grid::{FINE, MARGIN};
 use super::lanes::{Chunk, LANES, Lanes, Portable};
-use super::pass::{Aim, Best, Node, Pass};
+use super::pass::{Aim, Best, BoxNode, Pass};
 use super::proof::Log;
 use crate::budget::Budget;
 use crate::covering::Hole;
@@ -32,7 +32,7 @@ impl Pass<'_> {
     /// One turn of depth-first work. With a `log`, it notes each step for a certificate.
     pub(super) fn turn(
         &self,
-        stack: &mut Vec<Node>,
+        stack: &mut Vec<BoxNode>,
         best: &mut Best,
         log: Option<&mut Log>,
         budget: &Budget,
@@ -66,8 +66,8 @@ impl Pass<'_> {
 
 /// A box on the way from the popped node to the one in hand.
 #[derive(Clone, Copy)]
-struct Step {
-    cell: Cell,
+struct BoxStep {
+    cell: GridBox,
     /// Its own translates end here in the list, and begin where those of the step before end.
     end: usize,
     nearest: u32,
@@ -82,15 +82,15 @@ struct Step {
     credit: u64,
 }
 
-enum Verdict {
+enum BoxVerdict {
     Covered,
-    Halve(Step),
+    Halve(BoxStep),
     Deeper(Hole),
 }
 
 struct Walk<'a> {
     pass: &'a Pass<'a>,
-    path: Vec<Step>,
+    path: Vec<BoxStep>,
     /// For each step and for the box in hand, the row at its centre and the row of its radius.
     rows: Vec<Chunk<i32>>,
     /// The translates of the popped node, then those of each step.
@@ -113,15 +113,20 @@ struct Walk<'a> {
 impl Walk<'_> {
     /// Searches a box until it is done, a deeper hole turns up, or the turn ends. What is left of it
     /// goes back on the stack, also after an error.
-    fn search(&mut self, node: Node, best: &Best, stack: &mut Vec<Node>) -> Result<Option<Hole>> {
+    fn search(
+        &mut self,
+        node: BoxNode,
+        best: &Best,
+        stack: &mut Vec<BoxNode>,
+    ) -> Result<Option<Hole>> {
         #[cfg(target_arch = "x86_64")]
         #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
         fn avx2(
             walk: &mut Walk,
             lanes: crate::cpu::Avx2,
-            node: Node,
+            node: BoxNode,
             best: &Best,
-            stack: &mut Vec<Node>,
+            stack: &mut Vec<BoxNode>,
         ) -> Result<Option<Hole>> {
             walk.search_with(lanes, node, best, stack)
         }
@@ -130,9 +135,9 @@ impl Walk<'_> {
         fn avx512(
             walk: &mut Walk,
             lanes: crate::cpu::Avx512,
-            node: Node,
+            node: BoxNode,
             best: &Best,
-            stack: &mut Vec<Node>,
+            stack: &mut Vec<BoxNode>,
         ) -> Result<Option<Hole>> {
             walk.search_with(lanes, node, best, stack)
         }
@@ -153,9 +158,9 @@ impl Walk<'_> {
     fn search_with<L: Lanes>(
         &mut self,
         lanes: L,
-        node: Node,
+        node: BoxNode,
         best: &Best,
-        stack: &mut Vec<Node>,
+        stack: &mut Vec<BoxNode>,
     ) -> Result<Option<Hole>> {
         match self.pass.grid.width {
             1 => self.search_rows::<L, 1>(lanes, node, best, stack),
@@ -169,9 +174,9 @@ impl Walk<'_> {
     fn search_rows<L: Lanes, const W: usize>(
         &mut self,
         lanes: L,
-        node: Node,
+        node: BoxNode,
         best: &Best,
-        stack: &mut Vec<Node>,
+        stack: &mut Vec<BoxNode>,
     ) -> Result<Option<Hole>> {
         let (grid, mut cell) = (self.pass.grid, node.cell);
         let w = if W == 0 { grid.width } else { W };
@@ -193,13 +198,13 @@ impl Walk<'_> {
                 break Ok(None);
             }
             match self.visit::<L, W>(lanes, &cell, parent, bounds, since, best) {
-                Ok(Verdict::Halve(step)) => self.path.push(step),
-                Ok(Verdict::Covered) => {
+                Ok(BoxVerdict::Halve(step)) => self.path.push(step),
+                Ok(BoxVerdict::Covered) => {
                     while self.path.pop_if(|step| !step.is_pending).is_some() {}
                     let Some(step) = self.path.last_mut() else { return Ok(None) };
                     step.is_pending = false;
                 }
-                Ok(Verdict::Deeper(hole)) => break Ok(Some(hole)),
+                Ok(BoxVerdict::Deeper(hole)) => break Ok(Some(hole)),
                 Err(error) => break Err(error),
             }
             let (depth, step) = (self.path.len(), &self.path[self.path.len() - 1]);
@@ -219,7 +224,7 @@ impl Walk<'_> {
         let mut start = 0..first;
         for step in self.path.drain(..) {
             start = start.end..step.end;
-            let upper = || Node {
+            let upper = || BoxNode {
                 cell: step.cell.half(step.axis, true),
                 live: self.live[start.clone()].to_vec(),
                 listed_at: best.fixed_level,
@@ -227,7 +232,7 @@ impl Walk<'_> {
             };
             stack.extend(step.is_pending.then(upper));
         }
-        stack.push(Node {
+        stack.push(BoxNode {
             cell,
             live: self.live[start].to_vec(),
             listed_at: best.fixed_level,
@@ -241,12 +246,12 @@ impl Walk<'_> {
     fn visit<L: Lanes, const W: usize>(
         &mut self,
         lanes: L,
-        cell: &Cell,
+        cell: &GridBox,
         parent: std::ops::Range<usize>,
         bounds: &mut [Chunk],
         since: u64,
         best: &Best,
-    ) -> Result<Verdict> {
+    ) -> Result<BoxVerdict> {
         let (Pass { frame, grid, .. }, above) = (self.pass, self.path.last());
         let (n, w) = (frame.n, if W == 0 { grid.width } else { W });
         let row = |z: u32| &grid.heights[z as usize * w..][..w];
@@ -257,7 +262,7 @@ impl Walk<'_> {
             Ok(open) => open,
             Err(rule) => {
                 self.log.iter_mut().for_each(|log| log.mirrored(rule));
-                return Ok(Verdict::Covered);
+                return Ok(BoxVerdict::Covered);
             }
         };
 
@@ -271,11 +276,11 @@ impl Walk<'_> {
             middle[i].0 = each(|j| ((centre[j] - MARGIN) >> FINE) as i16 - 1);
             low[i].0 = each(|j| ((centre[j] - radius[j] - MARGIN) >> FINE) as i16 - 1);
         }
-        if let Some(&Step { nearest, .. }) = above
+        if let Some(&BoxStep { nearest, .. }) = above
             && !lanes.any_greater(high, row(nearest))
         {
             self.log.iter_mut().for_each(|log| log.covered(&grid.translates[nearest as usize]));
-            return Ok(Verdict::Covered);
+            return Ok(BoxVerdict::Covered);
         }
 
         let (start, count, holders) = (parent.end, parent.len(), &mut self.holders);
@@ -295,14 +300,14 @@ impl Walk<'_> {
         for &z in &holders[..holding] {
             if !lanes.any_greater(high, row(z)) {
                 self.log.iter_mut().for_each(|log| log.covered(&grid.translates[z as usize]));
-                return Ok(Verdict::Covered);
+                return Ok(BoxVerdict::Covered);
             }
             let own = lanes.greatest_excess(middle, row(z));
             (nearest, distance) =
                 std::hint::select_unpredictable(own < distance, (z, own), (nearest, distance));
         }
         let (cuts, stalled) = above.map_or((u32::MAX, 0), |step| (step.cuts, step.stalled + 1));
-        let mut step = Step {
+        let mut step = BoxStep {
             cell: *cell,
             end: start + alive,
             nearest,
@@ -320,7 +325,7 @@ impl Walk<'_> {
             && !self.has_slipped
             && let Some(hole) = self.climb(cell, best)?
         {
-            return Ok(Verdict::Deeper(hole));
+            return Ok(BoxVerdict::Deeper(hole));
         }
         // Halve the side that does most to keep the nearest translate from covering.
         let (mut most, mut overhang) = (0.0, 0);
@@ -374,12 +379,12 @@ impl Walk<'_> {
         self.credit -= ((self.work - before) / CREDIT).min(self.credit.saturating_sub(since));
         step.credit = self.credit;
         self.log.iter_mut().for_each(|log| log.halve(step.axis));
-        Ok(Verdict::Halve(step))
+        Ok(BoxVerdict::Halve(step))
     }
 
     #[cold]
     #[inline(never)]
-    fn climb(&mut self, cell: &Cell, best: &Best) -> Result<Option<Hole>> {
+    fn climb(&mut self, cell: &GridBox, best: &Best) -> Result<Option<Hole>> {
         let Pass { frame, grid, .. } = self.pass;
         self.work += 100_000 + 20 * grid.heights.len() as u64;
         let hole = Peak::climb(frame, grid, cell.centre()).hole(
@@ -396,12 +401,12 @@ impl Walk<'_> {
     #[inline(never)]
     fn finish(
         &mut self,
-        cell: &Cell,
+        cell: &GridBox,
         live: std::ops::Range<usize>,
         high: &[Chunk],
         most: u64,
         best: &Best,
-    ) -> Result<Option<Verdict>> {
+    ) -> Result<Option<BoxVerdict>> {
         let Pass { frame, grid, .. } = self.pass;
         let mut finish = Finish::new(frame, grid, best, *cell, self.budget);
         for &z in &self.live[live] {
@@ -424,8 +429,8 @@ impl Walk<'_> {
             log.undo();
         }
         match outcome {
-            Ok(()) => Ok(Some(Verdict::Covered)),
-            Err(Stop::Deeper(hole)) => Ok(Some(Verdict::Deeper(hole))),
+            Ok(()) => Ok(Some(BoxVerdict::Covered)),
+            Err(Stop::Deeper(hole)) => Ok(Some(BoxVerdict::Deeper(hole))),
             Err(Stop::TooLong) => Ok(None),
             Err(Stop::Failed(error)) => Err(error),
         }

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::exact::{Integer, Word, gcd};
 
 /// The table of residues takes at most this much memory.
-const MAX_BYTES: u64 = 800_000_000;
+const MAX_RESIDUE_BYTES: u64 = 800_000_000;
 
 /// An amount above every entry of the table, even with one more coin added.
 fn ceiling(coins: &[Integer]) -> Integer {
@@ -22,7 +22,7 @@ pub(super) fn work(coins: &[Integer]) -> Option<u64> {
         62..=125 => (16, 6),
         _ => (96 + bits / 8, 100 + bits / 8),
     };
-    (least <= MAX_BYTES / bytes).then(|| least * step * coins.len() as u64)
+    (least <= MAX_RESIDUE_BYTES / bytes).then(|| least * step * coins.len() as u64)
 }
 
 pub(super) fn frobenius(coins: &[Integer], budget: &Budget) -> Result<Integer> {

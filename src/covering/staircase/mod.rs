@@ -18,11 +18,11 @@ use super::{Body, Hole};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{
-    Rows, apply, apply_rational, inverse, kernel_vector, negated, transpose,
+    IntegerRows, apply, apply_rational, inverse, kernel_vector, negated, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Boundary, Polytope};
-use corners::{Corners, Node};
+use corners::{CornerNode, Corners};
 use steps::Steps;
 
 /// The largest dimension.
@@ -35,7 +35,7 @@ pub(super) fn applies(polytope: &Polytope) -> bool {
 pub(super) struct Staircase<'a> {
     body: &'a Body,
     /// The rows −aⱼ, which sum to zero, and the bⱼ.
-    rows: Rows,
+    rows: IntegerRows,
     offsets: Vec<Integer>,
     /// Σ bⱼ. A corner t is a hole of depth Σ tⱼ over this.
     size: Rational,
@@ -43,11 +43,11 @@ pub(super) struct Staircase<'a> {
     unit: Rational,
     steps: Steps,
     /// The heights of the steps on facets 1 to n, exactly; and how many are from `steps`.
-    heights: Rows,
+    heights: IntegerRows,
     listed: usize,
     /// The reach that the steps are to have next.
     reach: f64,
-    search: Option<(Corners, Frontier<Node>)>,
+    search: Option<(Corners, Frontier<CornerNode>)>,
     /// The level that is asked about.
     level: Option<Rational>,
     work: u64,
@@ -62,7 +62,7 @@ impl<'a> Staircase<'a> {
             .iter()
             .map(Integer::abs)
             .collect_vec();
-        let rows: Rows = normals
+        let rows: IntegerRows = normals
             .iter()
             .zip(&weights)
             .map(|(normal, w)| normal.iter().map(|a| -(a * w)).collect())
@@ -74,7 +74,7 @@ impl<'a> Staircase<'a> {
             |k: usize| rows.iter().map(|row| (Rational::from(&row[k]) / &unit).to_f64()).collect();
         let steps = Steps::new((0..n).map(rough));
         let reach = steps.level_of_density(0.7).max(1.01);
-        let (heights, level) = (Rows::new(), level.cloned());
+        let (heights, level) = (IntegerRows::new(), level.cloned());
         Self {
             body,
             rows,
@@ -119,7 +119,7 @@ impl<'a> Staircase<'a> {
         corner: &[Integer],
         sum: &Integer,
         budget: &Budget,
-    ) -> Result<Result<Hole, Rows>> {
+    ) -> Result<Result<Hole, IntegerRows>> {
         let (shrink, mu) =
             (frac(sum, corner.iter().sum::<Integer>()), Rational::from(sum) / &self.size);
         // hⱼ(z) < tⱼ says that aⱼ·(x − z) < μbⱼ, where −aⱼ·x = tⱼ − μbⱼ.

@@ -9,57 +9,57 @@ use crate::exact::{Rational, tuple};
 use crate::lattice::check_dimension;
 use crate::polytope::{Facet, MAX_FACES, Polytope};
 
-pub(super) type Row = Vec<Rational>;
-pub(super) type Rows = Vec<Row>;
+pub(super) type FileRow = Vec<Rational>;
+pub(super) type FileRows = Vec<FileRow>;
 
 /// The intersection of the hull of the points, if there are any, with all the constraints.
 #[derive(Clone, Default)]
 pub(super) struct Description {
     /// Rows (q, x) for the point x/q, or for a ray if q = 0.
-    pub(super) points: Rows,
+    pub(super) points: FileRows,
     /// Rows (b, a) for b + a·x ≥ 0.
-    pub(super) inequalities: Rows,
+    pub(super) inequalities: FileRows,
     /// Rows (b, a) for b + a·x = 0.
-    pub(super) equations: Rows,
+    pub(super) equations: FileRows,
 }
 
-pub(super) fn negated(row: &[Rational]) -> Row {
+pub(super) fn negated(row: &[Rational]) -> FileRow {
     row.iter().map(|x| -x).collect()
 }
 
-pub(super) fn with_first(first: i64, row: Row) -> Row {
+pub(super) fn with_first(first: i64, row: FileRow) -> FileRow {
     [vec![first.into()], row].concat()
 }
 
 /// For the tools that put the constant or the denominator last.
-pub(super) fn last_first(mut row: Row) -> Row {
+pub(super) fn last_first(mut row: FileRow) -> FileRow {
     let steps = row.len().min(1);
     row.rotate_right(steps);
     row
 }
 
-pub(super) fn numbers(words: &[&str], line: usize) -> Result<Row> {
+pub(super) fn numbers(words: &[&str], line: usize) -> Result<FileRow> {
     words.iter().map(|word| word.parse::<Rational>().map_err(|error| error.at_line(line))).collect()
 }
 
 /// Whether the hull of the points has an interior.
-pub(super) fn is_full_dimensional(points: &[Row]) -> bool {
-    let homogeneous = |point: &Row| clear_denominators(&with_first(1, point.clone())).0;
+pub(super) fn is_full_dimensional(points: &[FileRow]) -> bool {
+    let homogeneous = |point: &FileRow| clear_denominators(&with_first(1, point.clone())).0;
     points.first().is_some_and(|first| points.len() > first.len())
         && pivot_columns(&points.iter().map(homogeneous).collect_vec()).len() > points[0].len()
 }
 
 impl Description {
-    pub(super) fn of_points(points: Rows) -> Self {
+    pub(super) fn of_points(points: FileRows) -> Self {
         Self { points: points.into_iter().map(|x| with_first(1, x)).collect(), ..Self::default() }
     }
 
-    pub(super) fn of_inequalities(inequalities: Rows) -> Self {
+    pub(super) fn of_inequalities(inequalities: FileRows) -> Self {
         Self { inequalities, ..Self::default() }
     }
 
     /// Adds b + a·x ⋈ 0.
-    pub(super) fn constrain(&mut self, row: Row, relation: &str) -> Result<()> {
+    pub(super) fn constrain(&mut self, row: FileRow, relation: &str) -> Result<()> {
         match relation {
             ">=" | "=>" | "≥" => self.inequalities.push(row),
             "<=" | "=<" | "≤" => self.inequalities.push(negated(&row)),
@@ -91,7 +91,7 @@ impl Description {
         let opposite = self.equations.iter().map(|row| negated(row)).collect_vec();
         let constraints = self.inequalities.iter().chain(&self.equations).chain(&opposite);
         let facet =
-            |row: &Row| Facet::from_row(&[negated(&row[1..]), vec![row[0].clone()]].concat());
+            |row: &FileRow| Facet::from_row(&[negated(&row[1..]), vec![row[0].clone()]].concat());
         let mut facets = constraints.map(facet).collect_vec();
         if !self.points.is_empty() {
             let hull = self.hull(budget)?;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::description::{Description, Rows};
+use super::description::{Description, FileRows};
 use super::report::{Report, several};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure, quoted};
@@ -20,14 +20,14 @@ const VERSION: i64 = 1;
 /// One description is enough. Several must agree.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Document {
+struct PolytopeDocument {
     format: Option<String>,
     version: Option<Version>,
-    vertices: Option<Rows>,
+    vertices: Option<FileRows>,
     /// Rows (a₁, …, aₙ, b) for a·x ≤ b.
-    inequalities: Option<Rows>,
+    inequalities: Option<FileRows>,
     #[serde(skip_serializing)]
-    generators: Option<Rows>,
+    generators: Option<FileRows>,
 }
 
 /// In a file it has been quoted along with all the other numbers.
@@ -38,7 +38,7 @@ enum Version {
     Quoted(Integer),
 }
 
-impl Document {
+impl PolytopeDocument {
     fn polytope(self, report: &mut Report) -> Result<Polytope> {
         ensure!(
             self.format.is_none_or(|format| format == FORMAT),
@@ -89,7 +89,7 @@ impl Serialize for Polytope {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let rows = self.facets().iter().map(Facet::row);
         let (format, version) = (Some(FORMAT.into()), Some(Version::Number(VERSION)));
-        Document {
+        PolytopeDocument {
             format,
             version,
             vertices: Some(self.vertices().to_vec()),
@@ -102,7 +102,7 @@ impl Serialize for Polytope {
 
 impl<'de> Deserialize<'de> for Polytope {
     fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Document::deserialize(input)?
+        PolytopeDocument::deserialize(input)?
             .polytope(&mut Report::new(&Budget::UNLIMITED))
             .map_err(serde::de::Error::custom)
     }
@@ -163,11 +163,11 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
     match objects[..] {
         [Value::Object(object)] if object.keys().any(is_polymake) => polymake(object, report),
         [Value::Object(_)] if documents[0].is_array() => {
-            let [document]: [Document; 1] = serde_json::from_str(&text).map_err(invalid)?;
+            let [document]: [PolytopeDocument; 1] = serde_json::from_str(&text).map_err(invalid)?;
             document.polytope(report)
         }
         [Value::Object(_)] => {
-            serde_json::from_str::<Document>(&text).map_err(invalid)?.polytope(report)
+            serde_json::from_str::<PolytopeDocument>(&text).map_err(invalid)?.polytope(report)
         }
         [_, _, ..] if objects.iter().all(has_rows) => Err(several(objects.len(), "JSON objects")),
         _ => bail!(Input, "expected a JSON object with vertices, inequalities or generators"),
@@ -229,7 +229,7 @@ fn polymake(object: &Map<String, Value>, report: &mut Report) -> Result<Polytope
 }
 
 /// Dense rows, or sparse ones such as `{"0": "1"}` followed by `{"cols": 3}`.
-fn matrix(value: &Value) -> Result<Rows> {
+fn matrix(value: &Value) -> Result<FileRows> {
     let Some(rows) = value.as_array() else { bail!(Input, "expected a list of rows") };
     let number = |value: &Value| {
         value

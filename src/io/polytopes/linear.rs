@@ -1,11 +1,11 @@
 //! Constraints in symbols, such as `x[1] + 2x[2] <= 3` or `-3x1+x2 >= 0`.
 
-use super::description::Row;
+use super::description::FileRow;
 use crate::error::{Result, bail, ensure, quoted};
 use crate::exact::Rational;
 
 /// The left side minus the right as a row (b, a), and the relation. The text has no blanks.
-pub(super) fn constraint(text: &str, variables: usize) -> Result<(Row, &str)> {
+pub(super) fn constraint(text: &str, variables: usize) -> Result<(FileRow, &str)> {
     let is_relation = |c: char| "<>=~".contains(c);
     let (Some(start), Some(end)) = (text.find(is_relation), text.rfind(is_relation)) else {
         bail!(Input, "the constraint {} has no relation", quoted(text));

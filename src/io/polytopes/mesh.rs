@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::description::{Description, Rows, numbers};
+use super::description::{Description, FileRows, numbers};
 use super::recognise::{content_lines, words};
 use super::report::{Report, several};
 use crate::error::{Result, bail, ensure, quoted};
@@ -22,7 +22,7 @@ fn statements(text: &str) -> impl Iterator<Item = (usize, Vec<&str>)> {
     statements.filter(|(_, words)| !words.is_empty())
 }
 
-fn convex(points: Rows, faces: &[Face], report: &mut Report) -> Result<Polytope> {
+fn convex(points: FileRows, faces: &[Face], report: &mut Report) -> Result<Polytope> {
     let hull = report.convert(Description::of_points(points.clone()))?;
     for (line, corners) in faces {
         report.budget.check()?;
@@ -53,7 +53,7 @@ pub(super) fn is_obj(text: &str) -> bool {
 }
 
 pub(super) fn read_obj(text: &str, report: &mut Report) -> Result<Polytope> {
-    let (mut points, mut faces, mut objects) = (Rows::new(), Vec::new(), vec![0]);
+    let (mut points, mut faces, mut objects) = (FileRows::new(), Vec::new(), vec![0]);
     for (number, words) in statements(text) {
         match words[0] {
             "v" => {
@@ -142,7 +142,7 @@ pub(super) fn read_off(text: &str, report: &mut Report) -> Result<Polytope> {
         bail!(Input, "an OFF file begins with the numbers of its vertices, faces and edges")
     };
     check_dimension(n)?;
-    let (mut points, mut faces) = (Rows::new(), Vec::new());
+    let (mut points, mut faces) = (FileRows::new(), Vec::new());
     for (number, words) in lines {
         if points.len() < vertices {
             let fits = words.len() == n || (words.len() > n && keyword.contains(['C', 'N', 'S']));

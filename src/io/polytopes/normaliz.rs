@@ -7,7 +7,7 @@ use std::iter::Peekable;
 
 use itertools::Itertools;
 
-use super::description::{Description, Row, Rows, last_first, with_first};
+use super::description::{Description, FileRow, FileRows, last_first, with_first};
 use super::linear::constraint;
 use super::report::{Report, several};
 use crate::error::{Error, Result, bail, ensure, quoted};
@@ -243,8 +243,8 @@ impl Reader {
     }
 
     /// The entries up to the closing bracket.
-    fn bracketed(&mut self) -> Result<Row> {
-        let mut row = Row::new();
+    fn bracketed(&mut self) -> Result<FileRow> {
+        let mut row = FileRow::new();
         while !self.take("]") {
             row.push(self.number()?);
             let _ = self.take(",") || self.take(";");
@@ -253,7 +253,7 @@ impl Reader {
     }
 
     /// Entries such as `1:5 3..4:-1`, up to a semicolon.
-    fn sparse(&mut self, width: usize) -> Result<Row> {
+    fn sparse(&mut self, width: usize) -> Result<FileRow> {
         let mut row = vec![Rational::default(); width];
         while !self.take(";") {
             let word = self.next()?;
@@ -272,7 +272,7 @@ impl Reader {
         Ok(row)
     }
 
-    fn vector(&mut self, extra: isize) -> Result<Row> {
+    fn vector(&mut self, extra: isize) -> Result<FileRow> {
         if self.take("[") {
             let row = self.bracketed()?;
             return self.fit(row.len(), extra).map(|()| row);
@@ -290,8 +290,8 @@ impl Reader {
     }
 
     /// A matrix whose rows are `extra` entries longer than `amb_space`.
-    fn matrix(&mut self, extra: isize) -> Result<Rows> {
-        let (is_transposed, mut rows) = (self.take("transpose"), Rows::new());
+    fn matrix(&mut self, extra: isize) -> Result<FileRows> {
+        let (is_transposed, mut rows) = (self.take("transpose"), FileRows::new());
         if self.take("[") {
             while !self.take("]") {
                 ensure!(self.next()? == "[", Input, "expected a row in brackets");
@@ -332,7 +332,7 @@ impl Reader {
                 }
                 constraint(&text, variables).map(|(row, relation)| (row, relation.to_owned()))?
             } else {
-                let left: Row = (0..variables).map(|_| self.number()).collect::<Result<_>>()?;
+                let left: FileRow = (0..variables).map(|_| self.number()).collect::<Result<_>>()?;
                 let relation = self.next()?;
                 ([vec![-self.number()?], left].concat(), relation)
             };

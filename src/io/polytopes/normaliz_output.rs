@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::description::{Description, Rows, last_first, numbers};
+use super::description::{Description, FileRows, last_first, numbers};
 use super::recognise::{content_lines, words};
 use super::report::{Report, several};
 use crate::error::{Result, bail, ensure};
@@ -18,10 +18,10 @@ const NAMES: [&str; 5] = [
     "Hilbert basis elements",
 ];
 
-struct Block {
+struct OutputBlock {
     line: usize,
     name: String,
-    rows: Rows,
+    rows: FileRows,
 }
 
 /// The count and the name, if the line heads a block.
@@ -41,14 +41,14 @@ pub(super) fn is_output(text: &str) -> bool {
     })
 }
 
-fn blocks(text: &str, report: &Report) -> Result<Vec<Block>> {
+fn blocks(text: &str, report: &Report) -> Result<Vec<OutputBlock>> {
     let (mut lines, mut blocks) = (content_lines(text).peekable(), Vec::new());
     let is_row = |(_, line): &(usize, &str)| {
         !line.contains(|c: char| c.is_alphabetic() && c != 'e' || ":*".contains(c))
     };
     while let Some((line, text)) = lines.next() {
         let Some((count, name)) = heading(text) else { continue };
-        let mut rows = Rows::new();
+        let mut rows = FileRows::new();
         while let Some((number, row)) = lines.next_if(is_row) {
             report.budget.check_at(number, 256)?;
             rows.push(numbers(&words(row), number)?);
@@ -59,7 +59,7 @@ fn blocks(text: &str, report: &Report) -> Result<Vec<Block>> {
             Input,
             "line {line}: Normaliz announces {count} rows, but {found} follow"
         );
-        blocks.push(Block { line, name, rows });
+        blocks.push(OutputBlock { line, name, rows });
     }
     Ok(blocks)
 }
@@ -73,7 +73,7 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
         return Err(several(count, "outputs of Normaliz"));
     }
     let find = |name: &str| blocks.iter().find(|block| block.name == name);
-    for Block { line, name, .. } in blocks.iter().filter(|block| !block.rows.is_empty()) {
+    for OutputBlock { line, name, .. } in blocks.iter().filter(|block| !block.rows.is_empty()) {
         let is_direction =
             name == "extreme rays of recession cone" || name.ends_with("maximal subspace");
         ensure!(!is_direction, Input, "line {line}: the polyhedron is unbounded: it has {name}");
@@ -89,7 +89,7 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
         );
     }
     let scale = find("dehomogenization").or(find("grading"));
-    if let Some(Block { line, name, rows }) = scale {
+    if let Some(OutputBlock { line, name, rows }) = scale {
         ensure!(
             rows[0].iter().rev().enumerate().all(|(k, x)| *x == i64::from(k == 0))
                 && !text.contains("\nwith denominator"),

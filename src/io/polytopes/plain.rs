@@ -3,7 +3,9 @@
 use itertools::Itertools;
 
 use super::PolytopeFormat as Format;
-use super::description::{Description, Row, Rows, is_full_dimensional, last_first, negated};
+use super::description::{
+    Description, FileRow, FileRows, is_full_dimensional, last_first, negated,
+};
 use super::recognise::content_lines;
 use super::report::{Report, several};
 use super::sized::has_unit_normals;
@@ -48,7 +50,7 @@ pub(super) fn names_points(line: &str) -> bool {
     line.split_whitespace().any(|word| is_among(word, POINT_ROWS))
 }
 
-fn read_sheet(text: &mut Text, report: &mut Report) -> Result<(Sheet, Rows)> {
+fn read_sheet(text: &mut Text, report: &mut Report) -> Result<(Sheet, FileRows)> {
     let sheet = Sheet::read(text, &COORDINATES, report.budget)
         .map_err(|error| explained(error, &text.content))?;
     let count = sheet.lines.len();
@@ -57,7 +59,7 @@ fn read_sheet(text: &mut Text, report: &mut Report) -> Result<(Sheet, Rows)> {
         return Err(explained(Error::Input("there are no rows of numbers".into()), &text.content));
     }
     sheet.notes.iter().for_each(|note| report.guess(note));
-    let rows: Rows = (0..count)
+    let rows: FileRows = (0..count)
         .map(|row| report.budget.check().and_then(|()| sheet.row(row)))
         .collect::<Result<_>>()?;
     if let Some(name) = sheet.names.iter().find(|name| is_among(name, OTHER_ROWS)) {
@@ -99,7 +101,7 @@ fn check_column(
     name: &str,
     column: &Column,
     sheet: &Sheet,
-    rows: &Rows,
+    rows: &FileRows,
     report: &mut Report,
 ) -> Result<()> {
     let is_named = !name.starts_with("column_");
@@ -151,7 +153,7 @@ fn check_column(
 }
 
 /// Fails if the values of a column divide the rows into several polytopes.
-fn check_groups(name: &str, shown: &str, column: &Column, rows: &Rows) -> Result<()> {
+fn check_groups(name: &str, shown: &str, column: &Column, rows: &FileRows) -> Result<()> {
     // A spreadsheet may name a group only in its first row.
     let mut label = String::new();
     let labels = column.texts().map(|cell| {
@@ -173,7 +175,7 @@ fn check_groups(name: &str, shown: &str, column: &Column, rows: &Rows) -> Result
 }
 
 /// Fails if brackets, empty lines or comments divide the rows into several polytopes.
-fn check_blocks(sheet: &Sheet, rows: &Rows, report: &mut Report) -> Result<()> {
+fn check_blocks(sheet: &Sheet, rows: &FileRows, report: &mut Report) -> Result<()> {
     let mut gaps = 0;
     let lists = (0..rows.len()).map(|row| {
         gaps += usize::from(row > 0 && sheet.lines[row] > sheet.lines[row - 1] + 1);
@@ -214,8 +216,8 @@ fn prose<'a>(text: &'a str, sheet: &Sheet) -> Vec<&'a str> {
 /// The same rows as inequalities, in each usual order and sign, if that gives a polytope.
 ///
 /// scipy's order comes last, and is returned as `true`.
-fn as_inequalities(rows: &Rows, report: &Report) -> Result<Option<(Polytope, bool)>> {
-    let orders: [fn(&Row) -> Row; 3] =
+fn as_inequalities(rows: &FileRows, report: &Report) -> Result<Option<(Polytope, bool)>> {
+    let orders: [fn(&FileRow) -> FileRow; 3] =
         [Vec::clone, |row| last_first(row.clone()), |row| last_first(negated(row))];
     for (index, order) in orders.into_iter().enumerate() {
         let description = Description::of_inequalities(rows.iter().map(order).collect());
@@ -227,7 +229,7 @@ fn as_inequalities(rows: &Rows, report: &Report) -> Result<Option<(Polytope, boo
 }
 
 /// Fails if the rows may well be something other than points, and notes a lesser doubt.
-fn check_meaning(text: &str, sheet: &Sheet, rows: &Rows, report: &mut Report) -> Result<()> {
+fn check_meaning(text: &str, sheet: &Sheet, rows: &FileRows, report: &mut Report) -> Result<()> {
     let ambiguous = |other: &str| {
         Err(Error::Input(format!(
             "this bare matrix is ambiguous: its rows may be vertices, or {other}. {OTHER_MEANINGS}"

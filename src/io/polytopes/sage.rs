@@ -1,6 +1,6 @@
 //! What Sage prints for `Vrepresentation()`, `Hrepresentation()` and a lattice polytope's vertices.
 
-use super::description::{Description, Row, with_first};
+use super::description::{Description, FileRow, with_first};
 use super::recognise::content_lines;
 use super::report::{Report, several};
 use crate::error::{Result, bail, ensure, quoted};
@@ -42,7 +42,7 @@ fn read_item<'a>(text: &'a str, to: &mut Description) -> Result<&'a str> {
     else {
         bail!(Input, "{} is no vertex, inequality or equation as Sage prints them", quoted(text));
     };
-    let vector: Row = parse_list(vector)?;
+    let vector: FileRow = parse_list(vector)?;
     if !item.starts_with("An ") {
         to.points.push(with_first((!item.contains("direction")).into(), vector));
         return Ok(rest);

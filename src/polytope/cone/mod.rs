@@ -5,7 +5,7 @@ mod graph;
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::exact::Integer;
-use crate::exact::linear::{Rows, dot, identity, mix, negated, primitive};
+use crate::exact::linear::{IntegerRows, dot, identity, mix, negated, primitive};
 
 /// The most vertices, facets or input rows of a polytope, also midway through a conversion.
 pub(crate) const MAX_FACES: usize = 50_000;
@@ -72,7 +72,7 @@ pub(super) struct Ray {
 
 /// The cone {x : row · x ≥ 0 for every row}, as the sum of a linear space and extreme rays.
 pub(super) struct Cone {
-    pub(super) lines: Rows,
+    pub(super) lines: IntegerRows,
     pub(super) rays: Vec<Ray>,
 }
 

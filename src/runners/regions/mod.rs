@@ -18,14 +18,14 @@ mod track;
 
 pub(crate) use chain::Verdict;
 use region::Region;
-use search::Search;
+use search::RegionSearch;
 #[cfg(feature = "frame")]
 pub(crate) use split::split_box;
 pub(crate) use track::{Outline, Record, Track};
 
 use crate::budget::Budget;
 use crate::certificate::{MAX_NODES, Subtraction};
-pub(crate) use crate::covering::MAX_REGION_RUNNERS as MAX_RUNNERS;
+use crate::covering::MAX_REGION_RUNNERS;
 use crate::covering::rounds::{Tree, explore};
 use crate::cpu::Instructions;
 use crate::error::{Result, ensure};
@@ -49,8 +49,8 @@ fn dispatch<T: Task>(track: &Track, gap: &Rational, task: T) -> T::Output {
         (..=16, true, _) => task.run::<i32, 16>(track),
         (..=16, _, true) => task.run::<i64, 16>(track),
         (..=16, ..) => task.run::<Integer, 16>(track),
-        (_, _, true) => task.run::<i64, MAX_RUNNERS>(track),
-        _ => task.run::<Integer, MAX_RUNNERS>(track),
+        (_, _, true) => task.run::<i64, MAX_REGION_RUNNERS>(track),
+        _ => task.run::<Integer, MAX_REGION_RUNNERS>(track),
     }
 }
 
@@ -83,7 +83,7 @@ impl Task for Minimise<'_> {
 
     fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
         let Self(best, Goal { piece, enough, budget }, instructions) = self;
-        let search = Search::<W, N>::new(track, enough, instructions);
+        let search = RegionSearch::<W, N>::new(track, enough, instructions);
         let open = explore(&search, start(track, piece, &best.gap), best, budget)?;
         Ok((best.gap <= *enough || !search.is_settled(best)).then_some(open.is_empty()))
     }
@@ -112,7 +112,7 @@ pub(super) fn covering_tree(
 
         fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
             let Self(gap, budget) = self;
-            let search = Search::<W, N>::new(track, gap, Instructions::chosen());
+            let search = RegionSearch::<W, N>::new(track, gap, Instructions::chosen());
             let (mut stack, mut best, mut log) =
                 (start(track, None, gap), Record::guess(gap.clone()), Vec::with_capacity(32));
             while !stack.is_empty() {

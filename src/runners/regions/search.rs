@@ -7,7 +7,7 @@ use super::floats::Floats;
 use super::guide::{Guide, View};
 use super::region::{Region, Scale, lane, rescale};
 use super::scout::Scout;
-use super::simd::{Job, Plain, Scan, lanes};
+use super::simd::{Plain, Scan, SimdJob, lanes};
 use super::track::{Record, Track};
 use crate::budget::Budget;
 use crate::certificate::Subtraction;
@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::exact::{Rational, Word};
 use crate::runners::mu_of;
 
-pub(super) struct Search<'a, W, const N: usize> {
+pub(super) struct RegionSearch<'a, W, const N: usize> {
     track: &'a Track,
     /// Stop once a record is at or below this.
     enough: &'a Rational,
@@ -34,7 +34,7 @@ struct Cut<W> {
     limit: W,
 }
 
-impl<'a, W: Word, const N: usize> Search<'a, W, N> {
+impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
     pub(super) fn new(track: &'a Track, enough: &'a Rational, instructions: Instructions) -> Self {
         // A node scans up to Σv arcs, so large speeds and wide words get fewer nodes a turn.
         let work = track.speeds.iter().sum::<i64>() as u64 + if W::BITS > 64 { 10_000 } else { 0 };
@@ -176,14 +176,14 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
 }
 
 struct Turn<'a, W, const N: usize> {
-    search: &'a Search<'a, W, N>,
+    search: &'a RegionSearch<'a, W, N>,
     stack: &'a mut Vec<Region<W, N>>,
     best: &'a mut Record,
     log: Option<&'a mut Vec<Subtraction>>,
     budget: &'a Budget,
 }
 
-impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
+impl<W: Word, const N: usize> SimdJob for Turn<'_, W, N> {
     type Output = u64;
 
     const LANES: usize = N;
@@ -246,7 +246,7 @@ impl<W: Word, const N: usize> Job for Turn<'_, W, N> {
     }
 }
 
-impl<W: Word, const N: usize> Tree for Search<'_, W, N> {
+impl<W: Word, const N: usize> Tree for RegionSearch<'_, W, N> {
     type Node = Region<W, N>;
     type Best = Record;
 

@@ -270,7 +270,7 @@ impl<const N: usize> Probe<N> {
 impl Instructions {
     /// Runs the job, compiled for this instruction set.
     #[inline]
-    pub(super) fn run<J: Job>(self, job: J) -> J::Output {
+    pub(super) fn run<J: SimdJob>(self, job: J) -> J::Output {
         match self {
             Self::Portable => with_lanes(job, Plain),
             // SAFETY: only `available` makes the proof, after detecting these features.
@@ -284,14 +284,14 @@ impl Instructions {
 }
 
 /// Work to compile once for each instruction set. `run` must be `#[inline(always)]`.
-pub(super) trait Job {
+pub(super) trait SimdJob {
     type Output;
     const LANES: usize;
     fn run<S: Scan, F: Floats>(self, scan: S, proof: F::Proof) -> Self::Output;
 }
 
 #[inline(always)]
-fn with_lanes<J: Job, S: Scan>(job: J, scan: S) -> J::Output {
+fn with_lanes<J: SimdJob, S: Scan>(job: J, scan: S) -> J::Output {
     let (four, eight, sixteen) = scan.zeros();
     match J::LANES {
         4 => job.run::<S, S::F4>(scan, four.proof()),
@@ -303,12 +303,12 @@ fn with_lanes<J: Job, S: Scan>(job: J, scan: S) -> J::Output {
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn run_avx2<J: Job>(job: J, proof: Avx2) -> J::Output {
+fn run_avx2<J: SimdJob>(job: J, proof: Avx2) -> J::Output {
     with_lanes(job, proof)
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512vl,avx512dq,avx512bw")]
-fn run_avx512<J: Job>(job: J, proof: Avx512) -> J::Output {
+fn run_avx512<J: SimdJob>(job: J, proof: Avx512) -> J::Output {
     with_lanes(job, proof)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Instructions, Outline, Record, Region, Search, Task, Track, dispatch, start};
+use super::{Instructions, Outline, Record, Region, RegionSearch, Task, Track, dispatch, start};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Word;
@@ -33,7 +33,8 @@ pub(crate) fn split_box(
         fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
             let (Self(best, count, budget), d, gap) =
                 (&self, track.speeds.len(), self.0.gap.clone());
-            let search = Search::<W, N>::new(track, &gap, Instructions::chosen()).one_node_a_turn();
+            let search =
+                RegionSearch::<W, N>::new(track, &gap, Instructions::chosen()).one_node_a_turn();
             let (mut record, mut pieces) = ((*best).clone(), BTreeMap::new());
             let mut fresh = start::<W, N>(track, None, &gap);
             for number in 0.. {

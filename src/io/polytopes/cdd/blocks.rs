@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::error::{Result, bail, ensure};
 use crate::exact::Rational;
-use crate::io::polytopes::description::Rows;
+use crate::io::polytopes::description::FileRows;
 use crate::io::polytopes::recognise::words;
 use crate::io::polytopes::report::Report;
 use crate::io::text::lines;
@@ -14,18 +14,18 @@ use crate::polytope::MAX_FACES;
 /// lrs writes this when it does not know the number of rows beforehand.
 const UNKNOWN_COUNT: &str = "*****";
 
-pub(super) struct Line<'a> {
+pub(super) struct CddLine<'a> {
     pub(super) number: usize,
     pub(super) text: &'a str,
     /// Up to any comment.
     pub(super) words: Vec<&'a str>,
 }
 
-pub(super) struct Block<'a> {
+pub(super) struct CddBlock<'a> {
     /// The lines since the block before.
-    pub(super) head: Vec<Line<'a>>,
+    pub(super) head: Vec<CddLine<'a>>,
     pub(super) begin: usize,
-    pub(super) body: Vec<Line<'a>>,
+    pub(super) body: Vec<CddLine<'a>>,
 }
 
 fn is_type(word: &str) -> bool {
@@ -66,12 +66,12 @@ pub(in super::super) fn is_cdd(text: &str) -> bool {
 pub(super) fn split<'a>(
     text: &'a str,
     report: &mut Report,
-) -> Result<(Vec<Block<'a>>, Vec<Line<'a>>)> {
-    let (mut blocks, mut outside, mut open) = (Vec::new(), Vec::new(), None::<Block>);
+) -> Result<(Vec<CddBlock<'a>>, Vec<CddLine<'a>>)> {
+    let (mut blocks, mut outside, mut open) = (Vec::new(), Vec::new(), None::<CddBlock>);
     for (number, text) in lines(text).filter(|(_, text)| !text.trim().is_empty()) {
         report.budget.check_at(number, 1024)?;
         let (mut words, text) = (code(text), text.trim());
-        let line = |words: Vec<&'a str>| Line { number, text, words };
+        let line = |words: Vec<&'a str>| CddLine { number, text, words };
         if let Some(k) = find_begin(&words) {
             if let Some(mut abandoned) = open.take() {
                 // When its numbers overflow, lrs prints its banner and starts again.
@@ -86,8 +86,11 @@ pub(super) fn split<'a>(
             let after = words.split_off(k + 1);
             words.pop();
             outside.push(line(std::mem::replace(&mut words, after)));
-            open =
-                Some(Block { head: std::mem::take(&mut outside), begin: number, body: Vec::new() });
+            open = Some(CddBlock {
+                head: std::mem::take(&mut outside),
+                begin: number,
+                body: Vec::new(),
+            });
         }
         let Some(block) = &mut open else {
             outside.push(line(words));
@@ -108,7 +111,7 @@ pub(super) fn split<'a>(
     Ok((blocks, outside))
 }
 
-impl Block<'_> {
+impl CddBlock<'_> {
     /// cdd also prints incidences and adjacencies as blocks, under names such as `ecd_file:`.
     pub(super) fn is_matrix(&self) -> bool {
         let names = ["ecd_file:", "ead_file:", "icd_file:", "iad_file:"];
@@ -116,8 +119,8 @@ impl Block<'_> {
     }
 
     /// The matrix, and whether lrs has printed it as it went.
-    pub(super) fn rows(&self, report: &mut Report) -> Result<(Rows, bool)> {
-        let is_remark = |line: &&Line| {
+    pub(super) fn rows(&self, report: &mut Report) -> Result<(FileRows, bool)> {
+        let is_remark = |line: &&CddLine| {
             ["V#", "F#", "slack ineq:"].iter().any(|mark| line.text.starts_with(mark))
         };
         for line in self.body.iter().filter(is_remark) {
@@ -153,7 +156,7 @@ impl Block<'_> {
             "line {size_line}: {most} rows are past the limit of {MAX_FACES}"
         );
 
-        let mut rows = Rows::new();
+        let mut rows = FileRows::new();
         for row in entries.chunks(width) {
             report.budget.check()?;
             let number = |(line, word): &(usize, &str)| {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::blocks::Line;
+use super::blocks::CddLine;
 use crate::error::{Result, bail, ensure, quoted};
 use crate::exact::Rational;
 use crate::io::polytopes::report::Report;
@@ -55,7 +55,7 @@ fn is_harmless(word: &str) -> bool {
 }
 
 impl Keywords {
-    pub(super) fn read(head: &[Line], tail: &[Line], report: &mut Report) -> Result<Self> {
+    pub(super) fn read(head: &[CddLine], tail: &[CddLine], report: &mut Report) -> Result<Self> {
         let mut this = Self::default();
         this.scan(head, false, report)?;
         this.scan(tail, true, report)?;
@@ -63,11 +63,11 @@ impl Keywords {
     }
 
     /// Free text may stand above `begin`. After `end`, each line must be an option.
-    fn scan(&mut self, lines: &[Line], is_strict: bool, report: &mut Report) -> Result<()> {
+    fn scan(&mut self, lines: &[CddLine], is_strict: bool, report: &mut Report) -> Result<()> {
         // The words that the last keyword has taken, and whether lines of numbers may follow.
         let (mut taken, mut takes_numbers) = (0, false);
         for (index, line) in lines.iter().enumerate() {
-            let Line { number, words, text } = line;
+            let CddLine { number, words, text } = line;
             takes_numbers |= words.is_empty() && text.contains("found:");
             let mut is_prose = false;
             for (k, word) in words.iter().enumerate() {

@@ -12,7 +12,7 @@ use super::report::{Report, several};
 use crate::error::{Result, bail, ensure, quoted};
 use crate::polytope::Polytope;
 pub(super) use blocks::is_cdd;
-use blocks::{Block, Line};
+use blocks::{CddBlock, CddLine};
 use keywords::Keywords;
 
 /// What lrs says, in a comment, when its list is not the whole polytope.
@@ -29,7 +29,7 @@ const INCOMPLETE: [&str; 8] = [
 
 pub(super) fn read(text: &str, file_name: &str, report: &mut Report) -> Result<Polytope> {
     let (blocks, tail) = blocks::split(text, report)?;
-    let matrices = blocks.iter().positions(Block::is_matrix).collect_vec();
+    let matrices = blocks.iter().positions(CddBlock::is_matrix).collect_vec();
     for block in blocks.iter().filter(|block| !block.is_matrix()) {
         report.skip_line(block.begin, "lists of incidences");
     }
@@ -53,8 +53,8 @@ pub(super) fn read(text: &str, file_name: &str, report: &mut Report) -> Result<P
 
 /// The polytope, and whether it was given by points.
 fn read_block(
-    block: &Block,
-    tail: &[Line],
+    block: &CddBlock,
+    tail: &[CddLine],
     file_name: &str,
     report: &mut Report,
 ) -> Result<(Polytope, bool)> {
@@ -123,8 +123,8 @@ fn read_block(
     Ok((polytope, true))
 }
 
-fn check_complete<'a>(comments: impl Iterator<Item = &'a Line<'a>>, rows: usize) -> Result<()> {
-    for Line { number, text, .. } in comments {
+fn check_complete<'a>(comments: impl Iterator<Item = &'a CddLine<'a>>, rows: usize) -> Result<()> {
+    for CddLine { number, text, .. } in comments {
         ensure!(
             !INCOMPLETE.iter().any(|mark| text.contains(mark)),
             Input,

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure, quoted};
 use crate::io::cells::before_comment;
-use crate::io::polytopes::description::{Rows, numbers};
+use crate::io::polytopes::description::{FileRows, numbers};
 use crate::io::polytopes::recognise::{content_lines, words};
 use crate::polytope::MAX_FACES;
 
@@ -45,14 +45,14 @@ impl Line<'_> {
 }
 
 /// A size line, and the lines of numbers below it.
-pub(super) struct Matrix<'a> {
+pub(super) struct SizedMatrix<'a> {
     pub(super) size: &'a Line<'a>,
     pub(super) count: usize,
     pub(super) width: usize,
     pub(super) body: &'a [Line<'a>],
 }
 
-impl<'a> Matrix<'a> {
+impl<'a> SizedMatrix<'a> {
     /// Takes `count` rows from the lines. A row may run over several.
     pub(super) fn take(
         size: &'a Line<'a>,
@@ -95,7 +95,7 @@ impl<'a> Matrix<'a> {
         self.body.len() == self.count
     }
 
-    pub(super) fn rows(&self, budget: &Budget) -> Result<Rows> {
+    pub(super) fn rows(&self, budget: &Budget) -> Result<FileRows> {
         let (most, line) = (self.count.max(self.width), self.size.number);
         ensure!(
             most <= MAX_FACES,
@@ -103,7 +103,7 @@ impl<'a> Matrix<'a> {
             "line {line}: {most} rows are past the limit of {MAX_FACES}"
         );
         let row = |line: &Line| budget.check().and_then(|()| numbers(&line.entries, line.number));
-        let entries: Rows = self.body.iter().map(row).collect::<Result<_>>()?;
+        let entries: FileRows = self.body.iter().map(row).collect::<Result<_>>()?;
         Ok(entries.concat().chunks(self.width).map(<[_]>::to_vec).collect_vec())
     }
 }
@@ -111,7 +111,7 @@ impl<'a> Matrix<'a> {
 /// The matrices of PALP or LattE, and the lines of text between them.
 #[derive(Default)]
 pub(super) struct Matrices<'a> {
-    pub(super) matrices: Vec<Matrix<'a>>,
+    pub(super) matrices: Vec<SizedMatrix<'a>>,
     pub(super) texts: Vec<&'a Line<'a>>,
     /// What is wrong with the line at which the reading stopped.
     pub(super) fault: Option<crate::Error>,
@@ -127,9 +127,12 @@ impl<'a> Matrices<'a> {
                 continue;
             }
             let matrix = match line.sizes() {
-                Some([count, width]) => {
-                    Matrix::take(line, count, width + usize::from(line.has_constants()), &mut lines)
-                }
+                Some([count, width]) => SizedMatrix::take(
+                    line,
+                    count,
+                    width + usize::from(line.has_constants()),
+                    &mut lines,
+                ),
                 None => Err(crate::Error::Input(format!(
                     "line {}: expected the numbers of rows and of columns of a matrix{}",
                     line.number,

@@ -8,7 +8,7 @@ mod matrix;
 use itertools::Itertools;
 
 use super::PolytopeFormat as Format;
-use super::description::{Description, Rows, last_first, negated};
+use super::description::{Description, FileRows, last_first, negated};
 use super::report::{Report, several};
 use crate::error::{Error, Result, bail, ensure, quoted};
 use crate::exact::Rational;
@@ -16,7 +16,7 @@ use crate::exact::linear::transpose;
 use crate::io::cells::comment;
 use crate::io::layout::names_columns;
 use crate::polytope::Polytope;
-use matrix::{Line, Matrices, Matrix, lines};
+use matrix::{Line, Matrices, SizedMatrix, lines};
 
 /// How PALP and the Kreuzer–Skarke lists go on after the size.
 const PALP_LABELS: [&str; 7] = [
@@ -74,7 +74,7 @@ pub(super) fn may_have_size(text: &str) -> bool {
 }
 
 /// The rows of a matrix, as a format understands them.
-fn meaning(format: Format, rows: Rows) -> Description {
+fn meaning(format: Format, rows: FileRows) -> Description {
     match format {
         Format::Latte => Description::of_inequalities(rows),
         Format::LatteVertices => Description { points: rows, ..Description::default() },
@@ -145,8 +145,11 @@ pub(super) fn read(text: &str, format: Format, report: &mut Report) -> Result<Po
 }
 
 /// PALP can print several matrices about one polytope. The vertices of P then stand once.
-fn vertices_of_one<'a>(matrices: &'a [Matrix<'a>], report: &mut Report) -> Result<&'a Matrix<'a>> {
-    let is_vertices = |matrix: &&Matrix| matrix.size.label == "Vertices of P";
+fn vertices_of_one<'a>(
+    matrices: &'a [SizedMatrix<'a>],
+    report: &mut Report,
+) -> Result<&'a SizedMatrix<'a>> {
+    let is_vertices = |matrix: &&SizedMatrix| matrix.size.label == "Vertices of P";
     let is_about_one = matrices
         .iter()
         .all(|matrix| is_from_palp(matrix.size) && !matrix.size.label.starts_with("M:"))
@@ -187,7 +190,7 @@ fn add_latte_option(keyword: &str, line: &Line, to: &mut Description) -> Result<
 }
 
 /// The dimension and the number of points, on one line or two, then the points.
-fn qhull_matrix<'a>(lines: &'a [Line<'a>]) -> Result<Matrix<'a>> {
+fn qhull_matrix<'a>(lines: &'a [Line<'a>]) -> Result<SizedMatrix<'a>> {
     let (size, count, width, mut rest) = match lines {
         [size, rest @ ..] if let Some([width, count]) = size.sizes() => (size, count, width, rest),
         [first, size, rest @ ..]
@@ -197,7 +200,7 @@ fn qhull_matrix<'a>(lines: &'a [Line<'a>]) -> Result<Matrix<'a>> {
         }
         _ => bail!(Input, "qhull's points come below their dimension and their number"),
     };
-    let matrix = Matrix::take(size, count, width, &mut rest)?;
+    let matrix = SizedMatrix::take(size, count, width, &mut rest)?;
     match rest.first() {
         None => Ok(matrix),
         Some(line) if qhull_matrix_follows(rest) => Err(several(
@@ -244,7 +247,7 @@ fn explanation(format: Format) -> &'static str {
 }
 
 /// The format that the name of the file speaks for.
-fn hinted(file_name: &str, rows: &Rows) -> Option<Format> {
+fn hinted(file_name: &str, rows: &FileRows) -> Option<Format> {
     let parts = file_name.split('.').skip(1).collect_vec();
     let has = |endings: &[&str]| parts.iter().any(|part| endings.contains(part));
     let is_homogeneous = rows.iter().all(|row| row[0] == 1);
@@ -264,7 +267,7 @@ pub(super) fn guess(text: &str, file_name: &str, report: &mut Report) -> Result<
     let could_be_table =
         lines.iter().map(|line| line.entries.len()).filter(|count| *count > 0).all_equal();
     let Matrices { matrices, texts, fault } = Matrices::of(lines);
-    let is_plausible = |matrix: &Matrix| !could_be_table || matrix.count > matrix.width;
+    let is_plausible = |matrix: &SizedMatrix| !could_be_table || matrix.count > matrix.width;
     let whole =
         matrices.iter().take_while(|matrix| matrix.is_regular() && is_plausible(matrix)).count();
     // A size line after a whole matrix starts another, even if that one is cut short.
