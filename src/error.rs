@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::exact::Rational;
+use crate::arithmetic::Rational;
 
 /// A result whose error is covrad's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -30,6 +30,8 @@
 //! these pages call "the paper".
 
 // Each module uses only those listed before it.
+mod arithmetic;
+
 mod error;
 
 mod budget;

@@ -219,8 +219,8 @@ tiered!(Sub, sub, checked_sub);
 tiered!(Mul, mul, checked_mul, |a, b| Some(i128::from(a) * i128::from(b)));
 tiered!(Div, div, checked_div, i64::checked_div);
 tiered!(Rem, rem, checked_rem, i64::checked_rem);
-super::number_traits!(Integer);
-super::operator_forms!(Integer, Rem, rem, RemAssign, rem_assign);
+super::operators::number_traits!(Integer);
+super::operators::operator_forms!(Integer, Rem, rem, RemAssign, rem_assign);
 
 impl Ord for Integer {
     #[inline]

@@ -1,0 +1,10 @@
+//! Integers and fractions. Nothing here can fail with an error, so the error type may hold them.
+
+mod integer;
+mod operators;
+mod rational;
+mod word;
+
+pub use integer::Integer;
+pub use rational::{Rational, frac};
+pub(crate) use word::{Word, gcd};
