@@ -93,7 +93,7 @@ pub use table::{Measure, Table, TableFormat};
 // A notebook can keep a variable only if it can name its type.
 #[cfg(feature = "frame")]
 pub use polars;
-pub use {itertools, num_bigint, num_rational};
+pub use {itertools, num_bigint, num_integer, num_rational, num_traits};
 
 /// Everything that a notebook needs: `use covrad::prelude::*;`.
 pub mod prelude {

@@ -173,7 +173,7 @@ impl Integer {
         }
     }
 
-    fn big(&self) -> Cow<'_, BigInt> {
+    pub(super) fn big(&self) -> Cow<'_, BigInt> {
         match &self.0 {
             Small(small) => Cow::Owned(BigInt::from(*small)),
             Big(big) => Cow::Borrowed(big),
@@ -220,7 +220,6 @@ tiered!(Mul, mul, checked_mul, |a, b| Some(i128::from(a) * i128::from(b)));
 tiered!(Div, div, checked_div, i64::checked_div);
 tiered!(Rem, rem, checked_rem, i64::checked_rem);
 super::operators::number_traits!(Integer);
-super::operators::operator_forms!(Integer, Rem, rem, RemAssign, rem_assign);
 
 impl Ord for Integer {
     #[inline]

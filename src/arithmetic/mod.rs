@@ -1,5 +1,6 @@
 //! Integers and fractions. Nothing here can fail with an error, so the error type may hold them.
 
+mod generic;
 mod integer;
 mod operators;
 mod rational;

@@ -74,6 +74,7 @@ macro_rules! number_traits {
         super::operators::operator_forms!($t, Sub, sub, SubAssign, sub_assign);
         super::operators::operator_forms!($t, Mul, mul, MulAssign, mul_assign);
         super::operators::operator_forms!($t, Div, div, DivAssign, div_assign);
+        super::operators::operator_forms!($t, Rem, rem, RemAssign, rem_assign);
         impl std::ops::Neg for $t {
             type Output = $t;
             #[inline]
@@ -97,6 +98,16 @@ macro_rules! number_traits {
         impl<'a> std::iter::Sum<&'a $t> for $t {
             fn sum<I: Iterator<Item = &'a $t>>(terms: I) -> $t {
                 terms.fold(<$t>::from(0), |sum, term| sum + term)
+            }
+        }
+        impl std::iter::Product for $t {
+            fn product<I: Iterator<Item = $t>>(factors: I) -> $t {
+                factors.fold(<$t>::from(1), |product, factor| product * factor)
+            }
+        }
+        impl<'a> std::iter::Product<&'a $t> for $t {
+            fn product<I: Iterator<Item = &'a $t>>(factors: I) -> $t {
+                factors.fold(<$t>::from(1), |product, factor| product * factor)
             }
         }
         impl PartialOrd for $t {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::ops::{Add, Div, Mul, Sub};
+use std::ops::{Add, Div, Mul, Rem, Sub};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -125,6 +125,14 @@ impl Div<&Rational> for &Rational {
     type Output = Rational;
     fn div(self, other: &Rational) -> Rational {
         frac(&self.numer * &other.denom, &self.denom * &other.numer)
+    }
+}
+
+/// What is left after the quotient is truncated, as for integers.
+impl Rem<&Rational> for &Rational {
+    type Output = Rational;
+    fn rem(self, other: &Rational) -> Rational {
+        frac(&self.numer * &other.denom % (&other.numer * &self.denom), &self.denom * &other.denom)
     }
 }
 
