@@ -150,6 +150,7 @@ impl Track {
         fine: i64,
         budget: &Budget,
     ) -> Result<Verdict> {
+        // Three more bits hold the sums of a time, an end and a period.
         match self.ratio_bits.max(self.bits(gap) + u64::from(fine.ilog2()) + 3) {
             0..=63 => self.walk::<i64>(gap, offsets, fine, budget),
             64..=127 => self.walk::<i128>(gap, offsets, fine, budget),

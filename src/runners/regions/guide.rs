@@ -12,7 +12,7 @@ use super::simd::{ArcEnds, CHUNK, Moments, Probe, Scan, lanes, row_by_row};
 use super::track::Track;
 use crate::exact::{Rational, Word};
 
-/// The whole circle, in the wrapping 32-bit arithmetic of the scan.
+/// 2³²: the whole circle, in the wrapping 32-bit arithmetic of the scan.
 const TURN: f32 = 4_294_967_296.0;
 
 /// The speeds and γ in the forms that the guide computes with.
@@ -49,7 +49,7 @@ impl<F: Floats, const N: usize> View<F, N> {
     }
 }
 
-/// Adding this to |x| < 2²² rounds it to an integer, which then stands in the low bits.
+/// 1.5 · 2²³. Adding this to |x| < 2²² rounds it to an integer, which then stands in the low bits.
 pub(super) const ROUNDER: f32 = 12_582_912.0;
 
 #[inline(always)]
@@ -82,6 +82,8 @@ impl<const N: usize> Guide<N> {
         self.unit = (1.0 / (track.lcm.to_f64() * gap.denom().to_f64())) as f32;
         self.gap = gap.to_f64() as f32;
         if self.gap < self.lowest_gap {
+            // Listing is slow, and γ falls in many small steps. So the list also serves a body that is
+            // 30% larger. A wider margin means fewer listings, but more ends in every scan.
             self.lowest_gap = (self.gap - (0.5 - self.gap) * 0.3).max(0.0);
             self.list_ends(track, scan);
         }
@@ -93,6 +95,7 @@ impl<const N: usize> Guide<N> {
         let d = if N == 4 { 4 } else { track.speeds.len().min(N) };
         let turns = |x: f32| (x * TURN) as i64 as u32;
         self.ends.clear();
+        // Eight chunks hold the ends of most quadruples, so these allocate once.
         self.ends.reserve(8);
         let mut count = 0;
         for i in 0..d {
@@ -101,6 +104,7 @@ impl<const N: usize> Guide<N> {
             for j in 0..d {
                 let latest = self.gap * self.periods[i] + track.box_reach_roughly(i, j);
                 let earliest = self.lowest_gap * self.periods[i] - track.box_reach_roughly(j, i);
+                // The margin of 0.01 lap at each end is about the rounding of a float at the largest speeds.
                 lead[j] = turns(latest * self.rates[j] - self.lowest_gap + 0.01);
                 room[j] = (((latest - earliest) * self.rates[j] + 1.02 - 2.0 * self.lowest_gap)
                     * TURN) as u32;
@@ -157,6 +161,7 @@ impl<const N: usize> Guide<N> {
         let x = F::load(proof, &across).sub(down).mul(F::splat(proof, 0.5 / d as f32));
 
         // A lonely window opens at the end of an arc: runner i's come at (k + γ)/vᵢ + xᵢ.
+        // A float has too few bits for a 32-bit time, so it is converted in two halves of 16.
         let scaled = x
             .add(F::load(proof, &self.periods).mul(F::splat(proof, self.gap)))
             .mul(F::splat(proof, 65536.0));
@@ -177,6 +182,7 @@ impl<const N: usize> Guide<N> {
             scan.lonely_ends(ends, &probe, d, &mut view.moments);
         }
 
+        // The floor of 10⁻¹² only keeps a region with no width from dividing by zero.
         let centre = x.array::<N>();
         for i in 0..d {
             view.weight[i] = live.div(

@@ -4,6 +4,29 @@
 //! xᵢ − xⱼ ≤ (kⱼ + 1 − γ)/vⱼ − (kᵢ + γ)/vᵢ for all i and j. These sets are the lattice translates of
 //! (1 − 2γ)Z_v. The engine subtracts them from a fundamental box, and lowers γ whenever it meets a
 //! point that none of them holds. When nothing is left, γ is the gap.
+//!
+//! # Words
+//!
+//! | Word | Meaning | File |
+//! |---|---|---|
+//! | arc | A stretch of time in which one runner is within γ of the spectator | |
+//! | lap | Which time round the circle a runner is on. One lap for each runner names a translate | |
+//! | track | All that follows from the speeds alone: their order, the unit of length, and the box | `track.rs` |
+//! | box | A region that holds every start, up to the symmetries of the problem | `track.rs` |
+//! | region | Offsets that satisfy bounds on each xᵢ − xⱼ. The *reach* from i to j is that bound | `region.rs` |
+//! | cut | One such bound, from a facet of a translate, that splits a region | `search.rs` |
+//! | guide | Floats that propose the translate to subtract from a region | `guide.rs` |
+//! | scan | The guide's search, among the ends of arcs, for moments at which all are lonely | `simd.rs` |
+//! | chain | Arcs that overlap one after another, once round the circle, so that no moment is lonely | `chain.rs` |
+//! | link | The condition on two offsets under which one arc of a chain overlaps the next | `chain.rs` |
+//! | scout | Floats that propose a chain, where the guide finds no translate | `scout.rs` |
+//! | record | The least γ so far, with offsets that attain it. Each comes from a chain | `track.rs` |
+//! | outline | A region as a sweep stores it | `track.rs`, `split.rs` |
+//! | word, lane | The integer type of a region's entries, and one runner's place in a vector register | `simd.rs` |
+//!
+//! A node asks the guide for a translate, and subtracts it exactly. Failing that, it asks the scout
+//! for a chain, and computes that chain's γ exactly. If both fail, `Track::examine` settles the
+//! region's centre in integers. So the floats, and the constants that tune them, can only cost time.
 
 mod chain;
 mod floats;
@@ -41,6 +64,7 @@ trait Task {
 fn dispatch<T: Task>(track: &Track, gap: &Rational, task: T) -> T::Output {
     let d = track.speeds.len();
     let bits = track.bits(gap);
+    // A row is the least number of lanes that holds d. Four lanes of 64 bits fill one register.
     match (d, bits <= <i32 as Word>::BITS, bits <= <i64 as Word>::BITS) {
         (4, _, true) => task.run::<i64, 4>(track),
         (..=8, true, _) => task.run::<i32, 8>(track),
@@ -60,6 +84,7 @@ fn start<W: Word, const N: usize>(
     piece: Option<&Outline>,
     gap: &Rational,
 ) -> Vec<Region<W, N>> {
+    // Room for the depth that four runners reach, whose whole tree costs only a few allocations.
     let mut stack = Vec::with_capacity(15);
     stack.push(Region::new(track.speeds.len(), |i, j| track.reach(piece, gap, i, j)));
     stack

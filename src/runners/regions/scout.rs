@@ -9,14 +9,17 @@ use super::simd::{lanes, row_by_row};
 use super::track::{Record, Track};
 use crate::exact::Word;
 
-/// An arc's index takes the low bits of a key, and the time of its end the rest.
+/// An arc's index takes the low bits of a key, and the time of its end the rest. Twelve bits allow
+/// 4,096 arcs and leave 20 for the time, which still tells their ends apart.
 const INDEX_BITS: u32 = 12;
-/// Arrays are padded to whole passes of the vectorised loops.
+/// Arrays are padded to whole passes of the vectorised loops: 16 floats fill the widest register.
 const PADDING: usize = 16;
 
-/// Floats from 8 to 16 order as their bits do, so times are moved there.
+/// Floats from 8 to 16 order as their bits do, so times are moved there. They run from just below 0
+/// to about 2, which leaves room on both sides.
 const KEY_ORIGIN: f32 = 10.0;
 
+/// The top 20 of the float's 23 bits of mantissa. Its exponent, the same for all, is shifted out.
 #[inline(always)]
 fn key(time: f32) -> u32 {
     (time.to_bits() >> 3) << INDEX_BITS

@@ -36,7 +36,11 @@ struct Cut<W> {
 
 impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
     pub(super) fn new(track: &'a Track, enough: &'a Rational, instructions: Instructions) -> Self {
-        // A node scans up to Σv arcs, so large speeds and wide words get fewer nodes a turn.
+        // A node scans up to Σv arcs, so large speeds and wide words get fewer nodes a turn. Two
+        // million arcs are about a millisecond: long enough to pay for the meeting of the threads
+        // after it, and short enough to share records and keep a deadline. A node in unbounded
+        // integers costs roughly as much as 10,000 arcs. The clamp keeps a turn worth its set-up, and
+        // bounds it where the cuts cost more than the scan.
         let work = track.speeds.iter().sum::<i64>() as u64 + if W::BITS > 64 { 10_000 } else { 0 };
         Self {
             track,

@@ -12,7 +12,7 @@ use crate::cpu::Instructions;
 use crate::cpu::{Avx2, Avx512};
 use crate::exact::Word;
 
-/// Arc ends are scanned this many at a time.
+/// Arc ends are scanned this many at a time: one register of AVX-512, or two of AVX2.
 pub(super) const CHUNK: usize = 16;
 
 /// Moments k/vᵢ, as fractions of 2³², with their runners i.
@@ -104,6 +104,7 @@ pub(super) struct Moments {
 }
 
 impl Moments {
+    /// The guide scores each moment, so this bounds the cost of a node. Any one of them would do.
     const MOST: usize = 32;
     pub(super) const NONE: Self = Self { times: [0; Self::MOST + CHUNK], count: 0 };
 

@@ -9,6 +9,8 @@ use crate::exact::Word;
 
 impl<W: Word, const N: usize> Region<W, N> {
     /// A measure of size that orders regions roughly as the work in them does.
+    ///
+    /// The bits of an eighth power give the logarithm to an eighth, and the same on every machine.
     fn log_size(&self, runners: usize) -> i64 {
         let width =
             |i: usize, j: usize| self.0[i][j].plus(&self.0[j][i]).wide().pow(8).bits() as i64;

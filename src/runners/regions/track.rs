@@ -78,7 +78,9 @@ fn gcd(a: i64, b: i64) -> i64 {
 fn arrangement(sorted: &[i64]) -> (Vec<usize>, Vec<usize>) {
     let d = sorted.len();
     let pairs = || (0..d).flat_map(|a| (0..a).map(move |b| (a, b)));
-    // The first two should be slow, and have a common factor. These rules were found by trial.
+    // The first two should be slow, and have a common factor. These rules, and the numbers of
+    // runners from which doubles and parents pay, were found by trial. The shift only keeps the
+    // quotient from rounding to zero.
     let doubles = pairs().find(|&(a, b)| d >= 7 && sorted[a] == 2 * sorted[b] && sorted[b] > 1);
     let cost = |&(a, b): &(usize, usize)| (sorted[a] << 16) / gcd(sorted[a], sorted[b]).pow(2);
     let Some((a, b)) = doubles.or_else(|| pairs().min_by_key(cost)) else {
@@ -120,7 +122,8 @@ impl Track {
             }
             common = next;
         }
-        // Times lie within two periods of the box, and a cut adds three of its lengths.
+        // Times lie within two periods of the box, and a cut adds three of its lengths. The 16 is for
+        // the units that rescaling adds when it rounds outwards.
         let magnitude = &lcm * 2 + reach.iter().max().expect("a runner") * 3 / 2 + 16;
         // A shortest path has fewer than d³ relaxed links, each within a few periods.
         let ratio_bits =
