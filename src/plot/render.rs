@@ -16,7 +16,7 @@ fn parse(svg: &str) -> Result<Tree> {
     fonts.load_font_data(dejavu::sans::regular().to_vec());
     fonts.set_sans_serif_family("DejaVu Sans");
     // It has Latin, Greek, Cyrillic and mathematics. A user's label may be in another script.
-    if svg.contains(|c| !matches!(c, ..='\u{52f}' | '\u{1d00}'..='\u{22ff}')) {
+    if svg.contains(|c| !matches!(c, '\0'..='\u{52f}' | '\u{1d00}'..='\u{22ff}')) {
         fonts.load_system_fonts();
     }
     Tree::from_str(svg, &options).map_err(failed)
