@@ -16,10 +16,10 @@ pub struct Figure {
     pub(super) title: String,
 }
 
-type Encoder = fn(&str) -> Result<Vec<u8>>;
+type Converter = fn(&str) -> Result<Vec<u8>>;
 
 /// What makes the bytes of a file with this ending from the SVG.
-fn encoder(path: &Path) -> Result<Encoder> {
+fn converter(path: &Path) -> Result<Converter> {
     Ok(match extension(path).as_str() {
         "svg" => |svg| Ok(svg.into()),
         #[cfg(feature = "render")]
@@ -47,13 +47,13 @@ impl Figure {
     /// pixels for each of the screen's.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let bytes = encoder(path)?(&self.svg)?;
+        let bytes = converter(path)?(&self.svg)?;
         atomic::write(path, |file| file.write_all(&bytes).map_err(Error::io(path)))
     }
 
     /// Finds out before long work whether a picture can be saved at this path.
     pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
-        encoder(path.as_ref()).and_then(|_| check_writable(path))
+        converter(path.as_ref()).and_then(|_| check_writable(path))
     }
 }
 

@@ -66,7 +66,7 @@ impl Pass<'_> {
 
 /// A box on the way from the popped node to the one in hand.
 #[derive(Clone, Copy)]
-struct BoxStep {
+struct WalkStep {
     cell: GridBox,
     /// Its own translates end here in the list, and begin where those of the step before end.
     end: usize,
@@ -84,13 +84,13 @@ struct BoxStep {
 
 enum BoxVerdict {
     Covered,
-    Halve(BoxStep),
+    Halve(WalkStep),
     Deeper(Hole),
 }
 
 struct Walk<'a> {
     pass: &'a Pass<'a>,
-    path: Vec<BoxStep>,
+    path: Vec<WalkStep>,
     /// For each step and for the box in hand, the row at its centre and the row of its radius.
     rows: Vec<Chunk<i32>>,
     /// The translates of the popped node, then those of each step.
@@ -276,7 +276,7 @@ impl Walk<'_> {
             middle[i].0 = each(|j| ((centre[j] - MARGIN) >> FINE) as i16 - 1);
             low[i].0 = each(|j| ((centre[j] - radius[j] - MARGIN) >> FINE) as i16 - 1);
         }
-        if let Some(&BoxStep { nearest, .. }) = above
+        if let Some(&WalkStep { nearest, .. }) = above
             && !lanes.any_greater(high, row(nearest))
         {
             self.log.iter_mut().for_each(|log| log.covered(&grid.translates[nearest as usize]));
@@ -307,7 +307,7 @@ impl Walk<'_> {
                 std::hint::select_unpredictable(own < distance, (z, own), (nearest, distance));
         }
         let (cuts, stalled) = above.map_or((u32::MAX, 0), |step| (step.cuts, step.stalled + 1));
-        let mut step = BoxStep {
+        let mut step = WalkStep {
             cell: *cell,
             end: start + alive,
             nearest,

@@ -49,6 +49,17 @@ pub(super) fn is_full_dimensional(points: &[FileRow]) -> bool {
         && pivot_columns(&points.iter().map(homogeneous).collect_vec()).len() > points[0].len()
 }
 
+/// Whether the rows are as qhull and scipy give facets. The floats only decide to refuse.
+pub(super) fn has_unit_normals(rows: &[Vec<Rational>]) -> bool {
+    let length =
+        |row: &Vec<Rational>| row.iter().dropping_back(1).map(|x| x.to_f64().powi(2)).sum::<f64>();
+    rows.iter()
+        .all(|row| row.len() > 2 && (length(row) - 1.0).abs() < 1e-3 && row.iter().any(|x| *x != 0))
+        && Description::of_inequalities(rows.iter().map(|row| last_first(negated(row))).collect())
+            .polytope(&crate::Budget::UNLIMITED)
+            .is_ok()
+}
+
 impl Description {
     pub(super) fn of_points(points: FileRows) -> Self {
         Self { points: points.into_iter().map(|x| with_first(1, x)).collect(), ..Self::default() }

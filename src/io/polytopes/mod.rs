@@ -8,6 +8,7 @@ mod description;
 mod format;
 mod json;
 mod linear;
+mod lines;
 mod mesh;
 mod normaliz;
 mod normaliz_output;

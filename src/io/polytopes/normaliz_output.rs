@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::description::{Description, FileRows, last_first, numbers};
-use super::recognise::{content_lines, words};
+use super::lines::{content_lines, words};
 use super::report::{Report, several};
 use crate::error::{Result, bail, ensure};
 use crate::polytope::Polytope;

@@ -4,11 +4,10 @@ use itertools::Itertools;
 
 use super::PolytopeFormat as Format;
 use super::description::{
-    Description, FileRow, FileRows, is_full_dimensional, last_first, negated,
+    Description, FileRow, FileRows, has_unit_normals, is_full_dimensional, last_first, negated,
 };
-use super::recognise::content_lines;
+use super::lines::content_lines;
 use super::report::{Report, several};
-use super::sized::has_unit_normals;
 use crate::error::{Error, Result, bail, ensure, quoted};
 use crate::exact::Rational;
 use crate::io::cells::comment;

@@ -2,7 +2,7 @@
 
 use super::description::{Description, numbers, with_first};
 use super::linear::constraint;
-use super::recognise::{content_lines, words};
+use super::lines::{content_lines, words};
 use super::report::{Report, several};
 use crate::error::{Result, bail, ensure, quoted};
 use crate::lattice::check_dimension;

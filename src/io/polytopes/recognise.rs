@@ -3,11 +3,11 @@
 //! Each format has a mark that no other has, and is then read by its own grammar. A matrix below
 //! its size comes next, and a plain table last.
 
+use super::lines::content_lines;
 use super::report::Report;
 use super::{PolytopeFormat, cdd, mesh, normaliz, normaliz_output, porta, sage, sized};
 use crate::error::{Result, bail, ensure};
-use crate::io::cells::comment;
-use crate::io::text::{is_blank, lines};
+use crate::io::text::is_blank;
 
 pub(super) enum Kind {
     Known(PolytopeFormat),
@@ -33,16 +33,6 @@ const REFUSED: [(&str, &str); 8] = [
     ("end_header", "a PLY mesh, which is not supported; export OBJ or OFF"),
     ("Subject To", "a linear program in LP format, which is not supported; write an .ine file"),
 ];
-
-pub(super) fn words(line: &str) -> Vec<&str> {
-    line.split(is_blank).filter(|word| !word.is_empty()).collect()
-}
-
-/// The lines that are neither empty nor comments, trimmed, with their numbers.
-pub(super) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let trimmed = lines(text).map(|(number, line)| (number, line.trim_matches(is_blank)));
-    trimmed.filter(|(_, line)| !line.is_empty() && comment(line).is_none())
-}
 
 fn is_json(text: &str) -> bool {
     let Some((_, first)) = content_lines(text).next() else { return false };

@@ -1,7 +1,7 @@
 //! What Sage prints for `Vrepresentation()`, `Hrepresentation()` and a lattice polytope's vertices.
 
 use super::description::{Description, FileRow, with_first};
-use super::recognise::content_lines;
+use super::lines::content_lines;
 use super::report::{Report, several};
 use crate::error::{Result, bail, ensure, quoted};
 use crate::io::parse_list;

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::error::{Result, bail, ensure};
 use crate::exact::Rational;
 use crate::io::polytopes::description::FileRows;
-use crate::io::polytopes::recognise::words;
+use crate::io::polytopes::lines::words;
 use crate::io::polytopes::report::Report;
 use crate::io::text::lines;
 use crate::lattice::check_dimension;
@@ -54,7 +54,7 @@ fn find_begin(words: &[&str]) -> Option<usize> {
     (is_last || (words.len() > k + 2 && words[k + 1..k + 3].iter().all(is_size))).then_some(k)
 }
 
-pub(in super::super) fn is_cdd(text: &str) -> bool {
+pub(in crate::io) fn is_cdd(text: &str) -> bool {
     lines(text).filter(|(_, line)| line.contains(['n', 'N'])).map(|(_, line)| code(line)).any(
         |words| {
             find_begin(&words).is_some() || matches!(words[..], [word] if is_representation(word))

@@ -6,7 +6,7 @@ use crate::budget::Budget;
 use crate::error::{Result, bail, ensure, quoted};
 use crate::io::cells::before_comment;
 use crate::io::polytopes::description::{FileRows, numbers};
-use crate::io::polytopes::recognise::{content_lines, words};
+use crate::io::polytopes::lines::{content_lines, words};
 use crate::polytope::MAX_FACES;
 
 /// A line, split after the numbers that it begins with.

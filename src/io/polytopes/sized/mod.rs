@@ -8,7 +8,7 @@ mod matrix;
 use itertools::Itertools;
 
 use super::PolytopeFormat as Format;
-use super::description::{Description, FileRows, last_first, negated};
+use super::description::{Description, FileRows, has_unit_normals, last_first, negated};
 use super::report::{Report, several};
 use crate::error::{Error, Result, bail, ensure, quoted};
 use crate::exact::Rational;
@@ -222,17 +222,6 @@ fn normals_of_qhull() -> Error {
 
 fn qhull_matrix_follows(lines: &[Line]) -> bool {
     matches!(lines, [first, second, _, ..] if first.sizes::<1>().is_some() && second.sizes::<1>().is_some())
-}
-
-/// Whether the rows are as qhull and scipy give facets. The floats only decide to refuse.
-pub(super) fn has_unit_normals(rows: &[Vec<Rational>]) -> bool {
-    let length =
-        |row: &Vec<Rational>| row.iter().dropping_back(1).map(|x| x.to_f64().powi(2)).sum::<f64>();
-    rows.iter()
-        .all(|row| row.len() > 2 && (length(row) - 1.0).abs() < 1e-3 && row.iter().any(|x| *x != 0))
-        && Description::of_inequalities(rows.iter().map(|row| last_first(negated(row))).collect())
-            .polytope(&crate::Budget::UNLIMITED)
-            .is_ok()
 }
 
 /// What a format takes the lines for, in a message.
