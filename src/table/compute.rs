@@ -4,9 +4,8 @@ use std::io::Write;
 use std::path::Path;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
-use super::{Measure, Quantity, Table, TableFormat, export};
+use super::{Measure, Quantity, Table, TableFormat, export, pipeline};
 use crate::budget::{Budget, Progress};
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
@@ -117,30 +116,6 @@ pub(crate) fn compute_block(
     let mut table = Table::from_speeds(speeds.into_iter().map(Column::Small).collect());
     table.columns.extend(values.named());
     Ok(table)
-}
-
-/// Maps items on all cores and hands the results on in order, while the next ones are being made.
-///
-/// Only two batches exist at a time, so memory stays flat.
-pub(crate) fn pipeline<I: Send, T: Send>(
-    mut items: impl Iterator<Item = I> + Send,
-    map: impl Fn(I) -> Result<T> + Sync,
-    mut sink: impl FnMut(T) -> Result<()> + Send,
-) -> Result<()> {
-    let (size, mut ready) = (16 * rayon::current_num_threads(), Vec::new());
-    loop {
-        let batch = items.by_ref().take(size).collect_vec();
-        let is_last = batch.is_empty();
-        let (handed, made) = rayon::join(
-            || ready.drain(..).try_for_each(&mut sink),
-            || batch.into_par_iter().with_max_len(1).map(&map).collect::<Result<Vec<_>>>(),
-        );
-        handed?;
-        ready = made?;
-        if is_last {
-            return Ok(());
-        }
-    }
 }
 
 impl Vectors {

@@ -7,6 +7,7 @@ pub(crate) mod frame;
 mod import;
 pub(crate) mod markup;
 mod measure;
+mod pipeline;
 mod plain;
 
 use std::fmt;
@@ -16,11 +17,11 @@ use rayon::prelude::*;
 
 #[cfg(feature = "frame")]
 pub(crate) use compute::compute_block;
-pub(crate) use compute::pipeline;
 pub use export::TableFormat;
 pub(crate) use export::export;
 pub use measure::Measure;
 pub(crate) use measure::Quantity;
+pub(crate) use pipeline::pipeline;
 
 use crate::error::{Result, bail, ensure, quoted};
 use crate::exact::{Exact, Integer, Rational, frac};
