@@ -8,10 +8,9 @@ mod matrix;
 use itertools::Itertools;
 
 use super::PolytopeFormat as Format;
-use super::description::{Description, FileRows, has_unit_normals, last_first, negated};
+use super::description::{Description, FileRows, has_unit_normals, last_first};
 use super::report::{Report, several};
 use crate::error::{Error, Result, bail, ensure, quoted};
-use crate::exact::Rational;
 use crate::exact::linear::transpose;
 use crate::io::cells::comment;
 use crate::io::layout::names_columns;
