@@ -52,7 +52,7 @@ mod runners;
 
 mod io;
 
-mod table;
+pub mod table;
 
 mod hypothesis;
 

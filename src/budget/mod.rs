@@ -88,6 +88,11 @@ impl Budget {
         if self.is_cancelled() { "cancelled" } else { "out of time" }
     }
 
+    /// Whether it is [`Self::UNLIMITED`], which nobody has chosen.
+    pub(crate) fn is_unset(&self) -> bool {
+        self.per_call.is_none() && self.cancelled.is_none()
+    }
+
     pub(crate) fn has_deadline(&self) -> bool {
         self.end.is_some()
     }

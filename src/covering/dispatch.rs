@@ -146,3 +146,22 @@ pub(super) fn uncovered_point(
     // The body holds the origin in its interior, so a deeper hole is outside every translate.
     Ok((hole.mu > mu).then(|| body.original_hole(&Hole { mu, ..hole }).point))
 }
+
+/// μ, unless a decision shows first that it is at most `above`, or more than `below`.
+pub(crate) fn mu_between(
+    polytope: &Polytope,
+    above: Option<&Rational>,
+    below: Option<&Rational>,
+    budget: &Budget,
+) -> Result<Option<Rational>> {
+    // The planar engine has the value sooner than any other has a decision.
+    for (bound, fails_if_covered) in [(above, true), (below, false)] {
+        if let Some(bound) = bound.filter(|bound| **bound > 0 && !polygon::applies(polytope))
+            && uncovered_point(polytope, bound.clone(), Engine::Auto, budget)?.is_none()
+                == fails_if_covered
+        {
+            return Ok(None);
+        }
+    }
+    Ok(Some(Solution::find(polytope, Engine::Auto, budget)?.hole.mu))
+}

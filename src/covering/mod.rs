@@ -20,7 +20,9 @@ mod staircase;
 use serde::Serialize;
 
 pub(crate) use body::Body;
-pub(crate) use dispatch::{MAX_POLYTOPE_RUNNERS, MAX_REGION_RUNNERS, Problem, Solution};
+pub(crate) use dispatch::{
+    MAX_POLYTOPE_RUNNERS, MAX_REGION_RUNNERS, Problem, Solution, mu_between,
+};
 pub use frobenius::{frobenius, frobenius_with, kannan_simplex};
 pub(crate) use narrow::{SEARCH_SHARE, narrow_bounds};
 pub use options::{Engine, Options};

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::{Show, emit_html};
-use crate::table::Table;
 use crate::table::markup::{Cell, Presentation, latex_matrix, one_line, rows_shown};
+use crate::table::{Subject, Table};
 
 /// Text that stays text. MathJax pairs no delimiters across elements, so each gets its own.
 pub(super) fn escape(text: &str) -> String {
@@ -43,16 +43,17 @@ fn grid(titles: &[String], rows: usize, cells: impl Fn(usize) -> Vec<String>) ->
     )
 }
 
-pub(super) fn table(table: &Table) -> String {
-    let view = Presentation::new(table);
+pub(super) fn table<S: Subject>(table: &Table<S>) -> String {
+    let view = Presentation::new(&table.columns);
     let html = |cell: &Cell| match cell {
         Cell::Matrix(matrix) => {
             math(&format!("\\left({}\\right)", latex_matrix(matrix, "smallmatrix")))
         }
         other => escape(&other.to_string()),
     };
-    grid(&view.titles, table.len(), |row| view.cells(table, row).iter().map(html).collect())
-        + &notes(table.notes())
+    grid(&view.titles, table.len(), |row| {
+        view.cells(&table.columns, row).iter().map(html).collect()
+    }) + &notes(table.notes())
 }
 
 /// What a reader had to say, in small print.
@@ -60,7 +61,7 @@ pub(super) fn notes(notes: &[String]) -> String {
     notes.iter().take(10).map(|note| format!("<br><small>Note: {}</small>", escape(note))).join("")
 }
 
-impl Show for Table {
+impl<S: Subject> Show for Table<S> {
     fn evcxr_display(&self) {
         emit_html(&table(self), &self.to_string());
     }
@@ -88,8 +89,9 @@ mod tests {
 
     #[test]
     fn carried_text_stays_text() {
-        let html =
-            table(&"v1,v2,<i>\n1,2,\"<script>$x$ \\(y\\)\nEVCXR_END_CONTENT\"".parse().unwrap());
+        let html = table(
+            &"v1,v2,<i>\n1,2,\"<script>$x$ \\(y\\)\nEVCXR_END_CONTENT\"".parse::<Table>().unwrap(),
+        );
         assert!(html.contains("<th>&lt;i&gt;</th>"));
         assert!(html.contains("<td>&lt;script&gt;<span>$</span>x<span>$</span> <span>\\</span>(y<span>\\</span>) EVCXR_END_CONTENT</td>"));
     }

@@ -57,7 +57,7 @@ macro_rules! as_text {
         }
     )*};
 }
-as_text!(ClaimReport, PaperComparison, Statement);
+as_text!(ClaimReport, ClaimReport<Polytope>, PaperComparison, Statement);
 #[cfg(feature = "frame")]
 as_text!(crate::sweep::SweepStatus);
 
@@ -236,6 +236,13 @@ impl Show for SpectrumCheck {
                 + &if self.holds() { forms() } else { table(&self.exceptions) }),
             &self.to_string(),
         );
+    }
+}
+
+impl Show for SpectrumCheck<Polytope> {
+    fn evcxr_display(&self) {
+        let exceptions = if self.holds() { String::new() } else { table(&self.exceptions) };
+        emit_html(&(paragraphs(&self.summary()) + &exceptions), &self.to_string());
     }
 }
 

@@ -1,4 +1,4 @@
-//! Tests a claim on many vectors.
+//! Tests a claim on many vectors or polytopes.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -9,14 +9,14 @@ use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::Rational;
 use crate::runners::{Block, Vectors, Velocities};
-use crate::table::pipeline;
+use crate::table::{Row, Subject, Table, pipeline};
 
 /// This many counterexamples and tight cases are kept.
 const KEPT: usize = 20;
 /// The most vectors of a range: about an hour for triples.
 const MAX_VECTORS: u64 = 10_000_000_000;
 
-/// What a claim says of one vector. `true` and `false` convert to it.
+/// What a claim says of one vector or polytope. `true` and `false` convert to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -48,20 +48,29 @@ pub fn at_least(value: impl Into<Rational>, bound: impl Into<Rational>) -> Outco
     at_most(bound, value)
 }
 
-/// The result of testing a claim. The smallest vectors are by sum, then in lexicographic order.
-#[derive(Clone, Debug, Default)]
+/// The result of testing a claim on vectors, or on polytopes.
+///
+/// The smallest vectors are by sum, then in lexicographic order. The smallest polytopes are the
+/// first in their list.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct ClaimReport {
-    /// The number of vectors.
+pub struct ClaimReport<S = Velocities> {
+    /// The number of vectors or polytopes.
     pub checked: u64,
     /// On how many the claim fails.
     pub failures: u64,
     /// The smallest of those, up to 20.
-    pub counterexamples: Vec<Velocities>,
+    pub counterexamples: Vec<S>,
     /// On how many it is tight.
     pub ties: u64,
     /// The smallest of those, up to 20.
-    pub tight: Vec<Velocities>,
+    pub tight: Vec<S>,
+}
+
+impl Default for ClaimReport {
+    fn default() -> Self {
+        Self::empty()
+    }
 }
 
 /// Tests a claim on any finite list of vectors, on all cores.
@@ -111,25 +120,62 @@ impl Vectors {
     }
 }
 
-impl ClaimReport {
+impl<S: Subject> Table<S> {
+    /// Tests a claim on every row, on all cores. The claim can use the values in the row's columns.
+    pub fn test<O: Into<Outcome>>(
+        &self,
+        claim: impl Fn(&Row<S>) -> Result<O> + Sync,
+    ) -> Result<ClaimReport<S>> {
+        let outcomes = self.map_rows(|row| claim(row).map(Into::into))?;
+        let mut report = ClaimReport::empty();
+        for (row, outcome) in outcomes.into_iter().enumerate() {
+            // Rebuilding a polytope takes time, and only the first few are kept.
+            let is_wanted = |kept: &[S]| S::IS_VECTOR || kept.len() < KEPT;
+            if let Some(examples) = report.count(outcome).filter(|kept| is_wanted(kept)) {
+                keep_smallest(examples, [self.columns.subject_as(row)?]);
+            }
+        }
+        Ok(report)
+    }
+}
+
+fn keep_smallest<S: Subject>(kept: &mut Vec<S>, more: impl IntoIterator<Item = S>) {
+    kept.extend(more);
+    kept.sort_by_cached_key(S::size);
+    kept.truncate(KEPT);
+}
+
+impl<S: Subject> ClaimReport<S> {
+    fn empty() -> Self {
+        Self { checked: 0, failures: 0, counterexamples: Vec::new(), ties: 0, tight: Vec::new() }
+    }
+
     /// Whether there is no counterexample.
     pub fn holds(&self) -> bool {
         self.failures == 0
     }
 
-    fn test<O: Into<Outcome>>(
-        &mut self,
-        v: Velocities,
-        claim: impl Fn(&Velocities) -> Result<O>,
-    ) -> Result<()> {
+    /// Counts an outcome, and gives the examples of its kind, if those are kept.
+    fn count(&mut self, outcome: Outcome) -> Option<&mut Vec<S>> {
         self.checked += 1;
-        let (count, examples) = match claim(&v).map_err(|error| error.at(&v))?.into() {
-            Outcome::Holds => return Ok(()),
+        let (count, examples) = match outcome {
+            Outcome::Holds => return None,
             Outcome::Tight => (&mut self.ties, &mut self.tight),
             Outcome::Fails => (&mut self.failures, &mut self.counterexamples),
         };
         *count += 1;
-        examples.push(v);
+        Some(examples)
+    }
+
+    fn test<O: Into<Outcome>>(
+        &mut self,
+        subject: S,
+        claim: impl Fn(&S) -> Result<O>,
+    ) -> Result<()> {
+        let outcome = claim(&subject).map_err(|error| error.at(&subject))?.into();
+        if let Some(examples) = self.count(outcome) {
+            examples.push(subject);
+        }
         Ok(())
     }
 
@@ -138,9 +184,9 @@ impl ClaimReport {
         total: Option<u64>,
         test: impl Fn(I, &mut Self) -> Result<()> + Sync,
     ) -> Result<Self> {
-        let (mut whole, progress) = (Self::default(), Budget::UNLIMITED.progress("vectors", total));
+        let (mut whole, progress) = (Self::empty(), Budget::UNLIMITED.progress(S::NOUN, total));
         let part = |item: I| {
-            let mut part = Self::default();
+            let mut part = Self::empty();
             test(item, &mut part)?;
             progress.advance(part.checked);
             Ok(part)
@@ -155,9 +201,7 @@ impl ClaimReport {
                 [(&mut whole.counterexamples, part.counterexamples), (&mut whole.tight, part.tight)]
             {
                 if !more.is_empty() {
-                    kept.extend(more);
-                    kept.sort_by_cached_key(Velocities::size);
-                    kept.truncate(KEPT);
+                    keep_smallest(kept, more);
                 }
             }
             Ok(())
@@ -166,17 +210,18 @@ impl ClaimReport {
     }
 }
 
-impl fmt::Display for ClaimReport {
+impl<S: Subject> fmt::Display for ClaimReport<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = |vectors: &[Velocities], count: u64| {
-            vectors.iter().take(8).join(", ") + if count > 8 { ", …" } else { "." }
+        let list = |examples: &[S], count: u64| {
+            examples.iter().take(8).join(", ") + if count > 8 { ", …" } else { "." }
         };
         match self.failures {
-            0 => write!(f, "The claim holds for all {} vectors checked.", self.checked)?,
+            0 => write!(f, "The claim holds for all {} {} checked.", self.checked, S::NOUN)?,
             count => write!(
                 f,
-                "The claim FAILS for {count} of {} vectors checked. Smallest: {}",
+                "The claim FAILS for {count} of {} {} checked. Smallest: {}",
                 self.checked,
+                S::NOUN,
                 list(&self.counterexamples, count)
             )?,
         }

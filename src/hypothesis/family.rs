@@ -11,7 +11,7 @@ use crate::error::{Result, ensure, quoted};
 use crate::exact::tuple;
 use crate::io::Column;
 use crate::runners::Velocities;
-use crate::table::{Measure, Table};
+use crate::table::{Measure, Table, symbol};
 
 /// The most members of one table.
 const MAX_MEMBERS: i128 = 4_000_000;
@@ -104,7 +104,7 @@ impl Family {
         let mut table =
             Table::from_velocities(members.iter().map(|v| Velocities::normal(v.speeds())))?;
         for (index, name) in self.parameters.iter().enumerate() {
-            table.push_column(
+            table.columns.push(
                 &name.to_string(),
                 Column::Small(points.iter().map(|point| point[index]).collect()),
             );
@@ -115,13 +115,14 @@ impl Family {
     /// Guesses a closed form for the value, in the one parameter. See [`guess_formula`](crate::guess_formula).
     pub fn guess(&self, range: RangeInclusive<i64>) -> Result<Guess> {
         ensure!(
-            self.measure.threshold.is_none(),
+            !self.measure.has_threshold(),
             Input,
             "a guess needs every term, so the measure can have no threshold"
         );
         formula::check_length(range.clone().take(1 << 20).count())?;
-        let subject = format!("{}{}", self.measure.quantity.symbol(), self);
-        Ok(formula::fit(subject, self.parameters[0], *range.start(), &self.table(range)?.values()?))
+        let (first, table) = (*range.start(), self.table(range)?);
+        let subject = format!("{}{self}", symbol(table.value_name()?));
+        Ok(formula::fit(subject, self.parameters[0], first, &table.values()?))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::error::{Result, ensure};
 use crate::exact::{Integer, Rational, frac};
 use crate::io::Column;
 use crate::runners::{Velocities, gap_of, mu_of};
-use crate::table::{Quantity, Table};
+use crate::table::{Columns, Erase, Subject, Table};
 
 /// A conjectured form for the values of a table.
 ///
@@ -44,11 +44,11 @@ impl Spectrum {
             .map(|(m, j)| (m.floor(), j))
     }
 
-    fn describe(self, quantity: Quantity, d: usize) -> String {
-        match (self, quantity) {
-            (Self::Kravitz, Quantity::Mu) if d == 3 => "Kravitz's form μ = (m+1)/(3m+1)".into(),
-            (Self::Kravitz, Quantity::Mu) => format!("Kravitz's form γ = m/({d}m+1)"),
-            (Self::Kravitz, Quantity::Loneliness) => format!("Kravitz's form ML = m/({d}m+1)"),
+    fn describe(self, is_mu: bool, d: usize) -> String {
+        match (self, is_mu) {
+            (Self::Kravitz, true) if d == 3 => "Kravitz's form μ = (m+1)/(3m+1)".into(),
+            (Self::Kravitz, true) => format!("Kravitz's form γ = m/({d}m+1)"),
+            (Self::Kravitz, false) => format!("Kravitz's form ML = m/({d}m+1)"),
             (Self::Extended, _) => "the form μ = (m+1)/(3m+j) with j = 1, 0 or −1".into(),
             (Self::FanSun, _) => format!("Fan and Sun's form m/({d}m+j) with 1 ≤ j ≤ {d}"),
         }
@@ -58,8 +58,8 @@ impl Spectrum {
 /// One value of a spectrum.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct SpectrumValue {
-    /// μ or ML.
+pub struct SpectrumValue<S = Velocities> {
+    /// The value, such as μ or ML.
     pub value: Rational,
     /// Whether it passes the check.
     pub fits: bool,
@@ -67,81 +67,60 @@ pub struct SpectrumValue {
     pub form: Option<(Integer, i64)>,
     /// The number of rows with this value.
     pub count: usize,
-    /// The least of them by sum, then in lexicographic order.
-    pub witness: Velocities,
+    /// The least of them: by sum, then in lexicographic order, or the first polytope.
+    pub witness: S,
 }
 
 /// The result of checking the values of a table.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct SpectrumCheck {
+pub struct SpectrumCheck<S = Velocities> {
     /// What was checked, in words.
     pub claim: String,
-    /// The number of rows with distinct speeds. The others are outside the conjectures.
+    /// The number of rows. Vectors with equal speeds are outside the conjectures, and left out.
     pub checked: usize,
     /// Each value that the claim speaks of, from the least lonely on.
-    pub values: Vec<SpectrumValue>,
+    pub values: Vec<SpectrumValue<S>>,
     /// The rows whose value fails.
-    pub exceptions: Table,
+    pub exceptions: Table<S>,
 }
 
-/// The distinct values, from the least lonely on, each with its rows, the least first.
-fn group(table: &Table) -> Result<Vec<(Rational, Vec<usize>)>> {
+/// The distinct values, each with its rows, the least first. ML ascends, and all else descends.
+fn group<S: Subject>(table: &Table<S>) -> Result<Vec<(Rational, Vec<usize>)>> {
     let mut groups = BTreeMap::<Rational, Vec<usize>>::new();
     for (row, value) in table.values()?.into_iter().enumerate() {
         groups.entry(value).or_default().push(row);
     }
     let mut groups = groups.into_iter().collect_vec();
-    for (_, rows) in &mut groups {
+    for (_, rows) in groups.iter_mut().filter(|_| S::IS_VECTOR) {
         let least = rows
             .iter()
-            .position_min_by_key(|&&row| table.vector(row).size())
+            .position_min_by_key(|&&row| table.columns.vector(row).size())
             .expect("a group has a row");
         rows.swap(0, least);
     }
-    if table.quantity()? == Quantity::Mu {
+    if table.value_name()? != "ml" {
         groups.reverse();
     }
     Ok(groups)
 }
 
-impl Table {
-    /// One row for each distinct value, from the least lonely on: its least witness, and a `count`.
-    pub fn spectrum(&self) -> Result<Table> {
+impl<S: Subject> Table<S> {
+    /// One row for each distinct value: its least witness, and a `count`.
+    ///
+    /// The largest value comes first, or for maximum loneliness the smallest.
+    pub fn spectrum(&self) -> Result<Self> {
         let groups = group(self)?;
         let mut table = self.select(groups.iter().map(|(_, rows)| rows[0]));
-        table.push_column(
+        table.columns.push(
             "count",
             Column::Small(groups.iter().map(|(_, rows)| rows.len() as i64).collect()),
         );
         Ok(table)
     }
 
-    /// Checks the values against a conjectured form.
-    ///
-    /// ```
-    /// use covrad::prelude::*;
-    /// let check = triples().max_sum(18).table()?.check(Spectrum::Kravitz)?;
-    /// assert_eq!(check.exceptional_values(), [frac(4, 9), frac(5, 12), frac(9, 23), frac(15, 41)]);
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn check(&self, spectrum: Spectrum) -> Result<SpectrumCheck> {
-        let (quantity, d) = (self.quantity()?, self.runners());
-        ensure!(
-            spectrum != Spectrum::Extended || d == 3,
-            Input,
-            "the paper's extended form is for three runners, not {d}"
-        );
-        self.judge(spectrum.describe(quantity, d), |value| {
-            let gap = if quantity == Quantity::Mu { gap_of(value) } else { value.clone() };
-            (gap < frac(1, d))
-                .then(|| spectrum.form(d as i64, &gap))
-                .map(|form| (form.is_some(), form))
-        })
-    }
-
     /// Checks every value against a predicate of your own.
-    pub fn check_with(&self, fits: impl Fn(&Rational) -> bool) -> Result<SpectrumCheck> {
+    pub fn check_with(&self, fits: impl Fn(&Rational) -> bool) -> Result<SpectrumCheck<S>> {
         self.judge("the predicate".into(), |value| Some((fits(value), None)))
     }
 
@@ -150,8 +129,9 @@ impl Table {
         &self,
         claim: String,
         judge: impl Fn(&Rational) -> Option<(bool, Option<(Integer, i64)>)>,
-    ) -> Result<SpectrumCheck> {
-        let table = self.filter(|v, _| v.is_distinct())?;
+    ) -> Result<SpectrumCheck<S>> {
+        let table =
+            self.select((0..self.len()).filter(|&row| self.columns.vector(row).is_distinct()));
         let (mut values, mut exceptions) = (Vec::new(), Vec::new());
         for (value, rows) in group(&table)? {
             let Some((fits, form)) = judge(&value) else { continue };
@@ -160,7 +140,7 @@ impl Table {
                 fits,
                 form,
                 count: rows.len(),
-                witness: table.vector(rows[0]),
+                witness: table.columns.subject_as(rows[0])?,
             });
             exceptions.extend(rows.into_iter().filter(|_| !fits).sorted());
         }
@@ -173,7 +153,37 @@ impl Table {
     }
 }
 
-impl SpectrumCheck {
+impl Table {
+    /// Checks the values against a conjectured form.
+    ///
+    /// ```
+    /// use covrad::prelude::*;
+    /// let check = triples().max_sum(18).table()?.check(Spectrum::Kravitz)?;
+    /// assert_eq!(check.exceptional_values(), [frac(4, 9), frac(5, 12), frac(9, 23), frac(15, 41)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn check(&self, spectrum: Spectrum) -> Result<SpectrumCheck> {
+        let (name, d) = (self.value_name()?, self.runners());
+        ensure!(
+            ["mu", "ml"].contains(&name),
+            Input,
+            "the conjectured forms speak of μ or ML, and not of {name}"
+        );
+        ensure!(
+            spectrum != Spectrum::Extended || d == 3,
+            Input,
+            "the paper's extended form is for three runners, not {d}"
+        );
+        self.judge(spectrum.describe(name == "mu", d), |value| {
+            let gap = if name == "mu" { gap_of(value) } else { value.clone() };
+            (gap < frac(1, d))
+                .then(|| spectrum.form(d as i64, &gap))
+                .map(|form| (form.is_some(), form))
+        })
+    }
+}
+
+impl<S: Subject> SpectrumCheck<S> {
     /// Whether there is no exception.
     pub fn holds(&self) -> bool {
         self.exceptions.is_empty()
@@ -184,38 +194,13 @@ impl SpectrumCheck {
         self.values.iter().filter(|value| !value.fits).map(|value| value.value.clone()).collect()
     }
 
-    /// The values that fit a [`Spectrum`], each with its least witness, `count`, `m` and `j`.
-    pub fn forms(&self) -> Result<Table> {
-        let fitting =
-            self.values.iter().filter_map(|value| Some((value, value.form.clone()?))).collect_vec();
-        let (quantity, mut table) = (self.exceptions.quantity()?.name(), self.exceptions.head(0));
-        let column = |entry: &dyn Fn(&SpectrumValue, &(Integer, i64)) -> Integer| {
-            fitting.iter().map(|(value, form)| entry(value, form)).collect::<Column>()
-        };
-        table.columns.truncate(table.runners());
-        for (j, (_, speeds)) in table.columns.iter_mut().enumerate() {
-            *speeds = column(&|value, _| value.witness[j].clone());
-        }
-        table.push_column(
-            &format!("{quantity}_num"),
-            column(&|value, _| value.value.numer().clone()),
-        );
-        table.push_column(
-            &format!("{quantity}_den"),
-            column(&|value, _| value.value.denom().clone()),
-        );
-        table.push_column("count", column(&|value, _| value.count.into()));
-        table.push_column("m", column(&|_, form| form.0.clone()));
-        table.push_column("j", column(&|_, form| form.1.into()));
-        Ok(table)
-    }
-
     pub(crate) fn summary(&self) -> String {
         let (rows, failing) =
             (self.values.iter().map(|value| value.count).sum::<usize>(), self.exceptional_values());
         let start = format!(
-            "Checked {} vectors against {}. It speaks of {rows} of them, with {} distinct values.",
+            "Checked {} {} against {}. It speaks of {rows} of them, with {} distinct values.",
             self.checked,
+            S::NOUN,
             self.claim,
             self.values.len()
         );
@@ -230,7 +215,28 @@ impl SpectrumCheck {
     }
 }
 
-impl fmt::Display for SpectrumCheck {
+impl SpectrumCheck {
+    /// The values that fit a [`Spectrum`], each with its least witness, `count`, `m` and `j`.
+    pub fn forms(&self) -> Result<Table> {
+        let fitting =
+            self.values.iter().filter_map(|value| Some((value, value.form.clone()?))).collect_vec();
+        let column = |entry: &dyn Fn(&SpectrumValue, &(Integer, i64)) -> Integer| {
+            fitting.iter().map(|(value, form)| entry(value, form)).collect::<Column>()
+        };
+        let speeds =
+            (0..self.exceptions.runners()).map(|j| column(&|value, _| value.witness[j].clone()));
+        let (name, mut table) =
+            (self.exceptions.value_name()?, Columns::of_speeds(speeds.collect()));
+        table.push(&format!("{name}_num"), column(&|value, _| value.value.numer().clone()));
+        table.push(&format!("{name}_den"), column(&|value, _| value.value.denom().clone()));
+        table.push("count", column(&|value, _| value.count.into()));
+        table.push("m", column(&|_, form| form.0.clone()));
+        table.push("j", column(&|_, form| form.1.into()));
+        Ok(Table::new(table, Some(name.to_owned())))
+    }
+}
+
+impl<S: Subject> fmt::Display for SpectrumCheck<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.summary())?;
         if self.holds() { Ok(()) } else { write!(f, "\n{}", self.exceptions) }

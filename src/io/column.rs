@@ -1,17 +1,21 @@
-//! A column of cells, stored as narrowly as its contents allow.
+//! A column of cells.
 
 use std::borrow::Cow;
 
 use crate::exact::Integer;
 
+/// To a dataframe the first two are `Int64`, and the others `String`. A column keeps that type
+/// whichever rows are taken from it. It changes only where a new entry would otherwise be lost.
 #[derive(Clone, Debug)]
 pub(crate) enum Column {
     Small(Vec<i64>),
-    /// Some entry is beyond 64 bits.
-    Big(Vec<Integer>),
+    /// Some cell is empty.
+    Gappy(Vec<Option<i64>>),
+    /// For integers beyond 64 bits.
+    Big(Vec<Option<Integer>>),
     Text(Vec<String>),
 }
-use Column::{Big, Small, Text};
+use Column::{Big, Gappy, Small, Text};
 
 impl Default for Column {
     fn default() -> Self {
@@ -31,6 +35,7 @@ impl Column {
     pub(crate) fn len(&self) -> usize {
         match self {
             Small(cells) => cells.len(),
+            Gappy(cells) => cells.len(),
             Big(cells) => cells.len(),
             Text(cells) => cells.len(),
         }
@@ -51,12 +56,35 @@ impl Column {
     pub(crate) fn push(&mut self, value: Integer) {
         match (&mut *self, value.to_i64()) {
             (Small(cells), Some(small)) => cells.push(small),
-            (Small(cells), None) => {
-                *self = Big(cells.iter().map(|&cell| cell.into()).chain([value]).collect())
+            (Gappy(cells), Some(small)) => cells.push(Some(small)),
+            (Small(_) | Gappy(_), None) => {
+                self.widen();
+                self.push(value);
             }
-            (Big(cells), _) => cells.push(value),
+            (Big(cells), _) => cells.push(Some(value)),
             (Text(cells), _) => cells.push(value.to_string()),
         }
+    }
+
+    pub(crate) fn push_empty(&mut self) {
+        match self {
+            Small(cells) => *self = Gappy(cells.iter().copied().map(Some).chain([None]).collect()),
+            Gappy(cells) => cells.push(None),
+            Big(cells) => cells.push(None),
+            Text(cells) => cells.push(String::new()),
+        }
+    }
+
+    /// Makes a column of integers take any size.
+    pub(crate) fn widen(&mut self) {
+        if let Small(_) | Gappy(_) = self {
+            *self = Big((0..self.len()).map(|row| self.integer(row)).collect());
+        }
+    }
+
+    /// As [`Self::push_text`], but a column of integers takes `""` as an empty cell.
+    pub(crate) fn push_cell(&mut self, text: &str) {
+        if text.is_empty() { self.push_empty() } else { self.push_text(text) }
     }
 
     /// The column stays one of integers while that loses nothing of the text.
@@ -72,12 +100,13 @@ impl Column {
         }
     }
 
-    /// `None` in a column of text.
+    /// `None` in a column of text, and for an empty cell.
     #[inline]
     pub(crate) fn integer(&self, row: usize) -> Option<Integer> {
         match self {
             Small(cells) => Some(cells[row].into()),
-            Big(cells) => Some(cells[row].clone()),
+            Gappy(cells) => cells[row].map(Integer::from),
+            Big(cells) => cells[row].clone(),
             Text(_) => None,
         }
     }
@@ -90,9 +119,8 @@ impl Column {
 
     pub(crate) fn text(&self, row: usize) -> Cow<'_, str> {
         match self {
-            Small(cells) => cells[row].to_string().into(),
-            Big(cells) => cells[row].to_string().into(),
             Text(cells) => cells[row].as_str().into(),
+            _ => self.integer(row).map_or("".into(), |x| x.to_string().into()),
         }
     }
 
@@ -103,7 +131,8 @@ impl Column {
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         match self {
             Small(cells) => Small(rows.iter().map(|&row| cells[row]).collect()),
-            Big(cells) => rows.iter().map(|&row| cells[row].clone()).collect(),
+            Gappy(cells) => Gappy(rows.iter().map(|&row| cells[row]).collect()),
+            Big(cells) => Big(rows.iter().map(|&row| cells[row].clone()).collect()),
             Text(cells) => Text(rows.iter().map(|&row| cells[row].clone()).collect()),
         }
     }
@@ -118,7 +147,8 @@ impl Column {
     pub(crate) fn append(&mut self, other: Self) {
         match (self, other) {
             (Small(cells), Small(more)) => cells.extend(more),
-            (this, other) => other.texts().for_each(|text| this.push_text(&text)),
+            (Text(cells), Text(more)) => cells.extend(more),
+            (this, other) => other.texts().for_each(|text| this.push_cell(&text)),
         }
     }
 }

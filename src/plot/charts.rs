@@ -10,7 +10,7 @@ use super::{ALARM, Figure, OCEAN, axes, brief, font, span, tick};
 use crate::error::{Result, ensure};
 use crate::exact::Rational;
 use crate::hypothesis::SpectrumCheck;
-use crate::table::Table;
+use crate::table::{Subject, Table, symbol};
 
 const SIZE: (u32, u32) = (720, 440);
 /// The most cells of a heat map: about 10 MB of SVG.
@@ -35,20 +35,16 @@ fn shade(share: f64) -> RGBColor {
     RGBColor(r, g, b)
 }
 
-impl Table {
-    /// The value of each row against the sum of its speeds.
+impl<S: Subject> Table<S> {
+    /// The value of each row against the sum of its speeds, or the position of its polytope.
     pub fn plot(&self) -> Result<Figure> {
-        self.scatter(&self.points_by_sum()?, &[], "sum of the speeds", "")
+        self.scatter(&self.points()?, &[], Self::USUAL_AXIS, "")
     }
 
     /// The same, with the exceptions of a check in red.
-    pub fn plot_check(&self, check: &SpectrumCheck) -> Result<Figure> {
-        self.scatter(
-            &self.points_by_sum()?,
-            &check.exceptions.points_by_sum()?,
-            "sum of the speeds",
-            "; exceptions in red",
-        )
+    pub fn plot_check(&self, check: &SpectrumCheck<S>) -> Result<Figure> {
+        let marked = check.exceptions.points()?;
+        self.scatter(&self.points()?, &marked, Self::USUAL_AXIS, "; exceptions in red")
     }
 
     /// The value of each row against a column, such as the parameter of a family.
@@ -58,11 +54,14 @@ impl Table {
         self.scatter(&points, &[], column, "")
     }
 
-    fn points_by_sum(&self) -> Result<Vec<(f64, f64)>> {
-        Ok((0..self.len())
-            .map(|row| self.vector(row).sum().to_f64())
-            .zip(floats(&self.values()?))
-            .collect())
+    const USUAL_AXIS: &str = if S::IS_VECTOR { "sum of the speeds" } else { "position" };
+
+    fn points(&self) -> Result<Vec<(f64, f64)>> {
+        let across = match S::IS_VECTOR {
+            true => (0..self.len()).map(|row| self.columns.vector(row).sum().to_f64()).collect(),
+            false => floats(&self.numbers("position")?),
+        };
+        Ok(across.into_iter().zip(floats(&self.values()?)).collect())
     }
 
     fn scatter(
@@ -73,12 +72,14 @@ impl Table {
         note: &str,
     ) -> Result<Figure> {
         let (symbol, x, y) = (
-            self.quantity()?.symbol(),
+            symbol(self.value_name()?),
             span(points.iter().map(|p| p.0))?,
             span(points.iter().map(|p| p.1))?,
         );
-        let title =
-            format!("{symbol} of {} vectors of {} runners{note}", self.len(), self.runners());
+        let title = match self.columns.speeds {
+            0 => format!("{symbol} of {} polytopes{note}", self.len()),
+            d => format!("{symbol} of {} vectors of {d} runners{note}", self.len()),
+        };
         Figure::draw(&title, SIZE, |area| {
             let chart = axes(area, x, y, [x_label, symbol])?;
             let radius = if points.len() > 2000 { 2 } else { 3 };
@@ -102,10 +103,10 @@ impl Table {
 
     /// Each distinct value as a line, as tall as the logarithm of its count.
     pub fn plot_spectrum(&self) -> Result<Figure> {
-        let (symbol, spectrum) = (self.quantity()?.symbol(), self.spectrum()?);
+        let (symbol, spectrum) = (symbol(self.value_name()?), self.spectrum()?);
         let (values, counts) = (
             spectrum.values()?,
-            spectrum.numbers(&spectrum.columns[spectrum.columns.len() - 1].0)?,
+            spectrum.numbers(&spectrum.column_names().pop().expect("the column of counts"))?,
         );
         let lines = floats(&values)
             .into_iter()
@@ -117,15 +118,20 @@ impl Table {
         );
         let (title, bottom) = (
             format!(
-                "The spectrum of {symbol}: {} values from {} vectors",
+                "The spectrum of {symbol}: {} values from {} {}",
                 values.len(),
-                self.len()
+                self.len(),
+                S::NOUN
             ),
             -0.12 * top,
         );
         Figure::draw(&title, SIZE, |area| {
-            let mut chart =
-                axes(area, x, bottom..top * 1.12, [symbol, "log₁₀ of the number of vectors"])?;
+            let mut chart = axes(
+                area,
+                x,
+                bottom..top * 1.12,
+                [symbol, &format!("log₁₀ of the number of {}", S::NOUN)],
+            )?;
             let visible = lines
                 .iter()
                 .zip(&values)
@@ -171,7 +177,7 @@ impl Table {
     ///
     /// Where rows share a cell, it shows the largest value.
     pub fn heat_map(&self, x_column: &str, y_column: &str) -> Result<Figure> {
-        let (symbol, mut cells) = (self.quantity()?.symbol(), BTreeMap::<_, Rational>::new());
+        let (symbol, mut cells) = (symbol(self.value_name()?), BTreeMap::<_, Rational>::new());
         for (place, value) in
             self.numbers(x_column)?.into_iter().zip(self.numbers(y_column)?).zip(self.values()?)
         {

@@ -310,6 +310,13 @@ fn flat(plane: &Facet) -> crate::Error {
 
 impl fmt::Debug for Polytope {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// `conv(…)`, with the first 24 vertices.
+impl fmt::Display for Polytope {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let more = if self.vertices.len() > 24 { ", …" } else { "" };
         write!(f, "conv({}{more})", self.vertices.iter().take(24).map(tuple).join(", "))
     }

@@ -85,11 +85,6 @@ impl Velocities {
         self.speeds.iter().tuple_combinations().all(|(a, b)| a.gcd(b) == 1)
     }
 
-    /// The key by which one vector is smaller than another: its sum, then its speeds.
-    pub(crate) fn size(&self) -> (Integer, Vec<Integer>) {
-        (self.sum(), self.speeds.clone())
-    }
-
     pub(crate) fn was_normal(&self) -> bool {
         self.given.is_none()
     }

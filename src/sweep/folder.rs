@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
@@ -11,6 +12,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
 use crate::io::atomic::{self, TEMPORARY_PREFIX};
+use crate::table::{Columns, Stream, TableFormat, parquet};
 
 /// A part is written in one go, so a temporary file this old belongs to a dead process.
 const STALE: Duration = Duration::from_secs(600);
@@ -117,7 +119,7 @@ impl Folder {
     }
 
     /// The file of a part that must be done.
-    pub(super) fn file(&self, part: &Part) -> Result<PathBuf> {
+    fn file(&self, part: &Part) -> Result<PathBuf> {
         let State::Done(path) = self.state(part)? else {
             bail!(Check, "{}: {} is missing or damaged", self.path.display(), part.name)
         };
@@ -157,6 +159,35 @@ impl Folder {
     pub(super) fn remove_stale(&self) {
         // Another process may get there first, and a leftover does no harm.
         self.stale.iter().for_each(|path| drop(fs::remove_file(path)));
+    }
+
+    /// Computes parts that are tables, and stores each as soon as it is whole.
+    pub(super) fn fill<'a>(
+        &self,
+        parts: &[&Part],
+        rows: impl Fn(&Part) -> Result<Stream<'a>> + Sync,
+    ) -> Result<()> {
+        let progress = self.budget.progress("parts", Some(parts.len() as u64));
+        let compute = |part: &&Part| {
+            let mut bytes = Vec::new();
+            rows(part)?.write(TableFormat::Parquet, &mut bytes)?;
+            self.store(part, "parquet", &bytes).map(|()| progress.advance(1))
+        };
+        // Each thread takes one part at a time, and helps the others once none is left.
+        let queue = Mutex::new(parts.iter());
+        let next = || queue.lock().expect("no thread panics").next();
+        let work = |_: rayon::BroadcastContext| {
+            std::iter::from_fn(next)
+                .try_for_each(compute)
+                .inspect_err(|_| while next().is_some() {})
+        };
+        rayon::broadcast(work).into_iter().collect()
+    }
+
+    /// The rows of a part that must be done, with the columns of the model.
+    pub(super) fn rows(&self, part: &Part, model: &Columns) -> Result<Columns> {
+        let rows = parquet::read_like(&self.file(part)?, model)?;
+        rows.ok_or_else(|| Error::Check(format!("{} has the wrong columns", part.name)))
     }
 
     pub(super) fn store(&self, part: &Part, ending: &str, bytes: &[u8]) -> Result<()> {

@@ -14,13 +14,14 @@ use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::{atomic, text};
 use crate::runners::Velocities;
-use crate::table::Measure;
+use crate::table::{Columns, Measure};
 
 /// The underscore makes dataset readers pass over it.
 const FILE: &str = "_manifest.json";
 const LOCK: &str = "_lock";
 const FORMAT: &str = "covrad-sweep";
-const VERSION: u64 = 1;
+/// A job that version 1 can describe is still written as that, so older releases open it.
+const VERSION: u64 = 2;
 const RECOVERY: &str = "Nothing was changed. If the file system is at fault, try again later. Else \
     put back a copy of the manifest, or run `covrad sweep recover` on the folder, with the options \
     that started the sweep";
@@ -85,10 +86,9 @@ impl Plan {
             (Scope::Vector(v), Scope::Vector(stored)) => v.given() == stored.given(),
             _ => false,
         };
-        let (ours, theirs) = (&self.measure, &stored.measure);
+        let recipe = |plan: &Self| serde_json::to_value(&plan.measure.recipe).expect("plain data");
         same_subject
-            && ours.quantity == theirs.quantity
-            && ours.threshold == theirs.threshold
+            && recipe(self) == recipe(stored)
             && (self.size.is_none() || self.size == stored.size)
     }
 }
@@ -138,6 +138,25 @@ impl Job {
         }
     }
 
+    pub(super) fn measure(&self) -> Measure {
+        self.plan().measure
+    }
+
+    /// The columns of a part, for a job whose parts are tables.
+    pub(super) fn model(&self) -> Result<Columns> {
+        match self {
+            Self::Range(range) => range.model(),
+            Self::Tree(_) => bail!(Input, "a sweep of one vector has no table in its parts"),
+        }
+    }
+
+    fn version(&self) -> u64 {
+        match self {
+            Self::Range(Range { measure: None, .. }) | Self::Tree(_) => 1,
+            _ => VERSION,
+        }
+    }
+
     /// Fails if the job is unsound or past a limit.
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
         match self {
@@ -169,32 +188,53 @@ fn checksum(job: &Job) -> String {
     format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(job).expect("plain data")))
 }
 
-/// `None` only if the system says that there is no such file. Any other failure is an error.
-fn read(folder: &Path) -> Result<Option<Job>> {
+/// What stands in the place of the manifest.
+enum Stored {
+    /// The system says that there is no such file.
+    Nothing,
+    Job(Job),
+    /// For this cause.
+    Damaged(String),
+}
+
+fn inspect(folder: &Path) -> Result<Stored> {
     let parse = |text: text::Text| {
         let damaged = |error| Error::Input(format!("the manifest is damaged: {error}"));
         let Manifest::<serde::de::IgnoredAny> { format, version, .. } =
             serde_json::from_str(&text.content).map_err(damaged)?;
         ensure!(format == FORMAT, Input, "this is not the manifest of a sweep");
-        ensure!(
-            version == VERSION,
-            Input,
-            "the sweep has version {version}, and this covrad reads version {VERSION}"
-        );
+        if !(1..=VERSION).contains(&version) {
+            return Ok(Err(version));
+        }
         let manifest: Manifest<Job> = serde_json::from_str(&text.content).map_err(damaged)?;
         ensure!(
             manifest.checksum == checksum(&manifest.job),
             Input,
             "the manifest is damaged or has been edited: it fails its checksum"
         );
-        manifest.job.parts().map(|_| manifest.job)
+        manifest.job.parts().map(|_| Ok(manifest.job))
     };
-    match text::parse_file(&folder.join(FILE), text::LARGE_FILE, parse) {
-        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => Ok(None),
-        Err(Error::Input(cause)) if !cause.contains("this covrad reads version") => {
-            bail!(Input, "{cause}. {RECOVERY}")
+    let path = folder.join(FILE);
+    match text::parse_file(&path, text::LARGE_FILE, parse) {
+        Ok(Ok(job)) => Ok(Stored::Job(job)),
+        Ok(Err(version)) => bail!(
+            Input,
+            "{}: the sweep has version {version}, and this covrad reads versions 1 to {VERSION}",
+            path.display()
+        ),
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => {
+            Ok(Stored::Nothing)
         }
-        other => other.map(Some),
+        Err(Error::Input(cause)) => Ok(Stored::Damaged(cause)),
+        Err(other) => Err(other),
+    }
+}
+
+fn read(folder: &Path) -> Result<Option<Job>> {
+    match inspect(folder)? {
+        Stored::Nothing => Ok(None),
+        Stored::Job(job) => Ok(Some(job)),
+        Stored::Damaged(cause) => bail!(Input, "{cause}. {RECOVERY}"),
     }
 }
 
@@ -236,7 +276,7 @@ fn lock(folder: &Path) -> Option<File> {
 
 fn write(folder: &Path, job: &Job) -> Result<()> {
     let manifest =
-        Manifest { format: FORMAT.into(), version: VERSION, checksum: checksum(job), job };
+        Manifest { format: FORMAT.into(), version: job.version(), checksum: checksum(job), job };
     let text = serde_json::to_string(&manifest).expect("plain data") + "\n";
     atomic::replace(&folder.join(FILE), text.as_bytes())
 }
@@ -253,6 +293,8 @@ fn fit(folder: &Path, mut job: Job, plan: &Plan) -> Result<(Job, bool)> {
     let is_raised = plan.bound() > job.plan().bound();
     if let (Job::Range(range), Some(bound)) = (&mut job, plan.bound()) {
         range.max_sum = bound;
+        // Only the plan has the closures.
+        range.measure = range.measure.is_some().then(|| plan.measure.recipe.clone());
     }
     job.parts().map(|_| (job, is_raised))
 }
@@ -288,10 +330,8 @@ pub(super) fn create(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job>
 
 /// Writes a lost or damaged manifest again, if the checksums show that the parts are of this plan.
 pub(super) fn recover(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
-    match read(folder) {
-        Ok(Some(_)) => return resume(folder, plan),
-        Err(Error::Input(cause)) if cause.ends_with(RECOVERY) => {}
-        other => drop(other?),
+    if let Stored::Job(_) = inspect(folder)? {
+        return resume(folder, plan);
     }
     let job = Job::new(plan, budget)?;
     let (files, _lock) = (Folder::list(folder, job.fingerprint(), budget.clone())?, lock(folder));

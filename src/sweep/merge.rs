@@ -3,6 +3,7 @@
 //! The parts of one sum are already in that order. Each sum is copied into a scratch file, from
 //! which all the sums are then read side by side through small buffers.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
@@ -15,67 +16,101 @@ use itertools::Itertools;
 use super::folder::Folder;
 use super::range::Range;
 use crate::budget::Budget;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result, bail};
 use crate::io::{Column, atomic};
-use crate::table::Table;
+use crate::table::{Columns, Stream};
 
 const BUFFER: u64 = 4096;
 const BLOCK_ROWS: usize = 1 << 12;
 
-/// The rows of one sum in the scratch file, as numbers of seven bits a byte.
+/// The rows of one sum in the scratch file.
+///
+/// A row is its *words*, as numbers of seven bits a byte, and then the length and the text of each
+/// other cell. The words are the leading columns that are sure to hold integers of 64 bits.
 struct Run {
     unread: std::ops::Range<u64>,
     buffer: std::vec::IntoIter<u8>,
 }
 
 impl Run {
-    /// Fills the row. False at the end of the run.
-    fn read(&mut self, file: &mut File, row: &mut [i64]) -> io::Result<bool> {
-        for cell in row {
-            *cell = 0;
-            for shift in (0..).step_by(7) {
-                if self.buffer.len() == 0 {
-                    let mut bytes =
-                        vec![0; BUFFER.min(self.unread.end - self.unread.start) as usize];
-                    file.seek(SeekFrom::Start(self.unread.start))?;
-                    file.read_exact(&mut bytes)?;
-                    self.unread.start += bytes.len() as u64;
-                    self.buffer = bytes.into_iter();
-                }
-                let Some(byte) = self.buffer.next() else { return Ok(false) };
-                *cell |= i64::from(byte & 0x7f) << shift;
-                if byte < 0x80 {
-                    break;
-                }
+    fn is_finished(&self) -> bool {
+        self.buffer.len() == 0 && self.unread.is_empty()
+    }
+
+    #[inline]
+    fn byte(&mut self, file: &mut File) -> io::Result<u8> {
+        if self.buffer.len() == 0 {
+            let mut bytes = vec![0; BUFFER.min(self.unread.end - self.unread.start) as usize];
+            file.seek(SeekFrom::Start(self.unread.start))?;
+            file.read_exact(&mut bytes)?;
+            self.unread.start += bytes.len() as u64;
+            self.buffer = bytes.into_iter();
+        }
+        self.buffer.next().ok_or(io::ErrorKind::UnexpectedEof.into())
+    }
+
+    fn word(&mut self, file: &mut File) -> io::Result<i64> {
+        let (mut word, mut shift) = (0, 0);
+        loop {
+            let byte = self.byte(file)?;
+            (word, shift) = (word | i64::from(byte & 0x7f) << shift, shift + 7);
+            if byte < 0x80 {
+                return Ok(word);
             }
+        }
+    }
+
+    fn text(&mut self, file: &mut File) -> io::Result<String> {
+        let bytes = (0..self.word(file)?).map(|_| self.byte(file)).collect::<io::Result<_>>()?;
+        String::from_utf8(bytes).map_err(io::Error::other)
+    }
+
+    /// Reads the words of the next row. False at the end of the run.
+    fn next_words(&mut self, file: &mut File, words: &mut [i64]) -> io::Result<bool> {
+        if self.is_finished() {
+            return Ok(false);
+        }
+        for word in words {
+            *word = self.word(file)?;
         }
         Ok(true)
     }
 }
 
-fn encode(table: &Table) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    for row in 0..table.len() {
-        for (_, column) in &table.columns {
-            let mut cell = column.small(row).expect("a column of words") as u64;
-            while cell >= 0x80 {
-                bytes.push(cell as u8 | 0x80);
-                cell >>= 7;
-            }
-            bytes.push(cell as u8);
-        }
+fn push_word(bytes: &mut Vec<u8>, mut word: u64) {
+    while word >= 0x80 {
+        bytes.push(word as u8 | 0x80);
+        word >>= 7;
     }
-    bytes
+    bytes.push(word as u8);
 }
 
-/// A table with no rows, and the rows in blocks. The scratch file lies in `place`, and has no name.
+/// `None` if a word is none.
+fn encode(table: &Columns, words: usize) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    for row in 0..table.len() {
+        for (_, column) in &table.list[..words] {
+            push_word(&mut bytes, column.small(row)? as u64);
+        }
+        for (_, column) in &table.list[words..] {
+            let text = column.text(row);
+            push_word(&mut bytes, text.len() as u64);
+            bytes.extend(text.bytes());
+        }
+    }
+    Some(bytes)
+}
+
+/// The scratch file lies in `place`, and has no name.
 pub(super) fn in_order(
     range: &Range,
     folder: &Folder,
     place: &Path,
     budget: &Budget,
-) -> Result<(Table, impl Iterator<Item = Result<Table>> + Send + use<>)> {
+) -> Result<Stream<'static>> {
     let (model, parts, failed) = (range.model()?, range.parts()?, Error::io(place));
+    let is_word = |(_, column): &(String, Column)| matches!(column, Column::Small(_));
+    let words = if model.list.iter().all(is_word) { model.list.len() } else { model.speeds };
     let mut scratch =
         BufWriter::new(atomic::temporary_in(place, None).map_err(&failed)?.into_file());
     let (progress, mut runs, mut end) =
@@ -84,16 +119,9 @@ pub(super) fn in_order(
         let start = end;
         for part in parts {
             budget.check()?;
-            let table = Table::load(folder.file(part)?)?;
-            let has_words =
-                table.columns.iter().all(|(_, column)| matches!(column, Column::Small(_)));
-            ensure!(
-                has_words && table.column_names() == model.column_names(),
-                Check,
-                "{} has the wrong columns",
-                part.name
-            );
-            let bytes = encode(&table);
+            let Some(bytes) = encode(&folder.rows(part, &model)?, words) else {
+                bail!(Check, "{} has the wrong columns", part.name)
+            };
             scratch.write_all(&bytes).map_err(&failed)?;
             end += bytes.len() as u64;
             progress.advance(1);
@@ -104,8 +132,8 @@ pub(super) fn in_order(
 
     let mut heap = BinaryHeap::new();
     for (index, run) in runs.iter_mut().enumerate() {
-        let mut row = vec![0; model.columns.len()];
-        if run.read(&mut file, &mut row).map_err(&failed)? {
+        let mut row = vec![0; words];
+        if run.next_words(&mut file, &mut row).map_err(&failed)? {
             heap.push(Reverse((row, index)));
         }
     }
@@ -115,16 +143,17 @@ pub(super) fn in_order(
         let mut block = empty.clone();
         while let Some(mut least) = heap.peek_mut().filter(|_| block.len() < BLOCK_ROWS) {
             let (row, index) = &mut least.0;
-            block
-                .columns
-                .iter_mut()
-                .zip(&*row)
-                .for_each(|((_, column), cell)| column.push_small(*cell));
-            if !runs[*index].read(&mut file, row).map_err(Error::io(&place))? {
+            let (run, (first, rest)) = (&mut runs[*index], block.list.split_at_mut(words));
+            first.iter_mut().zip(&*row).for_each(|((_, column), word)| column.push_small(*word));
+            for (_, column) in rest {
+                column.push_cell(&run.text(&mut file).map_err(Error::io(&place))?);
+            }
+            if !run.next_words(&mut file, row).map_err(Error::io(&place))? {
                 PeekMut::pop(least);
             }
         }
-        Ok((!block.is_empty()).then_some(block))
+        Ok((block.len() > 0).then_some(block))
     };
-    Ok((model, std::iter::from_fn(move || next_block().transpose())))
+    let blocks = std::iter::from_fn(move || next_block().transpose());
+    Ok(Stream::new(Cow::Owned(model), blocks, |block| block))
 }

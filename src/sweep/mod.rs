@@ -3,6 +3,7 @@
 //! The work is a fixed list of parts. A part's file appears whole or not at all, and carries its
 //! checksum in its name. So the folder itself says what is done, and processes need not talk.
 
+mod closures;
 mod folder;
 mod manifest;
 mod merge;
@@ -27,7 +28,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::atomic;
 use crate::runners::WorstCase;
-use crate::table::{Table, TableFormat, export};
+use crate::table::{Table, TableFormat};
 
 /// The most parts of a sweep, and so the most shards that can have work.
 const MAX_PARTS: usize = 1_000_000;
@@ -183,6 +184,7 @@ impl Sweep {
         for part in own {
             wanted.extend((!folder.tidy(part)?).then_some(part));
         }
+        closures::check(&self.job, &folder, &parts)?;
         let outcome = match &self.job {
             Job::Range(range) => range.run(&folder, &wanted, budget),
             Job::Tree(tree) => tree.run(&folder, &parts, &wanted, budget),
@@ -223,7 +225,8 @@ impl Sweep {
 
     /// Writes one table, in lexicographic order and in little memory. It refuses gaps, and names them.
     pub fn merge(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, format) = (path.as_ref(), TableFormat::of_path(path.as_ref())?);
+        let path = path.as_ref();
+        TableFormat::of_path(path)?;
         let target = atomic::Target::of(path)?;
         let is_inside = target.folder().canonicalize().ok() == self.path.canonicalize().ok();
         ensure!(
@@ -235,10 +238,8 @@ impl Sweep {
         let Job::Range(range) = &self.job else { return self.table()?.save(path) };
         atomic::check_writable(path)?;
         let folder = self.complete_folder()?;
-        atomic::write(path, |file| {
-            let (model, blocks) = merge::in_order(range, &folder, target.folder(), &self.budget)?;
-            export(&model, blocks, |block| block, format, file, path)
-        })
+        std::fs::create_dir_all(target.folder()).map_err(Error::io(path))?;
+        merge::in_order(range, &folder, target.folder(), &self.budget)?.save(path)
     }
 
     /// The merged table, in memory. For one vector it has one row.
@@ -247,19 +248,17 @@ impl Sweep {
             let worst = self.worst_case()?;
             let mut table = Table::from_velocities([worst.velocities])?;
             let cells = [worst.mu.numer(), worst.mu.denom(), worst.gap.numer(), worst.gap.denom()];
-            let names = crate::table::Quantity::Mu.column_names().iter();
+            let names = ["mu_num", "mu_den", "gap_num", "gap_den"].into_iter();
             let columns = names
                 .zip(cells)
-                .map(|(name, cell)| ((*name).to_owned(), [cell.clone()].into_iter().collect()));
-            table.columns.splice(table.runners()..table.runners(), columns);
+                .map(|(name, cell)| (name.to_owned(), [cell.clone()].into_iter().collect()));
+            let keys = table.runners();
+            table.columns.list.splice(keys..keys, columns);
             return Ok(table);
         };
-        let (mut table, blocks) =
+        let rows =
             merge::in_order(range, &self.complete_folder()?, &std::env::temp_dir(), &self.budget)?;
-        for block in blocks {
-            table.append_within_limit(block?)?;
-        }
-        Ok(table)
+        Ok(Table::new(rows.collect()?, range.measure().value_name()))
     }
 
     /// The result of a finished sweep of one vector.

@@ -1,8 +1,5 @@
 //! A sweep over a range. A part is a stretch of the vectors of one sum, whatever the bound.
 
-use std::path::Path;
-use std::sync::Mutex;
-
 use serde::{Deserialize, Serialize};
 
 use super::MAX_PARTS;
@@ -11,7 +8,7 @@ use crate::budget::{Budget, Progress};
 use crate::error::{Result, ensure};
 use crate::exact::Rational;
 use crate::runners::{Block, Odometer};
-use crate::table::{Measure, Quantity, Table, TableFormat, compute_block, export};
+use crate::table::{Columns, Measure, Quantity, Recipe, Stream, Term, range_stream};
 
 /// A part is compressed in memory, at some bytes a row.
 const MAX_PART_SIZE: u64 = 1 << 26;
@@ -22,9 +19,14 @@ const MAX_RANGE_RUNNERS: usize = 32;
 pub(super) struct Range {
     pub(super) runners: usize,
     pub(super) max_sum: u64,
-    pub(super) quantity: Quantity,
+    /// These two say all of a measure that version 1 can have: μ above a bound, or ML below one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) quantity: Option<Quantity>,
     pub(super) threshold: Option<Rational>,
     pub(super) part_size: u64,
+    /// Any other measure.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) measure: Option<Recipe>,
 }
 
 /// `self.0[k][n]` counts the partitions of n into at most k parts, up to `u64::MAX`.
@@ -72,27 +74,60 @@ impl Range {
         measure: &Measure,
         part_size: Option<u64>,
     ) -> Self {
-        let usual = match (measure.quantity, runners) {
-            (Quantity::Mu, 3) => 1 << 21,
-            (Quantity::Mu, _) => Block::usual_length(runners) << if runners <= 8 { 7 } else { 4 },
-            (Quantity::Loneliness, _) => 1 << 17,
+        let recipe = &measure.recipe;
+        let is_plain = recipe.row_time_limit.is_none() && !recipe.keeps_going && !recipe.is_wide;
+        let (quantity, threshold) = match &recipe.terms[..] {
+            [Term { quantity: quantity @ Quantity::Mu, above: bound, below: None }]
+            | [Term { quantity: quantity @ Quantity::Loneliness, above: None, below: bound }]
+                if is_plain =>
+            {
+                (Some(quantity.clone()), bound.clone())
+            }
+            _ => (None, None),
         };
+        let usual = match (&quantity, runners) {
+            (Some(Quantity::Mu), 3) => 1 << 21,
+            (Some(Quantity::Loneliness), _) => 1 << 17,
+            _ => {
+                Block::usual_length(runners.max(3 + usize::from(quantity.is_none())))
+                    << if runners <= 8 { 7 } else { 4 }
+            }
+        };
+        let measure = quantity.is_none().then(|| recipe.clone());
         Self {
             runners,
             max_sum,
-            quantity: measure.quantity,
-            threshold: measure.threshold.clone(),
+            quantity,
+            threshold,
             part_size: part_size.unwrap_or(usual),
+            measure,
         }
     }
 
     pub(super) fn measure(&self) -> Measure {
-        Measure::new(self.quantity, self.threshold.clone())
+        let bound = self.threshold.clone();
+        let term = match &self.quantity {
+            Some(Quantity::Loneliness) => {
+                Term { quantity: Quantity::Loneliness, above: None, below: bound }
+            }
+            _ => Term { quantity: Quantity::Mu, above: bound, below: None },
+        };
+        Measure::new(
+            self.measure.clone().unwrap_or(Recipe { terms: vec![term], ..Recipe::default() }),
+        )
     }
 
-    /// A table with the columns of a part, and no rows.
-    pub(super) fn model(&self) -> Result<Table> {
-        compute_block(self.runners, None, &self.measure(), &Budget::UNLIMITED, &Progress::silent())
+    fn stream<'a>(
+        &self,
+        blocks: impl Iterator<Item = Block> + Send + 'a,
+        budget: &Budget,
+    ) -> Result<Stream<'a>> {
+        range_stream(self.runners, blocks, &self.measure(), budget.clone(), Progress::silent())
+    }
+
+    /// The columns of a part, with no rows.
+    pub(super) fn model(&self) -> Result<Columns> {
+        Ok(self.stream(std::iter::empty(), &Budget::UNLIMITED)?.model.into_owned())
     }
 
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
@@ -108,6 +143,7 @@ impl Range {
             "the part size must be 1 to {MAX_PART_SIZE}"
         );
         ensure!(max_sum <= MAX_PARTS as u64, Limit, "a sweep is limited to the sum {MAX_PARTS}");
+        self.model()?;
         let (partitions, mut parts) = (Partitions::new(d, max_sum as usize), Vec::new());
         for sum in 1..=max_sum as i64 {
             let count = partitions.count(d, 0, sum);
@@ -118,7 +154,11 @@ impl Range {
                 "the sweep passes the limit of {MAX_PARTS} parts at sum {sum}; choose a larger part size"
             );
             // But for the planar engine, a vector costs about this much.
-            let weight = if d <= 3 && self.quantity == Quantity::Mu { 1 } else { sum as u64 + 100 };
+            let weight = if d <= 3 && matches!(self.quantity, Some(Quantity::Mu)) {
+                1
+            } else {
+                sum as u64 + 100
+            };
             let boundary =
                 |index: u64| (u128::from(count) * u128::from(index) / u128::from(pieces)) as u64;
             parts.extend((0..pieces).map(|index| {
@@ -135,34 +175,12 @@ impl Range {
     }
 
     pub(super) fn run(&self, folder: &Folder, parts: &[&Part], budget: &Budget) -> Result<()> {
-        let (d, measure, model) = (self.runners, self.measure(), self.model()?);
-        let partitions = Partitions::new(d, self.max_sum as usize);
-        let progress = budget.progress("parts", Some(parts.len() as u64));
-        let compute = |part: &Part| {
-            let (first, count) = (
-                partitions.vector(d, part.sum, part.ranks.start),
-                part.ranks.end - part.ranks.start,
-            );
-            let blocks = Odometer::new(d, part.sum, part.sum).blocks_from(
-                first,
-                count,
-                Block::usual_length(d),
-            );
-            let (rows, mut bytes) = (
-                |block| compute_block(d, Some(block), &measure, budget, &Progress::silent()),
-                Vec::new(),
-            );
-            export(&model, blocks, rows, TableFormat::Parquet, &mut bytes, Path::new(&part.name))?;
-            folder.store(part, "parquet", &bytes).map(|()| progress.advance(1))
-        };
-        // Each thread takes one part at a time, and helps the others once none is left.
-        let queue = Mutex::new(parts.iter());
-        let next = || queue.lock().expect("no thread panics").next();
-        let work = |_: rayon::BroadcastContext| {
-            std::iter::from_fn(next)
-                .try_for_each(|part| compute(part))
-                .inspect_err(|_| while next().is_some() {})
-        };
-        rayon::broadcast(work).into_iter().collect()
+        let (d, partitions) = (self.runners, Partitions::new(self.runners, self.max_sum as usize));
+        folder.fill(parts, |part| {
+            let first = partitions.vector(d, part.sum, part.ranks.start);
+            let (odometer, count) =
+                (Odometer::new(d, part.sum, part.sum), part.ranks.end - part.ranks.start);
+            self.stream(odometer.blocks_from(first, count, Block::usual_length(d)), budget)
+        })
     }
 }

@@ -122,6 +122,7 @@ impl Sweep {
                 quoted(option)
             );
         }
+        super::closures::refuse_for_the_program(&self.job)?;
         let missing = self.missing_shards(slurm.shards)?;
         if missing.is_empty() {
             return Ok(None);

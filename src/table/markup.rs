@@ -4,7 +4,8 @@ use std::fmt;
 
 use itertools::Itertools;
 
-use super::Table;
+use super::columns::Columns;
+use super::quantity::symbol;
 use crate::exact::{Integer, Matrix, Rational, frac};
 use crate::runners::Velocities;
 
@@ -31,25 +32,18 @@ pub(crate) struct Presentation {
 }
 
 impl Presentation {
-    pub(crate) fn new(table: &Table) -> Self {
-        let (mut titles, mut fields) = (vec!["v".to_owned()], vec![Field::Vector]);
-        let position = |name: String| table.columns.iter().position(|(known, _)| *known == name);
-        for (index, (name, _)) in table.columns.iter().enumerate().skip(table.runners) {
+    pub(crate) fn new(table: &Columns) -> Self {
+        let vector = (table.speeds > 0).then(|| ("v".to_owned(), Field::Vector));
+        let (mut titles, mut fields): (Vec<_>, Vec<_>) = vector.into_iter().unzip();
+        for (index, (name, _)) in table.list.iter().enumerate().skip(table.speeds) {
             let stem = name
                 .strip_suffix("_num")
                 .or(name.strip_suffix("_den"))
-                .filter(|stem| table.fraction_columns(stem).is_some());
-            match stem.and_then(|stem| Some((stem, position(format!("{stem}_den"))?))) {
+                .filter(|stem| table.has_fractions(stem));
+            match stem.and_then(|stem| Some((stem, table.position(&format!("{stem}_den"))?))) {
                 Some((_, denom)) if denom == index => {}
                 Some((stem, denom)) => {
-                    titles.push(
-                        match stem {
-                            "mu" => "μ",
-                            "ml" => "ML",
-                            other => other,
-                        }
-                        .to_owned(),
-                    );
+                    titles.push(symbol(stem).to_owned());
                     fields.push(Field::Fraction(index, denom));
                 }
                 None => {
@@ -61,16 +55,16 @@ impl Presentation {
         Self { titles, fields }
     }
 
-    pub(crate) fn cells(&self, table: &Table, row: usize) -> Vec<Cell> {
-        let integer = |index: usize| table.columns[index].1.integer(row);
+    pub(crate) fn cells(&self, table: &Columns, row: usize) -> Vec<Cell> {
+        let integer = |index: usize| table.list[index].1.integer(row);
         let cell = |field: &Field| match *field {
             Field::Vector => Cell::Vector(table.vector(row)),
-            Field::Fraction(numer, denom) => Cell::Number(frac(
-                integer(numer).unwrap_or_default(),
-                integer(denom).unwrap_or(1.into()),
-            )),
+            Field::Fraction(numer, denom) => match (integer(numer), integer(denom)) {
+                (Some(numer), Some(denom)) => Cell::Number(frac(numer, denom)),
+                _ => Cell::Text(String::new()),
+            },
             Field::Single(index) => {
-                let (name, column) = &table.columns[index];
+                let (name, column) = &table.list[index];
                 let matrix = || {
                     parse_matrix(&column.text(row))
                         .filter(|_| name == "generators")
@@ -88,7 +82,8 @@ impl Presentation {
     pub(super) fn latex_head(&self) -> String {
         let title = |title: &String| match title.as_str() {
             "v" => "$v$".to_owned(),
-            "μ" => "$\\mu(Z_v)$".to_owned(),
+            "μ" if matches!(self.fields[0], Field::Vector) => "$\\mu(Z_v)$".to_owned(),
+            "μ" => "$\\mu$".to_owned(),
             other => latex_text(other),
         };
         let (columns, titles) =
@@ -98,7 +93,7 @@ impl Presentation {
         )
     }
 
-    pub(super) fn latex_rows(&self, table: &Table) -> String {
+    pub(super) fn latex_rows(&self, table: &Columns) -> String {
         let latex = |cell: Cell| match cell {
             Cell::Vector(v) => format!("${v}$"),
             Cell::Number(x) => format!("${}$", latex_number(&x)),
@@ -120,7 +115,7 @@ impl Presentation {
         )
     }
 
-    pub(super) fn markdown_rows(&self, table: &Table) -> String {
+    pub(super) fn markdown_rows(&self, table: &Columns) -> String {
         let markdown = |cell: Cell| {
             if let Cell::Text(text) = &cell { markdown_text(text) } else { cell.to_string() }
         };
@@ -204,7 +199,7 @@ pub(crate) fn rows_shown(count: usize) -> Vec<Option<usize>> {
     }
 }
 
-pub(super) fn aligned(table: &Table) -> String {
+pub(super) fn aligned(table: &Columns) -> String {
     let view = Presentation::new(table);
     let row = |row: Option<usize>| {
         row.map_or(vec!["…".to_owned()], |row| {

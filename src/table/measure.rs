@@ -1,88 +1,428 @@
-//! What a table or a sweep computes for each vector.
+//! What a table or a sweep computes for each row.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::quantity::{BUILT_IN, Closure, Quantity, Term, Value, ValueType, symbol};
+use super::subject::Subject;
 use crate::budget::Budget;
-use crate::error::Result;
-use crate::exact::{Exact, Rational};
-use crate::runners::Velocities;
+use crate::error::{Error, Result, bail, ensure, quoted};
+use crate::exact::{Exact, Integer, Rational};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Quantity {
-    Mu,
-    Loneliness,
-}
-
-impl Quantity {
-    /// The stem of its columns.
-    pub(crate) fn name(self) -> &'static str {
-        if self == Self::Mu { "mu" } else { "ml" }
-    }
-
-    pub(crate) fn symbol(self) -> &'static str {
-        if self == Self::Mu { "μ" } else { "ML" }
-    }
-
-    pub(crate) fn column_names(self) -> &'static [&'static str] {
-        if self == Self::Mu {
-            &["mu_num", "mu_den", "gap_num", "gap_den"]
-        } else {
-            &["ml_num", "ml_den"]
-        }
-    }
-}
-
-/// μ(Z_v) or the maximum loneliness, for every vector or only where it passes a threshold.
+/// What to compute for each row of a table: one quantity or several, built in or your own.
 ///
-/// A threshold saves time too, as the work on a vector stops once it is known not to pass.
+/// A measure knows its columns and their types before it has seen a row. Whatever applies to a
+/// polytope applies to a velocity vector too, through its zonotope Z_v.
+///
+/// A *threshold* keeps only the rows whose value is above or below a bound. It saves time too: the
+/// work on a row stops once it is known not to pass.
 ///
 /// ```
 /// use covrad::prelude::*;
-/// let lonely = quadruples().max_speed(19).table_of(&Measure::loneliness_below("1/4")?)?;
-/// assert!(lonely.values()?.contains(&frac(7, 30)));
+/// let last = Measure::integer("last", |v: &Velocities| Ok(v[2].clone()));
+/// let measure = Measure::mu().above("3/7")?.and(Measure::width()).and(last);
+/// let table = triples().max_sum(18).table_of(&measure)?;
+/// assert_eq!(table.values()?, [frac(1, 2), frac(4, 9)]);
+/// assert_eq!(table.numbers("last")?, [3, 5]);
 /// # Ok::<(), Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Measure {
-    pub(crate) quantity: Quantity,
-    pub(crate) threshold: Option<Rational>,
+    pub(crate) recipe: Recipe,
     budget: Budget,
 }
 
+/// All of a measure that bears on its rows. A sweep's manifest stores it.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Recipe {
+    pub(crate) terms: Vec<Term>,
+    pub(crate) row_time_limit: Option<Duration>,
+    pub(crate) keeps_going: bool,
+    pub(crate) is_wide: bool,
+}
+
 impl Measure {
-    pub(crate) fn new(quantity: Quantity, threshold: Option<Rational>) -> Self {
-        Self { quantity, threshold, budget: Budget::UNLIMITED }
+    pub(crate) fn new(recipe: Recipe) -> Self {
+        Self { recipe, budget: Budget::UNLIMITED }
     }
 
-    /// μ(Z_v) and the gap.
+    fn of(quantity: Quantity) -> Self {
+        let terms = vec![Term { quantity, above: None, below: None }];
+        Self::new(Recipe { terms, ..Recipe::default() })
+    }
+
+    /// The covering radius μ, as `mu_num` and `mu_den`. For a vector also the gap (1 − μ)/2.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_velocities([Velocities::new([1, 2, 7])?])?;
+    /// assert_eq!(table.compute(&Measure::mu())?.values()?, [frac(9, 23)]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn mu() -> Self {
-        Self::new(Quantity::Mu, None)
+        Self::of(Quantity::Mu)
     }
 
-    /// Only the vectors with μ(Z_v) strictly above the bound.
-    pub fn mu_above(bound: impl Exact) -> Result<Self> {
-        Ok(Self { threshold: Some(bound.to_rational()?), ..Self::mu() })
-    }
-
-    /// The maximum loneliness from a common start.
+    /// The maximum loneliness from a common start, as `ml_num` and `ml_den`. For vectors only.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_velocities([Velocities::new([1, 2, 7])?])?;
+    /// assert_eq!(table.compute(&Measure::loneliness())?.values()?, [frac(1, 3)]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn loneliness() -> Self {
-        Self { quantity: Quantity::Loneliness, ..Self::mu() }
+        Self::of(Quantity::Loneliness)
     }
 
-    /// Only the vectors whose maximum loneliness is strictly below the bound.
+    /// The lattice width: the integer `width` for a vector, and a fraction for a polytope.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::width())?.values()?, [2]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn width() -> Self {
+        Self::of(Quantity::Width)
+    }
+
+    /// The Euclidean volume: the integer `volume` for a vector, and a fraction for a polytope.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::volume())?.values()?, [frac(4, 3)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn volume() -> Self {
+        Self::of(Quantity::Volume)
+    }
+
+    /// The number of vertices.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::vertex_count())?.values()?, [6]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn vertex_count() -> Self {
+        Self::of(Quantity::VertexCount)
+    }
+
+    /// The number of facets.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::facet_count())?.values()?, [8]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn facet_count() -> Self {
+        Self::of(Quantity::FacetCount)
+    }
+
+    /// The number of lattice points, with those on the boundary. It refuses past two million.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::lattice_points())?.values()?, [7]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn lattice_points() -> Self {
+        Self::of(Quantity::LatticePoints)
+    }
+
+    /// The number of lattice points in the interior, with the same limit on all the points.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::interior_points())?.values()?, [1]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn interior_points() -> Self {
+        Self::of(Quantity::InteriorPoints)
+    }
+
+    /// The covering density μⁿ·vol: how many translates of μP hold a point, on average.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::density())?.values()?, [frac(9, 2)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn density() -> Self {
+        Self::of(Quantity::Density)
+    }
+
+    /// The product of μ and the lattice width, which the flatness theorem bounds in each dimension.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::flatness())?.values()?, [3]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn flatness() -> Self {
+        Self::of(Quantity::Flatness)
+    }
+
+    /// The reduced matrix of Z_v as text, as in the paper's appendix. For vectors only.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(6).table_of(&Measure::generators())?;
+    /// assert_eq!(table.texts("generators")?, ["[1 1 -1; 2 -1 0]"]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn generators() -> Self {
+        Self::of(Quantity::Generators)
+    }
+
+    /// Your own measure, whose values are integers. They take the one column `name`.
+    ///
+    /// The closure takes a `&Velocities` or a `&Polytope`, and must say which. It runs on all cores.
+    /// If it uses a variable from outside, write `move` before it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let sum = Measure::integer("sum", |v: &Velocities| Ok(v.sum()));
+    /// assert_eq!(triples().max_sum(7).table_of(&sum)?.values()?, [6, 7]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn integer<S: Subject, T: Into<Integer>>(
+        name: &str,
+        value: impl Fn(&S) -> Result<T> + Send + Sync + 'static,
+    ) -> Self {
+        Self::own(name, ValueType::Integer, move |s| Ok(Value::Number(value(s)?.into().into())))
+    }
+
+    /// The same for fractions. They take the columns `name_num` and `name_den`, even if all are whole.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let half = Measure::fraction("half", |p: &Polytope| Ok(p.volume() / 2));
+    /// let table = triples().max_sum(6).table_of(&half)?;
+    /// assert_eq!(table.column_names(), ["v1", "v2", "v3", "half_num", "half_den"]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn fraction<S: Subject, T: Into<Rational>>(
+        name: &str,
+        value: impl Fn(&S) -> Result<T> + Send + Sync + 'static,
+    ) -> Self {
+        Self::own(name, ValueType::Fraction, move |s| Ok(Value::Number(value(s)?.into())))
+    }
+
+    /// The same for text. It stays text, even if it looks like a number.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coprime = Measure::text("coprime", |v: &Velocities| Ok(v.is_pairwise_coprime()));
+    /// assert_eq!(triples().max_sum(7).table_of(&coprime)?.texts("coprime")?, ["true", "false"]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn text<S: Subject, T: ToString>(
+        name: &str,
+        value: impl Fn(&S) -> Result<T> + Send + Sync + 'static,
+    ) -> Self {
+        Self::own(name, ValueType::Text, move |s| Ok(Value::Text(value(s)?.to_string())))
+    }
+
+    fn own<S: Subject>(
+        name: &str,
+        value_type: ValueType,
+        value: impl Fn(&S) -> Result<Value> + Send + Sync + 'static,
+    ) -> Self {
+        let function = Box::new(move |subject| value(&S::from_any(subject)));
+        Self::of(Quantity::Own(Closure {
+            name: name.to_owned(),
+            value_type,
+            takes_vectors: S::IS_VECTOR,
+            function: Some(Arc::new(AssertUnwindSafe(function))),
+        }))
+    }
+
+    /// Both measures, with the columns of this one first. A row must pass the thresholds of both.
+    ///
+    /// Thresholds are tried in their order, so put the cheap ones first. Where both measures have a
+    /// time limit or a budget, this one's holds.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let both = Measure::interior_points().above(0)?.and(Measure::mu());
+    /// let table = Table::from_polytopes([Polytope::cube(2)?, Polytope::cross_polytope(2)?]);
+    /// assert_eq!(table.compute(&both)?.numbers("position")?, [2]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn and(self, other: Self) -> Self {
+        let (ours, theirs) = (self.recipe, other.recipe);
+        let recipe = Recipe {
+            terms: [ours.terms, theirs.terms].concat(),
+            row_time_limit: ours.row_time_limit.or(theirs.row_time_limit),
+            keeps_going: ours.keeps_going || theirs.keeps_going,
+            is_wide: ours.is_wide || theirs.is_wide,
+        };
+        Self { recipe, budget: if self.budget.is_unset() { other.budget } else { self.budget } }
+    }
+
+    /// Keeps only the rows whose value is strictly above the bound. After [`Self::and`], that is the
+    /// value of the last measure.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(18).table_of(&Measure::mu().above("4/9")?)?.len(), 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bound is no number, or the values are text.
+    pub fn above(mut self, bound: impl Exact) -> Result<Self> {
+        self.last_number()?.above = Some(bound.to_rational()?);
+        Ok(self)
+    }
+
+    /// The same for strictly below.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(9).table_of(&Measure::volume().below(7)?)?.len(), 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bound is no number, or the values are text.
+    pub fn below(mut self, bound: impl Exact) -> Result<Self> {
+        self.last_number()?.below = Some(bound.to_rational()?);
+        Ok(self)
+    }
+
+    fn last_number(&mut self) -> Result<&mut Term> {
+        let term = self.recipe.terms.last_mut().expect("a measure has a term");
+        let name = quoted(term.quantity.name());
+        let is_text = term.quantity.value_type(true) == ValueType::Text;
+        ensure!(!is_text, Input, "{name} is text, so it can have no threshold");
+        Ok(term)
+    }
+
+    /// Short for `Measure::mu().above(bound)`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(quadruples().max_sum(20).table_of(&Measure::mu_above("7/12")?)?.len(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bound is no number.
+    pub fn mu_above(bound: impl Exact) -> Result<Self> {
+        Self::mu().above(bound)
+    }
+
+    /// Short for `Measure::loneliness().below(bound)`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let lonely = quadruples().max_speed(19).table_of(&Measure::loneliness_below("1/4")?)?;
+    /// assert!(lonely.values()?.contains(&frac(7, 30)));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bound is no number.
     pub fn loneliness_below(bound: impl Exact) -> Result<Self> {
-        Ok(Self { threshold: Some(bound.to_rational()?), ..Self::loneliness() })
+        Self::loneliness().below(bound)
     }
 
-    /// Gives the whole table or run this many seconds, then [`Error::Unfinished`](crate::Error::Unfinished).
+    /// Gives each row this many seconds. A row that needs more is kept, with empty cells.
+    ///
+    /// The table gains the column `status`, which is `exact` or `out of time`. Where μ was not found,
+    /// the fractions `mu_lower` and `mu_upper` hold its proven bounds. A closure of your own is not
+    /// interrupted.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_velocities([Velocities::new(1..=20)?])?;
+    /// let hard = table.compute(&Measure::mu().row_time_limit(0.01)?)?;
+    /// assert!(hard.values().is_err() && hard.finished().is_empty());
+    /// assert!(hard.numbers("mu_lower")? < hard.numbers("mu_upper")?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the number is negative or not finite.
+    pub fn row_time_limit(mut self, seconds: impl Into<f64>) -> Result<Self> {
+        let seconds = seconds.into();
+        let Ok(limit) = Duration::try_from_secs_f64(seconds) else {
+            bail!(Input, "the time limit for a row must be a number of seconds, not {seconds}")
+        };
+        self.recipe.row_time_limit = Some(limit);
+        Ok(self)
+    }
+
+    /// Goes on past a row that cannot be read or measured, where the table would otherwise fail.
+    ///
+    /// That row is kept, with empty cells, and its `status` is `error: ` and the message.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let picky = Measure::integer("n", |p: &Polytope| Ok(p.polar()?.vertices().len()));
+    /// let table = Table::from_polytopes([Polytope::cube(2)?]);
+    /// assert!(table.compute(&picky).is_err());
+    /// assert!(table.compute(&picky.keep_going())?.texts("status")?[0].contains("unbounded"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn keep_going(mut self) -> Self {
+        self.recipe.keeps_going = true;
+        self
+    }
+
+    /// Declares that its integers may pass 64 bits. Dataframes and Parquet files then hold them as
+    /// decimal text, whatever their size.
+    ///
+    /// Without it they hold `Int64`. Should a value not fit, a table in memory turns that column to
+    /// text, and a stream to Parquet or a sweep stops with an error.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let power = Measure::integer("power", |v: &Velocities| Ok(v.sum().pow(40))).wide();
+    /// assert_eq!(triples().max_sum(6).table_of(&power)?.texts("power")?[0].len(), 32);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn wide(mut self) -> Self {
+        self.recipe.is_wide = true;
+        self
+    }
+
+    /// Gives the whole table this many seconds, then [`Error::Unfinished`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let hurried = quadruples().max_sum(300).table_of(&Measure::mu().time_limit(0.01));
+    /// assert!(matches!(hurried, Err(Error::Unfinished(_))));
+    /// ```
     pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
         Self { budget: self.budget.per_call(seconds.into()), ..self }
     }
 
     /// Works within this budget, which other calls may share and another thread may cancel.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(triples().max_sum(18).table_of(&Measure::mu().budget(&minute))?.len(), 94);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn budget(self, budget: &Budget) -> Self {
         Self { budget: self.budget.replaced_by(budget), ..self }
     }
@@ -92,19 +432,61 @@ impl Measure {
         self.budget.start()
     }
 
-    /// The value, if the vector passes.
-    pub(super) fn of(&self, v: &Velocities, budget: &Budget) -> Result<Option<Rational>> {
-        match self.quantity {
-            Quantity::Mu => v.mu_above(self.threshold.as_ref(), budget),
-            Quantity::Loneliness => v.max_loneliness_below(self.threshold.as_ref(), budget),
-        }
+    pub(crate) fn has_threshold(&self) -> bool {
+        self.recipe.terms.iter().any(Term::has_threshold)
+    }
+
+    /// The name of the table's value: μ or ML if one is here, and else the first number.
+    pub(crate) fn value_name(&self) -> Option<String> {
+        let quantities = self.recipe.terms.iter().map(|term| &term.quantity);
+        let numbers = quantities.filter(|quantity| quantity.value_type(true) != ValueType::Text);
+        let first = numbers.min_by_key(|q| !matches!(q, Quantity::Mu | Quantity::Loneliness));
+        first.map(|quantity| quantity.name().to_owned())
+    }
+}
+
+/// Built-in measures by the names of their columns, with commas between: `"mu, width"`.
+impl FromStr for Measure {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let named = |name: &str| {
+            let wanted = name.trim().to_lowercase().replace('-', "_").replace("loneliness", "ml");
+            let found = BUILT_IN.into_iter().find(|(_, known)| *known == wanted);
+            found.map(|(quantity, _)| Self::of(quantity)).ok_or_else(|| {
+                let names = BUILT_IN.iter().map(|(_, name)| name).join(", ");
+                Error::Input(format!(
+                    "there is no measure {}; the measures are {names}",
+                    quoted(name)
+                ))
+            })
+        };
+        let measures = text.split(',').map(named);
+        measures.process_results(|all| all.reduce(Self::and).expect("a split has a piece"))
     }
 }
 
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let relation = if self.quantity == Quantity::Mu { '>' } else { '<' };
-        f.write_str(self.quantity.symbol())?;
-        self.threshold.as_ref().map_or(Ok(()), |threshold| write!(f, " {relation} {threshold}"))
+        let Recipe { terms, row_time_limit, keeps_going, is_wide } = &self.recipe;
+        let term = |term: &Term| match (symbol(term.quantity.name()), &term.above, &term.below) {
+            (name, None, None) => name.to_owned(),
+            (name, Some(low), None) => format!("{name} > {low}"),
+            (name, None, Some(high)) => format!("{name} < {high}"),
+            (name, Some(low), Some(high)) => format!("{low} < {name} < {high}"),
+        };
+        let remarks = [
+            row_time_limit.map(|limit| format!("{} s a row", limit.as_secs_f64())),
+            keeps_going.then(|| "going on past errors".into()),
+            is_wide.then(|| "wide".into()),
+        ];
+        write!(f, "{}", terms.iter().map(term).join(", "))?;
+        remarks.iter().flatten().try_for_each(|remark| write!(f, " ({remark})"))
+    }
+}
+
+impl fmt::Debug for Measure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Table;
+use super::columns::Columns;
 use crate::io::{Column, guarded};
 
 fn csv_text(text: &str) -> String {
@@ -15,8 +15,8 @@ fn csv_text(text: &str) -> String {
     }
 }
 
-pub(super) fn csv_header(table: &Table) -> String {
-    table.columns.iter().map(|(name, _)| csv_text(name)).join(",") + "\n"
+pub(super) fn csv_header(table: &Columns) -> String {
+    table.list.iter().map(|(name, _)| csv_text(name)).join(",") + "\n"
 }
 
 /// Appends a number below 10⁸. All eight digits are found at once, in the bytes of one word.
@@ -32,11 +32,11 @@ fn push_short(bytes: &mut Vec<u8>, value: u64) {
     bytes.truncate(bytes.len() - zeros as usize);
 }
 
-pub(super) fn csv_rows(table: &Table) -> Vec<u8> {
+pub(super) fn csv_rows(table: &Columns) -> Vec<u8> {
     let (mut bytes, mut digits) =
-        (Vec::with_capacity(table.len() * table.columns.len() * 5), itoa::Buffer::new());
+        (Vec::with_capacity(table.len() * table.list.len() * 5), itoa::Buffer::new());
     for row in 0..table.len() {
-        for (_, column) in &table.columns {
+        for (_, column) in &table.list {
             match column {
                 Column::Small(cells) => match cells[row] {
                     short @ 0..100_000_000 => push_short(&mut bytes, short as u64),
@@ -52,13 +52,13 @@ pub(super) fn csv_rows(table: &Table) -> Vec<u8> {
     bytes
 }
 
-pub(super) fn json_rows(table: &Table) -> Vec<u8> {
+pub(super) fn json_rows(table: &Columns) -> Vec<u8> {
     let string = |text: &str| serde_json::Value::from(text).to_string();
-    let keys = table.columns.iter().map(|(name, _)| string(name)).collect_vec();
+    let keys = table.list.iter().map(|(name, _)| string(name)).collect_vec();
     let object = |row: usize| {
         let fields = keys
             .iter()
-            .zip(&table.columns)
+            .zip(&table.list)
             .map(|(key, (_, column))| format!("{key}:{}", string(&column.text(row))));
         format!("{{{}}}\n", fields.format(","))
     };

@@ -1,0 +1,79 @@
+"""The shape of the library's source, which the compiler does not check."""
+
+import graphlib
+import re
+from collections import defaultdict
+
+import pytest
+
+from workbench.paths import CHECKOUT
+
+SOURCE = CHECKOUT / "src"
+DEFINITION = r"^(?:pub(?:\([^)]*\))? )?(?:struct|enum|type|trait|const|static|fn) (\w+)"
+
+
+def code(path):
+    """Without comments, strings and unit tests."""
+    text = path.read_text().split("#[cfg(test)]\n")[0]
+    return re.sub(r"""//.*|'(?:[^'\\]|\\.)'|"(?:[^"\\]|\\.)*\"""", "", text, flags=re.M)
+
+
+def module_of(path):
+    parts = path.relative_to(SOURCE).with_suffix("").parts
+    return parts[:-1] if parts[-1] in ("mod", "lib") else parts
+
+
+FILES = {module_of(path): code(path) for path in SOURCE.rglob("*.rs") if "bin" not in path.parts}
+
+
+def paths(text):
+    """Every path with two or more segments, with `a::{b, c}` written out."""
+    while group := re.search(r"((?:\w+::)+)\{([^{}]*)\}", text):
+        items = [group[1] + item.strip() for item in group[2].split(",") if item.strip()]
+        text = text[: group.start()] + ", ".join(items) + text[group.end() :]
+    return [path.split("::") for path in re.findall(r"(?<![\w:$])(?:\w+::)+\w+", text)]
+
+
+def home(module, path):
+    """The module that defines what the path names, past all re-exports. None if it is not ours."""
+    if path[0] not in ("crate", "super") and (*module, path[0]) not in FILES:
+        return None
+    for name in path:
+        if name in ("crate", "super"):
+            module = module[:-1] if name == "super" else ()
+        elif (*module, name) in FILES:
+            module = (*module, name)
+        else:
+            imports = " ".join(re.findall(r"\buse [^;]*;", FILES[module]))
+            onward = next((path for path in paths(imports) if path[-1] == name), None)
+            return (home(module, onward) or module) if onward else module
+    return module
+
+
+def uses(module):
+    text = re.sub(r"pub(\([^)]*\))? use [^;]*;|pub\(in [^)]*\)", "", FILES[module])
+    return {home(module, path) for path in paths(text)} - {None, (), module}
+
+
+def test_the_top_modules_form_layers():
+    graph = defaultdict(set)
+    for module in filter(None, FILES):
+        graph[module[0]] |= {used[0] for used in uses(module)} - {module[0]}
+    order = list(graphlib.TopologicalSorter(graph).static_order())
+    assert order.index("arithmetic") < order.index("error") < order.index("table")
+
+
+@pytest.mark.parametrize("top", ["io", "table"])
+def test_no_files_import_each_other(top):
+    graph = {module: uses(module) for module in FILES if module[:1] == (top,)}
+    assert sum(map(len, graph.values())) > len(graph)
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_a_name_of_a_type_or_a_limit_has_one_meaning():
+    homes = defaultdict(list)
+    for module, text in FILES.items():
+        for name in re.findall(DEFINITION, text, flags=re.M):
+            if re.fullmatch(r"MAX_\w+|[A-Z][a-z]\w*", name):
+                homes[name].append("::".join(module))
+    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}

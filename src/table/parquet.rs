@@ -1,0 +1,179 @@
+//! Columns as polars holds them, and in Parquet files.
+
+use std::fs::File;
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use itertools::Itertools;
+use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata, ParquetCompression};
+use polars::prelude::{
+    self as pl, DataFrame, DataType, ParquetReader, ParquetWriter, PolarsError, SerReader,
+};
+
+use super::columns::Columns;
+use crate::error::{Error, Result, ensure};
+use crate::io::Column;
+
+/// The key and the value that mark the layout of our Parquet files.
+const VERSION: (&str, &str) = ("covrad.table.version", "1");
+/// Row groups have about this many rows.
+const GROUP_ROWS: usize = 1 << 16;
+/// A file that claims more cells than this is not loaded: 8 GB.
+const MAX_CELLS: usize = 1_000_000_000;
+
+fn failed(place: &Path) -> impl Fn(PolarsError) -> Error {
+    move |error| match error {
+        PolarsError::IO { error, .. } => {
+            Error::io(place)(std::io::Error::new(error.kind(), error.to_string()))
+        }
+        other => Error::io(place)(std::io::Error::other(other.to_string())),
+    }
+}
+
+fn is_narrow(column: &Column) -> bool {
+    matches!(column, Column::Small(_) | Column::Gappy(_))
+}
+
+/// An empty cell among integers becomes null.
+pub(super) fn to_dataframe(table: Columns) -> DataFrame {
+    let height = table.len();
+    let convert = |(name, column): (String, Column)| match column {
+        Column::Small(cells) => {
+            pl::IntoColumn::into_column(pl::Int64Chunked::from_vec(name.into(), cells))
+        }
+        Column::Gappy(cells) => pl::Column::new(name.into(), cells),
+        Column::Big(cells) => {
+            let texts = cells.iter().map(|cell| cell.as_ref().map(ToString::to_string));
+            pl::Column::new(name.into(), texts.collect_vec())
+        }
+        Column::Text(cells) => pl::Column::new(name.into(), cells),
+    };
+    DataFrame::new(height, table.list.into_iter().map(convert).collect())
+        .expect("columns have one length and distinct names")
+}
+
+pub(super) fn from_polars(source: &pl::Column) -> Result<Column> {
+    // A value past 64 bits becomes null here, and the column then goes through text.
+    let words = source.dtype().is_integer().then(|| source.cast(&DataType::Int64).ok()).flatten();
+    if let Some(cells) =
+        words.as_ref().and_then(|words| words.i64().ok()).filter(|cells| cells.null_count() == 0)
+    {
+        return Ok(Column::Small(cells.into_no_null_iter().collect()));
+    }
+    let unsupported = || {
+        Error::Input(format!(
+            "the column {} has the type {}, which a table cannot hold",
+            crate::error::quoted(source.name()),
+            source.dtype()
+        ))
+    };
+    let strings = source.cast(&DataType::String).map_err(|_| unsupported())?;
+    let mut column = Column::default();
+    strings
+        .str()
+        .map_err(|_| unsupported())?
+        .iter()
+        .for_each(|text| column.push_text(text.unwrap_or_default()));
+    Ok(column)
+}
+
+pub(super) fn named_columns(frame: &DataFrame) -> Result<Vec<(String, Column)>> {
+    let named = |column: &pl::Column| Ok((column.name().to_string(), from_polars(column)?));
+    frame.columns().iter().map(named).collect()
+}
+
+/// Reads a part of a sweep, with the types of the model. `None` if it has other columns.
+pub(crate) fn read_like(path: &Path, model: &Columns) -> Result<Option<Columns>> {
+    let stored = Columns { list: read(path, named_columns)?, speeds: model.speeds };
+    Ok((stored.names() == model.names()).then(|| {
+        let mut table = model.slice(0..0);
+        table.append(stored);
+        table
+    }))
+}
+
+/// Reads a file, and puts its name in front of any error from `convert`.
+pub(super) fn read<T>(path: &Path, convert: impl FnOnce(&DataFrame) -> Result<T>) -> Result<T> {
+    let damaged = |cause: &dyn std::fmt::Display| {
+        Error::Input(format!(
+            "this is not a whole Parquet file, or polars cannot read the type of a column: {cause}"
+        ))
+    };
+    let mut reader = ParquetReader::new(File::open(path).map_err(Error::io(path))?);
+    let read = || {
+        let metadata = reader.get_metadata().map_err(|error| damaged(&error))?;
+        let marked =
+            metadata.key_value_metadata().iter().flatten().find(|pair| pair.key == VERSION.0);
+        if let Some(version) = marked.and_then(|pair| pair.value.as_deref()) {
+            ensure!(
+                version == VERSION.1,
+                Input,
+                "the table has version {}, and this covrad reads version {}",
+                crate::error::quoted(version),
+                VERSION.1
+            );
+        }
+        ensure!(
+            metadata.num_rows.saturating_mul(metadata.schema().columns().len()) <= MAX_CELLS,
+            Limit,
+            "the table has more than the limit of {MAX_CELLS} cells"
+        );
+        convert(&reader.finish().map_err(|error| damaged(&error))?)
+    };
+    // polars panics on some damaged files.
+    let table = catch_unwind(AssertUnwindSafe(read))
+        .unwrap_or_else(|_| Err(damaged(&"its pages cannot be decoded")));
+    table.map_err(|error| error.at(path.display()))
+}
+
+/// A file that is being written. The types of its columns are fixed from the start.
+pub(super) struct Writer<'a> {
+    file: BatchedWriter<&'a mut (dyn Write + Send)>,
+    model: &'a Columns,
+    place: &'a Path,
+    /// The rows that wait for their group to fill.
+    group: Columns,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(
+        model: &'a Columns,
+        writer: &'a mut (dyn Write + Send),
+        place: &'a Path,
+    ) -> Result<Self> {
+        let version = vec![(VERSION.0.into(), VERSION.1.into())];
+        let file = ParquetWriter::new(writer)
+            .with_compression(ParquetCompression::Snappy)
+            .with_key_value_metadata(Some(KeyValueMetadata::from_static(version)))
+            // polars' own thread pool would ignore the caller's number of threads.
+            .set_parallel(false)
+            .batched(to_dataframe(model.slice(0..0)).schema())
+            .map_err(failed(place))?;
+        Ok(Self { file, model, place, group: model.slice(0..0) })
+    }
+
+    pub(super) fn push(&mut self, rows: Columns) -> Result<()> {
+        self.group.append(rows);
+        for ((name, column), (_, like)) in self.group.list.iter().zip(&self.model.list) {
+            ensure!(
+                is_narrow(column) == is_narrow(like),
+                Limit,
+                "a value of {name} passes 64 bits, which a streamed Parquet file cannot hold; write CSV, or make the measure wide"
+            );
+        }
+        if self.group.len() >= GROUP_ROWS { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let group = std::mem::replace(&mut self.group, self.model.slice(0..0));
+        self.file.write_batch(&to_dataframe(group)).map_err(failed(self.place))
+    }
+
+    pub(super) fn finish(mut self) -> Result<()> {
+        if self.group.len() > 0 {
+            self.flush()?;
+        }
+        self.file.finish().map(drop).map_err(failed(self.place))
+    }
+}

@@ -1,0 +1,139 @@
+//! The things that can be measured: their names, and the types of their columns.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::subject::AnySubject;
+use crate::error::Result;
+use crate::exact::Rational;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Quantity {
+    Mu,
+    Loneliness,
+    Generators,
+    Width,
+    Volume,
+    VertexCount,
+    FacetCount,
+    LatticePoints,
+    InteriorPoints,
+    Density,
+    Flatness,
+    Own(Closure),
+}
+
+/// Each built-in quantity, with the stem of its columns.
+pub(super) const BUILT_IN: [(Quantity, &str); 11] = [
+    (Quantity::Mu, "mu"),
+    (Quantity::Loneliness, "ml"),
+    (Quantity::Generators, "generators"),
+    (Quantity::Width, "width"),
+    (Quantity::Volume, "volume"),
+    (Quantity::VertexCount, "vertex_count"),
+    (Quantity::FacetCount, "facet_count"),
+    (Quantity::LatticePoints, "lattice_points"),
+    (Quantity::InteriorPoints, "interior_points"),
+    (Quantity::Density, "density"),
+    (Quantity::Flatness, "flatness"),
+];
+
+/// The type of a quantity's values. It is declared, and never inferred from them.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ValueType {
+    Integer,
+    /// In the two columns `name_num` and `name_den`.
+    Fraction,
+    Text,
+}
+
+#[derive(Clone)]
+pub(crate) enum Value {
+    Number(Rational),
+    Text(String),
+}
+
+pub(super) type Function = dyn Fn(AnySubject) -> Result<Value> + Send + Sync;
+
+/// A user's own quantity.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Closure {
+    pub(crate) name: String,
+    pub(super) value_type: ValueType,
+    pub(super) takes_vectors: bool,
+    /// A sweep's folder cannot store it. The wrapper keeps a measure usable in `catch_unwind`.
+    #[serde(skip)]
+    pub(crate) function: Option<Arc<AssertUnwindSafe<Box<Function>>>>,
+}
+
+impl Quantity {
+    /// The stem of its columns.
+    pub(super) fn name(&self) -> &str {
+        use std::mem::discriminant;
+        if let Self::Own(own) = self {
+            return &own.name;
+        }
+        let listed = BUILT_IN.iter().find(|(known, _)| discriminant(known) == discriminant(self));
+        listed.expect("every built-in quantity is listed").1
+    }
+
+    pub(super) fn value_type(&self, of_vectors: bool) -> ValueType {
+        match self {
+            Self::Own(own) => own.value_type,
+            Self::Generators => ValueType::Text,
+            // Z_v is a lattice zonotope.
+            Self::Width | Self::Volume if of_vectors => ValueType::Integer,
+            Self::Mu | Self::Loneliness | Self::Width | Self::Volume => ValueType::Fraction,
+            Self::Density | Self::Flatness => ValueType::Fraction,
+            Self::VertexCount | Self::FacetCount => ValueType::Integer,
+            Self::LatticePoints | Self::InteriorPoints => ValueType::Integer,
+        }
+    }
+
+    /// Any other quantity applies to a polytope, and to a vector through Z_v.
+    pub(super) fn needs_vectors(&self) -> bool {
+        match self {
+            Self::Own(own) => own.takes_vectors,
+            other => matches!(other, Self::Loneliness | Self::Generators),
+        }
+    }
+
+    pub(super) fn needs_mu(&self) -> bool {
+        matches!(self, Self::Mu | Self::Density | Self::Flatness)
+    }
+}
+
+/// How the stem of a column is printed.
+pub(crate) fn symbol(name: &str) -> &str {
+    match name {
+        "mu" => "μ",
+        "ml" => "ML",
+        other => other,
+    }
+}
+
+/// A quantity, and the thresholds that a row must pass.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Term {
+    pub(crate) quantity: Quantity,
+    pub(crate) above: Option<Rational>,
+    pub(crate) below: Option<Rational>,
+}
+
+impl Term {
+    pub(super) fn has_threshold(&self) -> bool {
+        self.above.is_some() || self.below.is_some()
+    }
+
+    /// Whether some value from `lower` to `upper` passes.
+    pub(super) fn admits(&self, lower: &Rational, upper: &Rational) -> bool {
+        self.above.as_ref().is_none_or(|bound| upper > bound)
+            && self.below.as_ref().is_none_or(|bound| lower < bound)
+    }
+}

@@ -1,0 +1,37 @@
+//! One row of a table, as a filter or a claim sees it.
+
+use std::marker::PhantomData;
+
+use super::columns::Columns;
+use super::subject::Subject;
+use crate::error::Result;
+use crate::exact::Rational;
+
+/// One row of a table, for [`Table::keep`](super::Table::keep) and [`Table::test`](super::Table::test).
+pub struct Row<'a, S> {
+    columns: &'a Columns,
+    index: usize,
+    subject: PhantomData<S>,
+}
+
+impl<'a, S: Subject> Row<'a, S> {
+    pub(crate) fn new(columns: &'a Columns, index: usize) -> Self {
+        Self { columns, index, subject: PhantomData }
+    }
+
+    /// Its vector or its polytope.
+    pub fn subject(&self) -> Result<S> {
+        self.columns.subject(self.index, &crate::Budget::UNLIMITED).map(S::from_any)
+    }
+
+    /// Its number in the column `name`, or in the pair `name_num`, `name_den`.
+    pub fn number(&self, name: &str) -> Result<Rational> {
+        let number = self.columns.number_columns(name)?.get(self.index);
+        number.ok_or_else(|| self.columns.no_value(name, self.index))
+    }
+
+    /// Its cell in any column, as text.
+    pub fn text(&self, name: &str) -> Result<String> {
+        Ok(self.columns.named(name)?.text(self.index).into())
+    }
+}

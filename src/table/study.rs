@@ -1,0 +1,137 @@
+//! The quantities of one subject. What several of them need is computed once.
+
+use super::quantity::{Quantity, Term, Value};
+use super::subject::AnySubject;
+use crate::budget::Budget;
+use crate::covering::{Options, mu_between};
+use crate::error::{Error, Result, bail};
+use crate::exact::{Integer, Rational};
+use crate::polytope::Polytope;
+use crate::runners::Velocities;
+
+pub(super) struct Study<'a> {
+    budget: &'a Budget,
+    vector: Option<Velocities>,
+    /// For a vector it is Z_v, once that is needed.
+    polytope: Option<Polytope>,
+    mu: Option<Rational>,
+    /// The numbers of all and of interior lattice points.
+    points: Option<(usize, usize)>,
+}
+
+impl<'a> Study<'a> {
+    pub(super) fn new(subject: AnySubject, budget: &'a Budget) -> Self {
+        let (vector, polytope) = match subject {
+            AnySubject::Vector(v) => (Some(v), None),
+            AnySubject::Polytope(polytope) => (None, Some(polytope)),
+        };
+        Self { budget, vector, polytope, mu: None, points: None }
+    }
+
+    /// The value, if it passes the term's thresholds. Where it can, the work stops once it does not.
+    pub(super) fn passing(&mut self, term: &Term) -> Result<Option<Value>> {
+        let (above, below, budget) = (term.above.as_ref(), term.below.as_ref(), self.budget);
+        let number = match (&term.quantity, &self.vector) {
+            (Quantity::Mu, vector) if self.mu.is_none() => {
+                self.mu = match vector {
+                    Some(v) => v.mu_above(above, budget)?,
+                    None => mu_between(self.polytope()?, above, below, budget)?,
+                };
+                self.mu.clone()
+            }
+            (Quantity::Loneliness, Some(v)) => v.max_loneliness_below(below, budget)?,
+            (quantity, _) => match self.value(quantity)? {
+                Value::Number(number) => Some(number),
+                text => return Ok(Some(text)),
+            },
+        };
+        Ok(number.filter(|number| term.admits(number, number)).map(Value::Number))
+    }
+
+    fn value(&mut self, quantity: &Quantity) -> Result<Value> {
+        Ok(Value::Number(match (quantity, &self.vector) {
+            (Quantity::Mu, _) => self.mu()?,
+            (Quantity::Width, _) => self.width()?,
+            (Quantity::Volume, _) => self.volume()?,
+            (Quantity::VertexCount, _) => self.polytope()?.vertices().len().into(),
+            (Quantity::FacetCount, _) => self.polytope()?.facets().len().into(),
+            (Quantity::LatticePoints, _) => self.points()?.0.into(),
+            (Quantity::InteriorPoints, _) => self.points()?.1.into(),
+            (Quantity::Flatness, _) => self.mu()? * self.width()?,
+            (Quantity::Density, vector) => {
+                let n = match vector {
+                    Some(v) => v.runners() - 1,
+                    None => self.polytope()?.dimension(),
+                };
+                std::iter::repeat_n(self.mu()?, n).product::<Rational>() * self.volume()?
+            }
+            (Quantity::Generators, Some(v)) => {
+                return Ok(Value::Text(v.zonotope_within(self.budget)?.generators().to_string()));
+            }
+            (Quantity::Own(own), vector) => {
+                let Some(function) = &own.function else {
+                    bail!(Check, "the closure of the measure {} is missing", own.name)
+                };
+                let value = function(match vector {
+                    Some(v) if own.takes_vectors => AnySubject::Vector(v.clone()),
+                    _ => AnySubject::Polytope(self.polytope()?.clone()),
+                });
+                // The bounds in a closure's error may be those of some other body.
+                return value.map_err(|error| match error {
+                    Error::OutOfTime(_) => Error::Unfinished(error.to_string()),
+                    other => other,
+                });
+            }
+            (Quantity::Loneliness | Quantity::Generators, _) => {
+                unreachable!("a measure is checked against its table")
+            }
+        }))
+    }
+
+    fn polytope(&mut self) -> Result<&Polytope> {
+        if let (None, Some(v)) = (&self.polytope, &self.vector) {
+            self.polytope = Some(v.zonotope_within(self.budget)?.polytope_within(self.budget)?);
+        }
+        Ok(self.polytope.as_ref().expect("a subject is a vector or a polytope"))
+    }
+
+    fn mu(&mut self) -> Result<Rational> {
+        let budget = self.budget;
+        let mu = match (self.mu.take(), &self.vector) {
+            (Some(mu), _) => mu,
+            (None, Some(v)) => v.mu_with(&Options::new().budget(budget))?,
+            (None, None) => mu_between(self.polytope()?, None, None, budget)?.expect("no bounds"),
+        };
+        Ok(self.mu.insert(mu).clone())
+    }
+
+    fn width(&mut self) -> Result<Rational> {
+        let budget = self.budget;
+        let width = match &self.vector {
+            Some(v) => v.zonotope_within(budget)?.lattice_width_within(budget),
+            None => self.polytope()?.lattice_width_within(budget),
+        };
+        Ok(width?.width)
+    }
+
+    fn volume(&mut self) -> Result<Rational> {
+        let budget = self.budget;
+        match &self.vector {
+            Some(v) => Ok(v.sum().into()),
+            None => self.polytope()?.volume_within(budget),
+        }
+    }
+
+    fn points(&mut self) -> Result<(usize, usize)> {
+        if let Some(counts) = self.points {
+            return Ok(counts);
+        }
+        let (budget, polytope) = (self.budget, self.polytope()?);
+        let points = polytope.lattice_points_within(budget)?;
+        let is_interior = |z: &&Vec<Integer>| {
+            polytope.facets().iter().all(|facet| Integer::dot(&facet.normal, z) < facet.offset)
+        };
+        let counts = (points.len(), points.iter().filter(is_interior).count());
+        Ok(*self.points.insert(counts))
+    }
+}
