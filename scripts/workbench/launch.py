@@ -1,5 +1,6 @@
 """Start one kernel in a build folder of its own. Two kernels in one folder break each other."""
 
+import contextlib
 import fcntl
 import itertools
 import os
@@ -24,13 +25,21 @@ def lock(folder: Path, mode: int) -> int:
     return descriptor
 
 
+def share(source: str, destination: str) -> None:
+    """Libraries are most of a folder, and rustc replaces one whole, so folders can share them."""
+    if source.endswith((".rlib", ".rmeta")):
+        with contextlib.suppress(OSError):
+            return os.link(source, destination)
+    shutil.copy2(source, destination)
+
+
 def catch_up(folder: Path) -> None:
     """Copy the template, which is much faster than building."""
     template_lock = lock(TEMPLATE, fcntl.LOCK_SH)
     edition = (TEMPLATE / EDITION).read_text()
     if not (folder / EDITION).exists() or (folder / EDITION).read_text() != edition:
         shutil.rmtree(folder, ignore_errors=True)
-        shutil.copytree(TEMPLATE, folder, ignore=shutil.ignore_patterns(EDITION))
+        shutil.copytree(TEMPLATE, folder, ignore=shutil.ignore_patterns(EDITION), copy_function=share)
         (folder / EDITION).write_text(edition)
     os.close(template_lock)
 
@@ -53,6 +62,9 @@ def claim_folder() -> Path:
 
 
 def main() -> None:
+    if (settings := Path("evcxr.toml").absolute()).exists():
+        refusal = [sys.executable, "-B", "-m", "workbench.refusal", str(settings), sys.argv[1]]
+        os.execv(refusal[0], refusal)
     os.environ["EVCXR_TMPDIR"] = str(claim_folder())
     # The shim links Rust's standard library dynamically.
     variable = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
