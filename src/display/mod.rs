@@ -81,10 +81,22 @@ impl Show for Velocities {
 
 const OUTSIDE: &str = "equal speeds: outside the conjecture";
 
+/// No HTML goes with a picture: a viewer would prefer that, and may strip the pictures from it.
+#[cfg(feature = "plot")]
+fn emit_picture(figure: &crate::plot::Figure, plain: &str) {
+    emit("text/plain", plain);
+    emit("image/svg+xml", figure.svg());
+    // JupyterLab shows no SVG in a notebook that it does not trust.
+    #[cfg(feature = "render")]
+    if let Ok(png) = figure.preview() {
+        use base64::prelude::{BASE64_STANDARD, Engine};
+        emit("image/png", &BASE64_STANDARD.encode(png));
+    }
+}
+
 #[cfg(feature = "plot")]
 impl Show for crate::plot::Figure {
     fn evcxr_display(&self) {
-        emit("text/plain", &format!("{self:?}"));
-        emit("image/svg+xml", self.svg());
+        emit_picture(self, &format!("{self:?}"));
     }
 }

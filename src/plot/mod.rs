@@ -41,9 +41,13 @@ impl Figure {
             draw(&root.margin(8, 4, 4, 16).titled(&title, font(19))?)?;
             root.present()
         })();
-        drawn.map_err(|error| Error::Input(format!("the picture cannot be drawn: {error}")))?;
-        Ok(Self { svg, title })
+        drawn.map_err(not_drawn)?;
+        Ok(Self { svg, title, size })
     }
+}
+
+fn not_drawn(error: impl fmt::Display) -> Error {
+    Error::Input(format!("the picture cannot be drawn: {error}"))
 }
 
 fn font(size: u32) -> TextStyle<'static> {
