@@ -77,3 +77,11 @@ def test_a_name_of_a_type_or_a_limit_has_one_meaning():
             if re.fullmatch(r"MAX_\w+|[A-Z][a-z]\w*", name):
                 homes[name].append("::".join(module))
     assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
+
+
+def test_every_public_function_has_an_example():
+    documented = r"((?:^ *(?:///|#\[).*\n)*) *pub fn (\w+)"
+    texts = (path.read_text() for path in SOURCE.rglob("*.rs"))
+    found = [match for text in texts for match in re.findall(documented, text, flags=re.M)]
+    assert len(found) > 200
+    assert [name for doc, name in found if "```" not in doc] == []

@@ -31,6 +31,12 @@ use Repr::{Big, Small};
 
 impl Integer {
     /// The value, if it fits an `i64`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Integer::from(7).to_i64(), Some(7));
+    /// assert_eq!(Integer::from(2).pow(63).to_i64(), None);
+    /// ```
     #[inline]
     pub fn to_i64(&self) -> Option<i64> {
         self.to_i128().and_then(|small| i64::try_from(small).ok())
@@ -62,12 +68,22 @@ impl Integer {
     }
 
     /// The absolute value.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Integer::from(-7).abs(), 7);
+    /// ```
     #[inline]
     pub fn abs(&self) -> Self {
         if *self < 0 { -self } else { self.clone() }
     }
 
     /// The power with a natural exponent.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Integer::from(3).pow(4), 81);
+    /// ```
     pub fn pow(&self, exponent: u32) -> Self {
         self.big().pow(exponent).into()
     }
@@ -81,6 +97,11 @@ impl Integer {
     }
 
     /// The greatest common divisor, never negative.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Integer::from(12).gcd(&Integer::from(-18)), 6);
+    /// ```
     #[inline]
     pub fn gcd(&self, other: &Self) -> Self {
         match (self.to_i64(), other.to_i64()) {
@@ -109,6 +130,11 @@ impl Integer {
     }
 
     /// The least common multiple, never negative.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Integer::from(12).lcm(&Integer::from(18)), 36);
+    /// ```
     pub fn lcm(&self, other: &Self) -> Self {
         if *self == 0 { self.clone() } else { (self / self.gcd(other) * other).abs() }
     }

@@ -30,6 +30,11 @@ pub struct Rational {
 ///
 /// # Panics
 /// If `denom` is zero. For users' input, parse a string instead.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// assert_eq!(frac(1, 2) + frac(1, 3), frac(10, 12));
+/// ```
 pub fn frac(numer: impl Into<Integer>, denom: impl Into<Integer>) -> Rational {
     let (numer, denom) = (numer.into(), denom.into());
     assert!(denom != 0, "the fraction {numer}/0 has a zero denominator");
@@ -42,41 +47,81 @@ pub fn frac(numer: impl Into<Integer>, denom: impl Into<Integer>) -> Rational {
 
 impl Rational {
     /// The numerator, which carries the sign.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(*frac(6, -4).numer(), -3);
+    /// ```
     pub fn numer(&self) -> &Integer {
         &self.numer
     }
 
     /// The denominator, at least 1.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(*frac(6, -4).denom(), 2);
+    /// ```
     pub fn denom(&self) -> &Integer {
         &self.denom
     }
 
     /// Whether the denominator is 1.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(frac(6, 3).is_integer());
+    /// ```
     pub fn is_integer(&self) -> bool {
         self.denom == 1
     }
 
     /// The greatest integer that is not larger.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(frac(-7, 2).floor(), -4);
+    /// ```
     pub fn floor(&self) -> Integer {
         self.numer.div_floor(&self.denom)
     }
 
     /// The least integer that is not smaller.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(frac(-7, 2).ceil(), -3);
+    /// ```
     pub fn ceil(&self) -> Integer {
         self.numer.div_ceil(&self.denom)
     }
 
     /// x − ⌊x⌋, in [0, 1).
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(frac(-1, 3).fract(), frac(2, 3));
+    /// ```
     pub fn fract(&self) -> Self {
         Self { numer: &self.numer - self.floor() * &self.denom, denom: self.denom.clone() }
     }
 
     /// The absolute value.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(frac(-1, 3).abs(), frac(1, 3));
+    /// ```
     pub fn abs(&self) -> Self {
         Self { numer: self.numer.abs(), denom: self.denom.clone() }
     }
 
     /// The nearest float, for plotting.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(frac(3, 8).to_f64(), 0.375);
+    /// ```
     #[inline]
     pub fn to_f64(&self) -> f64 {
         if self.numer.bits().max(self.denom.bits()) <= 53 {

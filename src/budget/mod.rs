@@ -42,26 +42,68 @@ impl Budget {
         Self { end: None, per_call: None, cancelled: None, listener: None };
 
     /// No deadline. It can still be cancelled.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Budget::new().check().is_ok());
+    /// ```
     pub fn new() -> Self {
         Self { cancelled: Some(Arc::default()), ..Self::UNLIMITED }
     }
 
-    /// A deadline this many seconds from now. Fails if the number is negative or not a number.
+    /// A deadline this many seconds from now.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(Polytope::cube(3)?.volume_within(&minute)?, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the number is negative or not a number.
     pub fn seconds(seconds: impl Into<f64>) -> Result<Self> {
         Self::new().per_call(seconds.into()).start()
     }
 
     /// Sends the progress of the work to a function, about ten times a second, and prints none.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let watched = Budget::new().on_progress(|report| println!("{report}"));
+    /// triples().max_sum(18).table_of(&Measure::mu().budget(&watched))?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn on_progress(self, listen: impl Fn(&ProgressReport) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Arc::new(Listener::new(listen))), ..self }
     }
 
     /// Stops all the work that has this budget or a clone of it. Any thread may call it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let budget = Budget::new();
+    /// budget.clone().cancel();
+    /// assert!(budget.check().is_err());
+    /// ```
     pub fn cancel(&self) {
         self.cancelled.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
     }
 
-    /// Fails with [`Error::Unfinished`] once the work should stop. Call it in loops of your own.
+    /// Says whether the work may go on. Call it in loops of your own.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// for v in triples().max_sum(18) {
+    ///     minute.check()?;
+    ///     println!("{}", v.mu()?);
+    /// }
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Unfinished`] once the deadline has passed, or the budget was cancelled.
     #[inline]
     pub fn check(&self) -> Result<()> {
         if self.is_spent() { Err(Error::Unfinished(self.cause().into())) } else { Ok(()) }

@@ -22,6 +22,13 @@ const TICK: Duration = Duration::from_millis(100);
 ///
 /// A terminal gets a bar on standard error. A notebook or a log gets a line now and then.
 /// Work that ends within two seconds prints nothing.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// covrad::budget::show_progress(true);
+/// triples().max_sum(18).table()?;
+/// # Ok::<(), Error>(())
+/// ```
 pub fn show_progress(on: bool) {
     SHOWN.store(on, Ordering::Relaxed);
 }

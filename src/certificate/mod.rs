@@ -98,11 +98,31 @@ impl Certificate {
     }
 
     /// Checks both bounds in exact arithmetic. It trusts nothing in the certificate.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::standard_simplex(2)?.certificate()?.verify()?.mu, 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Check`] if a step is wrong or missing, with the step's place.
     pub fn verify(&self) -> Result<Statement> {
         self.verify_within(&Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`] if the budget ends first.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(Velocities::new(1..=4)?.certificate()?.verify_within(&minute)?.mu, frac(3, 5));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::verify`], and [`Error::Unfinished`] if the budget ends
+    /// first.
     pub fn verify_within(&self, budget: &Budget) -> Result<Statement> {
         let mu = self.0.mu.clone();
         let (velocities, polytope) = match &self.0.proof {
@@ -123,11 +143,27 @@ impl Certificate {
     }
 
     /// The certificate as text.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Polytope::cube(2)?.certificate()?.to_json().contains("covrad-certificate"));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn to_json(&self) -> String {
         serde_json::to_string(&self.0).expect("plain data") + "\n"
     }
 
     /// Reads a certificate without checking it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let text = Polytope::cube(2)?.certificate()?.to_json();
+    /// assert_eq!(Certificate::from_json(&text)?.verify()?.mu, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the text is no certificate, or one of a later version.
     pub fn from_json(text: &str) -> Result<Self> {
         #[derive(Deserialize)]
         struct Header {

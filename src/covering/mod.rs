@@ -79,6 +79,12 @@ pub enum Coverage {
 
 impl Coverage {
     /// Whether the answer is yes.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Polytope::cube(2)?.covers(1)?.is_covered());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn is_covered(&self) -> bool {
         *self == Self::Covered
     }
@@ -95,11 +101,32 @@ impl Polytope {
     /// μ(P) = min {μ : μP + Zⁿ = Rⁿ}.
     ///
     /// The work grows exponentially with n, and hardly with skew or the size of the numbers.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cross_polytope(3)?.covering_radius()?, frac(3, 2));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`](crate::Error::Limit) if an auxiliary body passes the limit on faces. A hard
+    /// body does not fail, but takes long: [`Self::covering_with`] has a time limit.
     pub fn covering_radius(&self) -> Result<Rational> {
         Ok(Solution::find(self, Engine::Auto, &Budget::UNLIMITED)?.hole.mu)
     }
 
     /// μ(P), with a last-covered point and the translates that pin it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let covering = Polytope::standard_simplex(2)?.covering()?;
+    /// assert_eq!(covering.mu, 2);
+    /// assert_eq!(covering.last_covered_point, [0, 0]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::covering_radius`].
     pub fn covering(&self) -> Result<Covering> {
         self.covering_with(&Options::new())
     }
@@ -113,6 +140,10 @@ impl Polytope {
     /// assert_eq!(diamond.covering_with(&Options::new().lattice(checkerboard))?.mu, 1);
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the lattice has another dimension, or the engine does not apply.
+    /// [`Error::OutOfTime`](crate::Error::OutOfTime), with proven bounds, if the time runs out.
     pub fn covering_with(&self, options: &Options) -> Result<Covering> {
         let (budget, in_basis) = (&options.start()?, options.in_basis(self)?);
         let mut solution = Solution::find(&in_basis, options.engine, budget)?;
@@ -136,11 +167,24 @@ impl Polytope {
     /// assert!(matches!(triangle.covers("1.99")?, Coverage::Uncovered(_)));
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the factor is negative, or no number.
     pub fn covers(&self, mu: impl Exact) -> Result<Coverage> {
         self.covers_with(mu, &Options::new())
     }
 
     /// The same, with a lattice, a time limit, or the engine `Boxes`, `Branch` or `Staircase`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 2]])?);
+    /// assert!(!Polytope::cube(2)?.covers_with(1, &coarse)?.is_covered());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::covers`] and [`Self::covering_with`].
     pub fn covers_with(&self, mu: impl Exact, options: &Options) -> Result<Coverage> {
         let (mu, budget) = (mu.to_rational()?, &options.start()?);
         ensure!(mu >= 0, Input, "the dilation factor {mu} is negative");

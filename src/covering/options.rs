@@ -84,26 +84,62 @@ impl Default for Options {
 
 impl Options {
     /// The defaults.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(2)?.covering_with(&Options::new())?.mu, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Names the engine.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let by_the_paper = Options::new().engine(Engine::Paper);
+    /// assert_eq!(Velocities::new([1, 2, 3])?.mu_with(&by_the_paper)?, frac(1, 2));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn engine(self, engine: Engine) -> Self {
         Self { engine, ..self }
     }
 
     /// Covers by this lattice in place of Zⁿ. For polytopes only.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 3]])?);
+    /// assert_eq!(Polytope::cube(2)?.covering_with(&coarse)?.mu, 3);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn lattice(self, lattice: impl Borrow<Lattice>) -> Self {
         Self { lattice: Some(lattice.borrow().clone()), ..self }
     }
 
     /// Gives each call this many seconds, then [`Error::OutOfTime`] with proven bounds.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let hurried = Velocities::new(1..=20)?.mu_with(&Options::new().time_limit(0.01));
+    /// assert!(matches!(hurried, Err(Error::OutOfTime(bounds)) if bounds.lower < bounds.upper));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
         Self { budget: self.budget.per_call(seconds.into()), ..self }
     }
 
     /// Works within this budget, which other calls may share and another thread may cancel.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let options = Options::new().budget(&Budget::seconds(60)?);
+    /// for d in 3..=5 {
+    ///     Velocities::new(1..=d)?.mu_with(&options)?; // one minute for all three
+    /// }
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn budget(self, budget: &Budget) -> Self {
         Self { budget: self.budget.replaced_by(budget), ..self }
     }

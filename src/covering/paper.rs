@@ -17,17 +17,35 @@ const MAX_SYSTEMS: i64 = 10_000_000_000;
 
 impl Polytope {
     /// β(P): the largest absolute value of a coordinate in P.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::from_vertices([[0, 0], [2, 0], [1, -3]])?.beta(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn beta(&self) -> Rational {
         self.vertices().iter().flatten().map(Rational::abs).max().expect("a vertex")
     }
 
     /// α(P): the least α > 0 for which all the vertices of αP are lattice points.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(2)?.dilate("2/3")?.alpha(), frac(3, 2));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn alpha(&self) -> Rational {
         let (numerators, denominator) = clear_all_denominators(self.vertices());
         frac(denominator, content(numerators.iter().flatten()))
     }
 
     /// The paper's bound μ(P) ≤ α(P) · n.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(3)?.alpha_bound(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn alpha_bound(&self) -> Rational {
         self.alpha() * self.dimension() as i64
     }
@@ -37,6 +55,15 @@ impl Polytope {
     /// Flt(n) is rounded up to a fraction. It is 2 for a centrally symmetric polygon
     /// (Averkov–Wagner), 1 + 2/√3 for any polygon (Hurkens), 4.244 for n = 3 (Dash et al.),
     /// and n^(5/2) from there on (Barvinok).
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(2)?.flatness_bound()?, 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::lattice_width`].
     pub fn flatness_bound(&self) -> Result<Rational> {
         self.flatness_bound_within(&Budget::UNLIMITED)
     }
@@ -53,6 +80,15 @@ impl Polytope {
     }
 
     /// L_P = Zⁿ ∩ (\[0, 1\]ⁿ − μ₀P): the lattice points whose translate of μ₀P meets the unit cube.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(2)?.lattice_neighbours(1)?.len(), 9);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If μ₀ is not a positive number, or there are too many points to list.
     pub fn lattice_neighbours(&self, mu0: impl Exact) -> Result<Vec<Vec<Integer>>> {
         self.lattice_neighbours_within(&mu0.to_rational()?, &Budget::UNLIMITED)
     }
@@ -87,11 +123,32 @@ pub struct PaperAlgorithm {
 
 impl PaperAlgorithm {
     /// With no bounds given: μ₀ is the better of the paper's two, and z ranges over L_P itself.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let triangle = Polytope::standard_simplex(2)?;
+    /// assert_eq!(PaperAlgorithm::new(&triangle)?.run()?.mu, 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If L_P has too many points to list.
     pub fn new(polytope: &Polytope) -> Result<Self> {
         Self::new_within(polytope, &Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`] if the budget ends before L_P is listed.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(PaperAlgorithm::new_within(&Polytope::cube(2)?, &minute)?.run()?.mu, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::new`], and [`Error::Unfinished`] if the budget ends
+    /// first.
     pub fn new_within(polytope: &Polytope, budget: &Budget) -> Result<Self> {
         let mut this = Self::centred(
             polytope,
@@ -107,6 +164,16 @@ impl PaperAlgorithm {
     ///
     /// If the origin is not interior to P, β₀ refers to P with the mean of its vertices moved
     /// there. False bounds would give a false value, so both are checked.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let diamond = Polytope::cross_polytope(2)?;
+    /// assert_eq!(PaperAlgorithm::with_bounds(&diamond, 1, 1)?.run()?.mu, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If β₀ is below β(P), or μ₀ is below μ(P), or there are too many points to list.
     pub fn with_bounds(polytope: &Polytope, beta0: impl Exact, mu0: impl Exact) -> Result<Self> {
         let (beta0, mut this) =
             (beta0.to_rational()?, Self::centred(polytope, mu0.to_rational()?)?);
@@ -133,6 +200,12 @@ impl PaperAlgorithm {
     }
 
     /// The number of linear systems: n + 1 lattice points for each set of n + 1 facets.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(PaperAlgorithm::new(&Polytope::cube(3)?)?.systems() > 1_000_000);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn systems(&self) -> Integer {
         let (k, m) = (self.polytope.dimension() as i64 + 1, self.polytope.facets().len() as i64);
         let facet_sets = (0..k).fold(Integer::from(1), |count, i| count * (m - i) / (i + 1));
@@ -149,7 +222,16 @@ impl PaperAlgorithm {
         Ok(systems.to_f64() as u64)
     }
 
-    /// Solves every system. Refuses more than 10¹⁰ of them.
+    /// Solves every system.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(PaperAlgorithm::new(&Polytope::terminal_simplex(2)?)?.run()?.mu, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`] past 10¹⁰ systems.
     pub fn run(&self) -> Result<Covering> {
         let (budget, lattice) = (&Budget::UNLIMITED, Lattice::standard(self.given.dimension()));
         Covering::new(

@@ -45,11 +45,30 @@ impl ProofKind {
 
 impl Polytope {
     /// A proof of μ(P) that [`Certificate::verify`] checks.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::terminal_simplex(3)?.certificate()?.verify()?.mu, frac(3, 2));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`](crate::Error::Limit) if the proof would have too many nodes.
     pub fn certificate(&self) -> Result<Certificate> {
         self.certificate_with(&Options::new())
     }
 
     /// The same, with a lattice, an engine or a time limit.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let options = Options::new().engine(Engine::Branch);
+    /// assert_eq!(Polytope::cube(3)?.certificate_with(&options)?.verify()?.mu, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::certificate`] and [`Self::covering_with`].
     pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
         let (budget, in_basis) = (&options.start()?, options.in_basis(self)?);
         let mut solution = Solution::find(&in_basis, options.engine, budget)?;
@@ -97,6 +116,16 @@ impl Covering {
     /// A proof of this value, which does not search for it again.
     ///
     /// The options give the budget. If they name `Boxes` or `Branch`, the proof is that engine's.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let covering = Polytope::cross_polytope(3)?.covering()?;
+    /// assert_eq!(covering.certificate(&Options::new())?.verify()?.mu, covering.mu);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Polytope::certificate`], or if the time runs out.
     pub fn certificate(&self, options: &Options) -> Result<Certificate> {
         let (budget, kind) = (&options.start()?, ProofKind::of(options.engine, self.engine));
         let body = Body::new(&self.polytope.in_basis(&self.lattice)?, budget)?;

@@ -17,11 +17,23 @@ impl Matrix {
     }
 
     /// The rows.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Lattice::from_basis([[1, 2], [0, 3]])?.basis().rows(), [[1, 2], [0, 3]]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn rows(&self) -> &[Vec<Rational>] {
         &self.0
     }
 
     /// The columns.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Lattice::from_basis([[1, 2], [0, 3]])?.basis().columns(), [[1, 0], [2, 3]]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn columns(&self) -> Vec<Vec<Rational>> {
         transpose(&self.0)
     }

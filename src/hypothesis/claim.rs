@@ -35,6 +35,12 @@ impl From<bool> for Outcome {
 }
 
 /// The claim `value ≤ bound`, which is tight on equality.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// assert_eq!(at_most(mu([1, 2, 3])?, frac(1, 2)), Outcome::Tight);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn at_most(value: impl Into<Rational>, bound: impl Into<Rational>) -> Outcome {
     match value.into().cmp(&bound.into()) {
         Ordering::Less => Outcome::Holds,
@@ -44,6 +50,12 @@ pub fn at_most(value: impl Into<Rational>, bound: impl Into<Rational>) -> Outcom
 }
 
 /// The claim `value ≥ bound`, which is tight on equality.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// assert_eq!(at_least(gap(1..=5)?, frac(1, 6)), Outcome::Fails);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn at_least(value: impl Into<Rational>, bound: impl Into<Rational>) -> Outcome {
     at_most(bound, value)
 }
@@ -77,6 +89,17 @@ impl Default for ClaimReport {
 ///
 /// An error in the claim ends the test. So a claim that begins with [`Budget::check`] keeps to that
 /// budget.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// let sums = triples().max_sum(40).filter(|v| &v[0] + &v[1] == v[2]);
+/// assert!(test_claim(sums, |v| Ok(v.mu()? > frac(1, 3)))?.holds());
+/// # Ok::<(), Error>(())
+/// ```
+///
+/// # Errors
+/// The first error of the claim, with its vector. Also if the list says that it has over 10¹⁰
+/// entries.
 pub fn test_claim<O: Into<Outcome>>(
     vectors: impl IntoIterator<Item = Velocities, IntoIter: Send>,
     claim: impl Fn(&Velocities) -> Result<O> + Sync,
@@ -106,6 +129,9 @@ impl Vectors {
     /// assert_eq!(report.tight, [Velocities::new([1, 2, 3])?]);
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// The first error of the claim, with its vector. Also if the range has over 10¹⁰ vectors.
     pub fn test<O: Into<Outcome>>(
         &self,
         claim: impl Fn(&Velocities) -> Result<O> + Sync,
@@ -122,6 +148,17 @@ impl Vectors {
 
 impl<S: Subject> Table<S> {
     /// Tests a claim on every row, on all cores. The claim can use the values in the row's columns.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(18).table()?.with_width()?;
+    /// let report = table.test(|row| Ok(at_most(row.number("mu")?, 2 / row.number("width")?)))?;
+    /// assert!(report.holds());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The first error of the claim, with its row.
     pub fn test<O: Into<Outcome>>(
         &self,
         claim: impl Fn(&Row<S>) -> Result<O> + Sync,
@@ -151,6 +188,12 @@ impl<S: Subject> ClaimReport<S> {
     }
 
     /// Whether there is no counterexample.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(triples().max_sum(18).test(|v| Ok(v.mu()? < 1))?.holds());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn holds(&self) -> bool {
         self.failures == 0
     }

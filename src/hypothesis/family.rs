@@ -37,6 +37,15 @@ pub struct Family {
 
 impl Family {
     /// From text such as `(1, 2, k)`, `(a, b, a + b)` or `(1, k, k^2)`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(1, k, k^2)")?.at([3])?, Velocities::new([1, 3, 9])?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the text is malformed, or has no letter, or more than two.
     pub fn new(text: &str) -> Result<Self> {
         let entries = parse_vector(text)
             .map_err(|error| error.at(format_args!("the family {}", quoted(text))))?;
@@ -63,11 +72,27 @@ impl Family {
     }
 
     /// Studies this measure in place of μ.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let widths = Family::new("(1, 2, k)")?.measure(Measure::width());
+    /// assert_eq!(widths.table(3..=5)?.values()?, [3, 3, 3]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn measure(self, measure: Measure) -> Self {
         Self { measure, ..self }
     }
 
     /// The member with these values of the parameters.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(a, b, a + b)")?.at([2, 3])?, Velocities::new([2, 3, 5])?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the number of values is wrong, or a velocity is zero there.
     pub fn at(&self, values: impl IntoIterator<Item = i64>) -> Result<Velocities> {
         let values = values.into_iter().take(3).collect_vec();
         let names = || self.parameters.iter().join(" and ");
@@ -86,12 +111,30 @@ impl Family {
     }
 
     /// A row for each value of the one parameter, which gets a column of its own.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(1, 2, k)")?.table(3..=5)?.numbers("k")?, [3, 4, 5]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::at`], or if the range is empty, or has over four million members.
     pub fn table(&self, range: RangeInclusive<i64>) -> Result<Table> {
         check_size(&[&range])?;
         self.table_at(range.map(|k| vec![k]).collect())
     }
 
     /// A row for each pair of values of the two parameters.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(a, b, a + b)")?.grid(1..=3, 4..=5)?.len(), 6);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::table`].
     pub fn grid(&self, first: RangeInclusive<i64>, second: RangeInclusive<i64>) -> Result<Table> {
         check_size(&[&first, &second])?;
         self.table_at(iproduct!(first, second).map(|(a, b)| vec![a, b]).collect())
@@ -113,6 +156,17 @@ impl Family {
     }
 
     /// Guesses a closed form for the value, in the one parameter. See [`guess_formula`](crate::guess_formula).
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let guess = Family::new("(1, 2, k)")?.guess(3..=100)?;
+    /// assert_eq!(guess.formula().unwrap().at(1000), Some(mu([1, 2, 1000])?));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::table`], or if the range is too short or too long, or the measure has a
+    /// threshold. Finding no formula is no error.
     pub fn guess(&self, range: RangeInclusive<i64>) -> Result<Guess> {
         ensure!(
             !self.measure.has_threshold(),

@@ -54,6 +54,9 @@ pub struct Guess {
 /// assert_eq!(guess.formula().unwrap().at(100), Some(frac(10001, 203)));
 /// # Ok::<(), Error>(())
 /// ```
+///
+/// # Errors
+/// If a term is no number, or there are too few or too many. Finding no formula is no error.
 pub fn guess_formula(first: i64, terms: impl IntoIterator<Item: Exact>) -> Result<Guess> {
     let terms = exact_vector(terms.into_iter().take(MAX_TERMS + 1))?;
     check_length(terms.len())?;
@@ -148,26 +151,61 @@ impl RationalFunction {
 
 impl Formula {
     /// The number of residue classes.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let guess = guess_formula(1, (1..=30).map(|k| frac(k, k + 1)))?;
+    /// assert_eq!(guess.formula().unwrap().period(), 1);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn period(&self) -> usize {
         self.cases.len()
     }
 
     /// What the formula gives at k. `None` at a pole.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let guess = guess_formula(1, (1..=30).map(|k| frac(k, k + 1)))?;
+    /// assert_eq!(guess.formula().unwrap().at(99), Some(frac(99, 100)));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn at(&self, k: i64) -> Option<Rational> {
         self.cases[k.rem_euclid(self.period() as i64) as usize].at(k)
     }
 
     /// The range on which it was compared with the terms.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let guess = guess_formula(1, (1..=30).map(|k| frac(k, k + 1)))?;
+    /// assert_eq!(guess.formula().unwrap().checked(), 1..=30);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn checked(&self) -> RangeInclusive<i64> {
         self.checked.clone()
     }
 
     /// The early terms that it gets wrong, each with its true value.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let guess = guess_formula(1, (1..=30).map(|k| k.max(2)))?;
+    /// assert_eq!(guess.formula().unwrap().exceptions(), [(1, frac(2, 1))]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn exceptions(&self) -> &[(i64, Rational)] {
         &self.exceptions
     }
 
     /// The right-hand side in LaTeX.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let guess = guess_formula(1, (1..=30).map(|k| frac(k, k + 1)))?;
+    /// assert!(guess.formula().unwrap().to_latex().contains(r"\frac{k}"));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn to_latex(&self) -> String {
         let (k, period) = (self.variable, self.period());
         let latex = |case: &RationalFunction| match case.parts(k) {
@@ -205,6 +243,13 @@ impl Formula {
 
 impl Guess {
     /// The formula, if one was found.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let powers = guess_formula(1, (1..=30).map(|k| 1_i64 << k))?;
+    /// assert!(powers.formula().is_none());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn formula(&self) -> Option<&Formula> {
         self.formula.as_ref()
     }

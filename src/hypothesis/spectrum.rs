@@ -109,6 +109,16 @@ impl<S: Subject> Table<S> {
     /// One row for each distinct value: its least witness, and a `count`.
     ///
     /// The largest value comes first, or for maximum loneliness the smallest.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(18).table()?;
+    /// assert_eq!(table.spectrum()?.head(3).values()?, [frac(1, 2), frac(4, 9), frac(3, 7)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the table has no value, or a row has none.
     pub fn spectrum(&self) -> Result<Self> {
         let groups = group(self)?;
         let mut table = self.select(groups.iter().map(|(_, rows)| rows[0]));
@@ -120,6 +130,16 @@ impl<S: Subject> Table<S> {
     }
 
     /// Checks every value against a predicate of your own.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(18).table()?;
+    /// assert_eq!(table.check_with(|mu| *mu < frac(1, 2))?.exceptions.len(), 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the table has no value, or a row has none.
     pub fn check_with(&self, fits: impl Fn(&Rational) -> bool) -> Result<SpectrumCheck<S>> {
         self.judge("the predicate".into(), |value| Some((fits(value), None)))
     }
@@ -162,6 +182,9 @@ impl Table {
     /// assert_eq!(check.exceptional_values(), [frac(4, 9), frac(5, 12), frac(9, 23), frac(15, 41)]);
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the table's value is not μ or ML, or the form is for another number of runners.
     pub fn check(&self, spectrum: Spectrum) -> Result<SpectrumCheck> {
         let (name, d) = (self.value_name()?, self.runners());
         ensure!(
@@ -185,11 +208,25 @@ impl Table {
 
 impl<S: Subject> SpectrumCheck<S> {
     /// Whether there is no exception.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(18).table()?;
+    /// assert!(table.check(Spectrum::Extended)?.holds());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn holds(&self) -> bool {
         self.exceptions.is_empty()
     }
 
     /// The values that fail.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(18).table()?;
+    /// assert_eq!(table.check(Spectrum::Kravitz)?.exceptional_values()[0], frac(4, 9));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn exceptional_values(&self) -> Vec<Rational> {
         self.values.iter().filter(|value| !value.fits).map(|value| value.value.clone()).collect()
     }
@@ -217,6 +254,16 @@ impl<S: Subject> SpectrumCheck<S> {
 
 impl SpectrumCheck {
     /// The values that fit a [`Spectrum`], each with its least witness, `count`, `m` and `j`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let forms = triples().max_sum(18).table()?.check(Spectrum::Kravitz)?.forms()?;
+    /// assert_eq!(forms.head(2).numbers("m")?, [1, 2]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `exceptions` was replaced by a table that has no value.
     pub fn forms(&self) -> Result<Table> {
         let fitting =
             self.values.iter().filter_map(|value| Some((value, value.form.clone()?))).collect_vec();

@@ -87,6 +87,17 @@ impl Target {
 ///
 /// Call it before long work. It finds a read-only file or folder, a folder in the file's place,
 /// and a file in a folder's place. Missing folders are fine, since saving makes them.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// # let folder = tempfile::tempdir().unwrap();
+/// covrad::io::check_writable(folder.path().join("new/results.csv"))?;
+/// assert!(covrad::io::check_writable(&folder).is_err());
+/// # Ok::<(), Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Io`] with the cause.
 pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
     let (path, target) = (path.as_ref(), Target::of(path.as_ref())?);
     let nearest = target.folder().ancestors().find(|folder| folder.symlink_metadata().is_ok());

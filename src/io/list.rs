@@ -60,6 +60,9 @@ pub(super) fn is_vector(cell: &str) -> bool {
 /// assert_eq!(parse_list("1..5")?, parse_list("{1, 2, 3, 4, 5}")?);
 /// # Ok::<(), covrad::Error>(())
 /// ```
+///
+/// # Errors
+/// If an item is no number, or the text can be read in two ways.
 pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
     let mut plain = text.to_owned();
     for noise in ["$", "\\left", "\\right", "\\,", "\\;", "\\!", "\\ ", "~"] {

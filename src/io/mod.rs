@@ -30,11 +30,33 @@ use crate::error::Result;
 
 impl Certificate {
     /// Reads a certificate of up to 1 GB, without checking it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("proof.json");
+    /// Velocities::new(1..=4)?.certificate()?.save(&path)?;
+    /// assert_eq!(Certificate::load(&path)?.verify()?.mu, frac(3, 5));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is no certificate, or one of a later version.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         text::parse_file(path.as_ref(), text::LARGE_FILE, |text| Self::from_json(&text.content))
     }
 
-    /// Writes the certificate. A failed write leaves an existing file as it was.
+    /// Writes the certificate.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Polytope::cube(2)?.certificate()?.save(folder.path().join("proof.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be written. An existing file then stays as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         atomic::write_text(path.as_ref(), &self.to_json())
     }

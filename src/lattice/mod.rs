@@ -40,7 +40,16 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// The lattice whose basis is these rows. Fails unless they form a nonsingular square matrix.
+    /// The lattice whose basis is these rows.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Lattice::from_basis([["1", "0"], ["1/2", "1/2"]])?.determinant(), frac(1, 2));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless the rows form a nonsingular square matrix of numbers.
     pub fn from_basis(rows: impl IntoIterator<Item: IntoIterator<Item: Exact>>) -> Result<Self> {
         let rows = exact_rows(rows, "basis vector")?;
         let (count, n) = (rows.len(), rows[0].len());
@@ -65,21 +74,45 @@ impl Lattice {
     }
 
     /// What the reader of a file has to say, as [`Polytope::notes`](crate::Polytope::notes) is.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Lattice::from_basis([[2]])?.notes().is_empty());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
 
     /// The basis, one vector a row.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Lattice::from_basis([[1, 1], [1, -1]])?.basis().to_string(), "[1 1; 1 -1]");
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn basis(&self) -> &Matrix {
         &self.basis
     }
 
     /// n.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Lattice::from_basis([[1, 1], [1, -1]])?.dimension(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn dimension(&self) -> usize {
         self.basis.0.len()
     }
 
     /// The volume of a fundamental cell.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Lattice::from_basis([[1, 1], [1, -1]])?.determinant(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn determinant(&self) -> Rational {
         let (rows, denominator) = clear_all_denominators(&self.basis.0);
         frac(determinant(&rows).abs(), denominator.pow(rows.len() as u32))

@@ -14,6 +14,16 @@ impl Velocities {
     ///
     /// γ is the maximum loneliness from these starts, so the arcs just cover all time. A red line
     /// marks a moment at which they only touch.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let figure = Velocities::new(1..=4)?.plot_arcs(&Start::common())?;
+    /// assert!(figure.svg().contains("1/5"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::loneliness`], or if there are too many arcs to draw.
     pub fn plot_arcs(&self, start: &Start) -> Result<Figure> {
         ensure!(
             self.sum() <= MAX_DRAWN_ARCS,
@@ -92,6 +102,15 @@ impl Velocities {
 
 impl WorstCase {
     /// The arcs of the runners from the worst starting points. See [`Velocities::plot_arcs`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Velocities::new(1..=5)?.worst_case()?.plot()?.svg().contains("15/94"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there are too many arcs to draw.
     pub fn plot(&self) -> Result<Figure> {
         self.velocities.plot_arcs(&Start::points(&self.starting_points)?)
     }
@@ -99,6 +118,15 @@ impl WorstCase {
 
 impl BadStart {
     /// The arcs of the runners from these starting points. See [`Velocities::plot_arcs`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let figure = Velocities::new(1..=5)?.search(0.01, 0)?.plot()?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there are too many arcs to draw.
     pub fn plot(&self) -> Result<Figure> {
         self.velocities.plot_arcs(&Start::points(&self.starting_points)?)
     }

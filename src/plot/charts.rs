@@ -37,17 +37,46 @@ fn shade(share: f64) -> RGBColor {
 
 impl<S: Subject> Table<S> {
     /// The value of each row against the sum of its speeds, or the position of its polytope.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(18).table()?;
+    /// assert!(table.plot()?.svg().contains("94 vectors"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the table has no value, or a row has none. Also if it has no rows.
     pub fn plot(&self) -> Result<Figure> {
         self.scatter(&self.points()?, &[], Self::USUAL_AXIS, "")
     }
 
     /// The same, with the exceptions of a check in red.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(18).table()?;
+    /// let figure = table.plot_check(&table.check(Spectrum::Kravitz)?)?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::plot`].
     pub fn plot_check(&self, check: &SpectrumCheck<S>) -> Result<Figure> {
         let marked = check.exceptions.points()?;
         self.scatter(&self.points()?, &marked, Self::USUAL_AXIS, "; exceptions in red")
     }
 
     /// The value of each row against a column, such as the parameter of a family.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let figure = Family::new("(1, 2, k)")?.table(3..=60)?.plot_against("k")?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::plot`], or if there is no such column of numbers.
     pub fn plot_against(&self, column: &str) -> Result<Figure> {
         let points =
             floats(&self.numbers(column)?).into_iter().zip(floats(&self.values()?)).collect_vec();
@@ -102,6 +131,15 @@ impl<S: Subject> Table<S> {
     }
 
     /// Each distinct value as a line, as tall as the logarithm of its count.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let figure = triples().max_sum(40).table()?.plot_spectrum()?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::plot`].
     pub fn plot_spectrum(&self) -> Result<Figure> {
         let (symbol, spectrum) = (symbol(self.value_name()?), self.spectrum()?);
         let (values, counts) = (
@@ -176,6 +214,15 @@ impl<S: Subject> Table<S> {
     /// A heat map of the value over two columns, such as `v1` and `v2`.
     ///
     /// Where rows share a cell, it shows the largest value.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let figure = Family::new("(a, b, a + b)")?.grid(1..=20, 1..=20)?.heat_map("a", "b")?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::plot_against`], or past 100,000 cells.
     pub fn heat_map(&self, x_column: &str, y_column: &str) -> Result<Figure> {
         let (symbol, mut cells) = (symbol(self.value_name()?), BTreeMap::<_, Rational>::new());
         for (place, value) in

@@ -54,6 +54,12 @@ fn wrapped(text: &str, width: usize) -> Vec<String> {
 
 impl Figure {
     /// The picture as an SVG document.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Polytope::cube(2)?.plot()?.svg().starts_with("<svg"));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn svg(&self) -> &str {
         &self.svg
     }
@@ -62,6 +68,17 @@ impl Figure {
     ///
     /// A PDF holds vector graphics and its font, ready for `\includegraphics`. A PNG has three
     /// pixels for each of the screen's.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Polytope::cube(3)?.plot()?.save(folder.path().join("cube.svg"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the ending is another, or is `.pdf` or `.png` in a build without the feature `render`. If
+    /// the file cannot be written. An existing file then stays as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let bytes = converter(path)?(&self.svg)?;
@@ -98,6 +115,14 @@ impl Figure {
     }
 
     /// Finds out before long work whether a picture can be saved at this path.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Figure::check_path("covering.jpg").is_err());
+    /// ```
+    ///
+    /// # Errors
+    /// Where [`Self::save`] would fail.
     pub fn check_path(path: impl AsRef<Path>) -> Result<()> {
         converter(path.as_ref()).and_then(|_| check_writable(path))
     }

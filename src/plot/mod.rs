@@ -115,6 +115,15 @@ fn span(values: impl Iterator<Item = f64>) -> Result<Range<f64>> {
 
 impl Polytope {
     /// A polygon with its lattice points, or a 3-polytope.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let figure = Polytope::cross_polytope(3)?.plot()?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the dimension is not 2 or 3, or the coordinates are too large for a float.
     pub fn plot(&self) -> Result<Figure> {
         match self.dimension() {
             2 => planar::polygon(self),
@@ -129,6 +138,15 @@ impl Covering {
     /// lattice-free copy p − μP with the lattice points that pin it.
     ///
     /// A very skew body is drawn in a reduced basis of the lattice, and the title says so.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let figure = Polytope::terminal_simplex(2)?.covering()?.plot()?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Polytope::plot`].
     pub fn plot(&self) -> Result<Figure> {
         match self.polytope.dimension() {
             2 => planar::covering(self),

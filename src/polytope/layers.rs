@@ -207,12 +207,30 @@ impl Homothet<'_> {
 impl Polytope {
     /// The points of Zⁿ in P or on its boundary, in lexicographic order.
     ///
-    /// Refuses past two million points.
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::standard_simplex(2)?.lattice_points()?, [[0, 0], [0, 1], [1, 0]]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`](crate::Error::Limit) past two million points.
     pub fn lattice_points(&self) -> Result<Vec<Vec<Integer>>> {
         self.lattice_points_within(&Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(Polytope::cube(3)?.lattice_points_within(&minute)?.len(), 8);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::lattice_points`], and [`Error::Unfinished`](crate::Error::Unfinished) if the
+    /// budget ends first.
     pub fn lattice_points_within(&self, budget: &Budget) -> Result<Vec<Vec<Integer>>> {
         let frame = ThinFrame::new(&self.vertices, budget)?;
         let upright = self.transformed(&frame.forward, &frame.backward, &1.into());

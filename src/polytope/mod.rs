@@ -126,7 +126,16 @@ fn cone_over(inequalities: &[Facet], dimension: usize, budget: &Budget) -> Resul
 impl Polytope {
     /// The convex hull of the points. Repeated and inner points are fine.
     ///
-    /// Fails if the hull is not full-dimensional.
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let triangle = Polytope::from_vertices([["0", "0"], ["1/2", "0"], ["0", "0.5"]])?;
+    /// assert_eq!(triangle.volume(), frac(1, 8));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the points differ in length, or lie in a hyperplane, which the message names. Also past
+    /// the limits on the dimension and the faces.
     pub fn from_vertices(
         points: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
     ) -> Result<Self> {
@@ -151,7 +160,7 @@ impl Polytope {
 
     /// The polytope {x : aᵢ · x ≤ bᵢ}, from the rows aᵢ and the numbers bᵢ.
     ///
-    /// Redundant rows are fine. Fails if the set is empty, unbounded or not full-dimensional.
+    /// Redundant rows are fine.
     ///
     /// ```
     /// use covrad::Polytope;
@@ -159,6 +168,9 @@ impl Polytope {
     /// assert_eq!(p, Polytope::standard_simplex(2)?);
     /// # Ok::<(), covrad::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the set is empty, unbounded or not full-dimensional, or the rows do not match.
     pub fn from_inequalities(
         a: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
         b: impl IntoIterator<Item: Exact>,
@@ -213,26 +225,62 @@ impl Polytope {
     /// What the reader of a file has to say: first what it read and skipped, then each of its guesses.
     ///
     /// It is empty for a polytope that was not read from text.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let triangle: Polytope = "x,y\n0,0\n2,0\n1,3".parse()?;
+    /// assert!(triangle.notes()[0].starts_with("read 3 points in dimension 2"));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
 
     /// n, for P ⊂ Rⁿ.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(3)?.dimension(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn dimension(&self) -> usize {
         self.vertices[0].len()
     }
 
     /// The vertices, in lexicographic order.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::standard_simplex(2)?.vertices(), [[0, 0], [0, 1], [1, 0]]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn vertices(&self) -> &[Vec<Rational>] {
         &self.vertices
     }
 
     /// The facets, in lexicographic order.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let triangle = Polytope::standard_simplex(2)?;
+    /// assert_eq!(triangle.facets()[2].normal, [1, 1]);
+    /// assert_eq!(triangle.facets()[2].offset, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn facets(&self) -> &[Facet] {
         &self.facets
     }
 
     /// Whether the point lies in P or on its boundary.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Polytope::standard_simplex(2)?.contains(["1/2", "1/2"])?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the point has another dimension.
     pub fn contains(&self, point: impl IntoIterator<Item: Exact>) -> Result<bool> {
         let point = self.vector(point)?;
         Ok(self.facets.iter().all(|facet| facet.slack(&point) >= 0))

@@ -13,6 +13,15 @@ use crate::lattice::{Lattice, check_dimension};
 
 impl Polytope {
     /// λP, for λ ≠ 0.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(2)?.dilate("3/2")?.covering_radius()?, frac(2, 3));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the factor is 0, or no number.
     pub fn dilate(&self, factor: impl Exact) -> Result<Self> {
         let factor = factor.to_rational()?;
         ensure!(factor != 0, Input, "dilation by 0 gives a point, which is not full-dimensional");
@@ -25,6 +34,15 @@ impl Polytope {
     }
 
     /// P + t.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(2)?.translate([3, 4])?.vertices()[0], [3, 4]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the vector has another dimension.
     pub fn translate(&self, by: impl IntoIterator<Item: Exact>) -> Result<Self> {
         let by = self.vector(by)?;
         let vertices = self.vertices.iter().map(|v| sum(v, &by));
@@ -34,6 +52,15 @@ impl Polytope {
     }
 
     /// {Mx : x ∈ P}, from the rows of M. They must be independent, but may be fewer than n.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(2)?.linear_image([[2, 1], [0, 3]])?.volume(), 6);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the rows are dependent, or not as long as the dimension.
     pub fn linear_image(
         &self,
         rows: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
@@ -66,12 +93,32 @@ impl Polytope {
     }
 
     /// P in the coordinates of a basis of the lattice, in which the lattice is Zⁿ.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coarse = Lattice::from_basis([[2, 0], [0, 2]])?;
+    /// assert_eq!(Polytope::cube(2)?.in_basis(&coarse)?.volume(), frac(1, 4));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the lattice has another dimension.
     pub fn in_basis(&self, lattice: &Lattice) -> Result<Self> {
         self.check_same_dimension(lattice.dimension(), "lattice")?;
         self.linear_image(lattice.coordinate_map())
     }
 
     /// P + Q = {p + q}.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let triangle = Polytope::standard_simplex(2)?;
+    /// assert_eq!(triangle.minkowski_sum(&triangle.dilate(-1)?)?.vertices().len(), 6);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the dimensions differ, or there are too many pairs of vertices.
     pub fn minkowski_sum(&self, other: &Self) -> Result<Self> {
         self.minkowski_sum_within(other, &Budget::UNLIMITED)
     }
@@ -86,6 +133,15 @@ impl Polytope {
     }
 
     /// The Cartesian product P × Q.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(1)?.product(&Polytope::cube(2)?)?, Polytope::cube(3)?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past the limits on the dimension and the vertices.
     pub fn product(&self, other: &Self) -> Result<Self> {
         let (n, m) = (self.dimension(), other.dimension());
         check_dimension(n + m)?;
@@ -101,6 +157,15 @@ impl Polytope {
     }
 
     /// The polar P* = {y : x · y ≤ 1 for all x ∈ P}. The origin must be interior to P.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cross_polytope(3)?.polar()?.volume(), 8);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless the origin is in the interior.
     pub fn polar(&self) -> Result<Self> {
         ensure!(
             self.holds_origin(),

@@ -19,6 +19,15 @@ fn unit_vectors(n: usize) -> Result<IntegerRows> {
 
 impl Polytope {
     /// The unit cube \[0, 1\]ⁿ, with μ = 1.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cube(4)?.covering_radius()?, 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If n is 0, or 2ⁿ is past the limit on vertices.
     pub fn cube(n: usize) -> Result<Self> {
         check_dimension(n)?;
         ensure!(
@@ -31,17 +40,44 @@ impl Polytope {
     }
 
     /// conv(0, e₁, …, eₙ), with μ = n.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::standard_simplex(4)?.covering_radius()?, 4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If n is 0, or past the limit of 64.
     pub fn standard_simplex(n: usize) -> Result<Self> {
         Self::from_vertices(unit_vectors(n)?.into_iter().chain([vec![0.into(); n]]))
     }
 
     /// conv(−𝟙, e₁, …, eₙ), with μ = n/2.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::terminal_simplex(3)?.covering_radius()?, frac(3, 2));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If n is 0, or past the limit of 64.
     pub fn terminal_simplex(n: usize) -> Result<Self> {
         check_dimension(n)?;
         Self::weighted_simplex(vec![1; n + 1])
     }
 
     /// conv(−w₀𝟙, w₁e₁, …, wₙeₙ), for positive weights w₀, …, wₙ.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::weighted_simplex([1, 1, 2])?.covering_radius()?, frac(4, 5));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless there are 2 to 65 weights, all positive.
     pub fn weighted_simplex(weights: impl IntoIterator<Item: Exact>) -> Result<Self> {
         let weights = exact_vector(weights)?;
         ensure!(weights.iter().all(|w| *w > 0), Input, "the weights of a simplex must be positive");
@@ -52,6 +88,15 @@ impl Polytope {
     }
 
     /// conv(±e₁, …, ±eₙ), with μ = n/2.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::cross_polytope(3)?.facets().len(), 8);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If n is 0, or 2ⁿ is past the limit on facets.
     pub fn cross_polytope(n: usize) -> Result<Self> {
         let facets =
             Self::cube(n).map_err(|error| error.at("the polar of a cross-polytope is a cube"))?;
@@ -65,6 +110,9 @@ impl Polytope {
     /// assert_eq!(Polytope::from_generators([[1, 0], [0, 1], [1, 1]])?.vertices().len(), 6);
     /// # Ok::<(), covrad::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the generators differ in length, or do not span.
     pub fn from_generators(
         generators: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
     ) -> Result<Self> {

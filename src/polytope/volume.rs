@@ -70,13 +70,29 @@ impl Faces {
 
 impl Polytope {
     /// The Euclidean volume.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::standard_simplex(3)?.volume(), frac(1, 6));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn volume(&self) -> Rational {
         self.volume_within(&Budget::UNLIMITED).expect("only a budget can stop it")
     }
 
-    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    /// The same, within a [`Budget`].
     ///
     /// The work grows with the number of faces, which can be exponential in n.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(Polytope::cross_polytope(3)?.volume_within(&minute)?, frac(4, 3));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
     pub fn volume_within(&self, budget: &Budget) -> Result<Rational> {
         let (n, count) = (self.dimension(), self.vertices.len());
         let vertices = self.vertices.iter().map(|v| homogeneous(v)).collect_vec();

@@ -93,11 +93,25 @@ impl Polytope {
     /// assert_eq!(width.width, 1);
     /// # Ok::<(), covrad::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::Limit`](crate::Error::Limit) past three million steps.
     pub fn lattice_width(&self) -> Result<Width> {
         self.lattice_width_within(&Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(Polytope::cross_polytope(4)?.lattice_width_within(&minute)?.width, 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::lattice_width`], and [`Error::Unfinished`](crate::Error::Unfinished) if the
+    /// budget ends first.
     pub fn lattice_width_within(&self, budget: &Budget) -> Result<Width> {
         let (points, denominator) = clear_all_denominators(&self.vertices);
         let width = |c: &[Integer]| {

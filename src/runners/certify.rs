@@ -12,11 +12,31 @@ use crate::exact::Rational;
 
 impl Velocities {
     /// A proof of μ(Z_v) that [`Certificate::verify`] checks.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.certificate()?.verify()?.mu, frac(9, 23));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::mu`], or if the proof would have too many nodes.
     pub fn certificate(&self) -> Result<Certificate> {
         self.certificate_with(&Options::new())
     }
 
     /// The same, with an engine or a time limit.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let options = Options::new().time_limit(60);
+    /// assert_eq!(Velocities::new(1..=5)?.certificate_with(&options)?.verify()?.mu, frac(32, 47));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::certificate`] and [`Self::mu_with`].
     pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
         let options = &options.started()?;
         let is_plain = options.engine == Engine::Auto && options.lattice.is_none();
@@ -66,6 +86,16 @@ impl WorstCase {
     /// A proof of this value, which does not search for it again.
     ///
     /// The options give the budget. If they name `Boxes` or `Branch`, the proof is that engine's.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let worst = Velocities::new(1..=5)?.worst_case()?;
+    /// assert_eq!(worst.certificate(&Options::new())?.verify()?.mu, worst.mu);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the proof would have too many nodes, or the time runs out.
     pub fn certificate(&self, options: &Options) -> Result<Certificate> {
         let (v, budget) = (&self.velocities, &options.start()?);
         let starts = v.starts_to_normal(&self.starting_points);

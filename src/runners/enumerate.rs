@@ -13,27 +13,52 @@ const FAR: i64 = 1 << 50;
 pub struct Runners(usize);
 
 /// Vectors 0 < v₁ < … < v_d with gcd 1.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// assert_eq!(vectors(2).max_speed(3).join(" "), "(1, 2) (1, 3) (2, 3)");
+/// ```
 pub fn vectors(runners: usize) -> Runners {
     Runners(runners)
 }
 
 /// `vectors(3)`.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// assert_eq!(triples().max_sum(18).count(), 94);
+/// ```
 pub fn triples() -> Runners {
     Runners(3)
 }
 
 /// `vectors(4)`.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// assert_eq!(quadruples().max_speed(5).count(), 5);
+/// ```
 pub fn quadruples() -> Runners {
     Runners(4)
 }
 
 impl Runners {
     /// Those with v₁ + … + v_d ≤ `bound`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(7).join(" "), "(1, 2, 3) (1, 2, 4)");
+    /// ```
     pub fn max_sum(self, bound: u64) -> Vectors {
         self.unbounded().max_sum(bound)
     }
 
     /// Those with v_d ≤ `bound`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_speed(4).count(), 4);
+    /// ```
     pub fn max_speed(self, bound: u64) -> Vectors {
         self.unbounded().max_speed(bound)
     }
@@ -58,18 +83,33 @@ pub struct Vectors {
 
 impl Vectors {
     /// Only those with v₁ + … + v_d ≤ `bound`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_speed(4).max_sum(8).count(), 3);
+    /// ```
     pub fn max_sum(mut self, bound: u64) -> Self {
         self.odometer.max_sum = self.odometer.max_sum.min(bound.min(FAR as u64) as i64);
         self
     }
 
     /// Only those with v_d ≤ `bound`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(8).max_speed(4).count(), 3);
+    /// ```
     pub fn max_speed(mut self, bound: u64) -> Self {
         self.odometer.max_speed = self.odometer.max_speed.min(bound.min(FAR as u64) as i64);
         self
     }
 
     /// Only those in which every two speeds are coprime, as in the paper's reduction.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(7).pairwise_coprime().join(" "), "(1, 2, 3)");
+    /// ```
     pub fn pairwise_coprime(mut self) -> Self {
         self.odometer.pairwise_coprime = true;
         self

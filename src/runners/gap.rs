@@ -18,6 +18,9 @@ use crate::exact::{Exact, Rational, frac};
 /// assert_eq!(covrad::mu([1, 2, 7])?, covrad::frac(9, 23));
 /// # Ok::<(), covrad::Error>(())
 /// ```
+///
+/// # Errors
+/// As [`Velocities::new`] and [`Velocities::mu`].
 pub fn mu(velocities: impl IntoIterator<Item: Exact>) -> Result<Rational> {
     Velocities::new(velocities)?.mu()
 }
@@ -28,6 +31,9 @@ pub fn mu(velocities: impl IntoIterator<Item: Exact>) -> Result<Rational> {
 /// assert_eq!(covrad::gap(1..=5)?, covrad::frac(15, 94));
 /// # Ok::<(), covrad::Error>(())
 /// ```
+///
+/// # Errors
+/// As [`mu`].
 pub fn gap(velocities: impl IntoIterator<Item: Exact>) -> Result<Rational> {
     Velocities::new(velocities)?.gap()
 }
@@ -115,16 +121,47 @@ fn record_below(
 
 impl Velocities {
     /// μ(Z_v). See [`mu`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.mu()?, frac(9, 23));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past 13 runners, unless there are at most 32 and their speeds sum to 250,000 at most.
     pub fn mu(&self) -> Result<Rational> {
         self.mu_with(&Options::new())
     }
 
     /// γ(v). See [`gap`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.gap()?, frac(7, 23));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::mu`].
     pub fn gap(&self) -> Result<Rational> {
         Ok(gap_of(&self.mu()?))
     }
 
     /// μ(Z_v), with an engine or a time limit.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.mu_with(&Options::new().engine(Engine::Branch))?, frac(9, 23));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::mu`], or if the engine does not apply.
+    /// [`Error::OutOfTime`], with proven bounds, if the time runs out.
     pub fn mu_with(&self, options: &Options) -> Result<Rational> {
         match self.method(options)? {
             Method::Planar => Ok(planar::mu(self.speeds())),
@@ -142,11 +179,24 @@ impl Velocities {
     /// assert_eq!(v.loneliness(&Start::points(&worst.starting_points)?)?.value, worst.gap);
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// As [`Self::mu`].
     pub fn worst_case(&self) -> Result<WorstCase> {
         self.worst_case_with(&Options::new())
     }
 
     /// The same, with an engine or a time limit. The result does not depend on the threads.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let options = Options::new().time_limit(60);
+    /// assert_eq!(Velocities::new(1..=5)?.worst_case_with(&options)?.gap, frac(15, 94));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::mu_with`].
     pub fn worst_case_with(&self, options: &Options) -> Result<WorstCase> {
         let budget = &options.start()?;
         let (mu, starts) = match self.method(options)? {
@@ -210,11 +260,24 @@ impl Velocities {
     /// assert!(!Velocities::new([1, 2, 3, 4])?.is_mu_below("3/5")?);
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// As [`Self::mu`], or if r is no number.
     pub fn is_mu_below(&self, r: impl Exact) -> Result<bool> {
         self.is_mu_below_with(r, &Options::new())
     }
 
     /// The same, with an engine or a time limit.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let options = Options::new().time_limit(60);
+    /// assert!(Velocities::new([2, 3, 5, 7])?.is_mu_below_with("3/5", &options)?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::is_mu_below`] and [`Self::mu_with`].
     pub fn is_mu_below_with(&self, r: impl Exact, options: &Options) -> Result<bool> {
         let (r, method) = (r.to_rational()?, self.method(options));
         // A named engine that does not apply is an error, however easy the question.

@@ -29,16 +29,43 @@ enum Convention {
 
 impl Start {
     /// All at the spectator, as in the classical conjecture.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Velocities::new(1..=4)?.loneliness(&Start::common())?.value, frac(1, 5));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn common() -> Self {
         Self(Convention::Common)
     }
 
     /// Runner j is at sⱼ + t·vⱼ.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let start = Start::points([0, 46, 38, 47, 72].map(|k| frac(k, 94)))?;
+    /// assert_eq!(Velocities::new(1..=5)?.loneliness(&start)?.value, frac(15, 94));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an entry is no number.
     pub fn points(s: impl IntoIterator<Item: Exact>) -> Result<Self> {
         Ok(Self(Convention::Points(exact_vector(s)?)))
     }
 
     /// Runner j is at (t + xⱼ)·vⱼ, so that sⱼ = vⱼxⱼ.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2])?;
+    /// let by_time = v.loneliness(&Start::time_offsets(["0", "1/8"])?)?;
+    /// assert_eq!(by_time.value, v.loneliness(&Start::points(["0", "1/4"])?)?.value);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an entry is no number.
     pub fn time_offsets(x: impl IntoIterator<Item: Exact>) -> Result<Self> {
         Ok(Self(Convention::TimeOffsets(exact_vector(x)?)))
     }
@@ -72,6 +99,9 @@ pub struct Loneliness {
 /// assert_eq!(covrad::max_loneliness([3, 8, 11, 19])?, covrad::frac(7, 30));
 /// # Ok::<(), covrad::Error>(())
 /// ```
+///
+/// # Errors
+/// As [`Velocities::new`] and [`Velocities::loneliness`].
 pub fn max_loneliness(velocities: impl IntoIterator<Item: Exact>) -> Result<Rational> {
     Ok(Velocities::new(velocities)?.loneliness(&Start::common())?.value)
 }
@@ -87,11 +117,26 @@ impl Velocities {
     /// assert_eq!(Velocities::new(1..=5)?.loneliness(&start)?.value, frac(15, 94));
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If there is not one start for each runner, or the speeds pass that limit.
     pub fn loneliness(&self, start: &Start) -> Result<Loneliness> {
         self.loneliness_within(start, &Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.loneliness_within(&Start::common(), &minute)?.value, frac(1, 3));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::loneliness`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget
+    /// ends first.
     pub fn loneliness_within(&self, start: &Start, budget: &Budget) -> Result<Loneliness> {
         let starts = self.starts_to_normal(&start.points_for(self)?);
         let laps = self.best_laps(&starts, None, budget)?;

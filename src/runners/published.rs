@@ -76,6 +76,9 @@ fn recompute(table: &str, options: &Options) -> Result<Vec<PrintedRow>> {
 /// assert_eq!(comparison.misprinted_generators().len(), 3);
 /// # Ok::<(), Error>(())
 /// ```
+///
+/// # Errors
+/// If the engine does not apply, or the time runs out. A value that differs is no error.
 pub fn compare_with_paper(options: &Options) -> Result<PaperComparison> {
     let options = &options.started()?;
     let (table_1, appendix) = (recompute(TABLE_1, options)?, recompute(APPENDIX, options)?);
@@ -90,11 +93,23 @@ impl PaperComparison {
     }
 
     /// Whether every printed μ is right, and the appendix complete.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(compare_with_paper(&Options::new())?.agrees());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn agrees(&self) -> bool {
         self.is_complete && self.rows().all(|row| row.mu == row.printed_mu)
     }
 
     /// The rows whose printed matrix belongs to another triple.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(compare_with_paper(&Options::new())?.misprinted_generators().len(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn misprinted_generators(&self) -> Vec<PrintedRow> {
         self.rows().filter(|row| row.minors != row.velocities.speeds()).cloned().collect()
     }

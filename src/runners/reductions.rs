@@ -18,6 +18,9 @@ impl Velocities {
     /// assert_eq!(Velocities::seen_from([10, 11, 12, 17], 0)?, Velocities::new([1, 2, 7])?);
     /// # Ok::<(), covrad::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If there is no such runner, or another has the same velocity.
     pub fn seen_from(velocities: impl IntoIterator<Item: Exact>, runner: usize) -> Result<Self> {
         let mut others = exact_vector(velocities)?;
         ensure!(
@@ -48,6 +51,9 @@ impl Velocities {
     /// assert_eq!(v, Velocities::new([1, 2, 3])?);
     /// # Ok::<(), covrad::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// If the rows differ in length, or one is zero.
     pub fn from_real_combinations(
         rows: impl IntoIterator<Item: IntoIterator<Item: Exact>>,
     ) -> Result<Self> {
@@ -81,6 +87,16 @@ impl Velocities {
 /// The original form of the problem: how lonely each of d + 1 runners gets, from a common start.
 ///
 /// The conjecture says that every value is at least 1/(d + 1).
+///
+/// ```
+/// # use covrad::prelude::*;
+/// let each = loneliness_of_each([0, 1, 2, 3])?;
+/// assert_eq!(each[0].value, frac(1, 4));
+/// # Ok::<(), Error>(())
+/// ```
+///
+/// # Errors
+/// If two velocities are equal, or there are fewer than two.
 pub fn loneliness_of_each(velocities: impl IntoIterator<Item: Exact>) -> Result<Vec<Loneliness>> {
     let all = exact_vector(velocities)?;
     check_runners(all.len())?;

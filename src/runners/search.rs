@@ -120,6 +120,16 @@ impl Velocities {
     ///
     /// Each thread follows a path that the seed fixes; how far it gets depends on the machine.
     /// It takes up to 128 runners, whose speeds sum to 20,000 at most.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let found = Velocities::new(1..=5)?.search(0.01, 0)?;
+    /// assert!(found.gap_upper_bound >= frac(15, 94));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past those limits, or if the time is negative or not finite.
     pub fn search(&self, seconds: impl Into<f64>, seed: u64) -> Result<BadStart> {
         self.search_until(seconds, seed, 0)
     }
@@ -131,6 +141,9 @@ impl Velocities {
     /// assert!(Velocities::new(1..=7)?.search_until(600, 1, "1/8")?.refutes_conjecture);
     /// # Ok::<(), Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// As [`Self::search`]. Missing the target is no error.
     pub fn search_until(
         &self,
         seconds: impl Into<f64>,
@@ -143,6 +156,16 @@ impl Velocities {
     }
 
     /// The same, until the target is met or the budget ends. Either way it returns its best.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert!(Velocities::new(1..=5)?.search_within(&minute, 0, "1/6")?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past the limits of [`Self::search`].
     pub fn search_within(
         &self,
         budget: &Budget,

@@ -34,6 +34,15 @@ pub struct Velocities {
 
 impl Velocities {
     /// From any nonzero rationals.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Velocities::new([4, -2, 14])?.speeds(), [1, 2, 7]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a velocity is zero or no number, or there is none, or more than 1000.
     pub fn new(velocities: impl IntoIterator<Item: Exact>) -> Result<Self> {
         let given = exact_vector(velocities.into_iter().take(MAX_RUNNERS + 1))?;
         check_runners(given.len())?;
@@ -56,31 +65,67 @@ impl Velocities {
     }
 
     /// The normal form.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Velocities::new(["1/2", "-1/3"])?.speeds(), [2, 3]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn speeds(&self) -> &[Integer] {
         &self.speeds
     }
 
     /// The velocities as they were given.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Velocities::new([4, -2])?.given(), [4, -2]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn given(&self) -> Vec<Rational> {
         self.given.clone().unwrap_or_else(|| rationals(&self.speeds))
     }
 
     /// d, the number of moving runners.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Velocities::new(1..=5)?.runners(), 5);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn runners(&self) -> usize {
         self.speeds.len()
     }
 
     /// The sum of the speeds, which is the volume of Z_v.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Velocities::new([2, 4, 14])?.sum(), 10);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn sum(&self) -> Integer {
         self.speeds.iter().sum()
     }
 
     /// Whether no two speeds are equal. The conjectures speak only of such vectors.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(!Velocities::new([1, 2, -2])?.is_distinct());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn is_distinct(&self) -> bool {
         self.speeds.windows(2).all(|pair| pair[0] != pair[1])
     }
 
     /// Whether every two speeds are coprime.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Velocities::new([2, 3, 5])?.is_pairwise_coprime());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn is_pairwise_coprime(&self) -> bool {
         self.speeds.iter().tuple_combinations().all(|(a, b)| a.gcd(b) == 1)
     }

@@ -30,12 +30,33 @@ pub struct Zonotope {
 }
 
 impl Velocities {
-    /// Z_v with small generators, from an LLL-reduced basis. It needs 2 to 65 runners.
+    /// Z_v with small generators, from an LLL-reduced basis.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.zonotope()?.polytope()?.vertices().len(), 6);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For one runner, or more than 65.
     pub fn zonotope(&self) -> Result<Zonotope> {
         self.zonotope_within(&Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(Velocities::new(1..=9)?.zonotope_within(&minute)?.volume(), 45);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::zonotope`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget
+    /// ends first.
     pub fn zonotope_within(&self, budget: &Budget) -> Result<Zonotope> {
         self.zonotope_from(|v| Relations::reduced(v, budget))
     }
@@ -44,6 +65,16 @@ impl Velocities {
     ///
     /// With g = gcd(v₁, v₂) the rows are (v₂/g, −v₁/g, 0) and (κ, λ, −g). Each further runner
     /// adds a row in the same way.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.zonotope_euclidean()?.generators().to_string(), "[2 -1 0; 7 0 -1]");
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::zonotope`].
     pub fn zonotope_euclidean(&self) -> Result<Zonotope> {
         self.zonotope_from(|v| Ok(Relations::euclidean(v)))
     }
@@ -63,6 +94,16 @@ impl Velocities {
 
 impl WorstCase {
     /// The same witness as a point that μZ_v covers last, for the reduced form of Z_v.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.worst_case()?.last_covered_point()?.len(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Velocities::zonotope`].
     pub fn last_covered_point(&self) -> Result<Vec<Rational>> {
         let hole = self
             .velocities
@@ -72,6 +113,16 @@ impl WorstCase {
     }
 
     /// The same witness as a covering by the reduced form of Z_v. It does not search again.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let v = Velocities::new([1, 2, 7])?;
+    /// assert_eq!(v.worst_case()?.covering(&Budget::new())?.mu, frac(9, 23));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Zonotope::polytope`], or if the budget ends.
     pub fn covering(&self, budget: &Budget) -> Result<Covering> {
         let zonotope = self.velocities.zonotope_within(budget)?;
         zonotope.covering_at(self, &zonotope.body(budget)?, budget)
@@ -80,21 +131,49 @@ impl WorstCase {
 
 impl Zonotope {
     /// v.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+    /// assert_eq!(zonotope.velocities().runners(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn velocities(&self) -> &Velocities {
         &self.velocities
     }
 
     /// The (d − 1) × d matrix whose columns are the generators.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+    /// assert_eq!(zonotope.generators().columns(), [[2, 7], [-1, 0], [0, -1]]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn generators(&self) -> Matrix {
         Matrix::from_integers(&self.relations.rows)
     }
 
     /// The volume: the sum of the maximal minors, which are the speeds.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+    /// assert_eq!(zonotope.volume(), 1 + 2 + 7);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn volume(&self) -> Integer {
         self.velocities.sum()
     }
 
     /// The d(d − 1) facets, two for each pair of runners.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+    /// assert_eq!(zonotope.facets().len(), 6);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn facets(&self) -> Vec<Facet> {
         let (v, lift) = (self.velocities.speeds(), self.relations.right_inverse());
         // The relation vⱼeᵢ − vᵢeⱼ vanishes on all the generators but two, and is at most vⱼ on Z_v.
@@ -107,11 +186,32 @@ impl Zonotope {
     }
 
     /// The lattice width: the least ℓ₁-norm of a nonzero integer relation among the speeds.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+    /// assert_eq!(zonotope.lattice_width()?.width, 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Polytope::lattice_width`].
     pub fn lattice_width(&self) -> Result<Width> {
         self.lattice_width_within(&Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(Velocities::new([1, 3, 5])?.zonotope()?.lattice_width_within(&minute)?.width, 4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::lattice_width`], and [`Error::Unfinished`](crate::Error::Unfinished) if the
+    /// budget ends first.
     pub fn lattice_width_within(&self, budget: &Budget) -> Result<Width> {
         let norm = |c: &[Integer]| combine(c, &self.relations.rows).iter().map(Integer::abs).sum();
         let (direction, width) =
@@ -120,11 +220,32 @@ impl Zonotope {
     }
 
     /// Z_v as a polytope, for up to 13 runners.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+    /// assert_eq!(zonotope.polytope()?.covering_radius()?, frac(9, 23));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past 13 runners.
     pub fn polytope(&self) -> Result<Polytope> {
         self.polytope_within(&Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert_eq!(Velocities::new(1..=4)?.zonotope()?.polytope_within(&minute)?.vertices().len(), 14);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past 13 runners, and [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends
+    /// first.
     pub fn polytope_within(&self, budget: &Budget) -> Result<Polytope> {
         let d = self.velocities.runners();
         ensure!(
@@ -140,6 +261,16 @@ impl Zonotope {
     }
 
     /// μ(Z_v) by the default engine, with a last-covered point and its pins.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+    /// assert_eq!(zonotope.covering()?.mu, frac(9, 23));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past 13 runners.
     pub fn covering(&self) -> Result<Covering> {
         let budget = &Budget::UNLIMITED;
         let body = self.body(budget)?;
@@ -175,6 +306,13 @@ impl Zonotope {
     }
 
     /// The relation among the speeds that a direction of Z_v stands for.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
+    /// assert_eq!(zonotope.relation(&zonotope.lattice_width()?), [2, -1, 0]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn relation(&self, width: &Width) -> Vec<Integer> {
         combine(&width.direction, &self.relations.rows)
     }

@@ -42,21 +42,44 @@ enum Scope {
 
 impl Plan {
     /// μ of every primitive increasing vector of this many runners, up to this sum.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::range(4, 50).to_string(), "μ for 4 runners to sum 50");
+    /// ```
     pub fn range(runners: usize, max_sum: u64) -> Self {
         Self { subject: Scope::Range { runners, max_sum }, measure: Measure::mu(), size: None }
     }
 
     /// μ of one hard vector, whose search tree is split into pieces.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::vector(Velocities::new(1..=4)?).to_string(), "μ for (1, 2, 3, 4)");
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn vector(velocities: Velocities) -> Self {
         Self { subject: Scope::Vector(velocities), measure: Measure::mu(), size: None }
     }
 
     /// Computes this measure over the range. Its budget is ignored: see [`Sweep::budget`](super::Sweep::budget).
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let plan = Plan::range(4, 50).measure(Measure::mu_above("1/2")?.and(Measure::width()));
+    /// assert_eq!(plan.to_string(), "μ > 1/2, width for 4 runners to sum 50");
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn measure(self, measure: Measure) -> Self {
         Self { measure, ..self }
     }
 
     /// The same range with another bound. It leaves the plan of one vector as it is.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::range(4, 50).max_sum(80).bound(), Some(80));
+    /// ```
     pub fn max_sum(mut self, bound: u64) -> Self {
         if let Scope::Range { max_sum, .. } = &mut self.subject {
             *max_sum = bound;
@@ -68,11 +91,24 @@ impl Plan {
     /// For one vector, the number of pieces; the default is 4096.
     ///
     /// An interruption loses the parts in progress, and a shard is made of whole parts.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 8).part_size(1))?;
+    /// assert_eq!(sweep.status()?.parts, 4);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn part_size(self, size: u64) -> Self {
         Self { size: Some(size), ..self }
     }
 
     /// The largest sum of a range. `None` for one vector.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::range(4, 50).bound(), Some(50));
+    /// ```
     pub fn bound(&self) -> Option<u64> {
         if let Scope::Range { max_sum, .. } = self.subject { Some(max_sum) } else { None }
     }

@@ -66,6 +66,14 @@ pub struct SweepStatus {
 
 impl SweepStatus {
     /// Whether every part is there and whole.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// assert!(!sweep.status()?.is_complete());
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn is_complete(&self) -> bool {
         self.missing.is_empty() && self.damaged.is_empty()
     }
@@ -101,11 +109,36 @@ impl Sweep {
     /// and this handle then sees only the vectors within it.
     ///
     /// A folder with parts but no readable manifest is refused: see [`Self::recover`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Sweep::create(&folder, &Plan::range(3, 18))?.run()?;
+    /// assert_eq!(Sweep::create(&folder, &Plan::range(3, 20))?.run()?, 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the folder holds another plan, or is damaged, or cannot be written. Also if the plan
+    /// passes a limit.
     pub fn create(folder: impl AsRef<Path>, plan: &Plan) -> Result<Self> {
         Self::create_within(folder, plan, &Budget::UNLIMITED)
     }
 
     /// The same within a budget, which the handle keeps. Splitting one hard vector can take minutes.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let minute = Budget::seconds(60)?;
+    /// let plan = Plan::vector(Velocities::new(1..=6)?).part_size(8);
+    /// Sweep::create_within(&folder, &plan, &minute)?.run()?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::create`], and [`Error::Unfinished`] if the budget ends
+    /// first.
     pub fn create_within(folder: impl AsRef<Path>, plan: &Plan, budget: &Budget) -> Result<Self> {
         let job = manifest::create(folder.as_ref(), plan, budget).map_err(|error| match error {
             Error::Unfinished(cause) => Error::Unfinished(format!(
@@ -117,11 +150,32 @@ impl Sweep {
     }
 
     /// Opens a folder with the plan that it holds.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// assert_eq!(Sweep::open(&folder)?.plan().bound(), Some(18));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the folder has no manifest, or a damaged one, or one of a later version.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         Ok(Self::of(folder.as_ref(), manifest::open(folder.as_ref())?))
     }
 
     /// As [`Self::create`], but it never starts a folder. A task on a cluster should use this.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// assert!(Sweep::resume(&folder, &Plan::range(3, 18)).is_err());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::open`], or if the folder holds another plan.
     pub fn resume(folder: impl AsRef<Path>, plan: &Plan) -> Result<Self> {
         Ok(Self::of(folder.as_ref(), manifest::resume(folder.as_ref(), plan)?))
     }
@@ -129,6 +183,19 @@ impl Sweep {
     /// Writes a lost or damaged manifest again, from the plan that started the sweep.
     ///
     /// The checksums of the parts tell whether it is that plan. If it is not, nothing is changed.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// sweep.run()?;
+    /// std::fs::remove_file(folder.path().join("_manifest.json")).unwrap();
+    /// assert!(Sweep::recover(&folder, &sweep.plan(), &Budget::new())?.status()?.is_complete());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If no part in the folder belongs to this plan.
     pub fn recover(folder: impl AsRef<Path>, plan: &Plan, budget: &Budget) -> Result<Self> {
         Ok(Self::of(folder.as_ref(), manifest::recover(folder.as_ref(), plan, budget)?)
             .budget(budget))
@@ -139,21 +206,57 @@ impl Sweep {
     }
 
     /// The plan, from which one with a higher bound can be made.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// Sweep::create(&folder, &sweep.plan().max_sum(30))?.run()?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn plan(&self) -> Plan {
         self.job.plan()
     }
 
     /// Makes each run stop after about this many seconds, with [`Error::Unfinished`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(4, 300))?.time_limit(0.01);
+    /// assert!(matches!(sweep.run(), Err(Error::Unfinished(_))));
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
         Self { budget: self.budget.per_call(seconds.into()), ..self }
     }
 
     /// Runs, checks and merges within this budget, which another thread may cancel.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// sweep.budget(&Budget::seconds(60)?).run()?;
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn budget(self, budget: &Budget) -> Self {
         Self { budget: self.budget.replaced_by(budget), ..self }
     }
 
     /// Computes the parts that are missing or damaged, and returns their number.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// assert_eq!((sweep.run()?, sweep.run()?), (13, 0));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a row fails, a part cannot be written, or the time runs out. The finished parts stay.
+    /// Also if the measure has a closure that is missing, or no longer gives the stored values.
     pub fn run(&self) -> Result<usize> {
         self.run_shard(0, 1)
     }
@@ -161,6 +264,17 @@ impl Sweep {
     /// The same for shard `index` of `count`, counting from 0.
     ///
     /// The shards of one plan are disjoint, always the same, and of nearly equal work.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// assert_eq!(sweep.run_shard(0, 2)? + sweep.run_shard(1, 2)?, 13);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::run`], or if there is no such shard.
     pub fn run_shard(&self, index: usize, count: usize) -> Result<usize> {
         ensure!(index < count, Input, "there is no shard {index} of {count}; they count from 0");
         self.run_parts(index, count, &self.budget.start()?).map_err(|error| match error {
@@ -193,6 +307,17 @@ impl Sweep {
     }
 
     /// Checks every part.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// assert_eq!(sweep.status()?.missing.len(), 13);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the folder cannot be read, or the budget ends.
     pub fn status(&self) -> Result<SweepStatus> {
         let (parts, folder) = (self.job.parts()?, self.folder()?);
         let mut status = SweepStatus {
@@ -212,6 +337,18 @@ impl Sweep {
     }
 
     /// Which of `count` shards have a part left to compute.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// sweep.run_shard(1, 3)?;
+    /// assert_eq!(sweep.missing_shards(3)?, [0, 2]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::status`], or unless there are 1 to a million shards.
     pub fn missing_shards(&self, count: usize) -> Result<Vec<usize>> {
         let (parts, folder, mut shards) =
             (self.job.parts()?, self.folder()?, std::collections::BTreeSet::new());
@@ -224,6 +361,19 @@ impl Sweep {
     }
 
     /// Writes one table, in lexicographic order and in little memory. It refuses gaps, and names them.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(folder.path().join("triples"), &Plan::range(3, 18))?;
+    /// sweep.run()?;
+    /// sweep.merge(folder.path().join("triples.csv"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a part is missing or damaged, or the path lies in the sweep's own folder. If the file
+    /// cannot be written. An existing file then stays as it was.
     pub fn merge(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         TableFormat::of_path(path)?;
@@ -243,6 +393,18 @@ impl Sweep {
     }
 
     /// The merged table, in memory. For one vector it has one row.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// sweep.run()?;
+    /// assert_eq!(sweep.table()?.len(), 94);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a part is missing or damaged, or there are over 30 million rows.
     pub fn table(&self) -> Result<Table> {
         let Job::Range(range) = &self.job else {
             let worst = self.worst_case()?;
@@ -262,6 +424,18 @@ impl Sweep {
     }
 
     /// The result of a finished sweep of one vector.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::vector(Velocities::new(1..=5)?).part_size(4))?;
+    /// sweep.run()?;
+    /// assert_eq!(sweep.worst_case()?.gap, frac(15, 94));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the sweep is of another kind, or a part is missing or damaged.
     pub fn worst_case(&self) -> Result<WorstCase> {
         let Job::Tree(tree) = &self.job else {
             bail!(Input, "this sweep is over a range of vectors; merge it into a table")

@@ -27,6 +27,11 @@ pub struct Slurm {
 
 impl Slurm {
     /// For this many shards. The nodes run `covrad` from their `PATH`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let slurm = Slurm::new(1000);
+    /// ```
     pub fn new(shards: usize) -> Self {
         Self {
             shards,
@@ -38,11 +43,21 @@ impl Slurm {
     }
 
     /// The `covrad` program, as the nodes see it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let slurm = Slurm::new(1000).program("/shared/bin/covrad");
+    /// ```
     pub fn program(self, program: impl Into<PathBuf>) -> Self {
         Self { program: program.into(), ..self }
     }
 
     /// Your own options for `sbatch`, one argument each. They are passed on as they are.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let slurm = Slurm::new(1000).options(["--partition=cpu", "--time=1:00:00"]);
+    /// ```
     pub fn options(self, options: impl IntoIterator<Item: Into<String>>) -> Self {
         Self { options: options.into_iter().map(Into::into).collect(), ..self }
     }
@@ -50,11 +65,21 @@ impl Slurm {
     /// The most tasks in the array, in place of the cluster's own limit.
     ///
     /// If more shards are missing, each task runs several in turn.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let slurm = Slurm::new(1000).array_limit(200);
+    /// ```
     pub fn array_limit(self, tasks: usize) -> Self {
         Self { array_limit: Some(tasks), ..self }
     }
 
     /// The most tasks that may run at once.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let slurm = Slurm::new(1000).max_running(50);
+    /// ```
     pub fn max_running(self, tasks: usize) -> Self {
         Self { max_running: Some(tasks), ..self }
     }
@@ -97,6 +122,19 @@ fn directive_word(option: &str) -> Result<String> {
 
 impl Sweep {
     /// The batch script for the missing shards, with your options as directives. `None` if none is missing.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// let script = sweep.slurm_script(&Slurm::new(4).array_limit(100))?.unwrap();
+    /// assert!(script.contains("#SBATCH --array=0-3"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an option sets the array or holds a control character, or the measure has a closure,
+    /// which the program cannot run.
     pub fn slurm_script(&self, slurm: &Slurm) -> Result<Option<String>> {
         let options: Vec<_> =
             slurm.options.iter().map(|option| directive_word(option)).collect::<Result<_>>()?;
@@ -174,6 +212,21 @@ done
     }
 
     /// Submits the missing shards, and returns what `sbatch` said. `None` if none is missing.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// # sweep.run()?;
+    /// match sweep.submit(&Slurm::new(100).options(["--partition=cpu"]))? {
+    ///     Some(reply) => println!("{reply}"),
+    ///     None => println!("nothing is missing"),
+    /// }
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::slurm_script`], or if `sbatch` is absent or refuses the job.
     pub fn submit(&self, slurm: &Slurm) -> Result<Option<String>> {
         let Some(script) = self.script(slurm, "")? else { return Ok(None) };
         let failed = Error::io(Path::new("sbatch"));

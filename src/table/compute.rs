@@ -67,12 +67,34 @@ impl<S: Subject> Table<S> {
     ///
     /// The other columns are carried along. Old values that differ from the new ones stay, in columns
     /// such as `mu_num_input`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let listed: Table = "v1,v2,v3,source\n1,2,7,appendix".parse()?;
+    /// assert_eq!(listed.compute(&Measure::mu())?.values()?, [frac(9, 23)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the measure does not apply to these rows, a row fails, or the time runs out. The message
+    /// names the row.
     pub fn compute(&self, measure: &Measure) -> Result<Self> {
         let columns = recomputed(&self.columns, measure)?;
         Ok(Self::new(columns, measure.value_name().or_else(|| self.value.clone())))
     }
 
     /// Adds the columns of a measure at the end. The table's value stays what it is.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(6).table()?.with(&Measure::volume())?;
+    /// assert_eq!(table.numbers("volume")?, [6]);
+    /// assert_eq!(table.values()?, [frac(1, 2)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::compute`], or if a column's name is taken.
     pub fn with(&self, measure: &Measure) -> Result<Self> {
         // A clash of names is found before the work.
         let (empty, values) = measure_all(&self.columns.slice(0..0), measure)?;
@@ -82,6 +104,15 @@ impl<S: Subject> Table<S> {
     }
 
     /// Short for `with(&Measure::width())`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(6).table()?.with_width()?.numbers("width")?, [3]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::with`].
     pub fn with_width(&self) -> Result<Self> {
         self.with(&Measure::width())
     }
@@ -91,6 +122,16 @@ impl<S: Subject> Table<S> {
     /// It takes the one column `name` if all the values are whole, and else `name_num` and
     /// `name_den`. For columns that do not depend on the values, give [`Measure::integer`] or
     /// [`Measure::fraction`] to [`Self::with`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(7).table()?.with_column("sum", |v| Ok(v.sum()))?;
+    /// assert_eq!(table.numbers("sum")?, [6, 7]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// An error of the closure, with its row. Also if the name is taken.
     pub fn with_column<T: Exact>(
         &self,
         name: &str,

@@ -24,6 +24,16 @@ pub enum TableFormat {
 
 impl TableFormat {
     /// The format that the ending of a file name asks for.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// use covrad::table::TableFormat;
+    /// assert_eq!(TableFormat::of_path("results.tex".as_ref())?, TableFormat::Latex);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the ending is another, or is `.parquet` in a build without the feature `frame`.
     pub fn of_path(path: &Path) -> Result<Self> {
         Ok(match extension(path).as_str() {
             "csv" => Self::Csv,

@@ -20,6 +20,15 @@ impl<S: Subject> Table<S> {
     ///
     /// Fractions are in lowest terms, so grouping and joining on the pair `mu_num`, `mu_den` is
     /// exact. To compare them, cross-multiply, or come back to a table and use its own methods.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// use covrad::polars::prelude::*;
+    /// let frame = triples().max_sum(18).table()?.to_dataframe();
+    /// let above = col("mu_num") * lit(7) - col("mu_den") * lit(3);
+    /// assert_eq!(frame.lazy().filter(above.gt(0)).collect().unwrap().height(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn to_dataframe(&self) -> DataFrame {
         to_dataframe(self.columns.clone())
     }
@@ -27,6 +36,16 @@ impl<S: Subject> Table<S> {
 
 impl Table<Polytope> {
     /// A table of polytopes from a dataframe that has `position`, `name`, `dimension` and `vertices`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cube(2)?]).compute(&Measure::mu())?;
+    /// assert_eq!(Table::from_polytope_dataframe(&table.to_dataframe())?, table);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If one of those columns is missing, or a column has a type that cannot become text.
     pub fn from_polytope_dataframe(frame: &DataFrame) -> Result<Self> {
         Self::from_stored(named_columns(frame)?)
     }
@@ -34,6 +53,17 @@ impl Table<Polytope> {
 
 impl Table {
     /// A table from a dataframe with the columns `v1`…`vd`. Columns of other types become text.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let frame = covrad::polars::df!("v1" => [1], "v2" => [2], "v3" => [7]).unwrap();
+    /// assert_eq!(Table::from_dataframe(&frame)?.compute(&Measure::mu())?.values()?, [frac(9, 23)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If those columns are missing, or a speed is zero, null, or a float that may have been
+    /// rounded.
     pub fn from_dataframe(frame: &DataFrame) -> Result<Self> {
         let names = frame.columns().iter().map(|column| column.name().to_string()).collect_vec();
         let Some(numbers) = VELOCITIES.find(&names)? else {

@@ -31,11 +31,37 @@ impl Table {
     /// Text may be in any usual encoding and layout; `docs/formats.md` lists them. Vectors are
     /// normalised. If that changes any, the column `given` keeps them as they were. If any has equal
     /// speeds, the column `in_conjecture` is 0 for it. Other columns are carried along.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("mine.csv");
+    /// std::fs::write(&path, "(1, 2, 7)\n(2, 3, 5)\n").unwrap();
+    /// assert_eq!(Table::load(&path)?.compute(&Measure::mu())?.values()?, [frac(9, 23), frac(3, 7)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or a line is no vector, or the vectors differ in length. The
+    /// message names the line.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::load_within(path, &Budget::UNLIMITED)
     }
 
-    /// The same, or [`Error::Unfinished`] if the budget ends first.
+    /// The same, within a [`Budget`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("appendix.csv");
+    /// triples().max_sum(18).save(&Measure::mu(), &path)?;
+    /// assert_eq!(Table::load_within(&path, &Budget::seconds(60)?)?.len(), 94);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::load`], and [`Error::Unfinished`] if the budget ends
+    /// first.
     pub fn load_within(path: impl AsRef<Path>, budget: &Budget) -> Result<Self> {
         let path = path.as_ref();
         match is_parquet(path)? {
@@ -52,6 +78,18 @@ impl Table {
 
 impl Table<Polytope> {
     /// Reads a table of polytopes that was saved as CSV or Parquet.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("cubes.csv");
+    /// Table::from_polytopes([Polytope::cube(3)?]).compute(&Measure::mu())?.save(&path)?;
+    /// assert_eq!(Table::load_polytopes(&path)?.rows()?, [(Polytope::cube(3)?, frac(1, 1))]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or lacks `position`, `name`, `dimension` or `vertices`.
     pub fn load_polytopes(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         match is_parquet(path)? {

@@ -9,6 +9,13 @@ use crate::polytope::Polytope;
 
 impl Table<Polytope> {
     /// A table of these polytopes, with no values yet. Their positions count from 1.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cube(2)?, Polytope::standard_simplex(3)?]);
+    /// assert_eq!(table.compute(&Measure::mu())?.values()?, [1, 3]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn from_polytopes(polytopes: impl IntoIterator<Item = Polytope>) -> Self {
         let mut columns = Columns::of_polytopes();
         for (position, polytope) in (1..).zip(polytopes) {
@@ -18,6 +25,15 @@ impl Table<Polytope> {
     }
 
     /// The polytope of each row.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Table::from_polytopes([Polytope::cube(2)?]).polytopes()?, [Polytope::cube(2)?]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a row has no vertices, or they have been edited into something that is no polytope.
     pub fn polytopes(&self) -> Result<Vec<Polytope>> {
         self.subjects()
     }

@@ -60,11 +60,30 @@ pub(crate) fn range_stream<'a>(
 
 impl Vectors {
     /// μ(Z_v) and the gap of each vector.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(18).table()?.len(), 94);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// At once, if the range has over 30 million vectors.
     pub fn table(&self) -> Result<Table> {
         self.table_of(&Measure::mu())
     }
 
     /// A table of this measure.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(6).table_of(&Measure::loneliness())?.values()?, [frac(1, 4)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// At once, if the range has over 30 million vectors, or 250 million with a threshold. Later,
+    /// if a row fails or the time runs out.
     pub fn table_of(&self, measure: &Measure) -> Result<Table> {
         let limit = if measure.has_threshold() { MAX_ROWS_STREAMED } else { MAX_ROWS_IN_MEMORY };
         let what = "a table in memory; save it to a file, or run a sweep";
@@ -72,11 +91,31 @@ impl Vectors {
     }
 
     /// Streams the table to a file, in little memory. The ending picks the format.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// triples().max_sum(150).save(&Measure::mu(), folder.path().join("triples.csv"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// At once, if the range has over 250 million vectors. Later, if a row fails or the time runs
+    /// out. If the file cannot be written. An existing file then stays as it was.
     pub fn save(&self, measure: &Measure, path: impl AsRef<Path>) -> Result<()> {
         self.stream(measure, MAX_ROWS_STREAMED, STREAMED)?.save(path.as_ref())
     }
 
     /// Streams the table to any writer.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// triples().max_sum(9).write(&Measure::mu(), covrad::TableFormat::Markdown, std::io::stdout())?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::save`]. What was written by then stays.
     pub fn write(
         &self,
         measure: &Measure,
@@ -96,26 +135,67 @@ impl Vectors {
 
 impl Table {
     /// μ(Z_v) and the gap of any vectors, in their order.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::of([Velocities::new([2, 3, 5])?, Velocities::new([1, 2, 7])?])?;
+    /// assert_eq!(table.values()?, [frac(3, 7), frac(9, 23)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::from_velocities`] and [`Velocities::mu`].
     pub fn of(vectors: impl IntoIterator<Item = Velocities>) -> Result<Self> {
         Self::from_velocities(vectors)?.compute(&Measure::mu())
     }
 
     /// d, the number of moving runners in each row.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(quadruples().max_sum(12).table()?.runners(), 4);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn runners(&self) -> usize {
         self.columns.speeds
     }
 
     /// The vector of each row.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(6).table()?.velocities(), [Velocities::new([1, 2, 3])?]);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn velocities(&self) -> Vec<Velocities> {
         (0..self.len()).map(|row| self.columns.vector(row)).collect()
     }
 
     /// Short for `with(&Measure::generators())`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = triples().max_sum(6).table()?.with_generators()?;
+    /// assert_eq!(table.column_names().last().unwrap(), "generators");
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::with`].
     pub fn with_generators(&self) -> Result<Self> {
         self.with(&Measure::generators())
     }
 
     /// A table of these vectors, with no values yet.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Table::from_velocities([Velocities::new([2, 4])?])?.numbers("v2")?, [2]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no vector, or they differ in their numbers of runners.
     pub fn from_velocities(vectors: impl IntoIterator<Item = Velocities>) -> Result<Self> {
         let mut sheet = Sheet::default();
         for (row, v) in (1..).zip(vectors) {

@@ -35,6 +35,16 @@ fn coprime_coins(coins: impl IntoIterator<Item: Exact>) -> Result<Vec<Integer>> 
 /// Kannan's simplex {x ≥ 0 : Σ aᵢxᵢ ≤ 1} and lattice {x : Σ aᵢxᵢ ≡ 0 mod aₙ}, both over i < n.
 ///
 /// Their covering radius is the Frobenius number plus a₁ + … + aₙ.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// let (simplex, lattice) = kannan_simplex([6, 9, 20])?;
+/// assert_eq!(simplex.covering_with(&Options::new().lattice(lattice))?.mu, 43 + 6 + 9 + 20);
+/// # Ok::<(), Error>(())
+/// ```
+///
+/// # Errors
+/// Unless there are at least two coins, all positive integers, with no common factor.
 pub fn kannan_simplex(coins: impl IntoIterator<Item: Exact>) -> Result<(Polytope, Lattice)> {
     simplex_and_lattice(&coprime_coins(coins)?, &Budget::UNLIMITED)
 }
@@ -58,6 +68,9 @@ fn simplex_and_lattice(coins: &[Integer], budget: &Budget) -> Result<(Polytope, 
 /// assert_eq!(covrad::frobenius([6, 9, 20])?, 43);
 /// # Ok::<(), covrad::Error>(())
 /// ```
+///
+/// # Errors
+/// Unless the coins are positive integers with no common factor.
 pub fn frobenius(coins: impl IntoIterator<Item: Exact>) -> Result<Integer> {
     frobenius_with(coins, &Options::new())
 }
@@ -66,6 +79,17 @@ pub fn frobenius(coins: impl IntoIterator<Item: Exact>) -> Result<Integer> {
 ///
 /// A named engine computes the covering radius of [`kannan_simplex`], for the coins as they are.
 /// When time runs out, the bounds are on μ, which is the Frobenius number plus the sum of the coins.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// let options = Options::new().engine(Engine::Staircase);
+/// assert_eq!(covrad::covering::frobenius_with([6, 9, 20], &options)?, 43);
+/// # Ok::<(), Error>(())
+/// ```
+///
+/// # Errors
+/// As [`frobenius`], or if the engine does not apply.
+/// [`Error::OutOfTime`], with proven bounds, if the time runs out.
 pub fn frobenius_with(coins: impl IntoIterator<Item: Exact>, options: &Options) -> Result<Integer> {
     let (coins, budget) = (coprime_coins(coins)?, &options.start()?);
     ensure!(

@@ -55,27 +55,70 @@ pub struct PolytopeReader {
 
 impl PolytopeReader {
     /// A reader that recognises the format by the contents, and has no deadline.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(PolytopeReader::new().parse("[[0, 0], [1, 0], [0, 1]]")?, Polytope::standard_simplex(2)?);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Reads this format and no other.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let reader = PolytopeReader::new().format(PolytopeFormat::Inequalities);
+    /// assert_eq!(reader.parse("0 1 0\n0 0 1\n1 -1 -1")?, Polytope::standard_simplex(2)?);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn format(self, format: PolytopeFormat) -> Self {
         Self { format: Some(format), ..self }
     }
 
     /// Works within this budget. Finding the facets of many points can take seconds.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let reader = PolytopeReader::new().budget(&Budget::seconds(60)?);
+    /// assert_eq!(reader.parse("[[0, 0], [1, 0], [0, 1]]")?.dimension(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn budget(self, budget: &Budget) -> Self {
         Self { budget: budget.clone(), ..self }
     }
 
-    /// Reads a file. It fails if the file is malformed or ambiguous, or holds several polytopes.
+    /// Reads a file.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("square.ine");
+    /// Polytope::cube(2)?.save(&path)?;
+    /// assert_eq!(PolytopeReader::new().format(PolytopeFormat::Cdd).load(&path)?.volume(), 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, is malformed or ambiguous, or holds several polytopes, or a set
+    /// that is empty, flat or unbounded. The message names the line.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Polytope> {
         let name = path.as_ref().file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         parse_file(path.as_ref(), SMALL_FILE, |text| self.read(text, &name))
     }
 
     /// The same for the text of a file.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let text = "A vertex at (0, 0)\nA vertex at (3, 0)\nA vertex at (0, 2)";
+    /// assert_eq!(PolytopeReader::new().parse(text)?.volume(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::load`].
     pub fn parse(&self, text: &str) -> Result<Polytope> {
         self.read(decode(text.into())?, "")
     }
@@ -142,11 +185,34 @@ impl Polytope {
     /// a plain table of points. `docs/formats.md` has the details and the limits.
     ///
     /// [`Self::notes`] then says what was read. To name the format, use a [`PolytopeReader`].
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("triangle.csv");
+    /// std::fs::write(&path, "x,y\n0,0\n2,0\n1,3\n").unwrap();
+    /// assert_eq!(Polytope::load(&path)?.covering_radius()?, frac(5, 6));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`PolytopeReader::load`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         PolytopeReader::new().load(path)
     }
 
-    /// Writes `.ine`, `.ext` or `.json`, by the ending. A failed write leaves an existing file as it was.
+    /// Writes `.ine`, `.ext` or `.json`, by the ending.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Polytope::cube(3)?.save(folder.path().join("cube.ine"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the ending is another. If the file cannot be written. An existing file then stays as it
+    /// was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let text = match extension(path).as_str() {
@@ -170,6 +236,18 @@ impl FromStr for Polytope {
 
 impl Lattice {
     /// Reads a plain table whose rows are a basis. [`Self::notes`] then says what was read.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("basis.txt");
+    /// std::fs::write(&path, "2 0\n1 3\n").unwrap();
+    /// assert_eq!(Lattice::load(&path)?.determinant(), 6);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or its rows are not a nonsingular square matrix.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         parse_file(path.as_ref(), SMALL_FILE, |mut text| {
             let report = &mut Report::new(&Budget::UNLIMITED);
