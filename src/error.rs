@@ -1,4 +1,24 @@
-//! The one error type.
+//! What a call returns when it has no answer.
+//!
+//! A function that can fail returns a [`Result`]: `Ok` with the value, or `Err` with an [`Error`]. A
+//! `?` after the call takes the value, or stops there and shows the error. The message names the
+//! cause, and the place in a file or a table.
+//!
+//! To go on after an error, look at its kind with `match`. The usual case is a time limit, whose
+//! error carries the [`Bounds`] that were proven by then.
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! assert!(mu([1, 0, 3]).unwrap_err().to_string().contains("velocity 2 is zero"));
+//!
+//! match Velocities::new(1..=20)?.mu_with(&Options::new().time_limit(0.01)) {
+//!     Ok(mu) => println!("μ = {mu}"),
+//!     Err(Error::OutOfTime(bounds)) => println!("only {} ≤ μ ≤ {}", bounds.lower, bounds.upper),
+//!     Err(other) => return Err(other),
+//! }
+//! # Ok::<(), Error>(())
+//! ```
 
 use std::fmt::{self, Display};
 use std::path::{Path, PathBuf};

@@ -12,18 +12,28 @@
 //! # Ok::<(), Error>(())
 //! ```
 //!
-//! | To | Start at |
-//! |---|---|
-//! | study runners | [`Velocities`], [`mu`], [`gap`], [`max_loneliness`] |
-//! | study polytopes | [`Polytope`], [`Lattice`], [`Options`], [`frobenius`] |
-//! | make tables | [`triples`], [`vectors`], [`Table`], [`Measure`] |
-//! | test conjectures | [`Spectrum`], [`Vectors::test`], [`Family`], [`guess_formula`] |
-//! | check a value | [`Certificate`], [`PaperAlgorithm`], [`prove`] |
+//! `use covrad::prelude::*` brings in all the usual names. Each topic has a module, whose page
+//! teaches it.
+//!
+//! | To | Read | Start at |
+//! |---|---|---|
+//! | study lonely runners | [`runners`] | [`mu`], [`gap`], [`Velocities`] |
+//! | make and measure a polytope | [`polytope`], [`lattice`] | [`Polytope`] |
+//! | find a covering radius, or a Frobenius number | [`covering`] | [`Polytope::covering_radius`], [`frobenius`] |
+//! | read other tools' files | [`io`] | [`Polytope::load`] |
+//! | compute many values | [`table`] | [`triples`], [`Measure`] |
+//! | test a conjecture, or guess a formula | [`hypothesis`] | [`Vectors::test`], [`Family`] |
+//! | run for hours, or on a cluster | [`sweep`] | [`Sweep`] |
+//! | draw, and show in a notebook | [`plot`], [`display`] | [`Figure`] |
+//! | let others check a value | [`certificate`] | [`Certificate`] |
+//! | calculate with fractions | [`exact`] | [`frac`] |
+//! | limit the time, and handle a failure | [`budget`], [`error`] | [`Budget`], [`Error`] |
 //!
 //! Every value is exact. Floating point guides some searches, and never decides a result.
 //!
-//! The features `frame` (polars, Parquet and sweeps), `plot` and `cli` are on by default. The
-//! mathematics needs none of them.
+//! A *feature* is a part of the crate that a build can leave out. All are on by default, and the
+//! mathematics needs none: `frame` is polars, Parquet and sweeps; `plot` is figures, and `render`
+//! their PDF and PNG; `program` is the command line, and `cli` is that with all the rest.
 //!
 //! The crate implements and extends Cslovjecsek, Malikiosis, Naszódi and Schymura, *Computing the
 //! covering radius of a polytope with an application to lonely runners* (arXiv 2009.12080), which
@@ -32,63 +42,78 @@
 // Each module uses only those listed before it.
 mod arithmetic;
 
-mod error;
+pub mod error;
 
-mod budget;
+pub mod budget;
 
 mod cpu;
 
-mod exact;
+pub mod exact;
 
-mod certificate;
+pub mod certificate;
 
-mod lattice;
+pub mod lattice;
 
-mod polytope;
+pub mod polytope;
 
-mod covering;
+pub mod covering;
 
-mod runners;
+pub mod runners;
 
-mod io;
+pub mod io;
 
 pub mod table;
 
-mod hypothesis;
+pub mod hypothesis;
 
 #[cfg(feature = "frame")]
-mod sweep;
+pub mod sweep;
 
 #[cfg(feature = "plot")]
-mod plot;
+pub mod plot;
 
-mod display;
+pub mod display;
 
+// The names also have these short paths, such as `covrad::Polytope`.
+#[doc(no_inline)]
 pub use budget::{Budget, ProgressReport, show_progress};
+#[doc(no_inline)]
 pub use certificate::{Certificate, Statement};
+#[doc(no_inline)]
 pub use covering::{
     Coverage, Covering, Engine, Options, PaperAlgorithm, Pin, frobenius, frobenius_with,
     kannan_simplex,
 };
+#[doc(no_inline)]
 pub use display::Show;
+#[doc(no_inline)]
 pub use error::{Bounds, Error, Result};
+#[doc(no_inline)]
 pub use exact::{Exact, Integer, Matrix, Rational, frac};
+#[doc(no_inline)]
 pub use hypothesis::{
     ClaimReport, Family, Formula, Guess, Outcome, Spectrum, SpectrumCheck, SpectrumValue, at_least,
     at_most, guess_formula, test_claim,
 };
+#[doc(no_inline)]
 pub use io::{PolytopeFormat, PolytopeReader, check_writable, parse_list};
+#[doc(no_inline)]
 pub use lattice::Lattice;
 #[cfg(feature = "plot")]
+#[doc(no_inline)]
 pub use plot::Figure;
+#[doc(no_inline)]
 pub use polytope::{Facet, Polytope, Width};
+#[doc(no_inline)]
 pub use runners::{
     BadStart, Footing, Loneliness, PaperComparison, PrintedRow, ProofStep, Replay, Runners, Start,
     Vectors, Velocities, WorstCase, Zonotope, compare_with_paper, gap, loneliness_of_each,
     max_loneliness, mu, prove, prove_within, quadruples, triples, vectors,
 };
 #[cfg(feature = "frame")]
+#[doc(no_inline)]
 pub use sweep::{Plan, Slurm, Sweep, SweepStatus};
+#[doc(no_inline)]
 pub use table::{Measure, Table, TableFormat};
 // A notebook can keep a variable only if it can name its type.
 #[cfg(feature = "frame")]
@@ -97,10 +122,13 @@ pub use {itertools, num_bigint, num_integer, num_rational, num_traits};
 
 /// Everything that a notebook needs: `use covrad::prelude::*;`.
 pub mod prelude {
+    #[doc(no_inline)]
     pub use itertools::Itertools;
 
     #[cfg(feature = "plot")]
+    #[doc(no_inline)]
     pub use crate::Figure;
+    #[doc(no_inline)]
     pub use crate::{
         Budget, Certificate, Coverage, Engine, Error, Family, Integer, Lattice, Measure, Options,
         Outcome, PaperAlgorithm, Polytope, PolytopeFormat, PolytopeReader, Rational, Show,
@@ -109,6 +137,7 @@ pub mod prelude {
         quadruples, test_claim, triples, vectors,
     };
     #[cfg(feature = "frame")]
+    #[doc(no_inline)]
     pub use crate::{Plan, Slurm, Sweep};
 }
 

@@ -1,4 +1,22 @@
-//! The one value that long work carries: its deadline, its cancellation and its progress.
+//! Time limits, cancellation and progress.
+//!
+//! The work for a covering radius grows exponentially with the dimension, so a call may take longer
+//! than you can wait. For one call, set a `time_limit` on its [`Options`](crate::Options) or its
+//! [`Measure`](crate::Measure). To give several calls one deadline, make a [`Budget`] and hand it to
+//! each. Every function whose name ends in `_within` takes one too.
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let minute = Budget::seconds(60)?;
+//! let octahedron = Polytope::cross_polytope(3)?;
+//! let mu = octahedron.covering_with(&Options::new().budget(&minute))?.mu;
+//! let width = octahedron.lattice_width_within(&minute)?.width;
+//! assert_eq!(mu * width, 3);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! Long work reports its progress in a notebook. Elsewhere, [`show_progress`] turns that on.
 
 mod progress;
 

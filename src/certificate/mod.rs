@@ -1,7 +1,21 @@
-//! Proofs of a value of μ, and their checker.
+//! Proofs of a value of μ, which anyone can check.
 //!
-//! Nothing here searches, and nothing here is used to find a value: the checker rests on
-//! `exact` alone. `docs/certificates.md` gives the format and the argument for each rule.
+//! A value that goes into a paper should not rest on a search that no referee can read. A
+//! [`Certificate`] holds a point that no smaller dilate covers, and a list of cases which shows that
+//! this dilate covers everything. [`Certificate::verify`] checks both, and returns the [`Statement`]
+//! that they prove. Read that statement: it says which body the proof is about.
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let text = Velocities::new(1..=5)?.certificate()?.to_json(); // what you publish
+//! let statement = Certificate::from_json(&text)?.verify()?; // what a referee runs
+//! assert_eq!(statement.mu, frac(32, 47));
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! The checker does not search, and uses nothing of covrad but its arithmetic.
+//! `docs/certificates.md` gives the format and the argument for each rule.
 
 mod boxes;
 mod branching;

@@ -1,4 +1,26 @@
-//! The covering radius μ(P, Λ): its engines, and the choice among them.
+//! The covering radius of a polytope.
+//!
+//! Put a copy of a polytope P at each lattice point, and let all the copies grow. The *covering
+//! radius* μ is the least factor at which they cover space. Just before that, some point is still
+//! free: it is *last covered*. The facets that close in on it are its *pins*.
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let triangle = Polytope::from_vertices([[0, 0], [2, 0], [1, 3]])?;
+//! assert_eq!(triangle.covering_radius()?, frac(5, 6));
+//!
+//! let covering = triangle.covering()?; // the same, with the point and its pins
+//! assert!(covering.pins.len() >= 3);
+//! assert!(!triangle.covers("4/5")?.is_covered());
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! An [`Engine`] is an algorithm for μ. All give the same value, and covrad picks a fast one.
+//! [`Options`] name another engine, another lattice or a time limit. [`PaperAlgorithm`] is the
+//! paper's own method: very slow, and kept to check the others.
+//!
+//! The largest amount that given coins cannot pay is a covering radius too: see [`frobenius`].
 
 mod body;
 mod boxes;

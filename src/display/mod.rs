@@ -1,4 +1,24 @@
 //! What values look like in a notebook.
+//!
+//! A cell shows its last expression. If that has the trait [`Show`], fractions are typeset, tables
+//! get a grid, and polytopes and coverings are drawn. You need not call anything for this.
+//!
+//! To make a type of your own look like one of these, hand its display on:
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! struct Experiment {
+//!     results: Table,
+//! }
+//! impl Show for Experiment {
+//!     fn evcxr_display(&self) {
+//!         self.results.evcxr_display();
+//!     }
+//! }
+//! Experiment { results: triples().max_sum(9).table()? }.evcxr_display();
+//! # Ok::<(), Error>(())
+//! ```
 
 mod html;
 mod results;

@@ -1,4 +1,35 @@
-//! Exact numbers and the linear algebra on them.
+//! Exact numbers: integers of any size, fractions, and matrices of them.
+//!
+//! Every value in covrad is an [`Integer`] or a [`Rational`], so nothing is ever rounded. Make a
+//! fraction with [`frac`], or parse one from text. They mix with integer literals, and print as you
+//! would write them.
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let mu = frac(9, 23);
+//! let gap = (1 - &mu) / 2; // `&mu` lends the number, so that it can be used again
+//! assert_eq!(gap.to_string(), "7/23");
+//! assert!(gap < mu);
+//! assert_eq!("0.1".parse::<Rational>()?, frac(1, 10));
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! A function that takes `impl Exact` accepts any [`Exact`] value: `3`, `frac(3, 7)` or `"3/7"`. It
+//! does not accept a float, because `0.1` as a float is not one tenth.
+//!
+//! Both types implement the traits of [`num_traits`], and `Integer` also those of [`num_integer`]. So
+//! generic code from other crates takes them. `.into()` converts to and from `BigInt` and `BigRational`.
+//!
+//! ```
+//! use covrad::num_traits::{Num, pow};
+//! use covrad::prelude::*;
+//!
+//! fn geometric_sum<T: Num + Clone>(x: T, terms: usize) -> T {
+//!     (0..terms).fold(T::zero(), |sum, k| sum + pow(x.clone(), k))
+//! }
+//! assert_eq!(geometric_sum(frac(1, 2), 3), frac(7, 4));
+//! ```
 
 mod convert;
 pub(crate) mod linear;

@@ -1,4 +1,28 @@
-//! Files and pasted text: one way in for everything that users give, and safe writing.
+//! Files and pasted text.
+//!
+//! Each type reads its own files: [`Polytope::load`](crate::Polytope::load),
+//! [`Lattice::load`](crate::Lattice::load), [`Table::load`](crate::Table::load) and
+//! [`Certificate::load`]. The format is recognised by the contents. For text that is already in your
+//! program, use `parse`.
+//!
+//! The right value of a misread file is a wrong value. So a reader says what it read in its
+//! `notes()`, and refuses text that has two meanings. A [`PolytopeReader`] then lets you name the
+//! [`PolytopeFormat`].
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let text = "H-representation\nbegin\n3 3 rational\n0 1 0\n0 0 1\n1 -1 -1\nend";
+//! let triangle: Polytope = text.parse()?;
+//! assert_eq!(triangle.notes(), ["read 3 inequalities in dimension 2, as cdd or lrs"]);
+//!
+//! let v: Velocities = "1, 3, …, 9".parse()?;
+//! assert_eq!(v.speeds(), [1, 3, 5, 7, 9]);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! Whatever covrad saves appears whole or not at all, so a failed write never costs you the old
+//! file. `docs/formats.md` lists the formats and their limits.
 
 pub(crate) mod atomic;
 mod cells;

@@ -1,4 +1,19 @@
-//! Lattices: the extended Euclidean algorithm, relations, reduction and short vectors.
+//! Lattices other than Zⁿ.
+//!
+//! A [`Lattice`] is the set of integer combinations of n independent rational vectors, its basis.
+//! Everything in covrad refers to Zⁿ unless you say otherwise. For a covering, name the lattice in
+//! the [`Options`](crate::Options). For anything else, such as the width, first write the polytope in
+//! the lattice's basis with [`Polytope::in_basis`](crate::Polytope::in_basis).
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let face_centred = Lattice::from_basis([[1, 1, 0], [1, 0, 1], [0, 1, 1]])?;
+//! let cube = Polytope::cube(3)?;
+//! assert_eq!(cube.covering_with(&Options::new().lattice(&face_centred))?.mu, 2);
+//! assert_eq!(cube.in_basis(&face_centred)?.lattice_width()?.width, 1);
+//! # Ok::<(), Error>(())
+//! ```
 
 mod euclid;
 mod lll;

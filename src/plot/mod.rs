@@ -1,4 +1,25 @@
-//! Pictures, drawn with plotters as SVG. Floats appear only once a thing is known exactly.
+//! Pictures of polytopes, coverings, runners and tables.
+//!
+//! Whatever can be drawn has a method `plot`, which returns a [`Figure`]. A notebook shows it, and
+//! [`Figure::save`] writes it as SVG, PDF or PNG.
+//!
+//! ```
+//! use covrad::prelude::*;
+//! # let folder = tempfile::tempdir().unwrap();
+//!
+//! let covering = Velocities::new([1, 2, 7])?.zonotope()?.covering()?;
+//! covering.plot()?.save(folder.path().join("hexagons.svg"))?;
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! | To see | Use |
+//! |---|---|
+//! | a polygon or a 3-polytope | [`Polytope::plot`] |
+//! | the translates, and the last-covered points | [`Covering::plot`] |
+//! | when each runner is near the spectator | [`Velocities::plot_arcs`](crate::Velocities::plot_arcs) |
+//! | the values of a table | [`Table::plot`](crate::Table::plot), [`Table::plot_spectrum`](crate::Table::plot_spectrum), [`Table::heat_map`](crate::Table::heat_map) |
+//!
+//! A value becomes a float only to be drawn, after it is known exactly.
 
 mod arcs;
 mod charts;

@@ -1,4 +1,28 @@
-//! Rational polytopes: both descriptions, constructions, volume, width and lattice points.
+//! Rational polytopes: making them, combining them and measuring them.
+//!
+//! A [`Polytope`] is bounded and full-dimensional, with rational vertices. Give it by its vertices or
+//! by inequalities, and covrad finds the other description.
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let triangle = Polytope::from_vertices([[0, 0], [2, 0], [1, 3]])?;
+//! let hexagon = triangle.minkowski_sum(&triangle.dilate(-1)?)?; // the difference body
+//! assert_eq!(hexagon.facets().len(), 6);
+//! assert_eq!(hexagon.volume(), triangle.volume() * 6);
+//! assert_eq!(triangle.lattice_width()?.width, 2);
+//! assert_eq!(triangle.lattice_points()?.len(), 6);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | make one | [`Polytope::from_vertices`], [`Polytope::from_inequalities`], [`Polytope::from_generators`], [`Polytope::load`] |
+//! | take a known one | [`Polytope::cube`], [`Polytope::cross_polytope`], [`Polytope::standard_simplex`], [`Polytope::terminal_simplex`] |
+//! | change one | [`Polytope::dilate`], [`Polytope::translate`], [`Polytope::linear_image`], [`Polytope::polar`], [`Polytope::product`] |
+//! | measure one | [`Polytope::volume`], [`Polytope::lattice_width`], [`Polytope::lattice_points`], and [`covering`](crate::covering) for μ |
+//!
+//! No method changes a polytope: each returns a new one.
 
 mod cone;
 mod layers;

@@ -1,4 +1,32 @@
-//! Tables of results: computing, sorting, reading and writing them.
+//! Tables: many exact values at once, computed on all cores.
+//!
+//! A [`Table`] has three independent parts.
+//!
+//! | Part | Says | Examples |
+//! |---|---|---|
+//! | Its rows | What is studied. Each row has one [`Subject`] | `triples().max_sum(18)`, a file, a list of polytopes |
+//! | A [`Measure`] | What is computed of each row, and so the columns | μ, the lattice width, a closure of your own |
+//! | Its place | Where the rows go | Memory, a file in a [`TableFormat`], a sweep's folder |
+//!
+//! A *closure* is a small function written in place, such as `|v: &Velocities| Ok(v.sum())`.
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let measure = Measure::mu().and(Measure::width());
+//! let table = triples().max_sum(18).table_of(&measure)?;
+//! let wide = table.keep(|row| Ok(row.number("width")? >= 5))?;
+//! assert!(wide.above("2/5")?.is_empty());
+//!
+//! // The same measure applies to polytopes.
+//! let shapes = Table::from_polytopes([Polytope::cube(3)?, Polytope::cross_polytope(3)?]);
+//! assert_eq!(shapes.compute(&measure)?.numbers("width")?, [1, 2]);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! No method changes a table: each returns a new one. [`Table::save`] writes CSV, Parquet or LaTeX,
+//! and `to_dataframe` hands the table to polars. For a table too large for memory,
+//! [`Vectors::save`](crate::Vectors::save) writes the rows as they are made.
 
 mod columns;
 mod compute;
