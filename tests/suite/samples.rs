@@ -115,9 +115,20 @@ pub(crate) fn check_table(text: &str) {
 
 pub(crate) fn check_list(text: &str) {
     if let Ok(v) = text.parse::<Velocities>() {
-        assert_eq!(Velocities::new(v.speeds()).unwrap(), v);
+        let given = covrad::parse_list(text).unwrap();
+        let sizes = given.iter().map(Rational::abs).sorted();
+        let scales = sizes.zip_eq(v.speeds()).map(|(size, speed)| size / Rational::from(speed));
+        assert!(scales.dedup().exactly_one().is_ok_and(|scale| scale > 0));
+        assert_eq!(v.speeds().iter().fold(Integer::from(0), |gcd, speed| gcd.gcd(speed)), 1);
     }
     if let Ok(family) = Family::new(text) {
-        assert!(family.at([3]).is_err() || family.at([2, 5]).is_err());
+        // A member is what the text says once a number stands in the place of its first letter.
+        let letters = text.chars().filter(char::is_ascii_alphabetic).sorted().dedup().collect_vec();
+        if let [first, _] = letters[..]
+            && let Ok(member) = family.at([2, 5])
+            && let Ok(line) = Family::new(&text.replace(first, "(2)"))
+        {
+            assert_eq!(line.at([5]).unwrap().given(), member.given());
+        }
     }
 }

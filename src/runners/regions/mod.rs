@@ -187,7 +187,9 @@ mod tests {
                 |set| run(&|best| dispatch(&track, &best.gap.clone(), Minimise(best, goal, set)));
             let portable = with(Instructions::Portable);
             for set in Instructions::available() {
-                assert_eq!(with(set), portable, "{v} with {set:?}");
+                if set != Instructions::Portable {
+                    assert_eq!(with(set), portable, "{v} with {set:?}");
+                }
                 assert_eq!(
                     run(&|best| Minimise(best, goal, set).run::<i64, 32>(&track)).1,
                     portable.1,
