@@ -12,6 +12,7 @@ mod frobenius;
 mod hypothesis;
 #[cfg(feature = "frame")]
 mod kept_data;
+mod measures;
 #[cfg(unix)]
 mod nothing_lost;
 mod oracles;
