@@ -6,6 +6,7 @@ of type `dylib` gives all the cells one copy.
 """
 
 import json
+import os
 import shlex
 import shutil
 from pathlib import Path
@@ -19,9 +20,10 @@ from .paths import (
     PYTHON,
     SCRIPTS,
     SHIM_NAME,
+    STANDARD_LIBRARY,
     jupyter_environment,
 )
-from .steps import run, step, write
+from .steps import Step, crates_built, run, write
 
 # polars is large and does little of the work, so it is left unoptimised.
 OPT_LEVELS = {
@@ -33,7 +35,13 @@ OPT_LEVELS = {
     "rayon-core": 2,
     "polars-parquet": 1,
     "zstd-sys": 2,
+    # Each picture of a notebook goes through these on its way to PNG.
+    "tiny-skia": 1,
+    "png": 1,
+    "fdeflate": 1,
+    "miniz_oxide": 1,
 }
+KERNEL_CRATES = 270
 
 
 def quoted(value: str | Path) -> str:
@@ -41,7 +49,7 @@ def quoted(value: str | Path) -> str:
     return json.dumps(str(value), ensure_ascii=False)
 
 
-def configure(standard_library: Path) -> None:
+def configure() -> None:
     """Write the shim crate, evcxr's settings and the kernelspec."""
     shim = OWN / "shim"
     write(shim / "src" / "lib.rs", "pub use covrad::*;\n")
@@ -50,7 +58,7 @@ def configure(standard_library: Path) -> None:
         f'[package]\nname = "{SHIM_NAME}"\nversion = "0.0.0"\nedition = "2024"\n'
         '[lib]\ncrate-type = ["dylib"]\n[workspace]\n'
         f"[dependencies.covrad]\npath = {quoted(CHECKOUT)}\n"
-        'default-features = false\nfeatures = ["frame", "plot"]\n',
+        'default-features = false\nfeatures = ["frame", "plot", "render"]\n',
     )
     write(
         BUILDS / ".cargo" / "config.toml",
@@ -60,7 +68,16 @@ def configure(standard_library: Path) -> None:
             for package, level in OPT_LEVELS.items()
         ),
     )
+    # rust-analyzer runs the cargo in `$CARGO_HOME/bin`, so that is where `analysis.py` steps in.
+    home = os.environ.get("CARGO_HOME") or str(Path.home() / ".cargo")
+    command = [PYTHON, "-BIS", SCRIPTS / "workbench" / "analysis.py", shutil.which("cargo")]
+    write(
+        OWN / "analysis" / "bin" / "cargo",
+        f'#!/bin/sh\nCARGO_HOME={shlex.quote(home)} exec {shlex.join(map(str, command))} "$@"\n',
+    )
+    (OWN / "analysis" / "bin" / "cargo").chmod(0o755)
     prelude = [
+        f":build_env CARGO_HOME={home}",
         # evcxr makes a workspace of its own, which would otherwise ignore our pinned versions.
         f'!cp {shlex.quote(str(shim / "Cargo.lock"))} "$EVCXR_TMPDIR"',
         f':dep covrad = {{ package = "{SHIM_NAME}", path = {quoted(shim)} }}',
@@ -79,7 +96,8 @@ def configure(standard_library: Path) -> None:
             "PYTHONPATH": str(SCRIPTS),
             "COVRAD_CACHE": str(CACHE),
             "EVCXR_CONFIG_DIR": str(OWN / "evcxr"),
-            "RUST_SRC_PATH": str(standard_library),
+            "RUST_SRC_PATH": str(STANDARD_LIBRARY),
+            "CARGO_HOME": str(OWN / "analysis"),
             "COVRAD_RUST_LIBRARIES": run("rustc", "--print", "target-libdir"),
         },
     }
@@ -88,17 +106,19 @@ def configure(standard_library: Path) -> None:
     write(OWN / "kernels" / KERNEL_NAME / "kernel.json", json.dumps(spec, indent=1))
 
 
-def warm() -> None:
+def warm() -> Step:
     """Build everything in the template folder, so that later kernels start at once."""
 
     def build() -> None:
         shutil.copy(CHECKOUT / "Cargo.lock", OWN / "shim")
         run("cargo", "fetch", cwd=OWN / "shim")
-        run(PYTHON, "-m", "workbench.execute", "--warm", env=jupyter_environment())
+        progress = crates_built("builds/template/target/*/debug/deps", KERNEL_CRATES)
+        warming = [PYTHON, "-m", "workbench.execute", "--warm"]
+        run(*map(str, warming), env=jupyter_environment(), progress=progress)
 
     sources = [*CHECKOUT.glob("Cargo.*"), *(CHECKOUT / "src").rglob("*"), *CHECKOUT.glob("data/*")]
     changed = [f"{path} {path.stat().st_mtime_ns}" for path in sorted(sources)]
     inputs = "\n".join([run("rustc", "--version"), Path(__file__).read_text(), *changed])
     is_rebuild = any(BUILDS.glob("template/target/*/debug/libcovrad_shim_*"))
-    usual_time = "a minute or two" if is_rebuild else "5 to 10 minutes on two cores"
-    step(SHIM_NAME, inputs, "Building covrad for the kernel", usual_time, build)
+    title = "Building covrad and polars for the kernel"
+    return Step(SHIM_NAME, inputs, title, 2 if is_rebuild else 6, build)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import install, kernel
 from .paths import CACHE, KERNEL_NAME, NOTEBOOKS, PYTHON, jupyter_environment
-from .steps import SetupError, run
+from .steps import SetupError, run, take
 
 DESCRIPTION = """\
 Install JupyterLab and the Rust kernel into a cache, and open the notebooks.
@@ -48,14 +48,13 @@ def set_up(check_tools: bool) -> None:
             fcntl.flock(lock, fcntl.LOCK_EX)
         if not (CACHE / "done").exists():
             print(f"Setting up in {CACHE}, which takes 4 GB. If interrupted, just run this again.")
-        install.python_packages("requirements.txt", "JupyterLab")
+        jupyter = install.python_packages("requirements.txt", "JupyterLab")
         if check_tools:
-            install.python_packages("requirements-check.txt", "the linters and test tools")
-            return
-        library = install.standard_library()
-        install.evcxr()
-        kernel.configure(library)
-        kernel.warm()
+            tools = install.python_packages("requirements-check.txt", "the linters and test tools")
+            take([jupyter, tools])
+        else:
+            kernel.configure()
+            take([jupyter, install.standard_library(), install.evcxr(), kernel.warm()])
 
 
 def trust_own_notebooks() -> None:

@@ -13,6 +13,7 @@ CACHE = Path(os.environ.get("COVRAD_CACHE") or _USER_CACHE / "covrad").resolve()
 
 PYTHON = CACHE / "venv" / "bin" / "python"
 EVCXR = CACHE / "evcxr" / "bin" / "evcxr_jupyter"
+STANDARD_LIBRARY = CACHE / "library"
 # Numbered build folders, one for each running kernel, and the template that they copy.
 BUILDS = CACHE / "builds"
 TEMPLATE = BUILDS / "template"
