@@ -125,6 +125,9 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use itertools::Itertools;
 
+    #[doc(no_inline)]
+    pub use crate::polytope::simplices;
+
     #[cfg(feature = "plot")]
     #[doc(no_inline)]
     pub use crate::Figure;

@@ -18,17 +18,21 @@
 //! | To | Use |
 //! |---|---|
 //! | make one | [`Polytope::from_vertices`], [`Polytope::from_inequalities`], [`Polytope::from_generators`], [`Polytope::load`] |
-//! | take a known one | [`Polytope::cube`], [`Polytope::cross_polytope`], [`Polytope::standard_simplex`], [`Polytope::terminal_simplex`] |
+//! | take a known one | [`Polytope::cube`], [`Polytope::cross_polytope`], [`Polytope::standard_simplex`], [`Polytope::terminal_simplex`], or all [`simplices`] of a volume |
 //! | change one | [`Polytope::dilate`], [`Polytope::translate`], [`Polytope::linear_image`], [`Polytope::polar`], [`Polytope::product`] |
-//! | measure one | [`Polytope::volume`], [`Polytope::lattice_width`], [`Polytope::lattice_points`], and [`covering`](crate::covering) for μ |
+//! | measure one | [`Polytope::volume`], [`Polytope::lattice_width`], [`Polytope::lattice_points`], [`Polytope::packing_radius`], and [`covering`](crate::covering) for μ |
+//! | compare two, up to maps that keep the lattice | [`Polytope::is_equivalent`], [`Polytope::normal_form`], [`Polytope::symmetry_order`] |
 //!
 //! No method changes a polytope: each returns a new one.
 
 mod cone;
 mod layers;
 mod lenstra;
+mod normal_form;
 mod operations;
+mod packing;
 mod shapes;
+mod simplices;
 mod symmetry;
 mod volume;
 mod width;
@@ -42,6 +46,7 @@ use cone::Cone;
 pub(crate) use cone::MAX_FACES;
 pub(crate) use layers::{Boundary, Homothet, Layers};
 pub(crate) use lenstra::{Slicing, find_lattice_point};
+pub use simplices::{Simplices, simplices};
 pub(crate) use width::ThinFrame;
 pub use width::Width;
 
@@ -81,6 +86,12 @@ impl PartialEq for Polytope {
 }
 
 impl Eq for Polytope {}
+
+impl std::hash::Hash for Polytope {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.vertices.hash(state);
+    }
+}
 
 /// The inequality `normal · x ≤ offset`, in integers with no common factor.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -293,6 +304,17 @@ impl Polytope {
     /// ```
     pub fn facets(&self) -> &[Facet] {
         &self.facets
+    }
+
+    /// All the vertices as one line of text, which Python, Sage and covrad read.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Polytope::standard_simplex(2)?.to_nested_list(), "[[0,0],[0,1],[1,0]]");
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn to_nested_list(&self) -> String {
+        format!("[[{}]]", self.vertices.iter().map(|vertex| vertex.iter().join(",")).format("],["))
     }
 
     /// Whether the point lies in P or on its boundary.

@@ -178,6 +178,43 @@ impl Measure {
         Self::of(Quantity::Flatness)
     }
 
+    /// The [packing radius](crate::Polytope::packing_radius).
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::packing_radius())?.values()?, [frac(1, 2)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn packing_radius() -> Self {
+        Self::of(Quantity::PackingRadius)
+    }
+
+    /// The [order of the lattice symmetry group](crate::Polytope::symmetry_order).
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(3)?]);
+    /// assert_eq!(table.compute(&Measure::symmetry_order())?.values()?, [48]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn symmetry_order() -> Self {
+        Self::of(Quantity::SymmetryOrder)
+    }
+
+    /// The vertices of the [normal form](crate::Polytope::normal_form), as text. Two rows have the same
+    /// text exactly if they are equivalent.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cube(2)?, Polytope::cube(2)?.dilate(-1)?]);
+    /// assert!(table.compute(&Measure::normal_form())?.texts("normal_form")?.iter().all_equal());
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn normal_form() -> Self {
+        Self::of(Quantity::NormalForm)
+    }
+
     /// The reduced matrix of Z_v as text, as in the paper's appendix. For vectors only.
     ///
     /// ```

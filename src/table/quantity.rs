@@ -23,11 +23,14 @@ pub(crate) enum Quantity {
     InteriorPoints,
     Density,
     Flatness,
+    PackingRadius,
+    SymmetryOrder,
+    NormalForm,
     Own(Closure),
 }
 
 /// Each built-in quantity, with the stem of its columns.
-pub(super) const BUILT_IN: [(Quantity, &str); 11] = [
+pub(super) const BUILT_IN: [(Quantity, &str); 14] = [
     (Quantity::Mu, "mu"),
     (Quantity::Loneliness, "ml"),
     (Quantity::Generators, "generators"),
@@ -39,6 +42,9 @@ pub(super) const BUILT_IN: [(Quantity, &str); 11] = [
     (Quantity::InteriorPoints, "interior_points"),
     (Quantity::Density, "density"),
     (Quantity::Flatness, "flatness"),
+    (Quantity::PackingRadius, "packing_radius"),
+    (Quantity::SymmetryOrder, "symmetry_order"),
+    (Quantity::NormalForm, "normal_form"),
 ];
 
 /// The type of a quantity's values. It is declared, and never inferred from them.
@@ -85,12 +91,12 @@ impl Quantity {
     pub(super) fn value_type(&self, of_vectors: bool) -> ValueType {
         match self {
             Self::Own(own) => own.value_type,
-            Self::Generators => ValueType::Text,
+            Self::Generators | Self::NormalForm => ValueType::Text,
             // Z_v is a lattice zonotope.
             Self::Width | Self::Volume if of_vectors => ValueType::Integer,
             Self::Mu | Self::Loneliness | Self::Width | Self::Volume => ValueType::Fraction,
-            Self::Density | Self::Flatness => ValueType::Fraction,
-            Self::VertexCount | Self::FacetCount => ValueType::Integer,
+            Self::Density | Self::Flatness | Self::PackingRadius => ValueType::Fraction,
+            Self::VertexCount | Self::FacetCount | Self::SymmetryOrder => ValueType::Integer,
             Self::LatticePoints | Self::InteriorPoints => ValueType::Integer,
         }
     }

@@ -49,6 +49,7 @@ impl<'a> Study<'a> {
     }
 
     fn value(&mut self, quantity: &Quantity) -> Result<Value> {
+        let budget = self.budget;
         Ok(Value::Number(match (quantity, &self.vector) {
             (Quantity::Mu, _) => self.mu()?,
             (Quantity::Width, _) => self.width()?,
@@ -57,6 +58,13 @@ impl<'a> Study<'a> {
             (Quantity::FacetCount, _) => self.polytope()?.facets().len().into(),
             (Quantity::LatticePoints, _) => self.points()?.0.into(),
             (Quantity::InteriorPoints, _) => self.points()?.1.into(),
+            (Quantity::PackingRadius, _) => self.polytope()?.packing_radius_within(budget)?,
+            (Quantity::SymmetryOrder, _) => self.polytope()?.symmetry_order_within(budget)?.into(),
+            (Quantity::NormalForm, _) => {
+                return Ok(Value::Text(
+                    self.polytope()?.normal_form_within(budget)?.to_nested_list(),
+                ));
+            }
             (Quantity::Flatness, _) => self.mu()? * self.width()?,
             (Quantity::Density, vector) => {
                 let n = match vector {
@@ -66,7 +74,7 @@ impl<'a> Study<'a> {
                 std::iter::repeat_n(self.mu()?, n).product::<Rational>() * self.volume()?
             }
             (Quantity::Generators, Some(v)) => {
-                return Ok(Value::Text(v.zonotope_within(self.budget)?.generators().to_string()));
+                return Ok(Value::Text(v.zonotope_within(budget)?.generators().to_string()));
             }
             (Quantity::Own(own), vector) => {
                 let Some(function) = &own.function else {

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use itertools::Itertools;
-
 use super::columns::Columns;
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
@@ -92,8 +90,7 @@ impl Columns {
             return vertices.push_empty();
         };
         dimensions.push(polytope.dimension().into());
-        let rows = polytope.vertices().iter().map(|vertex| vertex.iter().join(","));
-        vertices.push_text(&format!("[[{}]]", rows.format("],[")));
+        vertices.push_text(&polytope.to_nested_list());
     }
 
     /// The number of columns that stand before the values of a measure.

@@ -8,6 +8,7 @@ mod certificates;
 mod command_line;
 mod common;
 mod covering;
+mod equivalence;
 mod frobenius;
 mod hypothesis;
 #[cfg(feature = "frame")]
