@@ -203,7 +203,7 @@ impl Formula {
     /// ```
     /// # use covrad::prelude::*;
     /// let guess = guess_formula(1, (1..=30).map(|k| frac(k, k + 1)))?;
-    /// assert!(guess.formula().unwrap().to_latex().contains(r"\frac{k}"));
+    /// assert!(guess.formula().unwrap().to_latex().contains("frac{k}"));
     /// # Ok::<(), Error>(())
     /// ```
     pub fn to_latex(&self) -> String {

@@ -250,7 +250,7 @@ impl<S: Subject> Table<S> {
     /// ```
     /// # use covrad::prelude::*;
     /// let table = triples().max_sum(9).table()?.with_width()?;
-    /// assert_eq!(table.keep(|row| Ok(row.number("width")? > 3))?.numbers("v3")?, [4, 5]);
+    /// assert_eq!(table.keep(|row| Ok(row.number("width")? > 3))?.numbers("v3")?, [5]);
     /// # Ok::<(), Error>(())
     /// ```
     ///

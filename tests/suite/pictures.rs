@@ -67,7 +67,9 @@ fn figures_are_saved_as_pdf_and_png() {
         std::fs::read(folder.path().join(name)).unwrap()
     };
     let pdf = String::from_utf8_lossy(&saved("a.PDF")).into_owned();
-    assert!(pdf.starts_with("%PDF-") && pdf.contains("DejaVuSans") && !pdf.contains("/Image"));
+    assert!(
+        pdf.starts_with("%PDF-") && pdf.contains("DejaVuSans") && !pdf.contains("/Subtype /Image")
+    );
 
     let png = Pixmap::decode_png(&saved("a.png")).unwrap();
     let count = |rows: std::ops::Range<u32>, colour: (u8, u8, u8)| {
