@@ -21,7 +21,7 @@
 //! | make and measure a polytope | [`polytope`], [`lattice`] | [`Polytope`] |
 //! | find a covering radius, or a Frobenius number | [`covering`] | [`Polytope::covering_radius`], [`frobenius`] |
 //! | read other tools' files | [`io`] | [`Polytope::load`] |
-//! | compute many values | [`table`] | [`triples`], [`Measure`] |
+//! | compute many values | [`table`] | [`triples`], [`table::Polytopes`], [`Measure`] |
 //! | test a conjecture, or guess a formula | [`hypothesis`] | [`Vectors::test`], [`Family`] |
 //! | run for hours, or on a cluster | [`sweep`] | [`Sweep`] |
 //! | draw, and show in a notebook | [`plot`], [`display`] | [`Figure`] |
@@ -126,7 +126,7 @@ pub mod prelude {
     pub use itertools::Itertools;
 
     #[doc(no_inline)]
-    pub use crate::polytope::simplices;
+    pub use crate::{polytope::simplices, table::Polytopes};
 
     #[cfg(feature = "plot")]
     #[doc(no_inline)]

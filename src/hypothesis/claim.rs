@@ -8,8 +8,9 @@ use itertools::Itertools;
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::Rational;
+use crate::polytope::Polytope;
 use crate::runners::{Block, Vectors, Velocities};
-use crate::table::{Row, Subject, Table, pipeline};
+use crate::table::{Polytopes, Row, Subject, Table, pipeline};
 
 /// This many counterexamples and tight cases are kept.
 const KEPT: usize = 20;
@@ -143,6 +144,33 @@ impl Vectors {
         ClaimReport::collect(blocks, total, |block, report| {
             block.try_for_each(|v| report.test(Velocities::normal(v.iter().copied()), &claim))
         })
+    }
+}
+
+impl Polytopes {
+    /// Tests a claim on every polytope of the list, on all cores and in little memory.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let report = Polytopes::simplices(3, 1..=6)?.test(|p| Ok(at_most(p.covering_radius()?, 3)))?;
+    /// assert!(report.holds() && report.ties == 1);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The first bad entry, or the first error of the claim, with its position.
+    pub fn test<O: Into<Outcome>>(
+        &self,
+        claim: impl Fn(&Polytope) -> Result<O> + Sync,
+    ) -> Result<ClaimReport<Polytope>> {
+        ClaimReport::collect(
+            (1_u64..).zip(self.open()?.entries),
+            None,
+            |(position, entry), report| {
+                let tested = report.test(self.polytope(entry)?, &claim);
+                tested.map_err(|error| error.at(format_args!("polytope {position}")))
+            },
+        )
     }
 }
 

@@ -46,6 +46,7 @@ pub(crate) use layout::{Naming, simplified};
 pub use list::parse_list;
 pub(crate) use named::read_named_columns;
 pub(crate) use number::{check_undamaged, guarded, number};
+pub(crate) use polytopes::list::{Entries, Entry, open_path, open_reader};
 pub use polytopes::{PolytopeFormat, PolytopeReader};
 pub(crate) use sheet::Sheet;
 

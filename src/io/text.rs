@@ -44,7 +44,7 @@ pub(crate) fn parse_file<T>(
 }
 
 /// UTF-16 with no byte-order mark: digits and separators make every other byte zero.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+pub(super) fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(4096)];
     let zeros =
         |parity: usize| start.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
@@ -69,7 +69,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
     ensure!(
         !bytes.starts_with(b"PAR1\x15"),
         Input,
-        "this is a Parquet file, which is read only as a table of velocities, and under a name that ends in .parquet"
+        "this is a Parquet file, which is read only as a table, and under a name that ends in .parquet"
     );
     let is_utf32 = bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff");
     ensure!(!is_utf32, Input, "this file is in UTF-32; save it as UTF-8");
@@ -119,19 +119,20 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
     Ok(Text { content, inferred })
 }
 
+/// Whether the line opens or closes a block of code in Markdown.
+pub(super) fn is_fence(line: &str) -> bool {
+    let line = line.trim_matches(is_blank);
+    ["```", "~~~"].iter().any(|fence| {
+        line.strip_prefix(fence)
+            .is_some_and(|rest| rest.chars().all(|c| c.is_ascii_alphabetic() || "`~ ".contains(c)))
+    })
+}
+
 impl Text {
     /// Empties the lines of a Markdown code fence, and returns their numbers.
     ///
     /// Only a text that begins or ends with a fence has any, so a quoted cell may hold one.
     pub(super) fn remove_fences(&mut self) -> Vec<usize> {
-        let is_fence = |line: &str| {
-            let line = line.trim_matches(is_blank);
-            ["```", "~~~"].iter().any(|fence| {
-                line.strip_prefix(fence).is_some_and(|rest| {
-                    rest.chars().all(|c| c.is_ascii_alphabetic() || "`~ ".contains(c))
-                })
-            })
-        };
         let body = self.content.trim_matches(is_blank);
         if !is_fence(split_line(body).0) && !body.rsplit(['\n', '\r']).next().is_some_and(is_fence)
         {

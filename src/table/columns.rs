@@ -138,8 +138,9 @@ impl Columns {
         if self.status().is_none() {
             return;
         }
-        let is_ours =
-            |name: &str| ["name", "vertices", "generators", "normal_form", STATUS].contains(&name);
+        let is_ours = |name: &str| {
+            ["name", "vertices", "generators", "normal_form", "note", STATUS].contains(&name)
+        };
         for (_, column) in self.list.iter_mut().filter(|(name, _)| !is_ours(name)) {
             let mut restored = Column::default();
             restored.append(std::mem::take(column));

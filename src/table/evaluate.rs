@@ -91,9 +91,7 @@ impl Evaluator {
         }
         // A row that fails a threshold needs nothing else, and one that runs out of time on μ should
         // have all the rest.
-        let rank = |term: &Term| {
-            if term.has_threshold() { 0 } else { 1 + u8::from(term.quantity.needs_mu()) }
-        };
+        let rank = |term: &Term| (!term.has_threshold(), term.quantity.needs_mu());
         let order = (0..recipe.terms.len()).sorted_by_key(|&k| rank(&recipe.terms[k])).collect();
         let outputs = outputs.into_iter().map(|(_, output, kind)| (output, kind)).collect();
         Ok(Self { recipe, budget, of_vectors, order, outputs, names })

@@ -292,8 +292,8 @@ impl Measure {
 
     /// Both measures, with the columns of this one first. A row must pass the thresholds of both.
     ///
-    /// Thresholds are tried in their order, so put the cheap ones first. Where both measures have a
-    /// time limit or a budget, this one's holds.
+    /// Thresholds are tried in their order, but those that need μ come last. A built-in measure that is
+    /// in both is computed once. Where both have a time limit or a budget, this one's holds.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -303,9 +303,22 @@ impl Measure {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn and(self, other: Self) -> Self {
-        let (ours, theirs) = (self.recipe, other.recipe);
+        let (mut ours, theirs) = (self.recipe, other.recipe);
+        for term in theirs.terms {
+            match ours
+                .terms
+                .iter_mut()
+                .find(|known| known.quantity.is_same_built_in(&term.quantity))
+            {
+                Some(known) => {
+                    known.above = known.above.take().max(term.above);
+                    known.below = known.below.take().into_iter().chain(term.below).min();
+                }
+                None => ours.terms.push(term),
+            }
+        }
         let recipe = Recipe {
-            terms: [ours.terms, theirs.terms].concat(),
+            terms: ours.terms,
             row_time_limit: ours.row_time_limit.or(theirs.row_time_limit),
             keeps_going: ours.keeps_going || theirs.keeps_going,
             is_wide: ours.is_wide || theirs.is_wide,
@@ -314,7 +327,7 @@ impl Measure {
     }
 
     /// Keeps only the rows whose value is strictly above the bound. After [`Self::and`], that is the
-    /// value of the last measure.
+    /// value of the measure whose columns come last.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -482,21 +495,35 @@ impl Measure {
     }
 }
 
-/// Built-in measures by the names of their columns, with commas between: `"mu, width"`.
+/// Built-in measures by the names of their columns, with commas between, and perhaps with a threshold:
+/// `"mu, width, interior_points > 0"`.
 impl FromStr for Measure {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let named = |name: &str| {
+        let named = |text: &str| {
+            let (name, threshold) = text.split_at(text.find(['<', '>']).unwrap_or(text.len()));
             let wanted = name.trim().to_lowercase().replace('-', "_").replace("loneliness", "ml");
-            let found = BUILT_IN.into_iter().find(|(_, known)| *known == wanted);
-            found.map(|(quantity, _)| Self::of(quantity)).ok_or_else(|| {
+            let Some((quantity, _)) = BUILT_IN.into_iter().find(|(_, known)| *known == wanted)
+            else {
                 let names = BUILT_IN.iter().map(|(_, name)| name).join(", ");
-                Error::Input(format!(
+                bail!(
+                    Input,
                     "there is no measure {}; the measures are {names}",
-                    quoted(name)
-                ))
-            })
+                    quoted(name.trim())
+                )
+            };
+            ensure!(
+                !threshold.contains('='),
+                Input,
+                "{}: a threshold is strict, so write < or >",
+                quoted(text)
+            );
+            match threshold.split_at_checked(1) {
+                Some((">", bound)) => Self::of(quantity).above(bound),
+                Some((_, bound)) => Self::of(quantity).below(bound),
+                None => Ok(Self::of(quantity)),
+            }
         };
         let measures = text.split(',').map(named);
         measures.process_results(|all| all.reduce(Self::and).expect("a split has a piece"))

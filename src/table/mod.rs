@@ -4,7 +4,7 @@
 //!
 //! | Part | Says | Examples |
 //! |---|---|---|
-//! | Its rows | What is studied. Each row has one [`Subject`] | `triples().max_sum(18)`, a file, a list of polytopes |
+//! | Its rows | What is studied. Each row has one [`Subject`] | `triples().max_sum(18)`, a file of vectors, a list of [`Polytopes`] |
 //! | A [`Measure`] | What is computed of each row, and so the columns | μ, the lattice width, a closure of your own |
 //! | Its place | Where the rows go | Memory, a file in a [`TableFormat`], a sweep's folder |
 //!
@@ -30,12 +30,14 @@
 
 mod columns;
 mod compute;
+mod entries;
 mod evaluate;
 mod export;
 mod format;
 #[cfg(feature = "frame")]
 mod frame;
 mod import;
+mod list;
 pub(crate) mod markup;
 mod measure;
 mod memory;
@@ -52,7 +54,9 @@ mod subject;
 mod vectors;
 
 pub(crate) use columns::Columns;
+pub use entries::ListReport;
 pub use format::TableFormat;
+pub use list::Polytopes;
 pub use measure::Measure;
 pub use memory::Table;
 pub(crate) use pipeline::pipeline;
@@ -63,6 +67,7 @@ pub use subject::Subject;
 #[cfg(feature = "frame")]
 pub(crate) use {
     compute::recomputed,
+    entries::{Reading, list_stream},
     measure::Recipe,
     quantity::{Closure, Quantity, Term},
     stream::Stream,

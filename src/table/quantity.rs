@@ -1,5 +1,6 @@
 //! The things that can be measured: their names, and the types of their columns.
 
+use std::mem::discriminant;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
@@ -80,12 +81,15 @@ pub(crate) struct Closure {
 impl Quantity {
     /// The stem of its columns.
     pub(super) fn name(&self) -> &str {
-        use std::mem::discriminant;
         if let Self::Own(own) = self {
             return &own.name;
         }
-        let listed = BUILT_IN.iter().find(|(known, _)| discriminant(known) == discriminant(self));
+        let listed = BUILT_IN.iter().find(|(known, _)| known.is_same_built_in(self));
         listed.expect("every built-in quantity is listed").1
+    }
+
+    pub(super) fn is_same_built_in(&self, other: &Self) -> bool {
+        !matches!(self, Self::Own(_)) && discriminant(self) == discriminant(other)
     }
 
     pub(super) fn value_type(&self, of_vectors: bool) -> ValueType {

@@ -138,7 +138,7 @@ fn a_measure_that_cannot_apply_is_refused_before_the_work() {
     assert_fails(cubes.with(&Measure::integer("vertices", |_: &Polytope| Ok(0))), "taken");
     assert_fails(triples().max_sum(9).table().unwrap().with(&Measure::mu()), "taken");
     assert_fails(Measure::generators().above(1), "is text");
-    assert_fails("mu, girth".parse::<Measure>(), "no measure ` girth`");
+    assert_fails("mu, girth".parse::<Measure>(), "no measure `girth`");
     assert_fails(Measure::mu().row_time_limit(-1), "number of seconds");
 }
 

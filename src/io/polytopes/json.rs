@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::description::{Description, FileRows};
+use super::plain::{changes_meaning, names_other_rows};
 use super::report::{Report, several};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure, quoted};
@@ -125,17 +126,80 @@ fn quote_numbers(text: &str) -> String {
     result
 }
 
+/// The added quotes shift the columns, so at most the line is worth reporting.
+fn without_place(error: serde_json::Error) -> Error {
+    let message = error.to_string();
+    Error::Input(message.split(" at line ").next().unwrap_or_default().chars().take(200).collect())
+}
+
+fn is_polymake(object: &Map<String, Value>) -> bool {
+    let keys = ["_type", "_ns", "POINTS", "VERTICES", "FACETS", "INEQUALITIES"];
+    keys.iter().any(|key| object.contains_key(*key))
+}
+
+/// One object of a list. It may have a name, and further properties that do not describe its shape.
+///
+/// `nested` reads rows that are given as one string, as covrad's own tables give them.
+pub(super) fn read_entry(
+    text: &str,
+    name: &mut String,
+    nested: fn(&str) -> Result<FileRows>,
+    budget: &Budget,
+) -> Result<Polytope> {
+    let text = quote_numbers(text);
+    let object: Map<String, Value> = serde_json::from_str(&text).map_err(without_place)?;
+    let mut names = ["name", "id", "_name", "_id", "label"].iter().filter_map(|key| {
+        object.iter().find(|(known, _)| known.eq_ignore_ascii_case(key))?.1.as_str()
+    });
+    *name = names.find(|name| !name.is_empty()).unwrap_or_default().to_owned();
+    let report = &mut Report::new(budget);
+    if is_polymake(&object) {
+        return polymake(&object, report);
+    }
+    let mut own = Map::new();
+    for (key, value) in object {
+        let known = match &*key.to_lowercase() {
+            "vertices" | "points" | "verts" => "vertices",
+            "inequalities" => "inequalities",
+            "generators" => "generators",
+            "format" => "format",
+            "version" => "version",
+            _ => {
+                let is_list = |value: &Value| value.is_array() || value.is_object();
+                let has_rows = value.as_array().is_some_and(|items| items.iter().any(is_list));
+                // A count such as `"facets": 8` or `"mu_den": 3` changes nothing.
+                let is_count = !is_list(&value) && (names_other_rows(&key) || key.contains("_den"));
+                ensure!(
+                    !has_rows && (is_count || !changes_meaning(&key)),
+                    Input,
+                    "the key {} may change what the vertices mean, and is not read; remove it",
+                    quoted(&key)
+                );
+                continue;
+            }
+        };
+        let value = match value {
+            // PALP's lists give the number of points under this name.
+            Value::String(count) if known == "vertices" && count.parse::<u64>().is_ok() => continue,
+            Value::String(rows) if known == "vertices" => serde_json::json!(nested(&rows)?),
+            other => other,
+        };
+        ensure!(
+            own.insert(known.into(), value).is_none(),
+            Input,
+            "the object gives its {known} twice"
+        );
+    }
+    serde_json::from_value::<PolytopeDocument>(own.into()).map_err(without_place)?.polytope(report)
+}
+
 pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
     let text = quote_numbers(
         &lines(text).map(|(_, line)| if comment(line).is_some() { "" } else { line }).join("\n"),
     );
-    // The added quotes shift the columns, so only the line is worth reporting.
     let invalid = |error: serde_json::Error| {
-        let message = error.to_string();
-        Error::Input(
-            message.split(" at line ").next().unwrap_or_default().chars().take(200).collect(),
-        )
-        .at_line(error.line())
+        let line = error.line();
+        without_place(error).at_line(line)
     };
     let documents = serde_json::Deserializer::from_str(&text).into_iter::<Value>();
     let documents: Vec<Value> = documents.collect::<Result<_, _>>().map_err(invalid)?;
@@ -154,14 +218,11 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
             other => std::slice::from_ref(other),
         })
         .collect_vec();
-    let is_polymake = |key: &String| {
-        ["_type", "_ns", "POINTS", "VERTICES", "FACETS", "INEQUALITIES"].contains(&key.as_str())
-    };
     let has_rows = |object: &&Value| {
         object.as_object().is_some_and(|object| object.values().any(Value::is_array))
     };
     match objects[..] {
-        [Value::Object(object)] if object.keys().any(is_polymake) => polymake(object, report),
+        [Value::Object(object)] if is_polymake(object) => polymake(object, report),
         [Value::Object(_)] if documents[0].is_array() => {
             let [document]: [PolytopeDocument; 1] = serde_json::from_str(&text).map_err(invalid)?;
             document.polytope(report)

@@ -9,6 +9,7 @@ mod format;
 mod json;
 mod linear;
 mod lines;
+pub(crate) mod list;
 mod mesh;
 mod normaliz;
 mod normaliz_output;
@@ -120,7 +121,11 @@ impl PolytopeReader {
     /// # Errors
     /// As [`Self::load`].
     pub fn parse(&self, text: &str) -> Result<Polytope> {
-        self.read(decode(text.into())?, "")
+        self.parse_named(text, "")
+    }
+
+    fn parse_named(&self, text: &str, file_name: &str) -> Result<Polytope> {
+        self.read(decode(text.into())?, &file_name.to_lowercase())
     }
 
     fn read(&self, mut text: Text, file_name: &str) -> Result<Polytope> {

@@ -45,6 +45,24 @@ fn is_among(word: &str, list: &str) -> bool {
     list.split_whitespace().contains(&&*simplified(word))
 }
 
+pub(super) fn names_other_rows(word: &str) -> bool {
+    is_among(word, OTHER_ROWS)
+}
+
+/// Whether a value of this name, beside the coordinates, would change what they mean.
+pub(super) fn changes_meaning(name: &str) -> bool {
+    let is_denominator =
+        ["den", "denom", "denominator"].iter().any(|end| simplified(name).ends_with(end));
+    is_denominator
+        || [BOUNDS, DENOMINATORS, OTHER_ROWS, "basis dilation lattice"]
+            .iter()
+            .any(|list| is_among(name, list))
+}
+
+pub(super) fn names_attribute(name: &str) -> bool {
+    is_among(name, ATTRIBUTES)
+}
+
 pub(super) fn names_points(line: &str) -> bool {
     line.split_whitespace().any(|word| is_among(word, POINT_ROWS))
 }

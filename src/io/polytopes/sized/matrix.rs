@@ -10,13 +10,13 @@ use crate::io::polytopes::lines::{content_lines, words};
 use crate::polytope::MAX_FACES;
 
 /// A line, split after the numbers that it begins with.
-pub(super) struct Line<'a> {
-    pub(super) number: usize,
-    pub(super) entries: Vec<&'a str>,
-    pub(super) label: String,
+pub(in crate::io) struct Line<'a> {
+    pub(in crate::io) number: usize,
+    pub(in crate::io) entries: Vec<&'a str>,
+    pub(in crate::io) label: String,
 }
 
-pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
+pub(in crate::io) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     let is_number = |word: &&&str| {
         word.contains(|c: char| c.is_ascii_digit())
             && !word.starts_with(['e', 'E'])
@@ -31,7 +31,7 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
 
 impl Line<'_> {
     /// The numbers, if there are N and all are positive integers.
-    pub(super) fn sizes<const N: usize>(&self) -> Option<[usize; N]> {
+    pub(in crate::io) fn sizes<const N: usize>(&self) -> Option<[usize; N]> {
         let size = |word: &&str| {
             word.parse::<u32>().ok().filter(|size| *size > 0).map(|size| size as usize)
         };
@@ -39,7 +39,7 @@ impl Line<'_> {
     }
 
     /// PALP counts the dimension in the size of a list of equations, but not their constant.
-    pub(super) fn has_constants(&self) -> bool {
+    pub(in crate::io) fn has_constants(&self) -> bool {
         self.label.starts_with("Equations of P")
     }
 }

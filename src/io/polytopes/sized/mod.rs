@@ -3,7 +3,7 @@
 //! Most such files do not say which is meant. Every meaning is then tried, and the file is read
 //! only if just one of them gives a polytope.
 
-mod matrix;
+pub(super) mod matrix;
 
 use itertools::Itertools;
 
