@@ -1,10 +1,11 @@
 //! The commands, their options and their help.
 
 use std::ffi::OsString;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use covrad::{Budget, Engine, PolytopeFormat, Rational};
+use covrad::{Budget, Engine, Measure, PolytopeFormat, Rational};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -110,12 +111,25 @@ pub(crate) enum Command {
         #[arg(long, default_value = "auto", value_name = "NAME")]
         engine: Engine,
     },
-    /// A row for each primitive increasing vector, or for each vector of a file
+    /// A row for each vector of a range or a file, or for each polytope of a list
     #[command(after_help = "Examples:
   covrad table --max-sum 150 --out triples.parquet
   covrad table --runners 4 --max-speed 30 --loneliness --below 1/4
-  covrad table --from vectors.csv --out results.csv")]
+  covrad table --from vectors.csv --out results.csv
+  covrad table --polytopes list.palp.gz --measures width,volume --out results.parquet")]
     Table(Table),
+    /// List the lattice simplices of a dimension and a volume, up to equivalence
+    #[command(after_help = "Examples:
+  covrad simplices --dimension 4 --volume 8
+  covrad simplices --dimension 3 --volume 1..20 | covrad table --polytopes -")]
+    Simplices {
+        /// The dimension
+        #[arg(long, value_name = "N")]
+        dimension: usize,
+        /// The normalised volume, N! times the Euclidean one, or a range such as 1..20
+        #[arg(long, value_name = "V", value_parser = volumes)]
+        volume: RangeInclusive<u64>,
+    },
     /// Recompute the paper's tables, and compare them with the printed ones
     #[command(after_help = "Examples:\n  covrad paper\n  covrad paper --engine paper")]
     Paper {
@@ -222,11 +236,35 @@ pub(crate) struct Quantity {
     #[arg(long)]
     pub(crate) loneliness: bool,
     /// Keep only the rows with μ > R
-    #[arg(long, value_name = "R", conflicts_with_all = ["loneliness", "below"])]
+    #[arg(long, value_name = "R", conflicts_with = "loneliness")]
     pub(crate) above: Option<Rational>,
-    /// Keep only the rows with maximum loneliness < R
-    #[arg(long, value_name = "R", requires = "loneliness")]
+    /// Keep only the rows with μ < R, or with --loneliness those with maximum loneliness < R
+    #[arg(long, value_name = "R")]
     pub(crate) below: Option<Rational>,
+    /// More columns, with commas between: width, volume, vertex_count, facet_count, lattice_points,
+    /// interior_points, density, flatness, packing_radius, symmetry_order, normal_form. Each may have
+    /// a threshold, as in 'interior_points>0'
+    #[arg(long, value_name = "LIST")]
+    pub(crate) measures: Vec<Measure>,
+    /// Give each row this long. One that needs more keeps its proven bounds, and is marked
+    #[arg(long, value_name = "SECONDS")]
+    pub(crate) row_time_limit: Option<f64>,
+    /// Mark a bad entry in the column `status` and go on, in place of stopping
+    #[arg(long)]
+    pub(crate) keep_going: bool,
+    /// Store the values in Parquet as decimal text, so that they may pass 64 bits
+    #[arg(long)]
+    pub(crate) wide: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct List {
+    /// A list of polytopes: PALP blocks, nested lists, JSON or CSV, gzipped or not; a folder of files; or - for standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["runners", "max_sum", "loneliness"])]
+    pub(crate) polytopes: Option<PathBuf>,
+    /// What the list's rows mean (points, homogeneous or inequalities), or the format of a folder's files
+    #[arg(long, value_name = "NAME", requires = "polytopes")]
+    pub(crate) format: Option<PolytopeFormat>,
 }
 
 #[derive(Args)]
@@ -235,21 +273,23 @@ pub(crate) struct Table {
     #[arg(long, default_value_t = 3, value_name = "D")]
     pub(crate) runners: usize,
     /// Vectors up to this sum
-    #[arg(long, value_name = "S", required_unless_present_any = ["max_speed", "from"])]
+    #[arg(long, value_name = "S", required_unless_present_any = ["max_speed", "from", "polytopes"])]
     pub(crate) max_sum: Option<u64>,
     /// Vectors up to this largest speed
-    #[arg(long, value_name = "V")]
+    #[arg(long, value_name = "V", conflicts_with = "polytopes")]
     pub(crate) max_speed: Option<u64>,
     /// Only vectors whose speeds are pairwise coprime
-    #[arg(long)]
+    #[arg(long, conflicts_with = "polytopes")]
     pub(crate) pairwise_coprime: bool,
     /// The vectors of this file, in their order, with its other columns
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["runners", "max_sum", "max_speed", "pairwise_coprime"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["runners", "max_sum", "max_speed", "pairwise_coprime", "polytopes"])]
     pub(crate) from: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) list: List,
     #[command(flatten)]
     pub(crate) quantity: Quantity,
     /// Also check the values against a form; exit 1 on an exception
-    #[arg(long, value_name = "FORM")]
+    #[arg(long, value_name = "FORM", conflicts_with = "polytopes")]
     pub(crate) check: Option<Form>,
     /// A .csv, .parquet, .jsonl, .tex or .md file [default: CSV on standard output]
     #[arg(long, value_name = "FILE")]
@@ -269,7 +309,8 @@ pub(crate) enum Sweep {
     #[command(after_help = "Examples:
   covrad sweep run quads --runners 4 --max-sum 300 --shard 0/8
   covrad sweep run quads --max-sum 400      raise the bound
-  covrad sweep run hard --vector 1..14      one vector, in pieces")]
+  covrad sweep run hard --vector 1..14      one vector, in pieces
+  covrad sweep run reflexive --polytopes list.palp.gz --shard 0/8")]
     Run {
         #[command(flatten)]
         plan: Plan,
@@ -337,10 +378,12 @@ pub(crate) struct Plan {
     pub(crate) max_sum: Option<u64>,
     #[command(flatten)]
     pub(crate) quantity: Quantity,
+    #[command(flatten)]
+    pub(crate) list: List,
     /// One hard vector in place of a range
-    #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below"])]
+    #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below", "polytopes"])]
     pub(crate) vector: Option<String>,
-    /// The most vectors in a part, or the number of pieces of one vector
+    /// The most vectors or polytopes in a part, or the number of pieces of one vector
     #[arg(long, value_name = "N")]
     pub(crate) part_size: Option<u64>,
 }
@@ -350,6 +393,12 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
         .split_once('/')
         .and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
     numbers.filter(|(index, count)| index < count).ok_or("write I/N, with I from 0 to N − 1")
+}
+
+fn volumes(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    let range = first.parse().ok().zip(last.parse().ok()).map(|(first, last)| first..=last);
+    range.filter(|range| !range.is_empty()).ok_or("write a whole number, or a range such as 1..20")
 }
 
 /// Gives `-1/2` and its like a true minus sign, so that they are not taken for options.

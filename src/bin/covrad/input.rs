@@ -22,7 +22,7 @@ pub(crate) fn velocities(words: &[String], common: &Common) -> Result<Velocities
 }
 
 /// The first note says what was read, and each of the others is a guess.
-fn tell(path: &Path, notes: &[String], common: &Common) {
+pub(crate) fn tell(path: &Path, notes: &[String], common: &Common) {
     for (index, note) in notes.iter().enumerate() {
         common.note(format_args!(
             "{}{}: {note}",

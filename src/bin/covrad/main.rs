@@ -78,8 +78,9 @@ fn run(command: Command, common: &Common) -> Result<Status> {
             values::search(&velocities.velocities, seed, until_refuted, plot.as_deref(), common)
         }
         Command::Table(arguments) => table::run(&arguments, common),
+                Command::Simplices { dimension, volume } => table::simplices(dimension, volume, common),
         #[cfg(feature = "frame")]
-Command::Sweep(command) => sweep::run(command, common),
+        Command::Sweep(command) => sweep::run(command, common),
 #[cfg(not(feature = "frame"))]
 Command::Sweep(_) => Err(Error::Input(
 "sweeps need the feature `frame`, which this build leaves out; the full build has it: `cargo build --release`".into())),

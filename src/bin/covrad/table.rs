@@ -1,20 +1,62 @@
 //! The `table` command.
 
-use std::io::stdout;
+use std::io::{stdin, stdout};
+use std::ops::RangeInclusive;
 
+use covrad::table::Polytopes;
 use covrad::{Measure, Result, Spectrum, Table, TableFormat, check_writable, vectors};
+use serde_json::json;
 
-use crate::arguments::{self, Common, Form, Quantity};
+use crate::arguments::{self, Common, Form, List, Quantity};
 use crate::output::{Status, warn};
 
 impl Quantity {
     pub(crate) fn measure(&self) -> Result<Measure> {
-        match (&self.above, &self.below) {
-            (Some(bound), _) => Measure::mu_above(bound),
-            (_, Some(bound)) => Measure::loneliness_below(bound),
-            _ => Ok(if self.loneliness { Measure::loneliness() } else { Measure::mu() }),
+        let mut measure = if self.loneliness { Measure::loneliness() } else { Measure::mu() };
+        measure = self.above.iter().try_fold(measure, Measure::above)?;
+        measure = self.below.iter().try_fold(measure, Measure::below)?;
+        measure = self.measures.iter().cloned().fold(measure, Measure::and);
+        measure = self.row_time_limit.into_iter().try_fold(measure, Measure::row_time_limit)?;
+        measure = if self.keep_going { measure.keep_going() } else { measure };
+        Ok(if self.wide { measure.wide() } else { measure })
+    }
+
+    fn marks_rows(&self) -> bool {
+        self.row_time_limit.is_some() || self.keep_going
+    }
+}
+
+impl List {
+    pub(crate) fn polytopes(&self) -> Option<Polytopes> {
+        let list = match self.polytopes.as_ref()? {
+            path if path.as_os_str() == "-" => Polytopes::from_reader(stdin()),
+            path => Polytopes::file(path),
+        };
+        Some(self.format.into_iter().fold(list, Polytopes::format))
+    }
+}
+
+/// Rows without their values are never passed over in silence, not even under `--quiet`.
+fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
+    for (count, what) in [(errors, "had an error"), (out_of_time, "ran out of time")] {
+        if count > 0 {
+            warn(&format!("warning: {count} of the rows {what}; the column `status` marks them"));
         }
     }
+    if out_of_time > 0 { Status::OutOfTime } else { Status::Done }
+}
+
+pub(crate) fn simplices(
+    dimension: usize,
+    volumes: RangeInclusive<u64>,
+    common: &Common,
+) -> Result<Status> {
+    for simplex in Polytopes::simplices(dimension, volumes)?.iter()? {
+        common.budget.check()?;
+        let simplex = simplex?;
+        common.print(&simplex.to_nested_list(), &json!({"vertices": simplex.vertices()}))?;
+    }
+    Ok(Status::Done)
 }
 
 pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
@@ -23,6 +65,18 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
     // What cannot be done is found before the work.
     if let Some(path) = &arguments.out {
         TableFormat::of_path(path).and_then(|_| check_writable(path))?;
+    }
+    if let Some(list) = arguments.list.polytopes() {
+        let report = match &arguments.out {
+            Some(path) => list.save(&measure, path)?,
+            None => list.write(&measure, format, stdout())?,
+        };
+        crate::input::tell(
+            arguments.list.polytopes.as_deref().expect("a list"),
+            &report.notes,
+            common,
+        );
+        return Ok(report_unfinished(report.out_of_time, report.errors));
     }
     let spectrum = arguments.check.map(|form| match form {
         Form::Kravitz => Spectrum::Kravitz,
@@ -41,6 +95,7 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
             .max_speed(arguments.max_speed.unwrap_or(u64::MAX));
         let range = if arguments.pairwise_coprime { range.pairwise_coprime() } else { range };
         match (arguments.check, &arguments.out) {
+            _ if arguments.quantity.marks_rows() => range.table_of(&measure)?,
             (None, Some(path)) => return range.save(&measure, path).map(|()| Status::Done),
             (None, None) => return range.write(&measure, format, stdout()).map(|()| Status::Done),
             _ => range.table_of(&measure)?,
@@ -50,7 +105,13 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
         .out
         .as_ref()
         .map_or_else(|| table.write(format, stdout()), |path| table.save(path))?;
-    let Some(spectrum) = spectrum else { return Ok(Status::Done) };
+    let unfinished = match arguments.quantity.marks_rows() {
+        true => table.unfinished().texts("status")?,
+        false => Vec::new(),
+    };
+    let errors = unfinished.iter().filter(|status| status.starts_with("error")).count();
+    let status = report_unfinished((unfinished.len() - errors) as u64, errors as u64);
+    let Some(spectrum) = spectrum else { return Ok(status) };
     let check = table.check(spectrum)?;
     warn(&check.to_string());
     Ok(Status::of_check(check.holds()))
