@@ -128,7 +128,7 @@ pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     put().map_err(Error::io(path))
 }
 
-fn commit(file: NamedTempFile, path: &Path) -> io::Result<()> {
+pub(crate) fn commit(file: NamedTempFile, path: &Path) -> io::Result<()> {
     match file.as_file().sync_all() {
         // These say that the file system cannot sync at all. Any other error means lost data.
         Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput) => {}

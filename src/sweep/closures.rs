@@ -1,7 +1,7 @@
 //! A folder can store only the name of a user's closure. These checks keep its values of one kind.
 
 use super::folder::{Folder, Part, State};
-use super::manifest::Job;
+use super::job::Job;
 use crate::error::{Result, bail, ensure, quoted};
 use crate::table::{Closure, Measure, Quantity, Recipe, Term, recomputed};
 

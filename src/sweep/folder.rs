@@ -25,8 +25,10 @@ pub(super) struct Part {
     pub(super) name: String,
     /// An estimate, in any unit.
     pub(super) work: u64,
-    /// The sum of its vectors, and their ranks among all of that sum. For a piece, its index.
-    pub(super) sum: i64,
+    /// In a range, the sum of its vectors. In a list, the number of the part.
+    pub(super) group: i64,
+    /// The ranks of its vectors among all of that sum, or the positions of its polytopes, or the
+    /// index of its piece.
     pub(super) ranks: std::ops::Range<u64>,
 }
 
@@ -79,7 +81,7 @@ impl Folder {
     /// The number of files that are named as parts are, of whatever plan.
     pub(super) fn count_parts(&self) -> usize {
         let is_part = |name: &str| {
-            ["sum", "piece"].iter().any(|stem| {
+            ["sum", "piece", "list"].iter().any(|stem| {
                 name.strip_prefix(stem)
                     .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
             })

@@ -1,215 +1,29 @@
-//! What a sweep computes, and the file that says so.
+//! The file that says what a sweep computes: reading it, and starting, resuming or recovering a folder.
 
-use std::fmt;
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
+use tempfile::NamedTempFile;
 
-use super::folder::{Folder, Part, State};
-use super::range::Range;
-use super::tree::SplitVector;
+use super::folder::{Folder, State};
+use super::job::Job;
+use super::list::COPY;
+use super::plan::{Plan, Scope};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::{atomic, text};
-use crate::runners::Velocities;
-use crate::table::{Columns, Measure};
 
 /// The underscore makes dataset readers pass over it.
 const FILE: &str = "_manifest.json";
 const LOCK: &str = "_lock";
 const FORMAT: &str = "covrad-sweep";
-/// A job that version 1 can describe is still written as that, so older releases open it.
+/// The latest.
 const VERSION: u64 = 2;
 const RECOVERY: &str = "Nothing was changed. If the file system is at fault, try again later. Else \
     put back a copy of the manifest, or run `covrad sweep recover` on the folder, with the options \
     that started the sweep";
-
-/// What a sweep is to compute.
-#[derive(Clone, Debug)]
-pub struct Plan {
-    subject: Scope,
-    measure: Measure,
-    size: Option<u64>,
-}
-
-#[derive(Clone, Debug)]
-enum Scope {
-    Range { runners: usize, max_sum: u64 },
-    Vector(Velocities),
-}
-
-impl Plan {
-    /// μ of every primitive increasing vector of this many runners, up to this sum.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// assert_eq!(Plan::range(4, 50).to_string(), "μ for 4 runners to sum 50");
-    /// ```
-    pub fn range(runners: usize, max_sum: u64) -> Self {
-        Self { subject: Scope::Range { runners, max_sum }, measure: Measure::mu(), size: None }
-    }
-
-    /// μ of one hard vector, whose search tree is split into pieces.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// assert_eq!(Plan::vector(Velocities::new(1..=4)?).to_string(), "μ for (1, 2, 3, 4)");
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn vector(velocities: Velocities) -> Self {
-        Self { subject: Scope::Vector(velocities), measure: Measure::mu(), size: None }
-    }
-
-    /// Computes this measure over the range. Its budget is ignored: see [`Sweep::budget`](super::Sweep::budget).
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let plan = Plan::range(4, 50).measure(Measure::mu_above("1/2")?.and(Measure::width()));
-    /// assert_eq!(plan.to_string(), "μ > 1/2, width for 4 runners to sum 50");
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn measure(self, measure: Measure) -> Self {
-        Self { measure, ..self }
-    }
-
-    /// The same range with another bound. It leaves the plan of one vector as it is.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// assert_eq!(Plan::range(4, 50).max_sum(80).bound(), Some(80));
-    /// ```
-    pub fn max_sum(mut self, bound: u64) -> Self {
-        if let Scope::Range { max_sum, .. } = &mut self.subject {
-            *max_sum = bound;
-        }
-        self
-    }
-
-    /// For a range, the most vectors in a part; the default is about a second of work.
-    /// For one vector, the number of pieces; the default is 4096.
-    ///
-    /// An interruption loses the parts in progress, and a shard is made of whole parts.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let sweep = Sweep::create(&folder, &Plan::range(3, 8).part_size(1))?;
-    /// assert_eq!(sweep.status()?.parts, 4);
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn part_size(self, size: u64) -> Self {
-        Self { size: Some(size), ..self }
-    }
-
-    /// The largest sum of a range. `None` for one vector.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// assert_eq!(Plan::range(4, 50).bound(), Some(50));
-    /// ```
-    pub fn bound(&self) -> Option<u64> {
-        if let Scope::Range { max_sum, .. } = self.subject { Some(max_sum) } else { None }
-    }
-
-    /// Whether the parts of the two are the same, as far as both go.
-    fn fits(&self, stored: &Self) -> bool {
-        let same_subject = match (&self.subject, &stored.subject) {
-            (Scope::Range { runners, .. }, Scope::Range { runners: stored, .. }) => {
-                runners == stored
-            }
-            (Scope::Vector(v), Scope::Vector(stored)) => v.given() == stored.given(),
-            _ => false,
-        };
-        let recipe = |plan: &Self| serde_json::to_value(&plan.measure.recipe).expect("plain data");
-        same_subject
-            && recipe(self) == recipe(stored)
-            && (self.size.is_none() || self.size == stored.size)
-    }
-}
-
-impl fmt::Display for Plan {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.subject {
-            Scope::Range { runners, max_sum } => {
-                write!(f, "{} for {runners} runners to sum {max_sum}", self.measure)?
-            }
-            Scope::Vector(v) => write!(f, "{} for {}", self.measure, crate::exact::tuple(v))?,
-        }
-        self.size.map_or(Ok(()), |size| write!(f, " (part size {size})"))
-    }
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Job {
-    Range(Range),
-    Tree(SplitVector),
-}
-
-impl Job {
-    fn new(plan: &Plan, budget: &Budget) -> Result<Self> {
-        Ok(match &plan.subject {
-            Scope::Range { runners, max_sum } => {
-                Self::Range(Range::new(*runners, *max_sum, &plan.measure, plan.size))
-            }
-            Scope::Vector(v) => {
-                ensure!(
-                    plan.measure.to_string() == Measure::mu().to_string(),
-                    Input,
-                    "a sweep of one vector computes μ, with no threshold"
-                );
-                Self::Tree(SplitVector::new(v, plan.size.unwrap_or(4096), budget)?)
-            }
-        })
-    }
-
-    pub(super) fn plan(&self) -> Plan {
-        match self {
-            Self::Range(range) => Plan::range(range.runners, range.max_sum)
-                .measure(range.measure())
-                .part_size(range.part_size),
-            Self::Tree(tree) => Plan::vector(tree.velocities.clone()).part_size(tree.part_size),
-        }
-    }
-
-    pub(super) fn measure(&self) -> Measure {
-        self.plan().measure
-    }
-
-    /// The columns of a part, for a job whose parts are tables.
-    pub(super) fn model(&self) -> Result<Columns> {
-        match self {
-            Self::Range(range) => range.model(),
-            Self::Tree(_) => bail!(Input, "a sweep of one vector has no table in its parts"),
-        }
-    }
-
-    fn version(&self) -> u64 {
-        match self {
-            Self::Range(Range { measure: None, .. }) | Self::Tree(_) => 1,
-            _ => VERSION,
-        }
-    }
-
-    /// Fails if the job is unsound or past a limit.
-    pub(super) fn parts(&self) -> Result<Vec<Part>> {
-        match self {
-            Self::Range(range) => range.parts(),
-            Self::Tree(tree) => tree.parts(),
-        }
-    }
-
-    /// Enters every checksum, so that a part of another job counts as damaged. The bound is left out.
-    pub(super) fn fingerprint(&self) -> String {
-        match self {
-            Self::Range(range) => serde_json::to_string(&Range { max_sum: 0, ..range.clone() }),
-            Self::Tree(tree) => serde_json::to_string(tree),
-        }
-        .expect("plain data")
-    }
-}
 
 #[derive(Serialize, Deserialize)]
 struct Manifest<J> {
@@ -317,8 +131,8 @@ fn write(folder: &Path, job: &Job) -> Result<()> {
     atomic::replace(&folder.join(FILE), text.as_bytes())
 }
 
-/// The stored job with the plan's bound, and whether that is higher than the stored one.
-fn fit(folder: &Path, mut job: Job, plan: &Plan) -> Result<(Job, bool)> {
+/// The stored job as the plan would have it, and whether the manifest must be written again for that.
+fn fit(folder: &Path, mut job: Job, plan: &Plan, budget: &Budget) -> Result<(Job, bool)> {
     ensure!(
         plan.fits(&job.plan()),
         Input,
@@ -326,57 +140,98 @@ fn fit(folder: &Path, mut job: Job, plan: &Plan) -> Result<(Job, bool)> {
         folder.display(),
         job.plan()
     );
-    let is_raised = plan.bound() > job.plan().bound();
-    if let (Job::Range(range), Some(bound)) = (&mut job, plan.bound()) {
-        range.max_sum = bound;
-        // Only the plan has the closures.
-        range.measure = range.measure.is_some().then(|| plan.measure.recipe.clone());
+    let mut is_changed = plan.bound() > job.plan().bound();
+    // Only the plan's measure has the closures.
+    match (&mut job, &plan.subject) {
+        (Job::Range(range), Scope::Range { max_sum, .. }) => {
+            range.max_sum = *max_sum;
+            range.measure = range.measure.is_some().then(|| plan.measure.recipe.clone());
+        }
+        (Job::List(copied), scope) => {
+            let list = if let Scope::List(list) = scope { Some(list) } else { None };
+            is_changed = copied.check_unchanged(list, budget)?;
+            copied.measure = plan.measure.recipe.clone();
+        }
+        _ => {}
     }
-    job.parts().map(|_| (job, is_raised))
+    job.parts().map(|_| (job, is_changed))
 }
 
 /// The job for this plan in a folder that has a manifest, after raising the bound if need be.
-pub(super) fn resume(folder: &Path, plan: &Plan) -> Result<Job> {
-    if let (job, false) = fit(folder, open(folder)?, plan)? {
-        return Ok(job);
-    }
-    let _lock = lock(folder);
-    let (job, is_raised) = fit(folder, open(folder)?, plan)?;
-    if is_raised {
-        write(folder, &job)?;
+pub(super) fn resume(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
+    let (job, is_changed) = fit(folder, open(folder)?, plan, budget)?;
+    if is_changed {
+        let _lock = lock(folder);
+        // Another process may have raised the bound further.
+        if open(folder)?.plan().bound() <= plan.bound() {
+            write(folder, &job)?;
+        }
     }
     Ok(job)
 }
 
-/// The same, but it starts a folder that holds no sweep.
+/// A new job. For a list it comes with the copy, which is not yet in its place.
+fn prepare(folder: &Path, plan: &Plan, budget: &Budget) -> Result<(Job, Option<NamedTempFile>)> {
+    let is_list = matches!(plan.subject, Scope::List(_));
+    let mut copy = is_list
+        .then(|| atomic::temporary_in(folder, None))
+        .transpose()
+        .map_err(Error::io(folder))?;
+    let job = match &mut copy {
+        Some(copy) => Job::new(plan, (copy, &folder.join(COPY)), budget)?,
+        None => Job::new(plan, (&mut std::io::sink(), folder), budget)?,
+    };
+    job.parts().map(|_| (job, copy))
+}
+
+fn store(folder: &Path, job: Job, copy: Option<NamedTempFile>) -> Result<Job> {
+    let path = folder.join(COPY);
+    copy.map_or(Ok(()), |copy| atomic::commit(copy, &path)).map_err(Error::io(&path))?;
+    write(folder, &job).map(|()| job)
+}
+
+/// As [`resume`], but it starts a folder that holds no sweep.
 pub(super) fn create(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
     if stored(folder, budget)?.is_none() {
         atomic::check_writable(folder.join(FILE))?;
-        let job = Job::new(plan, budget)?;
-        job.parts()?;
+        // A list is read under the lock, so that of many tasks that start together only one does that.
+        let early = match &plan.subject {
+            Scope::List(list) => list
+                .path()
+                .map_or(Ok(()), |path| fs::metadata(path).map(drop).map_err(Error::io(path)))
+                .map(|()| None)?,
+            _ => Some(prepare(folder, plan, budget)?),
+        };
         fs::create_dir_all(folder).map_err(Error::io(folder))?;
         // Two processes may start at once, with different plans.
         let _lock = lock(folder);
         if stored(folder, budget)?.is_none() {
-            return write(folder, &job).map(|()| job);
+            let (job, copy) = early.map_or_else(|| prepare(folder, plan, budget), Ok)?;
+            return store(folder, job, copy);
         }
     }
-    resume(folder, plan)
+    resume(folder, plan, budget)
 }
 
 /// Writes a lost or damaged manifest again, if the checksums show that the parts are of this plan.
+/// The same goes for the copy of a list.
 pub(super) fn recover(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
-    if let Stored::Job(_) = inspect(folder)? {
-        return resume(folder, plan);
-    }
-    let job = Job::new(plan, budget)?;
+    let old = match inspect(folder)? {
+        Stored::Job(job @ Job::List(_)) if matches!(plan.subject, Scope::List(_)) => Some(job),
+        Stored::Job(_) => return resume(folder, plan, budget),
+        _ => None,
+    };
+    let (job, copy) = prepare(folder, plan, budget)?;
     let (files, _lock) = (Folder::list(folder, job.fingerprint(), budget.clone())?, lock(folder));
+    if old.is_some_and(|old| old.fingerprint() == job.fingerprint()) {
+        return store(folder, job, copy);
+    }
     for part in job.parts()? {
         if let State::Done(_) = files.state(&part)? {
             if folder.join(FILE).exists() {
                 files.set_aside(&folder.join(FILE)).map_err(Error::io(folder))?;
             }
-            return write(folder, &job).map(|()| job);
+            return store(folder, job, copy);
         }
     }
     bail!(

@@ -115,7 +115,7 @@ pub(super) fn in_order(
         BufWriter::new(atomic::temporary_in(place, None).map_err(&failed)?.into_file());
     let (progress, mut runs, mut end) =
         (budget.progress("parts read", Some(parts.len() as u64)), Vec::new(), 0);
-    for (_, parts) in &parts.iter().chunk_by(|part| part.sum) {
+    for (_, parts) in &parts.iter().chunk_by(|part| part.group) {
         let start = end;
         for part in parts {
             budget.check()?;

@@ -22,8 +22,11 @@
 
 mod closures;
 mod folder;
+mod job;
+mod list;
 mod manifest;
 mod merge;
+mod plan;
 mod range;
 mod slurm;
 mod tree;
@@ -37,13 +40,14 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use folder::{Folder, Part, State};
-use manifest::Job;
-pub use manifest::Plan;
+use job::Job;
+pub use plan::Plan;
 pub use slurm::Slurm;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::atomic;
+use crate::polytope::Polytope;
 use crate::runners::WorstCase;
 use crate::table::{Table, TableFormat};
 
@@ -79,6 +83,9 @@ pub struct SweepStatus {
     pub missing: Vec<String>,
     /// The names of those whose file fails its checksum.
     pub damaged: Vec<String>,
+    /// For a list, how it was read, and what was skipped.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 impl SweepStatus {
@@ -105,6 +112,9 @@ impl fmt::Display for SweepStatus {
             self.parts - self.missing.len() - self.damaged.len(),
             self.parts
         )?;
+        if !self.notes.is_empty() {
+            write!(f, "\nthe list was read as {}", self.notes.join("; "))?;
+        }
         for (kind, names) in [("missing", &self.missing), ("damaged", &self.damaged)] {
             if !names.is_empty() {
                 let more = if names.len() > 12 {
@@ -194,7 +204,7 @@ impl Sweep {
     /// # Errors
     /// As [`Self::open`], or if the folder holds another plan.
     pub fn resume(folder: impl AsRef<Path>, plan: &Plan) -> Result<Self> {
-        Ok(Self::of(folder.as_ref(), manifest::resume(folder.as_ref(), plan)?))
+        Ok(Self::of(folder.as_ref(), manifest::resume(folder.as_ref(), plan, &Budget::UNLIMITED)?))
     }
 
     /// Writes a lost or damaged manifest again, from the plan that started the sweep.
@@ -318,6 +328,7 @@ impl Sweep {
         closures::check(&self.job, &folder, &parts)?;
         let outcome = match &self.job {
             Job::Range(range) => range.run(&folder, &wanted, budget),
+            Job::List(list) => list.run(&self.path, &folder, &wanted, budget),
             Job::Tree(tree) => tree.run(&folder, &parts, &wanted, budget),
         };
         outcome.map(|()| wanted.len())
@@ -342,6 +353,7 @@ impl Sweep {
             parts: parts.len(),
             missing: Vec::new(),
             damaged: Vec::new(),
+            notes: if let Job::List(list) = &self.job { list.notes.clone() } else { Vec::new() },
         };
         for part in parts {
             match folder.state(&part)? {
@@ -377,7 +389,8 @@ impl Sweep {
         Ok(shards.into_iter().collect())
     }
 
-    /// Writes one table, in lexicographic order and in little memory. It refuses gaps, and names them.
+    /// Writes one table, in little memory. Vectors are in lexicographic order, and polytopes in that of
+    /// their list.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -402,11 +415,16 @@ impl Sweep {
             "{}: readers of the folder would take this file for a part; write it elsewhere",
             path.display()
         );
-        let Job::Range(range) = &self.job else { return self.table()?.save(path) };
         atomic::check_writable(path)?;
-        let folder = self.complete_folder()?;
-        std::fs::create_dir_all(target.folder()).map_err(Error::io(path))?;
-        merge::in_order(range, &folder, target.folder(), &self.budget)?.save(path)
+        match &self.job {
+            Job::Tree(_) => self.table()?.save(path),
+            Job::List(list) => list.merged(self.complete_folder()?)?.save(path),
+            Job::Range(range) => {
+                let folder = self.complete_folder()?;
+                std::fs::create_dir_all(target.folder()).map_err(Error::io(path))?;
+                merge::in_order(range, &folder, target.folder(), &self.budget)?.save(path)
+            }
+        }
     }
 
     /// The merged table, in memory. For one vector it has one row.
@@ -421,8 +439,13 @@ impl Sweep {
     /// ```
     ///
     /// # Errors
-    /// If a part is missing or damaged, or there are over 30 million rows.
+    /// If a part is missing or damaged, or there are over 30 million rows, or they are polytopes.
     pub fn table(&self) -> Result<Table> {
+        ensure!(
+            !matches!(self.job, Job::List(_)),
+            Input,
+            "the rows of this sweep are polytopes; ask for its `polytope_table`"
+        );
         let Job::Range(range) = &self.job else {
             let worst = self.worst_case()?;
             let mut table = Table::from_velocities([worst.velocities])?;
@@ -440,6 +463,30 @@ impl Sweep {
         Ok(Table::new(rows.collect()?, range.measure().value_name()))
     }
 
+    /// The same for a sweep over a list of polytopes.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let list = Polytopes::simplices(3, 1..=6)?;
+    /// let sweep = Sweep::create(&folder, &Plan::polytopes(list.clone()).part_size(5))?;
+    /// sweep.run()?;
+    /// assert_eq!(sweep.polytope_table()?, list.table()?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a part is missing or damaged, or there are over 30 million rows, or they are vectors.
+    pub fn polytope_table(&self) -> Result<Table<Polytope>> {
+        let Job::List(list) = &self.job else {
+            bail!(Input, "the rows of this sweep are vectors; ask for its `table`")
+        };
+        Ok(Table::new(
+            list.merged(self.complete_folder()?)?.collect()?,
+            self.job.measure().value_name(),
+        ))
+    }
+
     /// The result of a finished sweep of one vector.
     ///
     /// ```
@@ -455,7 +502,7 @@ impl Sweep {
     /// If the sweep is of another kind, or a part is missing or damaged.
     pub fn worst_case(&self) -> Result<WorstCase> {
         let Job::Tree(tree) = &self.job else {
-            bail!(Input, "this sweep is over a range of vectors; merge it into a table")
+            bail!(Input, "this sweep is over many rows; merge it into a table")
         };
         tree.worst_case(&self.complete_folder()?, &self.job.parts()?)
     }

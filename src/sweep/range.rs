@@ -166,7 +166,7 @@ impl Range {
                 Part {
                     name: format!("sum{sum:06}-part{index:06}"),
                     work: (ranks.end - ranks.start) * weight,
-                    sum,
+                    group: sum,
                     ranks,
                 }
             }));
@@ -177,9 +177,9 @@ impl Range {
     pub(super) fn run(&self, folder: &Folder, parts: &[&Part], budget: &Budget) -> Result<()> {
         let (d, partitions) = (self.runners, Partitions::new(self.runners, self.max_sum as usize));
         folder.fill(parts, |part| {
-            let first = partitions.vector(d, part.sum, part.ranks.start);
+            let first = partitions.vector(d, part.group, part.ranks.start);
             let (odometer, count) =
-                (Odometer::new(d, part.sum, part.sum), part.ranks.end - part.ranks.start);
+                (Odometer::new(d, part.group, part.group), part.ranks.end - part.ranks.start);
             self.stream(odometer.blocks_from(first, count, Block::usual_length(d)), budget)
         })
     }

@@ -90,7 +90,7 @@ impl SplitVector {
         let part = |index: u64| Part {
             name: format!("piece{index:06}"),
             work: 1,
-            sum: 0,
+            group: 0,
             ranks: index..index + 1,
         };
         Ok((0..self.pieces.len() as u64).map(part).collect())

@@ -1,6 +1,6 @@
 //! The `sweep` commands.
 
-use covrad::{Budget, Error, Plan, Result, Slurm, Sweep};
+use covrad::{Budget, Error, Measure, Plan, Result, Slurm, Sweep};
 
 use crate::arguments::{self, Common};
 use crate::output::{Status, say};
@@ -11,20 +11,28 @@ impl arguments::Plan {
         let quantity = &self.quantity;
         self.runners.is_some()
             || self.vector.is_some()
-            || quantity.loneliness
-            || quantity.above.is_some()
+            || self.list.polytopes.is_some()
+            || quantity
+                .measure()
+                .ok()
+                .is_none_or(|measure| measure.to_string() != Measure::mu().to_string())
     }
 
     /// Options that name a job must name it whole. With none, or just a bound, the stored plan holds.
     fn plan(&self, stored: Option<Plan>) -> Result<Plan> {
         let plan = match (&self.vector, self.max_sum, stored.filter(|_| !self.names_a_job())) {
-            (Some(vector), ..) => Plan::vector(vector.parse()?),
+            _ if let Some(list) = self.list.polytopes() => {
+                Plan::polytopes(list).measure(self.quantity.measure()?)
+            }
+            (Some(vector), ..) => Plan::vector(vector.parse()?).measure(self.quantity.measure()?),
             (_, None, Some(plan)) => plan,
             (_, Some(bound), Some(plan)) if plan.bound().is_some() => plan.max_sum(bound),
             (_, Some(bound), _) => {
                 Plan::range(self.runners.unwrap_or(3), bound).measure(self.quantity.measure()?)
             }
-            _ => return Err(Error::Input("a sweep needs --max-sum or --vector".into())),
+            _ => {
+                return Err(Error::Input("a sweep needs --max-sum, --vector or --polytopes".into()));
+            }
         };
         Ok(self.part_size.into_iter().fold(plan, Plan::part_size))
     }
@@ -36,9 +44,9 @@ impl arguments::Plan {
             }
             Err(error @ Error::Io { .. }) => Err(error),
             Err(error) if must_exist => Err(error),
-            Err(error) if self.max_sum.is_none() && !self.names_a_job() => {
-                Err(Error::Input(format!("{error}; a new sweep needs --max-sum or --vector")))
-            }
+            Err(error) if self.max_sum.is_none() && !self.names_a_job() => Err(Error::Input(
+                format!("{error}; a new sweep needs --max-sum, --vector or --polytopes"),
+            )),
             // This refuses a folder with parts, or with a manifest that is damaged.
             Err(_) => Sweep::create_within(&self.dir, &self.plan(None)?, budget),
         }
@@ -55,7 +63,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
                 "computed {computed} parts; {} is complete",
                 if count == 1 { "the sweep" } else { "the shard" }
             ));
-            if count == 1 && sweep.plan().bound().is_none() {
+            if count == 1 && sweep.plan().is_one_vector() {
                 print_mu(&sweep, common)
             } else {
                 Ok(Status::Done)
@@ -72,10 +80,10 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
         arguments::Sweep::Merge { dir, out } => {
             let sweep = Sweep::open(dir)?.budget(&common.budget);
             out.as_ref().map_or(Ok(()), |path| sweep.merge(path))?;
-            match (sweep.plan().bound(), out) {
-                (None, _) => print_mu(&sweep, common),
-                (Some(_), Some(_)) => Ok(Status::Done),
-                (Some(_), None) => Err(Error::Input("merging a range needs --out".into())),
+            match (sweep.plan().is_one_vector(), out) {
+                (true, _) => print_mu(&sweep, common),
+                (false, Some(_)) => Ok(Status::Done),
+                (false, None) => Err(Error::Input("merging a range or a list needs --out".into())),
             }
         }
         arguments::Sweep::Slurm {
