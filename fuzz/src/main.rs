@@ -7,7 +7,10 @@ mod samples;
 use std::sync::LazyLock;
 
 use covrad::prelude::*;
-use samples::{LISTS, OTHER_TOOLS, TRIANGLES, VECTORS, check_list, check_polytope, check_table};
+use samples::{
+    LISTS, OTHER_TOOLS, POLYTOPE_LISTS, TRIANGLES, VECTORS, check_list, check_polytope,
+    check_polytope_list, check_table,
+};
 
 static READER: LazyLock<String> = LazyLock::new(|| std::env::var("COVRAD_READER").unwrap());
 
@@ -19,6 +22,7 @@ fn seeds() -> Vec<String> {
         "plain" => &TRIANGLES[12..],
         "table" => &LISTS[..],
         "list" => &VECTORS[..],
+        "polytopes" => return POLYTOPE_LISTS.map(|(text, _)| text.to_owned()).to_vec(),
         "certificate" => {
             let (v, triangle) =
                 (Velocities::new([1, 2, 7]).unwrap(), Polytope::standard_simplex(2));
@@ -59,14 +63,15 @@ libfuzzer_sys::fuzz_target!(
         match READER.as_str() {
             "table" => check_table(&text),
             "list" => check_list(&text),
+            "polytopes" => check_polytope_list(&text),
             "certificate" => drop(Certificate::from_json(&text).and_then(|proof| proof.verify())),
-_ => {
-check_polytope(&text);
-// A named format reaches its grammar with texts that would not be recognised.
-for format in formats() {
-drop(PolytopeReader::new().format(format.parse().unwrap()).parse(&text));
-}
-}
+            _ => {
+                check_polytope(&text);
+                // A named format reaches its grammar with texts that would not be recognised.
+                for format in formats() {
+                    drop(PolytopeReader::new().format(format.parse().unwrap()).parse(&text));
+                }
+            }
         }
     }
 );

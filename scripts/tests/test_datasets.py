@@ -26,3 +26,13 @@ def test_tables_go_to_python_and_back(tmp_path, covrad):
     first, second = pyarrow.parquet.read_table(tmp_path / "out.parquet").to_pylist()
     assert f"{first['mu_num']}/{first['mu_den']}" == covrad("mu", 1, 2, huge)
     assert (first["Name"], second["mu_num"], second["mu_den"]) == ("=a", "3", "7")
+
+
+def test_the_parts_of_a_list_are_one_dataset_with_null_for_no_value(tmp_path, covrad):
+    (tmp_path / "list").write_text("[[0],[2]]\n[[0],[0]]\n[[0],[3]]\n")
+    covrad("sweep", "run", "sweep", "--polytopes", "list", "--part-size", 1, "--keep-going")
+    for frame in [
+        polars.read_parquet(tmp_path / "sweep" / "*.parquet"),
+        polars.from_arrow(pyarrow.parquet.read_table(tmp_path / "sweep")),
+    ]:
+        assert frame.sort("position")["mu_den"].to_list() == [2, None, 3]

@@ -55,7 +55,8 @@ pub(super) fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
+/// Fails if the first bytes are those of a kind of file that is not read as text.
+pub(super) fn check_start(bytes: &[u8]) -> Result<()> {
     ensure!(
         !bytes.starts_with(b"PK\x03\x04"),
         Input,
@@ -73,6 +74,11 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
     );
     let is_utf32 = bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff");
     ensure!(!is_utf32, Input, "this file is in UTF-32; save it as UTF-8");
+    Ok(())
+}
+
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
+    check_start(&bytes)?;
     let strictly = |encoding: &'static Encoding, bytes: &[u8]| match encoding
         .decode_without_bom_handling(bytes)
     {

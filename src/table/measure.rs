@@ -525,8 +525,8 @@ impl FromStr for Measure {
                 None => Ok(Self::of(quantity)),
             }
         };
-        let measures = text.split(',').map(named);
-        measures.process_results(|all| all.reduce(Self::and).expect("a split has a piece"))
+        let measures: Vec<_> = text.split(',').map(named).collect::<Result<_>>()?;
+        Ok(measures.into_iter().reduce(Self::and).expect("a split has a piece"))
     }
 }
 

@@ -13,6 +13,9 @@ mod frobenius;
 mod hypothesis;
 #[cfg(feature = "frame")]
 mod kept_data;
+#[cfg(all(feature = "cli", unix))]
+mod list_sweeps;
+mod lists;
 mod measures;
 #[cfg(unix)]
 mod nothing_lost;

@@ -179,6 +179,10 @@ fn a_row_out_of_time_keeps_true_bounds_and_never_looks_like_a_value() {
             let loaded = Table::load_polytopes(&path).unwrap();
             assert_eq!((&loaded, loaded.finished().len()), (table, table.finished().len()));
         }
+        let stored =
+            Table::load_polytopes(fixture(&format!("polytope-table-v1.{ending}"))).unwrap();
+        assert_eq!(stored.finished().values().unwrap(), ["5/6", "3", "1", "2"].map(q));
+        assert_eq!(stored.finished().polytopes().unwrap()[2], Polytope::cube(2).unwrap());
         bounded.save(&path).unwrap();
         assert_eq!(Table::load(&path).unwrap(), bounded);
     }

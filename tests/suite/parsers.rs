@@ -64,7 +64,9 @@ fn mutant(samples: Vec<&'static str>) -> impl Strategy<Value = String> {
 }
 
 fn check_readers(text: &str) {
-    [check_polytope, check_table, check_list].iter().for_each(|check| check(text));
+    [check_polytope, check_polytope_list, check_table, check_list]
+        .iter()
+        .for_each(|check| check(text));
 }
 
 #[test]
@@ -84,6 +86,11 @@ proptest! {
 
     #[test]
     fn mutated_files_of_other_tools(text in mutant(OTHER_TOOLS.iter().flat_map(|(_, texts)| texts.to_vec()).collect())) {
+        check_readers(&text);
+    }
+
+    #[test]
+    fn mutated_lists_of_polytopes(text in mutant(POLYTOPE_LISTS.map(|(text, _)| text).to_vec())) {
         check_readers(&text);
     }
 

@@ -86,10 +86,76 @@ pub(crate) const LISTS: [&str; 24] = [
     "v1,v2,v3,,\n1,2,7,,\n2,3,5,,\n,,,,\n",
 ];
 
+/// Each lists conv((0, 0), (3, 0), (0, 2)) and the standard tetrahedron, with these names.
+pub(crate) const POLYTOPE_LISTS: [(&str, [&str; 2]); 20] = [
+    ("3 2\n0 0\n3 0\n0 2\n4 3\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n", ["", ""]),
+    (
+        "Search command:\nclass.x -di x\n\nResult:\n2 3  M:7 3 H:1,1 [0]\n 0 3 0\n 0 0 2\n3 4  M:4 4\n0 1 0 0\n0 0 1 0\n0 0 0 1\n#NF: 2\nExceeded limit",
+        ["M:7 3 H:1,1 [0]", "M:4 4"],
+    ),
+    (
+        "6 1 2 3 M:7 3\r\n2 3  Vertices of P\r\n0 3 0\r\n0 0 2\r\nM:4 4 F:4\r\n3 4  Vertices of P\r\n0 1 0 0\r\n0 0 1 0\r\n0 0 0 1",
+        ["6 1 2 3 M:7 3", "M:4 4 F:4"],
+    ),
+    (
+        "3 2  Equations of P\n1 0 0\n0 1 0\n-2 -3 6\n4 3  Equations of P\n1 0 0 0\n0 1 0 0\n0 0 1 0\n-1 -1 -1 1",
+        ["", ""],
+    ),
+    ("[[0,0],[3,0],[0,2]]\n[[0,0,0],[1,0,0],[0,1,0],[0,0,1]]", ["", ""]),
+    (
+        "My list\r\r# a comment\r[(0, 0), (6/2, 0), (0, 2.0)], # first\r{{0,0,0},{1,0,0},{0,1,0},{0,0,1}};\r",
+        ["", ""],
+    ),
+    (
+        "P 1: [[0,0],[3,0],[0,2]]\n007 = Polyhedron(vertices=[[0,0,0],[1,0,0],[0,1,0],[0,0,1]])",
+        ["P 1", "007"],
+    ),
+    ("17\t[[0,0],[3,0],[0,2]]\n18\t[[0,0,0],[1,0,0],[0,1,0],[0,0,1]]", ["17", "18"]),
+    ("[[[0,0],[3,0],[0,2]],[[0,0,0],[1,0,0],[0,1,0],[0,0,1]]]", ["", ""]),
+    (
+        "```json\n[\n [\n  [\n   0,\n   0\n  ],\n  [\"3\", 0], [0, 2]\n ],\n [[0,0,0],[1,0,0],\n  [0,1,0],[0,0,1]]\n]\n```",
+        ["", ""],
+    ),
+    (
+        "polytopes = [\n  [(0,0),(3,0),(0,2)],  # one\n  [(0,0,0),(1,0,0),(0,1,0),(0,0,1)],\n]",
+        ["", ""],
+    ),
+    ("[[0,0],\n [3,0],\n [0,2]]\n\n[[0,0,0],[1,0,0],\n [0,1,0],[0,0,1]]", ["", ""]),
+    (
+        r#"[{"id": 5, "vertices": [[0,0],[3,0],[0,2]], "facets": 3}, {"name": "a]\"", "inequalities": [[-1,0,0,0],[0,-1,0,0],[0,0,-1,0],[1,1,1,1]], "f_vector": [4,6,4]}]"#,
+        ["5", "a]\""],
+    ),
+    (
+        "{\"vertices\":\"[[0,0],[3,0],[0,2]]\",\"mu_den\":\"6\",\"name\":\"é #1\"}\n{\"_name\": \"T\", \"POINTS\": [[1,0,0,0],[1,1,0,0],[1,0,1,0],[1,0,0,1]]}",
+        ["é #1", "T"],
+    ),
+    ("id,x,y,z\nA,0,0,\nA,3,0,\nA,0,2,\nB,0,0,0\nB,1,0,0\nB,0,1,0\nB,0,0,1", ["A", "B"]),
+    (
+        "Bodies\n\nx1;x2;x3;Vertex;Polytope ID;volume\n0;0;;1;9;3\n3,0;0;;2;;3\n0;2;;3;;3\n;;;;;\n0;0;0;1;2;1\n1;0;0;2;2;1\n0;1;0;3;2;1\n0;0;1;4;2;1",
+        ["9", "2"],
+    ),
+    (
+        ",id,name,x,y,z\n0,1,\"a, b\",0,0\n1,1,\"a, b\",3,0\n2,1,\"a, b\",0,2\n3,2,=c,0,0,0\n4,2,=c,1,0,0\n5,2,=c,0,1,0\n6,2,=c,0,0,1",
+        ["a, b", "=c"],
+    ),
+    (
+        "id,vertices\n1,\"[[0,0],[3,0],\n[0,2]]\"\n2,\"[(0,0,0),(1,0,0),(0,1,0),(0,0,1)]\"",
+        ["1", "2"],
+    ),
+    (
+        "name\tmu_den\tVertices\nx\t6\t[[0, 0], [3, 0], [0, 2]]\ny\t1\t[[0,0,0],[1,0,0],[0,1,0],[0,0,1]]",
+        ["x", "y"],
+    ),
+    (
+        "id,vertices,note\n1,[[0,0],[3,0],[0,2]],flat\n2,[[0,0,0],[1,0,0],[0,1,0],[0,0,1]],",
+        ["1", "2"],
+    ),
+];
+
 pub(crate) const VECTORS: [&str; 4] =
     ["(1, 2, 3)", "1..5", r"$\{−1, \dots, \frac{6}{2}\}$", "(a, 2b^2, a(a+b))"];
 
-pub(crate) fn csv(table: &Table) -> String {
+pub(crate) fn csv<S: covrad::table::Subject>(table: &Table<S>) -> String {
     let mut bytes = Vec::new();
     table.write(covrad::TableFormat::Csv, &mut bytes).unwrap();
     String::from_utf8(bytes).unwrap()
@@ -110,6 +176,22 @@ pub(crate) fn check_polytope(text: &str) {
 pub(crate) fn check_table(text: &str) {
     if let Ok(table) = text.parse::<Table>() {
         assert_eq!(csv(&table).parse::<Table>().unwrap(), table);
+    }
+}
+
+pub(crate) fn check_polytope_list(text: &str) {
+    let read = |text: &str| {
+        let measure = Measure::vertex_count().keep_going();
+        Polytopes::from_reader(std::io::Cursor::new(text.to_owned())).table_of(&measure)
+    };
+    // A table of polytopes is a list too.
+    if let Ok(table) = read(text).map(|table| table.finished()) {
+        let again = read(&csv(&table)).unwrap().finished();
+        // The vertices of inequalities can have more digits than a file may.
+        if let Ok(polytopes) = table.polytopes() {
+            assert_eq!(again.polytopes().unwrap(), polytopes);
+            assert_eq!(again.texts("name").unwrap(), table.texts("name").unwrap());
+        }
     }
 }
 

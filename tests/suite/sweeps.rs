@@ -41,7 +41,7 @@ fn a_sweep_equals_a_table() {
 }
 
 /// Runs the command again and again, and sends a signal soon after each run has made progress.
-fn run_with_kills(folder: &Path, arguments: &str, seed: u64) -> usize {
+pub(crate) fn run_with_kills(folder: &Path, arguments: &str, seed: u64) -> usize {
     let mut rng = fastrand::Rng::with_seed(seed);
     for kills in 0.. {
         let goal = parts(&folder.join("s")).len() + rng.usize(0..12);
@@ -224,6 +224,17 @@ fn stored_folders_still_open_and_resume() {
     let (range, folder) = copy("sweep-v1-range");
     assert_eq!(range.table().unwrap(), triples().max_sum(9).table().unwrap());
     assert_eq!(Sweep::create(&folder, &range.plan().max_sum(10)).unwrap().run().unwrap(), 2);
+    let (measured, _folder) = copy("sweep-v2-range");
+    assert_eq!(measured.run().unwrap(), 2);
+    assert_eq!(
+        measured.table().unwrap(),
+        triples().max_sum(9).table().unwrap().with_width().unwrap()
+    );
+    let (list, _folder) = copy("sweep-v2-list");
+    assert_eq!(list.run().unwrap(), 2);
+    let table = list.polytope_table().unwrap();
+    assert_eq!(table.finished().values().unwrap(), ["5/6", "3", "1", "2"].map(q));
+    assert!(table.texts("status").unwrap()[2].starts_with("error: line 3"));
     let (tree, _folder) = copy("sweep-v1-vector");
     let status = tree.status().unwrap();
     assert!(status.damaged.is_empty() && (1..status.parts).contains(&tree.run().unwrap()));

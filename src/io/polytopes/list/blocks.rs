@@ -155,12 +155,13 @@ impl Blocks {
     ) -> Result<Option<Entry>> {
         let mut may_be_rows = has_pairs;
         while let Some((at, text)) = self.input.content_line()? {
-            may_be_rows |= sizes(&text).is_some_and(|[_, width]| width == 2)
-                || split(&text).entries.len() == 2 && sizes(&text).is_none();
+            let line = split(&text);
+            let is_pair = line.entries.len() == 2 && line.label.is_empty();
+            may_be_rows |= is_pair && sizes(&text).is_none_or(|[_, width]| width == 2);
             if may_be_rows {
                 bail!(Input, "line {number}: {cause}; the blocks after it cannot be told apart");
             }
-            if sizes(&text).is_some() || is_summary(&split(&text)) {
+            if sizes(&text).is_some() || is_summary(&line) {
                 self.input.give_back(Some((at, text)));
                 break;
             }

@@ -5,7 +5,7 @@ use super::input::{Input, check_size, has_content, to_text};
 use crate::error::{Result, bail, ensure, quoted};
 use crate::io::cells::before_comment;
 use crate::io::polytopes::plain::names_other_rows;
-use crate::io::text::is_blank;
+use crate::io::text::{is_blank, split_line};
 
 const OPENERS: [char; 3] = ['[', '(', '{'];
 
@@ -36,7 +36,7 @@ impl Depth {
 
 /// Whether the text from here on begins with an entry in brackets, perhaps after its name.
 pub(super) fn begins_entry(text: &str) -> bool {
-    let line = text.lines().next().unwrap_or_default();
+    let line = split_line(text).0;
     let Some(start) = line.find(OPENERS) else { return false };
     let rest = text[start..].trim_start_matches(|c| is_blank(c) || OPENERS.contains(&c));
     let openers = text[start..text.len() - rest.len()].matches(OPENERS).count();
@@ -61,9 +61,7 @@ fn is_wrapped(text: &str) -> bool {
 pub(super) fn entries(mut input: Input, start: &str) -> Result<Entries> {
     let first = start.find(OPENERS).expect("an entry begins here");
     let mut depth = Depth::default();
-    before_comment(start.split(['\n', '\r']).next().unwrap_or_default())
-        .bytes()
-        .for_each(|byte| depth.pass(byte));
+    before_comment(split_line(start).0).bytes().for_each(|byte| depth.pass(byte));
     let is_wrapped = is_wrapped(&start[first..]);
     let has_objects = is_object(&start[first..]) || is_object(start[first + 1..].trim_start());
     let layout = if has_objects { "JSON objects" } else { "nested lists" };

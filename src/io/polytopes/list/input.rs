@@ -7,7 +7,7 @@ use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Result, ensure};
 use crate::io::cells::comment;
-use crate::io::text::{SMALL_FILE, decode, is_blank, is_fence, unmarked_utf16};
+use crate::io::text::{SMALL_FILE, check_start, decode, is_blank, is_fence, unmarked_utf16};
 
 pub(super) type Bytes = Box<dyn Read + Send>;
 
@@ -75,6 +75,7 @@ impl Input {
     /// Also gives the start of the text, and whether that is all of it.
     pub(super) fn new(bytes: Bytes) -> Result<(Self, String, bool)> {
         let (start, bytes) = peek(unpacked(bytes)?, 4096)?;
+        check_start(&start)?;
         let mut decoder = DecodeReaderBytesBuilder::new();
         decoder
             .encoding(unmarked_utf16(&start))
@@ -84,8 +85,11 @@ impl Input {
         let (start, bytes) = peek(Box::new(decoder.build(bytes)), START)?;
         let is_whole = start.len() < START;
         let text = String::from_utf8_lossy(&start).into_owned();
-        // This names what is no text at all.
-        decode(if text.contains('\0') || text.starts_with("PK") { start } else { Vec::new() })?;
+        ensure!(
+            !text.trim_end_matches(['\0', '\u{1a}']).contains('\0'),
+            Input,
+            "this is not a text file: it holds zero bytes"
+        );
         Ok((Self { bytes: BufReader::new(bytes), line: 1, returned: None }, text, is_whole))
     }
 
