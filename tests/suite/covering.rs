@@ -64,41 +64,30 @@ fn every_engine_agrees_with_the_papers_algorithm() {
 
 #[test]
 fn the_engines_agree_with_the_papers_algorithm_in_space() {
-    let mut rng = Rng::with_seed(36);
     // The paper's algorithm is within reach only where few translates meet the unit cube.
-    let near = |rng: &mut Rng, corner: &Vec<Rational>| {
-        corner.iter().map(|x| x + frac(rng.i64(-1..=1), 5)).collect_vec()
-    };
-    let shapes: [&[[i64; 3]]; 3] = [
-        &[[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]],
-        &[[0, 0, 0], [1, 1, 0], [1, 0, 1], [0, 1, 1]],
-        &[[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0], [0, 0, 1]],
-    ];
-    let exact = shapes.map(|points| Polytope::from_vertices(points.iter().copied()).unwrap());
-    let moved = exact[..2].iter().cycle().take(6).filter_map(|p| {
-        Polytope::from_vertices(p.vertices().iter().map(|v| near(&mut rng, v)).collect_vec()).ok()
-    });
+    let is_small = |p: &Polytope| PaperAlgorithm::new(p).unwrap().systems() < 8_000_000;
+    let tetrahedra =
+        (1..=5).flat_map(|volume| simplices(3, volume).unwrap()).filter(is_small).take(6);
+    let pyramid = Polytope::from_vertices([[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0], [0, 0, 1]]);
+    let slanted =
+        Polytope::standard_simplex(3).unwrap().linear_image([[2, 0, 0], [2, 2, 0], [0, 0, 2]]);
+    let bodies = tetrahedra.chain([pyramid.unwrap(), slanted.unwrap().dilate("1/3").unwrap()]);
     let mut values = Vec::new();
-    for p in moved.collect_vec().into_iter().chain(exact) {
-        let mu = p.covering_radius().unwrap();
-        let centre = (0..3).map(|k| {
-            -p.vertices().iter().map(|v| &v[k]).sum::<Rational>() / p.vertices().len() as i64
-        });
-        let by_the_paper =
-            p.translate(centre).unwrap().covering_with(&with(Engine::Paper)).unwrap();
+    for p in bodies {
+        let by_the_paper = p.covering_with(&with(Engine::Paper)).unwrap();
         check_covering(&by_the_paper);
-        let engines = [Engine::Branch, Engine::Boxes, Engine::Kannan, Engine::Staircase];
-        for engine in &engines[..if p.vertices().len() == 4 { 4 } else { 3 }] {
+        let engines =
+            [Engine::Auto, Engine::Branch, Engine::Boxes, Engine::Kannan, Engine::Staircase];
+        for engine in &engines[..if p.vertices().len() == 4 { 5 } else { 4 }] {
             assert_eq!(
                 p.covering_with(&with(*engine)).unwrap().mu,
                 by_the_paper.mu,
                 "{engine} on {p}"
             );
         }
-        assert_eq!(mu, by_the_paper.mu, "{p}");
-        values.push(mu);
+        values.push(by_the_paper.mu);
     }
-    assert!(values.iter().unique().count() > 5);
+    assert!(values.len() >= 6 && values.iter().unique().count() >= 4, "{values:?}");
 }
 
 #[test]

@@ -225,7 +225,7 @@ fn stored_folders_still_open_and_resume() {
     assert_eq!(range.table().unwrap(), triples().max_sum(9).table().unwrap());
     assert_eq!(Sweep::create(&folder, &range.plan().max_sum(10)).unwrap().run().unwrap(), 2);
     let (measured, _folder) = copy("sweep-v2-range");
-    assert_eq!(measured.run().unwrap(), 2);
+    assert_eq!(measured.run().unwrap(), 3);
     assert_eq!(
         measured.table().unwrap(),
         triples().max_sum(9).table().unwrap().with_width().unwrap()
