@@ -76,6 +76,7 @@ macro_rules! machine_words {
 }
 machine_words!(i32, i64, i128);
 
+// Inlined into every lane of the regions engine, these would be a third of the time to compile.
 impl Word for Integer {
     const BITS: u64 = u64::MAX;
 
@@ -91,19 +92,19 @@ impl Word for Integer {
     fn to_f32(&self) -> f32 {
         self.to_f64() as f32
     }
-    #[inline]
+    #[inline(never)]
     fn plus(&self, other: &Self) -> Self {
         self + other
     }
-    #[inline]
+    #[inline(never)]
     fn minus(&self, other: &Self) -> Self {
         self - other
     }
-    #[inline]
+    #[inline(never)]
     fn times(&self, other: &Self) -> Self {
         self * other
     }
-    #[inline]
+    #[inline(never)]
     fn over(&self, divisor: &Self) -> Self {
         self.div_floor(divisor)
     }
