@@ -10,7 +10,10 @@ use crate::error::{Result, ensure};
 ///
 /// Floats are left out on purpose: write `"0.1"` to mean one tenth.
 pub trait Exact {
-    /// The value, or why the text is no number.
+    /// The value.
+    ///
+    /// # Errors
+    /// If it is text that is no number.
     fn to_rational(&self) -> Result<Rational>;
 }
 

@@ -28,6 +28,7 @@
 //! and `to_dataframe` hands the table to polars. For a table too large for memory,
 //! [`Vectors::save`](crate::Vectors::save) writes the rows as they are made.
 
+mod built_in;
 mod columns;
 mod compute;
 mod entries;

@@ -31,7 +31,9 @@ impl arguments::Plan {
                 Plan::range(self.runners.unwrap_or(3), bound).measure(self.quantity.measure()?)
             }
             _ => {
-                return Err(Error::Input("a sweep needs --max-sum, --vector or --polytopes".into()));
+                return Err(Error::Input(
+                    "a sweep needs --max-sum, --vector or --polytopes".into(),
+                ));
             }
         };
         Ok(self.part_size.into_iter().fold(plan, Plan::part_size))
