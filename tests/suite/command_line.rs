@@ -172,7 +172,10 @@ fn the_examples_in_the_documents_are_true() {
         .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
         .chain([root.join("README.md")])
     {
-        let (text, folder) = (fs::read_to_string(page).unwrap(), tempfile::tempdir().unwrap());
+        let (text, folder) = (
+            fs::read_to_string(page).unwrap().replace("$ cargo covrad ", "$ covrad "),
+            tempfile::tempdir().unwrap(),
+        );
         let blocks =
             text.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         for example in blocks.flat_map(|block| block.split("$ covrad ").skip(1)) {
