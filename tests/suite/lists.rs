@@ -152,10 +152,16 @@ fn what_cannot_be_told_apart_ends_the_list_whatever_was_chosen() {
     for (bytes, words) in cases {
         assert_fails(list(bytes).table_of(&Measure::mu().keep_going()), words);
     }
+    assert_fails(list("# nothing\n").table(), "nothing in it");
+    assert_fails(list(format!("[0,0],[1,0],[0,1]]\n{good}")).table(), "polytope 1: line 1");
+    assert_fails(
+        list(format!(r#"{{"vertices": {good}, "vertices": [[0],[1]]}}"#)).table(),
+        "stands twice",
+    );
     let once = list(good);
     assert_eq!(once.table().unwrap().len(), 1);
     assert_fails(once.table(), "only once");
-    assert!(["", "# nothing\n", "[]"].iter().all(|text| list(*text).table().unwrap().is_empty()));
+    assert!(["id,vertices", "[]"].iter().all(|text| list(*text).table().unwrap().is_empty()));
 }
 
 #[test]

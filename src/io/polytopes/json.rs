@@ -156,6 +156,13 @@ pub(super) fn read_entry(
     if is_polymake(&object) {
         return polymake(&object, report);
     }
+    // Of a key that stands twice, the map has kept only the last value.
+    if let Some(key) = object
+        .keys()
+        .find(|key| object[*key].is_array() && text.matches(&format!("\"{key}\":")).count() > 1)
+    {
+        bail!(Input, "the key {} stands twice", quoted(key));
+    }
     let mut own = Map::new();
     for (key, value) in object {
         let known = match &*key.to_lowercase() {

@@ -40,10 +40,12 @@ pub(super) fn begins_entry(text: &str) -> bool {
     let Some(start) = line.find(OPENERS) else { return false };
     let rest = text[start..].trim_start_matches(|c| is_blank(c) || OPENERS.contains(&c));
     let openers = text[start..text.len() - rest.len()].matches(OPENERS).count();
-    let has_call =
-        line[start..].matches(OPENERS).count() > 3 && line.contains(|c: char| c.is_ascii_digit());
+    // So it is in a call, and in an entry that has lost a bracket, which must not pass for a title.
+    let has_points = line.matches(OPENERS).count() > 1
+        && line.contains(',')
+        && line.contains(|c: char| c.is_ascii_digit());
     openers > 1
-        || has_call
+        || has_points
         || is_object(&text[start..])
         || (line[..start].trim().is_empty() && rest.starts_with(']'))
 }
@@ -66,7 +68,7 @@ pub(super) fn entries(mut input: Input, start: &str) -> Result<Entries> {
     let has_objects = is_object(&start[first..]) || is_object(start[first + 1..].trim_start());
     let layout = if has_objects { "JSON objects" } else { "nested lists" };
     // With one entry on each line, a lost bracket costs only that line.
-    if depth.depth == 0 && !is_wrapped {
+    if depth.depth <= 0 && !is_wrapped {
         return Ok(Entries::new(layout, move || {
             Ok(input.content_line()?.map(|(number, line)| of_line(number, &line)))
         }));

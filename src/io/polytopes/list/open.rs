@@ -87,7 +87,8 @@ pub(crate) fn open_reader(bytes: Bytes, name: &str, format: Option<Format>) -> R
         return Ok(entries);
     }
     if is_whole && !lines(&start).any(|(_, line)| has_content(line)) {
-        return Ok(Entries::new("an empty list", || Ok(None)));
+        // A failed download or pipe must not pass for a list without a counterexample.
+        bail!(Input, "there is nothing in it, not even a header");
     }
     marked?;
     bail!(
