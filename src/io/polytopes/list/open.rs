@@ -62,7 +62,11 @@ pub(crate) fn open_reader(bytes: Bytes, name: &str, format: Option<Format>) -> R
             {
                 return whole(&start, is_whole, name);
             }
-            blocks::entries(input)
+            let mut entries = blocks::entries(input);
+            let dual =
+                "the rows were read as points, so these are the polytopes that PALP calls P-dual";
+            entries.notes.extend(words.label.contains("P-dual").then(|| dual.to_owned()));
+            entries
         } else if words.sizes::<1>().is_some() && words.label.is_empty() {
             return whole(&start, is_whole, name);
         } else if !words.entries.is_empty() && words.label.is_empty() || is_row(line) {
