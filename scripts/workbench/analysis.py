@@ -16,7 +16,7 @@ from typing import Any
 VISIBLE = """
     covrad either foldhash hashbrown indexmap itertools num-bigint num-integer num-rational
     num-traits polars polars-arrow polars-core polars-error polars-io polars-lazy polars-ops
-    polars-plan polars-schema polars-time polars-utils
+    polars-plan polars-schema polars-utils
 """.split()  # noqa: SIM905
 
 

@@ -32,8 +32,10 @@ def evcxr() -> Step:
     def install() -> None:
         # The folder outlives an interruption, so that a second try goes on from there.
         target = CACHE / "evcxr-target"
-        # Full optimisation takes twice as long to build, and cells answer no sooner.
-        levels = ["opt-level=1", *(f"package.{name}.opt-level=0" for name in UNOPTIMISED)]
+        # Full optimisation takes twice as long to build, and cells answer no sooner. One unit
+        # for each crate saves the pass that would optimise across its units.
+        levels = ["opt-level=1", "codegen-units=1"]
+        levels += [f"package.{name}.opt-level=0" for name in UNOPTIMISED]
         run(
             *("cargo", "install", "evcxr_jupyter", "--version", EVCXR_VERSION, "--locked"),
             *("--force", "--root", CACHE / "evcxr", "--target-dir", target),
@@ -61,7 +63,8 @@ def standard_library() -> Step:
             raise SetupError("the standard library's source is missing: add rustup's rust-src")
         shutil.rmtree(STANDARD_LIBRARY, ignore_errors=True)
         # The processor's intrinsics are half of the text that each kernel would parse, twice.
-        shutil.copytree(library, STANDARD_LIBRARY, ignore=shutil.ignore_patterns("core_arch"))
+        intrinsics = shutil.ignore_patterns("core_arch", "core_simd")
+        shutil.copytree(library, STANDARD_LIBRARY, ignore=intrinsics)
         # The kernel works offline, and looks at what the standard library depends on.
         manifest = STANDARD_LIBRARY / "sysroot" / "Cargo.toml"
         run("cargo", "fetch", "--manifest-path", manifest, env={"RUSTC_BOOTSTRAP": "1"})

@@ -41,7 +41,7 @@ OPT_LEVELS = {
     "fdeflate": 1,
     "miniz_oxide": 1,
 }
-KERNEL_CRATES = 270
+KERNEL_CRATES = 287
 
 
 def quoted(value: str | Path) -> str:

@@ -39,7 +39,9 @@ def catch_up(folder: Path) -> None:
     edition = (TEMPLATE / EDITION).read_text()
     if not (folder / EDITION).exists() or (folder / EDITION).read_text() != edition:
         shutil.rmtree(folder, ignore_errors=True)
-        shutil.copytree(TEMPLATE, folder, ignore=shutil.ignore_patterns(EDITION), copy_function=share)
+        shutil.copytree(
+            TEMPLATE, folder, ignore=shutil.ignore_patterns(EDITION), copy_function=share
+        )
         (folder / EDITION).write_text(edition)
     os.close(template_lock)
 
