@@ -36,7 +36,7 @@ pub(super) trait Racer {
     }
 }
 
-struct Entry<'a> {
+struct Entrant<'a> {
     engine: Engine,
     /// It starts when it would have done this much work.
     delay: u64,
@@ -45,16 +45,16 @@ struct Entry<'a> {
     racer: Option<Box<dyn Racer + 'a>>,
 }
 
-impl Entry<'_> {
+impl Entrant<'_> {
     fn lag(&self) -> u64 {
         self.racer.as_ref().map_or(0, |racer| racer.work()).saturating_add(self.delay) / self.share
     }
 }
 
 /// The engines that take part. The shares were found by timing each engine alone, by kind of body.
-fn entries<'a>(body: &Body, engine: Engine) -> Vec<Entry<'a>> {
+fn entries<'a>(body: &Body, engine: Engine) -> Vec<Entrant<'a>> {
     let entry =
-        |engine: Engine, share: u64, delay: u64| Entry { engine, share, delay, racer: None };
+        |engine: Engine, share: u64, delay: u64| Entrant { engine, share, delay, racer: None };
     if engine != Engine::Auto {
         // Branching takes over only if the named engine gives up.
         return vec![entry(engine, u64::MAX, 0), entry(Engine::Branch, 1, u64::MAX)];
@@ -126,7 +126,7 @@ pub(super) fn race(
             let index = (0..entries.len())
                 .min_by_key(|&index| entries[index].lag())
                 .expect("branching never gives up");
-            let Entry { engine, racer, .. } = &mut entries[index];
+            let Entrant { engine, racer, .. } = &mut entries[index];
             if racer.is_none() {
                 *racer = match engine {
                     Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),

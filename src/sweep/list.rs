@@ -41,12 +41,12 @@ pub(super) struct Listed {
     pub(super) notes: Vec<String>,
     /// The path of the list and its [`stamp`], if it is a file or a folder.
     origin: Option<(String, u64)>,
-    chunks: Vec<Chunk>,
+    chunks: Vec<Stretch>,
 }
 
 /// The number of a part's entries, the hash of their lines, and the size of their gzip member.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-struct Chunk(u64, u64, u64);
+struct Stretch(u64, u64, u64);
 
 /// A hash that is quick to take, and changes with the file or the folder. `None` if it is neither.
 fn stamp(path: &Path) -> Option<u64> {
@@ -139,7 +139,7 @@ impl Listed {
             let packed =
                 packer.write_all(&lines).and_then(|()| packer.finish()).expect("in memory");
             copy.write_all(&packed).map_err(Error::io(place))?;
-            this.chunks.push(Chunk(count, xxh3_64(&lines), packed.len() as u64));
+            this.chunks.push(Stretch(count, xxh3_64(&lines), packed.len() as u64));
             progress.advance(count);
         }
         Ok(this)
@@ -213,7 +213,7 @@ impl Listed {
         ensure!(is_sound, Input, "the manifest is damaged: its parts are too many or too large");
         self.model()?;
         let mut next = 1;
-        let part = |(index, Chunk(count, ..)): (i64, &Chunk)| {
+        let part = |(index, Stretch(count, ..)): (i64, &Stretch)| {
             next += count;
             Part {
                 name: format!("list{index:06}"),
@@ -262,7 +262,7 @@ impl Listed {
             })
             .collect_vec();
         folder.fill(parts, |part| {
-            let (Chunk(_, hash, size), mut lines) = (self.chunks[part.group as usize], Vec::new());
+            let (Stretch(_, hash, size), mut lines) = (self.chunks[part.group as usize], Vec::new());
             let read = File::open(&path).and_then(|mut file| {
                 file.seek(SeekFrom::Start(ends[part.group as usize] - size))?;
                 GzDecoder::new(BufReader::new(file.take(size))).read_to_end(&mut lines)

@@ -24,7 +24,7 @@ pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
 /// `how` says what sets them apart.
 pub(super) fn several(count: usize, how: impl std::fmt::Display) -> Error {
     Error::Input(format!(
-        "the file holds {count} polytopes ({how}), and they are never merged; give one at a time"
+        "the file holds {count} polytopes ({how}), and they are never merged; give one at a time, or the whole list to `table --polytopes` or `Polytopes::file`"
     ))
 }
 
