@@ -7,7 +7,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{
     IntegerRows, apply, apply_rational, clear_denominators, content, evaluate,
-    has_short_denominator, rationals,
+    has_short_denominator, l1_norm, rationals,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Boundary, Facet, Layers, Polytope, ThinFrame};
@@ -121,25 +121,20 @@ impl Body {
 
     /// A dilate of the shape that holds the cell [−½, ½]ⁿ, and therefore covers.
     pub(super) fn cell_bound(&self) -> Rational {
-        let (facet, length) = self.nearest_to_a_corner();
-        frac(length, &facet.offset * 2)
+        self.last_to_a_corner().1
     }
 
-    /// The facet that reaches a corner of that cell last, and the sum of its normal's absolute values.
-    fn nearest_to_a_corner(&self) -> (&Facet, Integer) {
-        let lengths = self
-            .shape
-            .facets()
-            .iter()
-            .map(|f| (f, f.normal.iter().map(Integer::abs).sum::<Integer>()));
-        lengths
-            .max_by(|a, b| (&a.1 * &b.0.offset).cmp(&(&b.1 * &a.0.offset)))
-            .expect("a polytope has facets")
+    /// The facet that reaches a corner of that cell last, and the dilate at which it does.
+    fn last_to_a_corner(&self) -> (&Facet, Rational) {
+        let lengths = self.shape.facets().iter().map(|f| (f, l1_norm(&f.normal)));
+        let last = lengths.max_by(|a, b| (&a.1 * &b.0.offset).cmp(&(&b.1 * &a.0.offset)));
+        let (facet, length) = last.expect("a polytope has facets");
+        (facet, frac(length, &facet.offset * 2))
     }
 
     /// That corner, if no other translate reaches it sooner. So it is for cubes and cross-polytopes.
     pub(super) fn corner_hole(&self, budget: &Budget) -> Result<Option<Hole>> {
-        let (facet, mu) = (self.nearest_to_a_corner().0, self.cell_bound());
+        let (facet, mu) = self.last_to_a_corner();
         let point = facet.normal.iter().map(|a| frac(if *a < 0 { -1 } else { 1 }, 2)).collect_vec();
         let covering = self.layers.homothet_at(&point, &mu, Boundary::Excluded).central(budget)?;
         Ok(covering.is_empty().then_some(Hole { mu, point }))
@@ -228,9 +223,7 @@ impl Polytope {
             1 / (high - low)
         };
         let centre = self.inner_point();
-        let needed = |f: &Facet| {
-            frac(f.normal.iter().map(Integer::abs).sum::<Integer>(), 2) / f.slack(&centre)
-        };
+        let needed = |f: &Facet| frac(l1_norm(&f.normal), 2) / f.slack(&centre);
         let lower = (0..self.dimension()).map(inverse_width).max().expect("a coordinate");
         (lower, self.facets().iter().map(needed).max().expect("a facet"))
     }

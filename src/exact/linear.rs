@@ -88,6 +88,11 @@ pub(crate) fn rationals(vector: &[Integer]) -> Vec<Rational> {
     vector.iter().map(Rational::from).collect()
 }
 
+/// The sum of the absolute values.
+pub(crate) fn l1_norm(vector: &[Integer]) -> Integer {
+    vector.iter().map(Integer::abs).sum()
+}
+
 /// The gcd of the entries.
 pub(crate) fn content<'a>(entries: impl IntoIterator<Item = &'a Integer>) -> Integer {
     entries.into_iter().fold(0.into(), |gcd, x| if gcd == 1 { gcd } else { gcd.gcd(x) })

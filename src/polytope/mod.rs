@@ -53,8 +53,8 @@ pub use width::Width;
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{
-    IntegerRows, clear_denominators, content, evaluate, has_short_denominator, identity, negated,
-    primitive, rationals,
+    IntegerRows, clear_denominators, content, evaluate, has_short_denominator, identity, l1_norm,
+    negated, primitive, rationals,
 };
 use crate::exact::{Exact, Integer, Rational, exact_rows, exact_vector, frac, tuple};
 use crate::lattice::check_dimension;
@@ -361,9 +361,7 @@ impl Polytope {
                 frac(sum, &grid * count)
             };
             let point = (0..self.dimension()).map(mean).collect_vec();
-            let error = |facet: &Facet| {
-                frac(facet.normal.iter().map(Integer::abs).sum::<Integer>() * 16, &grid)
-            };
+            let error = |facet: &Facet| frac(l1_norm(&facet.normal) * 16, &grid);
             if self.facets.iter().all(|facet| facet.slack(&point) > error(facet)) {
                 return point;
             }

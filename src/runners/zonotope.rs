@@ -6,7 +6,7 @@ use super::{Velocities, WorstCase};
 use crate::budget::Budget;
 use crate::covering::{Body, Covering, Engine, Hole, MAX_POLYTOPE_RUNNERS};
 use crate::error::{Result, ensure};
-use crate::exact::linear::{apply_rational, combine, gram};
+use crate::exact::linear::{apply_rational, combine, gram, l1_norm};
 use crate::exact::{Integer, Matrix, Rational};
 use crate::lattice::{Lattice, MAX_DIMENSION, Relations, shortest_vector};
 use crate::polytope::{Facet, Polytope, Width};
@@ -213,7 +213,7 @@ impl Zonotope {
     /// As [`Self::lattice_width`], and [`Error::Unfinished`](crate::Error::Unfinished) if the
     /// budget ends first.
     pub fn lattice_width_within(&self, budget: &Budget) -> Result<Width> {
-        let norm = |c: &[Integer]| combine(c, &self.relations.rows).iter().map(Integer::abs).sum();
+        let norm = |c: &[Integer]| l1_norm(&combine(c, &self.relations.rows));
         let (direction, width) =
             shortest_vector(&gram(&self.relations.rows), 1.into(), norm, budget)?;
         Ok(Width::new(width.into(), direction))
