@@ -112,7 +112,7 @@ impl<S: Subject> Table<S> {
         Figure::draw(&title, SIZE, |area| {
             let chart = axes(area, x, y, [x_label, symbol])?;
             let radius = if points.len() > 2000 { 2 } else { 3 };
-            // One dot for each few pixels keeps the file small, whatever the table.
+            // One opaque dot for each few pixels keeps the file small, whatever the table.
             let pixels = |points: &[(f64, f64)]| {
                 points
                     .iter()
@@ -121,7 +121,7 @@ impl<S: Subject> Table<S> {
                     .collect_vec()
             };
             let screen = chart.plotting_area().use_screen_coord();
-            for (points, colour) in [(points, OCEAN.mix(0.75)), (marked, ALARM.mix(1.0))] {
+            for (points, colour) in [(points, OCEAN), (marked, ALARM)] {
                 pixels(points).into_iter().try_for_each(|pixel| {
                     screen.draw(&Circle::new(pixel, radius, colour.filled()))
                 })?;
