@@ -1,6 +1,8 @@
 """The real kernel, through `scripts/lab --update`, on notebooks in a folder of the user's own."""
 
+import re
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
@@ -45,20 +47,50 @@ def test_dataframes_answer_rightly_in_later_cells_of_two_notebooks_at_once(tmp_p
             "(0..1000).filter(|k| map.contains_key(k)).count()",
             'frame.column("mu_den")?.len()',
             'frame.clone().lazy().filter(col("v1").eq(lit(5))).collect()?.height()',
+            'let pair = [col("mu_num"), col("mu_den")];\n'
+            "let counts = frame.clone().lazy().group_by(pair.clone()).agg([len()]).collect()?;",
+            "let inner = JoinArgs::new(JoinType::Inner);\n"
+            "let joined = frame.clone().lazy()\n"
+            "    .join(counts.lazy(), pair.clone(), pair, inner).collect()?;",
+            'let shared = Table::from_dataframe(&joined)?.by("len")?.above(1)?;\n'
+            f'let spectrum = triples().max_sum({max_sum}).table()?.spectrum()?.by("count")?;\n'
+            "spectrum.above(1)?.values()?.into_iter().sum::<Rational>() == shared.len() as i64",
         ]
 
     paths = {18: tmp_path / "first.ipynb", 21: tmp_path / "it's the second.ipynb"}
     with ThreadPoolExecutor() as pool:
         for done in pool.map(lambda max_sum: run(paths[max_sum], *cells(max_sum)), paths):
             assert done.returncode == 0, done.stderr
-    assert results(paths[18]) == ["1000", "94", "1"]
-    assert results(paths[21]) == ["1000", "161", "6"]
+    assert results(paths[18]) == ["1000", "94", "1", "true"]
+    assert results(paths[21]) == ["1000", "161", "6", "true"]
 
     # Neither kernel has compiled a library: each is still the template's own.
     def libraries(folder):
         return {path.name: path.stat().st_mtime_ns for path in folder.rglob("*.rlib")}
 
     assert libraries(BUILDS / "0") == libraries(BUILDS / "1") == libraries(TEMPLATE) != {}
+
+
+def test_settings_beside_a_notebook_cannot_bring_the_trap_back(tmp_path):
+    (tmp_path / "evcxr.toml").write_text('[dependencies]\ncovrad = { path = "elsewhere" }\n')
+    done = run(tmp_path / "mine.ipynb", "1 + 1")
+    assert done.returncode == 1
+    assert "evcxr.toml would replace the settings" in done.stderr
+
+
+@pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.name)
+def test_every_picture_survives_the_sanitising_of_html(path):
+    cells = nbformat.read(path, as_version=4).cells
+    shown = [out.data for cell in cells for out in cell.get("outputs", []) if "data" in out]
+    assert not [data for data in shown if "<img" in data.get("text/html", "")]
+    pictures = [data for data in shown if "image/svg+xml" in data]
+    assert pictures
+    assert {frozenset(data) for data in pictures} == {
+        frozenset(["image/svg+xml", "image/png", "text/plain"])
+    }
+    command = [sys.executable, "-m", "nbconvert", "--to=html", "--sanitize-html", "--stdout", path]
+    page = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert len(re.findall(r'<img[^>]* src="data:image/', page)) == len(pictures)
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.name)
