@@ -23,3 +23,21 @@ fn the_quadruples_are_current() {
     assert_eq!((table.len(), table.above("7/12").unwrap().len()), (1188, 3));
     assert!(stored("quadruples-above-half-195.csv") == table);
 }
+
+#[test]
+fn the_tight_simplices_are_tight_and_the_small_ones_are_all_there() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/tight-4-simplices.csv");
+    let stored = Table::load_polytopes(path).unwrap();
+    let bound = |row: &covrad::table::Row<Polytope>| -> covrad::Result<Rational> {
+        Ok(frac(3, 2) + 1 / (row.number("interior_points")? + 1))
+    };
+    let by_branching = Options::new().engine(Engine::Branch);
+    let report = stored
+        .test(|row| Ok(at_most(row.subject()?.covering_with(&by_branching)?.mu, bound(row)?)));
+    assert_eq!(report.unwrap().ties as usize, stored.len());
+
+    let measure = "mu, interior_points > 0, volume, symmetry_order".parse().unwrap();
+    let small = Polytopes::simplices(4, 1..=18).unwrap().table_of(&measure).unwrap();
+    let small = small.keep(|row| Ok(row.number("mu")? >= bound(row)?)).unwrap();
+    assert_eq!(stored.by("volume").unwrap().below("19/24").unwrap(), small);
+}
