@@ -119,36 +119,18 @@ impl Walk<'_> {
         best: &Best,
         stack: &mut Vec<BoxNode>,
     ) -> Result<Option<Hole>> {
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-        fn avx2(
-            walk: &mut Walk,
-            lanes: crate::cpu::Avx2,
-            node: BoxNode,
-            best: &Best,
-            stack: &mut Vec<BoxNode>,
-        ) -> Result<Option<Hole>> {
-            walk.search_with(lanes, node, best, stack)
-        }
-        #[cfg(target_arch = "x86_64")]
-        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512vl,avx512dq,avx512bw")]
-        fn avx512(
-            walk: &mut Walk,
-            lanes: crate::cpu::Avx512,
-            node: BoxNode,
-            best: &Best,
-            stack: &mut Vec<BoxNode>,
-        ) -> Result<Option<Hole>> {
-            walk.search_with(lanes, node, best, stack)
-        }
         match self.pass.instructions {
             Instructions::Portable => self.search_rows::<_, 0>(Portable, node, best, stack),
-            // SAFETY: the token proves the instructions present.
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2(lanes) => unsafe { avx2(self, lanes, node, best, stack) },
-            // SAFETY: likewise.
+            Instructions::Avx2(lanes) => lanes.run(
+                #[inline(always)]
+                || self.search_with(lanes, node, best, stack),
+            ),
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512(lanes) => unsafe { avx512(self, lanes, node, best, stack) },
+            Instructions::Avx512(lanes) => lanes.run(
+                #[inline(always)]
+                || self.search_with(lanes, node, best, stack),
+            ),
         }
     }
 

@@ -8,8 +8,9 @@ use std::array::from_fn;
 
 use super::floats::Floats;
 use super::region::{Region, lane};
-use super::simd::{ArcEnds, CHUNK, Moments, Probe, Scan, lanes, row_by_row};
+use super::simd::{ArcEnds, CHUNK, Moments, Probe, Scan};
 use super::track::Track;
+use crate::cpu::{ROUNDER, lanes, row_by_row};
 use crate::exact::{Rational, Word};
 
 /// 2³²: the whole circle, in the wrapping 32-bit arithmetic of the scan.
@@ -48,9 +49,6 @@ impl<F: Floats, const N: usize> View<F, N> {
         Self { reach: [zero; N], weight: [zero; N], centre: zero, moments: Moments::NONE }
     }
 }
-
-/// 1.5 · 2²³. Adding this to |x| < 2²² rounds it to an integer, which then stands in the low bits.
-pub(super) const ROUNDER: f32 = 12_582_912.0;
 
 #[inline(always)]
 fn low_bits<F: Floats, const N: usize>(rounded: F) -> [i32; N] {

@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use super::simd::{lanes, row_by_row};
 use super::track::Track;
+use crate::cpu::{lanes, row_by_row};
 use crate::exact::{Integer, Rational, Word};
 
 /// `self.0[i][j]` is the maximum of xᵢ − xⱼ over the region: a matrix of shortest paths.

@@ -4,9 +4,8 @@
 //! true whatever was picked.
 
 use super::chain::{close, close_four, no_link};
-use super::guide::ROUNDER;
-use super::simd::{lanes, row_by_row};
 use super::track::{Record, Track};
+use crate::cpu::{ROUNDER, lanes, row_by_row};
 use crate::exact::Word;
 
 /// An arc's index takes the low bits of a key, and the time of its end the rest. Twelve bits allow

@@ -1,15 +1,14 @@
-//! The scan for lonely moments, for each instruction set, and the choice among them at run time.
+//! The scan for lonely moments, for each instruction set.
 
-use std::array::from_fn;
 #[cfg(target_arch = "x86_64")]
 use std::{any::Any, arch::x86_64::*, mem::transmute};
 
 #[cfg(target_arch = "x86_64")]
 use super::floats::x86::{X4, X8, X16};
 use super::floats::{Floats, Pair};
-use crate::cpu::Instructions;
 #[cfg(target_arch = "x86_64")]
 use crate::cpu::{Avx2, Avx512};
+use crate::cpu::{Instructions, Plain, lanes, row_by_row, vectorised};
 use crate::exact::Word;
 
 /// Arc ends are scanned this many at a time: one register of AVX-512, or two of AVX2.
@@ -23,27 +22,6 @@ pub(super) struct ArcEnds {
     pub(super) owners: [u32; CHUNK],
     /// One bit for each entry that is in use.
     pub(super) used: u32,
-}
-
-/// `std::array::from_fn`, but certain to be inlined, and so compiled for the instructions in use.
-#[inline(always)]
-pub(super) fn lanes<T: Default + Clone, const N: usize>(entry: impl Fn(usize) -> T) -> [T; N] {
-    let mut row = from_fn(|_| T::default());
-    for j in 0..N {
-        row[j] = entry(j);
-    }
-    row
-}
-
-/// Ends the body of a loop over rows. Without it the compiler vectorises across the rows, with
-/// slow gathers, and not along each.
-#[inline(always)]
-pub(super) fn row_by_row() {
-    // SAFETY: the assembly is empty.
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    unsafe {
-        std::arch::asm!("", options(nomem, nostack, preserves_flags));
-    }
 }
 
 /// An instruction set: its registers, and its way to scan.
@@ -122,10 +100,6 @@ impl Moments {
         }
     }
 }
-
-/// Plain Rust, which the compiler vectorises for whatever instructions it may use.
-#[derive(Clone, Copy)]
-pub(super) struct Plain;
 
 impl Scan for Plain {
     type F4 = [f32; 4];
@@ -272,15 +246,7 @@ impl Instructions {
     /// Runs the job, compiled for this instruction set.
     #[inline]
     pub(super) fn run<J: SimdJob>(self, job: J) -> J::Output {
-        match self {
-            Self::Portable => with_lanes(job, Plain),
-            // SAFETY: only `available` makes the proof, after detecting these features.
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2(proof) => unsafe { run_avx2(job, proof) },
-            // SAFETY: likewise.
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(proof) => unsafe { run_avx512(job, proof) },
-        }
+        vectorised!(self, |scan| with_lanes(job, scan))
     }
 }
 
@@ -300,16 +266,4 @@ fn with_lanes<J: SimdJob, S: Scan>(job: J, scan: S) -> J::Output {
         16 => job.run::<S, S::F16>(scan, sixteen.proof()),
         _ => job.run::<S, Pair<S::F16>>(scan, sixteen.proof()),
     }
-}
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn run_avx2<J: SimdJob>(job: J, proof: Avx2) -> J::Output {
-    with_lanes(job, proof)
-}
-
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt,avx512f,avx512vl,avx512dq,avx512bw")]
-fn run_avx512<J: SimdJob>(job: J, proof: Avx512) -> J::Output {
-    with_lanes(job, proof)
 }
