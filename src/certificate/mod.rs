@@ -14,12 +14,16 @@
 //! # Ok::<(), Error>(())
 //! ```
 //!
+//! A [`StartCertificate`] is the first half alone, for runners. It proves an upper bound on the gap,
+//! which is all that a counterexample needs.
+//!
 //! The checker does not search, and uses nothing of covrad but its arithmetic.
 //! `docs/certificates.md` gives the format and the argument for each rule.
 
 mod boxes;
 mod branching;
 mod regions;
+mod start;
 mod system;
 
 use std::fmt;
@@ -29,6 +33,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use boxes::{BoxProof, BoxStep, BoxTree, Code};
 pub(crate) use branching::{BranchProof, Slice, Step, Weights};
 pub(crate) use regions::{RegionProof, Subtraction};
+pub use start::{StartCertificate, StartStatement};
 pub(crate) use system::{Certified, System};
 
 use crate::budget::Budget;
@@ -179,14 +184,12 @@ impl Certificate {
     /// # Errors
     /// If the text is no certificate, or one of a later version.
     pub fn from_json(text: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Header {
-            format: String,
-            version: u64,
-        }
-        let malformed =
-            |error| Error::Input(format!("this is not a whole covrad certificate: {error}"));
-        let Header { format, version } = serde_json::from_str(text).map_err(malformed)?;
+        let Header { format, version } = Header::of(text)?;
+        ensure!(
+            format != start::START_FORMAT,
+            Input,
+            "this certificate proves only a bound on the gap; read it as a `StartCertificate`"
+        );
         ensure!(
             format == FORMAT,
             Input,
@@ -205,6 +208,42 @@ impl Certificate {
             "the certificate has version {version}, but its kind of proof is of version {own}"
         );
         Ok(Self(document))
+    }
+}
+
+/// What every certificate begins with.
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+impl Header {
+    fn of(text: &str) -> Result<Self> {
+        serde_json::from_str(text).map_err(malformed)
+    }
+}
+
+fn malformed(error: serde_json::Error) -> Error {
+    Error::Input(format!("this is not a whole covrad certificate: {error}"))
+}
+
+/// A certificate of either kind, for a file that may hold one or the other.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum AnyCertificate {
+    /// It proves a value of μ.
+    Value(Certificate),
+    /// It proves an upper bound on the gap.
+    Start(StartCertificate),
+}
+
+impl AnyCertificate {
+    pub(crate) fn from_json(text: &str) -> Result<Self> {
+        Ok(match Header::of(text)?.format.as_str() {
+            start::START_FORMAT => Self::Start(StartCertificate::from_json(text)?),
+            _ => Self::Value(Certificate::from_json(text)?),
+        })
     }
 }
 

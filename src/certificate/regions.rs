@@ -2,14 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::start::check_arcs;
 use super::{check_speeds, walk_tree};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
-use crate::exact::linear::common_denominator;
 use crate::exact::{Integer, Rational};
-
-/// The lower bound is checked arc by arc.
-const MAX_ARCS: i64 = 10_000_000;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -55,50 +52,10 @@ impl RegionProof {
     pub(super) fn check(&self, mu: &Rational, budget: &Budget) -> Result<()> {
         let (v, gap) = (&self.velocities, (1 - mu) / 2);
         check_speeds(v, 1)?;
-        ensure!(
-            v.iter().sum::<Integer>() <= MAX_ARCS,
-            Check,
-            "the velocities sum to more than {MAX_ARCS}"
-        );
         ensure!(*mu >= 0 && *mu < 1, Check, "μ must lie in [0, 1)");
+        check_arcs(v, &self.starting_points, &gap, budget)?;
         let lcm = v.iter().fold(Integer::from(1), |lcm, v| lcm.lcm(v));
-        self.check_arcs(&gap, &lcm, budget)?;
         self.check_tree(&gap, &lcm, budget)
-    }
-
-    /// The gap is at most γ: from these starts, some runner is within γ at every time.
-    fn check_arcs(&self, gap: &Rational, lcm: &Integer, budget: &Budget) -> Result<()> {
-        let (v, starts) = (&self.velocities, &self.starting_points);
-        ensure!(starts.len() == v.len(), Check, "each runner needs one starting point");
-        // Times are multiples of 1/(lcm · fine). Runner j's arcs are (k − sⱼ ± γ)/vⱼ.
-        let fine = common_denominator(starts.iter().chain([gap]));
-        let scaled = |x: &Rational, v: &Integer| x.numer() * (&fine / x.denom()) * (lcm / v);
-        let arc = |(v, s): (&Integer, &Rational)| {
-            (-scaled(&s.fract(), v) - scaled(gap, v), scaled(gap, v) * 2, lcm / v * &fine)
-        };
-        let mut arcs: Vec<_> = v.iter().zip(starts).map(arc).collect();
-        let (mut covered, period) = (Integer::from(0), lcm * &fine);
-        let mut rounds = 0;
-        while covered < period {
-            rounds += 1;
-            budget.check_at(rounds, 1024)?;
-            let before = covered.clone();
-            for (start, length, step) in &mut arcs {
-                while *start <= covered {
-                    covered = covered.max(&*start + &*length);
-                    *start += &*step;
-                    if covered >= period {
-                        return Ok(());
-                    }
-                }
-            }
-            ensure!(
-                covered > before,
-                Check,
-                "from the starting points, the runners get lonelier than {gap}"
-            );
-        }
-        Ok(())
     }
 
     /// A box that holds every start up to symmetry. It is derived here, and not read from the file.
