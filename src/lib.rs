@@ -106,9 +106,9 @@ pub use plot::Figure;
 pub use polytope::{Facet, Polytope, Width};
 #[doc(no_inline)]
 pub use runners::{
-    BadStart, Footing, Loneliness, PaperComparison, PrintedRow, ProofStep, Replay, Runners, Start,
-    Vectors, Velocities, WorstCase, Zonotope, compare_with_paper, gap, loneliness_of_each,
-    max_loneliness, mu, prove, prove_within, quadruples, triples, vectors,
+    BadStart, CounterexampleSearch, Footing, Loneliness, PaperComparison, PrintedRow, ProofStep,
+    Replay, Runners, Start, Vectors, Velocities, WorstCase, Zonotope, compare_with_paper, gap,
+    loneliness_of_each, max_loneliness, mu, prove, prove_within, quadruples, triples, vectors,
 };
 #[cfg(feature = "frame")]
 #[doc(no_inline)]
@@ -133,11 +133,11 @@ pub mod prelude {
     pub use crate::Figure;
     #[doc(no_inline)]
     pub use crate::{
-        Budget, Certificate, Coverage, Engine, Error, Family, Integer, Lattice, Measure, Options,
-        Outcome, PaperAlgorithm, Polytope, PolytopeFormat, PolytopeReader, Rational, Show,
-        Spectrum, Start, Table, Velocities, at_least, at_most, compare_with_paper, frac, frobenius,
-        gap, guess_formula, kannan_simplex, loneliness_of_each, max_loneliness, mu, prove,
-        quadruples, test_claim, triples, vectors,
+        BadStart, Budget, Certificate, CounterexampleSearch, Coverage, Engine, Error, Family,
+        Integer, Lattice, Measure, Options, Outcome, PaperAlgorithm, Polytope, PolytopeFormat,
+        PolytopeReader, Rational, Show, Spectrum, Start, Table, Velocities, at_least, at_most,
+        compare_with_paper, frac, frobenius, gap, guess_formula, kannan_simplex,
+        loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim, triples, vectors,
     };
     #[cfg(feature = "frame")]
     #[doc(no_inline)]

@@ -43,7 +43,13 @@ macro_rules! as_text {
         }
     )*};
 }
-as_text!(ClaimReport, ClaimReport<Polytope>, PaperComparison, Statement);
+as_text!(
+    ClaimReport,
+    ClaimReport<Polytope>,
+    PaperComparison,
+    Statement,
+    crate::certificate::StartStatement
+);
 #[cfg(feature = "frame")]
 as_text!(crate::sweep::SweepStatus);
 
@@ -177,9 +183,12 @@ impl Show for BadStart {
         } else {
             String::new()
         };
+        let credit = self.credit.iter().map(|credit| format!(", by {credit}")).join("");
+        let verdict = format!("{verdict} Origin: {}{credit}.", self.origin);
         let html = format!(
-            "<p>An upper bound on the gap is {}.{verdict}</p><p>{}</p>",
+            "<p>An upper bound on the gap is {}.{}</p><p>{}</p>",
             number(&self.gap_upper_bound),
+            escape(&verdict),
             starts(&self.velocities, &self.starting_points)
         );
         emit_html(

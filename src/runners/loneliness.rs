@@ -148,11 +148,6 @@ impl Velocities {
         Ok(Loneliness { value, time })
     }
 
-    /// The maximum loneliness from starts of the normal form, in [0, 1).
-    pub(super) fn normal_loneliness(&self, starts: &[Rational]) -> Result<Rational> {
-        Ok(self.loneliness_on(&self.best_laps(starts, None, &Budget::UNLIMITED)?, starts))
-    }
-
     /// ML(v), if it is below the threshold. It stops as soon as it is not.
     pub(crate) fn max_loneliness_below(
         &self,

@@ -26,10 +26,9 @@
 //!
 //! [`triples`], [`quadruples`] and [`vectors`] list many vectors, for a loop or a
 //! [table](crate::table). Where the exact gap is out of reach, [`Velocities::search`] finds an upper
-//! bound. [`prove`] replays the theorems for three and four runners, and [`compare_with_paper`]
+//! bound, and a [`CounterexampleSearch`] chooses the speeds too. [`prove`] replays the theorems for three and four runners, and [`compare_with_paper`]
 //! recomputes the paper's tables.
 
-mod anneal;
 mod certify;
 mod enumerate;
 mod gap;
@@ -51,13 +50,16 @@ pub use loneliness::{Loneliness, Start, max_loneliness};
 pub(crate) use planar::mu_in_words;
 pub use published::{PaperComparison, PrintedRow, compare_with_paper};
 pub use reductions::loneliness_of_each;
-pub use search::BadStart;
+pub use search::{BadStart, CounterexampleSearch, Origin, published_counterexample};
 pub use theorems::{Footing, ProofStep, Replay, prove, prove_within};
 pub use velocities::Velocities;
 pub(crate) use velocities::{MAX_RUNNERS, check_runners};
 pub use zonotope::Zonotope;
 #[cfg(feature = "frame")]
-pub(crate) use {enumerate::Odometer, search::Explorer};
+pub(crate) use {
+    enumerate::Odometer,
+    search::{MAX_ANNEALED_SUM, first_record},
+};
 
 use crate::exact::Rational;
 

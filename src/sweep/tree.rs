@@ -11,12 +11,12 @@ use crate::covering::MAX_REGION_RUNNERS;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
 use crate::runners::regions::{Goal, Outline, Record, Track, minimise, split_box};
-use crate::runners::{Explorer, Start, Velocities, WorstCase, least_gap, mu_of};
+use crate::runners::{
+    MAX_ANNEALED_SUM, Start, Velocities, WorstCase, first_record, least_gap, mu_of,
+};
 
 /// A piece takes some kilobytes of the manifest.
 const MAX_PIECES: u64 = 100_000;
-/// The annealer that finds the first record works on a grid of time.
-const MAX_SPLIT_SUM: i64 = 20_000;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -46,8 +46,8 @@ impl Found {
 
 fn speeds(v: &Velocities) -> Result<Vec<i64>> {
     let speeds =
-        v.small(MAX_SPLIT_SUM).filter(|speeds| (2..=MAX_REGION_RUNNERS).contains(&speeds.len()));
-    speeds.ok_or_else(|| Error::Limit(format!("a sweep of one vector takes 2 to {MAX_REGION_RUNNERS} runners whose speeds sum to {MAX_SPLIT_SUM} at most")))
+        v.small(MAX_ANNEALED_SUM).filter(|speeds| (2..=MAX_REGION_RUNNERS).contains(&speeds.len()));
+    speeds.ok_or_else(|| Error::Limit(format!("a sweep of one vector takes 2 to {MAX_REGION_RUNNERS} runners whose speeds sum to {MAX_ANNEALED_SUM} at most")))
 }
 
 impl SplitVector {
@@ -59,12 +59,8 @@ impl SplitVector {
         );
         let track = Track::new(&speeds(v)?);
         // Shards do not hear of each other's records, so a good first one pays.
-        let mut explorer = Explorer::new(v, &track, 0);
-        for _ in 0..(1 << v.runners().clamp(6, 14)) / 32 {
-            explorer.advance(budget)?;
-            budget.check()?;
-        }
-        let mut best = explorer.best;
+        let mut best = first_record(&track, 4 << v.runners().min(16), budget);
+        budget.check()?;
         let pieces = split_box(&track, &mut best, part_size as usize, budget)?;
         Ok(Self {
             velocities: v.clone(),

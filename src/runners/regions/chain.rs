@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::exact::{Integer, Rational, Word, frac};
 
 /// What the open arcs do.
-pub(crate) enum Verdict {
+pub(super) enum Verdict {
     /// They leave a moment free, with the runners on these laps.
     Lonely(Vec<i64>),
     /// They cover all time, so a smaller γ does too.
@@ -139,22 +139,45 @@ struct Arc<W> {
     pause: W,
 }
 
+type Walker = fn(&Track, &Rational, &[Integer], i64, bool, &Budget) -> Result<Verdict>;
+
 impl Track {
     /// Looks at time offsets within the size of the box, or within one period.
     ///
     /// They are multiples of 1/(L · `fine` · the denominator of γ).
-    pub(crate) fn examine(
+    pub(super) fn examine(
         &self,
         gap: &Rational,
         offsets: &[Integer],
         fine: i64,
         budget: &Budget,
     ) -> Result<Verdict> {
+        self.walker(gap, fine)(self, gap, offsets, fine, false, budget)
+    }
+
+    /// The record of a chain at these starting points of the sorted speeds.
+    ///
+    /// Where the arcs of this γ leave time free, the chain goes on with the next arc to begin.
+    pub(crate) fn chain(
+        &self,
+        starts: &[Rational],
+        gap: &Rational,
+        budget: &Budget,
+    ) -> Result<Record> {
+        const FINE: i64 = 1 << 10;
+        let offsets = self.offsets(starts, gap, FINE);
+        match self.walker(gap, FINE)(self, gap, &offsets, FINE, true, budget)? {
+            Verdict::Better(record) => Ok(record),
+            Verdict::Lonely(_) => unreachable!("a walk that jumps is never stuck"),
+        }
+    }
+
+    fn walker(&self, gap: &Rational, fine: i64) -> Walker {
         // Three more bits hold the sums of a time, an end and a period.
         match self.ratio_bits.max(self.bits(gap) + u64::from(fine.ilog2()) + 3) {
-            0..=63 => self.walk::<i64>(gap, offsets, fine, budget),
-            64..=127 => self.walk::<i128>(gap, offsets, fine, budget),
-            _ => self.walk::<Integer>(gap, offsets, fine, budget),
+            0..=63 => Self::walk::<i64>,
+            64..=127 => Self::walk::<i128>,
+            _ => Self::walk::<Integer>,
         }
     }
 
@@ -164,6 +187,7 @@ impl Track {
         gap: &Rational,
         offsets: &[Integer],
         fine: i64,
+        jumps: bool,
         budget: &Budget,
     ) -> Result<Verdict> {
         let [p, q] = [gap.numer(), gap.denom()].map(|x| W::narrowed(x).times(&W::of(fine)));
@@ -193,6 +217,10 @@ impl Track {
             let closes = arcs[0].lap >= self.speeds[0];
             if closes {
                 next = (0, self.speeds[0]);
+            } else if next == last && jumps {
+                let begins = arcs.iter().map(|arc| arc.end.plus(&arc.pause));
+                time = begins.min().expect("a runner").plus(&W::of(1));
+                continue;
             } else if next == last {
                 return Ok(Verdict::Lonely(arcs.iter().map(|arc| arc.lap).collect()));
             }

@@ -39,7 +39,6 @@ mod simd;
 mod split;
 mod track;
 
-pub(crate) use chain::Verdict;
 use region::Region;
 use search::RegionSearch;
 #[cfg(feature = "frame")]

@@ -181,7 +181,7 @@ impl Track {
     }
 
     /// The offsets of a record, for starting points of the sorted speeds. They are rounded down.
-    pub(crate) fn offsets(&self, starts: &[Rational], gap: &Rational, fine: i64) -> Vec<Integer> {
+    pub(super) fn offsets(&self, starts: &[Rational], gap: &Rational, fine: i64) -> Vec<Integer> {
         let offset = |j: usize| {
             ((-&starts[self.positions[j]]).fract()
                 * Rational::from(&self.periods[j] * gap.denom() * fine))

@@ -1,0 +1,207 @@
+//! One sweep of the annealing. It only proposes; the search recomputes its results exactly.
+//!
+//! The energy is the time in which no runner is within γ of the spectator. A move lifts one runner
+//! off the track and puts it back, perhaps with another speed. That needs the stretches which all
+//! the others leave lonely. Halving the field again and again gives those for every runner in
+//! d·log d subtractions, where the plain way takes d².
+
+use fastrand::Rng;
+
+use super::bath::{Bath, Draw};
+use super::stretches::{Racer, Stretches};
+use crate::cpu::{Instructions, vectorised};
+
+/// The speeds that a runner may take.
+pub(super) struct Pool {
+    speeds: Vec<u32>,
+}
+
+impl Pool {
+    /// Two runners can keep out of each other's way only if their speeds have a large common
+    /// factor, so smooth numbers win. Both bounds were found by trial on 40 to 52 runners.
+    pub(super) fn new(runners: usize) -> Self {
+        let without =
+            |n: u32, p: u32| (0..32).fold(n, |n, _| if n.is_multiple_of(p) { n / p } else { n });
+        let is_smooth = |&n: &u32| (2..=19).fold(n, without) == 1;
+        Self { speeds: (1..=7 * runners as u32 / 2).filter(is_smooth).collect() }
+    }
+
+    /// The slowest speeds that no runner has.
+    pub(super) fn unused(&self, field: &[Racer]) -> Vec<u32> {
+        self.speeds.iter().copied().filter(|&speed| is_free(speed, field)).collect()
+    }
+
+    /// A speed in a simple ratio to the runner's fits the stretches that it leaves, so those come
+    /// up more often. `None` if a few tries meet only speeds in use.
+    fn propose(&self, old: u32, field: &[Racer], rng: &mut Rng) -> Option<u32> {
+        const RATIOS: [(u32, u32); 8] =
+            [(2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 3), (3, 4)];
+        let fastest = self.speeds[self.speeds.len() - 1];
+        let mut pick = || match RATIOS.get(rng.usize(..3 * RATIOS.len())) {
+            Some(&(p, q)) if (old * p).is_multiple_of(q) && old * p / q <= fastest => old * p / q,
+            _ => self.speeds[rng.usize(..self.speeds.len())],
+        };
+        (0..8).map(|_| pick()).find(|&speed| is_free(speed, field))
+    }
+}
+
+fn is_free(speed: u32, field: &[Racer]) -> bool {
+    field.iter().fold(true, |free, runner| free & (runner.speed != speed))
+}
+
+/// What a sweep works with, and its scratch space.
+pub(super) struct Annealer<'a> {
+    gap: f32,
+    /// `None` if the speeds are fixed.
+    pool: Option<&'a Pool>,
+    instructions: Instructions,
+    bath: Bath,
+    /// The whole period, a list for each level of halving, and one to spare.
+    levels: Vec<Stretches>,
+    order: Vec<usize>,
+}
+
+/// One field of runners, in the middle of a sweep.
+struct Pass<'a> {
+    field: &'a mut [Racer],
+    temperature: f32,
+    rng: &'a mut Rng,
+}
+
+impl<'a> Annealer<'a> {
+    pub(super) fn new(
+        runners: usize,
+        gap: f32,
+        pool: Option<&'a Pool>,
+        instructions: Instructions,
+    ) -> Self {
+        let mut levels = vec![Stretches::all_time()];
+        levels.resize_with(runners.ilog2() as usize + 4, Stretches::default);
+        Self { gap, pool, instructions, bath: Bath::new(gap), levels, order: vec![0; runners] }
+    }
+
+    /// Moves every runner once, and returns the share of time left lonely.
+    pub(super) fn sweep(&mut self, field: &mut [Racer], temperature: f32, rng: &mut Rng) -> f32 {
+        let (mut order, mut levels) =
+            (std::mem::take(&mut self.order), std::mem::take(&mut self.levels));
+        order.iter_mut().enumerate().for_each(|(j, entry)| *entry = j);
+        rng.shuffle(&mut order);
+        let depth = self.visit(&order, &mut levels, &mut Pass { field, temperature, rng });
+        self.subtract(&order[order.len() - 1..], field, &mut levels[depth..]);
+        let lonely = levels[depth + 1].length();
+        (self.order, self.levels) = (order, levels);
+        lonely
+    }
+
+    /// Moves these runners, for whom all the others leave `levels[0]`. Returns the last one's level.
+    fn visit(&mut self, runners: &[usize], levels: &mut [Stretches], pass: &mut Pass) -> usize {
+        if let [runner] = *runners {
+            self.replace(runner, &levels[0], pass);
+            return 0;
+        }
+        let (first, second) = runners.split_at(runners.len() / 2);
+        self.subtract(second, pass.field, levels);
+        self.visit(first, &mut levels[1..], pass);
+        self.subtract(first, pass.field, levels);
+        self.visit(second, &mut levels[1..], pass) + 1
+    }
+
+    /// Puts in `levels[1]` what these runners leave of `levels[0]`.
+    fn subtract(&self, runners: &[usize], field: &[Racer], levels: &mut [Stretches]) {
+        let [given, result, spare, ..] = levels else { unreachable!("two levels are to spare") };
+        vectorised!(self.instructions, |cpu| {
+            for (k, &runner) in runners.iter().enumerate() {
+                (if k == 0 { &*given } else { &*result }).without(
+                    field[runner],
+                    self.gap,
+                    spare,
+                    cpu,
+                );
+                std::mem::swap(result, spare);
+            }
+        });
+    }
+
+    fn replace(&mut self, runner: usize, lonely: &Stretches, pass: &mut Pass) {
+        let old = pass.field[runner].speed;
+        let kept = self.draw(lonely, old, pass);
+        pass.field[runner].start = kept.start;
+        // A second proposal costs more time than it saves.
+        if let Some(speed) = self.pool.and_then(|pool| pool.propose(old, pass.field, pass.rng))
+            && let Draw { start, gain } = self.draw(lonely, speed, pass)
+            && gain > kept.gain
+        {
+            pass.field[runner] = Racer { speed, start };
+        }
+    }
+
+    fn draw(&mut self, lonely: &Stretches, speed: u32, pass: &mut Pass) -> Draw {
+        let bath = &mut self.bath;
+        vectorised!(self.instructions, |cpu| bath.draw(
+            lonely,
+            speed,
+            pass.temperature,
+            pass.rng,
+            cpu
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn field(rng: &mut Rng, runners: usize) -> Vec<Racer> {
+        (1..=runners as u32)
+            .map(|k| Racer { speed: 3 * k - rng.u32(..3), start: rng.f32() })
+            .collect()
+    }
+
+    /// The share of many moments at which every runner is `gap`-lonely.
+    fn sampled(field: &[Racer], gap: f32) -> f32 {
+        let is_lonely = |&k: &u32| {
+            field.iter().all(|runner| {
+                let place = f64::from(k * runner.speed) / 20_011.0 + f64::from(runner.start);
+                (place - place.round()).abs() > f64::from(gap)
+            })
+        };
+        (0..20_011).filter(is_lonely).count() as f32 / 20_011.0
+    }
+
+    #[test]
+    fn every_instruction_set_takes_one_path_and_measures_the_lonely_time() {
+        for runners in [1, 2, 5, 17, 30] {
+            let (gap, pool) = (0.7 / (runners + 1) as f32, Pool::new(runners));
+            let run = |set| {
+                let mut rng = Rng::with_seed(runners as u64);
+                let mut field = field(&mut rng, runners);
+                let mut annealer = Annealer::new(runners, gap, Some(&pool), set);
+                let sweeps = (0..10).map(|_| annealer.sweep(&mut field, 0.001, &mut rng));
+                (sweeps.fold(0.0, |_, lonely| lonely), field)
+            };
+            let (lonely, field) = run(Instructions::Portable);
+            assert!((lonely - sampled(&field, gap)).abs() < 0.001, "{field:?}");
+            assert!((0..runners).all(|j| is_free(field[j].speed, &field[..j])));
+            for set in Instructions::available() {
+                assert_eq!(run(set), (lonely, field.clone()), "{set:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_cold_bath_draws_the_best_start_and_knows_its_gain() {
+        let mut rng = Rng::with_seed(3);
+        for speed in [1, 4, 9, 60] {
+            let (mut field, gap) = (field(&mut rng, 6), 0.08);
+            let mut annealer = Annealer::new(6, gap, None, Instructions::chosen());
+            let mut levels = std::mem::take(&mut annealer.levels);
+            annealer.subtract(&[0, 1, 2, 3, 4, 5], &field, &mut levels);
+            let mut pass = Pass { field: &mut field, temperature: 0.0, rng: &mut rng };
+            let draw = annealer.draw(&levels[1], speed, &mut pass);
+            let left = |start| sampled(&[&field[..], &[Racer { speed, start }]].concat(), gap);
+            assert!((0..40).all(|k| left(draw.start) < left(k as f32 / 40.0) + 0.002), "{speed}");
+            let mean = levels[1].length() * (1.0 - 2.0 * gap);
+            assert!((mean - draw.gain - left(draw.start)).abs() < 0.002, "{speed}");
+        }
+    }
+}

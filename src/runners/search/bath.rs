@@ -1,0 +1,134 @@
+//! The heat bath: a starting point for one runner, drawn from the Boltzmann distribution.
+//!
+//! The gain of a starting point is the lonely time that the runner's arcs would cover. Fold the
+//! lonely stretches onto one lap of the runner, and the gain is the mass in a window of width 2γ.
+//! Only the ends of the stretches are entered in a histogram. Its running sums are the density, and
+//! theirs the mass, so one pass gives the gain of every starting point.
+
+use std::hint::select_unpredictable;
+use std::sync::LazyLock;
+
+use fastrand::Rng;
+
+use super::simd::{BATCH, Batch, PLACE_BITS, Shuffles};
+use super::stretches::Stretches;
+use crate::cpu::{lanes, row_by_row};
+
+/// An arc spans at least this many bins. Half as many cost accuracy, and twice as many only time.
+const ARC_BINS: f32 = 16.0;
+/// Few runners have long arcs. A lap keeps this many bins, so that the window fits γ closely.
+const LAP_BINS: f32 = 160.0;
+/// More than a lap and an arc have at the least γ, which is about 1/400.
+const MOST_BINS: usize = 4096;
+/// A draw takes a lap's worth of noise from a random place among this many numbers.
+const NOISE: usize = 2 * MOST_BINS;
+
+/// The largest gain after Gumbel noise is a draw from the Boltzmann distribution.
+static GUMBEL: LazyLock<Vec<f32>> = LazyLock::new(|| {
+    let quantile = |k: usize| -(-((k as f64 + 0.5) / NOISE as f64).ln()).ln() as f32;
+    let mut noise: Vec<f32> = (0..NOISE).map(quantile).collect();
+    Rng::with_seed(0).shuffle(&mut noise);
+    noise
+});
+
+#[repr(align(64))]
+struct Bins([i32; MOST_BINS]);
+
+pub(super) struct Bath {
+    /// The bins of a lap, and of an arc.
+    lap: usize,
+    arc: usize,
+    histogram: Box<Bins>,
+    masses: Box<Bins>,
+    noise: &'static [f32],
+}
+
+/// A starting point, and its gain after noise. Gains of different speeds can be compared.
+pub(super) struct Draw {
+    pub(super) start: f32,
+    pub(super) gain: f32,
+}
+
+impl Bath {
+    pub(super) fn new(gap: f32) -> Self {
+        let arc = ARC_BINS.max((LAP_BINS * 2.0 * gap).round());
+        let (lap, arc) = ((arc / (2.0 * gap)).round() as usize, arc as usize);
+        let [histogram, masses] = [(); 2].map(|()| Box::new(Bins([0; MOST_BINS])));
+        Self { lap, arc, histogram, masses, noise: &GUMBEL }
+    }
+
+    #[inline(always)]
+    pub(super) fn draw(
+        &mut self,
+        lonely: &Stretches,
+        speed: u32,
+        temperature: f32,
+        rng: &mut Rng,
+        cpu: impl Shuffles,
+    ) -> Draw {
+        // The bins begin at a random phase, so that every starting point can be drawn.
+        let (lap, arc, origin) = (self.lap, self.arc, rng.u32(..));
+        let mass = self.fold(lonely, speed, origin);
+        // A window may run past the end of the lap.
+        self.histogram.0.copy_within(..arc, lap);
+        let used = (lap + arc).next_multiple_of(BATCH);
+        cpu.integrate(self.histogram.0[..used].as_chunks_mut().0, self.masses.0.as_chunks_mut().0);
+
+        // The time that a unit of mass stands for.
+        let unit = 1.0 / ((lap << PLACE_BITS) as f32 * speed as f32);
+        let (heat, whole) = (temperature / unit, lap.next_multiple_of(BATCH));
+        let noise = self.noise[rng.usize(..NOISE - whole)..].as_chunks::<BATCH>().0;
+        let before = self.masses.0[..whole].as_chunks::<BATCH>().0;
+        let after = self.masses.0[arc..].as_chunks::<BATCH>().0;
+        let (mut best, mut places) = ([f32::MIN; BATCH], [0; BATCH]);
+        let mut bins: Batch<i32> = lanes(|k| k as i32);
+        for ((before, after), noise) in before.iter().zip(after).zip(noise) {
+            let gains: Batch<f32> =
+                lanes(|k| after[k].wrapping_sub(before[k]) as f32 + heat * noise[k]);
+            let better: Batch<bool> = lanes(|k| (gains[k] > best[k]) & (bins[k] < lap as i32));
+            places = lanes(|k| select_unpredictable(better[k], bins[k], places[k]));
+            best = lanes(|k| select_unpredictable(better[k], gains[k], best[k]));
+            bins = lanes(|k| bins[k] + BATCH as i32);
+            row_by_row();
+        }
+        let top = best.iter().fold(f32::MIN, |top, &gain| top.max(gain));
+        let lane = (!cpu.less(best, [top; BATCH])).trailing_zeros() as usize % BATCH;
+
+        // The window begins where this bin ends, and the runner is at the spectator in its middle.
+        let middle = (places[lane] as f32 + 1.0 + 0.5 * arc as f32) / lap as f32;
+        let start = origin as f32 / 4_294_967_296.0 - middle;
+        // The ends fix the density only up to a constant. So a gain is measured from the mean,
+        // which is the same for every speed.
+        let mean = mass as f32 * arc as f32 / lap as f32;
+        Draw { start: start - start.floor(), gain: (top - mean) * unit }
+    }
+
+    /// Enters the ends of the stretches in the histogram, and returns the mass of the whole lap.
+    #[inline(always)]
+    fn fold(&mut self, lonely: &Stretches, speed: u32, origin: u32) -> i32 {
+        let (lap, histogram) = (self.lap as u32, &mut self.histogram.0);
+        let (mut mass, mut left) = ([0_i32; BATCH], lonely.count());
+        for (begins, ends) in lonely.batches() {
+            // Between 1 and 2, the mantissa of a float is a fixed-point number.
+            let position = |time: f32| {
+                let phase = ((time + 1.0).to_bits() << 9).wrapping_mul(speed).wrapping_add(origin);
+                (((phase >> 13) * lap) >> (19 - PLACE_BITS)) as i32
+            };
+            let (from, to): (Batch<i32>, Batch<i32>) =
+                (lanes(|k| position(begins[k])), lanes(|k| position(ends[k])));
+            mass = lanes(|k| mass[k].wrapping_add(to[k] - from[k]));
+            let entry = |position: i32| 1 + ((position & ((1 << PLACE_BITS) - 1)) << 16);
+            let bins: [Batch<i32>; 2] =
+                [lanes(|k| from[k] >> PLACE_BITS), lanes(|k| to[k] >> PLACE_BITS)];
+            let entries: [Batch<i32>; 2] = [lanes(|k| entry(from[k])), lanes(|k| -entry(to[k]))];
+            for k in 0..left.min(BATCH) {
+                for end in 0..2 {
+                    let bin = &mut histogram[bins[end][k] as usize % MOST_BINS];
+                    *bin = bin.wrapping_add(entries[end][k]);
+                }
+            }
+            left = left.saturating_sub(BATCH);
+        }
+        mass.iter().fold(0, |sum, &part| sum.wrapping_add(part))
+    }
+}

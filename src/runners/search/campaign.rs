@@ -1,0 +1,205 @@
+//! One cooling after another, each larger than the last, and the best that they have found.
+
+use fastrand::Rng;
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::anneal::Pool;
+use super::bad_start::{BadStart, Origin};
+use super::polish::Lineup;
+use super::population::{Population, STEPS};
+use super::stretches::Racer;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::exact::Rational;
+use crate::runners::{Velocities, least_gap};
+
+/// First temperatures: one that melts any field, and one that keeps most of a good field.
+pub(super) const HOT: f32 = 0.42;
+const WARM: f32 = 0.2;
+/// Each size is tried hot and warm, and then grows by this factor.
+const GROWTH: f64 = 1.6;
+/// The sweeps of the first cooling, which settles up to about 25 runners.
+const SMALLEST: f64 = 200.0;
+/// At this many sweeps, a cooling takes most of an hour. Later ones only start afresh.
+const LARGEST: f64 = 3e7;
+
+/// Where the speeds come from.
+pub(super) enum Speeds {
+    Fixed(Velocities),
+    Chosen(usize, Pool),
+}
+
+/// The state of a search, from which it can go on.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, bound(deserialize = "S: Deserialize<'de>"))]
+pub(crate) struct Campaign<S = BadStart> {
+    pub(super) seed: u64,
+    /// How many have begun, and how many of them fell short of their aim.
+    pub(super) coolings: u32,
+    pub(super) misses: u32,
+    pub(super) population: Option<Population>,
+    /// Who published the construction that this cooling set out from.
+    pub(super) credit: Option<String>,
+    /// A result for another number of runners, to set out from.
+    pub(super) earlier: Option<S>,
+    pub(super) best: Option<S>,
+}
+
+impl Speeds {
+    pub(super) fn runners(&self) -> usize {
+        match self {
+            Self::Fixed(v) => v.runners(),
+            Self::Chosen(runners, _) => *runners,
+        }
+    }
+
+    fn pool(&self) -> Option<&Pool> {
+        if let Self::Chosen(_, pool) = self { Some(pool) } else { None }
+    }
+
+    /// The model with runners dropped or added at random, until their number is right.
+    pub(super) fn field(&self, model: &[Racer], rng: &mut Rng) -> Vec<Racer> {
+        let mut field = model.to_vec();
+        rng.shuffle(&mut field);
+        let more = match self {
+            Self::Fixed(v) => v.speeds().iter().map(|v| v.to_f64() as u32).collect(),
+            Self::Chosen(_, pool) => pool.unused(model),
+        };
+        field.extend(more.into_iter().map(|speed| Racer { speed, start: rng.f32() }));
+        field.truncate(self.runners());
+        field
+    }
+}
+
+fn racers(start: &BadStart) -> Vec<Racer> {
+    let (v, starts) = (&start.velocities, &start.starting_points);
+    let entry = |(v, s): (&crate::Integer, Rational)| Racer {
+        speed: v.to_f64() as u32,
+        start: s.to_f64() as f32,
+    };
+    v.speeds().iter().zip(v.starts_to_normal(starts)).map(entry).collect()
+}
+
+impl Campaign {
+    pub(super) fn new(seed: u64) -> Self {
+        let (population, credit, earlier, best) = (None, None, None, None);
+        Self { seed, coolings: 0, misses: 0, population, credit, earlier, best }
+    }
+
+    /// Keeps a start as the best if it is, or as a model if it has another number of runners.
+    pub(super) fn offer(&mut self, start: BadStart, runners: usize) {
+        if start.velocities.runners() != runners {
+            self.earlier = Some(start);
+        } else if self.is_beaten_by(&start.gap_upper_bound) {
+            self.best = Some(start);
+        }
+    }
+
+    fn is_beaten_by(&self, gap: &Rational) -> bool {
+        self.best.as_ref().is_none_or(|best| *gap < best.gap_upper_bound)
+    }
+
+    /// Whether the best is below the target, or as low as any start can be.
+    pub(super) fn has_reached(&self, target: &Rational) -> bool {
+        self.best.as_ref().is_some_and(|BadStart { gap_upper_bound: gap, velocities, .. }| {
+            gap < target || *gap <= least_gap(velocities.runners())
+        })
+    }
+
+    /// The γ to aim at: a little below the best, or below 1/(d + 1) while that is the prize.
+    fn aim(&self, speeds: &Speeds) -> f32 {
+        let conjectured = 1.0 / (speeds.runners() + 1) as f64;
+        let best = self.best.as_ref().map_or(conjectured, |best| best.gap_upper_bound.to_f64());
+        let level = if speeds.pool().is_some() { best.min(conjectured) } else { best };
+        (level * if level == conjectured { 0.997 } else { 0.99 }) as f32
+    }
+
+    fn begin(&mut self, speeds: &Speeds) -> Population {
+        let mut rng = Rng::with_seed(self.seed ^ u64::from(self.coolings) << 40);
+        let sweeps =
+            (0..self.misses.min(100) / 2).fold(SMALLEST, |size, _| size * GROWTH).min(LARGEST);
+        // Copies and sweeps grow alike. The divisor was found by trial on 45 and 52 runners.
+        let copies = ((sweeps / 250.0).sqrt() as usize).max(rayon::current_num_threads()).max(2);
+        // No thread waits for another to take one copy more.
+        let copies = copies - copies % rayon::current_num_threads();
+        let models = [&self.earlier, &self.best].into_iter().flatten().collect_vec();
+        let is_warm = self.coolings % 2 == 1 && !models.is_empty();
+        let model = is_warm.then(|| models[self.coolings as usize / 2 % models.len()]);
+        self.credit = model.and_then(|model| model.credit.clone());
+        self.coolings += 1;
+        let model = model.map(racers).unwrap_or_default();
+        Population {
+            fields: (0..copies).map(|_| speeds.field(&model, &mut rng)).collect(),
+            aim: self.aim(speeds),
+            heat: if is_warm { WARM } else { HOT },
+            sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,
+            step: 0,
+            seed: rng.u64(..),
+        }
+    }
+
+    /// Takes one step of cooling, unless the budget ends first. Returns the sweeps that it made.
+    pub(super) fn advance(&mut self, speeds: &Speeds, budget: &Budget) -> Result<u64> {
+        let mut population = self.population.take().unwrap_or_else(|| self.begin(speeds));
+        if !population.cool(speeds.pool(), budget) {
+            self.population = Some(population);
+            return Ok(0);
+        }
+        // The cold copies are worth a polish, which costs about as much as twenty sweeps.
+        let (left, copies) = (STEPS - population.step, population.fields.len());
+        if left <= (population.sweeps / 4).min(8) {
+            let polished = copies.min(2 + copies * population.sweeps as usize / 400);
+            self.harvest(&population.fields[..polished], population.aim, speeds, budget)?;
+        }
+        let sweeps = copies as u64 * u64::from(population.sweeps);
+        if left > 0 {
+            self.population = Some(population);
+        } else if self.aim(speeds) > population.aim * 0.99 {
+            self.misses += 1;
+        }
+        Ok(sweeps)
+    }
+
+    /// Polishes these fields, and keeps the best if it is a new record.
+    fn harvest(
+        &mut self,
+        fields: &[Vec<Racer>],
+        aim: f32,
+        speeds: &Speeds,
+        budget: &Budget,
+    ) -> Result<()> {
+        let polish = |field: &Vec<Racer>| {
+            let lineup = Lineup::new(field);
+            let track = lineup.velocities.track();
+            let record = lineup.polish(&track, aim, budget)?;
+            Some((Lineup { starts: track.starts(&record), ..lineup }, record.gap))
+        };
+        let polished: Vec<_> = fields.par_iter().filter_map(polish).collect();
+        match polished.into_iter().min_by(|a, b| a.1.cmp(&b.1)) {
+            Some((lineup, gap)) if self.is_beaten_by(&gap) => self.keep(lineup, speeds),
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes this the best start, with its loneliness computed afresh.
+    fn keep(&mut self, lineup: Lineup, speeds: &Speeds) -> Result<()> {
+        let v = if let Speeds::Fixed(given) = speeds { given.clone() } else { lineup.velocities };
+        let points = v.tidy_starts(&lineup.starts);
+        let origin =
+            if self.credit.is_some() { Origin::SearchFromConstruction } else { Origin::Search };
+        let found = BadStart::measured(v, points, &Budget::UNLIMITED)?;
+        self.best = Some(BadStart { origin, credit: self.credit.clone(), ..found });
+        Ok(())
+    }
+
+    /// The best start. If no cooling got as far as a polish, its best copy stands in.
+    pub(super) fn result(mut self, speeds: &Speeds) -> Result<BadStart> {
+        if self.best.is_none() {
+            let population = self.population.take().unwrap_or_else(|| self.begin(speeds));
+            self.keep(Lineup::new(&population.fields[0]), speeds)?;
+        }
+        Ok(self.best.expect("just kept"))
+    }
+}

@@ -1,0 +1,201 @@
+//! The search that chooses the speeds too.
+
+use std::time::{Duration, Instant};
+
+use super::anneal::Pool;
+use super::bad_start::BadStart;
+use super::campaign::{Campaign, Speeds};
+use super::constructions::construct;
+use super::{MAX_ANNEALED_RUNNERS, finite, pursue, stored};
+use crate::budget::Budget;
+use crate::error::{Result, ensure};
+use crate::exact::frac;
+use crate::runners::{Start, Velocities, check_runners};
+
+/// Twice what the speeds of the largest construction that is annealed sum to.
+const MAX_MODEL_SUM: i64 = 82_000;
+
+type Store<'a> = &'a dyn Fn(&str) -> Result<()>;
+
+/// A search for distinct speeds and starting points that refute the shifted conjecture.
+///
+/// Where a [published construction](super::published_counterexample) exists, the search sets out
+/// from it, and the result's `origin` says so. Past 200 runners it returns that construction at once.
+///
+/// ```
+/// use covrad::prelude::*;
+///
+/// let found = CounterexampleSearch::new(12).until_refuted().run(600)?;
+/// assert!(found.gap_upper_bound < frac(1, 13));
+/// let next = CounterexampleSearch::new(13).starting_from(&found).until_refuted().run(600)?;
+/// assert!(next.refutes_conjecture);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct CounterexampleSearch {
+    runners: usize,
+    seed: u64,
+    until_refuted: bool,
+    constructions: bool,
+    earlier: Option<BadStart>,
+}
+
+impl CounterexampleSearch {
+    /// For this many moving runners.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(CounterexampleSearch::new(6).run(0.01)?.velocities.runners(), 6);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn new(runners: usize) -> Self {
+        Self { runners, seed: 0, until_refuted: false, constructions: true, earlier: None }
+    }
+
+    /// The seed and the number of threads fix the path. How far it gets depends on the machine.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let search = CounterexampleSearch::new(8).seed(7).until_refuted();
+    /// assert_eq!(search.run(600)?.starting_points, search.run(600)?.starting_points);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Stops at the first counterexample. Otherwise the search goes on to lower its loneliness.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(CounterexampleSearch::new(100).until_refuted().run(600)?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn until_refuted(self) -> Self {
+        Self { until_refuted: true, ..self }
+    }
+
+    /// Leaves the published constructions out.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let found = CounterexampleSearch::new(63).without_constructions().run(0)?;
+    /// assert_eq!(found.origin, covrad::runners::Origin::Search);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn without_constructions(self) -> Self {
+        Self { constructions: false, ..self }
+    }
+
+    /// Also sets out from an earlier result. It may have fewer runners, or more.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let earlier = CounterexampleSearch::new(7).until_refuted().run(600)?;
+    /// let later = CounterexampleSearch::new(7).starting_from(&earlier).run(0.01)?;
+    /// assert!(later.gap_upper_bound <= earlier.gap_upper_bound);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn starting_from(self, earlier: &BadStart) -> Self {
+        Self { earlier: Some(earlier.clone()), ..self }
+    }
+
+    /// Searches for this many seconds, and returns the best that it found.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(!CounterexampleSearch::new(4).run(0.01)?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the time is negative or not finite, or as [`Self::run_within`].
+    pub fn run(&self, seconds: impl Into<f64>) -> Result<BadStart> {
+        self.run_within(&finite(seconds.into())?)
+    }
+
+    /// The same, until the budget ends.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert!(CounterexampleSearch::new(5).until_refuted().run_within(&minute)?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For no runners or more than 1,000, or more than 200 without the constructions. If the earlier
+    /// result has equal speeds, or ones that sum to more than 82,000. Finding no counterexample is no
+    /// error.
+    pub fn run_within(&self, budget: &Budget) -> Result<BadStart> {
+        self.continued(self.fresh_state(), budget, None)
+    }
+
+    pub(crate) fn fresh_state(&self) -> Campaign {
+        Campaign::new(self.seed)
+    }
+
+    pub(crate) fn state_in(&self, text: &str) -> Result<Campaign> {
+        stored::read(text, self.runners, self.seed)
+    }
+
+    /// Goes on from a state, and hands its own to `store` now and then.
+    pub(crate) fn continued(
+        &self,
+        mut campaign: Campaign,
+        budget: &Budget,
+        store: Option<Store>,
+    ) -> Result<BadStart> {
+        let d = self.runners;
+        check_runners(d)?;
+        let is_annealed = d <= MAX_ANNEALED_RUNNERS;
+        ensure!(
+            is_annealed || self.constructions,
+            Limit,
+            "without the constructions, a search is limited to {MAX_ANNEALED_RUNNERS} runners"
+        );
+        if let Some(BadStart { velocities, starting_points, origin, credit, .. }) = &self.earlier {
+            check_model(velocities)?;
+            // Its fields are public, so they may have been changed.
+            let points = velocities
+                .starts_to_normal(&Start::points(starting_points)?.points_for(velocities)?);
+            let earlier = BadStart::new(&Velocities::normal(velocities.speeds()), points)?;
+            campaign.offer(BadStart { origin: *origin, credit: credit.clone(), ..earlier }, d);
+        }
+        // Up to that limit the check takes a moment, and even a spent budget gets its result.
+        let patience = if is_annealed { &Budget::UNLIMITED } else { budget };
+        if self.constructions
+            && let Some(cover) = construct(d, patience)?
+        {
+            campaign.offer(cover, d);
+        }
+
+        let speeds = Speeds::Chosen(d, Pool::new(d));
+        let keep =
+            |campaign: &Campaign| store.map_or(Ok(()), |store| store(&stored::text(campaign, d)));
+        if is_annealed {
+            let target = if self.until_refuted { frac(1, d + 1) } else { 0.into() };
+            let mut due = Instant::now();
+            pursue(&mut campaign, &speeds, &target, budget, |campaign| {
+                if Instant::now() >= due {
+                    keep(campaign)?;
+                    due = Instant::now() + Duration::from_secs(2);
+                }
+                Ok(())
+            })?;
+            keep(&campaign)?;
+        }
+        campaign.result(&speeds)
+    }
+}
+
+/// Whether the annealer can set out from these speeds.
+pub(super) fn check_model(v: &Velocities) -> Result<()> {
+    ensure!(v.is_distinct(), Input, "a search cannot set out from equal speeds, as in {v}");
+    ensure!(
+        v.sum() <= MAX_MODEL_SUM,
+        Limit,
+        "a search sets out only from speeds that sum to {MAX_MODEL_SUM} at most"
+    );
+    Ok(())
+}

@@ -1,0 +1,167 @@
+//! The search for bad starting points, where the exact gap is out of reach.
+//!
+//! | Word | Meaning | File |
+//! |---|---|---|
+//! | field | The runners, each with a speed and a starting point in floats | `stretches.rs` |
+//! | stretch | An interval of time in which none of some runners is within γ of the spectator | `stretches.rs` |
+//! | bath | The draw of one runner's starting point | `bath.rs` |
+//! | sweep | One move for each runner | `anneal.rs` |
+//! | cooling | A *population* of fields, taken from a high temperature to none in *steps* | `population.rs` |
+//! | lineup | A field in exact numbers | `polish.rs` |
+//! | campaign | Ever larger coolings, and the best result so far | `campaign.rs` |
+
+mod anneal;
+mod bad_start;
+mod bath;
+mod campaign;
+mod constructions;
+mod counterexamples;
+mod polish;
+mod population;
+mod simd;
+mod stored;
+mod stretches;
+
+pub use bad_start::{BadStart, Origin};
+use campaign::{Campaign, Speeds};
+pub use constructions::published_counterexample;
+pub use counterexamples::CounterexampleSearch;
+use polish::Lineup;
+use population::{Population, STEPS};
+
+use super::Velocities;
+use super::regions::{Record, Track};
+use crate::budget::Budget;
+use crate::error::{Result, ensure};
+use crate::exact::Rational;
+
+/// Beyond these, the shortest arcs come near the rounding of a float. They admit (1, …, 200).
+const MAX_ANNEALED_RUNNERS: usize = 200;
+pub(crate) const MAX_ANNEALED_SUM: i64 = 20_100;
+
+fn finite(seconds: f64) -> Result<Budget> {
+    let budget = Budget::seconds(seconds)?;
+    ensure!(budget.has_deadline(), Input, "a search needs a finite time limit");
+    Ok(budget)
+}
+
+/// Advances until the target is met or the budget ends, and calls `between` before each step.
+fn pursue(
+    campaign: &mut Campaign,
+    speeds: &Speeds,
+    target: &Rational,
+    budget: &Budget,
+    mut between: impl FnMut(&Campaign) -> Result<()>,
+) -> Result<()> {
+    let progress = budget.progress("sweeps", None);
+    while !campaign.has_reached(target) && !budget.is_spent() {
+        between(campaign)?;
+        let sweeps = campaign.advance(speeds, budget)?;
+        let note = |best: &BadStart| {
+            format!(
+                "the best loneliness is about {:.4}/{}",
+                best.ratio().to_f64(),
+                speeds.runners() + 1
+            )
+        };
+        progress.advance_with(sweeps, || campaign.best.as_ref().map(note).unwrap_or_default());
+    }
+    Ok(())
+}
+
+/// A good record for the exact engine to begin with, from about this many sweeps.
+///
+/// It does not depend on the threads. The guess 1/2 stands in if the budget ends.
+#[cfg(feature = "frame")]
+pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Record {
+    let v = Velocities::normal(itertools::sorted(track.speeds.iter().copied()));
+    let (mut rng, speeds) = (fastrand::Rng::with_seed(0), Speeds::Fixed(v));
+    let (mut best, mut aim) =
+        (Record::guess(crate::frac(1, 2)), 0.9 / (track.speeds.len() + 1) as f32);
+    // The first coolings only find the level to aim at.
+    for sweeps in [sweeps / 16, sweeps / 4, sweeps / 3, sweeps / 3] {
+        let copies = (sweeps / 100).isqrt().max(1);
+        let mut population = Population {
+            fields: (0..copies).map(|_| speeds.field(&[], &mut rng)).collect(),
+            aim,
+            heat: campaign::HOT,
+            sweeps: sweeps.div_ceil(copies * u64::from(STEPS)).max(1) as u32,
+            step: 0,
+            seed: rng.u64(..),
+        };
+        while population.step < STEPS && population.cool(None, budget) {}
+        for field in &population.fields {
+            let record = Lineup::new(field).polish(track, aim, budget);
+            best = record.filter(|record| record.gap < best.gap).unwrap_or(best);
+        }
+        aim = best.gap.to_f64() as f32 * 0.99;
+    }
+    best
+}
+
+impl Velocities {
+    /// Looks for bad starting points for this many seconds: annealing, then an exact polish.
+    ///
+    /// The seed and the number of threads fix the path; how far it gets depends on the machine.
+    /// It takes up to 200 runners, whose speeds sum to 20,100 at most.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let found = Velocities::new(1..=5)?.search(0.01, 0)?;
+    /// assert!(found.gap_upper_bound >= frac(15, 94));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past those limits, or if the time is negative or not finite.
+    pub fn search(&self, seconds: impl Into<f64>, seed: u64) -> Result<BadStart> {
+        self.search_until(seconds, seed, 0)
+    }
+
+    /// The same, but it stops as soon as the loneliness is below `target`.
+    ///
+    /// ```
+    /// use covrad::prelude::*;
+    /// assert!(Velocities::new(1..=7)?.search_until(600, 1, "1/8")?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::search`]. Missing the target is no error.
+    pub fn search_until(
+        &self,
+        seconds: impl Into<f64>,
+        seed: u64,
+        target: impl crate::Exact,
+    ) -> Result<BadStart> {
+        self.search_within(&finite(seconds.into())?, seed, target)
+    }
+
+    /// The same, until the target is met or the budget ends. Either way it returns its best.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let minute = Budget::seconds(60)?;
+    /// assert!(Velocities::new(1..=5)?.search_within(&minute, 0, "1/6")?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Past the limits of [`Self::search`].
+    pub fn search_within(
+        &self,
+        budget: &Budget,
+        seed: u64,
+        target: impl crate::Exact,
+    ) -> Result<BadStart> {
+        let target = target.to_rational()?;
+        ensure!(
+            self.runners() <= MAX_ANNEALED_RUNNERS && self.sum() <= MAX_ANNEALED_SUM,
+            Limit,
+            "a search is limited to {MAX_ANNEALED_RUNNERS} runners whose speeds sum to {MAX_ANNEALED_SUM} at most"
+        );
+        let (mut campaign, speeds) = (Campaign::new(seed), Speeds::Fixed(self.clone()));
+        pursue(&mut campaign, &speeds, &target, budget, |_| Ok(()))?;
+        campaign.result(&speeds)
+    }
+}

@@ -1,0 +1,51 @@
+//! From the annealer's floats to exact starting points that no small move improves.
+
+use itertools::Itertools;
+
+use super::stretches::Racer;
+use crate::budget::Budget;
+use crate::exact::{Rational, frac};
+use crate::runners::Velocities;
+use crate::runners::regions::{Record, Track};
+
+/// A field in exact numbers: speeds in normal form, and their starting points.
+pub(super) struct Lineup {
+    pub(super) velocities: Velocities,
+    pub(super) starts: Vec<Rational>,
+}
+
+impl Lineup {
+    pub(super) fn new(field: &[Racer]) -> Self {
+        let field = field.iter().sorted_by_key(|runner| runner.speed).collect_vec();
+        let common =
+            field.iter().fold(0, |gcd, runner| crate::exact::gcd(gcd, runner.speed.into()));
+        let start = |runner: &&Racer| frac((runner.start * 1e6).round() as i64, 1_000_000).fract();
+        Self {
+            velocities: Velocities::normal(
+                field.iter().map(|runner| u64::from(runner.speed) / common),
+            ),
+            starts: field.iter().map(start).collect(),
+        }
+    }
+
+    /// The best record that chains of arcs reach from here. `None` if the budget ends at once.
+    ///
+    /// The first chain is taken at the γ that the annealer aimed at. At the start's own loneliness,
+    /// which one bad moment sets, it would skip arcs that a good cover needs.
+    pub(super) fn polish(&self, track: &Track, aim: f32, budget: &Budget) -> Option<Record> {
+        let level = |gap: f64| frac(((gap * 65536.0) as i64).clamp(1, 32767), 65536);
+        let mut best = track.chain(&self.starts, &level(aim.into()), budget).ok()?;
+        // Just below a record, a chain can find a way round its tightest arcs. Just above, it can
+        // drop them.
+        for factor in [0.99, 1.003] {
+            while !budget.is_spent()
+                && let level = level(best.gap.to_f64() * factor)
+                && let Ok(record) = track.chain(&track.starts(&best), &level, budget)
+                && record.gap < best.gap
+            {
+                best = record;
+            }
+        }
+        Some(best)
+    }
+}

@@ -1,0 +1,80 @@
+//! The state of a search as text, from which it resumes after a kill.
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::bad_start::StoredStart;
+use super::campaign::Campaign;
+use super::counterexamples::check_model;
+use super::population::{Population, STEPS};
+use crate::budget::Budget;
+use crate::error::{Error, Result, ensure};
+
+const FORMAT: &str = "covrad-search";
+const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct SearchFile<C> {
+    format: String,
+    version: u64,
+    runners: usize,
+    campaign: C,
+}
+
+pub(super) fn text(campaign: &Campaign, runners: usize) -> String {
+    let file = SearchFile { format: FORMAT.into(), version: VERSION, runners, campaign };
+    serde_json::to_string(&file).expect("plain data") + "\n"
+}
+
+/// Fails unless the text is a sound state of this very search.
+pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
+    let malformed = |error| Error::Input(format!("this is not the state of a search: {error}"));
+    let head: SearchFile<serde::de::IgnoredAny> = serde_json::from_str(text).map_err(malformed)?;
+    ensure!(
+        head.format == FORMAT,
+        Input,
+        "this is not the state of a search: its format is not {FORMAT}"
+    );
+    ensure!(
+        head.version == VERSION,
+        Input,
+        "the search has version {}, and this covrad reads version {VERSION}",
+        head.version
+    );
+    let file: SearchFile<Campaign<StoredStart>> = serde_json::from_str(text).map_err(malformed)?;
+    let Campaign { seed: own, coolings, misses, population, credit, earlier, best } = file.campaign;
+    ensure!(
+        (file.runners, own) == (runners, seed),
+        Input,
+        "this is the search for {} runners with seed {own}, and not for {runners} with seed {seed}",
+        file.runners
+    );
+    ensure!(
+        coolings < 1 << 24 && misses <= coolings && population.iter().all(|p| is_sound(p, runners)),
+        Input,
+        "the state of the search is damaged"
+    );
+    let mut campaign = Campaign { coolings, misses, population, credit, ..Campaign::new(seed) };
+    for start in earlier.into_iter().chain(best) {
+        let start = start.checked(&Budget::UNLIMITED)?;
+        check_model(&start.velocities)?;
+        campaign.offer(start, runners);
+    }
+    Ok(campaign)
+}
+
+fn is_sound(Population { fields, aim, heat, sweeps, step, .. }: &Population, d: usize) -> bool {
+    let is_field = |field: &Vec<super::stretches::Racer>| {
+        field.len() == d
+            && field.iter().map(|runner| runner.speed).all_unique()
+            && field.iter().all(|runner| {
+                (1..=100_000).contains(&runner.speed) && (0.0..=1.0).contains(&runner.start)
+            })
+    };
+    !fields.is_empty()
+        && fields.iter().all(is_field)
+        && (0.45 / d as f32..0.5).contains(aim)
+        && (0.0..=1.0).contains(heat)
+        && *sweeps > 0
+        && *step < STEPS
+}
