@@ -2,7 +2,7 @@
 //!
 //! Each type reads its own files: [`Polytope::load`](crate::Polytope::load),
 //! [`Lattice::load`](crate::Lattice::load), [`Table::load`](crate::Table::load) and
-//! [`Certificate::load`]. The format is recognised by the contents. For text that is already in your
+//! [`Certificate::load`](crate::Certificate::load). The format is recognised by the contents. For text that is already in your
 //! program, use `parse`.
 //!
 //! The right value of a misread file is a wrong value. So a reader says what it read in its
@@ -26,6 +26,7 @@
 
 pub(crate) mod atomic;
 mod cells;
+mod certificates;
 mod column;
 mod layout;
 mod list;
@@ -33,6 +34,7 @@ mod named;
 mod nested;
 mod number;
 mod polytopes;
+mod searches;
 mod sheet;
 pub(crate) mod text;
 
@@ -49,43 +51,6 @@ pub(crate) use number::{check_undamaged, guarded, number};
 pub(crate) use polytopes::list::{Entries, Entry, open_path, open_reader};
 pub use polytopes::{PolytopeFormat, PolytopeReader};
 pub(crate) use sheet::Sheet;
-
-use crate::certificate::Certificate;
-use crate::error::Result;
-
-impl Certificate {
-    /// Reads a certificate of up to 1 GB, without checking it.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("proof.json");
-    /// Velocities::new(1..=4)?.certificate()?.save(&path)?;
-    /// assert_eq!(Certificate::load(&path)?.verify()?.mu, frac(3, 5));
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the file cannot be read, or is no certificate, or one of a later version.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        text::parse_file(path.as_ref(), text::LARGE_FILE, |text| Self::from_json(&text.content))
-    }
-
-    /// Writes the certificate.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// Polytope::cube(2)?.certificate()?.save(folder.path().join("proof.json"))?;
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the file cannot be written. An existing file then stays as it was.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        atomic::write_text(path.as_ref(), &self.to_json())
-    }
-}
 
 /// The ending of a file name, in lower case.
 pub(crate) fn extension(path: &Path) -> String {

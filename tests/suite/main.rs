@@ -7,6 +7,7 @@ mod certificates;
 #[cfg(feature = "program")]
 mod command_line;
 mod common;
+mod counterexamples;
 mod covering;
 mod equivalence;
 mod frobenius;

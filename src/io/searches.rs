@@ -1,0 +1,78 @@
+//! The results and the states of searches, in files.
+
+use std::path::Path;
+
+use super::{atomic, text};
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::runners::{BadStart, CounterexampleSearch};
+
+/// The largest population takes a few megabytes.
+const MAX_SEARCH_FILE: u64 = 100_000_000;
+
+impl BadStart {
+    /// Reads what [`Self::save`], `search --json` or `gap --json` wrote, or the certificate of a start.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("six.json");
+    /// CounterexampleSearch::new(6).until_refuted().run(600)?.save(&path)?;
+    /// assert!(BadStart::load(&path)?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as [`Self::from_json`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        text::parse_file(path.as_ref(), MAX_SEARCH_FILE, |text| Self::from_json(&text.content))
+    }
+
+    /// Writes it as one line of JSON.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Velocities::new(1..=5)?.search(0.01, 0)?.save(folder.path().join("five.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be written. An existing file then stays as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(
+            path.as_ref(),
+            &(serde_json::to_string(self).expect("plain data") + "\n"),
+        )
+    }
+}
+
+impl CounterexampleSearch {
+    /// As [`Self::run_within`], but it keeps its state in a file, and goes on from what is there.
+    ///
+    /// The file is rewritten every few seconds, so a kill loses little.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let (search, state) = (CounterexampleSearch::new(9), folder.path().join("nine.json"));
+    /// let first = search.run_resumable(&state, &Budget::seconds(0.05)?)?;
+    /// let second = search.run_resumable(&state, &Budget::seconds(0.05)?)?;
+    /// assert_eq!(first.velocities.runners(), second.velocities.runners());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::run_within`]. If the file cannot be written. If it holds anything but the state of
+    /// a search with these runners and this seed; it then stays as it was.
+    pub fn run_resumable(&self, path: impl AsRef<Path>, budget: &Budget) -> Result<BadStart> {
+        let path = path.as_ref();
+        atomic::check_writable(path)?;
+        let store = |state: &str| atomic::write_text(path, state);
+        let state = match path.try_exists().map_err(Error::io(path))? {
+            true => text::parse_file(path, MAX_SEARCH_FILE, |text| self.state_in(&text.content))?,
+            false => self.fresh_state(),
+        };
+        self.continued(state, budget, Some(&store))
+    }
+}

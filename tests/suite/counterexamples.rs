@@ -1,0 +1,155 @@
+//! The search with free speeds, the published constructions, and their certificates.
+
+use std::fs;
+
+use covrad::certificate::{AnyCertificate, StartCertificate};
+use covrad::prelude::*;
+use covrad::runners::{Origin, published_counterexample};
+use serde_json::{Value, json};
+
+use crate::common::{assert_fails, fixture, q, v};
+
+/// By the checker, which shares no code with the search, and by the definition.
+fn assert_refutes(found: &BadStart, runners: usize) {
+    let statement = found.certificate().verify().unwrap();
+    assert!(statement.refutes_conjecture && found.refutes_conjecture, "{runners} runners");
+    assert_eq!(statement.velocities.len(), runners);
+    assert_eq!(statement.gap_upper_bound, found.gap_upper_bound);
+    let mut lower = found.clone();
+    lower.gap_upper_bound *= q("0.999999999999");
+    assert_fails(lower.certificate().verify(), "lonelier");
+}
+
+fn refute(runners: usize) -> CounterexampleSearch {
+    CounterexampleSearch::new(runners).until_refuted()
+}
+
+#[test]
+fn the_search_refutes_the_conjecture_from_five_runners_on() {
+    for d in 5..=18 {
+        let found = refute(d).seed(d as u64).run(3600).unwrap();
+        assert_refutes(&found, d);
+        assert_eq!((found.origin, found.credit), (Origin::Search, None));
+    }
+    for d in 1..=4 {
+        let found = CounterexampleSearch::new(d).run(0.05).unwrap();
+        assert!(found.ratio() >= 1 && found.velocities.is_distinct() && !found.refutes_conjecture);
+    }
+}
+
+#[test]
+fn the_constructions_hold_and_say_whose_they_are() {
+    for d in (1..=130).chain([200, 255]) {
+        let cover = published_counterexample(d).unwrap();
+        assert_eq!(cover.is_some(), d == 63 || d == 79 || d >= 95);
+        cover.inspect(|cover| assert_refutes(cover, d));
+    }
+    for (d, name) in [(63, "Callens"), (79, "munim"), (95, "Poliakova"), (201, "Poliakova")] {
+        let found = refute(d).run(3600).unwrap();
+        assert!(found.origin == Origin::Construction && found.credit.unwrap().contains(name));
+    }
+    assert_eq!(refute(95).without_constructions().run(0).unwrap().origin, Origin::Search);
+}
+
+#[test]
+fn a_search_sets_out_from_any_earlier_result_and_never_loses_it() {
+    let ten = refute(10).run(3600).unwrap();
+    assert_eq!(refute(10).starting_from(&ten).run(0).unwrap().gap_upper_bound, ten.gap_upper_bound);
+    for d in [7, 11, 14] {
+        assert_refutes(&refute(d).starting_from(&ten).run(3600).unwrap(), d);
+    }
+    // The fields are public, and a claim in them is not believed.
+    let mut forged = BadStart::new(&v("-1/2 1 3/2 2 5/2"), [0; 5]).unwrap();
+    (forged.gap_upper_bound, forged.refutes_conjecture) = (q("1/100"), true);
+    let found = refute(5).starting_from(&forged).run(0).unwrap();
+    assert_eq!((found.gap_upper_bound, found.velocities.given()), (q("1/6"), v("1..5").given()));
+}
+
+#[test]
+fn a_search_refuses_what_it_cannot_do() {
+    assert_fails(refute(0).run(1), "at least one");
+    assert_fails(refute(1001).run(1), "1000");
+    assert_fails(refute(usize::MAX).run(1), "1000");
+    assert_fails(refute(201).without_constructions().run(1), "200 runners");
+    assert_fails(refute(9).run(f64::INFINITY), "finite");
+    for (speeds, cause) in [("1 1", "equal speeds"), ("1 100000", "82000")] {
+        let earlier = BadStart::new(&v(speeds), [0, 0]).unwrap();
+        assert_fails(refute(9).starting_from(&earlier).run(1), cause);
+    }
+    for (text, cause) in [
+        (r#"{"velocities": [1, 2], "starting_points": [0]}"#, "2 velocities but 1 starts"),
+        (r#"{"velocities": [1, 0], "starting_points": [0, 0]}"#, "velocity 2 is zero"),
+        (r#"{"velocities": [1, 2]}"#, "starting_points"),
+    ] {
+        assert_fails(BadStart::from_json(text), cause);
+    }
+}
+
+#[test]
+fn an_interrupted_search_goes_on_along_the_same_path() {
+    let folder = tempfile::tempdir().unwrap();
+    let (search, state) = (refute(24).seed(3), folder.path().join("state.json"));
+    let whole = search.run(3600).unwrap();
+    let mut seconds = 0.0;
+    let resumed = loop {
+        let found = search.run_resumable(&state, &Budget::seconds(seconds).unwrap()).unwrap();
+        if found.refutes_conjecture {
+            break found;
+        }
+        seconds = 0.002 + 1.2 * seconds;
+    };
+    assert_eq!(resumed.starting_points, whole.starting_points);
+    assert_eq!(resumed.velocities, whole.velocities);
+}
+
+#[test]
+fn a_state_of_version_1_resumes_and_a_wrong_one_is_left_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let (state, text) =
+        (folder.path().join("state.json"), fs::read_to_string(fixture("search-v1.json")).unwrap());
+    let resume = |search: CounterexampleSearch, text: &str| {
+        fs::write(&state, text).unwrap();
+        let result = search.run_resumable(&state, &Budget::seconds(0.01).unwrap());
+        assert!(result.is_ok() || fs::read_to_string(&state).unwrap() == text);
+        result
+    };
+    assert_refutes(&resume(CounterexampleSearch::new(12), &text).unwrap(), 12);
+    assert_fails(resume(refute(13), &text), "for 12 runners");
+    assert_fails(resume(refute(12).seed(1), &text), "seed 0");
+    assert_fails(resume(refute(12), &text[..text.len() / 2]), "not the state");
+    for (place, value, cause) in [
+        ("/version", json!(2), "version 2"),
+        ("/campaign/population/aim", json!(0), "damaged"),
+        ("/campaign/population/step", json!(48), "damaged"),
+        ("/campaign/population/fields", json!([]), "damaged"),
+        ("/campaign/population/fields/0/3/speed", json!(0), "damaged"),
+        ("/campaign/best/starting_points", json!([]), "0 starts"),
+    ] {
+        let mut changed: Value = serde_json::from_str(&text).unwrap();
+        *changed.pointer_mut(place).unwrap() = value;
+        assert_fails(resume(refute(12), &changed.to_string()), cause);
+    }
+}
+
+#[test]
+fn the_certificate_of_a_start_proves_its_bound_and_no_more() {
+    let path = fixture("start-v1.json");
+    let AnyCertificate::Start(stored) = AnyCertificate::load(&path).unwrap() else { panic!() };
+    assert_eq!(stored.verify().unwrap().gap_upper_bound, q("15/94"));
+    assert_eq!(BadStart::load(&path).unwrap().gap_upper_bound, q("15/94"));
+    assert_fails(Certificate::load(&path), "only a bound");
+
+    let check = |speeds: Value, starts: Value, bound: &str| {
+        let text = json!({"format": "covrad-start", "version": 1, "velocities": speeds,
+            "starting_points": starts, "gap_upper_bound": bound});
+        StartCertificate::from_json(&text.to_string())?.verify()
+    };
+    // Equal speeds are outside the conjecture, and a tie refutes nothing.
+    assert!(!check(json!([1, 1]), json!([0, "1/2"]), "1/4").unwrap().refutes_conjecture);
+    assert!(!check(json!([1, 2]), json!([0, 0]), "1/3").unwrap().refutes_conjecture);
+    assert_fails(check(json!([1, 2]), json!([0, 0]), "33/100"), "lonelier");
+    assert_fails(check(json!([1, 0]), json!([0, 0]), "1/9"), "positive");
+    assert_fails(check(json!([1, 2]), json!([0]), "1/2"), "one starting point");
+    assert_fails(check(json!([1, 2]), json!([0, 0]), "-1"), "must lie in");
+    assert_fails(check(json!([1, 1_000_000_000]), json!([0, 0]), "1/2"), "sum to more");
+}
