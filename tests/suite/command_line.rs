@@ -191,3 +191,33 @@ fn the_examples_in_the_documents_are_true() {
     }
     assert!(count > 10);
 }
+
+#[test]
+fn a_search_chooses_speeds_and_its_result_can_be_verified_and_built_on() {
+    let folder = folder();
+    let search = |more: &str| {
+        let arguments = format!("search --until-refuted --time-limit 3600 --json {more}");
+        serde_json::from_str::<Value>(&output(folder.path(), &arguments)).unwrap()
+    };
+    let nine = search("--runners 9 --certificate nine.json");
+    let list = |name: &str| nine[name].as_array().unwrap().iter().map(|x| x.as_str().unwrap());
+    let (speeds, starts): (Vec<_>, Vec<_>) =
+        (list("velocities").collect(), list("starting_points").collect());
+    let again = format!("loneliness {} --shifts {}", speeds.join(" "), starts.join(","));
+    assert_eq!(output(folder.path(), &again), nine["gap_upper_bound"].as_str().unwrap());
+    assert!(output(folder.path(), "verify nine.json").ends_with("fails for 9 runners"));
+    assert!(!output(folder.path(), "verify nine.json --json").contains("\"mu\""));
+
+    let ten = search("--runners 10 --from nine.json --resume state.json");
+    assert_eq!((&ten["origin"], &ten["refutes_conjecture"]), (&"search".into(), &true.into()));
+    assert_eq!(search("--runners 10 --resume state.json"), ten);
+    assert_eq!(search("--runners 100")["origin"], "construction");
+    for (arguments, cause) in [
+        ("search 1..5 --runners 5", "cannot be used with"),
+        ("search --runners 9 --resume nine.json", "not the state"),
+        ("search --runners 9 --from list.csv", "list.csv"),
+        ("search --runners 9 --from nine.json --certificate nine.json", "named twice"),
+    ] {
+        assert_exits(folder.path(), arguments, 2, cause);
+    }
+}

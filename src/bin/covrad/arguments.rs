@@ -147,20 +147,8 @@ pub(crate) enum Command {
     /// Look for bad starting points; their exact loneliness is an upper bound on the gap
     #[command(after_help = "It runs for 10 seconds, unless --time-limit says otherwise.
 
-Examples:\n  covrad search 1 2 3 4 5 --time-limit 10\n  covrad search 1..20 --until-refuted --time-limit 60")]
-    Search {
-        #[command(flatten)]
-        velocities: Vector,
-        /// Seed of the annealing
-        #[arg(long, default_value_t = 0)]
-        seed: u64,
-        /// Stop as soon as the loneliness is below 1/(d+1)
-        #[arg(long)]
-        until_refuted: bool,
-        /// Draw the runners' arcs into this .svg, .pdf or .png file
-        #[arg(long, value_name = "FILE")]
-        plot: Option<PathBuf>,
-    },
+Examples:\n  covrad search 1..20 --until-refuted --time-limit 60\n  covrad search --runners 40 --until-refuted --time-limit 30 --certificate forty.json\n  covrad search --runners 41 --from forty.json --resume state.json --time-limit 3600")]
+    Search(SearchArguments),
     /// Check a certificate, and print what it proves
     #[command(
         after_help = "Example:\n  covrad mu 1..5 --certificate proof.json && covrad verify proof.json"
@@ -200,6 +188,38 @@ pub(crate) struct Vector {
     /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
     #[arg(required = true)]
     pub(crate) velocities: Vec<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct SearchArguments {
+    /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
+    #[arg(required_unless_present = "runners")]
+    #[arg(conflicts_with_all = ["runners", "from", "resume", "no_constructions"])]
+    pub(crate) velocities: Vec<String>,
+    /// Choose this many distinct speeds as well
+    #[arg(long, value_name = "D")]
+    pub(crate) runners: Option<usize>,
+    /// Seed of the annealing
+    #[arg(long, default_value_t = 0)]
+    pub(crate) seed: u64,
+    /// Stop as soon as the loneliness is below 1/(d+1)
+    #[arg(long)]
+    pub(crate) until_refuted: bool,
+    /// Also set out from this result of --json or --certificate, for any number of runners
+    #[arg(long, value_name = "FILE")]
+    pub(crate) from: Option<PathBuf>,
+    /// Keep the state of the search in this file, and go on from what is there
+    #[arg(long, value_name = "FILE")]
+    pub(crate) resume: Option<PathBuf>,
+    /// Leave out the published constructions for 63, 79, and 95 or more runners
+    #[arg(long)]
+    pub(crate) no_constructions: bool,
+    /// Write a proof of the bound, for `covrad verify`
+    #[arg(long, value_name = "FILE")]
+    pub(crate) certificate: Option<PathBuf>,
+    /// Draw the runners' arcs into this .svg, .pdf or .png file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) plot: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -4,6 +4,7 @@ mod arguments;
 mod input;
 mod output;
 mod results;
+mod search;
 #[cfg(feature = "frame")]
 mod sweep;
 mod table;
@@ -13,7 +14,8 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use covrad::{Certificate, Error, Result, compare_with_paper, prove_within};
+use covrad::certificate::AnyCertificate;
+use covrad::{Error, Result, compare_with_paper, prove_within};
 
 use arguments::{Cli, Command, Common, protect_negative_numbers};
 use output::{Status, say, warn};
@@ -21,6 +23,9 @@ use output::{Status, say, warn};
 // Big integers allocate for every operation, and the system allocator would take a third of the time.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+#[cfg(not(feature = "frame"))]
+const NO_SWEEPS: &str = "sweeps need the feature `frame`, which this build leaves out; the full build has it: `cargo build --release`";
 
 fn main() -> ExitCode {
     let Cli { command, mut common } =
@@ -74,16 +79,13 @@ fn run(command: Command, common: &Common) -> Result<Status> {
         }
         Command::Width { body } => values::width(&body, common),
         Command::Frobenius { coins, engine } => values::frobenius(&coins, engine, common),
-        Command::Search { velocities, seed, until_refuted, plot } => {
-            values::search(&velocities.velocities, seed, until_refuted, plot.as_deref(), common)
-        }
+        Command::Search(arguments) => search::run(&arguments, common),
         Command::Table(arguments) => table::run(&arguments, common),
-                Command::Simplices { dimension, volume } => table::simplices(dimension, volume, common),
+        Command::Simplices { dimension, volume } => table::simplices(dimension, volume, common),
         #[cfg(feature = "frame")]
         Command::Sweep(command) => sweep::run(command, common),
-#[cfg(not(feature = "frame"))]
-Command::Sweep(_) => Err(Error::Input(
-"sweeps need the feature `frame`, which this build leaves out; the full build has it: `cargo build --release`".into())),
+        #[cfg(not(feature = "frame"))]
+        Command::Sweep(_) => Err(Error::Input(NO_SWEEPS.into())),
         Command::Paper { engine } => {
             let comparison = compare_with_paper(&common.options().engine(engine))?;
             common.print(&comparison, &comparison)?;
@@ -93,10 +95,7 @@ Command::Sweep(_) => Err(Error::Input(
             let replay = prove_within(runners, &common.budget)?;
             common.print(&replay, &replay)
         }
-        Command::Verify { certificate } => {
-            let statement = Certificate::load(certificate)?.verify_within(&common.budget)?;
-            common.print(&format_args!("verified: {statement}"), &statement)
-        }
+        Command::Verify { certificate } => verify(&certificate, common),
         Command::Convert { from, to, format } => {
             covrad::check_writable(&to)?;
             input::polytope(&from, format, common)?.save(to).map(|()| Status::Done)
@@ -106,5 +105,19 @@ Command::Sweep(_) => Err(Error::Input(
             clap_complete::generate(shell, &mut Cli::command(), "covrad", &mut script);
             say(String::from_utf8_lossy(&script).trim_end())
         }
+    }
+}
+
+fn verify(path: &std::path::Path, common: &Common) -> Result<Status> {
+    match AnyCertificate::load(path)? {
+        AnyCertificate::Value(certificate) => {
+            let statement = certificate.verify_within(&common.budget)?;
+            common.print(&format_args!("verified: {statement}"), &statement)
+        }
+        AnyCertificate::Start(certificate) => {
+            let statement = certificate.verify_within(&common.budget)?;
+            common.print(&format_args!("verified: {statement}"), &statement)
+        }
+        _ => Err(Error::Input(format!("{}: this kind is not checked here", path.display()))),
     }
 }

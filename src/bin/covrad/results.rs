@@ -2,13 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use covrad::{Certificate, Error, Figure, Result, check_writable};
+use covrad::{Error, Figure, Result, check_writable};
 
 use crate::arguments::Method;
 use crate::output::{Status, warn};
 
-pub(crate) fn check_picture(path: Option<&Path>) -> Result<()> {
-    path.map_or(Ok(()), Figure::check_path)
+/// Where the user wants a proof and a picture.
+pub(crate) struct Files<'a> {
+    pub(crate) certificate: &'a Option<PathBuf>,
+    pub(crate) plot: &'a Option<PathBuf>,
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {
@@ -26,13 +28,13 @@ fn unfinished(error: Error, what: &str) -> Error {
     }
 }
 
-impl Method {
+impl Files<'_> {
     /// Fails if a result could not be written, or would replace the other one or an input.
-    pub(crate) fn check_paths(&self, inputs: &[&Option<PathBuf>]) -> Result<()> {
-        check_picture(self.plot.as_deref())?;
+    pub(crate) fn check(&self, inputs: &[&Option<PathBuf>]) -> Result<()> {
+        self.plot.as_ref().map_or(Ok(()), Figure::check_path)?;
         self.certificate.as_ref().map_or(Ok(()), check_writable)?;
         let mut taken: Vec<&PathBuf> = inputs.iter().copied().flatten().collect();
-        for path in self.certificate.iter().chain(&self.plot) {
+        for path in self.certificate.iter().chain(self.plot) {
             if taken.iter().any(|other| is_same_file(path, other)) {
                 let cause = "this file is named twice, and one use would overwrite the other";
                 return Err(Error::Input(format!("{}: {cause}", path.display())));
@@ -42,25 +44,17 @@ impl Method {
         Ok(())
     }
 
-    /// A covering that cannot be drawn is refused before the work, unless a certificate is wanted.
-    pub(crate) fn check_drawable(&self, dimension: usize) -> Result<()> {
-        if self.plot.is_none() || self.certificate.is_some() || (2..=3).contains(&dimension) {
-            return Ok(());
-        }
-        let cause = format!("only coverings of dimension 2 and 3 can be drawn, not {dimension}");
-        Err(Error::Input(cause))
-    }
-
     /// Writes the certificate and the picture. Whichever step fails, the others are still done.
     pub(crate) fn deliver(
         &self,
         printed: Result<Status>,
-        certificate: impl FnOnce() -> Result<Certificate>,
+        prove: impl FnOnce(&Path) -> Result<()>,
         picture: impl FnOnce() -> Result<Figure>,
     ) -> Result<Status> {
-        let proved = self.certificate.as_ref().map_or(Ok(()), |path| {
-            certificate().map_err(|error| unfinished(error, "certificate"))?.save(path)
-        });
+        let proved = self
+            .certificate
+            .as_ref()
+            .map_or(Ok(()), |path| prove(path).map_err(|error| unfinished(error, "certificate")));
         let drawn = self.plot.as_ref().map_or(Ok(()), |path| {
             picture().map_err(|error| unfinished(error, "picture"))?.save(path)
         });
@@ -68,5 +62,20 @@ impl Method {
             warn(&format!("error: {second}"));
         }
         proved.and(drawn).and(printed)
+    }
+}
+
+impl Method {
+    pub(crate) fn files(&self) -> Files<'_> {
+        Files { certificate: &self.certificate, plot: &self.plot }
+    }
+
+    /// A covering that cannot be drawn is refused before the work, unless a certificate is wanted.
+    pub(crate) fn check_drawable(&self, dimension: usize) -> Result<()> {
+        if self.plot.is_none() || self.certificate.is_some() || (2..=3).contains(&dimension) {
+            return Ok(());
+        }
+        let cause = format!("only coverings of dimension 2 and 3 can be drawn, not {dimension}");
+        Err(Error::Input(cause))
     }
 }

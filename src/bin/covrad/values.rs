@@ -1,10 +1,8 @@
 //! The commands that compute one value.
 
-use std::path::Path;
-
 use covrad::{
-    Budget, Coverage, Engine, Error, Lattice, Options, PaperAlgorithm, Polytope, Rational, Result,
-    Start, Velocities, WorstCase, frac, frobenius_with, parse_list,
+    Coverage, Engine, Lattice, Options, PaperAlgorithm, Polytope, Rational, Result, Start,
+    Velocities, WorstCase, frobenius_with, parse_list,
 };
 use itertools::Itertools;
 use serde_json::json;
@@ -12,7 +10,6 @@ use serde_json::json;
 use crate::arguments::{Body, Common, Method};
 use crate::input::{self, velocities};
 use crate::output::Status;
-use crate::results::check_picture;
 
 fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
     common.note(format_args!(
@@ -29,7 +26,7 @@ pub(crate) fn mu(
     covers: Option<Rational>,
     common: &Common,
 ) -> Result<Status> {
-    method.check_paths(&[&body.file, &body.lattice])?;
+    method.files().check(&[&body.file, &body.lattice])?;
     let result = || match (&body.file, below) {
         (Some(file), _) => mu_of_polytope(
             &input::polytope(file, body.format, common)?,
@@ -51,9 +48,9 @@ pub(crate) fn mu(
             let v = velocities(&body.velocities, common)?;
             method.check_drawable(v.runners() - 1)?;
             let worst = worst_case(&v, method, common)?;
-            method.deliver(
+            method.files().deliver(
                 whole(&worst, common).and_then(|whole| common.print(&worst.mu, &whole)),
-                || worst.certificate(&common.options().engine(method.engine)),
+                |path| worst.certificate(&common.options().engine(method.engine))?.save(path),
                 || worst.covering(&common.budget)?.plot(),
             )
         }
@@ -62,11 +59,11 @@ pub(crate) fn mu(
 }
 
 pub(crate) fn gap(words: &[String], method: &Method, common: &Common) -> Result<Status> {
-    method.check_paths(&[])?;
+    method.files().check(&[])?;
     let result = worst_case(&velocities(words, common)?, method, common).and_then(|worst| {
-        method.deliver(
+        method.files().deliver(
             whole(&worst, common).and_then(|whole| common.print(&worst.gap, &whole)),
-            || worst.certificate(&common.options().engine(method.engine)),
+            |path| worst.certificate(&common.options().engine(method.engine))?.save(path),
             || worst.plot(),
         )
     });
@@ -127,9 +124,9 @@ fn mu_of_polytope(
     if ![Engine::Auto, covering.engine].contains(&method.engine) {
         common.note(format_args!("note: this body meets too many translates for the {} engine to list, so that left it to exact branching", method.engine));
     }
-    method.deliver(
+    method.files().deliver(
         common.print(&covering.mu, &covering),
-        || covering.certificate(&options),
+        |path| covering.certificate(&options)?.save(path),
         || covering.plot(),
     )
 }
@@ -186,37 +183,4 @@ pub(crate) fn frobenius(words: &[String], engine: Engine, common: &Common) -> Re
         .and_then(|number| common.print(&number, &json!({"coins": coins, "frobenius": number})));
     // The number is an integer, so rounding down keeps both bounds true.
     common.or_bounds(result, "frobenius", |mu| (mu - coins.iter().sum::<Rational>()).floor().into())
-}
-
-pub(crate) fn search(
-    words: &[String],
-    seed: u64,
-    until_refuted: bool,
-    plot: Option<&Path>,
-    common: &Common,
-) -> Result<Status> {
-    check_picture(plot)?;
-    let v = velocities(words, common)?;
-    let budget = match common.time_limit {
-        None => Budget::seconds(10)?,
-        Some(f64::INFINITY) => {
-            return Err(Error::Input("a search needs a finite time limit".into()));
-        }
-        Some(_) => common.budget.clone(),
-    };
-    let conjectured = frac(1, v.runners() + 1);
-    let found =
-        v.search_within(&budget, seed, if until_refuted { conjectured.clone() } else { 0.into() })?;
-    let verdict = if found.refutes_conjecture {
-        format!("\nit is below {conjectured}, which refutes the shifted conjecture")
-    } else {
-        String::new()
-    };
-    let starts = found.starting_points.iter().join(",");
-    let text = format!(
-        "upper bound on the gap: {}\nstarting points: {starts}{verdict}",
-        found.gap_upper_bound
-    );
-    common.print(&text, &found)?;
-    plot.map_or(Ok(()), |path| found.plot()?.save(path)).map(|()| Status::Done)
 }
