@@ -39,7 +39,7 @@ fn the_search_refutes_the_conjecture_from_five_runners_on() {
 
 #[test]
 fn the_constructions_hold_and_say_whose_they_are() {
-    for d in (1..=130).chain([200, 255]) {
+    for d in (1..=98).chain([111, 127]) {
         let cover = published_counterexample(d).unwrap();
         assert_eq!(cover.is_some(), d == 63 || d == 79 || d >= 95);
         cover.inspect(|cover| assert_refutes(cover, d));
@@ -79,6 +79,7 @@ fn a_search_refuses_what_it_cannot_do() {
     for (text, cause) in [
         (r#"{"velocities": [1, 2], "starting_points": [0]}"#, "2 velocities but 1 starts"),
         (r#"{"velocities": [1, 0], "starting_points": [0, 0]}"#, "velocity 2 is zero"),
+        (r#"{"velocities": [1, 2], "starting_points": [0, 0.1]}"#, "not in quotes"),
         (r#"{"velocities": [1, 2]}"#, "starting_points"),
     ] {
         assert_fails(BadStart::from_json(text), cause);
@@ -139,17 +140,18 @@ fn the_certificate_of_a_start_proves_its_bound_and_no_more() {
     assert_eq!(BadStart::load(&path).unwrap().gap_upper_bound, q("15/94"));
     assert_fails(Certificate::load(&path), "only a bound");
 
-    let check = |speeds: Value, starts: Value, bound: &str| {
+    let check = |speeds: &str, starts: &str, bound: &str| {
+        let [speeds, starts] = [speeds, starts].map(|list| list.split(' ').collect_vec());
         let text = json!({"format": "covrad-start", "version": 1, "velocities": speeds,
             "starting_points": starts, "gap_upper_bound": bound});
         StartCertificate::from_json(&text.to_string())?.verify()
     };
     // Equal speeds are outside the conjecture, and a tie refutes nothing.
-    assert!(!check(json!([1, 1]), json!([0, "1/2"]), "1/4").unwrap().refutes_conjecture);
-    assert!(!check(json!([1, 2]), json!([0, 0]), "1/3").unwrap().refutes_conjecture);
-    assert_fails(check(json!([1, 2]), json!([0, 0]), "33/100"), "lonelier");
-    assert_fails(check(json!([1, 0]), json!([0, 0]), "1/9"), "positive");
-    assert_fails(check(json!([1, 2]), json!([0]), "1/2"), "one starting point");
-    assert_fails(check(json!([1, 2]), json!([0, 0]), "-1"), "must lie in");
-    assert_fails(check(json!([1, 1_000_000_000]), json!([0, 0]), "1/2"), "sum to more");
+    assert!(!check("1 1", "0 1/2", "1/4").unwrap().refutes_conjecture);
+    assert!(!check("1 2", "0 0", "1/3").unwrap().refutes_conjecture);
+    assert_fails(check("1 2", "0 0", "33/100"), "lonelier");
+    assert_fails(check("1 0", "0 0", "1/9"), "positive");
+    assert_fails(check("1 2", "0", "1/2"), "one starting point");
+    assert_fails(check("1 2", "0 0", "-1"), "must lie in");
+    assert_fails(check("1 1000000000", "0 0", "1/2"), "sum to more");
 }

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
 
 use crate::budget::Budget;
 use crate::certificate::StartCertificate;
@@ -59,16 +61,31 @@ impl fmt::Display for Origin {
 /// What is believed of a stored result. Its loneliness is computed afresh.
 #[derive(Deserialize)]
 pub(super) struct StoredStart {
-    velocities: Velocities,
+    #[serde(deserialize_with = "numbers")]
+    velocities: Vec<Rational>,
+    #[serde(deserialize_with = "numbers")]
     starting_points: Vec<Rational>,
     #[serde(default)]
     origin: Origin,
     credit: Option<String>,
 }
 
+/// A decimal outside quotes would come through a float, and so is refused.
+fn numbers<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Rational>, D::Error> {
+    let number = |value: Value| match (value.as_i64(), value) {
+        (Some(whole), _) => Ok(whole.into()),
+        (_, text @ Value::String(_)) => Rational::deserialize(text).map_err(D::Error::custom),
+        (_, other) => {
+            Err(D::Error::custom(format!("{other} is no whole number, and not in quotes")))
+        }
+    };
+    Vec::<Value>::deserialize(input)?.into_iter().map(number).collect()
+}
+
 impl StoredStart {
     pub(super) fn checked(self, budget: &Budget) -> Result<BadStart> {
         let Self { velocities, starting_points, origin, credit } = self;
+        let velocities = Velocities::new(velocities)?;
         Ok(BadStart { origin, credit, ..BadStart::measured(velocities, starting_points, budget)? })
     }
 }
