@@ -52,18 +52,47 @@ pub struct ProgressReport {
     pub done: u64,
     /// How many there are, if that is known.
     pub total: Option<u64>,
+    /// Whether that total is only an estimate.
+    pub is_estimated: bool,
     /// The time since the work began.
     pub elapsed: Duration,
     /// What is known so far, such as the best value. It may be empty.
     pub note: String,
 }
 
+impl ProgressReport {
+    /// The time still to go at the pace so far, if the total is known and some work is done.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let budget = Budget::new().on_progress(|report| eprintln!("{:?}", report.remaining()));
+    /// Velocities::new(1..=9)?.mu_with(&Options::new().budget(&budget))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn remaining(&self) -> Option<Duration> {
+        let share = self.total?.checked_sub(self.done)? as f64 / self.done as f64;
+        Duration::try_from_secs_f64(self.elapsed.as_secs_f64() * share).ok()
+    }
+}
+
+/// A time in the largest unit of which it has two or more.
+pub(crate) fn rough_time(seconds: f64) -> String {
+    let units = [(31_557_600.0, "years"), (86_400.0, "days"), (3600.0, "h"), (60.0, "min")];
+    let (length, name) =
+        units.into_iter().find(|unit| seconds >= 2.0 * unit.0).unwrap_or((1.0, "s"));
+    format!("{:.0} {name}", seconds / length)
+}
+
 impl fmt::Display for ProgressReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { unit, done, total, elapsed, note } = self;
-        let of = total.map(|total| format!(" of {total}")).unwrap_or_default();
-        let separator = if note.is_empty() { "" } else { "; " };
-        write!(f, "{done}{of} {unit} in {} s{separator}{note}", elapsed.as_secs())
+        let Self { unit, done, total, is_estimated, elapsed, note } = self;
+        let about = if *is_estimated { "about " } else { "" };
+        let of = total.map(|total| format!(" of {about}{total}")).unwrap_or_default();
+        write!(f, "{done}{of} {unit} in {} s", elapsed.as_secs())?;
+        if let Some(left) = self.remaining().filter(|left| left.as_secs() > 0) {
+            write!(f, ", about {} to go", rough_time(left.as_secs_f64()))?;
+        }
+        if note.is_empty() { Ok(()) } else { write!(f, "; {note}") }
     }
 }
 
@@ -106,7 +135,7 @@ impl Progress {
         Self(is_active.then(|| {
             let (elapsed, note) = (Duration::ZERO, String::new());
             Mutex::new(Reporter {
-                report: ProgressReport { unit, done: 0, total, elapsed, note },
+                report: ProgressReport { unit, done: 0, total, is_estimated: false, elapsed, note },
                 start: Instant::now(),
                 next: if listener.is_some() { Duration::ZERO } else { Duration::from_secs(2) },
                 listener: listener.cloned(),
@@ -120,6 +149,15 @@ impl Progress {
         Self(None)
     }
 
+    /// Marks the total as an estimate. One that is too large to count is dropped.
+    pub(crate) fn estimated(mut self) -> Self {
+        if let Some(Ok(Reporter { report, .. })) = self.0.as_mut().map(Mutex::get_mut) {
+            report.total = report.total.filter(|&total| total < u64::MAX);
+            report.is_estimated = true;
+        }
+        self
+    }
+
     pub(crate) fn advance(&self, steps: u64) {
         self.advance_with(steps, String::new);
     }
@@ -129,6 +167,9 @@ impl Progress {
         let Some(Ok(mut state)) = self.0.as_ref().map(Mutex::lock) else { return };
         let Reporter { report, start, next, listener, bar } = &mut *state;
         (report.done, report.elapsed) = (report.done + steps, start.elapsed());
+        if report.is_estimated {
+            report.total = report.total.map(|total| total.max(report.done));
+        }
         if report.elapsed < *next {
             return;
         }

@@ -207,7 +207,7 @@ impl<'a> BranchSearch<'a> {
             Error::out_of_time(&best.mu * self.body.scale(), upper * self.body.scale())
         };
         let roots = self.roots(budget).map_err(|_| late(&self.cap, &best))?;
-        let open = explore(self, roots, &mut best, budget)?;
+        let open = explore(self, roots, &mut best, None, budget)?;
         match open.nodes().map(|node| node.basis.objective()).max() {
             Some(upper) if upper > best.mu => Err(late(&upper, &best)),
             _ => Ok(best),

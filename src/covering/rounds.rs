@@ -102,11 +102,12 @@ impl<N: Send> Frontier<N> {
     }
 }
 
-/// Explores the tree below `roots`. Returns the nodes left open, if time ran out.
+/// Explores the tree below `roots`, of `expected` nodes. Returns the nodes left open, if time ran out.
 pub(crate) fn explore<T: Tree>(
     tree: &T,
     mut roots: Vec<T::Node>,
     best: &mut T::Best,
+    expected: Option<f64>,
     budget: &Budget,
 ) -> Result<Frontier<T::Node>> {
     // Most trees end here, and never meet a thread pool.
@@ -114,7 +115,7 @@ pub(crate) fn explore<T: Tree>(
     if roots.is_empty() || tree.is_settled(best) {
         return Ok(Frontier::new(Vec::new()));
     }
-    let progress = budget.progress("nodes", None);
+    let progress = budget.progress("nodes", expected.map(|nodes| nodes as u64)).estimated();
     let mut frontier = Frontier { rounds: 1, ..Frontier::new(roots) };
     while !frontier.is_empty() && !budget.is_spent() {
         nodes += frontier.round(tree, best, budget)?;
@@ -164,7 +165,7 @@ mod tests {
     #[test]
     fn a_settled_stack_is_not_hidden_by_a_better_one() {
         let mut best = 0;
-        explore(&Numbers, vec![3, 4, 2], &mut best, &Budget::UNLIMITED).unwrap();
+        explore(&Numbers, vec![3, 4, 2], &mut best, None, &Budget::UNLIMITED).unwrap();
         assert_eq!(best, 3);
     }
 }
