@@ -20,6 +20,8 @@ pub(super) trait Floats: Copy {
     fn div(self, other: Self) -> Self;
     /// `other`, unless `self` is greater.
     fn max(self, other: Self) -> Self;
+    /// `other`, unless `self` is less.
+    fn min(self, other: Self) -> Self;
     /// Adds the upper half of the lanes to the lower, again and again.
     fn sum(self) -> f32;
 
@@ -65,6 +67,7 @@ impl Floats for [f32; 4] {
         mul(a, b) => from_fn(|j| a[j] * b[j]);
         div(a, b) => from_fn(|j| a[j] / b[j]);
         max(a, b) => from_fn(|j| if a[j] > b[j] { a[j] } else { b[j] });
+        min(a, b) => from_fn(|j| if a[j] < b[j] { a[j] } else { b[j] });
     }
     #[inline(always)]
     fn sum(self) -> f32 {
@@ -103,6 +106,7 @@ impl<F: Floats> Floats for Pair<F> {
         mul(a, b) => Self(a.0.mul(b.0), a.1.mul(b.1));
         div(a, b) => Self(a.0.div(b.0), a.1.div(b.1));
         max(a, b) => Self(a.0.max(b.0), a.1.max(b.1));
+        min(a, b) => Self(a.0.min(b.0), a.1.min(b.1));
     }
     #[inline(always)]
     fn sum(self) -> f32 {
@@ -166,7 +170,8 @@ pub(super) mod x86 {
 
     register! {
         X4(__m128; 4, Avx2): _mm_loadu_ps _mm_storeu_ps _mm_set1_ps,
-        add _mm_add_ps, sub _mm_sub_ps, mul _mm_mul_ps, div _mm_div_ps, max _mm_max_ps;
+        add _mm_add_ps, sub _mm_sub_ps, mul _mm_mul_ps, div _mm_div_ps, max _mm_max_ps,
+        min _mm_min_ps;
         |x, _proof| {
             let pairs = _mm_add_ps(x, _mm_movehl_ps(x, x));
             _mm_cvtss_f32(_mm_add_ss(pairs, _mm_movehdup_ps(pairs)))
@@ -174,12 +179,14 @@ pub(super) mod x86 {
     }
     register! {
         X8(__m256; 8, Avx2): _mm256_loadu_ps _mm256_storeu_ps _mm256_set1_ps,
-        add _mm256_add_ps, sub _mm256_sub_ps, mul _mm256_mul_ps, div _mm256_div_ps, max _mm256_max_ps;
+        add _mm256_add_ps, sub _mm256_sub_ps, mul _mm256_mul_ps, div _mm256_div_ps, max _mm256_max_ps,
+        min _mm256_min_ps;
         |x, proof| X4(_mm_add_ps(_mm256_castps256_ps128(x), _mm256_extractf128_ps::<1>(x)), proof).sum()
     }
     register! {
         X16(__m512; 16, Avx512): _mm512_loadu_ps _mm512_storeu_ps _mm512_set1_ps,
-        add _mm512_add_ps, sub _mm512_sub_ps, mul _mm512_mul_ps, div _mm512_div_ps, max _mm512_max_ps;
+        add _mm512_add_ps, sub _mm512_sub_ps, mul _mm512_mul_ps, div _mm512_div_ps, max _mm512_max_ps,
+        min _mm512_min_ps;
         |x, proof| {
             let halves = _mm256_add_ps(_mm512_castps512_ps256(x), _mm512_extractf32x8_ps::<1>(x));
             X8(halves, proof.avx2()).sum()

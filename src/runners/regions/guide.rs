@@ -16,6 +16,9 @@ use crate::exact::{Rational, Word};
 /// 2³²: the whole circle, in the wrapping 32-bit arithmetic of the scan.
 const TURN: f32 = 4_294_967_296.0;
 
+/// How many translates get a full score. With all of them, a tree is only a few percent smaller.
+const SHORTLIST: usize = 4;
+
 /// The speeds and γ in the forms that the guide computes with.
 pub(super) struct Guide<const N: usize> {
     speeds: [u32; N],
@@ -25,7 +28,7 @@ pub(super) struct Guide<const N: usize> {
     live: [f32; N],
     pub(super) gap: f32,
     /// The length of the regions' unit. If it underflows, every node takes the exact path.
-    unit: f32,
+    pub(super) unit: f32,
     /// The ends of arcs that can open a lonely window somewhere in the box, down to `lowest_gap`.
     pub(super) ends: Vec<ArcEnds>,
     lowest_gap: f32,
@@ -38,6 +41,8 @@ pub(super) struct View<F, const N: usize> {
     /// How much overhang counts: the inverse of how far the region reaches past its centre.
     weight: [F; N],
     pub(super) centre: F,
+    /// For each runner, the sum of the region's widths against all the others.
+    widths: F,
     /// The moments at which a lonely window of the centre opens. Each belongs to a translate.
     moments: Moments,
 }
@@ -46,7 +51,13 @@ impl<F: Floats, const N: usize> View<F, N> {
     #[inline(always)]
     pub(super) fn blank(proof: F::Proof) -> Self {
         let zero = F::splat(proof, 0.0);
-        Self { reach: [zero; N], weight: [zero; N], centre: zero, moments: Moments::NONE }
+        Self {
+            reach: [zero; N],
+            weight: [zero; N],
+            centre: zero,
+            widths: zero,
+            moments: Moments::NONE,
+        }
     }
 }
 
@@ -137,9 +148,22 @@ impl<const N: usize> Guide<N> {
         }
     }
 
+    /// The laps of a translate that holds the region's centre and leaves little over, if it sees one.
+    #[inline(always)]
+    pub(super) fn propose<W: Word, S: Scan, F: Floats>(
+        &self,
+        region: &Region<W, N>,
+        d: usize,
+        scan: S,
+        view: &mut View<F, N>,
+    ) -> Option<[i32; N]> {
+        self.look(region, d, scan, view);
+        self.choose(view, d, scan)
+    }
+
     /// Finds the region's centre, and the translates that hold it.
     #[inline(always)]
-    pub(super) fn look<W: Word, S: Scan, F: Floats>(
+    fn look<W: Word, S: Scan, F: Floats>(
         &self,
         region: &Region<W, N>,
         d: usize,
@@ -183,22 +207,27 @@ impl<const N: usize> Guide<N> {
         // The floor of 10⁻¹² only keeps a region with no width from dividing by zero.
         let centre = x.array::<N>();
         for i in 0..d {
-            view.weight[i] = live.div(
-                view.reach[i].add(x).sub(F::splat(proof, centre[i])).max(F::splat(proof, 1e-12)),
-            );
+            let room = view.reach[i].add(x).sub(F::splat(proof, centre[i]));
+            view.weight[i] = live.div(room.max(F::splat(proof, 1e-12)));
+            row_by_row();
         }
-        view.centre = x;
+        (view.centre, view.widths) = (x, F::load(proof, &across).add(down));
     }
 
     /// The laps of the translate that leaves least of the region over, if any holds the centre.
     #[inline(always)]
-    pub(super) fn choose<F: Floats>(&self, view: &View<F, N>, d: usize) -> Option<[i32; N]> {
+    fn choose<S: Scan, F: Floats>(&self, view: &View<F, N>, d: usize, scan: S) -> Option<[i32; N]> {
         let proof = view.centre.proof();
         let (zero, periods) = (F::splat(proof, 0.0), F::load(proof, &self.periods));
         let half = periods.mul(F::splat(proof, self.gap));
-        let (&first, rest) = view.moments.times().split_first()?;
+        let (mut times, shortlist) = (view.moments.times(), &mut [0; SHORTLIST]);
+        if N > 4 && times.len() > SHORTLIST {
+            *shortlist = self.shortlist(view, d, scan.zeros().2);
+            times = shortlist;
+        }
+        let (&first, rest) = times.split_first()?;
         let mut best = (f32::INFINITY, first);
-        for &time in if rest.is_empty() { rest } else { view.moments.times() } {
+        for &time in if rest.is_empty() { rest } else { times } {
             let begin = self.laps(view, time).sub(F::splat(proof, ROUNDER)).mul(periods);
             let (from, to) = (begin.add(half).array::<N>(), begin.add(periods).sub(half));
             // Two sums halve the chain of dependent additions.
@@ -211,6 +240,57 @@ impl<const N: usize> Guide<N> {
             best = std::hint::select_unpredictable(score < best.0, (score, time), best);
         }
         Some(low_bits(self.laps(view, best.1)))
+    }
+
+    /// The moments whose windows leave the runners most room to move, a chunk at a time.
+    ///
+    /// It looks at each runner alone, where the full score looks at each pair.
+    #[inline(always)]
+    fn shortlist<F: Floats, C: Floats>(
+        &self,
+        view: &View<F, N>,
+        d: usize,
+        zero: C,
+    ) -> [u32; SHORTLIST] {
+        let (proof, x) = (view.centre.proof(), view.centre);
+        let (rates, periods) = (F::load(proof, &self.rates), F::load(proof, &self.periods));
+        let phases = F::splat(proof, -0.5).sub(x.mul(rates)).array::<N>();
+        let firsts = x.add(periods.mul(F::splat(proof, 1.0 - self.gap))).array::<N>();
+        let spans = periods.mul(F::splat(proof, 1.0 - 2.0 * self.gap)).array::<N>();
+        // Room counts up to a quarter of the runner's mean width, which was found by trial.
+        let widths = view.widths.max(F::splat(proof, 1e-12));
+        let worth = F::splat(proof, 4.0 * (d - 1) as f32).div(widths).array::<N>();
+
+        let all = |x: f32| C::splat(zero.proof(), x);
+        let mut best = [0; CHUNK];
+        for (chunk, first) in view.moments.chunks().iter().zip((0..).step_by(CHUNK)) {
+            let times: [f32; CHUNK] = lanes(|k| (chunk[k] >> 8) as i32 as f32);
+            let opens = C::load(zero.proof(), &times).mul(all(256.0 / TURN));
+            let (mut ends, mut closes) = ([zero; N], all(f32::MAX));
+            for j in 0..d {
+                let lap = opens.mul(all(self.rates[j])).add(all(phases[j])).add(all(ROUNDER));
+                ends[j] = lap.sub(all(ROUNDER)).mul(all(self.periods[j])).add(all(firsts[j]));
+                closes = closes.min(ends[j]);
+            }
+            let (middle, mut room) = (opens.add(closes).mul(all(0.5)), all(1.0));
+            for j in 0..d {
+                let ahead = ends[j].sub(middle);
+                let behind = all(spans[j]).sub(ahead).mul(all(worth[j])).min(all(1.0));
+                room = room.add(ahead.mul(all(worth[j])).min(all(1.0)).add(behind));
+            }
+            // Positive floats order as their bits do, and the last five make way for the index.
+            let room = room.max(all(1.0)).array::<CHUNK>();
+            let count = view.moments.count as u32;
+            let keys: [u32; CHUNK] = lanes(|k| {
+                let index = first + k as u32;
+                if index < count { room[k].to_bits() & !31 | index } else { 0 }
+            });
+            best = lanes(|k| best[k].max(keys[k]));
+        }
+        // The best of each quarter of the lanes is much quicker to find than the best few of all.
+        let halves: [u32; 8] = lanes(|k| best[k].max(best[k + 8]));
+        let top: [u32; SHORTLIST] = lanes(|k| halves[k].max(halves[k + 4]));
+        lanes(|rank| view.moments.times()[top[rank] as usize % 32])
     }
 
     /// The lap of each runner at this time, plus `ROUNDER`.

@@ -91,6 +91,12 @@ impl Moments {
         &self.times[..self.count]
     }
 
+    /// The moments in chunks, the last of which ends in stale ones.
+    #[inline(always)]
+    pub(super) fn chunks(&self) -> &[[u32; CHUNK]] {
+        &self.times.as_chunks().0[..self.count.div_ceil(CHUNK)]
+    }
+
     #[inline(always)]
     fn add(&mut self, times: &[u32; CHUNK], mut bits: u32) {
         while bits != 0 {
@@ -224,8 +230,9 @@ impl Scan for Avx512 {
                 latest,
                 _mm512_set1_epi32(probe.window as i32),
             );
-            let packed =
-                transmute::<__m512i, [u32; CHUNK]>(_mm512_maskz_compress_epi32(lonely, times));
+            let packed = transmute::<__m512i, [u32; CHUNK]>(_mm512_mask_compress_epi32(
+                times, lonely, times,
+            ));
             found.times[found.count..][..CHUNK].copy_from_slice(&packed);
             found.count = (found.count + lonely.count_ones() as usize).min(Moments::MOST);
         }
@@ -258,7 +265,7 @@ pub(super) trait SimdJob {
 }
 
 #[inline(always)]
-fn with_lanes<J: SimdJob, S: Scan>(job: J, scan: S) -> J::Output {
+pub(super) fn with_lanes<J: SimdJob, S: Scan>(job: J, scan: S) -> J::Output {
     let (four, eight, sixteen) = scan.zeros();
     match J::LANES {
         4 => job.run::<S, S::F4>(scan, four.proof()),
