@@ -44,7 +44,7 @@ impl Velocities {
             // The theorem for four runners comes here millions of times, so the track is shared.
             Some(track) => {
                 let budget = &options.start()?;
-                let record = search_regions(&track, budget)?;
+                let (track, record) = search_regions(track, budget)?;
                 let starts = track.starts(&record);
                 self.region_certificate(track, &mu_of(&record.gap), &starts, budget)
             }
@@ -74,10 +74,12 @@ impl Velocities {
         starts: &[Rational],
         budget: &Budget,
     ) -> Result<Certificate> {
+        let track = track.plain();
         let tree = covering_tree(&track, &gap_of(mu), budget)?;
         let tree = tree.ok_or_else(|| Error::out_of_time(mu.clone(), mu.clone()))?;
         let (velocities, starting_points) = (track.in_order(self.speeds()), track.in_order(starts));
-        let proof = RegionProof { velocities, starting_points, parents: track.parents, tree };
+        let proof =
+            RegionProof { velocities, starting_points, parents: track.layout.parents, tree };
         Ok(Certificate::new(mu.clone(), Proof::Regions(proof)))
     }
 }

@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::regions::{self, Goal, Record, Track};
+use super::regions::{self, Goal, Record, SURVEYED_RUNNERS, Survey, Track};
+use super::search::{MAX_ANNEALED_SUM, first_record};
 use super::{Velocities, gap_of, mu_of, planar};
 use crate::budget::Budget;
 use crate::covering::{Engine, Options, Problem, SEARCH_SHARE, Solution, narrow_bounds};
@@ -52,6 +53,7 @@ pub struct WorstCase {
     pub starting_points: Vec<Rational>,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a box would cost each quadruple an allocation")]
 enum Method {
     /// One or two runners, whose Z_v is a point or a segment.
     Trivial,
@@ -77,21 +79,32 @@ fn first_guess(speeds: &[i64]) -> Rational {
     frac(128 - k, 256)
 }
 
-/// The best record of the whole box.
-pub(super) fn search_regions(track: &Track, budget: &Budget) -> Result<Record> {
-    let enough = &least_gap(track.speeds.len());
-    let mut best = Record::guess(first_guess(&track.speeds));
-    let goal = Goal { piece: None, enough, budget: &budget.share(SEARCH_SHARE) };
-    while regions::minimise(track, &mut best, goal)? {
+/// A good record and layout for a large tree, with an estimate of its size.
+pub(crate) fn survey(track: Track, budget: &Budget) -> Survey {
+    Survey::new(track, |track, sweeps| first_record(track, sweeps, budget), budget)
+}
+
+/// The best record of the whole box, and the track that it belongs to.
+pub(super) fn search_regions(track: Track, budget: &Budget) -> Result<(Track, Record)> {
+    let (d, share) = (track.speeds.len(), &budget.share(SEARCH_SHARE));
+    let Survey { track, mut best, nodes } =
+        if d >= SURVEYED_RUNNERS && track.speeds.iter().sum::<i64>() <= MAX_ANNEALED_SUM {
+            survey(track, share)
+        } else {
+            Survey { best: Record::guess(first_guess(&track.speeds)), track, nodes: None }
+        };
+    let enough = &least_gap(d);
+    let goal = Goal { piece: None, enough, nodes, budget: share };
+    while regions::minimise(&track, &mut best, goal)? {
         if !best.is_guess() {
-            return Ok(best);
+            return Ok((track, best));
         }
         best.gap = frac(1, 2);
     }
     let lower = if best.is_guess() { 0.into() } else { mu_of(&best.gap) };
     Err(narrow_bounds(Bounds { lower, upper: mu_of(enough) }, budget, |mu, budget| {
         let gap = gap_of(mu);
-        Ok(record_below(track, &gap, &gap, budget)?.map(|record| mu_of(&record.gap)))
+        Ok(record_below(&track, &gap, &gap, budget)?.map(|record| mu_of(&record.gap)))
     }))
 }
 
@@ -110,7 +123,7 @@ fn record_below(
     let finished = regions::minimise(
         track,
         &mut best,
-        Goal { piece: None, enough: enough.max(&least), budget },
+        Goal { piece: None, enough: enough.max(&least), nodes: None, budget },
     )?;
     match (finished, best.is_guess()) {
         (true, covered) => Ok((!covered).then_some(best)),
@@ -165,7 +178,7 @@ impl Velocities {
     pub fn mu_with(&self, options: &Options) -> Result<Rational> {
         match self.method(options)? {
             Method::Planar => Ok(planar::mu(self.speeds())),
-            Method::Regions(track) => Ok(mu_of(&search_regions(&track, &options.start()?)?.gap)),
+            Method::Regions(track) => Ok(mu_of(&search_regions(track, &options.start()?)?.1.gap)),
             _ => Ok(self.worst_case_with(options)?.mu),
         }
     }
@@ -209,7 +222,7 @@ impl Velocities {
             }
             Method::Planar => planar::worst_starts(self.speeds()),
             Method::Regions(track) => {
-                let record = search_regions(&track, budget)?;
+                let (track, record) = search_regions(track, budget)?;
                 (mu_of(&record.gap), track.starts(&record))
             }
             Method::Polytope(engine) => {

@@ -56,10 +56,7 @@ pub use velocities::Velocities;
 pub(crate) use velocities::{MAX_RUNNERS, check_runners};
 pub use zonotope::Zonotope;
 #[cfg(feature = "frame")]
-pub(crate) use {
-    enumerate::Odometer,
-    search::{MAX_ANNEALED_SUM, first_record},
-};
+pub(crate) use {enumerate::Odometer, gap::survey, search::MAX_ANNEALED_SUM};
 
 use crate::exact::Rational;
 

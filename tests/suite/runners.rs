@@ -346,3 +346,17 @@ fn the_reductions() {
     assert!(reduced.is_distinct() && y[2] == &y[0] + &y[1] && y[3] == &y[0] * 2 - &y[1]);
     assert_fails(Velocities::from_real_combinations([[1, 0], [0, 0]]), "velocity 2 is zero");
 }
+
+#[test]
+fn a_surveyed_tree_agrees_with_its_certificate_on_any_number_of_threads() {
+    // The checker knows neither the walls nor the order of equal speeds.
+    for speeds in ["1..9", "1 1 1 2 2 2 3 3 4", "2 3 4 5 6 8 9 10 12"] {
+        let worst = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| v(speeds).worst_case().unwrap())
+        };
+        let one = worst(1);
+        assert_eq!(one, worst(3));
+        assert_eq!(one.certificate(&Options::new()).unwrap().verify().unwrap().mu, one.mu);
+    }
+}

@@ -11,38 +11,45 @@
 //! |---|---|---|
 //! | arc | A stretch of time in which one runner is within γ of the spectator | |
 //! | lap | Which time round the circle a runner is on. One lap for each runner names a translate | |
-//! | track | All that follows from the speeds alone: their order, the unit of length, and the box | `track.rs` |
+//! | track | All that follows from the speeds alone: the unit of length, and the box | `track.rs` |
 //! | box | A region that holds every start, up to the symmetries of the problem | `track.rs` |
+//! | layout | The free choices in the box. A *wall* is where a runner's side begins, measured from its *parent* | `layout.rs` |
 //! | region | Offsets that satisfy bounds on each xᵢ − xⱼ. The *reach* from i to j is that bound | `region.rs` |
 //! | cut | One such bound, from a facet of a translate, that splits a region | `search.rs` |
 //! | guide | Floats that propose the translate to subtract from a region | `guide.rs` |
 //! | scan | The guide's search, among the ends of arcs, for moments at which all are lonely | `simd.rs` |
+//! | recall | Trying the translates of the last few leaves, before the guide is asked | `recent.rs` |
 //! | chain | Arcs that overlap one after another, once round the circle, so that no moment is lonely | `chain.rs` |
 //! | link | The condition on two offsets under which one arc of a chain overlaps the next | `chain.rs` |
 //! | scout | Floats that propose a chain, where the guide finds no translate | `scout.rs` |
 //! | record | The least γ so far, with offsets that attain it. Each comes from a chain | `track.rs` |
+//! | survey | The record, the layout and the estimate with which a large tree begins | `survey.rs`, `estimate.rs` |
 //! | outline | A region as a sweep stores it | `track.rs`, `split.rs` |
 //! | word, lane | The integer type of a region's entries, and one runner's place in a vector register | `simd.rs` |
 //!
-//! A node asks the guide for a translate, and subtracts it exactly. Failing that, it asks the scout
+//! A node recalls a translate or asks the guide for one, and subtracts it exactly. Failing that, it asks the scout
 //! for a chain, and computes that chain's γ exactly. If both fail, `Track::examine` settles the
 //! region's centre in integers. So the floats, and the constants that tune them, can only cost time.
 
 mod chain;
+mod estimate;
 mod floats;
 mod guide;
+mod layout;
+mod recent;
 mod region;
 mod scout;
 mod search;
 mod simd;
 #[cfg(feature = "frame")]
 mod split;
+mod survey;
 mod track;
 
+pub(crate) use layout::{Layout, SURVEYED_RUNNERS};
 use region::Region;
-use search::RegionSearch;
-#[cfg(feature = "frame")]
-pub(crate) use split::split_box;
+use search::{RegionSearch, Trace};
+pub(crate) use survey::Survey;
 pub(crate) use track::{Outline, Record, Track};
 
 use crate::budget::Budget;
@@ -85,7 +92,11 @@ fn start<W: Word, const N: usize>(
 ) -> Vec<Region<W, N>> {
     // Room for the depth that four runners reach, whose whole tree costs only a few allocations.
     let mut stack = Vec::with_capacity(15);
-    stack.push(Region::new(track.speeds.len(), |i, j| track.reach(piece, gap, i, j)));
+    let d = track.speeds.len();
+    stack.push(Region::new(d, |i, j| track.reach(piece, gap, i, j)));
+    for (a, b) in track.sorted_pairs().filter(|_| piece.is_none()) {
+        stack[0].cut(d, a, b, &W::of(0));
+    }
     stack
 }
 
@@ -96,6 +107,8 @@ pub(crate) struct Goal<'a> {
     pub(crate) piece: Option<&'a Outline>,
     /// A record at or below this ends the search.
     pub(crate) enough: &'a Rational,
+    /// The estimated size of the tree, for reports of progress.
+    pub(crate) nodes: Option<f64>,
     pub(crate) budget: &'a Budget,
 }
 
@@ -106,9 +119,9 @@ impl Task for Minimise<'_> {
     type Output = Result<Option<bool>>;
 
     fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-        let Self(best, Goal { piece, enough, budget }, instructions) = self;
+        let Self(best, Goal { piece, enough, nodes, budget }, instructions) = self;
         let search = RegionSearch::<W, N>::new(track, enough, instructions);
-        let open = explore(&search, start(track, piece, &best.gap), best, budget)?;
+        let open = explore(&search, start(track, piece, &best.gap), best, nodes, budget)?;
         Ok((best.gap <= *enough || !search.is_settled(best)).then_some(open.is_empty()))
     }
 }
@@ -124,7 +137,7 @@ pub(crate) fn minimise(track: &Track, best: &mut Record, goal: Goal) -> Result<b
     }
 }
 
-/// The subtractions that cover the box at the gap, or `None` if time ran out.
+/// The subtractions that cover the box of a [plain](Track::plain) track at the gap, or `None` if time ran out.
 pub(super) fn covering_tree(
     track: &Track,
     gap: &Rational,
@@ -140,7 +153,7 @@ pub(super) fn covering_tree(
             let (mut stack, mut best, mut log) =
                 (start(track, None, gap), Record::guess(gap.clone()), Vec::with_capacity(32));
             while !stack.is_empty() {
-                search.turn(&mut stack, &mut best, Some(&mut log), budget);
+                search.turn(&mut stack, &mut best, Trace::Steps(&mut log), budget);
                 ensure!(best.is_guess(), Check, "internal error: the gap is below {gap}");
                 ensure!(
                     log.len() <= MAX_NODES,
@@ -163,11 +176,58 @@ mod tests {
     use crate::exact::frac;
     use crate::runners::Velocities;
 
+    fn searched(track: &Track) -> Rational {
+        let mut best = Record::guess(frac(1, 2));
+        let goal = Goal { piece: None, enough: &0.into(), nodes: None, budget: &Budget::UNLIMITED };
+        minimise(track, &mut best, goal).unwrap();
+        best.gap
+    }
+
+    #[test]
+    fn every_layout_and_the_order_of_equal_speeds_lose_no_start() {
+        let mut rng = fastrand::Rng::with_seed(8);
+        for (d, size) in [(3, 9), (4, 5), (4, 30), (5, 4), (5, 12), (6, 5), (7, 5)].repeat(12) {
+            let v = Velocities::new((0..d).map(|_| rng.i64(1..size))).unwrap();
+            let sorted = v.small(i64::MAX).unwrap();
+            let gap = searched(&Track::new(&sorted).plain());
+            assert_eq!(searched(&Track::new(&sorted)), gap, "{v}");
+            let mut positions: Vec<usize> = (0..d).collect();
+            rng.shuffle(&mut positions);
+            let parents = (0..d).map(|j| rng.usize(..j.max(1))).collect();
+            let walls =
+                (0..d).map(|j| [(); 2].map(|()| rng.i8(-1..=1) * i8::from(j > 1))).collect();
+            let layout = Layout { positions, parents, walls };
+            assert_eq!(
+                searched(&Track::arranged(&sorted, layout.clone())),
+                gap,
+                "{v} in {layout:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_wide_sample_counts_the_tree_and_narrow_ones_are_right_on_average() {
+        let (track, budget) = (Track::new(&[1, 2, 3, 4, 5, 6, 7, 8]), &Budget::UNLIMITED);
+        let best = &Record::guess(frac(1, 10));
+        let nodes = covering_tree(&track, &best.gap, budget).unwrap().unwrap().len() as f64;
+        let estimate =
+            |width, seed| match (estimate::Sample { best, piece: None, width, seed, budget })
+                .of(&track)
+            {
+                estimate::Sampled::Nodes(nodes) => nodes,
+                _ => panic!("1/10 is the gap"),
+            };
+        assert_eq!(estimate(100_000, 0), nodes);
+        let narrow: Vec<f64> = (0..200).map(|seed| estimate(2, seed)).collect();
+        assert!(narrow.iter().any(|&each| each != nodes));
+        assert!((narrow.iter().sum::<f64>() / 200.0 / nodes - 1.0).abs() < 0.1);
+    }
+
     /// Four runners have a path of their own, so they take only the wider rows by force.
     #[test]
     fn every_instruction_set_word_and_row_length_agrees() {
         let (mut rng, zero) = (fastrand::Rng::with_seed(6), Rational::from(0));
-        let goal = Goal { piece: None, enough: &zero, budget: &Budget::UNLIMITED };
+        let goal = Goal { piece: None, enough: &zero, nodes: None, budget: &Budget::UNLIMITED };
         for (d, size) in [(4, 90), (4, 200), (5, 30), (6, 12), (7, 10)]
             .into_iter()
             .cycle()

@@ -33,6 +33,14 @@ impl<W: Word, const N: usize> Scale<W, N> {
         let (p, q) = (W::narrowed(gap.numer()), W::narrowed(gap.denom()));
         Self { period: from_fn(|i| w[i].times(&q)), half: from_fn(|i| w[i].times(&p)) }
     }
+
+    /// On these laps, runner j is lonely while t − xⱼ is between the two entries j.
+    #[inline(always)]
+    pub(super) fn windows(&self, laps: &[i32; N]) -> [[W; N]; 2] {
+        let begin: [W; N] = lanes(|j| self.period[j].times(&W::of(laps[j].into())));
+        let opens = lanes(|j| begin[j].plus(&self.half[j]));
+        [opens, lanes(|j| begin[j].plus(&self.period[j]).minus(&self.half[j]))]
+    }
 }
 
 impl<W: Word, const N: usize> Region<W, N> {

@@ -5,9 +5,10 @@ use std::hint::select_unpredictable;
 use super::chain::Verdict;
 use super::floats::Floats;
 use super::guide::{Guide, View};
+use super::recent::Recent;
 use super::region::{Region, Scale, lane, rescale};
 use super::scout::Scout;
-use super::simd::{Scan, SimdJob};
+use super::simd::{CHUNK, Scan, SimdJob, with_lanes};
 use super::track::{Record, Track};
 use crate::budget::Budget;
 use crate::certificate::Subtraction;
@@ -34,6 +35,15 @@ struct Cut<W> {
     limit: W,
 }
 
+/// What a turn hands back, beside its record.
+pub(super) enum Trace<'a, W, const N: usize> {
+    Nothing,
+    /// Each subtraction, for a certificate.
+    Steps(&'a mut Vec<Subtraction>),
+    /// The children of each node, which then stay off the stack, with their parent's place on it.
+    Children(&'a mut Vec<(Region<W, N>, usize)>),
+}
+
 impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
     pub(super) fn new(track: &'a Track, enough: &'a Rational, instructions: Instructions) -> Self {
         // A node scans up to Σv arcs, so large speeds and wide words get fewer nodes a turn. Two
@@ -51,26 +61,23 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
         }
     }
 
-    #[cfg(feature = "frame")]
-    pub(super) fn one_node_a_turn(self) -> Self {
-        Self { turn_length: 1, ..self }
-    }
-
     /// A constant for four runners, which lets the compiler unroll everything.
     #[inline(always)]
     fn runners(&self) -> usize {
         if N == 4 { 4 } else { self.track.speeds.len().min(N) }
     }
 
-    /// One turn of depth-first work. With a `log`, it notes each subtraction for a certificate.
+    /// One turn of depth-first work.
     pub(super) fn turn(
         &self,
         stack: &mut Vec<Region<W, N>>,
         best: &mut Record,
-        log: Option<&mut Vec<Subtraction>>,
+        trace: Trace<W, N>,
         budget: &Budget,
     ) -> u64 {
-        self.instructions.run(Turn { search: self, stack, best, log, budget })
+        let turn = Turn { search: self, stack, best, trace, budget };
+        // Unbounded integers gain nothing from vector instructions, so they are compiled once.
+        if const { W::BITS > 64 } { with_lanes(turn, Plain) } else { self.instructions.run(turn) }
     }
 
     /// Lists the facets of a translate that cut the region. False if one of them separates the two.
@@ -84,9 +91,7 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
         cuts: &mut Vec<Cut<W>>,
     ) -> bool {
         let d = self.runners();
-        let begin: [W; N] = lanes(|j| scale.period[j].times(&W::of(laps[j].into())));
-        let from: [W; N] = lanes(|j| begin[j].plus(&scale.half[j]));
-        let to: [W; N] = lanes(|j| begin[j].plus(&scale.period[j]).minus(&scale.half[j]));
+        let [from, to] = scale.windows(laps);
         cuts.clear();
         // One mask for as many rows as fit, since each loop over bits is a mispredicted branch.
         for first in (0..d).step_by(64 / N) {
@@ -107,6 +112,34 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
             }
         }
         true
+    }
+
+    /// A recent translate that covers most of the region, with its overhangs in `cuts`.
+    #[inline(always)]
+    fn recall<S: Scan>(
+        &self,
+        scan: S,
+        (recent, unit): (&Recent<N>, f32),
+        region: &Region<W, N>,
+        scale: &Scale<W, N>,
+        cuts: &mut Vec<Cut<W>>,
+    ) -> Option<[i32; N]> {
+        let mut candidates = recent.nearly_covering(region, unit, self.runners(), scan);
+        while candidates != 0 {
+            let laps = &recent.laps[candidates.trailing_zeros() as usize % CHUNK];
+            candidates &= candidates - 1;
+            let share = |Cut { a, b, limit }: &Cut<W>| {
+                let (reach, back) = (&region.0[a % N][b % N], &region.0[b % N][a % N]);
+                reach.minus(limit).to_f32() / reach.plus(back).to_f32()
+            };
+            // If more is left over, the guide's choice makes the smaller tree.
+            if self.overhangs(scan, region, scale, laps, cuts)
+                && cuts.iter().map(share).sum::<f32>() < 0.5
+            {
+                return Some(*laps);
+            }
+        }
+        None
     }
 
     /// The exact path: a translate that holds the region's centre, or else a better record.
@@ -150,8 +183,10 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
             let (mut deepest, mut most) = (0, -1.0);
             for (k, Cut { a, b, limit }) in cuts.iter().enumerate() {
                 let (reach, back) = (&rest.0[a % N][b % N], &rest.0[b % N][a % N]);
+                // By trial, few runners do best by the share of the width, and many by the length.
+                let width = if N > 8 { 1.0 } else { reach.plus(back).to_f32() };
                 // `max` also turns the NaN of numbers too large for a float into a valid share.
-                let share = (reach.minus(limit).to_f32() / reach.plus(back).to_f32()).max(0.0);
+                let share = (reach.minus(limit).to_f32() / width).max(0.0);
                 (deepest, most) = select_unpredictable(
                     (reach > limit) & (share > most),
                     (k, share),
@@ -183,7 +218,7 @@ struct Turn<'a, W, const N: usize> {
     search: &'a RegionSearch<'a, W, N>,
     stack: &'a mut Vec<Region<W, N>>,
     best: &'a mut Record,
-    log: Option<&'a mut Vec<Subtraction>>,
+    trace: Trace<'a, W, N>,
     budget: &'a Budget,
 }
 
@@ -194,45 +229,62 @@ impl<W: Word, const N: usize> SimdJob for Turn<'_, W, N> {
 
     #[inline(always)]
     fn run<S: Scan, F: Floats>(self, scan: S, proof: F::Proof) -> u64 {
-        let Self { search, stack, best, mut log, budget } = self;
+        let Self { search, stack, best, mut trace, budget } = self;
         let (track, d) = (search.track, search.runners());
         let (mut scale, mut guide) = (Scale::new(track, &best.gap), Guide::new(track));
         guide.set_gap(track, &best.gap, scan);
         let (mut view, mut cuts, mut scout) =
             (View::<F, N>::blank(proof), Vec::with_capacity(32), None);
+        // Small trees end before it pays, and the regions of a sample are no neighbours.
+        let remembers = N > 8 && W::BITS <= 64 && !matches!(trace, Trace::Children(_));
+        let mut recent = remembers.then_some(Recent::EMPTY);
         for done in 0..search.turn_length {
             let Some(region) = stack.last() else { return done };
             // Only the widest rows make a node slow enough for a turn to overrun.
             if (N > 16 || W::BITS > 64) && budget.is_spent() {
                 return done;
             }
-            guide.look(region, d, scan, &mut view);
-            let found = match guide.choose(&view, d) {
-                Some(laps) => {
-                    search.overhangs(scan, region, &scale, &laps, &mut cuts).then_some(Ok(laps))
+            let recalled = match &recent {
+                Some(recent) if N > 8 => {
+                    search.recall(scan, (recent, guide.unit), region, &scale, &mut cuts)
                 }
-                None => {
-                    if scout.is_none() {
-                        scout = Scout::<N>::new(track);
-                    }
-                    let record = match &mut scout {
-                        Some(scout) => scout.propose(track, &view.centre.array::<N>(), guide.gap),
-                        None => None,
-                    };
-                    record.filter(|record| record.gap < best.gap).map(Err)
+                _ => None,
+            };
+            let found = if recalled.is_some() {
+                recalled.map(Ok)
+            } else if let Some(laps) = guide.propose(region, d, scan, &mut view) {
+                let meets = search.overhangs(scan, region, &scale, &laps, &mut cuts);
+                if let Some(recent) = recent.as_mut().filter(|_| meets && cuts.is_empty()) {
+                    recent.add(&laps, &scale, guide.unit, d);
                 }
+                meets.then_some(Ok(laps))
+            } else {
+                if scout.is_none() {
+                    scout = Scout::<N>::new(track);
+                }
+                let record = match &mut scout {
+                    Some(scout) => scout.propose(track, &view.centre.array::<N>(), guide.gap),
+                    None => None,
+                };
+                record.filter(|record| record.gap < best.gap).map(Err)
             };
             let Some(found) =
                 found.or_else(|| search.decide(region, &scale, &best.gap, &mut cuts, budget))
             else {
                 return done;
             };
-            match (found, log.as_deref_mut()) {
-                (Ok(_), None) => search.subtract(&mut cuts, stack, |_, _| ()),
-                (Ok(laps), Some(log)) => {
+            match (found, &mut trace) {
+                (Ok(laps), Trace::Steps(log)) => {
                     let mut step = Subtraction { laps: laps[..d].to_vec(), cuts: Vec::new() };
                     search.subtract(&mut cuts, stack, |a, b| step.cuts.push([a as u8, b as u8]));
                     log.push(step);
+                }
+                (Ok(_), trace) => {
+                    let place = stack.len() - 1;
+                    search.subtract(&mut cuts, stack, |_, _| ());
+                    if let Trace::Children(children) = trace {
+                        children.extend(stack.drain(place..).map(|child| (child, place)));
+                    }
                 }
                 (Err(record), _) => {
                     let old = std::mem::replace(best, record);
@@ -241,6 +293,7 @@ impl<W: Word, const N: usize> SimdJob for Turn<'_, W, N> {
                     }
                     // What was covered stays covered at a smaller γ.
                     search.rebase(stack, &old, best);
+                    recent = remembers.then_some(Recent::EMPTY);
                     scale = Scale::new(track, &best.gap);
                     guide.set_gap(track, &best.gap, scan);
                 }
@@ -260,7 +313,7 @@ impl<W: Word, const N: usize> Tree for RegionSearch<'_, W, N> {
         best: &mut Record,
         budget: &Budget,
     ) -> Result<u64> {
-        Ok(self.turn(stack, best, None, budget))
+        Ok(self.turn(stack, best, Trace::Nothing, budget))
     }
 
     fn is_better(&self, best: &Record, than: &Record) -> bool {

@@ -1,75 +1,107 @@
-//! Splits the box into pieces that a sweep can store, and search one by one.
+//! Splits the box into pieces of like work, which a sweep can store and search one by one.
 
-use std::collections::BTreeMap;
+use rayon::prelude::*;
 
-use super::{Instructions, Outline, Record, Region, RegionSearch, Task, Track, dispatch, start};
+use super::estimate::{Sample, Sampled};
+use super::search::Trace;
+use super::{
+    Instructions, Outline, Record, Region, RegionSearch, Survey, Task, Track, dispatch, start,
+};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Word;
 
-impl<W: Word, const N: usize> Region<W, N> {
-    /// A measure of size that orders regions roughly as the work in them does.
-    ///
-    /// The bits of an eighth power give the logarithm to an eighth, and the same on every machine.
-    fn log_size(&self, runners: usize) -> i64 {
-        let width =
-            |i: usize, j: usize| self.0[i][j].plus(&self.0[j][i]).wide().pow(8).bits() as i64;
-        (0..runners).map(|i| (0..i).map(|j| width(i, j)).sum::<i64>()).sum()
+/// A piece of the box, and the estimated number of nodes below it.
+pub(crate) struct Portion {
+    pub(crate) outline: Outline,
+    pub(crate) nodes: f64,
+}
+
+/// The children of one node, or the better record that it meets.
+struct Expand<'a>(Option<&'a Outline>, &'a Record, &'a Budget);
+
+impl Task for Expand<'_> {
+    type Output = Result<Vec<Outline>, Record>;
+
+    fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
+        let (Self(piece, best, budget), d) = (self, track.speeds.len());
+        let search = RegionSearch::<W, N>::new(track, &best.gap, Instructions::chosen());
+        let (mut record, mut children) = (best.clone(), Vec::new());
+        search.turn(
+            &mut start(track, piece, &best.gap),
+            &mut record,
+            Trace::Children(&mut children),
+            budget,
+        );
+        let outline = |(region, _): &(Region<W, N>, usize)| Outline {
+            reach: (0..d * d).map(|k| region.0[k / d][k % d].wide()).collect(),
+            denominator: best.gap.denom().clone(),
+        };
+        if record.gap < best.gap { Err(record) } else { Ok(children.iter().map(outline).collect()) }
     }
 }
 
-/// Splits the box into about `count` pieces of like size, dropping what is covered at `best`.
-///
-/// A better record met on the way replaces `best`.
-pub(crate) fn split_box(
-    track: &Track,
-    best: &mut Record,
-    count: usize,
-    budget: &Budget,
-) -> Result<Vec<Outline>> {
-    struct Split<'a>(&'a mut Record, usize, &'a Budget);
-    impl Task for Split<'_> {
-        /// `None` if it must start again, or stop.
-        type Output = Option<Vec<Outline>>;
-
-        fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-            let (Self(best, count, budget), d, gap) =
-                (&self, track.speeds.len(), self.0.gap.clone());
-            let search =
-                RegionSearch::<W, N>::new(track, &gap, Instructions::chosen()).one_node_a_turn();
-            let (mut record, mut pieces) = ((*best).clone(), BTreeMap::new());
-            let mut fresh = start::<W, N>(track, None, &gap);
-            for number in 0.. {
-                pieces.extend(
-                    fresh
-                        .drain(..)
-                        .zip(0..)
-                        .map(|(region, k)| ((region.log_size(d), number, k), region)),
-                );
-                let Some((_, largest)) =
-                    (pieces.len() < *count).then(|| pieces.pop_last()).flatten()
-                else {
-                    break;
-                };
-                budget.check().ok()?;
-                fresh.push(largest);
-                search.turn(&mut fresh, &mut record, None, budget);
-                if record.gap < gap {
-                    *self.0 = record;
-                    return None;
-                }
+impl Survey {
+    /// At least `parts` pieces if the tree has that many, and none with much more than twice the
+    /// work of one part. But it stops at about `most`. What lies outside them is covered at the record.
+    pub(crate) fn split(
+        &mut self,
+        parts: usize,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Portion>> {
+        loop {
+            let portions = self.try_split(parts, most, budget);
+            budget.check()?;
+            match portions {
+                Ok(portions) => return Ok(portions),
+                Err(record) => self.best = record,
             }
-            let outline = |region: &Region<W, N>| Outline {
-                reach: (0..d * d).map(|k| region.0[k / d][k % d].wide()).collect(),
-                denominator: gap.denom().clone(),
-            };
-            Some(pieces.values().rev().map(outline).collect())
         }
     }
-    loop {
-        if let Some(pieces) = dispatch(track, &best.gap.clone(), Split(best, count, budget)) {
-            return Ok(pieces);
+
+    /// Fails with a better record, if it meets one. Worthless if the budget ends.
+    fn try_split(
+        &self,
+        parts: usize,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Vec<Portion>, Record> {
+        let (track, best, nodes) = (&self.track, &self.best, self.nodes.unwrap_or_default());
+        // Some five pieces are sampled for each part. Together they get 3% of the work, if it is large.
+        let width = self.width(nodes * 0.03 / (5 * parts) as f64).clamp(4, 64);
+        let children = |piece: Option<&Outline>| -> Result<Vec<Portion>, Record> {
+            let weigh = |outline: Outline| {
+                let piece = Some(&outline);
+                match (Sample { best, piece, width, seed: 0, budget }).of(track) {
+                    Sampled::Nodes(nodes) => Ok(Portion { outline, nodes }),
+                    Sampled::Better(record) => Err(record),
+                    Sampled::OutOfTime => Err(best.clone()),
+                }
+            };
+            dispatch(track, &best.gap, Expand(piece, best, budget))?
+                .into_iter()
+                .map(weigh)
+                .collect()
+        };
+        let mut portions = children(None)?;
+        loop {
+            portions.sort_by(|a, b| b.nodes.total_cmp(&a.nodes));
+            let total: f64 = portions.iter().map(|portion| portion.nodes).sum();
+            let largest = portions.first().map_or(0.0, |portion| portion.nodes);
+            let is_enough = portions.len() >= parts && largest <= 2.0 * total / parts as f64;
+            // A piece of one node has no children.
+            if is_enough || largest <= 1.0 || portions.len() >= most {
+                return Ok(portions);
+            }
+            let large = portions.partition_point(|portion| portion.nodes > 0.75 * largest);
+            let large: Vec<_> =
+                portions.drain(..large.min((most - portions.len()).div_ceil(4))).collect();
+            let split: Vec<_> =
+                large.par_iter().map(|piece| children(Some(&piece.outline))).collect();
+            for children in split {
+                portions.extend(children?);
+            }
         }
-        budget.check()?;
     }
 }

@@ -2,20 +2,22 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::layout::{Layout, gcd};
 use crate::exact::{Integer, Rational, Word, frac};
 
 /// The speeds in the order of the search, and the periods 1/vᵢ as multiples of 1/L.
 pub(crate) struct Track {
     pub(crate) speeds: Vec<i64>,
-    /// For each runner, the earlier one that its side of the box is measured from.
-    pub(crate) parents: Vec<usize>,
-    /// For each runner, its position among the sorted speeds.
-    pub(crate) positions: Vec<usize>,
+    pub(crate) layout: Layout,
     /// L, the lcm of the speeds.
     pub(super) lcm: Integer,
     pub(super) periods: Vec<Integer>,
-    /// The maxima of xᵢ − xⱼ over the box, row after row, in multiples of 1/(2L).
+    /// The maxima of xᵢ − xⱼ over the box with its walls at 0, row after row, in multiples of 1/(2L).
     reach: Vec<Integer>,
+    /// How far the walls move each xᵢ, in multiples of γ/L. Empty if they do not.
+    moved: Vec<Integer>,
+    /// Whether runners of one speed are kept in order.
+    is_sorted: bool,
     /// The search stays below this many times the denominator of γ.
     pub(super) magnitude: Integer,
     /// A cycle ratio and its shortest paths need this many bits.
@@ -42,7 +44,8 @@ impl Outline {
     #[cfg(feature = "frame")]
     pub(crate) fn is_sound(&self, track: &Track) -> bool {
         let (d, reach) = (track.speeds.len(), &self.reach);
-        let within = |k: usize| &reach[k] * 2 <= &track.reach[k] * &self.denominator + 2;
+        let within =
+            |k: usize| &reach[k] * 2 <= track.outermost(k / d, k % d) * &self.denominator + 2;
         let has_width = |i: usize, j: usize| {
             if i == j { reach[i * d + j] == 0 } else { &reach[i * d + j] + &reach[j * d + i] > 0 }
         };
@@ -66,42 +69,14 @@ impl Record {
     }
 }
 
-#[inline]
-fn gcd(a: i64, b: i64) -> i64 {
-    crate::exact::gcd(a as u64, b as u64) as i64
-}
-
-/// The order of the runners, and their parents.
-///
-/// Every order gives a valid box, but the work differs sixfold for (1, …, 11). Holes are rare where
-/// the arcs of two runners with a large common factor coincide, so the walls of the box go there.
-fn arrangement(sorted: &[i64]) -> (Vec<usize>, Vec<usize>) {
-    let d = sorted.len();
-    let pairs = || (0..d).flat_map(|a| (0..a).map(move |b| (a, b)));
-    // The first two should be slow, and have a common factor. These rules, and the numbers of
-    // runners from which doubles and parents pay, were found by trial. The shift only keeps the
-    // quotient from rounding to zero.
-    let doubles = pairs().find(|&(a, b)| d >= 7 && sorted[a] == 2 * sorted[b] && sorted[b] > 1);
-    let cost = |&(a, b): &(usize, usize)| (sorted[a] << 16) / gcd(sorted[a], sorted[b]).pow(2);
-    let Some((a, b)) = doubles.or_else(|| pairs().min_by_key(cost)) else {
-        return (vec![0], vec![0]);
-    };
-    let mut order = Vec::with_capacity(d);
-    order.extend([a, b].into_iter().chain((0..d).filter(|&j| j != a && j != b)));
-    let parent = |j: usize| (0..j).rev().max_by_key(|&i| gcd(sorted[order[i]], sorted[order[j]]));
-    let parents = (0..d).map(|j| if d < 6 { 0 } else { parent(j).unwrap_or(0) }).collect();
-    (order, parents)
-}
-
 impl Track {
     /// For ascending, primitive speeds.
     pub(crate) fn new(sorted: &[i64]) -> Self {
-        let (positions, parents) = arrangement(sorted);
-        Self::arranged(sorted, positions, parents)
+        Self::arranged(sorted, Layout::by_rule(sorted))
     }
 
-    /// With a given order of the runners, and given parents.
-    pub(crate) fn arranged(sorted: &[i64], positions: Vec<usize>, parents: Vec<usize>) -> Self {
+    pub(crate) fn arranged(sorted: &[i64], layout: Layout) -> Self {
+        let Layout { positions, parents, walls } = &layout;
         let speeds: Vec<i64> = positions.iter().map(|&j| sorted[j]).collect();
         let d = speeds.len();
         let lcm = speeds
@@ -122,13 +97,30 @@ impl Track {
             }
             common = next;
         }
+        let mut moved = vec![Integer::default(); walls.len()];
+        for (j, &[own, other]) in walls.iter().enumerate().skip(1) {
+            let wall = &periods[j] * i64::from(own) + &periods[parents[j]] * i64::from(other);
+            moved[j] = wall + &moved[parents[j]];
+        }
+        let spread = moved.iter().max().zip(moved.iter().min()).map(|(most, least)| most - least);
         // Times lie within two periods of the box, and a cut adds three of its lengths. The 16 is for
         // the units that rescaling adds when it rounds outwards.
-        let magnitude = &lcm * 2 + reach.iter().max().expect("a runner") * 3 / 2 + 16;
+        let magnitude = &lcm * 2
+            + (reach.iter().max().expect("a runner") + spread.unwrap_or_default()) * 3 / 2
+            + 16;
         // A shortest path has fewer than d³ relaxed links, each within a few periods.
         let ratio_bits =
             (&magnitude * periods.iter().sum::<Integer>() * (4 * d * d * d) as i64).bits();
-        Self { speeds, parents, positions, lcm, periods, reach, magnitude, ratio_bits }
+        Self { speeds, layout, lcm, periods, reach, moved, is_sorted: true, magnitude, ratio_bits }
+    }
+
+    /// The same with its walls at 0, where the checker of a certificate has them.
+    pub(crate) fn plain(self) -> Self {
+        Self { moved: Vec::new(), is_sorted: false, ..self }
+    }
+
+    pub(crate) fn sorted(&self) -> Vec<i64> {
+        itertools::sorted(self.speeds.iter().copied()).collect()
     }
 
     /// The maximum of xᵢ − xⱼ over a piece of the box, or over all of it, rounded up.
@@ -140,22 +132,48 @@ impl Track {
         i: usize,
         j: usize,
     ) -> W {
-        let index = i * self.speeds.len() + j;
+        let (index, (p, q)) = (i * self.speeds.len() + j, (gap.numer(), gap.denom()));
         W::narrowed(&match piece {
-            None => (&self.reach[index] * gap.denom() + 1) / 2,
-            Some(piece) => (&piece.reach[index] * gap.denom()).div_ceil(&piece.denominator),
+            None if self.moved.is_empty() => (&self.reach[index] * q + 1) / 2,
+            None => (&self.reach[index] * q + 1) / 2 + (&self.moved[i] - &self.moved[j]) * p,
+            Some(piece) => (&piece.reach[index] * q).div_ceil(&piece.denominator),
+        })
+    }
+
+    /// A bound on that maximum for every γ up to 1/2, in multiples of 1/(2L).
+    #[inline]
+    fn outermost(&self, i: usize, j: usize) -> Integer {
+        let reach = &self.reach[i * self.speeds.len() + j];
+        match self.moved.is_empty() {
+            true => reach.clone(),
+            false => reach + (&self.moved[i] - &self.moved[j]).max(0.into()),
+        }
+    }
+
+    /// Pairs (a, b) for which x_a ≤ x_b may be assumed: runners of one speed can change places.
+    ///
+    /// The sides of all but the first are one period, measured from that first one. If reversing
+    /// time has halved one of them, it is side 1, and the least offset can be made to fit it.
+    pub(super) fn sorted_pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        let Self { speeds, layout: Layout { parents, walls, .. }, .. } = self;
+        let is_twin = move |j: usize| {
+            speeds[parents[j]] == speeds[j] && walls.get(j).is_none_or(|wall| *wall == [0, 0])
+        };
+        let twins = (2..if self.is_sorted { speeds.len() } else { 0 }).filter(move |&b| is_twin(b));
+        twins.filter_map(move |b| {
+            Some(((1..b).rev().find(|&a| is_twin(a) && parents[a] == parents[b])?, b))
         })
     }
 
     /// Values that belong to the sorted speeds, in the order of the search.
     pub(crate) fn in_order<T: Clone>(&self, sorted: &[T]) -> Vec<T> {
-        self.positions.iter().map(|&j| sorted[j].clone()).collect()
+        self.layout.positions.iter().map(|&j| sorted[j].clone()).collect()
     }
 
     /// The box's maximum of xᵢ − xⱼ as a float, in units of time.
     #[inline]
     pub(super) fn box_reach_roughly(&self, i: usize, j: usize) -> f32 {
-        (self.reach[i * self.speeds.len() + j].to_f64() / (2.0 * self.lcm.to_f64())) as f32
+        (self.outermost(i, j).to_f64() / (2.0 * self.lcm.to_f64())) as f32
     }
 
     /// The bits that the search needs at this γ.
@@ -167,7 +185,7 @@ impl Track {
     pub(crate) fn starts(&self, record: &Record) -> Vec<Rational> {
         let mut starts = vec![Rational::default(); self.speeds.len()];
         for (j, x) in record.offsets.iter().enumerate() {
-            starts[self.positions[j]] = frac(-x, &self.periods[j] * record.gap.denom());
+            starts[self.layout.positions[j]] = frac(-x, &self.periods[j] * record.gap.denom());
         }
         starts
     }
@@ -175,7 +193,6 @@ impl Track {
     /// The record of starting points of the sorted speeds, which are never lonelier than `gap`.
     ///
     /// The points must be ones that [`Self::starts`] gave, so that nothing is rounded.
-    #[cfg(feature = "frame")]
     pub(crate) fn record(&self, starts: &[Rational], gap: Rational) -> Record {
         Record { offsets: self.offsets(starts, &gap, 1), gap }
     }
@@ -183,7 +200,7 @@ impl Track {
     /// The offsets of a record, for starting points of the sorted speeds. They are rounded down.
     pub(super) fn offsets(&self, starts: &[Rational], gap: &Rational, fine: i64) -> Vec<Integer> {
         let offset = |j: usize| {
-            ((-&starts[self.positions[j]]).fract()
+            ((-&starts[self.layout.positions[j]]).fract()
                 * Rational::from(&self.periods[j] * gap.denom() * fine))
             .floor()
         };

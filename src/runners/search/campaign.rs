@@ -8,15 +8,14 @@ use serde::{Deserialize, Serialize};
 use super::anneal::Pool;
 use super::bad_start::{BadStart, Origin};
 use super::polish::Lineup;
-use super::population::{Population, STEPS};
+use super::population::{HOT, Population, STEPS};
 use super::stretches::Racer;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Rational;
 use crate::runners::{Velocities, least_gap};
 
-/// First temperatures: one that melts any field, and one that keeps most of a good field.
-pub(super) const HOT: f32 = 0.42;
+/// A first temperature that keeps most of a good field.
 const WARM: f32 = 0.2;
 /// Each size is tried hot and warm, and then grows by this factor.
 const GROWTH: f64 = 1.6;
@@ -60,7 +59,7 @@ impl Speeds {
     }
 
     /// The model with runners dropped or added at random, until their number is right.
-    pub(super) fn field(&self, model: &[Racer], rng: &mut Rng) -> Vec<Racer> {
+    fn field(&self, model: &[Racer], rng: &mut Rng) -> Vec<Racer> {
         let mut field = model.to_vec();
         rng.shuffle(&mut field);
         let more = match self {

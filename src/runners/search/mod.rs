@@ -16,6 +16,7 @@ mod bath;
 mod campaign;
 mod constructions;
 mod counterexamples;
+mod first_record;
 mod polish;
 mod population;
 mod simd;
@@ -26,11 +27,9 @@ pub use bad_start::{BadStart, Origin};
 use campaign::{Campaign, Speeds};
 pub use constructions::published_counterexample;
 pub use counterexamples::CounterexampleSearch;
-use polish::Lineup;
-use population::{Population, STEPS};
+pub(super) use first_record::first_record;
 
 use super::Velocities;
-use super::regions::{Record, Track};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::Rational;
@@ -67,36 +66,6 @@ fn pursue(
         progress.advance_with(sweeps, || campaign.best.as_ref().map(note).unwrap_or_default());
     }
     Ok(())
-}
-
-/// A good record for the exact engine to begin with, from about this many sweeps.
-///
-/// It does not depend on the threads. The guess 1/2 stands in if the budget ends.
-#[cfg(feature = "frame")]
-pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Record {
-    let v = Velocities::normal(itertools::sorted(track.speeds.iter().copied()));
-    let (mut rng, speeds) = (fastrand::Rng::with_seed(0), Speeds::Fixed(v));
-    let (mut best, mut aim) =
-        (Record::guess(crate::frac(1, 2)), 0.9 / (track.speeds.len() + 1) as f32);
-    // The first coolings only find the level to aim at.
-    for sweeps in [sweeps / 16, sweeps / 4, sweeps / 3, sweeps / 3] {
-        let copies = (sweeps / 100).isqrt().max(1);
-        let mut population = Population {
-            fields: (0..copies).map(|_| speeds.field(&[], &mut rng)).collect(),
-            aim,
-            heat: campaign::HOT,
-            sweeps: sweeps.div_ceil(copies * u64::from(STEPS)).max(1) as u32,
-            step: 0,
-            seed: rng.u64(..),
-        };
-        while population.step < STEPS && population.cool(None, budget) {}
-        for field in &population.fields {
-            let record = Lineup::new(field).polish(track, aim, budget);
-            best = record.filter(|record| record.gap < best.gap).unwrap_or(best);
-        }
-        aim = best.gap.to_f64() as f32 * 0.99;
-    }
-    best
 }
 
 impl Velocities {

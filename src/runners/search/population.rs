@@ -14,6 +14,8 @@ use crate::cpu::Instructions;
 
 /// The steps of one cooling.
 pub(super) const STEPS: u32 = 48;
+/// A first temperature that melts any field.
+pub(super) const HOT: f32 = 0.42;
 /// The share of the copies that each step replaces. More ends the variety too soon.
 const CULLED: f32 = 0.12;
 

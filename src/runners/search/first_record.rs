@@ -1,0 +1,35 @@
+//! A good record for the exact engine to begin with.
+
+use fastrand::Rng;
+
+use super::polish::Lineup;
+use super::population::{HOT, Population, STEPS};
+use super::stretches::Racer;
+use crate::budget::Budget;
+use crate::exact::frac;
+use crate::runners::regions::{Record, Track};
+
+/// From about this many sweeps, whatever the threads. The guess 1/2 stands in if the budget ends.
+pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Record {
+    let (mut rng, d) = (Rng::with_seed(sweeps), track.speeds.len());
+    let (mut best, mut aim) = (Record::guess(frac(1, 2)), 0.87 / (d + 1) as f32);
+    // Few runners have few deep valleys, so many short coolings find the deepest best.
+    let coolings = (sweeps / u64::from(STEPS)).isqrt().max(1);
+    for _ in 0..coolings {
+        let copies = coolings.isqrt();
+        let racer = |&speed: &i64, rng: &mut Rng| Racer { speed: speed as u32, start: rng.f32() };
+        let mut field = || track.speeds.iter().map(|speed| racer(speed, &mut rng)).collect();
+        let fields = (0..copies).map(|_| field()).collect();
+        let sweeps = (coolings / copies) as u32;
+        let mut population =
+            Population { fields, aim, heat: HOT, sweeps, step: 0, seed: rng.u64(..) };
+        while population.step < STEPS && population.cool(None, budget) {}
+        let record = Lineup::new(&population.fields[0]).polish(track, aim, budget);
+        best = record.filter(|record| record.gap < best.gap).unwrap_or(best);
+        if budget.is_spent() {
+            break;
+        }
+        aim = best.gap.to_f64() as f32 * 0.99;
+    }
+    best
+}
