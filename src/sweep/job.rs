@@ -77,7 +77,8 @@ impl Job {
     /// The first version of the format that can describe it, so that older releases open what they can.
     pub(super) fn version(&self) -> u64 {
         match self {
-            Self::Range(Range { measure: None, .. }) | Self::Tree(_) => 1,
+            Self::Range(Range { measure: None, .. }) => 1,
+            Self::Tree(tree) => tree.version(),
             _ => 2,
         }
     }

@@ -20,7 +20,7 @@ const FILE: &str = "_manifest.json";
 const LOCK: &str = "_lock";
 const FORMAT: &str = "covrad-sweep";
 /// The latest.
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 const RECOVERY: &str = "Nothing was changed. If the file system is at fault, try again later. Else \
     put back a copy of the manifest, or run `covrad sweep recover` on the folder, with the options \
     that started the sweep";
@@ -39,6 +39,7 @@ fn checksum(job: &Job) -> String {
 }
 
 /// What stands in the place of the manifest.
+#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
 enum Stored {
     /// The system says that there is no such file.
     Nothing,

@@ -20,6 +20,7 @@
 //! A part's file appears whole or not at all, and carries its checksum in its name. So the folder
 //! itself says what is done, and processes need not talk. `docs/clusters.md` has the commands.
 
+mod balance;
 mod closures;
 mod folder;
 mod job;
@@ -31,8 +32,6 @@ mod range;
 mod slurm;
 mod tree;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -44,7 +43,7 @@ use job::Job;
 pub use plan::Plan;
 pub use slurm::Slurm;
 
-use crate::budget::Budget;
+use crate::budget::{Budget, rough_time};
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::atomic;
 use crate::polytope::Polytope;
@@ -86,6 +85,12 @@ pub struct SweepStatus {
     /// For a list, how it was read, and what was skipped.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    /// For one vector, the estimated share of the work that is done, from 0 to 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub share_done: Option<f64>,
+    /// For one vector, the estimated time that the rest takes on one core, in seconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub core_seconds_left: Option<f64>,
 }
 
 impl SweepStatus {
@@ -112,6 +117,15 @@ impl fmt::Display for SweepStatus {
             self.parts - self.missing.len() - self.damaged.len(),
             self.parts
         )?;
+        if let (Some(share), Some(seconds)) = (self.share_done, self.core_seconds_left)
+            && !self.is_complete()
+        {
+            let (percent, time) = ((100.0 * share).floor(), rough_time(seconds));
+            write!(
+                f,
+                "\nthat is about {percent}% of the work; the rest takes about {time} on one core"
+            )?;
+        }
         if !self.notes.is_empty() {
             write!(f, "\nthe list was read as {}", self.notes.join("; "))?;
         }
@@ -348,7 +362,11 @@ impl Sweep {
     /// If the folder cannot be read, or the budget ends.
     pub fn status(&self) -> Result<SweepStatus> {
         let (parts, folder) = (self.job.parts()?, self.folder()?);
+        let outlook =
+            if let Job::Tree(tree) = &self.job { tree.outlook(&folder, &parts)? } else { None };
         let mut status = SweepStatus {
+            share_done: outlook.as_ref().map(|outlook| outlook.share_done),
+            core_seconds_left: outlook.map(|outlook| outlook.core_seconds),
             job: self.plan().to_string(),
             parts: parts.len(),
             missing: Vec::new(),
@@ -532,15 +550,7 @@ impl fmt::Debug for Sweep {
 /// The shard of each part: the largest part first, to the shard with the least work so far.
 fn assign(parts: &[Part], count: usize) -> Result<Vec<usize>> {
     ensure!((1..=MAX_PARTS).contains(&count), Input, "there must be 1 to {MAX_PARTS} shards");
-    let mut loads: BinaryHeap<_> =
-        (0..count.min(parts.len())).map(|shard| Reverse((0_u128, shard))).collect();
-    let mut shards = vec![0; parts.len()];
-    for index in (0..parts.len()).sorted_by_key(|&index| Reverse(parts[index].work)) {
-        let mut lightest = loads.peek_mut().expect("a shard for each part");
-        shards[index] = lightest.0.1;
-        lightest.0.0 += u128::from(parts[index].work);
-    }
-    Ok(shards)
+    Ok(balance::lightest_first(&parts.iter().map(|part| part.work).collect_vec(), count))
 }
 
 #[cfg(test)]

@@ -1,19 +1,20 @@
-//! A sweep of one hard vector. A part is a piece of the box of starts.
+//! A sweep of one hard vector. A part is a few pieces of the box of starts.
 //!
 //! The manifest stores the pieces themselves, so that they outlive any change of heuristics.
+
+use std::time::Instant;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+use super::balance::lightest_first;
 use super::folder::{Folder, Part, State};
 use crate::budget::Budget;
 use crate::covering::MAX_REGION_RUNNERS;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
-use crate::runners::regions::{Goal, Outline, Record, Track, minimise, split_box};
-use crate::runners::{
-    MAX_ANNEALED_SUM, Start, Velocities, WorstCase, first_record, least_gap, mu_of,
-};
+use crate::runners::regions::{Goal, Layout, Outline, Record, Track, minimise};
+use crate::runners::{MAX_ANNEALED_SUM, Start, Velocities, WorstCase, least_gap, mu_of, survey};
 
 /// A piece takes some kilobytes of the manifest.
 const MAX_PIECES: u64 = 100_000;
@@ -25,9 +26,28 @@ pub(super) struct SplitVector {
     pub(super) part_size: u64,
     order: Vec<usize>,
     parents: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    walls: Vec<[i8; 2]>,
     /// Whatever lies outside the pieces is covered at this record.
     first: Found,
     pieces: Vec<Outline>,
+    /// Before version 3 there are none, and each piece is a part.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    bundles: Vec<Bundle>,
+}
+
+/// A part: the next so many pieces, and the estimate of their nodes.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Bundle {
+    pieces: u32,
+    nodes: u64,
+}
+
+/// What is left of a sweep of one vector, by the estimates.
+pub(super) struct Outlook {
+    pub(super) share_done: f64,
+    pub(super) core_seconds: f64,
 }
 
 /// A record as it is stored. The starting points belong to the sorted speeds.
@@ -36,11 +56,21 @@ pub(super) struct SplitVector {
 struct Found {
     gap: Rational,
     starting_points: Vec<Rational>,
+    /// How long the part took, times the number of threads.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    core_seconds: Option<f32>,
 }
 
 impl Found {
     fn new(track: &Track, record: &Record) -> Self {
-        Self { gap: record.gap.clone(), starting_points: track.starts(record) }
+        Self { gap: record.gap.clone(), starting_points: track.starts(record), core_seconds: None }
+    }
+
+    /// `None` if the part is not done.
+    fn of(folder: &Folder, part: &Part) -> Result<Option<Self>> {
+        let State::Done(path) = folder.state(part)? else { return Ok(None) };
+        let bytes = std::fs::read(&path).map_err(Error::io(&path))?;
+        serde_json::from_slice(&bytes).map(Some).map_err(|error| Error::io(&path)(error.into()))
     }
 }
 
@@ -57,49 +87,101 @@ impl SplitVector {
             Input,
             "a vector is split into 1 to {MAX_PIECES} pieces"
         );
-        let track = Track::new(&speeds(v)?);
         // Shards do not hear of each other's records, so a good first one pays.
-        let mut best = first_record(&track, 4 << v.runners().min(16), budget);
+        let (mut survey, parts) = (survey(Track::new(&speeds(v)?), budget), part_size as usize);
         budget.check()?;
-        let pieces = split_box(&track, &mut best, part_size as usize, budget)?;
+        let portions = survey.split(parts, (5 * parts).min(MAX_PIECES as usize), budget)?;
+        // Their sums must fit a word, also for a tree that nobody will finish.
+        let nodes = portions.iter().map(|portion| portion.nodes.min(1e14) as u64).collect_vec();
+        let homes = lightest_first(&nodes, parts);
+        let mut bundles = vec![Bundle { pieces: 0, nodes: 0 }; parts.min(portions.len())];
+        for (&home, nodes) in homes.iter().zip(nodes) {
+            bundles[home].pieces += 1;
+            bundles[home].nodes += nodes;
+        }
+        let pieces = portions.into_iter().zip(homes).sorted_by_key(|(_, home)| *home);
+        let first = Found::new(&survey.track, &survey.best);
+        let Layout { positions: order, parents, walls } = survey.track.layout;
         Ok(Self {
             velocities: v.clone(),
             part_size,
-            first: Found::new(&track, &best),
-            order: track.positions,
-            parents: track.parents,
-            pieces,
+            order,
+            parents,
+            walls,
+            first,
+            pieces: pieces.map(|(portion, _)| portion.outline).collect(),
+            bundles,
         })
     }
 
+    /// The first version of the format that can describe it.
+    pub(super) fn version(&self) -> u64 {
+        if self.walls.is_empty() && self.bundles.is_empty() { 1 } else { 3 }
+    }
+
     fn track(&self) -> Result<Track> {
-        let (speeds, d) = (speeds(&self.velocities)?, self.velocities.runners());
-        let is_arranged = self.order.iter().copied().sorted().eq(0..d)
-            && self.parents.len() == d
-            && (1..d).all(|j| self.parents[j] < j);
-        ensure!(is_arranged, Input, "the manifest is damaged: the order of the runners is wrong");
-        Ok(Track::arranged(&speeds, self.order.clone(), self.parents.clone()))
+        let Self { order, parents, walls, .. } = self;
+        let layout =
+            Layout { positions: order.clone(), parents: parents.clone(), walls: walls.clone() };
+        let speeds = speeds(&self.velocities)?;
+        ensure!(
+            layout.is_sound(speeds.len()),
+            Input,
+            "the manifest is damaged: the order of the runners is wrong"
+        );
+        Ok(Track::arranged(&speeds, layout))
     }
 
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
-        // The pieces are listed by size, so equal weights deal them out in turn.
-        let part = |index: u64| Part {
-            name: format!("piece{index:06}"),
-            work: 1,
-            group: 0,
-            ranks: index..index + 1,
+        // Pieces that stand alone are listed by size, so equal weights deal them out in turn.
+        let alone = vec![Bundle { pieces: 1, nodes: 1 }; self.pieces.len()];
+        let bundles = if self.bundles.is_empty() { &alone } else { &self.bundles };
+        let mut end = 0;
+        let part = |(index, bundle): (usize, &Bundle)| {
+            let first = end;
+            end += u64::from(bundle.pieces);
+            Part {
+                name: format!("piece{index:06}"),
+                work: bundle.nodes,
+                group: 0,
+                ranks: first..end,
+            }
         };
-        Ok((0..self.pieces.len() as u64).map(part).collect())
+        let parts = bundles.iter().enumerate().map(part).collect();
+        ensure!(
+            end == self.pieces.len() as u64,
+            Input,
+            "the manifest is damaged: its parts do not hold its pieces"
+        );
+        Ok(parts)
+    }
+
+    /// `None` for a sweep that has no estimates.
+    pub(super) fn outlook(&self, folder: &Folder, parts: &[Part]) -> Result<Option<Outlook>> {
+        if self.bundles.is_empty() {
+            return Ok(None);
+        }
+        let (mut done, mut left, mut seconds) = (0.0, 0.0, 0.0);
+        for part in parts {
+            match Found::of(folder, part)? {
+                Some(found) => {
+                    done += part.work as f64;
+                    seconds += f64::from(found.core_seconds.unwrap_or_default());
+                }
+                None => left += part.work as f64,
+            }
+        }
+        // Until a part is done, the pace is that of `docs/performance.md`.
+        let pace =
+            if done > 0.0 { seconds / done } else { 4e-8 * self.velocities.runners() as f64 };
+        Ok(Some(Outlook { share_done: done / (done + left), core_seconds: left * pace }))
     }
 
     /// The best record of the finished parts, with its loneliness recomputed.
     fn best(&self, folder: &Folder, parts: &[Part]) -> Result<Found> {
         let mut best = self.first.clone();
         for part in parts {
-            let State::Done(path) = folder.state(part)? else { continue };
-            let found: Found =
-                serde_json::from_slice(&std::fs::read(&path).map_err(Error::io(&path))?)
-                    .map_err(|error| Error::io(&path)(error.into()))?;
+            let Some(found) = Found::of(folder, part)? else { continue };
             best = std::cmp::min_by(best, found, |a, b| a.gap.cmp(&b.gap));
         }
         let loneliness = Velocities::normal(self.velocities.speeds())
@@ -123,31 +205,26 @@ impl SplitVector {
         let (track, found, enough) =
             (self.track()?, self.best(folder, all)?, least_gap(self.velocities.runners()));
         let mut best = track.record(&found.starting_points, found.gap);
-        let progress = budget.progress("pieces", Some(wanted.len() as u64));
+        let work = wanted.iter().fold(0_u64, |sum, part| sum.saturating_add(part.work));
+        let progress = match self.bundles.is_empty() {
+            true => budget.progress("pieces", Some(work)),
+            false => budget.progress("nodes", Some(work)).estimated(),
+        };
         for part in wanted {
-            let piece = &self.pieces[part.ranks.start as usize];
-            ensure!(piece.is_sound(&track), Input, "the manifest is damaged at {}", part.name);
-            if budget.is_spent()
-                || !minimise(
-                    &track,
-                    &mut best,
-                    Goal { piece: Some(piece), enough: &enough, budget },
-                )?
-            {
-                bail!(
-                    Unfinished,
-                    "{}; proven so far: {} ≤ μ ≤ {}",
-                    budget.cause(),
-                    mu_of(&best.gap),
-                    mu_of(&enough)
-                );
+            let begun = Instant::now();
+            for piece in &self.pieces[part.ranks.start as usize..part.ranks.end as usize] {
+                ensure!(piece.is_sound(&track), Input, "the manifest is damaged at {}", part.name);
+                let goal = Goal { piece: Some(piece), enough: &enough, nodes: None, budget };
+                if budget.is_spent() || !minimise(&track, &mut best, goal)? {
+                    let (lower, upper) = (mu_of(&best.gap), mu_of(&enough));
+                    bail!(Unfinished, "{}; proven so far: {lower} ≤ μ ≤ {upper}", budget.cause());
+                }
             }
-            folder.store(
-                part,
-                "json",
-                &serde_json::to_vec(&Found::new(&track, &best)).expect("plain data"),
-            )?;
-            progress.advance_with(1, || format!("μ ≥ {}", mu_of(&best.gap)));
+            let seconds = begun.elapsed().as_secs_f32() * rayon::current_num_threads() as f32;
+            let core_seconds = (self.version() > 1).then_some(seconds);
+            let found = Found { core_seconds, ..Found::new(&track, &best) };
+            folder.store(part, "json", &serde_json::to_vec(&found).expect("plain data"))?;
+            progress.advance_with(part.work, || format!("μ ≥ {}", mu_of(&best.gap)));
         }
         Ok(())
     }

@@ -107,6 +107,22 @@ fn one_vector_is_split_killed_and_resumed() {
 }
 
 #[test]
+fn the_shards_of_a_vector_have_like_shares_of_the_estimated_work() {
+    let folder = tempfile::tempdir().unwrap();
+    let sweep = Sweep::create(&folder, &Plan::vector(v("1..10")).part_size(16)).unwrap();
+    let mut before = 0.0;
+    for shard in 0..16 {
+        let status = sweep.status().unwrap();
+        assert!(status.core_seconds_left.unwrap() > 0.0 && status.to_string().contains("one core"));
+        assert_eq!(sweep.run_shard(shard, 16).unwrap(), 1);
+        let share = sweep.status().unwrap().share_done.unwrap();
+        assert!((0.02..0.13).contains(&(share - before)), "shard {shard}: {before} to {share}");
+        before = share;
+    }
+    assert_eq!((before, sweep.worst_case().unwrap().gap), (1.0, frac(27, 349)));
+}
+
+#[test]
 fn a_failing_disk_loses_nothing() {
     let folder = tempfile::tempdir().unwrap();
     // Writes fail past 4 kB, as on a full disk, so only the small parts succeed.
@@ -235,10 +251,12 @@ fn stored_folders_still_open_and_resume() {
     let table = list.polytope_table().unwrap();
     assert_eq!(table.finished().values().unwrap(), ["5/6", "3", "1", "2"].map(q));
     assert!(table.texts("status").unwrap()[2].starts_with("error: line 3"));
-    let (tree, _folder) = copy("sweep-v1-vector");
-    let status = tree.status().unwrap();
-    assert!(status.damaged.is_empty() && (1..status.parts).contains(&tree.run().unwrap()));
-    assert_eq!(tree.worst_case().unwrap().gap, q("9/67"));
+    for (name, gap) in [("sweep-v1-vector", "9/67"), ("sweep-v3-vector", "5/58")] {
+        let (tree, _folder) = copy(name);
+        let status = tree.status().unwrap();
+        assert!(status.damaged.is_empty() && (1..status.parts).contains(&tree.run().unwrap()));
+        assert_eq!(tree.worst_case().unwrap().gap, q(gap));
+    }
 }
 
 #[test]
