@@ -8,7 +8,7 @@ use super::guide::{Guide, View};
 use super::recent::Recent;
 use super::region::{Region, Scale, lane, rescale};
 use super::scout::Scout;
-use super::simd::{CHUNK, Scan, SimdJob, with_lanes};
+use super::simd::{CHUNK, Scan, SimdJob};
 use super::track::{Record, Track};
 use crate::budget::Budget;
 use crate::certificate::Subtraction;
@@ -75,9 +75,7 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
         trace: Trace<W, N>,
         budget: &Budget,
     ) -> u64 {
-        let turn = Turn { search: self, stack, best, trace, budget };
-        // Unbounded integers gain nothing from vector instructions, so they are compiled once.
-        if const { W::BITS > 64 } { with_lanes(turn, Plain) } else { self.instructions.run(turn) }
+        self.instructions.run(Turn { search: self, stack, best, trace, budget })
     }
 
     /// Lists the facets of a translate that cut the region. False if one of them separates the two.

@@ -265,7 +265,7 @@ pub(super) trait SimdJob {
 }
 
 #[inline(always)]
-pub(super) fn with_lanes<J: SimdJob, S: Scan>(job: J, scan: S) -> J::Output {
+fn with_lanes<J: SimdJob, S: Scan>(job: J, scan: S) -> J::Output {
     let (four, eight, sixteen) = scan.zeros();
     match J::LANES {
         4 => job.run::<S, S::F4>(scan, four.proof()),
