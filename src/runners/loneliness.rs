@@ -240,6 +240,15 @@ impl<W: Word> Race<'_, W> {
         }
         least
     }
+
+    /// Whether that loneliness is above γ, in d steps: the last to reach γ does before the first leaves it.
+    fn gets_lonelier_than(&self, (p, q): &(W, W)) -> bool {
+        let entry = |j: usize| (self.begun[j].times(q).plus(p), self.v[j].clone());
+        let exit = |j: usize| (self.begun[j].plus(self.lap).times(q).minus(p), self.v[j].clone());
+        let later = |a, b| if is_less(&a, &b) { b } else { a };
+        let last = (1..self.v.len()).map(entry).fold(entry(0), later);
+        (0..self.v.len()).all(|j| is_less(&last, &exit(j)))
+    }
 }
 
 #[inline]
@@ -269,7 +278,7 @@ fn walk<W: Word>(
         let next =
             (1..v.len()).fold(0, |first, j| if is_less(&end(j), &end(first)) { j } else { first });
         // The runners who open and close the stretch rule most stretches out on their own.
-        if is_less(&best, &race.balance(last, next)) && is_less(&best, &race.loneliness()) {
+        if is_less(&best, &race.balance(last, next)) && race.gets_lonelier_than(&best) {
             best = race.loneliness();
             best_begun.clone_from(&race.begun);
             if enough.as_ref().is_some_and(|enough| !is_less(&best, enough)) {
