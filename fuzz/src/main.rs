@@ -6,6 +6,7 @@ mod samples;
 
 use std::sync::LazyLock;
 
+use covrad::certificate::StartCertificate;
 use covrad::prelude::*;
 use samples::{
     LISTS, OTHER_TOOLS, POLYTOPE_LISTS, TRIANGLES, VECTORS, check_list, check_polytope,
@@ -36,6 +37,10 @@ fn seeds() -> Vec<String> {
             ];
             return proofs.map(|proof| proof.unwrap().to_json()).to_vec();
         }
+        "start" => {
+            let start = BadStart::new(&Velocities::new([1, 2, 7]).unwrap(), ["0", "1/3", "1/2"]);
+            return vec![start.unwrap().certificate().to_json()];
+        }
         "sized" | "porta" | "sage" => &[],
         "mesh" => &["o a\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv -1 -1 -1\nvn 1 1 1\nf 1//1 2//1 -2//1"],
         other => panic!("there is no reader {other}"),
@@ -65,6 +70,11 @@ libfuzzer_sys::fuzz_target!(
             "list" => check_list(&text),
             "polytopes" => check_polytope_list(&text),
             "certificate" => drop(Certificate::from_json(&text).and_then(|proof| proof.verify())),
+            "start" => {
+                // A few digits more in a speed are seconds of honest work.
+                let moment = Budget::seconds(0.1).unwrap();
+                drop(StartCertificate::from_json(&text).and_then(|proof| proof.verify_within(&moment)));
+            }
             _ => {
                 check_polytope(&text);
                 // A named format reaches its grammar with texts that would not be recognised.
