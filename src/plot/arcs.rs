@@ -43,60 +43,73 @@ impl Velocities {
             "When each runner is within {}{verdict} of the spectator",
             brief(&loneliness.value)
         );
-        Figure::draw(&title, (760, 110 + (d as u32 + 1) * if d > 12 { 16 } else { 28 }), |area| {
-            let mut chart = ChartBuilder::on(area)
-                .margin_top(6)
-                .x_label_area_size(44)
-                .y_label_area_size(70)
-                .build_cartesian_2d(0.0..1.0, -1.6..d as f64 - 0.4)?;
-            let mut mesh = chart.configure_mesh();
-            mesh.max_light_lines(0)
-                .disable_y_mesh()
-                .bold_line_style(FAINT)
-                .y_labels(0)
-                .x_label_formatter(&tick);
-            mesh.label_style(font(15))
-                .axis_desc_style(font(17))
-                .x_desc("time, in periods")
-                .y_desc("velocity")
-                .draw()?;
-            let screen = area.use_screen_coord();
-            for (row, name) in given
-                .iter()
-                .map(Rational::to_string)
-                .zip(0..)
-                .map(|(name, row)| (row, name))
-                .chain([(-1, "all".into())])
-            {
-                let (x, y) = chart.backend_coord(&(0.0, f64::from(row)));
-                screen.draw(&Text::new(name, (x - 26, y - 5), font(15)))?;
-            }
-            for (row, (v, s)) in (0..).map(f64::from).zip(given.iter().zip(&starts)) {
-                let (laps, s) = (
-                    (v * &period).abs().to_f64(),
-                    if *v < 0 { -s } else { s.clone() }.fract().to_f64(),
-                );
-                let arcs = (0..=laps as i64 + 1).map(|k| {
-                    [-gap, gap].map(|side| ((k as f64 - s + side) / laps).clamp(0.0, 1.0))
-                });
-                for [from, to] in arcs.filter(|[from, to]| from < to) {
-                    let bar = |row: f64, style: ShapeStyle| {
-                        Rectangle::new([(from, row - 0.33), (to, row + 0.33)], style)
-                    };
-                    chart.draw_series([
-                        bar(row, OCEAN.filled()),
-                        bar(-1.0, INK.mix(0.4).filled()),
-                    ])?;
+        // plotters rounds to whole pixels, which would lose most arcs of a fast runner.
+        let mut exact = String::new();
+        let mut figure = Figure::draw(
+            &title,
+            (760, 110 + (d as u32 + 1) * if d > 12 { 16 } else { 28 }),
+            |area| {
+                let mut chart = ChartBuilder::on(area)
+                    .margin_top(6)
+                    .x_label_area_size(44)
+                    .y_label_area_size(70)
+                    .build_cartesian_2d(0.0..1.0, -1.6..d as f64 - 0.4)?;
+                let mut mesh = chart.configure_mesh();
+                mesh.max_light_lines(0)
+                    .disable_y_mesh()
+                    .bold_line_style(FAINT)
+                    .y_labels(0)
+                    .x_label_formatter(&tick);
+                mesh.label_style(font(15))
+                    .axis_desc_style(font(17))
+                    .x_desc("time, in periods")
+                    .y_desc("velocity")
+                    .draw()?;
+                let screen = area.use_screen_coord();
+                for (row, name) in given
+                    .iter()
+                    .map(Rational::to_string)
+                    .zip(0..)
+                    .map(|(name, row)| (row, name))
+                    .chain([(-1, "all".into())])
+                {
+                    let (x, y) = chart.backend_coord(&(0.0, f64::from(row)));
+                    screen.draw(&Text::new(name, (x - 26, y - 5), font(15)))?;
                 }
-            }
-            let time = (&loneliness.time / &period).to_f64();
-            chart
-                .draw_series([PathElement::new(
-                    [(time, -1.6), (time, d as f64 - 0.4)],
-                    ALARM.stroke_width(2),
-                )])
-                .map(drop)
-        })
+                let [left, right] =
+                    [0.0, 1.0].map(|time| f64::from(chart.backend_coord(&(time, 0.0)).0));
+                let across = |time: f64| left + time * (right - left);
+                let height = |row: f64| chart.backend_coord(&(0.0, row)).1;
+                let bar = |from: f64, width: f64, row: f64, RGBColor(r, g, b), opacity: f64| {
+                    let (x, top, bottom) = (across(from), height(row + 0.33), height(row - 0.33));
+                    let shape = format!("M{x:.2} {top}h{width:.2}V{bottom}H{x:.2}z");
+                    format!(
+                        r#"<path d="{shape}" fill="rgb({r},{g},{b})" fill-opacity="{opacity}"/>"#
+                    )
+                };
+                for (row, (v, s)) in (0..).map(f64::from).zip(given.iter().zip(&starts)) {
+                    let (laps, s) = (
+                        (v * &period).abs().to_f64(),
+                        if *v < 0 { -s } else { s.clone() }.fract().to_f64(),
+                    );
+                    let arcs = (0..=laps as i64 + 1).map(|k| {
+                        [-gap, gap].map(|side| ((k as f64 - s + side) / laps).clamp(0.0, 1.0))
+                    });
+                    for [from, to] in arcs.filter(|[from, to]| from < to) {
+                        exact += &bar(from, across(to) - across(from), row, OCEAN, 1.0);
+                        exact += &bar(from, across(to) - across(from), -1.0, INK, 0.4);
+                    }
+                }
+                let (x, RGBColor(r, g, b)) = (across((&loneliness.time / &period).to_f64()), ALARM);
+                let (top, bottom) = (height(d as f64 - 0.4), height(-1.6));
+                exact += &format!(
+                    r#"<path d="M{x:.2} {top}V{bottom}" stroke="rgb({r},{g},{b})" stroke-width="2"/>"#
+                );
+                Ok(())
+            },
+        )?;
+        figure.svg.insert_str(figure.svg.rfind("</svg>").expect("an SVG"), &exact);
+        Ok(figure)
     }
 }
 
