@@ -155,3 +155,17 @@ fn the_certificate_of_a_start_proves_its_bound_and_no_more() {
     assert_fails(check("1 2", "0 0", "-1"), "must lie in");
     assert_fails(check("1 1000000000", "0 0", "1/2"), "sum to more");
 }
+
+#[test]
+fn the_kept_counterexamples_hold() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/data/counterexamples.jsonl");
+    let mut counts = Vec::new();
+    for line in fs::read_to_string(path).unwrap().lines() {
+        let kept = BadStart::from_json(line).unwrap();
+        assert_eq!(json!(kept), serde_json::from_str::<Value>(line).unwrap());
+        assert_eq!(kept.credit.is_some(), kept.origin != Origin::Search);
+        assert_refutes(&kept, kept.velocities.runners());
+        counts.push(kept.velocities.runners());
+    }
+    assert!(counts.is_sorted_by(|a, b| a < b) && counts.starts_with(&(5..=50).collect_vec()));
+}
