@@ -184,7 +184,7 @@ impl Certificate {
     /// # Errors
     /// If the text is no certificate, or one of a later version.
     pub fn from_json(text: &str) -> Result<Self> {
-        let Header { format, version } = Header::of(text)?;
+        let Preamble { format, version } = Preamble::of(text)?;
         ensure!(
             format != start::START_FORMAT,
             Input,
@@ -213,12 +213,12 @@ impl Certificate {
 
 /// What every certificate begins with.
 #[derive(Deserialize)]
-struct Header {
+struct Preamble {
     format: String,
     version: u64,
 }
 
-impl Header {
+impl Preamble {
     fn of(text: &str) -> Result<Self> {
         serde_json::from_str(text).map_err(malformed)
     }
@@ -240,7 +240,7 @@ pub enum AnyCertificate {
 
 impl AnyCertificate {
     pub(crate) fn from_json(text: &str) -> Result<Self> {
-        Ok(match Header::of(text)?.format.as_str() {
+        Ok(match Preamble::of(text)?.format.as_str() {
             start::START_FORMAT => Self::Start(StartCertificate::from_json(text)?),
             _ => Self::Value(Certificate::from_json(text)?),
         })

@@ -138,7 +138,7 @@ impl StartCertificate {
     /// # Errors
     /// If the text is no such certificate, or one of a later version.
     pub fn from_json(text: &str) -> Result<Self> {
-        let super::Header { format, version } = super::Header::of(text)?;
+        let super::Preamble { format, version } = super::Preamble::of(text)?;
         ensure!(
             format == START_FORMAT,
             Input,

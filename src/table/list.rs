@@ -36,12 +36,12 @@ use crate::polytope::{Polytope, simplices};
 /// ```
 #[derive(Clone)]
 pub struct Polytopes {
-    origin: Origin,
+    origin: ListOrigin,
     pub(crate) format: Option<PolytopeFormat>,
 }
 
 #[derive(Clone)]
-enum Origin {
+enum ListOrigin {
     Path(PathBuf),
     /// Empty once it has been read.
     Reader(Arc<Mutex<Option<Box<dyn Read + Send>>>>),
@@ -62,7 +62,7 @@ impl Polytopes {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn file(path: impl AsRef<Path>) -> Self {
-        Self { origin: Origin::Path(path.as_ref().to_owned()), format: None }
+        Self { origin: ListOrigin::Path(path.as_ref().to_owned()), format: None }
     }
 
     /// The same from any reader, such as `std::io::stdin()`. It can be used once.
@@ -74,7 +74,10 @@ impl Polytopes {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn from_reader(reader: impl Read + Send + 'static) -> Self {
-        Self { origin: Origin::Reader(Arc::new(Mutex::new(Some(Box::new(reader))))), format: None }
+        Self {
+            origin: ListOrigin::Reader(Arc::new(Mutex::new(Some(Box::new(reader))))),
+            format: None,
+        }
     }
 
     /// The polytopes of a `Vec`, or of any iterator that can be run again.
@@ -90,7 +93,10 @@ impl Polytopes {
     ) -> Self {
         let polytopes = polytopes.into_iter();
         let make = Box::new(move || Entries::of(polytopes.clone().map(Ok)));
-        Self { origin: Origin::Made(Arc::new(std::panic::AssertUnwindSafe(make))), format: None }
+        Self {
+            origin: ListOrigin::Made(Arc::new(std::panic::AssertUnwindSafe(make))),
+            format: None,
+        }
     }
 
     /// All [`simplices`] of this dimension, for each of these normalised volumes in turn.
@@ -117,7 +123,7 @@ impl Polytopes {
             )
         });
         Ok(Self {
-            origin: Origin::Made(Arc::new(std::panic::AssertUnwindSafe(make))),
+            origin: ListOrigin::Made(Arc::new(std::panic::AssertUnwindSafe(make))),
             format: None,
         })
     }
@@ -136,7 +142,7 @@ impl Polytopes {
     }
 
     pub(crate) fn path(&self) -> Option<&Path> {
-        if let Origin::Path(path) = &self.origin { Some(path) } else { None }
+        if let ListOrigin::Path(path) = &self.origin { Some(path) } else { None }
     }
 
     /// Puts the file's name in front of a message.
@@ -146,9 +152,11 @@ impl Polytopes {
 
     pub(crate) fn open(&self) -> Result<Entries> {
         match &self.origin {
-            Origin::Path(path) => open_path(path, self.format).map_err(|error| self.located(error)),
-            Origin::Made(make) => Ok(make.0()),
-            Origin::Reader(reader) => {
+            ListOrigin::Path(path) => {
+                open_path(path, self.format).map_err(|error| self.located(error))
+            }
+            ListOrigin::Made(make) => Ok(make.0()),
+            ListOrigin::Reader(reader) => {
                 let reader = reader.lock().ok().and_then(|mut reader| reader.take());
                 let used = || Error::Input("a list from a reader can be read only once".into());
                 open_reader(reader.ok_or_else(used)?, "", self.format)

@@ -8,7 +8,7 @@
 use fastrand::Rng;
 
 use super::bath::{Bath, Draw};
-use super::stretches::{Racer, Stretches};
+use super::stretches::{Pacer, Stretches};
 use crate::cpu::{Instructions, vectorised};
 
 /// The speeds that a runner may take.
@@ -27,13 +27,13 @@ impl Pool {
     }
 
     /// The slowest speeds that no runner has.
-    pub(super) fn unused(&self, field: &[Racer]) -> Vec<u32> {
+    pub(super) fn unused(&self, field: &[Pacer]) -> Vec<u32> {
         self.speeds.iter().copied().filter(|&speed| is_free(speed, field)).collect()
     }
 
     /// A speed in a simple ratio to the runner's fits the stretches that it leaves, so those come
     /// up more often. `None` if a few tries meet only speeds in use.
-    fn propose(&self, old: u32, field: &[Racer], rng: &mut Rng) -> Option<u32> {
+    fn propose(&self, old: u32, field: &[Pacer], rng: &mut Rng) -> Option<u32> {
         const RATIOS: [(u32, u32); 8] =
             [(2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 3), (3, 4)];
         let fastest = self.speeds[self.speeds.len() - 1];
@@ -45,7 +45,7 @@ impl Pool {
     }
 }
 
-fn is_free(speed: u32, field: &[Racer]) -> bool {
+fn is_free(speed: u32, field: &[Pacer]) -> bool {
     field.iter().fold(true, |free, runner| free & (runner.speed != speed))
 }
 
@@ -62,8 +62,8 @@ pub(super) struct Annealer<'a> {
 }
 
 /// One field of runners, in the middle of a sweep.
-struct Pass<'a> {
-    field: &'a mut [Racer],
+struct Visit<'a> {
+    field: &'a mut [Pacer],
     temperature: f32,
     rng: &'a mut Rng,
 }
@@ -81,12 +81,12 @@ impl<'a> Annealer<'a> {
     }
 
     /// Moves every runner once, and returns the share of time left lonely.
-    pub(super) fn sweep(&mut self, field: &mut [Racer], temperature: f32, rng: &mut Rng) -> f32 {
+    pub(super) fn sweep(&mut self, field: &mut [Pacer], temperature: f32, rng: &mut Rng) -> f32 {
         let (mut order, mut levels) =
             (std::mem::take(&mut self.order), std::mem::take(&mut self.levels));
         order.iter_mut().enumerate().for_each(|(j, entry)| *entry = j);
         rng.shuffle(&mut order);
-        let depth = self.visit(&order, &mut levels, &mut Pass { field, temperature, rng });
+        let depth = self.visit(&order, &mut levels, &mut Visit { field, temperature, rng });
         self.subtract(&order[order.len() - 1..], field, &mut levels[depth..]);
         let lonely = levels[depth + 1].length();
         (self.order, self.levels) = (order, levels);
@@ -94,7 +94,7 @@ impl<'a> Annealer<'a> {
     }
 
     /// Moves these runners, for whom all the others leave `levels[0]`. Returns the last one's level.
-    fn visit(&mut self, runners: &[usize], levels: &mut [Stretches], pass: &mut Pass) -> usize {
+    fn visit(&mut self, runners: &[usize], levels: &mut [Stretches], pass: &mut Visit) -> usize {
         if let [runner] = *runners {
             self.replace(runner, &levels[0], pass);
             return 0;
@@ -107,7 +107,7 @@ impl<'a> Annealer<'a> {
     }
 
     /// Puts in `levels[1]` what these runners leave of `levels[0]`.
-    fn subtract(&self, runners: &[usize], field: &[Racer], levels: &mut [Stretches]) {
+    fn subtract(&self, runners: &[usize], field: &[Pacer], levels: &mut [Stretches]) {
         let [given, result, spare, ..] = levels else { unreachable!("two levels are to spare") };
         vectorised!(self.instructions, |cpu| {
             for (k, &runner) in runners.iter().enumerate() {
@@ -122,7 +122,7 @@ impl<'a> Annealer<'a> {
         });
     }
 
-    fn replace(&mut self, runner: usize, lonely: &Stretches, pass: &mut Pass) {
+    fn replace(&mut self, runner: usize, lonely: &Stretches, pass: &mut Visit) {
         let old = pass.field[runner].speed;
         let kept = self.draw(lonely, old, pass);
         pass.field[runner].start = kept.start;
@@ -131,11 +131,11 @@ impl<'a> Annealer<'a> {
             && let Draw { start, gain } = self.draw(lonely, speed, pass)
             && gain > kept.gain
         {
-            pass.field[runner] = Racer { speed, start };
+            pass.field[runner] = Pacer { speed, start };
         }
     }
 
-    fn draw(&mut self, lonely: &Stretches, speed: u32, pass: &mut Pass) -> Draw {
+    fn draw(&mut self, lonely: &Stretches, speed: u32, pass: &mut Visit) -> Draw {
         let bath = &mut self.bath;
         vectorised!(self.instructions, |cpu| bath.draw(
             lonely,
@@ -151,14 +151,14 @@ impl<'a> Annealer<'a> {
 mod tests {
     use super::*;
 
-    fn field(rng: &mut Rng, runners: usize) -> Vec<Racer> {
+    fn field(rng: &mut Rng, runners: usize) -> Vec<Pacer> {
         (1..=runners as u32)
-            .map(|k| Racer { speed: 3 * k - rng.u32(..3), start: rng.f32() })
+            .map(|k| Pacer { speed: 3 * k - rng.u32(..3), start: rng.f32() })
             .collect()
     }
 
     /// The share of many moments at which every runner is `gap`-lonely.
-    fn sampled(field: &[Racer], gap: f32) -> f32 {
+    fn sampled(field: &[Pacer], gap: f32) -> f32 {
         let is_lonely = |&k: &u32| {
             field.iter().all(|runner| {
                 let place = f64::from(k * runner.speed) / 20_011.0 + f64::from(runner.start);
@@ -196,9 +196,9 @@ mod tests {
             let mut annealer = Annealer::new(6, gap, None, Instructions::chosen());
             let mut levels = std::mem::take(&mut annealer.levels);
             annealer.subtract(&[0, 1, 2, 3, 4, 5], &field, &mut levels);
-            let mut pass = Pass { field: &mut field, temperature: 0.0, rng: &mut rng };
+            let mut pass = Visit { field: &mut field, temperature: 0.0, rng: &mut rng };
             let draw = annealer.draw(&levels[1], speed, &mut pass);
-            let left = |start| sampled(&[&field[..], &[Racer { speed, start }]].concat(), gap);
+            let left = |start| sampled(&[&field[..], &[Pacer { speed, start }]].concat(), gap);
             assert!((0..40).all(|k| left(draw.start) < left(k as f32 / 40.0) + 0.002), "{speed}");
             let mean = levels[1].length() * (1.0 - 2.0 * gap);
             assert!((mean - draw.gain - left(draw.start)).abs() < 0.002, "{speed}");

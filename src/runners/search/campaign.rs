@@ -9,7 +9,7 @@ use super::anneal::Pool;
 use super::bad_start::{BadStart, Origin};
 use super::polish::Lineup;
 use super::population::{HOT, Population, STEPS};
-use super::stretches::Racer;
+use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Rational;
@@ -59,22 +59,22 @@ impl Speeds {
     }
 
     /// The model with runners dropped or added at random, until their number is right.
-    fn field(&self, model: &[Racer], rng: &mut Rng) -> Vec<Racer> {
+    fn field(&self, model: &[Pacer], rng: &mut Rng) -> Vec<Pacer> {
         let mut field = model.to_vec();
         rng.shuffle(&mut field);
         let more = match self {
             Self::Fixed(v) => v.speeds().iter().map(|v| v.to_f64() as u32).collect(),
             Self::Chosen(_, pool) => pool.unused(model),
         };
-        field.extend(more.into_iter().map(|speed| Racer { speed, start: rng.f32() }));
+        field.extend(more.into_iter().map(|speed| Pacer { speed, start: rng.f32() }));
         field.truncate(self.runners());
         field
     }
 }
 
-fn racers(start: &BadStart) -> Vec<Racer> {
+fn racers(start: &BadStart) -> Vec<Pacer> {
     let (v, starts) = (&start.velocities, &start.starting_points);
-    let entry = |(v, s): (&crate::Integer, Rational)| Racer {
+    let entry = |(v, s): (&crate::Integer, Rational)| Pacer {
         speed: v.to_f64() as u32,
         start: s.to_f64() as f32,
     };
@@ -164,12 +164,12 @@ impl Campaign {
     /// Polishes these fields, and keeps the best if it is a new record.
     fn harvest(
         &mut self,
-        fields: &[Vec<Racer>],
+        fields: &[Vec<Pacer>],
         aim: f32,
         speeds: &Speeds,
         budget: &Budget,
     ) -> Result<()> {
-        let polish = |field: &Vec<Racer>| {
+        let polish = |field: &Vec<Pacer>| {
             let lineup = Lineup::new(field);
             let track = lineup.velocities.track();
             let record = lineup.polish(&track, aim, budget)?;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::polish::Lineup;
 use super::population::{HOT, Population, STEPS};
-use super::stretches::Racer;
+use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::exact::frac;
 use crate::runners::regions::{Record, Track};
@@ -17,7 +17,7 @@ pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Recor
     let coolings = (sweeps / u64::from(STEPS)).isqrt().max(1);
     for _ in 0..coolings {
         let copies = coolings.isqrt();
-        let racer = |&speed: &i64, rng: &mut Rng| Racer { speed: speed as u32, start: rng.f32() };
+        let racer = |&speed: &i64, rng: &mut Rng| Pacer { speed: speed as u32, start: rng.f32() };
         let mut field = || track.speeds.iter().map(|speed| racer(speed, &mut rng)).collect();
         let fields = (0..copies).map(|_| field()).collect();
         let sweeps = (coolings / copies) as u32;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::stretches::Racer;
+use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::exact::{Rational, frac};
 use crate::runners::Velocities;
@@ -15,11 +15,11 @@ pub(super) struct Lineup {
 }
 
 impl Lineup {
-    pub(super) fn new(field: &[Racer]) -> Self {
+    pub(super) fn new(field: &[Pacer]) -> Self {
         let field = field.iter().sorted_by_key(|runner| runner.speed).collect_vec();
         let common =
             field.iter().fold(0, |gcd, runner| crate::exact::gcd(gcd, runner.speed.into()));
-        let start = |runner: &&Racer| frac((runner.start * 1e6).round() as i64, 1_000_000).fract();
+        let start = |runner: &&Pacer| frac((runner.start * 1e6).round() as i64, 1_000_000).fract();
         Self {
             velocities: Velocities::normal(
                 field.iter().map(|runner| u64::from(runner.speed) / common),

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::anneal::{Annealer, Pool};
-use super::stretches::Racer;
+use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::cpu::Instructions;
 
@@ -23,7 +23,7 @@ const CULLED: f32 = 0.12;
 #[serde(deny_unknown_fields)]
 pub(super) struct Population {
     /// After a step, the one with the least lonely time comes first.
-    pub(super) fields: Vec<Vec<Racer>>,
+    pub(super) fields: Vec<Vec<Pacer>>,
     /// The γ at which to cover all time.
     pub(super) aim: f32,
     /// The first temperature, in units of a d-th of one runner's arcs.
@@ -42,7 +42,7 @@ impl Population {
         let temperature = self.heat * left * 2.0 * self.aim / d as f32;
         let mut rng = Rng::with_seed(self.seed.wrapping_add(self.step.into()));
         let streams: Vec<u64> = self.fields.iter().map(|_| rng.u64(..)).collect();
-        let anneal = |(field, seed): (&Vec<Racer>, u64)| {
+        let anneal = |(field, seed): (&Vec<Pacer>, u64)| {
             let mut annealer = Annealer::new(d, self.aim, pool, Instructions::chosen());
             let (mut field, mut rng, mut energy) = (field.clone(), Rng::with_seed(seed), 0.0);
             for sweep in 1..=self.sweeps {

@@ -64,7 +64,7 @@ pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
 }
 
 fn is_sound(Population { fields, aim, heat, sweeps, step, .. }: &Population, d: usize) -> bool {
-    let is_field = |field: &Vec<super::stretches::Racer>| {
+    let is_field = |field: &Vec<super::stretches::Pacer>| {
         field.len() == d
             && field.iter().map(|runner| runner.speed).all_unique()
             && field.iter().all(|runner| {

@@ -8,7 +8,7 @@ use crate::cpu::{ROUNDER, lanes};
 /// A runner as the annealer sees it. At time t it is at `speed`·t + `start`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Racer {
+pub(super) struct Pacer {
     pub(super) speed: u32,
     pub(super) start: f32,
 }
@@ -49,7 +49,7 @@ impl Stretches {
 
     /// Leaves in `out` the parts of these stretches in which the runner too is `gap`-lonely.
     #[inline(always)]
-    pub(super) fn without(&self, runner: Racer, gap: f32, out: &mut Self, cpu: impl Shuffles) {
+    pub(super) fn without(&self, runner: Pacer, gap: f32, out: &mut Self, cpu: impl Shuffles) {
         // Each arc splits one stretch at most. The second `count` is for rounding.
         let room = 2 * self.count + runner.speed as usize + 2 * BATCH;
         if out.begins.len() < room {
