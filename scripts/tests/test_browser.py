@@ -32,6 +32,9 @@ def test_the_starter_notebook_runs_and_is_typeset(tmp_path, require):
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
+    # No machine ends this within its limit, so it reports progress on all of them.
+    endless = 'Velocities::new(1..=24)?.is_mu_below_with("47/50", &Options::new().time_limit(4))'
+    notebook.cells.append(nbformat.v4.new_code_cell(f"{endless}.is_ok()"))
     notebook.cells.append(nbformat.v4.new_code_cell("mu([1, 0])?"))
     nbformat.write(notebook, tmp_path / "mine.ipynb")
 
@@ -55,7 +58,7 @@ def test_the_starter_notebook_runs_and_is_typeset(tmp_path, require):
             expect(outputs.get_by_text("velocity 2 is zero")).to_be_visible(timeout=PATIENCE)
             expect(outputs.first.locator("mjx-mfrac")).to_be_visible(timeout=PATIENCE)
             expect(outputs.locator("td", has_text="7/12")).to_be_visible()
-            expect(outputs.get_by_text("nodes in")).to_be_visible()
+            expect(outputs.get_by_text("nodes in").first).to_be_visible()
             assert outputs.locator("img").evaluate("image => image.naturalWidth") == 720
             browser.close()
     finally:
