@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::regions::{self, Goal, Record, SURVEYED_RUNNERS, Survey, Track};
 use super::search::{MAX_ANNEALED_SUM, first_record};
-use super::{Velocities, gap_of, mu_of, planar};
+use super::{Velocities, gap_of, mu_of, planar, quadruple};
 use crate::budget::Budget;
 use crate::covering::{Engine, Options, Problem, SEARCH_SHARE, Solution, narrow_bounds};
 use crate::error::{Bounds, Error, Result, ensure};
@@ -176,11 +176,25 @@ impl Velocities {
     /// As [`Self::mu`], or if the engine does not apply.
     /// [`Error::OutOfTime`], with proven bounds, if the time runs out.
     pub fn mu_with(&self, options: &Options) -> Result<Rational> {
+        if let Some(mu) = self.mu_of_small_quadruple(options)? {
+            return Ok(mu);
+        }
         match self.method(options)? {
             Method::Planar => Ok(planar::mu(self.speeds())),
             Method::Regions(track) => Ok(mu_of(&search_regions(track, &options.start()?)?.1.gap)),
             _ => Ok(self.worst_case_with(options)?.mu),
         }
+    }
+
+    /// By the shortcut, if it applies. A named engine runs without it.
+    fn mu_of_small_quadruple(&self, options: &Options) -> Result<Option<Rational>> {
+        let ([a, b, c, d], Engine::Auto, None) = (self.speeds(), options.engine, &options.lattice)
+        else {
+            return Ok(None);
+        };
+        options.start()?;
+        let small = || Some([a.to_i64()?, b.to_i64()?, c.to_i64()?, d.to_i64()?]);
+        Ok(small().and_then(quadruple::mu).map(|(numer, denom)| frac(numer, denom)))
     }
 
     /// The gap, and the worst starting points.

@@ -35,6 +35,7 @@ mod gap;
 mod loneliness;
 mod planar;
 mod published;
+pub(crate) mod quadruple;
 mod reductions;
 pub(crate) mod regions;
 mod search;

@@ -13,7 +13,7 @@ use crate::budget::Budget;
 use crate::error::{Bounds, Error, Result, bail, ensure, quoted};
 use crate::exact::Rational;
 use crate::io::Column;
-use crate::runners::{gap_of, mu_in_words};
+use crate::runners::{gap_of, mu_in_words, quadruple};
 
 /// A measure, fitted to one kind of subject.
 pub(super) struct Evaluator {
@@ -135,16 +135,19 @@ impl Evaluator {
             let budget = self.row_budget()?;
             self.measure_row(table.subject(row, &budget), &budget, (table, row), measured)
         };
-        let (Some((numer, denom)), [(_, a), (_, b), (_, c)]) =
-            (self.plain_mu_above(), &table.list[..table.speeds])
+        let (Some((numer, denom)), [(_, a), (_, b), (_, c), fourth @ ..], 3 | 4) =
+            (self.plain_mu_above(), &table.list[..table.speeds], table.speeds)
         else {
             rows.into_iter().try_for_each(|row| slowly(row, &mut measured))?;
             return Ok(measured);
         };
-        // A triple takes 0.1 µs, so it gets a loop with no allocation and no dispatch.
+        // A triple takes 0.1 µs and a quadruple 2 µs, so they get a loop with no allocation.
         for row in rows {
-            let small = || Some([a.small(row)?, b.small(row)?, c.small(row)?]);
-            match small().and_then(mu_in_words) {
+            let in_words = || match ([a.small(row)?, b.small(row)?, c.small(row)?], fourth) {
+                ([a, b, c], [(_, d)]) => quadruple::mu([a, b, c, d.small(row)?]),
+                (triple, _) => mu_in_words(triple),
+            };
+            match in_words() {
                 None => slowly(row, &mut measured)?,
                 Some((p, q)) if i128::from(p) * denom > numer * i128::from(q) => {
                     // q − p and q are coprime, so only a 2 can cancel from the gap.

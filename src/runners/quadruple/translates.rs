@@ -1,0 +1,134 @@
+//! The translates that meet the box, one in each lane.
+
+use super::Differences;
+use super::clock::{Clock, Level};
+use super::square::{LANES, Square};
+use crate::cpu::lanes;
+
+/// The room in the list. About thirty is usual. An index takes the low bits of a key.
+const ROOM: usize = 128;
+
+/// Later than any lap that matters, and far from overflow.
+const FAR: i32 = 1 << 30;
+
+pub(super) struct Translates {
+    /// For each runner, when its lap begins after runner 0's. The last chunk is filled up.
+    begins: [[i32; ROOM + LANES]; 4],
+    /// The same, translate by translate.
+    by_index: [[i32; 4]; ROOM],
+    count: usize,
+    /// No other translate meets the inside of the box if the half arcs are this long.
+    halves: [i32; 4],
+}
+
+impl Translates {
+    pub(super) const EMPTY: Self = Self {
+        begins: [[0; ROOM + LANES]; 4],
+        count: 0,
+        halves: [i32::MAX; 4],
+        by_index: [[0; 4]; ROOM],
+    };
+
+    #[inline(always)]
+    pub(super) fn serves(&self, level: &Level) -> bool {
+        (0..4).all(|j| self.halves[j] <= level.halves[j])
+    }
+
+    /// Lists them for a body half as large again, since γ is going to fall. `None` if they are too many.
+    #[inline(always)]
+    pub(super) fn list(&mut self, clock: &Clock, level: &Level) -> Option<()> {
+        let Clock { periods, sides, .. } = *clock;
+        self.halves = lanes(|j| (level.halves[j] - (periods[j] / 2 - level.halves[j]) / 2).max(0));
+        // Somewhere in the box, runner j is lonely between these times after its lap begins.
+        let (opens, closes): (_, [i32; 4]) =
+            (self.halves, lanes(|j| periods[j] - self.halves[j] + sides[j]));
+        // The laps of runner j that are lonely during a span of time, and the span that is left.
+        let laps = |j: usize, last: i32, (from, to): (i32, i32)| {
+            let mut begin = last - periods[j];
+            while begin + closes[j] <= from {
+                begin += periods[j];
+            }
+            std::iter::successors(Some(begin), move |begin| Some(begin + periods[j]))
+                .take_while(move |begin| begin + opens[j] < to)
+                .map(move |begin| (begin, (from.max(begin + opens[j]), to.min(begin + closes[j]))))
+        };
+        let (steps, mut last, mut count): ([i32; 4], _, _) =
+            (lanes(|j| periods[0] % periods[j]), [0; 4], 0);
+        for _ in 0..clock.speeds[0] {
+            for (first, span) in laps(1, last[1], (opens[0], closes[0])) {
+                for (second, span) in laps(2, last[2], span) {
+                    for (third, _) in laps(3, last[3], span) {
+                        if count == ROOM {
+                            return None;
+                        }
+                        (self.begins[1][count], self.begins[2][count], self.begins[3][count]) =
+                            (first, second, third);
+                        self.by_index[count] = [0, first, second, third];
+                        count += 1;
+                    }
+                }
+            }
+            last = lanes(|j| {
+                let earlier = last[j] - steps[j];
+                if earlier <= -periods[j] { earlier + periods[j] } else { earlier }
+            });
+        }
+        self.begins[1][count..][..LANES].fill(FAR);
+        self.count = count;
+        Some(())
+    }
+
+    /// For each translate of a chunk, when the last window opens and the first one closes.
+    #[inline(always)]
+    fn spans<S: Square>(&self, first: usize, [opens, closes]: [S; 2]) -> [S; 2] {
+        let [mut from, mut to] = [opens.picked(|_| 0), closes.picked(|_| 0)];
+        for j in 1..4 {
+            let begins =
+                opens.of(*self.begins[j][first..].first_chunk().expect("room for a chunk"));
+            from = from.max(begins.add(opens.picked(|_| j)));
+            to = to.min(begins.add(closes.picked(|_| j)));
+        }
+        [from, to]
+    }
+
+    /// The translate in which the runners are lonely longest, given their windows on lap 0.
+    #[inline(always)]
+    pub(super) fn holding<S: Square>(&self, windows: [S; 2]) -> Option<S> {
+        let square = windows[0];
+        let (mut best, mut indices) = (square.all(-1), square.of(lanes(|k| k as i32)));
+        for first in (0..self.count.min(ROOM)).step_by(LANES) {
+            let [from, to] = self.spans(first, windows);
+            best = best.max(to.sub(from).and(square.all(-(ROOM as i32))).add(indices));
+            indices = indices.add(square.all(LANES as i32));
+        }
+        let best = usize::try_from(best.greatest()).ok()?;
+        Some(square.of(lanes(|k| self.by_index[best % ROOM][k % 4])))
+    }
+
+    /// Links that keep a point out of every translate, near the point that has these windows.
+    #[inline(always)]
+    pub(super) fn links<S: Square>(&self, clock: &Clock, windows: [S; 2]) -> Differences {
+        // The last two bits of a time now name its runner.
+        let (square, mut least) = (windows[0], [FAR; 16]);
+        let runners = square.of(lanes(|k| k as i32 % 4));
+        let windows = [
+            windows[0].and(square.all(!3)).add(runners),
+            windows[1].and(square.all(!3)).add(runners),
+        ];
+        for first in (0..self.count.min(ROOM)).step_by(LANES) {
+            // Runner a's window closes before b's opens.
+            let [from, to] = self.spans(first, windows);
+            let (a, b) = (to.and(square.all(3)), from.and(square.all(3)));
+            let (pairs, misses) = (a.add(a).add(a.add(a)).add(b).array(), from.sub(to).array());
+            for (pair, miss) in pairs.into_iter().zip(misses) {
+                least[pair as usize % 16] = least[pair as usize % 16].min(miss);
+            }
+        }
+        let ends = windows[1].sub(square.of(lanes(|k| clock.periods[k % 4])));
+        let listed = square.of(least).sub(windows[0]).add(ends.picked(|k| k / 4));
+        // These keep it out of the translates that are not listed.
+        let (halves, sides) =
+            (square.of(lanes(|k| self.halves[k % 4])), square.of(clock.whole_box()));
+        listed.min(sides.sub(halves).sub(halves.picked(|k| k / 4))).array()
+    }
+}
