@@ -13,23 +13,6 @@ const LEAST_GRAIN_BITS: u32 = 4;
 /// The translates are found lap by lap, which faster runners would make slow.
 const FASTEST: i64 = 2000;
 
-/// The cycles of runners, up to rotation and reversal.
-const CYCLES: [&[usize]; 13] = [
-    &[0, 1],
-    &[0, 2],
-    &[0, 3],
-    &[1, 2],
-    &[1, 3],
-    &[2, 3],
-    &[0, 1, 2],
-    &[0, 1, 3],
-    &[0, 2, 3],
-    &[1, 2, 3],
-    &[0, 1, 2, 3],
-    &[0, 1, 3, 2],
-    &[0, 2, 1, 3],
-];
-
 /// Four runners in the order of the search. A unit of time has `grain`·v₀v₁v₂v₃ ticks.
 pub(super) struct Clock {
     pub(super) speeds: [i32; 4],
@@ -114,11 +97,25 @@ impl Clock {
     /// The least γ at which x_a − x_b ≤ links[4a + b] + γ(w_a + w_b) can hold for all a ≠ b.
     #[inline(always)]
     pub(super) fn close(&self, links: &Differences) -> Level {
-        let mut best = (0, 1);
-        for cycle in CYCLES {
+        // The cycles, up to rotation and reversal.
+        let best = self.tightest((0, 1), links, [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]]);
+        let best = self.tightest(best, links, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]);
+        let best = self.tightest(best, links, [[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]]);
+        self.level(best.0, best.1)
+    }
+
+    /// The greatest of a ratio and those of some cycles.
+    #[inline(always)]
+    fn tightest<const K: usize, const N: usize>(
+        &self,
+        mut best: (i64, i64),
+        links: &Differences,
+        cycles: [[usize; K]; N],
+    ) -> (i64, i64) {
+        for cycle in &cycles {
             let (mut forth, mut back, mut arcs) = (0, 0, 0);
-            for (k, &a) in cycle.iter().enumerate() {
-                let b = cycle[(k + 1) % cycle.len()];
+            for k in 0..K {
+                let (a, b) = (cycle[k], cycle[(k + 1) % K]);
                 forth += i64::from(links[4 * a + b]);
                 back += i64::from(links[4 * b + a]);
                 arcs += 2 * i64::from(self.periods[a]);
@@ -126,7 +123,7 @@ impl Clock {
             let ratio = (-forth.min(back), arcs);
             best = select_unpredictable(ratio.0 * best.1 > best.0 * ratio.1, ratio, best);
         }
-        self.level(best.0, best.1)
+        best
     }
 
     /// Whether every cycle that closes below this γ also closes with the rounded arcs, with room over.
@@ -134,14 +131,21 @@ impl Clock {
     /// Its links add up to a multiple of the grain times the speeds of the other runners.
     #[inline(always)]
     pub(super) fn rounding_hides_nothing(&self, level: &Level) -> bool {
-        let is_clear = |cycle: &[usize]| {
-            let sum = |row: &[i32; 4]| 2 * cycle.iter().map(|&j| row[j]).sum::<i32>();
-            let others = (0..4).filter(|j| !cycle.contains(j)).map(|j| self.speeds[j]);
-            let step = self.grain * others.product::<i32>();
-            let next = (sum(&level.halves) as u32).next_multiple_of(step as u32);
-            i64::from(next) * level.denom >= i64::from(sum(&self.periods)) * level.numer
-        };
-        // The last three cycles have the same runners.
-        CYCLES[..11].iter().all(|cycle| is_clear(cycle))
+        let mut is_clear = true;
+        // One bit for each runner of a cycle.
+        for set in [3, 5, 6, 7, 9, 10, 11, 12, 13, 14, 15] {
+            let (mut rounded, mut periods, mut step) = (0, 0, self.grain);
+            for j in 0..4 {
+                if set >> j & 1 == 1 {
+                    (rounded, periods) =
+                        (rounded + 2 * level.halves[j], periods + 2 * self.periods[j]);
+                } else {
+                    step *= self.speeds[j];
+                }
+            }
+            let next = (rounded as u32).next_multiple_of(step as u32);
+            is_clear &= i64::from(next) * level.denom >= i64::from(periods) * level.numer;
+        }
+        is_clear
     }
 }

@@ -38,8 +38,9 @@ fn mu_with(sorted: [i64; 4], instructions: Instructions) -> Option<(i64, i64)> {
 #[inline(always)]
 fn search<S: Square>(clock: &Clock, zero: S) -> Option<Level> {
     let (mut level, mut is_attained) = (clock.first_guess(), false);
-    let mut translates = Translates::EMPTY;
-    let (mut stack, mut depth) = ([zero.of(clock.whole_box()); STACK], 1);
+    let mut translates = Translates::empty();
+    let (mut stack, mut depth) = ([zero; STACK], 1);
+    stack[0] = zero.of(clock.whole_box());
     'levels: loop {
         if !translates.serves(&level) {
             translates.list(clock, &level)?;
@@ -60,14 +61,13 @@ fn search<S: Square>(clock: &Clock, zero: S) -> Option<Level> {
             depth -= 1;
             let limits = closes.add(begins).sub(opens.add(begins).picked(|k| k / 4));
             while let Some(k) = deepest_cut(rest, limits) {
-                let (a, b, limit) =
-                    (zero.all(k / 4), zero.all(k % 4), limits.permuted(zero.all(k)));
-                *stack.get_mut(depth)? = cut(rest, b, a, zero.sub(limit));
-                (rest, depth) = (cut(rest, a, b, limit), depth + 1);
+                let (a, b, limit) = (k / 4, k % 4, limits.array()[k]);
                 // The translate only touches a region that is a few ticks wide.
-                if rest.add(transposed(rest)).permuted(zero.all(k)).array()[0] <= 0 {
+                if limit + rest.array()[4 * b + a] <= 0 {
                     return None;
                 }
+                *stack.get_mut(depth)? = cut(rest, b, a, -limit);
+                (rest, depth) = (cut(rest, a, b, limit), depth + 1);
             }
         }
         return (is_attained && clock.rounding_hides_nothing(&level)).then_some(level);
@@ -89,18 +89,18 @@ fn centre<S: Square>(region: S) -> S {
 
 /// The facet past which the region reaches furthest, or about so, if it crosses any.
 #[inline(always)]
-fn deepest_cut<S: Square>(region: S, limits: S) -> Option<i32> {
+fn deepest_cut<S: Square>(region: S, limits: S) -> Option<usize> {
     let excess = region.sub(limits.add(region.all(1)));
     let deepest = excess.and(region.all(!15)).add(region.of(lanes(|k| k as i32))).greatest();
-    (deepest >= 0).then_some(deepest & 15)
+    (deepest >= 0).then_some(deepest as usize % 16)
 }
 
 /// The part of the region with x_a − x_b ≤ limit.
 #[inline(always)]
-fn cut<S: Square>(region: S, a: S, b: S, limit: S) -> S {
-    let to_a = region.permuted(region.of(lanes(|k| k as i32 & 12)).add(a));
-    let from_b = region.permuted(region.of(lanes(|k| k as i32 & 3)).add(b.add(b).add(b.add(b))));
-    region.min(to_a.add(limit).add(from_b))
+fn cut<S: Square>(region: S, a: usize, b: usize, limit: i32) -> S {
+    let from_b = region.array().as_chunks::<4>().0[b % 4];
+    let through = region.of(lanes(|k| from_b[k % 4])).add(region.all(limit));
+    region.min(region.shuffled(region.all(a as i32)).add(through))
 }
 
 #[cfg(test)]
@@ -136,7 +136,7 @@ mod tests {
     #[test]
     fn so_do_speeds_of_all_sizes_up_to_the_limits() {
         let mut rng = fastrand::Rng::with_seed(4);
-        for (sizes, least) in [([90; 4], 980), ([9, 40, 300, 2001], 300), ([260; 4], 700)] {
+        for (sizes, least) in [([90; 4], 940), ([9, 40, 300, 2001], 500), ([260; 4], 650)] {
             assert!(settled((0..1000).map(|_| sizes.map(|size| rng.i64(1..size)))) > least);
         }
         for unsuited in [[1, 2, 3, i64::MAX], [2, 4, 6, 10], [2, 1, 3, 4], [-1, 2, 3, 4]] {

@@ -23,6 +23,8 @@ pub(super) trait Square: Copy {
     fn over_eight(self) -> Self;
     /// Lane k of the result is lane `indices[k]` of this square.
     fn permuted(self, indices: Self) -> Self;
+    /// The same within each row of four, which is quicker.
+    fn shuffled(self, columns: Self) -> Self;
 
     #[inline(always)]
     fn all(self, x: i32) -> Self {
@@ -82,6 +84,7 @@ impl Square for [i32; LANES] {
         max => lanes(|k| a[k].max(b[k]));
         and => lanes(|k| a[k] & b[k]);
         permuted => lanes(|k| a[b[k] as usize % LANES]);
+        shuffled => lanes(|k| a[k / 4 * 4 + b[k] as usize % 4]);
     }
 }
 
@@ -137,6 +140,7 @@ registers! { InOne(__m512i, Avx512), |a, b|
     max => _mm512_max_epi32(a, b);
     and => _mm512_and_si512(a, b);
     permuted => _mm512_permutexvar_epi32(b, a);
+    shuffled => _mm512_castps_si512(_mm512_permutevar_ps(_mm512_castsi512_ps(a), b));
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -148,6 +152,10 @@ registers! { InTwo([__m256i; 2], Avx2), |a, b|
     max => [_mm256_max_epi32(a[0], b[0]), _mm256_max_epi32(a[1], b[1])];
     and => [_mm256_and_si256(a[0], b[0]), _mm256_and_si256(a[1], b[1])];
     permuted => [from_either(a, b[0]), from_either(a, b[1])];
+    shuffled => [
+        _mm256_castps_si256(_mm256_permutevar_ps(_mm256_castsi256_ps(a[0]), b[0])),
+        _mm256_castps_si256(_mm256_permutevar_ps(_mm256_castsi256_ps(a[1]), b[1])),
+    ];
 }
 
 /// Eight lanes out of sixteen.

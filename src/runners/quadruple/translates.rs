@@ -22,12 +22,15 @@ pub(super) struct Translates {
 }
 
 impl Translates {
-    pub(super) const EMPTY: Self = Self {
-        begins: [[0; ROOM + LANES]; 4],
-        count: 0,
-        halves: [i32::MAX; 4],
-        by_index: [[0; 4]; ROOM],
-    };
+    #[inline(always)]
+    pub(super) fn empty() -> Self {
+        Self {
+            begins: [[0; ROOM + LANES]; 4],
+            by_index: [[0; 4]; ROOM],
+            count: 0,
+            halves: [i32::MAX; 4],
+        }
+    }
 
     #[inline(always)]
     pub(super) fn serves(&self, level: &Level) -> bool {
