@@ -173,7 +173,7 @@ impl SplitVector {
         }
         // Until a part is done, the pace is that of `docs/performance.md`.
         let pace =
-            if done > 0.0 { seconds / done } else { 4e-8 * self.velocities.runners() as f64 };
+            if done > 0.0 { seconds / done } else { 2.5e-8 * self.velocities.runners() as f64 };
         Ok(Some(Outlook { share_done: done / (done + left), core_seconds: left * pace }))
     }
 

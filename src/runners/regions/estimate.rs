@@ -8,23 +8,19 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use super::search::Trace;
-use super::{Instructions, Outline, Record, Region, RegionSearch, Task, Track, dispatch, start};
+use super::tree::{RegionTree, Root, TreeTask};
+use super::{Outline, Record, Track};
 use crate::budget::Budget;
-use crate::exact::Word;
 
 /// A sample of one region of each size costs as much as this many nodes for each runner.
 pub(super) const NODES_PER_RUNNER: u64 = 20;
 
-impl<W: Word, const N: usize> Region<W, N> {
-    /// About the binary logarithm of the volume.
-    ///
-    /// A float's bits grow as its logarithm does, and are the same on every machine.
-    fn stratum(&self, runners: usize) -> u64 {
-        let width = |i: usize, j: usize| self.0[i][j].plus(&self.0[j][i]).to_f32().to_bits();
-        let row = |i: usize| (0..i).map(|j| u64::from(width(i, j))).sum::<u64>();
-        ((0..runners).map(row).sum::<u64>() >> 22) / runners as u64
-    }
+/// About the binary logarithm of the volume.
+///
+/// A float's bits grow as its logarithm does, and are the same on every machine.
+fn stratum_of<T: RegionTree>(region: &T::Node, runners: usize) -> u64 {
+    let row = |i: usize| (0..i).map(|j| u64::from(T::width(region, i, j).to_bits())).sum::<u64>();
+    ((0..runners).map(row).sum::<u64>() >> 22) / runners as u64
 }
 
 /// What a sample shows.
@@ -48,11 +44,11 @@ pub(super) struct Sample<'a> {
 
 impl Sample<'_> {
     pub(super) fn of(self, track: &Track) -> Sampled {
-        dispatch(track, &self.best.gap, self)
+        Root::new(track, self.piece, &self.best.gap).quickly(Sampling(self, track.speeds.len()))
     }
 }
 
-/// The regions that wait. Each takes a kilobyte, so they stay in one place, whose slots are reused.
+/// The regions that wait. Each is large, so they stay in one place, whose slots are reused.
 struct Waiting<R> {
     slots: Vec<R>,
     free: Vec<usize>,
@@ -89,13 +85,14 @@ impl<R> Waiting<R> {
     }
 }
 
-impl Task for Sample<'_> {
+/// A sample, and the number of runners.
+struct Sampling<'a>(Sample<'a>, usize);
+
+impl TreeTask for Sampling<'_> {
     type Output = Sampled;
 
-    fn run<W: Word, const N: usize>(self, track: &Track) -> Sampled {
-        let Self { best, piece, width, seed, budget } = self;
-        let search = RegionSearch::<W, N>::new(track, &best.gap, Instructions::chosen());
-        let slots = start::<W, N>(track, piece, &best.gap);
+    fn run<T: RegionTree>(self, tree: &T, slots: Vec<T::Node>) -> Sampled {
+        let Self(Sample { best, width, seed, budget, .. }, d) = self;
         let mut waiting = Waiting { slots, free: Vec::new(), width, rng: Rng::with_seed(seed) };
         let (mut nodes, mut strata) = (1.0, BTreeMap::from([(0, vec![(0, 1.0)])]));
         let (mut record, mut drawn, mut children) = (best.clone(), Vec::new(), Vec::new());
@@ -106,7 +103,7 @@ impl Task for Sample<'_> {
                 drawn.extend(batch.iter().map(|&(slot, _)| waiting.slots[slot].clone()));
                 waiting.free.extend(batch.iter().map(|&(slot, _)| slot));
                 while !drawn.is_empty() {
-                    search.turn(&mut drawn, &mut record, Trace::Children(&mut children), budget);
+                    tree.work(&mut drawn, &mut record, Some(&mut children), budget);
                     if record.gap < best.gap {
                         return Sampled::Better(record);
                     } else if budget.is_spent() {
@@ -114,7 +111,7 @@ impl Task for Sample<'_> {
                     }
                 }
                 for (child, parent) in children.drain(..) {
-                    let stratum = strata.entry(child.stratum(track.speeds.len())).or_default();
+                    let stratum = strata.entry(stratum_of::<T>(&child, d)).or_default();
                     stratum.push((waiting.store(child), batch[parent].1));
                     nodes += batch[parent].1;
                     if stratum.len() > 2 * width + 2 {

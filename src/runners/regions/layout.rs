@@ -6,6 +6,8 @@
 
 use itertools::Itertools;
 
+use crate::exact::Integer;
+
 /// Facets move when γ does. From this many runners on, a search begins at about its last γ.
 pub(crate) const SURVEYED_RUNNERS: usize = 9;
 
@@ -97,6 +99,17 @@ impl Layout {
             }
         }
         found
+    }
+
+    /// How far the walls move each xⱼ, given half an arc of each runner. Empty if there are none.
+    pub(super) fn moved(&self, halves: &[Integer]) -> Vec<Integer> {
+        let mut moved = vec![Integer::default(); self.walls.len()];
+        for (j, &[own, other]) in self.walls.iter().enumerate().skip(1) {
+            let parent = self.parents[j];
+            moved[j] =
+                &halves[j] * i64::from(own) + &halves[parent] * i64::from(other) + &moved[parent];
+        }
+        moved
     }
 
     /// Whether a stored layout describes a box for this many runners.

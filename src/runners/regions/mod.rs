@@ -25,6 +25,7 @@
 //! | record | The least γ so far, with offsets that attain it. Each comes from a chain | `track.rs` |
 //! | survey | The record, the layout and the estimate with which a large tree begins | `survey.rs`, `estimate.rs` |
 //! | outline | A region as a sweep stores it | `track.rs`, `split.rs` |
+//! | tick | A unit so coarse that a region fits 16-bit integers. It serves most large trees | `coarse/` |
 //! | word, lane | The integer type of a region's entries, and one runner's place in a vector register | `simd.rs` |
 //!
 //! A node recalls a translate or asks the guide for one, and subtracts it exactly. Failing that, it asks the scout
@@ -32,6 +33,7 @@
 //! region's centre in integers. So the floats, and the constants that tune them, can only cost time.
 
 mod chain;
+mod coarse;
 mod estimate;
 mod floats;
 mod guide;
@@ -45,60 +47,19 @@ mod simd;
 mod split;
 mod survey;
 mod track;
+mod tree;
 
 pub(crate) use layout::{Layout, SURVEYED_RUNNERS};
-use region::Region;
-use search::{RegionSearch, Trace};
+use search::Trace;
 pub(crate) use survey::Survey;
 pub(crate) use track::{Outline, Record, Track};
+use tree::{RegionTree, Root, Task, TreeTask};
 
 use crate::budget::Budget;
 use crate::certificate::{MAX_NODES, Subtraction};
-use crate::covering::MAX_REGION_RUNNERS;
-use crate::covering::rounds::{Tree, explore};
-use crate::cpu::Instructions;
+use crate::covering::rounds::explore;
 use crate::error::{Result, ensure};
-use crate::exact::{Integer, Rational, Word};
-
-/// Work that is generic over the word and the number of lanes.
-trait Task {
-    type Output;
-    fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output;
-}
-
-/// Runs a task in the narrowest registers that hold the numbers at this γ.
-fn dispatch<T: Task>(track: &Track, gap: &Rational, task: T) -> T::Output {
-    let d = track.speeds.len();
-    let bits = track.bits(gap);
-    // A row is the least number of lanes that holds d. Four lanes of 64 bits fill one register.
-    match (d, bits <= <i32 as Word>::BITS, bits <= <i64 as Word>::BITS) {
-        (4, _, true) => task.run::<i64, 4>(track),
-        (..=8, true, _) => task.run::<i32, 8>(track),
-        (..=8, _, true) => task.run::<i64, 8>(track),
-        (..=8, ..) => task.run::<Integer, 8>(track),
-        (..=16, true, _) => task.run::<i32, 16>(track),
-        (..=16, _, true) => task.run::<i64, 16>(track),
-        (..=16, ..) => task.run::<Integer, 16>(track),
-        (_, _, true) => task.run::<i64, MAX_REGION_RUNNERS>(track),
-        _ => task.run::<Integer, MAX_REGION_RUNNERS>(track),
-    }
-}
-
-/// A stack with a piece of the box on it, or the whole box.
-fn start<W: Word, const N: usize>(
-    track: &Track,
-    piece: Option<&Outline>,
-    gap: &Rational,
-) -> Vec<Region<W, N>> {
-    // Room for the depth that four runners reach, whose whole tree costs only a few allocations.
-    let mut stack = Vec::with_capacity(15);
-    let d = track.speeds.len();
-    stack.push(Region::new(d, |i, j| track.reach(piece, gap, i, j)));
-    for (a, b) in track.sorted_pairs().filter(|_| piece.is_none()) {
-        stack[0].cut(d, a, b, &W::of(0));
-    }
-    stack
-}
+use crate::exact::{Rational, Word};
 
 /// What to search, and when to stop.
 #[derive(Clone, Copy)]
@@ -112,16 +73,15 @@ pub(crate) struct Goal<'a> {
     pub(crate) budget: &'a Budget,
 }
 
-struct Minimise<'a>(&'a mut Record, Goal<'a>, Instructions);
+struct Minimise<'a>(&'a mut Record, Goal<'a>);
 
-impl Task for Minimise<'_> {
+impl TreeTask for Minimise<'_> {
     /// Whether it finished in time, or `None` if a record outgrew the word.
     type Output = Result<Option<bool>>;
 
-    fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-        let Self(best, Goal { piece, enough, nodes, budget }, instructions) = self;
-        let search = RegionSearch::<W, N>::new(track, enough, instructions);
-        let open = explore(&search, start(track, piece, &best.gap), best, nodes, budget)?;
+    fn run<T: RegionTree>(self, search: &T, stack: Vec<T::Node>) -> Self::Output {
+        let Self(best, Goal { enough, nodes, budget, .. }) = self;
+        let open = explore(search, stack, best, nodes, budget)?;
         Ok((best.gap <= *enough || !search.is_settled(best)).then_some(open.is_empty()))
     }
 }
@@ -130,8 +90,8 @@ impl Task for Minimise<'_> {
 pub(crate) fn minimise(track: &Track, best: &mut Record, goal: Goal) -> Result<bool> {
     loop {
         let gap = best.gap.clone();
-        if let Some(finished) = dispatch(track, &gap, Minimise(best, goal, Instructions::chosen()))?
-        {
+        let root = Root { enough: goal.enough, ..Root::new(track, goal.piece, &gap) };
+        if let Some(finished) = root.quickly(Minimise(best, goal))? {
             return Ok(finished);
         }
     }
@@ -143,15 +103,13 @@ pub(super) fn covering_tree(
     gap: &Rational,
     budget: &Budget,
 ) -> Result<Option<Vec<Subtraction>>> {
-    struct Log<'a>(&'a Rational, &'a Budget);
+    struct Log<'a>(&'a Budget);
     impl Task for Log<'_> {
         type Output = Result<Option<Vec<Subtraction>>>;
 
-        fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-            let Self(gap, budget) = self;
-            let search = RegionSearch::<W, N>::new(track, gap, Instructions::chosen());
-            let (mut stack, mut best, mut log) =
-                (start(track, None, gap), Record::guess(gap.clone()), Vec::with_capacity(32));
+        fn run<W: Word, const N: usize>(self, root: Root) -> Self::Output {
+            let (Self(budget), gap, (search, mut stack)) = (self, root.gap, root.start::<W, N>());
+            let (mut best, mut log) = (Record::guess(gap.clone()), Vec::with_capacity(32));
             while !stack.is_empty() {
                 search.turn(&mut stack, &mut best, Trace::Steps(&mut log), budget);
                 ensure!(best.is_guess(), Check, "internal error: the gap is below {gap}");
@@ -167,13 +125,14 @@ pub(super) fn covering_tree(
             Ok(Some(log))
         }
     }
-    dispatch(track, gap, Log(gap, budget))
+    Root::new(track, None, gap).exactly(Log(budget))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::exact::frac;
+    use crate::cpu::Instructions;
+    use crate::exact::{Integer, frac};
     use crate::runners::Velocities;
 
     fn searched(track: &Track) -> Rational {
@@ -237,25 +196,31 @@ mod tests {
             let v = Velocities::new((0..d).map(|_| rng.i64(1..size))).unwrap();
 
             let track = Track::new(&v.small(i64::MAX).unwrap());
-            let run = |task: &dyn Fn(&mut Record) -> Result<Option<bool>>| {
+            let run = |instructions, task: &dyn Fn(Root, Minimise) -> Result<Option<bool>>| {
                 let mut best = Record::guess(frac(1, 2));
-                while task(&mut best).unwrap().is_none() {}
-                (track.starts(&best), best.gap)
+                loop {
+                    let gap = &best.gap.clone();
+                    let root =
+                        Root { track: &track, piece: None, gap, enough: &zero, instructions };
+                    if task(root, Minimise(&mut best, goal)).unwrap().is_some() {
+                        return (track.starts(&best), best.gap);
+                    }
+                }
             };
-            let with =
-                |set| run(&|best| dispatch(&track, &best.gap.clone(), Minimise(best, goal, set)));
-            let portable = with(Instructions::Portable);
+            let exactly = |set| run(set, &|root, task| root.exactly(task));
+            let quickly = |set| run(set, &|root, task| root.quickly(task));
+            let portable = (exactly(Instructions::Portable), quickly(Instructions::Portable));
+            let gap = &portable.0.1;
+            assert_eq!(portable.1.1, *gap, "{v}");
             for set in Instructions::available() {
                 if set != Instructions::Portable {
-                    assert_eq!(with(set), portable, "{v} with {set:?}");
+                    assert_eq!((exactly(set), quickly(set)), portable, "{v} with {set:?}");
                 }
-                assert_eq!(
-                    run(&|best| Minimise(best, goal, set).run::<i64, 32>(&track)).1,
-                    portable.1,
-                    "{v}"
-                );
+                assert_eq!(run(set, &|root, task| Task::run::<i64, 32>(task, root)).1, *gap, "{v}");
             }
-            assert_eq!(run(&|best| Minimise(best, goal, Instructions::chosen()).run::<Integer, 16>(&track)).1, portable.1, "{v}");
+            let unbounded =
+                run(Instructions::chosen(), &|root, task| Task::run::<Integer, 16>(task, root));
+            assert_eq!(unbounded.1, *gap, "{v}");
         }
     }
 }

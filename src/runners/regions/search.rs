@@ -9,14 +9,14 @@ use super::recent::Recent;
 use super::region::{Region, Scale, lane, rescale};
 use super::scout::Scout;
 use super::simd::{CHUNK, Scan, SimdJob};
-use super::track::{Record, Track};
+use super::track::{Outline, Record, Track};
+use super::tree::{Nursery, RegionTree};
 use crate::budget::Budget;
 use crate::certificate::Subtraction;
 use crate::covering::rounds::Tree;
 use crate::cpu::{Instructions, Plain, lanes};
 use crate::error::Result;
 use crate::exact::{Rational, Word};
-use crate::runners::mu_of;
 
 pub(super) struct RegionSearch<'a, W, const N: usize> {
     track: &'a Track,
@@ -331,6 +331,28 @@ impl<W: Word, const N: usize> Tree for RegionSearch<'_, W, N> {
     }
 
     fn describe(&self, best: &Record) -> String {
-        if best.is_guess() { "no hole yet".into() } else { format!("μ ≥ {}", mu_of(&best.gap)) }
+        best.describe()
+    }
+}
+
+impl<W: Word, const N: usize> RegionTree for RegionSearch<'_, W, N> {
+    fn work(
+        &self,
+        stack: &mut Vec<Region<W, N>>,
+        best: &mut Record,
+        nursery: Nursery<Region<W, N>>,
+        budget: &Budget,
+    ) -> u64 {
+        self.turn(stack, best, nursery.map_or(Trace::Nothing, Trace::Children), budget)
+    }
+
+    fn width(region: &Region<W, N>, i: usize, j: usize) -> f32 {
+        region.0[i][j].plus(&region.0[j][i]).to_f32()
+    }
+
+    fn outline(&self, region: &Region<W, N>, gap: &Rational) -> Outline {
+        let d = self.runners();
+        let reach = (0..d * d).map(|k| region.0[k / d][k % d].wide()).collect();
+        Outline { reach, denominator: gap.denom().clone() }
     }
 }

@@ -3,13 +3,10 @@
 use rayon::prelude::*;
 
 use super::estimate::{Sample, Sampled};
-use super::search::Trace;
-use super::{
-    Instructions, Outline, Record, Region, RegionSearch, Survey, Task, Track, dispatch, start,
-};
+use super::tree::{RegionTree, Root, TreeTask};
+use super::{Outline, Record, Survey};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::Word;
 
 /// A piece of the box, and the estimated number of nodes below it.
 pub(crate) struct Portion {
@@ -18,25 +15,16 @@ pub(crate) struct Portion {
 }
 
 /// The children of one node, or the better record that it meets.
-struct Expand<'a>(Option<&'a Outline>, &'a Record, &'a Budget);
+struct Expand<'a>(&'a Record, &'a Budget);
 
-impl Task for Expand<'_> {
+impl TreeTask for Expand<'_> {
     type Output = Result<Vec<Outline>, Record>;
 
-    fn run<W: Word, const N: usize>(self, track: &Track) -> Self::Output {
-        let (Self(piece, best, budget), d) = (self, track.speeds.len());
-        let search = RegionSearch::<W, N>::new(track, &best.gap, Instructions::chosen());
+    fn run<T: RegionTree>(self, tree: &T, mut stack: Vec<T::Node>) -> Self::Output {
+        let Self(best, budget) = self;
         let (mut record, mut children) = (best.clone(), Vec::new());
-        search.turn(
-            &mut start(track, piece, &best.gap),
-            &mut record,
-            Trace::Children(&mut children),
-            budget,
-        );
-        let outline = |(region, _): &(Region<W, N>, usize)| Outline {
-            reach: (0..d * d).map(|k| region.0[k / d][k % d].wide()).collect(),
-            denominator: best.gap.denom().clone(),
-        };
+        tree.work(&mut stack, &mut record, Some(&mut children), budget);
+        let outline = |(region, _): &(T::Node, usize)| tree.outline(region, &best.gap);
         if record.gap < best.gap { Err(record) } else { Ok(children.iter().map(outline).collect()) }
     }
 }
@@ -79,7 +67,8 @@ impl Survey {
                     Sampled::OutOfTime => Err(best.clone()),
                 }
             };
-            dispatch(track, &best.gap, Expand(piece, best, budget))?
+            Root::new(track, piece, &best.gap)
+                .quickly(Expand(best, budget))?
                 .into_iter()
                 .map(weigh)
                 .collect()

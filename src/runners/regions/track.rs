@@ -4,6 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{Layout, gcd};
 use crate::exact::{Integer, Rational, Word, frac};
+use crate::runners::mu_of;
+
+/// A box that is rounded to ticks reaches less than this fraction of a unit of time further.
+const LEEWAY: i64 = 250;
 
 /// The speeds in the order of the search, and the periods 1/vᵢ as multiples of 1/L.
 pub(crate) struct Track {
@@ -44,8 +48,8 @@ impl Outline {
     #[cfg(feature = "frame")]
     pub(crate) fn is_sound(&self, track: &Track) -> bool {
         let (d, reach) = (track.speeds.len(), &self.reach);
-        let within =
-            |k: usize| &reach[k] * 2 <= track.outermost(k / d, k % d) * &self.denominator + 2;
+        let furthest = |k: usize| track.outermost(k / d, k % d) + &track.lcm * 2 / LEEWAY + 1;
+        let within = |k: usize| &reach[k] * 2 <= furthest(k) * &self.denominator + 2;
         let has_width = |i: usize, j: usize| {
             if i == j { reach[i * d + j] == 0 } else { &reach[i * d + j] + &reach[j * d + i] > 0 }
         };
@@ -67,6 +71,11 @@ impl Record {
     pub(crate) fn is_guess(&self) -> bool {
         self.offsets.is_empty()
     }
+
+    /// For reports of progress.
+    pub(super) fn describe(&self) -> String {
+        if self.is_guess() { "no hole yet".into() } else { format!("μ ≥ {}", mu_of(&self.gap)) }
+    }
 }
 
 impl Track {
@@ -76,7 +85,7 @@ impl Track {
     }
 
     pub(crate) fn arranged(sorted: &[i64], layout: Layout) -> Self {
-        let Layout { positions, parents, walls } = &layout;
+        let Layout { positions, parents, .. } = &layout;
         let speeds: Vec<i64> = positions.iter().map(|&j| sorted[j]).collect();
         let d = speeds.len();
         let lcm = speeds
@@ -97,15 +106,12 @@ impl Track {
             }
             common = next;
         }
-        let mut moved = vec![Integer::default(); walls.len()];
-        for (j, &[own, other]) in walls.iter().enumerate().skip(1) {
-            let wall = &periods[j] * i64::from(own) + &periods[parents[j]] * i64::from(other);
-            moved[j] = wall + &moved[parents[j]];
-        }
+        let moved = layout.moved(&periods);
         let spread = moved.iter().max().zip(moved.iter().min()).map(|(most, least)| most - least);
-        // Times lie within two periods of the box, and a cut adds three of its lengths. The 16 is for
-        // the units that rescaling adds when it rounds outwards.
+        // Times lie within two periods of the box, and a cut adds three of its lengths. The rest is for
+        // rounding outwards: to ticks, and when regions are rescaled.
         let magnitude = &lcm * 2
+            + &lcm * 3 / LEEWAY
             + (reach.iter().max().expect("a runner") + spread.unwrap_or_default()) * 3 / 2
             + 16;
         // A shortest path has fewer than d³ relaxed links, each within a few periods.
@@ -138,6 +144,11 @@ impl Track {
             None => (&self.reach[index] * q + 1) / 2 + (&self.moved[i] - &self.moved[j]) * p,
             Some(piece) => (&piece.reach[index] * q).div_ceil(&piece.denominator),
         })
+    }
+
+    /// That maximum with the walls at 0, in these ticks to the unit of time, rounded up.
+    pub(super) fn reach_in(&self, ticks: i64, i: usize, j: usize) -> Integer {
+        (&self.reach[i * self.speeds.len() + j] * ticks).div_ceil(&(&self.lcm * 2))
     }
 
     /// A bound on that maximum for every γ up to 1/2, in multiples of 1/(2L).

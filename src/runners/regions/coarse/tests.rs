@@ -1,0 +1,107 @@
+use fastrand::Rng;
+
+use super::*;
+use crate::cpu::Instructions;
+use crate::exact::frac;
+use crate::runners::regions::{Layout, Track};
+
+/// The best record below `gap`, and the count of nodes.
+struct Whole<'a>(&'a Rational);
+
+impl TreeTask for Whole<'_> {
+    type Output = (Record, u64);
+
+    fn run<T: RegionTree>(self, tree: &T, mut stack: Vec<T::Node>) -> Self::Output {
+        let (mut best, mut nodes) = (Record::guess(self.0.clone()), 0);
+        while !stack.is_empty() && !tree.is_settled(&best) {
+            nodes += tree.work(&mut stack, &mut best, None, &Budget::UNLIMITED);
+        }
+        (best, nodes)
+    }
+}
+
+fn in_ticks(root: Root) -> (Record, u64) {
+    let (tree, stack) = CoarseSearch::new(root).expect("these speeds suit ticks");
+    Whole(root.gap).run(&tree, stack)
+}
+
+#[test]
+fn windows_are_rounded_inwards_by_about_a_tick() {
+    for (v, gap) in iproduct!(1..=FASTEST as i32, [1, 583, 720, 2999, TICKS / 2]) {
+        let dial = Dial::new(&ShortRow::of(|_| v), gap);
+        for lap in (-3 * v - 2..3 * v + 2).chain([i16::MIN.into(), i16::MAX.into()]) {
+            let [opens, closes] =
+                dial.windows(ShortRow::of(|_| lap)).map(|row| i32::from(row.0[0]));
+            let begin = lap.clamp(-3 * v, 3 * v - 1) * TICKS;
+            for lost in [opens * v - (begin + gap), (begin + TICKS - gap) - closes * v] {
+                assert!((0..2 * v).contains(&lost), "lap {lap} of {v} at {gap}");
+            }
+        }
+    }
+}
+
+#[test]
+fn subtraction_loses_only_points_of_the_translate() {
+    let (mut rng, zero) = (Rng::with_seed(1), ShortRow::default());
+    let holds = |region: &Sketch, x: &[i32]| {
+        iproduct!(0..x.len(), 0..x.len()).all(|(a, b)| x[a] - x[b] <= region.0[a].0[b].into())
+    };
+    // The larger scale makes sums overflow sixteen bits.
+    for (d, scale) in iproduct!(2..=LANES, [30, 16_000]) {
+        let reach = |i, j| if j >= d { i16::MIN.into() } else { scale * i32::from(i != j) };
+        let mut stack = vec![Sketch(std::array::from_fn(|i| ShortRow::of(|j| reach(i, j))))];
+        let mut points: Vec<Vec<i32>> =
+            (0..200).map(|_| (0..d).map(|_| rng.i32(0..=scale)).collect()).collect();
+        for _ in 0..20 {
+            let mut row = |range: std::ops::Range<i32>| {
+                ShortRow(std::array::from_fn(|_| (scale * rng.i32(range.clone()) / 10) as i16))
+            };
+            let mut translate = Sketch::EMPTY;
+            translate.set(d, [row(-9..0), row(1..12)]);
+            subtract(&mut stack, zero, d, &translate);
+            let is_left = |x: &Vec<i32>| stack.iter().any(|region| holds(region, x));
+            assert!(points.iter().all(|x| is_left(x) || holds(&translate, x)));
+            points.retain(is_left);
+        }
+    }
+}
+
+#[test]
+fn a_hole_is_found_however_shallow_in_any_layout_and_with_any_instructions() {
+    let (mut rng, zero, half) = (Rng::with_seed(2), &Rational::from(0), &frac(1, 2));
+    for size in [4, 7, 10, 14, 20, 30, 64] {
+        let speeds: Vec<_> = itertools::sorted((1..9).map(|_| rng.i64(2..size))).collect();
+        let sorted = [&[1], &speeds[..]].concat();
+        let track = Track::new(&sorted);
+        let gap = Root { enough: zero, ..Root::new(&track, None, half) };
+        let gap = gap.exactly(Whole(half)).0.gap;
+
+        let layouts = Layout::openings(&sorted);
+        let other = Track::arranged(&sorted, rng.choice(layouts).unwrap());
+        let above = &gap + frac(1, 1_000_000);
+        for (track, first) in [(&track, half), (&track, &above), (&other, &above)] {
+            let root = Root { enough: zero, ..Root::new(track, None, first) };
+            assert_eq!(root.quickly(Whole(first)).0.gap, gap, "{sorted:?} from {first}");
+        }
+        let counts = Instructions::available().into_iter().map(|instructions| {
+            let (best, nodes) = in_ticks(Root { instructions, ..Root::new(&track, None, &gap) });
+            assert!(best.is_guess(), "{sorted:?}");
+            nodes
+        });
+        assert!(itertools::Itertools::all_equal(&mut { counts }), "{sorted:?}");
+    }
+}
+
+#[test]
+fn the_common_start_is_found_for_every_number_of_runners() {
+    for d in FEWEST_RUNNERS..=LANES {
+        let track = Track::new(&(1..=d as i64).collect::<Vec<_>>());
+        // A small piece, with the start well off its centre.
+        let reach = |(i, j)| &track.lcm * if i == j { 0 } else { 1 + 9 * (i as i64 % 3) };
+        let reach = iproduct!(0..d, 0..d).map(reach).collect();
+        let piece = Outline { reach, denominator: 1000.into() };
+        let (enough, above) = (&frac(1, d + 1), &(frac(1, d + 1) + frac(1, 1_000_000)));
+        let (best, _) = in_ticks(Root { enough, ..Root::new(&track, Some(&piece), above) });
+        assert!(best.gap <= *enough, "{d} runners");
+    }
+}
