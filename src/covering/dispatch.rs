@@ -21,14 +21,19 @@ pub(crate) enum Problem<'a> {
     Value(&'a Polytope),
     /// Whether a dilate of this polytope covers.
     Decision(&'a Polytope),
-    /// μ(Z_v). The sum of the speeds is absent if it passes 64 bits.
-    Runners { count: usize, sum: Option<i64> },
+    /// μ(Z_v). The sum of the speeds is absent if it passes 64 bits. A slow runner is one of
+    /// speed [`SLOW_SPEED`] at most.
+    Runners { count: usize, sum: Option<i64>, has_slow: bool },
 }
+
+/// A runner this slow makes the box of the regions engine thin, and Z_v a hard body for the others.
+pub(crate) const SLOW_SPEED: i64 = 200;
 
 /// The work of the regions engine grows with Σv, and that of the engines for polytopes does not.
 /// These sums are where they cost about the same.
-fn is_region_sum(count: usize, sum: i64) -> bool {
+fn is_region_sum(count: usize, sum: i64, has_slow: bool) -> bool {
     sum <= match count {
+        ..=8 if !has_slow => 4_000,
         ..=4 => 15_000,
         5 => 30_000,
         6 => 60_000,
@@ -50,10 +55,15 @@ impl Engine {
             (Planar, Runners { count, .. }) => {
                 bail!(Input, "the planar engine takes three runners, not {count}")
             }
-            (Auto, Runners { count, sum: Some(sum) }) if is_region_sum(count, sum) => Regions,
-            (Regions, Runners { count: ..=MAX_REGION_RUNNERS, sum: Some(..=MAX_REGION_SUM) }) => {
+            (Auto, Runners { count, sum: Some(sum), has_slow })
+                if is_region_sum(count, sum, has_slow) =>
+            {
                 Regions
             }
+            (
+                Regions,
+                Runners { count: ..=MAX_REGION_RUNNERS, sum: Some(..=MAX_REGION_SUM), .. },
+            ) => Regions,
             (Regions, Runners { .. }) => bail!(
                 Limit,
                 "the regions engine is limited to {MAX_REGION_RUNNERS} runners whose speeds sum to {MAX_REGION_SUM} at most; \

@@ -43,7 +43,7 @@ use serde::Serialize;
 
 pub(crate) use body::Body;
 pub(crate) use dispatch::{
-    MAX_POLYTOPE_RUNNERS, MAX_REGION_RUNNERS, Problem, Solution, mu_between,
+    MAX_POLYTOPE_RUNNERS, MAX_REGION_RUNNERS, Problem, SLOW_SPEED, Solution, mu_between,
 };
 pub use frobenius::{frobenius, frobenius_with, kannan_simplex};
 pub(crate) use narrow::{SEARCH_SHARE, narrow_bounds};

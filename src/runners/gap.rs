@@ -6,7 +6,9 @@ use super::regions::{self, Goal, Record, SURVEYED_RUNNERS, Survey, Track};
 use super::search::{MAX_ANNEALED_SUM, first_record};
 use super::{Velocities, gap_of, mu_of, planar, quadruple};
 use crate::budget::Budget;
-use crate::covering::{Engine, Options, Problem, SEARCH_SHARE, Solution, narrow_bounds};
+use crate::covering::{
+    Engine, Options, Problem, SEARCH_SHARE, SLOW_SPEED, Solution, narrow_bounds,
+};
 use crate::error::{Bounds, Error, Result, ensure};
 use crate::exact::{Exact, Rational, frac};
 
@@ -365,7 +367,8 @@ impl Velocities {
     }
 
     pub(super) fn problem(&self) -> Problem<'static> {
-        Problem::Runners { count: self.runners(), sum: self.sum().to_i64() }
+        let has_slow = self.speeds().iter().any(|speed| *speed <= SLOW_SPEED);
+        Problem::Runners { count: self.runners(), sum: self.sum().to_i64(), has_slow }
     }
 
     /// For speeds that the regions engine takes.
