@@ -4,10 +4,11 @@ use itertools::Itertools;
 
 use super::frame::{Frame, GridBox, Point, SIDE, dot};
 use super::grid::{FINE, Grid};
-use super::lanes::{Chunk, LANES, Lanes, Portable};
+use super::lanes::{Chunk, LANES, Lanes};
 use super::program::{ExactEnd, FloatBasis, FloatEnd, Program, Side, TOLERANCE};
 use crate::budget::Budget;
 use crate::covering::Hole;
+use crate::cpu::Plain;
 use crate::error::Result;
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::Boundary;
@@ -38,8 +39,8 @@ fn survey(frame: &Frame, grid: &Grid, y: &Point) -> (f64, Vec<Option<(u32, f64)>
     };
     let mut limit = lowered(reach);
     for (z, heights) in (0..).zip(grid.heights.chunks(grid.width)) {
-        if !Portable.any_greater(&limit, heights) {
-            let distance = Portable.greatest_excess(&row, heights);
+        if !Plain.any_greater(&limit, heights) {
+            let distance = Plain.greatest_excess(&row, heights);
             near.push((z, distance));
             if f64::from(distance) * NEAR + 4.0 < f64::from(reach) {
                 reach = (f64::from(distance) * NEAR + 4.0) as i16;

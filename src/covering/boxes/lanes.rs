@@ -3,6 +3,7 @@
 #[cfg(target_arch = "x86_64")]
 use std::{arch::x86_64::*, mem::transmute};
 
+use crate::cpu::Plain;
 #[cfg(target_arch = "x86_64")]
 use crate::cpu::{Avx2, Avx512};
 
@@ -41,10 +42,7 @@ pub(super) trait Lanes: Copy {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Portable;
-
-impl Lanes for Portable {
+impl Lanes for Plain {
     #[inline(always)]
     fn greater(self, a: &Chunk, b: &Chunk) -> u32 {
         (0..LANES).fold(0, |bits, j| bits | u32::from(a.0[j] > b.0[j]) << j)

@@ -4,13 +4,13 @@ use super::climb::Peak;
 use super::finish::{Finish, Stop};
 use super::frame::{GridBox, SIDE};
 use super::grid::{FINE, MARGIN};
-use super::lanes::{Chunk, LANES, Lanes, Portable};
+use super::lanes::{Chunk, LANES, Lanes};
 use super::pass::{Aim, Best, BoxNode, Pass};
 use super::proof::Log;
 use crate::budget::Budget;
 use crate::covering::Hole;
 use crate::covering::rounds::Tree;
-use crate::cpu::Instructions;
+use crate::cpu::{Instructions, Plain};
 use crate::error::Result;
 
 /// The work of one turn. A unit of work is meant to be about a nanosecond.
@@ -120,7 +120,7 @@ impl Walk<'_> {
         stack: &mut Vec<BoxNode>,
     ) -> Result<Option<Hole>> {
         match self.pass.instructions {
-            Instructions::Portable => self.search_rows::<_, 0>(Portable, node, best, stack),
+            Instructions::Portable => self.search_rows::<_, 0>(Plain, node, best, stack),
             #[cfg(target_arch = "x86_64")]
             Instructions::Avx2(lanes) => lanes.run(
                 #[inline(always)]
@@ -393,7 +393,7 @@ impl Walk<'_> {
         let mut finish = Finish::new(frame, grid, best, *cell, self.budget);
         for &z in &self.live[live] {
             let masks =
-                high.iter().zip(grid.row(z)).map(|(high, heights)| Portable.greater(high, heights));
+                high.iter().zip(grid.row(z)).map(|(high, heights)| Plain.greater(high, heights));
             let cutting = masks.enumerate().flat_map(|(i, mask)| {
                 let masks =
                     std::iter::successors(Some(mask), |mask| Some(mask & mask.wrapping_sub(1)));
