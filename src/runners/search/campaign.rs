@@ -72,7 +72,7 @@ impl Speeds {
     }
 }
 
-fn racers(start: &BadStart) -> Vec<Pacer> {
+fn pacers(start: &BadStart) -> Vec<Pacer> {
     let (v, starts) = (&start.velocities, &start.starting_points);
     let entry = |(v, s): (&crate::Integer, Rational)| Pacer {
         speed: v.to_f64() as u32,
@@ -128,7 +128,7 @@ impl Campaign {
         let model = is_warm.then(|| models[self.coolings as usize / 2 % models.len()]);
         self.credit = model.and_then(|model| model.credit.clone());
         self.coolings += 1;
-        let model = model.map(racers).unwrap_or_default();
+        let model = model.map(pacers).unwrap_or_default();
         Population {
             fields: (0..copies).map(|_| speeds.field(&model, &mut rng)).collect(),
             aim: self.aim(speeds),

@@ -17,8 +17,8 @@ pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Recor
     let coolings = (sweeps / u64::from(STEPS)).isqrt().max(1);
     for _ in 0..coolings {
         let copies = coolings.isqrt();
-        let racer = |&speed: &i64, rng: &mut Rng| Pacer { speed: speed as u32, start: rng.f32() };
-        let mut field = || track.speeds.iter().map(|speed| racer(speed, &mut rng)).collect();
+        let pacer = |&speed: &i64, rng: &mut Rng| Pacer { speed: speed as u32, start: rng.f32() };
+        let mut field = || track.speeds.iter().map(|speed| pacer(speed, &mut rng)).collect();
         let fields = (0..copies).map(|_| field()).collect();
         let sweeps = (coolings / copies) as u32;
         let mut population =
