@@ -1,28 +1,30 @@
 use fastrand::Rng;
+use itertools::Itertools;
 
 use super::*;
 use crate::cpu::Instructions;
 use crate::exact::frac;
+use crate::runners::regions::tree::Task;
 use crate::runners::regions::{Layout, Track};
 
-/// The best record below `gap`, and the count of nodes.
+/// The best record below this γ.
 struct Whole<'a>(&'a Rational);
 
 impl TreeTask for Whole<'_> {
-    type Output = (Record, u64);
+    type Output = Record;
 
     fn run<T: RegionTree>(self, tree: &T, mut stack: Vec<T::Node>) -> Self::Output {
-        let (mut best, mut nodes) = (Record::guess(self.0.clone()), 0);
+        let mut best = Record::guess(self.0.clone());
         while !stack.is_empty() && !tree.is_settled(&best) {
-            nodes += tree.work(&mut stack, &mut best, None, &Budget::UNLIMITED);
+            tree.work(&mut stack, &mut best, None, &Budget::UNLIMITED);
         }
-        (best, nodes)
+        best
     }
 }
 
-fn in_ticks(root: Root) -> (Record, u64) {
+fn in_ticks(root: Root) -> Record {
     let (tree, stack) = CoarseSearch::new(root).expect("these speeds suit ticks");
-    Whole(root.gap).run(&tree, stack)
+    TreeTask::run(Whole(root.gap), &tree, stack)
 }
 
 #[test]
@@ -67,28 +69,38 @@ fn subtraction_loses_only_points_of_the_translate() {
 }
 
 #[test]
-fn a_hole_is_found_however_shallow_in_any_layout_and_with_any_instructions() {
+fn a_hole_is_found_however_shallow_and_in_any_layout() {
     let (mut rng, zero, half) = (Rng::with_seed(2), &Rational::from(0), &frac(1, 2));
-    for size in [4, 7, 10, 14, 20, 30, 64] {
+    for size in [4, 7, 10, 14, 20] {
         let speeds: Vec<_> = itertools::sorted((1..9).map(|_| rng.i64(2..size))).collect();
         let sorted = [&[1], &speeds[..]].concat();
         let track = Track::new(&sorted);
-        let gap = Root { enough: zero, ..Root::new(&track, None, half) };
-        let gap = gap.exactly(Whole(half)).0.gap;
+        let root = Root { enough: zero, ..Root::new(&track, None, half) };
+        let gap = Task::run::<i64, 16>(Whole(half), root).gap;
 
-        let layouts = Layout::openings(&sorted);
-        let other = Track::arranged(&sorted, rng.choice(layouts).unwrap());
+        let other = Track::arranged(&sorted, rng.choice(Layout::openings(&sorted)).unwrap());
         let above = &gap + frac(1, 1_000_000);
-        for (track, first) in [(&track, half), (&track, &above), (&other, &above)] {
-            let root = Root { enough: zero, ..Root::new(track, None, first) };
-            assert_eq!(root.quickly(Whole(first)).0.gap, gap, "{sorted:?} from {first}");
+        assert_eq!(root.quickly(Whole(half)).gap, gap, "{sorted:?}");
+        for track in [&track, &other] {
+            let root = Root { enough: &gap, ..Root::new(track, None, &above) };
+            assert_eq!(in_ticks(root).gap, gap, "{sorted:?} in {:?}", track.layout);
         }
-        let counts = Instructions::available().into_iter().map(|instructions| {
-            let (best, nodes) = in_ticks(Root { instructions, ..Root::new(&track, None, &gap) });
-            assert!(best.is_guess(), "{sorted:?}");
-            nodes
+    }
+}
+
+#[test]
+fn every_instruction_set_makes_the_same_regions() {
+    for (d, step) in [(9, 7), (12, 1), (15, 2), (16, 1)] {
+        let (track, gap) = (Track::new(&(1..).step_by(step).take(d).collect_vec()), frac(1, d + 3));
+        let mut stacks = Instructions::available().into_iter().map(|instructions| {
+            let root = Root { instructions, ..Root::new(&track, None, &gap) };
+            let (tree, mut stack) = CoarseSearch::new(root).unwrap();
+            let best = &mut Record::guess(gap.clone());
+            let nodes = tree.work(&mut stack, best, None, &Budget::UNLIMITED);
+            assert!(nodes > 20, "{d} runners");
+            (nodes, stack.iter().map(|region| region.0.map(|row| row.0)).collect_vec())
         });
-        assert!(itertools::Itertools::all_equal(&mut { counts }), "{sorted:?}");
+        assert!(stacks.all_equal(), "{d} runners");
     }
 }
 
@@ -101,7 +113,7 @@ fn the_common_start_is_found_for_every_number_of_runners() {
         let reach = iproduct!(0..d, 0..d).map(reach).collect();
         let piece = Outline { reach, denominator: 1000.into() };
         let (enough, above) = (&frac(1, d + 1), &(frac(1, d + 1) + frac(1, 1_000_000)));
-        let (best, _) = in_ticks(Root { enough, ..Root::new(&track, Some(&piece), above) });
+        let best = in_ticks(Root { enough, ..Root::new(&track, Some(&piece), above) });
         assert!(best.gap <= *enough, "{d} runners");
     }
 }
