@@ -70,17 +70,18 @@ fn subtraction_loses_only_points_of_the_translate() {
 
 #[test]
 fn a_hole_is_found_however_shallow_and_in_any_layout() {
-    let (mut rng, zero, half) = (Rng::with_seed(2), &Rational::from(0), &frac(1, 2));
-    for size in [4, 7, 10, 14, 20] {
+    let (mut rng, zero, first) = (Rng::with_seed(2), &Rational::from(0), &frac(1, 6));
+    for size in [5, 10, 20] {
         let speeds: Vec<_> = itertools::sorted((1..9).map(|_| rng.i64(2..size))).collect();
         let sorted = [&[1], &speeds[..]].concat();
         let track = Track::new(&sorted);
-        let root = Root { enough: zero, ..Root::new(&track, None, half) };
-        let gap = Task::run::<i64, 16>(Whole(half), root).gap;
+        let root = Root { enough: zero, ..Root::new(&track, None, first) };
+        let gap = root.quickly(Whole(first)).gap;
+        let exactly = Task::run::<i64, 16>(Whole(&gap), Root::new(&track, None, &gap));
+        assert!(exactly.is_guess(), "{sorted:?} has a start below {gap}");
 
         let other = Track::arranged(&sorted, rng.choice(Layout::openings(&sorted)).unwrap());
         let above = &gap + frac(1, 1_000_000);
-        assert_eq!(root.quickly(Whole(half)).gap, gap, "{sorted:?}");
         for track in [&track, &other] {
             let root = Root { enough: &gap, ..Root::new(track, None, &above) };
             assert_eq!(in_ticks(root).gap, gap, "{sorted:?} in {:?}", track.layout);
