@@ -16,7 +16,7 @@ use crate::exact::Rational;
 use crate::runners::regions::{Goal, Layout, Outline, Record, Track, minimise};
 use crate::runners::{MAX_ANNEALED_SUM, Start, Velocities, WorstCase, least_gap, mu_of, survey};
 
-/// A piece takes some kilobytes of the manifest.
+/// A piece takes about a kilobyte of the manifest.
 const MAX_PIECES: u64 = 100_000;
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -30,10 +30,27 @@ pub(super) struct SplitVector {
     walls: Vec<[i8; 2]>,
     /// Whatever lies outside the pieces is covered at this record.
     first: Found,
-    pieces: Vec<Outline>,
+    pieces: Vec<StoredPiece>,
     /// Before version 3 there are none, and each piece is a part.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     bundles: Vec<Bundle>,
+}
+
+/// From version 3 on a piece may be one text, which only the shard that needs it unpacks.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+enum StoredPiece {
+    Packed(String),
+    Plain(Outline),
+}
+
+impl StoredPiece {
+    fn outline(&self) -> Option<Outline> {
+        match self {
+            Self::Packed(text) => Outline::unpacked(text),
+            Self::Plain(outline) => Some(outline.clone()),
+        }
+    }
 }
 
 /// A part: the next so many pieces, and the estimate of their nodes.
@@ -109,7 +126,9 @@ impl SplitVector {
             parents,
             walls,
             first,
-            pieces: pieces.map(|(portion, _)| portion.outline).collect(),
+            pieces: pieces
+                .map(|(portion, _)| StoredPiece::Packed(portion.outline.packed()))
+                .collect(),
             bundles,
         })
     }
@@ -213,8 +232,10 @@ impl SplitVector {
         for part in wanted {
             let begun = Instant::now();
             for piece in &self.pieces[part.ranks.start as usize..part.ranks.end as usize] {
-                ensure!(piece.is_sound(&track), Input, "the manifest is damaged at {}", part.name);
-                let goal = Goal { piece: Some(piece), enough: &enough, nodes: None, budget };
+                let Some(piece) = piece.outline().filter(|piece| piece.is_sound(&track)) else {
+                    bail!(Input, "the manifest is damaged at {}", part.name);
+                };
+                let goal = Goal { piece: Some(&piece), enough: &enough, nodes: None, budget };
                 if budget.is_spent() || !minimise(&track, &mut best, goal)? {
                     let (lower, upper) = (mu_of(&best.gap), mu_of(&enough));
                     bail!(Unfinished, "{}; proven so far: {lower} ≤ μ ≤ {upper}", budget.cause());

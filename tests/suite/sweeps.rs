@@ -251,7 +251,11 @@ fn stored_folders_still_open_and_resume() {
     let table = list.polytope_table().unwrap();
     assert_eq!(table.finished().values().unwrap(), ["5/6", "3", "1", "2"].map(q));
     assert!(table.texts("status").unwrap()[2].starts_with("error: line 3"));
-    for (name, gap) in [("sweep-v1-vector", "9/67"), ("sweep-v3-vector", "5/58")] {
+    for (name, gap) in [
+        ("sweep-v1-vector", "9/67"),
+        ("sweep-v3-vector", "5/58"),
+        ("sweep-v3-vector-packed", "5/58"),
+    ] {
         let (tree, _folder) = copy(name);
         let status = tree.status().unwrap();
         assert!(status.damaged.is_empty() && (1..status.parts).contains(&tree.run().unwrap()));

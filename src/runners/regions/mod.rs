@@ -24,7 +24,7 @@
 //! | scout | Floats that propose a chain, where the guide finds no translate | `scout.rs` |
 //! | record | The least γ so far, with offsets that attain it. Each comes from a chain | `track.rs` |
 //! | survey | The record, the layout and the estimate with which a large tree begins | `survey.rs`, `estimate.rs` |
-//! | outline | A region as a sweep stores it | `track.rs`, `split.rs` |
+//! | outline | A region as a sweep stores it | `outline.rs`, `split.rs` |
 //! | tick | A unit so coarse that a region fits 16-bit integers. It serves most large trees | `coarse/` |
 //! | word, lane | The integer type of a region's entries, and one runner's place in a vector register | `simd.rs` |
 //!
@@ -38,6 +38,7 @@ mod estimate;
 mod floats;
 mod guide;
 mod layout;
+mod outline;
 mod recent;
 mod region;
 mod scout;
@@ -50,9 +51,10 @@ mod track;
 mod tree;
 
 pub(crate) use layout::{Layout, SURVEYED_RUNNERS};
+pub(crate) use outline::Outline;
 use search::Trace;
 pub(crate) use survey::Survey;
-pub(crate) use track::{Outline, Record, Track};
+pub(crate) use track::{Record, Track};
 use tree::{RegionTree, Root, Task, TreeTask};
 
 use crate::budget::Budget;

@@ -1,13 +1,9 @@
 //! What the engine derives from the speeds alone: the unit of length and the starting box.
 
-use serde::{Deserialize, Serialize};
-
 use super::layout::{Layout, gcd};
+use super::outline::{LEEWAY, Outline};
 use crate::exact::{Integer, Rational, Word, frac};
 use crate::runners::mu_of;
-
-/// A box that is rounded to ticks reaches less than this fraction of a unit of time further.
-const LEEWAY: i64 = 250;
 
 /// The speeds in the order of the search, and the periods 1/vᵢ as multiples of 1/L.
 pub(crate) struct Track {
@@ -34,33 +30,6 @@ pub(crate) struct Record {
     pub(crate) gap: Rational,
     /// In multiples of 1/(L · the denominator of γ). Empty while γ is only a guess.
     pub(super) offsets: Vec<Integer>,
-}
-
-/// A region that can be stored: the maxima of xᵢ − xⱼ, in multiples of 1/(L · `denominator`).
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Outline {
-    pub(super) reach: Vec<Integer>,
-    pub(super) denominator: Integer,
-}
-
-impl Outline {
-    /// Whether a stored region is a matrix of shortest paths, with an interior, about within the box.
-    #[cfg(feature = "frame")]
-    pub(crate) fn is_sound(&self, track: &Track) -> bool {
-        let (d, reach) = (track.speeds.len(), &self.reach);
-        let furthest = |k: usize| track.outermost(k / d, k % d) + &track.lcm * 2 / LEEWAY + 1;
-        let within = |k: usize| &reach[k] * 2 <= furthest(k) * &self.denominator + 2;
-        let has_width = |i: usize, j: usize| {
-            if i == j { reach[i * d + j] == 0 } else { &reach[i * d + j] + &reach[j * d + i] > 0 }
-        };
-        let is_shortest = |(i, j, k)| {
-            has_width(i, j) && reach[i * d + j] <= &reach[i * d + k] + &reach[k * d + j]
-        };
-        reach.len() == d * d
-            && self.denominator > 0
-            && (0..d * d).all(within)
-            && itertools::iproduct!(0..d, 0..d, 0..d).all(is_shortest)
-    }
 }
 
 impl Record {
@@ -153,7 +122,7 @@ impl Track {
 
     /// A bound on that maximum for every γ up to 1/2, in multiples of 1/(2L).
     #[inline]
-    fn outermost(&self, i: usize, j: usize) -> Integer {
+    pub(super) fn outermost(&self, i: usize, j: usize) -> Integer {
         let reach = &self.reach[i * self.speeds.len() + j];
         match self.moved.is_empty() {
             true => reach.clone(),

@@ -1,9 +1,10 @@
 //! What the searches in exact units and in ticks have in common, and the choice between them.
 
 use super::coarse::CoarseSearch;
+use super::outline::Outline;
 use super::region::Region;
 use super::search::RegionSearch;
-use super::track::{Outline, Record, Track};
+use super::track::{Record, Track};
 use crate::budget::Budget;
 use crate::covering::MAX_REGION_RUNNERS;
 use crate::covering::rounds::Tree;

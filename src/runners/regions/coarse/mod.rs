@@ -23,7 +23,8 @@ use pilot::{MOST_ARCS, Pilot, Slate};
 use shorts::{LANES, ShortRegisters, ShortRow, Shorts};
 use sketch::{Sketch, split, subtract};
 
-use super::track::{Outline, Record};
+use super::outline::Outline;
+use super::track::Record;
 use super::tree::{Nursery, RegionTree, Root, TreeTask};
 use crate::budget::Budget;
 use crate::covering::rounds::Tree;
