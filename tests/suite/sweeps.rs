@@ -57,6 +57,9 @@ pub(crate) fn run_with_kills(folder: &Path, arguments: &str, seed: u64) -> usize
                 .args(["-c", &format!("kill {signal} {}", child.id())])
                 .status()
                 .unwrap();
+            // A job that a script has put in the background ignores SIGINT.
+            std::thread::sleep(Duration::from_millis(20));
+            child.kill().unwrap();
         }
         if let Some(status) = child.wait().unwrap().code() {
             assert_eq!(status, 0);
