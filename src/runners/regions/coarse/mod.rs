@@ -158,7 +158,7 @@ fn adopt(nursery: &mut Nursery<Sketch>, stack: &mut Vec<Sketch>, place: usize) {
     }
 }
 
-/// One turn, or as many as it takes. Its output says whether the tree has ended.
+/// One turn, or as many as it takes to end the tree or to find a record. True if the tree has ended.
 struct Attempt<'a> {
     best: &'a mut Record,
     persists: bool,
@@ -170,9 +170,10 @@ impl TreeTask for Attempt<'_> {
 
     fn run<T: RegionTree>(self, tree: &T, mut stack: Vec<T::Node>) -> bool {
         let Self { best, persists, budget } = self;
+        let gap = best.gap.clone();
         loop {
             tree.work(&mut stack, best, None, budget);
-            if stack.is_empty() || !persists || tree.is_settled(best) || budget.is_spent() {
+            if stack.is_empty() || !persists || best.gap < gap || budget.is_spent() {
                 return stack.is_empty();
             }
         }
