@@ -30,6 +30,7 @@
 //! recomputes the paper's tables.
 
 mod certify;
+mod cycles;
 mod enumerate;
 mod gap;
 mod loneliness;

@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 use super::Differences;
 use crate::cpu::lanes;
 use crate::exact::gcd;
+use crate::runners::cycles::greatest_ratio;
 
 /// The longest period has this many bits, so that sums of fifteen periods fit a word.
 const PERIOD_BITS: u32 = 27;
@@ -97,33 +98,9 @@ impl Clock {
     /// The least γ at which x_a − x_b ≤ links[4a + b] + γ(w_a + w_b) can hold for all a ≠ b.
     #[inline(always)]
     pub(super) fn close(&self, links: &Differences) -> Level {
-        // The cycles, up to rotation and reversal.
-        let best = self.tightest((0, 1), links, [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]]);
-        let best = self.tightest(best, links, [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]]);
-        let best = self.tightest(best, links, [[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]]);
-        self.level(best.0, best.1)
-    }
-
-    /// The greatest of a ratio and those of some cycles.
-    #[inline(always)]
-    fn tightest<const K: usize, const N: usize>(
-        &self,
-        mut best: (i64, i64),
-        links: &Differences,
-        cycles: [[usize; K]; N],
-    ) -> (i64, i64) {
-        for cycle in &cycles {
-            let (mut forth, mut back, mut arcs) = (0, 0, 0);
-            for k in 0..K {
-                let (a, b) = (cycle[k], cycle[(k + 1) % K]);
-                forth += i64::from(links[4 * a + b]);
-                back += i64::from(links[4 * b + a]);
-                arcs += 2 * i64::from(self.periods[a]);
-            }
-            let ratio = (-forth.min(back), arcs);
-            best = select_unpredictable(ratio.0 * best.1 > best.0 * ratio.1, ratio, best);
-        }
-        best
+        let (numer, denom) =
+            greatest_ratio((0, 1), |a| self.periods[a].into(), |a, b| links[4 * a + b].into());
+        self.level(numer, denom)
     }
 
     /// Whether every cycle that closes below this γ also closes with the rounded arcs, with room over.

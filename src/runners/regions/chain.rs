@@ -11,6 +11,7 @@ use super::track::{Record, Track};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::{Integer, Rational, Word, frac};
+use crate::runners::cycles::greatest_ratio;
 
 /// What the open arcs do.
 pub(super) enum Verdict {
@@ -72,32 +73,12 @@ pub(super) fn close<W: Word>(
     Ok(Record { offsets: tree.iter().map(|(x, _)| x.over(&common).wide()).collect(), gap })
 }
 
-/// [`close`] for four runners, who have few enough cycles to try them all without branching.
+/// [`close`] for four runners.
 #[inline(always)]
 pub(super) fn close_four(w: [i64; 4], link: [[i64; 4]; 4]) -> Record {
-    #[inline(always)]
-    fn best_of<const K: usize>(
-        mut best: (i64, i64),
-        cycles: &[[usize; K]],
-        w: &[i64; 4],
-        link: &[[i64; 4]; 4],
-    ) -> (i64, i64) {
-        for cycle in cycles {
-            let (mut forth, mut back, mut arcs) = (0, 0, 0);
-            for k in 0..K {
-                let (a, b) = (cycle[k], cycle[(k + 1) % K]);
-                (forth, back, arcs) = (forth + link[a][b], back + link[b][a], arcs + 2 * w[a]);
-            }
-            let ratio = (-forth.min(back), arcs);
-            best = select_unpredictable(ratio.0 * best.1 > best.0 * ratio.1, ratio, best);
-        }
-        best
-    }
-    // Up to rotation and reversal. A runner who follows itself makes γ = ½.
-    let best = if (0..4).any(|a| link[a][a] < 0) { (1, 2) } else { (0, 1) };
-    let best = best_of(best, &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]], &w, &link);
-    let best = best_of(best, &[[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]], &w, &link);
-    let (p, q) = best_of(best, &[[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]], &w, &link);
+    // A runner who follows itself makes γ = ½.
+    let least = if (0..4).any(|a| link[a][a] < 0) { (1, 2) } else { (0, 1) };
+    let (p, q) = greatest_ratio(least, |a| w[a], |a, b| link[a][b]);
     let gap = frac(p, q);
     let (p, q) = (i64::narrowed(gap.numer()), i64::narrowed(gap.denom()));
     let mut x = [0; 4];
