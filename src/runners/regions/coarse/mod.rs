@@ -23,6 +23,7 @@ use pilot::{MOST_ARCS, Pilot, Slate};
 use shorts::{LANES, ShortRegisters, ShortRow, Shorts};
 use sketch::{Sketch, split, subtract};
 
+use super::layout::SURVEYED_RUNNERS;
 use super::outline::Outline;
 use super::track::Record;
 use super::tree::{Nursery, RegionTree, Root, TreeTask};
@@ -32,8 +33,8 @@ use crate::cpu::vectorised;
 use crate::error::Result;
 use crate::exact::{Integer, Rational, Word};
 
-/// Smaller trees are over before their γ has settled, and so would be mostly records.
-const FEWEST_RUNNERS: usize = 9;
+/// Without a survey γ falls in many steps, each of which would be handed over.
+const FEWEST_RUNNERS: usize = SURVEYED_RUNNERS;
 /// The arcs of a faster runner are so few ticks long that rounding makes the tree much larger.
 const FASTEST: i64 = 64;
 /// The pilot adds two entries of a region.
