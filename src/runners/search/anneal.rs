@@ -64,7 +64,6 @@ pub(super) struct Annealer<'a> {
 /// One field of runners, in the middle of a sweep.
 struct Visit<'a> {
     field: &'a mut [Pacer],
-    temperature: f32,
     rng: &'a mut Rng,
 }
 
@@ -72,21 +71,23 @@ impl<'a> Annealer<'a> {
     pub(super) fn new(
         runners: usize,
         gap: f32,
+        temperature: f32,
         pool: Option<&'a Pool>,
         instructions: Instructions,
     ) -> Self {
         let mut levels = vec![Stretches::all_time()];
         levels.resize_with(runners.ilog2() as usize + 4, Stretches::default);
-        Self { gap, pool, instructions, bath: Bath::new(gap), levels, order: vec![0; runners] }
+        let bath = Bath::new(runners, gap, temperature);
+        Self { gap, pool, instructions, bath, levels, order: vec![0; runners] }
     }
 
     /// Moves every runner once, and returns the share of time left lonely.
-    pub(super) fn sweep(&mut self, field: &mut [Pacer], temperature: f32, rng: &mut Rng) -> f32 {
+    pub(super) fn sweep(&mut self, field: &mut [Pacer], rng: &mut Rng) -> f32 {
         let (mut order, mut levels) =
             (std::mem::take(&mut self.order), std::mem::take(&mut self.levels));
         order.iter_mut().enumerate().for_each(|(j, entry)| *entry = j);
         rng.shuffle(&mut order);
-        let depth = self.visit(&order, &mut levels, &mut Visit { field, temperature, rng });
+        let depth = self.visit(&order, &mut levels, &mut Visit { field, rng });
         self.subtract(&order[order.len() - 1..], field, &mut levels[depth..]);
         let lonely = levels[depth + 1].length();
         (self.order, self.levels) = (order, levels);
@@ -137,13 +138,7 @@ impl<'a> Annealer<'a> {
 
     fn draw(&mut self, lonely: &Stretches, speed: u32, pass: &mut Visit) -> Draw {
         let bath = &mut self.bath;
-        vectorised!(self.instructions, |cpu| bath.draw(
-            lonely,
-            speed,
-            pass.temperature,
-            pass.rng,
-            cpu
-        ))
+        vectorised!(self.instructions, |cpu| bath.draw(lonely, speed, pass.rng, cpu))
     }
 }
 
@@ -175,8 +170,8 @@ mod tests {
             let run = |set| {
                 let mut rng = Rng::with_seed(runners as u64);
                 let mut field = field(&mut rng, runners);
-                let mut annealer = Annealer::new(runners, gap, Some(&pool), set);
-                let sweeps = (0..10).map(|_| annealer.sweep(&mut field, 0.001, &mut rng));
+                let mut annealer = Annealer::new(runners, gap, 0.001, Some(&pool), set);
+                let sweeps = (0..10).map(|_| annealer.sweep(&mut field, &mut rng));
                 (sweeps.fold(0.0, |_, lonely| lonely), field)
             };
             let (lonely, field) = run(Instructions::Portable);
@@ -193,15 +188,33 @@ mod tests {
         let mut rng = Rng::with_seed(3);
         for speed in [1, 4, 9, 60] {
             let (mut field, gap) = (field(&mut rng, 6), 0.08);
-            let mut annealer = Annealer::new(6, gap, None, Instructions::chosen());
+            let mut annealer = Annealer::new(6, gap, 0.0, None, Instructions::chosen());
             let mut levels = std::mem::take(&mut annealer.levels);
             annealer.subtract(&[0, 1, 2, 3, 4, 5], &field, &mut levels);
-            let mut pass = Visit { field: &mut field, temperature: 0.0, rng: &mut rng };
+            let mut pass = Visit { field: &mut field, rng: &mut rng };
             let draw = annealer.draw(&levels[1], speed, &mut pass);
             let left = |start| sampled(&[&field[..], &[Pacer { speed, start }]].concat(), gap);
             assert!((0..40).all(|k| left(draw.start) < left(k as f32 / 40.0) + 0.002), "{speed}");
             let mean = levels[1].length() * (1.0 - 2.0 * gap);
             assert!((mean - draw.gain - left(draw.start)).abs() < 0.002, "{speed}");
+        }
+    }
+
+    #[test]
+    fn a_cold_bath_fits_an_arc_closely_into_a_hole_of_its_own_length() {
+        let mut rng = Rng::with_seed(5);
+        for (runners, share) in [(40, 0.008), (60, 0.005), (200, 0.016)] {
+            let gap = 1.0 / (runners + 1) as f32;
+            let mut annealer = Annealer::new(runners, gap, 0.0, None, Instructions::chosen());
+            for _ in 0..50 {
+                // This runner is half a lap from the spectator when the other should pass.
+                let (start, mut hole) = (rng.f32(), Stretches::default());
+                let opposite = Pacer { speed: 1, start: (start + 0.5).fract() };
+                Stretches::all_time().without(opposite, 0.5 - gap, &mut hole, crate::cpu::Plain);
+                let draw = annealer.draw(&hole, 1, &mut Visit { field: &mut [], rng: &mut rng });
+                let miss = draw.start - start;
+                assert!((miss - miss.round()).abs() < share * 2.0 * gap, "{runners}: {miss}");
+            }
         }
     }
 }

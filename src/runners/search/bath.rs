@@ -14,8 +14,11 @@ use super::simd::{BATCH, Batch, PLACE_BITS, Shuffles};
 use super::stretches::Stretches;
 use crate::cpu::{lanes, row_by_row};
 
-/// An arc spans at least this many bins. Half as many cost accuracy, and twice as many only time.
+/// An arc spans at least this many bins. Half as many cost accuracy even in a hot bath.
 const ARC_BINS: f32 = 16.0;
+/// A draw misses the best start by up to half a bin, which shakes the field as heat does. So a bin
+/// stands for at most this many times the temperature, as far as there is room.
+const SHAKE: f32 = 30.0;
 /// Few runners have long arcs. A lap keeps this many bins, so that the window fits γ closely.
 const LAP_BINS: f32 = 160.0;
 /// More than a lap and an arc have at the least γ, which is about 1/400.
@@ -38,6 +41,7 @@ pub(super) struct Bath {
     /// The bins of a lap, and of an arc.
     lap: usize,
     arc: usize,
+    temperature: f32,
     histogram: Box<Bins>,
     masses: Box<Bins>,
     noise: &'static [f32],
@@ -50,11 +54,15 @@ pub(super) struct Draw {
 }
 
 impl Bath {
-    pub(super) fn new(gap: f32) -> Self {
-        let arc = ARC_BINS.max((LAP_BINS * 2.0 * gap).round());
-        let (lap, arc) = ((arc / (2.0 * gap)).round() as usize, arc as usize);
+    pub(super) fn new(runners: usize, gap: f32, temperature: f32) -> Self {
+        let width = 2.0 * gap;
+        let room = (MOST_BINS - BATCH) as f32 * width / (1.0 + width);
+        // More than two bins for each runner cost time, and gain nothing that the polish would not.
+        let fine = (width / (SHAKE * temperature)).min(room).min(2.0 * runners as f32).floor();
+        let arc = ARC_BINS.max((LAP_BINS * width).round()).max(fine);
+        let (lap, arc) = ((arc / width).round() as usize, arc as usize);
         let [histogram, masses] = [(); 2].map(|()| Box::new(Bins([0; MOST_BINS])));
-        Self { lap, arc, histogram, masses, noise: &GUMBEL }
+        Self { lap, arc, temperature, histogram, masses, noise: &GUMBEL }
     }
 
     #[inline(always)]
@@ -62,7 +70,6 @@ impl Bath {
         &mut self,
         lonely: &Stretches,
         speed: u32,
-        temperature: f32,
         rng: &mut Rng,
         cpu: impl Shuffles,
     ) -> Draw {
@@ -76,7 +83,7 @@ impl Bath {
 
         // The time that a unit of mass stands for.
         let unit = 1.0 / ((lap << PLACE_BITS) as f32 * speed as f32);
-        let (heat, whole) = (temperature / unit, lap.next_multiple_of(BATCH));
+        let (heat, whole) = (self.temperature / unit, lap.next_multiple_of(BATCH));
         let noise = self.noise[rng.usize(..NOISE - whole)..].as_chunks::<BATCH>().0;
         let before = self.masses.0[..whole].as_chunks::<BATCH>().0;
         let after = self.masses.0[arc..].as_chunks::<BATCH>().0;

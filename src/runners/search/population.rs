@@ -43,12 +43,13 @@ impl Population {
         let mut rng = Rng::with_seed(self.seed.wrapping_add(self.step.into()));
         let streams: Vec<u64> = self.fields.iter().map(|_| rng.u64(..)).collect();
         let anneal = |(field, seed): (&Vec<Pacer>, u64)| {
-            let mut annealer = Annealer::new(d, self.aim, pool, Instructions::chosen());
+            let mut annealer =
+                Annealer::new(d, self.aim, temperature, pool, Instructions::chosen());
             let (mut field, mut rng, mut energy) = (field.clone(), Rng::with_seed(seed), 0.0);
             for sweep in 1..=self.sweeps {
                 budget.check().ok()?;
                 // A mean hides the thermal noise. The later sweeps say more about the copy's future.
-                energy += sweep as f32 * annealer.sweep(&mut field, temperature, &mut rng);
+                energy += sweep as f32 * annealer.sweep(&mut field, &mut rng);
             }
             Some((energy, field))
         };
