@@ -5,15 +5,15 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::anneal::Pool;
 use super::bad_start::{BadStart, Origin};
 use super::polish::Lineup;
 use super::population::{HOT, Population, STEPS};
+use super::speeds::Speeds;
 use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Rational;
-use crate::runners::{Velocities, least_gap};
+use crate::runners::least_gap;
 
 /// A first temperature that keeps most of a good field.
 const WARM: f32 = 0.2;
@@ -23,12 +23,6 @@ const GROWTH: f64 = 1.6;
 const SMALLEST: f64 = 200.0;
 /// At this many sweeps, a cooling takes most of an hour. Later ones only start afresh.
 const LARGEST: f64 = 3e7;
-
-/// Where the speeds come from.
-pub(super) enum Speeds {
-    Fixed(Velocities),
-    Chosen(usize, Pool),
-}
 
 /// The state of a search, from which it can go on.
 #[derive(Serialize, Deserialize)]
@@ -44,32 +38,6 @@ pub(crate) struct Campaign<S = BadStart> {
     /// A result for another number of runners, to set out from.
     pub(super) earlier: Option<S>,
     pub(super) best: Option<S>,
-}
-
-impl Speeds {
-    pub(super) fn runners(&self) -> usize {
-        match self {
-            Self::Fixed(v) => v.runners(),
-            Self::Chosen(runners, _) => *runners,
-        }
-    }
-
-    fn pool(&self) -> Option<&Pool> {
-        if let Self::Chosen(_, pool) = self { Some(pool) } else { None }
-    }
-
-    /// The model with runners dropped or added at random, until their number is right.
-    fn field(&self, model: &[Pacer], rng: &mut Rng) -> Vec<Pacer> {
-        let mut field = model.to_vec();
-        rng.shuffle(&mut field);
-        let more = match self {
-            Self::Fixed(v) => v.speeds().iter().map(|v| v.to_f64() as u32).collect(),
-            Self::Chosen(_, pool) => pool.unused(model),
-        };
-        field.extend(more.into_iter().map(|speed| Pacer { speed, start: rng.f32() }));
-        field.truncate(self.runners());
-        field
-    }
 }
 
 fn pacers(start: &BadStart) -> Vec<Pacer> {
@@ -130,7 +98,7 @@ impl Campaign {
         self.coolings += 1;
         let model = model.map(pacers).unwrap_or_default();
         Population {
-            fields: (0..copies).map(|_| speeds.field(&model, &mut rng)).collect(),
+            fields: (0..copies).map(|_| speeds.field(&model, speeds.runners(), &mut rng)).collect(),
             aim: self.aim(speeds),
             heat: if is_warm { WARM } else { HOT },
             sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,

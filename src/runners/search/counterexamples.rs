@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::anneal::Pool;
 use super::bad_start::BadStart;
-use super::campaign::{Campaign, Speeds};
+use super::campaign::Campaign;
 use super::constructions::construct;
+use super::speeds::Speeds;
 use super::{MAX_ANNEALED_RUNNERS, finite, pursue, stored};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};

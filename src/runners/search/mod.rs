@@ -20,14 +20,16 @@ mod first_record;
 mod polish;
 mod population;
 mod simd;
+mod speeds;
 mod stored;
 mod stretches;
 
 pub use bad_start::{BadStart, Origin};
-use campaign::{Campaign, Speeds};
+use campaign::Campaign;
 pub use constructions::published_counterexample;
 pub use counterexamples::CounterexampleSearch;
 pub(super) use first_record::first_record;
+use speeds::Speeds;
 
 use super::Velocities;
 use crate::budget::Budget;
