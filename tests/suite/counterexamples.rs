@@ -119,7 +119,7 @@ fn a_state_of_version_1_resumes_and_a_wrong_one_is_left_alone() {
     assert_fails(resume(refute(12).seed(1), &text), "seed 0");
     assert_fails(resume(refute(12), &text[..text.len() / 2]), "not the state");
     for (place, value, cause) in [
-        ("/version", json!(2), "version 2"),
+        ("/version", json!(3), "version 3"),
         ("/campaign/population/aim", json!(0), "damaged"),
         ("/campaign/population/step", json!(48), "damaged"),
         ("/campaign/population/fields", json!([]), "damaged"),

@@ -8,46 +8,9 @@
 use fastrand::Rng;
 
 use super::bath::{Bath, Draw};
+use super::speeds::Pool;
 use super::stretches::{Pacer, Stretches};
 use crate::cpu::{Instructions, vectorised};
-
-/// The speeds that a runner may take.
-pub(super) struct Pool {
-    speeds: Vec<u32>,
-}
-
-impl Pool {
-    /// Two runners can keep out of each other's way only if their speeds have a large common
-    /// factor, so smooth numbers win. Both bounds were found by trial on 40 to 52 runners.
-    pub(super) fn new(runners: usize) -> Self {
-        let without =
-            |n: u32, p: u32| (0..32).fold(n, |n, _| if n.is_multiple_of(p) { n / p } else { n });
-        let is_smooth = |&n: &u32| (2..=19).fold(n, without) == 1;
-        Self { speeds: (1..=7 * runners as u32 / 2).filter(is_smooth).collect() }
-    }
-
-    /// The slowest speeds that no runner has.
-    pub(super) fn unused(&self, field: &[Pacer]) -> Vec<u32> {
-        self.speeds.iter().copied().filter(|&speed| is_free(speed, field)).collect()
-    }
-
-    /// A speed in a simple ratio to the runner's fits the stretches that it leaves, so those come
-    /// up more often. `None` if a few tries meet only speeds in use.
-    fn propose(&self, old: u32, field: &[Pacer], rng: &mut Rng) -> Option<u32> {
-        const RATIOS: [(u32, u32); 8] =
-            [(2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 3), (3, 4)];
-        let fastest = self.speeds[self.speeds.len() - 1];
-        let mut pick = || match RATIOS.get(rng.usize(..3 * RATIOS.len())) {
-            Some(&(p, q)) if (old * p).is_multiple_of(q) && old * p / q <= fastest => old * p / q,
-            _ => self.speeds[rng.usize(..self.speeds.len())],
-        };
-        (0..8).map(|_| pick()).find(|&speed| is_free(speed, field))
-    }
-}
-
-fn is_free(speed: u32, field: &[Pacer]) -> bool {
-    field.iter().fold(true, |free, runner| free & (runner.speed != speed))
-}
 
 /// What a sweep works with, and its scratch space.
 pub(super) struct Annealer<'a> {
@@ -145,6 +108,7 @@ impl<'a> Annealer<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::runners::search::speeds::is_free;
 
     fn field(rng: &mut Rng, runners: usize) -> Vec<Pacer> {
         (1..=runners as u32)

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::bad_start::{BadStart, Origin};
 use super::polish::Lineup;
-use super::population::{HOT, Population, STEPS};
+use super::population::Population;
+use super::schedule::{HOT, PRELUDE, STEPS};
 use super::speeds::Speeds;
 use super::stretches::Pacer;
 use crate::budget::Budget;
@@ -98,10 +99,11 @@ impl Campaign {
         self.coolings += 1;
         let model = model.map(pacers).unwrap_or_default();
         Population {
-            fields: (0..copies).map(|_| speeds.field(&model, speeds.runners(), &mut rng)).collect(),
+            fields: (0..copies).map(|_| speeds.field(&model, &mut rng)).collect(),
             aim: self.aim(speeds),
             heat: if is_warm { WARM } else { HOT },
             sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,
+            prelude: if is_warm || speeds.pool().is_none() { 0 } else { PRELUDE },
             step: 0,
             seed: rng.u64(..),
         }
@@ -110,17 +112,16 @@ impl Campaign {
     /// Takes one step of cooling, unless the budget ends first. Returns the sweeps that it made.
     pub(super) fn advance(&mut self, speeds: &Speeds, budget: &Budget) -> Result<u64> {
         let mut population = self.population.take().unwrap_or_else(|| self.begin(speeds));
-        if !population.cool(speeds.pool(), budget) {
+        let Some(sweeps) = population.cool(speeds.pool(), budget) else {
             self.population = Some(population);
             return Ok(0);
-        }
+        };
         // The cold copies are worth a polish, which costs about as much as twenty sweeps.
         let (left, copies) = (STEPS - population.step, population.fields.len());
         if left <= (population.sweeps / 4).min(8) {
             let polished = copies.min(2 + copies * population.sweeps as usize / 400);
             self.harvest(&population.fields[..polished], population.aim, speeds, budget)?;
         }
-        let sweeps = copies as u64 * u64::from(population.sweeps);
         if left > 0 {
             self.population = Some(population);
         } else if self.aim(speeds) > population.aim * 0.99 {
@@ -165,7 +166,8 @@ impl Campaign {
     pub(super) fn result(mut self, speeds: &Speeds) -> Result<BadStart> {
         if self.best.is_none() {
             let population = self.population.take().unwrap_or_else(|| self.begin(speeds));
-            self.keep(Lineup::new(&population.fields[0]), speeds)?;
+            let field = speeds.field(&population.fields[0], &mut Rng::with_seed(self.seed));
+            self.keep(Lineup::new(&field), speeds)?;
         }
         Ok(self.best.expect("just kept"))
     }

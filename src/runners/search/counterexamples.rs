@@ -2,11 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use super::anneal::Pool;
 use super::bad_start::BadStart;
 use super::campaign::Campaign;
 use super::constructions::construct;
-use super::speeds::Speeds;
+use super::speeds::{Pool, Speeds};
 use super::{MAX_ANNEALED_RUNNERS, finite, pursue, stored};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
@@ -171,7 +170,7 @@ impl CounterexampleSearch {
             campaign.offer(cover, d);
         }
 
-        let speeds = Speeds::Chosen(d, Pool::new(d));
+        let speeds = Speeds::Chosen(Pool::new(d));
         let keep =
             |campaign: &Campaign| store.map_or(Ok(()), |store| store(&stored::text(campaign, d)));
         if is_annealed {

@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use super::polish::Lineup;
-use super::population::{HOT, Population, STEPS};
+use super::population::Population;
+use super::schedule::{HOT, STEPS};
 use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::exact::frac;
@@ -22,8 +23,8 @@ pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Recor
         let fields = (0..copies).map(|_| field()).collect();
         let sweeps = (coolings / copies) as u32;
         let mut population =
-            Population { fields, aim, heat: HOT, sweeps, step: 0, seed: rng.u64(..) };
-        while population.step < STEPS && population.cool(None, budget) {}
+            Population { fields, aim, heat: HOT, sweeps, prelude: 0, step: 0, seed: rng.u64(..) };
+        while population.step < STEPS && population.cool(None, budget).is_some() {}
         let record = Lineup::new(&population.fields[0]).polish(track, aim, budget);
         best = record.filter(|record| record.gap < best.gap).unwrap_or(best);
         if budget.is_spent() {

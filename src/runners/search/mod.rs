@@ -7,6 +7,7 @@
 //! | bath | The draw of one runner's starting point | `bath.rs` |
 //! | sweep | One move for each runner | `anneal.rs` |
 //! | cooling | A *population* of fields, taken from a high temperature to none in *steps* | `population.rs` |
+//! | prelude | The steps before those, in which a *core* of the runners anneals alone | `schedule.rs` |
 //! | lineup | A field in exact numbers | `polish.rs` |
 //! | campaign | Ever larger coolings, and the best result so far | `campaign.rs` |
 
@@ -19,6 +20,7 @@ mod counterexamples;
 mod first_record;
 mod polish;
 mod population;
+mod schedule;
 mod simd;
 mod speeds;
 mod stored;

@@ -7,17 +7,16 @@ use fastrand::Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::anneal::{Annealer, Pool};
+use super::anneal::Annealer;
+use super::schedule::Stage;
+use super::speeds::Pool;
 use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::cpu::Instructions;
 
-/// The steps of one cooling.
-pub(super) const STEPS: u32 = 48;
-/// A first temperature that melts any field.
-pub(super) const HOT: f32 = 0.42;
-/// The share of the copies that each step replaces. More ends the variety too soon.
-const CULLED: f32 = 0.12;
+/// The share of the copies that a step replaces, with given speeds and with free ones. More ends
+/// the variety too soon.
+const CULLED: [f32; 2] = [0.12, 0.2];
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,27 +25,36 @@ pub(super) struct Population {
     pub(super) fields: Vec<Vec<Pacer>>,
     /// The γ at which to cover all time.
     pub(super) aim: f32,
-    /// The first temperature, in units of a d-th of one runner's arcs.
+    /// The first temperature after any prelude.
     pub(super) heat: f32,
     /// The sweeps of each copy in a step.
     pub(super) sweeps: u32,
+    /// The steps of the prelude that are still to go. Version 1 of the state has none.
+    #[serde(default)]
+    pub(super) prelude: u32,
     pub(super) step: u32,
     pub(super) seed: u64,
 }
 
 impl Population {
-    /// Takes one step. If the budget ends first, it changes nothing and returns false.
-    pub(super) fn cool(&mut self, pool: Option<&Pool>, budget: &Budget) -> bool {
-        let d = self.fields[0].len();
-        let left = 1.0 - (self.step as f32 + 0.8) / STEPS as f32;
-        let temperature = self.heat * left * 2.0 * self.aim / d as f32;
-        let mut rng = Rng::with_seed(self.seed.wrapping_add(self.step.into()));
+    /// Takes one step, and returns its sweeps. If the budget ends first, it changes nothing.
+    pub(super) fn cool(&mut self, pool: Option<&Pool>, budget: &Budget) -> Option<u64> {
+        let d = pool.map_or(self.fields[0].len(), Pool::runners);
+        let Stage { runners, heat, length } = Stage::new(d, self.heat, self.prelude, self.step);
+        let temperature = heat * 2.0 * self.aim / d as f32;
+        let sweeps = (self.sweeps as f32 * length).ceil() as u32;
+        let turn = i64::from(self.step) - i64::from(self.prelude);
+        let mut rng = Rng::with_seed(self.seed.wrapping_add_signed(turn));
         let streams: Vec<u64> = self.fields.iter().map(|_| rng.u64(..)).collect();
         let anneal = |(field, seed): (&Vec<Pacer>, u64)| {
             let mut annealer =
-                Annealer::new(d, self.aim, temperature, pool, Instructions::chosen());
-            let (mut field, mut rng, mut energy) = (field.clone(), Rng::with_seed(seed), 0.0);
-            for sweep in 1..=self.sweeps {
+                Annealer::new(runners, self.aim, temperature, pool, Instructions::chosen());
+            let (mut rng, mut energy) = (Rng::with_seed(seed), 0.0);
+            let mut field = match pool {
+                Some(pool) if field.len() != runners => pool.field(field, runners, &mut rng),
+                _ => field.clone(),
+            };
+            for sweep in 1..=sweeps {
                 budget.check().ok()?;
                 // A mean hides the thermal noise. The later sweeps say more about the copy's future.
                 energy += sweep as f32 * annealer.sweep(&mut field, &mut rng);
@@ -54,12 +62,16 @@ impl Population {
             Some((energy, field))
         };
         let copies = self.fields.par_iter().zip(streams).with_max_len(1);
-        let Some(mut ranked) = copies.map(anneal).collect::<Option<Vec<_>>>() else { return false };
+        let mut ranked = copies.map(anneal).collect::<Option<Vec<_>>>()?;
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let (size, culled) = (ranked.len(), ranked.len() as f32 * CULLED + rng.f32());
-        let kept = size - (culled as usize).min(size / 2);
+        // A short step tells less about the copies.
+        let (size, share) = (ranked.len(), CULLED[usize::from(pool.is_some())] * length.min(1.0));
+        let kept = size - ((size as f32 * share + rng.f32()) as usize).min(size / 2);
         self.fields = (0..size).map(|k| ranked[k % kept].1.clone()).collect();
-        self.step += 1;
-        true
+        match self.prelude {
+            0 => self.step += 1,
+            _ => self.prelude -= 1,
+        }
+        Some(size as u64 * u64::from(sweeps))
     }
 }

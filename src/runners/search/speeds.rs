@@ -2,38 +2,85 @@
 
 use fastrand::Rng;
 
-use super::anneal::Pool;
 use super::stretches::Pacer;
 use crate::runners::Velocities;
 
 /// Where the speeds come from.
 pub(super) enum Speeds {
     Fixed(Velocities),
-    Chosen(usize, Pool),
+    Chosen(Pool),
 }
 
 impl Speeds {
     pub(super) fn runners(&self) -> usize {
         match self {
             Self::Fixed(v) => v.runners(),
-            Self::Chosen(runners, _) => *runners,
+            Self::Chosen(pool) => pool.runners,
         }
     }
 
     pub(super) fn pool(&self) -> Option<&Pool> {
-        if let Self::Chosen(_, pool) = self { Some(pool) } else { None }
+        if let Self::Chosen(pool) = self { Some(pool) } else { None }
     }
 
-    /// The model with runners dropped or added at random, until there are this many.
+    /// A field with all the runners, as near to the model as can be. The model may be empty.
+    pub(super) fn field(&self, model: &[Pacer], rng: &mut Rng) -> Vec<Pacer> {
+        match self {
+            Self::Chosen(pool) => pool.field(model, pool.runners, rng),
+            Self::Fixed(_) if !model.is_empty() => model.to_vec(),
+            Self::Fixed(v) => {
+                let pacer =
+                    |v: &crate::Integer| Pacer { speed: v.to_f64() as u32, start: rng.f32() };
+                v.speeds().iter().map(pacer).collect()
+            }
+        }
+    }
+}
+
+/// The speeds that a runner may take.
+pub(super) struct Pool {
+    runners: usize,
+    speeds: Vec<u32>,
+}
+
+impl Pool {
+    /// Two runners can keep out of each other's way only if their speeds have a large common
+    /// factor, so smooth numbers win. Both bounds were found by trial on 40 to 52 runners.
+    pub(super) fn new(runners: usize) -> Self {
+        let without =
+            |n: u32, p: u32| (0..32).fold(n, |n, _| if n.is_multiple_of(p) { n / p } else { n });
+        let is_smooth = |&n: &u32| (2..=19).fold(n, without) == 1;
+        Self { runners, speeds: (1..=7 * runners as u32 / 2).filter(is_smooth).collect() }
+    }
+
+    pub(super) fn runners(&self) -> usize {
+        self.runners
+    }
+
+    /// The model with runners dropped at random, or with slow ones added, until there are this many.
     pub(super) fn field(&self, model: &[Pacer], runners: usize, rng: &mut Rng) -> Vec<Pacer> {
         let mut field = model.to_vec();
         rng.shuffle(&mut field);
-        let more = match self {
-            Self::Fixed(v) => v.speeds().iter().map(|v| v.to_f64() as u32).collect(),
-            Self::Chosen(_, pool) => pool.unused(model),
-        };
-        field.extend(more.into_iter().map(|speed| Pacer { speed, start: rng.f32() }));
+        let unused = self.speeds.iter().filter(|&&speed| is_free(speed, model));
+        field.extend(unused.map(|&speed| Pacer { speed, start: rng.f32() }));
         field.truncate(runners);
         field
     }
+
+    /// A speed in a simple ratio to the runner's fits the stretches that it leaves, so those come
+    /// up more often. `None` if a few tries meet only speeds in use.
+    pub(super) fn propose(&self, old: u32, field: &[Pacer], rng: &mut Rng) -> Option<u32> {
+        const RATIOS: [(u32, u32); 8] =
+            [(2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 3), (3, 4)];
+        let fastest = self.speeds[self.speeds.len() - 1];
+        let mut pick = || match RATIOS.get(rng.usize(..3 * RATIOS.len())) {
+            Some(&(p, q)) if (old * p).is_multiple_of(q) && old * p / q <= fastest => old * p / q,
+            _ => self.speeds[rng.usize(..self.speeds.len())],
+        };
+        (0..8).map(|_| pick()).find(|&speed| is_free(speed, field))
+    }
+}
+
+pub(super) fn is_free(speed: u32, field: &[Pacer]) -> bool {
+    field.iter().fold(true, |free, runner| free & (runner.speed != speed))
 }

@@ -6,12 +6,13 @@ use serde::{Deserialize, Serialize};
 use super::bad_start::StoredStart;
 use super::campaign::Campaign;
 use super::counterexamples::check_model;
-use super::population::{Population, STEPS};
+use super::population::Population;
+use super::schedule::{PRELUDE, STEPS};
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 
 const FORMAT: &str = "covrad-search";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct SearchFile<C> {
@@ -36,9 +37,9 @@ pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
         "this is not the state of a search: its format is not {FORMAT}"
     );
     ensure!(
-        head.version == VERSION,
+        (1..=VERSION).contains(&head.version),
         Input,
-        "the search has version {}, and this covrad reads version {VERSION}",
+        "the search has version {}, and this covrad reads versions 1 to {VERSION}",
         head.version
     );
     let file: SearchFile<Campaign<StoredStart>> = serde_json::from_str(text).map_err(malformed)?;
@@ -63,9 +64,11 @@ pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
     Ok(campaign)
 }
 
-fn is_sound(Population { fields, aim, heat, sweeps, step, .. }: &Population, d: usize) -> bool {
+fn is_sound(population: &Population, d: usize) -> bool {
+    let Population { fields, aim, heat, sweeps, prelude, step, .. } = population;
+    let fewest = if *prelude > 0 { 1 } else { d };
     let is_field = |field: &Vec<super::stretches::Pacer>| {
-        field.len() == d
+        (fewest..=d).contains(&field.len())
             && field.iter().map(|runner| runner.speed).all_unique()
             && field.iter().all(|runner| {
                 (1..=100_000).contains(&runner.speed) && (0.0..=1.0).contains(&runner.start)
@@ -76,5 +79,6 @@ fn is_sound(Population { fields, aim, heat, sweeps, step, .. }: &Population, d: 
         && (0.45 / d as f32..0.5).contains(aim)
         && (0.0..=1.0).contains(heat)
         && *sweeps > 0
-        && *step < STEPS
+        && *prelude <= PRELUDE
+        && *step < if *prelude > 0 { 1 } else { STEPS }
 }
