@@ -1,4 +1,4 @@
-//! One cooling after another, each larger than the last, and the best that they have found.
+//! One cooling after another, and the best that they have found.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -6,24 +6,16 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bad_start::{BadStart, Origin};
+use super::plan::{Outset, Plan};
 use super::polish::Lineup;
-use super::population::Population;
-use super::schedule::{HOT, PRELUDE, STEPS};
+use super::population::{Population, Step};
+use super::schedule::{PRELUDE, STEPS};
 use super::speeds::Speeds;
 use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Rational;
 use crate::runners::least_gap;
-
-/// A first temperature that keeps most of a good field.
-const WARM: f32 = 0.2;
-/// Each size is tried hot and warm, and then grows by this factor.
-const GROWTH: f64 = 1.6;
-/// The sweeps of the first cooling, which settles up to about 25 runners.
-const SMALLEST: f64 = 200.0;
-/// At this many sweeps, a cooling takes most of an hour. Later ones only start afresh.
-const LARGEST: f64 = 3e7;
 
 /// The state of a search, from which it can go on.
 #[derive(Serialize, Deserialize)]
@@ -36,6 +28,10 @@ pub(crate) struct Campaign<S = BadStart> {
     pub(super) population: Option<Population>,
     /// Who published the construction that this cooling set out from.
     pub(super) credit: Option<String>,
+    /// The least lonely time that a fresh cooling of this round left, and its field. Version 1 of
+    /// the state has none.
+    #[serde(default)]
+    pub(super) leader: Option<(f32, Vec<Pacer>)>,
     /// A result for another number of runners, to set out from.
     pub(super) earlier: Option<S>,
     pub(super) best: Option<S>,
@@ -52,8 +48,8 @@ fn pacers(start: &BadStart) -> Vec<Pacer> {
 
 impl Campaign {
     pub(super) fn new(seed: u64) -> Self {
-        let (population, credit, earlier, best) = (None, None, None, None);
-        Self { seed, coolings: 0, misses: 0, population, credit, earlier, best }
+        let (population, credit, leader, earlier, best) = (None, None, None, None, None);
+        Self { seed, coolings: 0, misses: 0, population, credit, leader, earlier, best }
     }
 
     /// Keeps a start as the best if it is, or as a model if it has another number of runners.
@@ -81,29 +77,43 @@ impl Campaign {
         let conjectured = 1.0 / (speeds.runners() + 1) as f64;
         let best = self.best.as_ref().map_or(conjectured, |best| best.gap_upper_bound.to_f64());
         let level = if speeds.pool().is_some() { best.min(conjectured) } else { best };
-        (level * if level == conjectured { 0.997 } else { 0.99 }) as f32
+        // At 60 runners, a hundredth of γ is as hard to gain as two more runners.
+        let margin = if level == conjectured { 0.002 } else { (0.2 * conjectured).min(0.01) };
+        (level * (1.0 - margin)) as f32
+    }
+
+    fn plan(&self, cooling: u32, speeds: &Speeds) -> Plan {
+        Plan::new(cooling, self.misses, speeds.pool().is_some())
+    }
+
+    /// The field to set out from, which is empty if there is none yet, and whose construction it is.
+    fn model(&mut self, outset: Outset) -> (Vec<Pacer>, Option<String>) {
+        let results = [&self.earlier, &self.best].into_iter().flatten().collect_vec();
+        match outset {
+            Outset::Result(turn) if !results.is_empty() => {
+                let result = results[turn % results.len()];
+                (pacers(result), result.credit.clone())
+            }
+            Outset::Leader => (self.leader.take().unwrap_or_default().1, None),
+            _ => (Vec::new(), None),
+        }
     }
 
     fn begin(&mut self, speeds: &Speeds) -> Population {
         let mut rng = Rng::with_seed(self.seed ^ u64::from(self.coolings) << 40);
-        let sweeps =
-            (0..self.misses.min(100) / 2).fold(SMALLEST, |size, _| size * GROWTH).min(LARGEST);
-        // Copies and sweeps grow alike. The divisor was found by trial on 45 and 52 runners.
-        let copies = ((sweeps / 250.0).sqrt() as usize).max(rayon::current_num_threads()).max(2);
+        let Plan { outset, heat, sweeps } = self.plan(self.coolings, speeds);
+        // Copies and sweeps grow alike. The divisor was found by trial on 45 to 62 runners.
+        let copies = ((sweeps / 120.0).sqrt() as usize).max(rayon::current_num_threads()).max(2);
         // No thread waits for another to take one copy more.
         let copies = copies - copies % rayon::current_num_threads();
-        let models = [&self.earlier, &self.best].into_iter().flatten().collect_vec();
-        let is_warm = self.coolings % 2 == 1 && !models.is_empty();
-        let model = is_warm.then(|| models[self.coolings as usize / 2 % models.len()]);
-        self.credit = model.and_then(|model| model.credit.clone());
-        self.coolings += 1;
-        let model = model.map(pacers).unwrap_or_default();
+        let (model, credit) = self.model(outset);
+        (self.credit, self.coolings) = (credit, self.coolings + 1);
         Population {
             fields: (0..copies).map(|_| speeds.field(&model, &mut rng)).collect(),
             aim: self.aim(speeds),
-            heat: if is_warm { WARM } else { HOT },
+            heat,
             sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,
-            prelude: if is_warm || speeds.pool().is_none() { 0 } else { PRELUDE },
+            prelude: if model.is_empty() && speeds.pool().is_some() { PRELUDE } else { 0 },
             step: 0,
             seed: rng.u64(..),
         }
@@ -112,7 +122,7 @@ impl Campaign {
     /// Takes one step of cooling, unless the budget ends first. Returns the sweeps that it made.
     pub(super) fn advance(&mut self, speeds: &Speeds, budget: &Budget) -> Result<u64> {
         let mut population = self.population.take().unwrap_or_else(|| self.begin(speeds));
-        let Some(sweeps) = population.cool(speeds.pool(), budget) else {
+        let Some(Step { sweeps, lonely }) = population.cool(speeds.pool(), budget) else {
             self.population = Some(population);
             return Ok(0);
         };
@@ -124,10 +134,20 @@ impl Campaign {
         }
         if left > 0 {
             self.population = Some(population);
-        } else if self.aim(speeds) > population.aim * 0.99 {
-            self.misses += 1;
+        } else {
+            self.conclude(population, lonely, speeds);
         }
         Ok(sweeps)
+    }
+
+    /// Takes note of how a cooling ended.
+    fn conclude(&mut self, mut population: Population, lonely: f32, speeds: &Speeds) {
+        let was_fresh = self.plan(self.coolings - 1, speeds).outset == Outset::Fresh;
+        if was_fresh && self.credit.is_none() && self.leader.as_ref().is_none_or(|l| lonely < l.0) {
+            self.leader = Some((lonely, population.fields.swap_remove(0)));
+        }
+        let best = self.best.as_ref().map(|best| best.gap_upper_bound.to_f64() as f32);
+        self.misses += u32::from(best.is_none_or(|best| best > population.aim));
     }
 
     /// Polishes these fields, and keeps the best if it is a new record.

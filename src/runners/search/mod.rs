@@ -9,7 +9,8 @@
 //! | cooling | A *population* of fields, taken from a high temperature to none in *steps* | `population.rs` |
 //! | prelude | The steps before those, in which a *core* of the runners anneals alone | `schedule.rs` |
 //! | lineup | A field in exact numbers | `polish.rs` |
-//! | campaign | Ever larger coolings, and the best result so far | `campaign.rs` |
+//! | plan | Where the next cooling sets out from, and its size. Eight coolings are a *round* | `plan.rs` |
+//! | campaign | One cooling after another, and the best result so far | `campaign.rs` |
 
 mod anneal;
 mod bad_start;
@@ -18,6 +19,7 @@ mod campaign;
 mod constructions;
 mod counterexamples;
 mod first_record;
+mod plan;
 mod polish;
 mod population;
 mod schedule;

@@ -36,9 +36,15 @@ pub(super) struct Population {
     pub(super) seed: u64,
 }
 
+/// What a step took, and the mean lonely time of its best copy.
+pub(super) struct Step {
+    pub(super) sweeps: u64,
+    pub(super) lonely: f32,
+}
+
 impl Population {
-    /// Takes one step, and returns its sweeps. If the budget ends first, it changes nothing.
-    pub(super) fn cool(&mut self, pool: Option<&Pool>, budget: &Budget) -> Option<u64> {
+    /// Takes one step. If the budget ends first, it changes nothing.
+    pub(super) fn cool(&mut self, pool: Option<&Pool>, budget: &Budget) -> Option<Step> {
         let d = pool.map_or(self.fields[0].len(), Pool::runners);
         let Stage { runners, heat, length } = Stage::new(d, self.heat, self.prelude, self.step);
         let temperature = heat * 2.0 * self.aim / d as f32;
@@ -72,6 +78,7 @@ impl Population {
             0 => self.step += 1,
             _ => self.prelude -= 1,
         }
-        Some(size as u64 * u64::from(sweeps))
+        let weights = sweeps as f32 * (sweeps as f32 + 1.0) / 2.0;
+        Some(Step { sweeps: size as u64 * u64::from(sweeps), lonely: ranked[0].0 / weights })
     }
 }

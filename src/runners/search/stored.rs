@@ -8,6 +8,7 @@ use super::campaign::Campaign;
 use super::counterexamples::check_model;
 use super::population::Population;
 use super::schedule::{PRELUDE, STEPS};
+use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 
@@ -43,7 +44,8 @@ pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
         head.version
     );
     let file: SearchFile<Campaign<StoredStart>> = serde_json::from_str(text).map_err(malformed)?;
-    let Campaign { seed: own, coolings, misses, population, credit, earlier, best } = file.campaign;
+    let Campaign { seed: own, coolings, misses, population, credit, leader, earlier, best } =
+        file.campaign;
     ensure!(
         (file.runners, own) == (runners, seed),
         Input,
@@ -51,11 +53,15 @@ pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
         file.runners
     );
     ensure!(
-        coolings < 1 << 24 && misses <= coolings && population.iter().all(|p| is_sound(p, runners)),
+        coolings < 1 << 24
+            && misses <= coolings
+            && population.iter().all(|p| coolings > 0 && is_sound(p, runners))
+            && leader.iter().all(|(_, field)| field.len() == runners && is_field(field)),
         Input,
         "the state of the search is damaged"
     );
-    let mut campaign = Campaign { coolings, misses, population, credit, ..Campaign::new(seed) };
+    let mut campaign =
+        Campaign { coolings, misses, population, credit, leader, ..Campaign::new(seed) };
     for start in earlier.into_iter().chain(best) {
         let start = start.checked(&Budget::UNLIMITED)?;
         check_model(&start.velocities)?;
@@ -64,18 +70,18 @@ pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
     Ok(campaign)
 }
 
+fn is_field(field: &[Pacer]) -> bool {
+    let is_runner = |runner: &Pacer| {
+        (1..=100_000).contains(&runner.speed) && (0.0..=1.0).contains(&runner.start)
+    };
+    field.iter().map(|runner| runner.speed).all_unique() && field.iter().all(is_runner)
+}
+
 fn is_sound(population: &Population, d: usize) -> bool {
     let Population { fields, aim, heat, sweeps, prelude, step, .. } = population;
     let fewest = if *prelude > 0 { 1 } else { d };
-    let is_field = |field: &Vec<super::stretches::Pacer>| {
-        (fewest..=d).contains(&field.len())
-            && field.iter().map(|runner| runner.speed).all_unique()
-            && field.iter().all(|runner| {
-                (1..=100_000).contains(&runner.speed) && (0.0..=1.0).contains(&runner.start)
-            })
-    };
     !fields.is_empty()
-        && fields.iter().all(is_field)
+        && fields.iter().all(|field| (fewest..=d).contains(&field.len()) && is_field(field))
         && (0.45 / d as f32..0.5).contains(aim)
         && (0.0..=1.0).contains(heat)
         && *sweeps > 0

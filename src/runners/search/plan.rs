@@ -1,0 +1,53 @@
+//! Which cooling comes next, and how large it is.
+//!
+//! With given speeds, fresh coolings and warm ones take turns, and both keep growing. With free
+//! speeds the core decides, and a good one is mostly luck. So there most coolings are fresh and
+//! stay small, and only the best of each round is annealed at length.
+
+use super::schedule::HOT;
+
+/// A first temperature that keeps most of a good field.
+const WARM: f32 = 0.2;
+/// After two coolings that miss their aim, the size grows by this factor.
+const GROWTH: f64 = 1.6;
+/// The sweeps of the first cooling, which settles up to about 25 runners.
+const SMALLEST: f64 = 200.0;
+/// At this many sweeps, a cooling takes most of an hour. Later ones only start afresh.
+const LARGEST: f64 = 3e7;
+/// With free speeds, the size is at most this times the root of the misses. Found on 58 runners.
+const MODERATE: f64 = 2700.0;
+
+/// What a cooling sets out from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outset {
+    Fresh,
+    /// The best result so far, or one for another number of runners. The number picks among them.
+    Result(usize),
+    /// The best field of the fresh coolings in this round.
+    Leader,
+}
+
+pub(super) struct Plan {
+    pub(super) outset: Outset,
+    pub(super) heat: f32,
+    /// Of all the copies together, after any prelude.
+    pub(super) sweeps: f64,
+}
+
+impl Plan {
+    /// After this many coolings, of which `misses` fell short of their aim.
+    pub(super) fn new(coolings: u32, misses: u32, speeds_are_free: bool) -> Self {
+        let size = (0..misses.min(100) / 2).fold(SMALLEST, |size, _| size * GROWTH).min(LARGEST);
+        let moderate = size.min(MODERATE * f64::from(misses + 1).sqrt());
+        let (round, turn) = (coolings as usize / 8, coolings % 8);
+        let (outset, heat, sweeps) = match turn {
+            _ if !speeds_are_free && turn % 2 == 0 => (Outset::Fresh, HOT, size),
+            _ if !speeds_are_free => (Outset::Result(0), WARM, size),
+            1 => (Outset::Result(round), WARM, moderate),
+            5 => (Outset::Result(round), HOT, 2.0 * moderate),
+            7 => (Outset::Leader, HOT, 3.0 * moderate),
+            _ => (Outset::Fresh, HOT, moderate),
+        };
+        Self { outset, heat, sweeps }
+    }
+}
