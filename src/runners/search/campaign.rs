@@ -28,13 +28,34 @@ pub(crate) struct Campaign<S = BadStart> {
     pub(super) population: Option<Population>,
     /// Who published the construction that this cooling set out from.
     pub(super) credit: Option<String>,
-    /// The least lonely time that a fresh cooling of this round left, and its field. Version 1 of
-    /// the state has none.
+    /// Version 1 of the state has neither.
     #[serde(default)]
-    pub(super) leader: Option<(f32, Vec<Pacer>)>,
+    pub(super) leader: Option<Finalist>,
+    #[serde(default)]
+    pub(super) champion: Option<Finalist>,
     /// A result for another number of runners, to set out from.
     pub(super) earlier: Option<S>,
     pub(super) best: Option<S>,
+}
+
+/// The field with which a cooling ended. Its lonely time says more about its core than its
+/// loneliness does, which a single bad moment sets.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Finalist {
+    pub(super) field: Vec<Pacer>,
+    aim: f32,
+    lonely: f32,
+    credit: Option<String>,
+}
+
+impl Finalist {
+    /// Takes the place, unless its holder did better at the same aim.
+    fn challenge(self, place: &mut Option<Self>) {
+        if place.as_ref().is_none_or(|held| held.aim != self.aim || self.lonely < held.lonely) {
+            *place = Some(self);
+        }
+    }
 }
 
 fn pacers(start: &BadStart) -> Vec<Pacer> {
@@ -48,8 +69,9 @@ fn pacers(start: &BadStart) -> Vec<Pacer> {
 
 impl Campaign {
     pub(super) fn new(seed: u64) -> Self {
-        let (population, credit, leader, earlier, best) = (None, None, None, None, None);
-        Self { seed, coolings: 0, misses: 0, population, credit, leader, earlier, best }
+        let (population, credit, earlier, best) = (None, None, None, None);
+        let (leader, champion) = (None, None);
+        Self { seed, coolings: 0, misses: 0, population, credit, leader, champion, earlier, best }
     }
 
     /// Keeps a start as the best if it is, or as a model if it has another number of runners.
@@ -89,14 +111,16 @@ impl Campaign {
     /// The field to set out from, which is empty if there is none yet, and whose construction it is.
     fn model(&mut self, outset: Outset) -> (Vec<Pacer>, Option<String>) {
         let results = [&self.earlier, &self.best].into_iter().flatten().collect_vec();
-        match outset {
+        let finalist = match outset {
             Outset::Result(turn) if !results.is_empty() => {
                 let result = results[turn % results.len()];
-                (pacers(result), result.credit.clone())
+                return (pacers(result), result.credit.clone());
             }
-            Outset::Leader => (self.leader.take().unwrap_or_default().1, None),
-            _ => (Vec::new(), None),
-        }
+            Outset::Leader => self.leader.take(),
+            Outset::Champion => self.champion.clone(),
+            _ => None,
+        };
+        finalist.map(|finalist| (finalist.field, finalist.credit)).unwrap_or_default()
     }
 
     fn begin(&mut self, speeds: &Speeds) -> Population {
@@ -142,12 +166,14 @@ impl Campaign {
 
     /// Takes note of how a cooling ended.
     fn conclude(&mut self, mut population: Population, lonely: f32, speeds: &Speeds) {
-        let was_fresh = self.plan(self.coolings - 1, speeds).outset == Outset::Fresh;
-        if was_fresh && self.credit.is_none() && self.leader.as_ref().is_none_or(|l| lonely < l.0) {
-            self.leader = Some((lonely, population.fields.swap_remove(0)));
+        let (field, aim) = (population.fields.swap_remove(0), population.aim);
+        let finalist = Finalist { field, aim, lonely, credit: self.credit.clone() };
+        if self.plan(self.coolings - 1, speeds).outset == Outset::Fresh {
+            finalist.clone().challenge(&mut self.leader);
         }
+        finalist.challenge(&mut self.champion);
         let best = self.best.as_ref().map(|best| best.gap_upper_bound.to_f64() as f32);
-        self.misses += u32::from(best.is_none_or(|best| best > population.aim));
+        self.misses += u32::from(best.is_none_or(|best| best > aim));
     }
 
     /// Polishes these fields, and keeps the best if it is a new record.

@@ -2,12 +2,14 @@
 //!
 //! With given speeds, fresh coolings and warm ones take turns, and both keep growing. With free
 //! speeds the core decides, and a good one is mostly luck. So there most coolings are fresh and
-//! stay small, and only the best of each round is annealed at length.
+//! stay small, and only the best of each round, and the best of all, are annealed at length.
 
 use super::schedule::HOT;
 
 /// A first temperature that keeps most of a good field.
 const WARM: f32 = 0.2;
+/// One that keeps little but the core.
+const REHEATED: f32 = 0.5;
 /// After two coolings that miss their aim, the size grows by this factor.
 const GROWTH: f64 = 1.6;
 /// The sweeps of the first cooling, which settles up to about 25 runners.
@@ -25,6 +27,8 @@ pub(super) enum Outset {
     Result(usize),
     /// The best field of the fresh coolings in this round.
     Leader,
+    /// The best field of all coolings.
+    Champion,
 }
 
 pub(super) struct Plan {
@@ -44,8 +48,9 @@ impl Plan {
             _ if !speeds_are_free && turn % 2 == 0 => (Outset::Fresh, HOT, size),
             _ if !speeds_are_free => (Outset::Result(0), WARM, size),
             1 => (Outset::Result(round), WARM, moderate),
-            5 => (Outset::Result(round), HOT, 2.0 * moderate),
-            7 => (Outset::Leader, HOT, 3.0 * moderate),
+            3 => (Outset::Result(round), REHEATED, moderate),
+            6 => (Outset::Leader, REHEATED, 2.0 * moderate),
+            7 => (Outset::Champion, REHEATED, 5.0 * moderate),
             _ => (Outset::Fresh, HOT, moderate),
         };
         Self { outset, heat, sweeps }

@@ -44,8 +44,17 @@ pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
         head.version
     );
     let file: SearchFile<Campaign<StoredStart>> = serde_json::from_str(text).map_err(malformed)?;
-    let Campaign { seed: own, coolings, misses, population, credit, leader, earlier, best } =
-        file.campaign;
+    let Campaign {
+        seed: own,
+        coolings,
+        misses,
+        population,
+        credit,
+        leader,
+        champion,
+        earlier,
+        best,
+    } = file.campaign;
     ensure!(
         (file.runners, own) == (runners, seed),
         Input,
@@ -56,12 +65,15 @@ pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<Campaign> {
         coolings < 1 << 24
             && misses <= coolings
             && population.iter().all(|p| coolings > 0 && is_sound(p, runners))
-            && leader.iter().all(|(_, field)| field.len() == runners && is_field(field)),
+            && leader
+                .iter()
+                .chain(&champion)
+                .all(|f| f.field.len() == runners && is_field(&f.field)),
         Input,
         "the state of the search is damaged"
     );
     let mut campaign =
-        Campaign { coolings, misses, population, credit, leader, ..Campaign::new(seed) };
+        Campaign { coolings, misses, population, credit, leader, champion, ..Campaign::new(seed) };
     for start in earlier.into_iter().chain(best) {
         let start = start.checked(&Budget::UNLIMITED)?;
         check_model(&start.velocities)?;
