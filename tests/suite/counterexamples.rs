@@ -103,32 +103,57 @@ fn an_interrupted_search_goes_on_along_the_same_path() {
     assert_eq!(resumed.velocities, whole.velocities);
 }
 
-#[test]
-fn a_state_of_version_1_resumes_and_a_wrong_one_is_left_alone() {
+/// Goes on from this state for a moment. A state that is refused must be left as it was.
+fn resume(search: CounterexampleSearch, text: &str, seconds: f64) -> covrad::Result<BadStart> {
     let folder = tempfile::tempdir().unwrap();
-    let (state, text) =
-        (folder.path().join("state.json"), fs::read_to_string(fixture("search-v1.json")).unwrap());
-    let resume = |search: CounterexampleSearch, text: &str| {
-        fs::write(&state, text).unwrap();
-        let result = search.run_resumable(&state, &Budget::seconds(0.01).unwrap());
-        assert!(result.is_ok() || fs::read_to_string(&state).unwrap() == text);
-        result
-    };
-    assert_refutes(&resume(CounterexampleSearch::new(12), &text).unwrap(), 12);
-    assert_fails(resume(refute(13), &text), "for 12 runners");
-    assert_fails(resume(refute(12).seed(1), &text), "seed 0");
-    assert_fails(resume(refute(12), &text[..text.len() / 2]), "not the state");
-    for (place, value, cause) in [
-        ("/version", json!(3), "version 3"),
-        ("/campaign/population/aim", json!(0), "damaged"),
-        ("/campaign/population/step", json!(48), "damaged"),
-        ("/campaign/population/fields", json!([]), "damaged"),
-        ("/campaign/population/fields/0/3/speed", json!(0), "damaged"),
-        ("/campaign/best/starting_points", json!([]), "0 starts"),
+    let state = folder.path().join("state.json");
+    fs::write(&state, text).unwrap();
+    let result = search.run_resumable(&state, &Budget::seconds(seconds).unwrap());
+    assert!(result.is_ok() || fs::read_to_string(&state).unwrap() == text);
+    result
+}
+
+fn changed(text: &str, place: &str, value: Value) -> String {
+    let mut state: Value = serde_json::from_str(text).unwrap();
+    *state.pointer_mut(place).unwrap() = value;
+    state.to_string()
+}
+
+#[test]
+fn a_state_of_each_version_resumes_and_a_wrong_one_is_left_alone() {
+    for name in ["search-v1.json", "search-v2.json"] {
+        let text = fs::read_to_string(fixture(name)).unwrap();
+        assert_refutes(&resume(CounterexampleSearch::new(12), &text, 0.01).unwrap(), 12);
+        assert_fails(resume(refute(13), &text, 0.01), "for 12 runners");
+        assert_fails(resume(refute(12).seed(1), &text, 0.01), "seed 0");
+        assert_fails(resume(refute(12), &text[..text.len() / 2], 0.01), "not the state");
+        for (place, value, cause) in [
+            ("/version", json!(3), "version 3"),
+            ("/campaign/population/aim", json!(0), "damaged"),
+            ("/campaign/population/step", json!(48), "damaged"),
+            ("/campaign/population/fields", json!([]), "damaged"),
+            ("/campaign/population/fields/0", json!([]), "damaged"),
+            ("/campaign/population/fields/0/3/speed", json!(0), "damaged"),
+            ("/campaign/best/starting_points", json!([]), "0 starts"),
+        ] {
+            assert_fails(resume(refute(12), &changed(&text, place, value), 0.01), cause);
+        }
+    }
+}
+
+#[test]
+fn a_search_that_stops_with_only_its_core_still_returns_every_runner() {
+    let text = fs::read_to_string(fixture("search-v2.json")).unwrap();
+    let early = changed(&text, "/campaign/best", Value::Null);
+    assert_eq!(resume(refute(12), &early, 0.0).unwrap().velocities.runners(), 12);
+    assert_refutes(&resume(refute(12), &early, 3600.0).unwrap(), 12);
+    for (place, value) in [
+        ("/campaign/population/prelude", json!(49)),
+        ("/campaign/population/prelude", json!(0)),
+        ("/campaign/leader/field", json!([])),
+        ("/campaign/champion/field/0/start", json!(2)),
     ] {
-        let mut changed: Value = serde_json::from_str(&text).unwrap();
-        *changed.pointer_mut(place).unwrap() = value;
-        assert_fails(resume(refute(12), &changed.to_string()), cause);
+        assert_fails(resume(refute(12), &changed(&text, place, value), 0.0), "damaged");
     }
 }
 

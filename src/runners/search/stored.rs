@@ -100,3 +100,42 @@ fn is_sound(population: &Population, d: usize) -> bool {
         && *prelude <= PRELUDE
         && *step < if *prelude > 0 { 1 } else { STEPS }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::bad_start::Origin;
+    use super::super::speeds::{Pool, Speeds};
+    use super::*;
+    use crate::runners::{BadStart, Velocities};
+
+    #[test]
+    fn a_whole_round_goes_the_same_way_if_it_is_stored_after_each_step() {
+        let speeds = Speeds::Chosen(Pool::new(9));
+        let (mut direct, mut stored) = (Campaign::new(4), Campaign::new(4));
+        while direct.coolings < 10 {
+            direct.advance(&speeds, &Budget::UNLIMITED).unwrap();
+            stored.advance(&speeds, &Budget::UNLIMITED).unwrap();
+            stored = read(&text(&stored, 9), 9, 4).unwrap();
+        }
+        assert!(direct.champion.is_some());
+        assert_eq!(text(&stored, 9), text(&direct, 9));
+    }
+
+    #[test]
+    fn a_champion_hands_on_the_credit_of_its_construction() {
+        let speeds = Speeds::Chosen(Pool::new(4));
+        let start = BadStart::new(&Velocities::new(1..=4).unwrap(), [0; 4]).unwrap();
+        let mut campaign = Campaign { coolings: 1, ..Campaign::new(0) };
+        let credit = Some("the test".to_string());
+        campaign
+            .offer(BadStart { origin: Origin::Construction, credit: credit.clone(), ..start }, 4);
+        while campaign.champion.is_none() {
+            campaign.advance(&speeds, &Budget::UNLIMITED).unwrap();
+        }
+        // The last cooling of a round is the champion's.
+        campaign =
+            Campaign { coolings: 7, credit: None, ..read(&text(&campaign, 4), 4, 0).unwrap() };
+        campaign.advance(&speeds, &Budget::UNLIMITED).unwrap();
+        assert_eq!(campaign.credit, credit);
+    }
+}
