@@ -192,5 +192,5 @@ fn the_kept_counterexamples_hold() {
         assert_refutes(&kept, kept.velocities.runners());
         counts.push(kept.velocities.runners());
     }
-    assert!(counts.is_sorted_by(|a, b| a < b) && counts.starts_with(&(5..=50).collect_vec()));
+    assert!(counts.is_sorted_by(|a, b| a < b) && counts.starts_with(&(5..=60).collect_vec()));
 }
