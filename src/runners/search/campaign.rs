@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bad_start::{BadStart, Origin};
-use super::plan::{Outset, Plan};
+use super::plan::{Cooling, Outset};
 use super::polish::Lineup;
-use super::population::{Population, Step};
+use super::population::{Population, StepReport};
 use super::schedule::{PRELUDE, STEPS};
 use super::speeds::Speeds;
 use super::stretches::Pacer;
@@ -104,8 +104,8 @@ impl Campaign {
         (level * (1.0 - margin)) as f32
     }
 
-    fn plan(&self, cooling: u32, speeds: &Speeds) -> Plan {
-        Plan::new(cooling, self.misses, speeds.pool().is_some())
+    fn plan(&self, cooling: u32, speeds: &Speeds) -> Cooling {
+        Cooling::new(cooling, self.misses, speeds.pool().is_some())
     }
 
     /// The field to set out from, which is empty if there is none yet, and whose construction it is.
@@ -125,7 +125,7 @@ impl Campaign {
 
     fn begin(&mut self, speeds: &Speeds) -> Population {
         let mut rng = Rng::with_seed(self.seed ^ u64::from(self.coolings) << 40);
-        let Plan { outset, heat, sweeps } = self.plan(self.coolings, speeds);
+        let Cooling { outset, heat, sweeps } = self.plan(self.coolings, speeds);
         // Copies and sweeps grow alike. The divisor was found by trial on 45 to 62 runners.
         let copies = ((sweeps / 120.0).sqrt() as usize).max(rayon::current_num_threads()).max(2);
         // No thread waits for another to take one copy more.
@@ -146,7 +146,7 @@ impl Campaign {
     /// Takes one step of cooling, unless the budget ends first. Returns the sweeps that it made.
     pub(super) fn advance(&mut self, speeds: &Speeds, budget: &Budget) -> Result<u64> {
         let mut population = self.population.take().unwrap_or_else(|| self.begin(speeds));
-        let Some(Step { sweeps, lonely }) = population.cool(speeds.pool(), budget) else {
+        let Some(StepReport { sweeps, lonely }) = population.cool(speeds.pool(), budget) else {
             self.population = Some(population);
             return Ok(0);
         };

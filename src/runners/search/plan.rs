@@ -31,14 +31,14 @@ pub(super) enum Outset {
     Champion,
 }
 
-pub(super) struct Plan {
+pub(super) struct Cooling {
     pub(super) outset: Outset,
     pub(super) heat: f32,
     /// Of all the copies together, after any prelude.
     pub(super) sweeps: f64,
 }
 
-impl Plan {
+impl Cooling {
     /// After this many coolings, of which `misses` fell short of their aim.
     pub(super) fn new(coolings: u32, misses: u32, speeds_are_free: bool) -> Self {
         let size = (0..misses.min(100) / 2).fold(SMALLEST, |size, _| size * GROWTH).min(LARGEST);

@@ -37,14 +37,14 @@ pub(super) struct Population {
 }
 
 /// What a step took, and the mean lonely time of its best copy.
-pub(super) struct Step {
+pub(super) struct StepReport {
     pub(super) sweeps: u64,
     pub(super) lonely: f32,
 }
 
 impl Population {
     /// Takes one step. If the budget ends first, it changes nothing.
-    pub(super) fn cool(&mut self, pool: Option<&Pool>, budget: &Budget) -> Option<Step> {
+    pub(super) fn cool(&mut self, pool: Option<&Pool>, budget: &Budget) -> Option<StepReport> {
         let d = pool.map_or(self.fields[0].len(), Pool::runners);
         let Stage { runners, heat, length } = Stage::new(d, self.heat, self.prelude, self.step);
         let temperature = heat * 2.0 * self.aim / d as f32;
@@ -79,6 +79,6 @@ impl Population {
             _ => self.prelude -= 1,
         }
         let weights = sweeps as f32 * (sweeps as f32 + 1.0) / 2.0;
-        Some(Step { sweeps: size as u64 * u64::from(sweeps), lonely: ranked[0].0 / weights })
+        Some(StepReport { sweeps: size as u64 * u64::from(sweeps), lonely: ranked[0].0 / weights })
     }
 }
