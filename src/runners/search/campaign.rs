@@ -99,7 +99,7 @@ impl Campaign {
         let conjectured = 1.0 / (speeds.runners() + 1) as f64;
         let best = self.best.as_ref().map_or(conjectured, |best| best.gap_upper_bound.to_f64());
         let level = if speeds.pool().is_some() { best.min(conjectured) } else { best };
-        // At 60 runners, a hundredth of γ is as hard to gain as two more runners.
+        // With many runners the gains are small, so the margin shrinks with their number.
         let margin = if level == conjectured { 0.002 } else { (0.2 * conjectured).min(0.01) };
         (level * (1.0 - margin)) as f32
     }

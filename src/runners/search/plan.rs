@@ -1,7 +1,7 @@
 //! Which cooling comes next, and how large it is.
 //!
 //! With given speeds, fresh coolings and warm ones take turns, and both keep growing. With free
-//! speeds the core decides, and a good one is mostly luck. So there most coolings are fresh and
+//! speeds the core decides, and a good one is mostly luck. So there half the coolings are fresh and
 //! stay small, and only the best of each round, and the best of all, are annealed at length.
 
 use super::schedule::HOT;
@@ -16,7 +16,7 @@ const GROWTH: f64 = 1.6;
 const SMALLEST: f64 = 200.0;
 /// At this many sweeps, a cooling takes most of an hour. Later ones only start afresh.
 const LARGEST: f64 = 3e7;
-/// With free speeds, the size is at most this times the root of the misses. Found on 58 runners.
+/// With free speeds, the size is at most this times the root of the misses. It is not tuned.
 const MODERATE: f64 = 2700.0;
 
 /// What a cooling sets out from.
