@@ -66,6 +66,25 @@ fn a_search_sets_out_from_any_earlier_result_and_never_loses_it() {
 }
 
 #[test]
+fn a_search_from_fewer_runners_is_never_lonelier_than_they_are() {
+    let mixed = BadStart::new(&v("-2 1/2 3/2 1 5/2"), [47, 0, 38, 46, 72].map(|s| frac(s, 94)));
+    let cover = published_counterexample(63).unwrap().unwrap();
+    for (earlier, origin) in [
+        (mixed.unwrap(), Origin::Search),
+        (refute(20).run(3600).unwrap(), Origin::Search),
+        (cover, Origin::SearchFromConstruction),
+    ] {
+        for d in [1, 2, 7].map(|more| earlier.velocities.runners() + more) {
+            let found = refute(d).starting_from(&earlier).run(0).unwrap();
+            let statement = found.certificate().verify().unwrap();
+            assert!(statement.gap_upper_bound <= earlier.gap_upper_bound, "{d} runners");
+            assert!(found.velocities.runners() == d && found.velocities.is_distinct());
+            assert_eq!((found.origin, &found.credit), (origin, &earlier.credit));
+        }
+    }
+}
+
+#[test]
 fn a_search_refuses_what_it_cannot_do() {
     assert_fails(refute(0).run(1), "at least one");
     assert_fails(refute(1001).run(1), "1000");

@@ -47,6 +47,13 @@ pub enum Origin {
     SearchFromConstruction,
 }
 
+impl Origin {
+    /// Of what the search found, if it owes this credit to a construction.
+    pub(super) fn of_search(credit: Option<&str>) -> Self {
+        if credit.is_some() { Self::SearchFromConstruction } else { Self::Search }
+    }
+}
+
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {

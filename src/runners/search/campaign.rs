@@ -201,8 +201,7 @@ impl Campaign {
     fn keep(&mut self, lineup: Lineup, speeds: &Speeds) -> Result<()> {
         let v = if let Speeds::Fixed(given) = speeds { given.clone() } else { lineup.velocities };
         let points = v.tidy_starts(&lineup.starts);
-        let origin =
-            if self.credit.is_some() { Origin::SearchFromConstruction } else { Origin::Search };
+        let origin = Origin::of_search(self.credit.as_deref());
         let found = BadStart::measured(v, points, &Budget::UNLIMITED)?;
         self.best = Some(BadStart { origin, credit: self.credit.clone(), ..found });
         Ok(())

@@ -2,14 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use super::bad_start::BadStart;
+use itertools::Itertools;
+
+use super::bad_start::{BadStart, Origin};
 use super::campaign::Campaign;
 use super::constructions::construct;
 use super::speeds::{Pool, Speeds};
 use super::{MAX_ANNEALED_RUNNERS, finite, pursue, stored};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
-use crate::exact::frac;
+use crate::exact::{Integer, Rational, frac};
 use crate::runners::{Start, Velocities, check_runners};
 
 /// Twice what the speeds of the largest construction that is annealed sum to.
@@ -87,7 +89,8 @@ impl CounterexampleSearch {
         Self { constructions: false, ..self }
     }
 
-    /// Also sets out from an earlier result. It may have fewer runners, or more.
+    /// Also sets out from an earlier result. It may have fewer runners, or more. Unless it has more,
+    /// the new result is no lonelier.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -160,7 +163,11 @@ impl CounterexampleSearch {
             let points = velocities
                 .starts_to_normal(&Start::points(starting_points)?.points_for(velocities)?);
             let earlier = BadStart::new(&Velocities::normal(velocities.speeds()), points)?;
-            campaign.offer(BadStart { origin: *origin, credit: credit.clone(), ..earlier }, d);
+            let earlier = BadStart { origin: *origin, credit: credit.clone(), ..earlier };
+            if is_annealed && let Some(joined) = with_more_runners(&earlier, d)? {
+                campaign.offer(joined, d);
+            }
+            campaign.offer(earlier, d);
         }
         // Up to that limit the check takes a moment, and even a spent budget gets its result.
         let patience = if is_annealed { &Budget::UNLIMITED } else { budget };
@@ -187,6 +194,27 @@ impl CounterexampleSearch {
         }
         campaign.result(&speeds)
     }
+}
+
+/// A start in normal form, joined at 0 by the slowest other speeds until there are d runners.
+///
+/// More runners never make a start lonelier. The annealer has no such guarantee: it aims at
+/// 1/(d + 1), and where that is out of reach it gives up the bound that it set out with.
+fn with_more_runners(start: &BadStart, d: usize) -> Result<Option<BadStart>> {
+    let speeds = start.velocities.speeds();
+    if speeds.len() >= d {
+        return Ok(None);
+    }
+    let others = (1..).map(Integer::from).filter(|speed| !speeds.contains(speed));
+    let runners = speeds.iter().cloned().zip(start.starting_points.iter().cloned());
+    let runners = runners.chain(others.map(|speed| (speed, Rational::from(0))));
+    let (speeds, points): (Vec<_>, Vec<_>) = runners.take(d).sorted().unzip();
+    let v = Velocities::normal(speeds);
+    if check_model(&v).is_err() {
+        return Ok(None);
+    }
+    let (origin, credit) = (Origin::of_search(start.credit.as_deref()), start.credit.clone());
+    Ok(Some(BadStart { origin, credit, ..BadStart::new(&v, points)? }))
 }
 
 /// Whether the annealer can set out from these speeds.
