@@ -147,7 +147,7 @@ fn a_state_of_each_version_resumes_and_a_wrong_one_is_left_alone() {
         assert_fails(resume(refute(12).seed(1), &text, 0.01), "seed 0");
         assert_fails(resume(refute(12), &text[..text.len() / 2], 0.01), "not the state");
         for (place, value, cause) in [
-            ("/version", json!(3), "version 3"),
+            ("/version", json!(4), "version 4"),
             ("/campaign/population/aim", json!(0), "damaged"),
             ("/campaign/population/step", json!(48), "damaged"),
             ("/campaign/population/fields", json!([]), "damaged"),
@@ -173,6 +173,23 @@ fn a_search_that_stops_with_only_its_core_still_returns_every_runner() {
         ("/campaign/champion/field/0/start", json!(2)),
     ] {
         assert_fails(resume(refute(12), &changed(&text, place, value), 0.0), "damaged");
+    }
+}
+
+#[test]
+fn a_state_with_a_scaffold_resumes_to_a_counterexample_for_66_runners() {
+    let (search, text) =
+        (refute(66).seed(1), fs::read_to_string(fixture("search-v3.json")).unwrap());
+    let found = resume(search.clone(), &text, 3600.0).unwrap();
+    assert_refutes(&found, 66);
+    assert_eq!(found.origin, Origin::Search);
+    for (place, value) in [
+        ("/campaign/population/scaffold", json!(0)),
+        ("/campaign/population/scaffold", json!(7)),
+        ("/campaign/population/prelude", json!(1)),
+        ("/campaign/population/heat", json!(2)),
+    ] {
+        assert_fails(resume(search.clone(), &changed(&text, place, value), 0.0), "damaged");
     }
 }
 

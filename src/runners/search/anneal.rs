@@ -19,7 +19,7 @@ pub(super) struct Annealer<'a> {
     pool: Option<&'a Pool>,
     instructions: Instructions,
     bath: Bath,
-    /// The whole period, a list for each level of halving, and one to spare.
+    /// What any held runners leave of the period, a list for each level of halving, and one to spare.
     levels: Vec<Stretches>,
     order: Vec<usize>,
 }
@@ -42,6 +42,15 @@ impl<'a> Annealer<'a> {
         levels.resize_with(runners.ilog2() as usize + 4, Stretches::default);
         let bath = Bath::new(runners, gap, temperature);
         Self { gap, pool, instructions, bath, levels, order: vec![0; runners] }
+    }
+
+    /// Holds these of its runners in place. A sweep then takes a field of the others.
+    pub(super) fn hold(&mut self, held: &[Pacer]) {
+        let mut levels = std::mem::take(&mut self.levels);
+        self.subtract(&Vec::from_iter(0..held.len()), held, &mut levels);
+        levels.swap(0, 1);
+        self.levels = levels;
+        self.order.truncate(self.order.len() - held.len());
     }
 
     /// Moves every runner once, and returns the share of time left lonely.
@@ -143,6 +152,20 @@ mod tests {
             assert!((0..runners).all(|j| is_free(field[j].speed, &field[..j])));
             for set in Instructions::available() {
                 assert_eq!(run(set), (lonely, field.clone()), "{set:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn held_runners_count_towards_the_lonely_time() {
+        let mut rng = Rng::with_seed(7);
+        for held in [1, 6, 16] {
+            let (mut field, gap) = (field(&mut rng, 17), 0.04);
+            let mut annealer = Annealer::new(17, gap, 0.001, None, Instructions::chosen());
+            annealer.hold(&field[..held]);
+            for _ in 0..3 {
+                let lonely = annealer.sweep(&mut field[held..], &mut rng);
+                assert!((lonely - sampled(&field, gap)).abs() < 0.001, "{field:?}");
             }
         }
     }

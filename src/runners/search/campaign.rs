@@ -9,7 +9,8 @@ use super::bad_start::{BadStart, Origin};
 use super::plan::{Cooling, Outset};
 use super::polish::Lineup;
 use super::population::{Population, StepReport};
-use super::schedule::{PRELUDE, STEPS};
+use super::scaffold::Scaffold;
+use super::schedule::{PRELUDE, SCAFFOLDED, STEPS};
 use super::speeds::Speeds;
 use super::stretches::Pacer;
 use crate::budget::Budget;
@@ -132,12 +133,22 @@ impl Campaign {
         let copies = copies - copies % rayon::current_num_threads();
         let (model, credit) = self.model(outset);
         (self.credit, self.coolings) = (credit, self.coolings + 1);
+        let setting =
+            speeds.pool().and_then(|pool| Scaffold::around(&model, pool.runners(), &mut rng));
+        let (scaffold, model) =
+            setting.map_or((None, model), |(scaffold, model)| (Some(scaffold), model));
+        let field = |_| match &scaffold {
+            Some(scaffold) => [scaffold.movers(&model, &mut rng), scaffold.held.clone()].concat(),
+            None => speeds.field(&model, &mut rng),
+        };
+        let is_fresh = model.is_empty() && speeds.pool().is_some();
         Population {
-            fields: (0..copies).map(|_| speeds.field(&model, &mut rng)).collect(),
+            fields: (0..copies).map(field).collect(),
             aim: self.aim(speeds),
-            heat,
+            heat: if is_fresh && scaffold.is_some() { SCAFFOLDED } else { heat },
             sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,
-            prelude: if model.is_empty() && speeds.pool().is_some() { PRELUDE } else { 0 },
+            prelude: if is_fresh && scaffold.is_none() { PRELUDE } else { 0 },
+            scaffold: scaffold.map(|scaffold| scaffold.primes),
             step: 0,
             seed: rng.u64(..),
         }

@@ -22,8 +22,16 @@ pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Recor
         let mut field = || track.speeds.iter().map(|speed| pacer(speed, &mut rng)).collect();
         let fields = (0..copies).map(|_| field()).collect();
         let sweeps = (coolings / copies) as u32;
-        let mut population =
-            Population { fields, aim, heat: HOT, sweeps, prelude: 0, step: 0, seed: rng.u64(..) };
+        let mut population = Population {
+            fields,
+            aim,
+            heat: HOT,
+            sweeps,
+            prelude: 0,
+            scaffold: None,
+            step: 0,
+            seed: rng.u64(..),
+        };
         while population.step < STEPS && population.cool(None, budget).is_some() {}
         let record = Lineup::new(&population.fields[0]).polish(track, aim, budget);
         best = record.filter(|record| record.gap < best.gap).unwrap_or(best);

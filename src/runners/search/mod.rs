@@ -8,6 +8,7 @@
 //! | sweep | One move for each runner | `anneal.rs` |
 //! | cooling | A *population* of fields, taken from a high temperature to none in *steps* | `population.rs` |
 //! | prelude | The steps before those, in which a *core* of the runners anneals alone | `schedule.rs` |
+//! | scaffold | Runners who stand as in a tight cover, while the others anneal | `scaffold.rs` |
 //! | lineup | A field in exact numbers | `polish.rs` |
 //! | plan | Where the next cooling sets out from, and its size. Eight coolings are a *round* | `plan.rs` |
 //! | campaign | One cooling after another, and the best result so far | `campaign.rs` |
@@ -22,6 +23,7 @@ mod first_record;
 mod plan;
 mod polish;
 mod population;
+mod scaffold;
 mod schedule;
 mod simd;
 mod speeds;

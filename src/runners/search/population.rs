@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::anneal::Annealer;
-use super::schedule::Stage;
+use super::scaffold::Scaffold;
+use super::schedule::{RELEASE, Stage};
 use super::speeds::Pool;
 use super::stretches::Pacer;
 use crate::budget::Budget;
@@ -32,6 +33,9 @@ pub(super) struct Population {
     /// The steps of the prelude that are still to go. Version 1 of the state has none.
     #[serde(default)]
     pub(super) prelude: u32,
+    /// The product of the primes that define its scaffold. Versions 1 and 2 of the state have none.
+    #[serde(default)]
+    pub(super) scaffold: Option<u32>,
     pub(super) step: u32,
     pub(super) seed: u64,
 }
@@ -52,12 +56,19 @@ impl Population {
         let turn = i64::from(self.step) - i64::from(self.prelude);
         let mut rng = Rng::with_seed(self.seed.wrapping_add_signed(turn));
         let streams: Vec<u64> = self.fields.iter().map(|_| rng.u64(..)).collect();
+        let scaffold =
+            self.scaffold.filter(|_| self.step < RELEASE).map(|primes| Scaffold::new(d, primes));
+        let pool = scaffold.as_ref().map(|scaffold| &scaffold.pool).or(pool);
         let anneal = |(field, seed): (&Vec<Pacer>, u64)| {
             let mut annealer =
                 Annealer::new(runners, self.aim, temperature, pool, Instructions::chosen());
             let (mut rng, mut energy) = (Rng::with_seed(seed), 0.0);
-            let mut field = match pool {
-                Some(pool) if field.len() != runners => pool.field(field, runners, &mut rng),
+            let mut field = match (&scaffold, pool) {
+                (Some(scaffold), _) => {
+                    annealer.hold(&scaffold.held);
+                    scaffold.movers(field, &mut rng)
+                }
+                (_, Some(pool)) if field.len() != runners => pool.field(field, runners, &mut rng),
                 _ => field.clone(),
             };
             for sweep in 1..=sweeps {
@@ -65,6 +76,7 @@ impl Population {
                 // A mean hides the thermal noise. The later sweeps say more about the copy's future.
                 energy += sweep as f32 * annealer.sweep(&mut field, &mut rng);
             }
+            field.extend(scaffold.iter().flat_map(|scaffold| &scaffold.held));
             Some((energy, field))
         };
         let copies = self.fields.par_iter().zip(streams).with_max_len(1);

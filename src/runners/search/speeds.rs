@@ -47,10 +47,13 @@ impl Pool {
     /// Two runners can keep out of each other's way only if their speeds have a large common
     /// factor, so smooth numbers win. Both bounds were found by trial on 40 to 52 runners.
     pub(super) fn new(runners: usize) -> Self {
-        let without =
-            |n: u32, p: u32| (0..32).fold(n, |n, _| if n.is_multiple_of(p) { n / p } else { n });
-        let is_smooth = |&n: &u32| (2..=19).fold(n, without) == 1;
-        Self { runners, speeds: (1..=7 * runners as u32 / 2).filter(is_smooth).collect() }
+        Self::smooth(runners, 2 * 3 * 5 * 7 * 11 * 13 * 17 * 19)
+    }
+
+    /// The speeds that have only prime factors of `primes`.
+    pub(super) fn smooth(runners: usize, primes: u32) -> Self {
+        let speeds = (1..=7 * runners as u32 / 2).filter(|&speed| is_smooth(speed, primes));
+        Self { runners, speeds: speeds.collect() }
     }
 
     pub(super) fn runners(&self) -> usize {
@@ -83,4 +86,12 @@ impl Pool {
 
 pub(super) fn is_free(speed: u32, field: &[Pacer]) -> bool {
     field.iter().fold(true, |free, runner| free & (runner.speed != speed))
+}
+
+/// Whether every prime factor of this positive number divides `primes`.
+pub(super) fn is_smooth(number: u32, primes: u32) -> bool {
+    match crate::exact::gcd(number.into(), primes.into()) as u32 {
+        1 => number == 1,
+        common => is_smooth(number / common, primes),
+    }
 }

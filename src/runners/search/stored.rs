@@ -7,13 +7,14 @@ use super::bad_start::StoredStart;
 use super::campaign::Campaign;
 use super::counterexamples::check_model;
 use super::population::Population;
-use super::schedule::{PRELUDE, STEPS};
+use super::scaffold::Scaffold;
+use super::schedule::{PRELUDE, SCAFFOLDED, STEPS};
 use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 
 const FORMAT: &str = "covrad-search";
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct SearchFile<C> {
@@ -90,12 +91,13 @@ fn is_field(field: &[Pacer]) -> bool {
 }
 
 fn is_sound(population: &Population, d: usize) -> bool {
-    let Population { fields, aim, heat, sweeps, prelude, step, .. } = population;
+    let Population { fields, aim, heat, sweeps, prelude, scaffold, step, .. } = population;
     let fewest = if *prelude > 0 { 1 } else { d };
     !fields.is_empty()
         && fields.iter().all(|field| (fewest..=d).contains(&field.len()) && is_field(field))
         && (0.45 / d as f32..0.5).contains(aim)
-        && (0.0..=1.0).contains(heat)
+        && (0.0..=SCAFFOLDED).contains(heat)
+        && scaffold.is_none_or(|primes| *prelude == 0 && Scaffold::exists(d, primes))
         && *sweeps > 0
         && *prelude <= PRELUDE
         && *step < if *prelude > 0 { 1 } else { STEPS }
@@ -110,15 +112,18 @@ mod tests {
 
     #[test]
     fn a_whole_round_goes_the_same_way_if_it_is_stored_after_each_step() {
-        let speeds = Speeds::Chosen(Pool::new(9));
-        let (mut direct, mut stored) = (Campaign::new(4), Campaign::new(4));
-        while direct.coolings < 10 {
-            direct.advance(&speeds, &Budget::UNLIMITED).unwrap();
-            stored.advance(&speeds, &Budget::UNLIMITED).unwrap();
-            stored = read(&text(&stored, 9), 9, 4).unwrap();
+        // The second has a scaffold. Its first warm cooling is enough.
+        for (d, coolings) in [(9, 10), (64, 3)] {
+            let speeds = Speeds::Chosen(Pool::new(d));
+            let (mut direct, mut stored) = (Campaign::new(4), Campaign::new(4));
+            while direct.coolings < coolings {
+                direct.advance(&speeds, &Budget::UNLIMITED).unwrap();
+                stored.advance(&speeds, &Budget::UNLIMITED).unwrap();
+                stored = read(&text(&stored, d), d, 4).unwrap();
+            }
+            assert!(direct.champion.is_some());
+            assert_eq!(text(&stored, d), text(&direct, d));
         }
-        assert!(direct.champion.is_some());
-        assert_eq!(text(&stored, 9), text(&direct, 9));
     }
 
     #[test]
