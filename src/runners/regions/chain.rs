@@ -107,17 +107,30 @@ fn negative_cycle<W: Word>(edges: &[Edge<W>], tree: &mut [(W, usize)]) -> Option
         if changed == usize::MAX {
             return None;
         }
+        // Any cycle of parents is negative. To look for one is cheap beside a round of big numbers.
+        if W::BITS > 64
+            && let Some(node) = cycle_above(changed, edges, tree)
+        {
+            return Some(node);
+        }
     }
-    // It still moved in the last round, so the parents lead into the cycle.
-    Some((0..tree.len()).fold(changed, |node, _| edges[tree[node].1].from))
+    Some(cycle_above(changed, edges, tree).expect("it still moved in the last round"))
+}
+
+/// A node of the cycle into which the parents lead, unless they end at one that never moved.
+#[inline]
+fn cycle_above<W: Word>(node: usize, edges: &[Edge<W>], tree: &[(W, usize)]) -> Option<usize> {
+    let parent = |node: usize| (tree[node].0 < W::of(0)).then(|| edges[tree[node].1].from);
+    (0..tree.len()).try_fold(node, |node, _| parent(node))
 }
 
 /// The last arc of one runner to have begun.
 struct Arc<W> {
     lap: i64,
     end: W,
+    /// Where the next one begins.
+    next: W,
     period: W,
-    pause: W,
 }
 
 type Walker = fn(&Track, &Rational, &[Integer], i64, bool, &Budget) -> Result<Verdict>;
@@ -177,8 +190,9 @@ impl Track {
             let (period, half) = (W::narrowed(w).times(&q), W::narrowed(w).times(&p));
             let end = W::narrowed(x).plus(&half);
             let lap = time.minus(&end).over(&period);
-            let (end, pause) = (end.plus(&lap.times(&period)), period.minus(&half).minus(&half));
-            Arc { lap: i64::narrowed(&lap.wide()), end, period, pause }
+            let end = end.plus(&lap.times(&period));
+            let next = end.plus(&period.minus(&half).minus(&half));
+            Arc { lap: i64::narrowed(&lap.wide()), end, next, period }
         };
         let mut arcs: Vec<Arc<W>> = self.periods.iter().zip(offsets).map(arc).collect();
         let (d, mut last) = (arcs.len(), (0, 0));
@@ -188,8 +202,9 @@ impl Track {
         loop {
             let (mut next, mut reach) = (last, time.clone());
             for (i, arc) in arcs.iter_mut().enumerate() {
-                while arc.end.plus(&arc.pause) < time {
-                    (arc.lap, arc.end) = (arc.lap + 1, arc.end.plus(&arc.period));
+                while arc.next < time {
+                    (arc.end, arc.next) = (arc.end.plus(&arc.period), arc.next.plus(&arc.period));
+                    arc.lap += 1;
                 }
                 if arc.end > reach {
                     (next, reach) = ((i, arc.lap), arc.end.clone());
@@ -199,8 +214,7 @@ impl Track {
             if closes {
                 next = (0, self.speeds[0]);
             } else if next == last && jumps {
-                let begins = arcs.iter().map(|arc| arc.end.plus(&arc.pause));
-                time = begins.min().expect("a runner").plus(&W::of(1));
+                time = arcs.iter().map(|arc| &arc.next).min().expect("a runner").plus(&W::of(1));
                 continue;
             } else if next == last {
                 return Ok(Verdict::Lonely(arcs.iter().map(|arc| arc.lap).collect()));
