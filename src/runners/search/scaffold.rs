@@ -65,6 +65,12 @@ impl Scaffold {
 
     /// The model from the moment at which it stands as the scaffold does. `None` if it never does.
     fn align(&self, model: &[Pacer]) -> Option<Vec<Pacer>> {
+        // An edit that adds no odd speed is halved in normal form.
+        let is_halved =
+            3 * model.iter().filter(|runner| runner.speed % 2 == 1).count() > model.len();
+        let unhalved =
+            |runner: &Pacer| Pacer { speed: runner.speed << u32::from(is_halved), ..*runner };
+        let model = model.iter().map(unhalved).collect_vec();
         let is_held = |runner: &&Pacer| self.held.iter().any(|held| held.speed == runner.speed);
         let shared = model.iter().filter(is_held).collect_vec();
         // The fastest runner tells the time best.
@@ -107,10 +113,11 @@ mod tests {
     #[test]
     fn a_cover_is_recognised_at_any_moment_and_a_random_field_is_not() {
         let (mut rng, scaffold) = (Rng::with_seed(2), Scaffold::new(70, 210));
-        for runners in [64, 70, 90] {
-            let (time, speeds) = (rng.f32(), (1..=runners).map(|k| 2 * k));
+        for (runners, slowest) in [64, 70, 90].into_iter().cartesian_product([1, 2]) {
+            let (time, speeds) = (rng.f32(), (1..=runners).map(|k| slowest * k));
             let later = |speed| Pacer { speed, start: (speed as f32 * time).fract() };
             let aligned = scaffold.align(&speeds.clone().map(later).collect_vec()).unwrap();
+            assert!(aligned.iter().map(|runner| runner.speed).eq((1..=runners).map(|k| 2 * k)));
             assert!(aligned.iter().all(|runner| runner.start.min(1.0 - runner.start) < 1e-3));
             let random = speeds.map(|speed| Pacer { speed, start: rng.f32() }).collect_vec();
             assert_eq!(scaffold.align(&random), None);
