@@ -200,6 +200,10 @@ impl Track {
         let centre =
             |(runner, lap): (usize, i64)| W::narrowed(&self.periods[runner]).times(&W::of(lap));
         loop {
+            // A walk in machine words is too short to read the clock for.
+            if W::BITS > 127 {
+                budget.check()?;
+            }
             let (mut next, mut reach) = (last, time.clone());
             for (i, arc) in arcs.iter_mut().enumerate() {
                 while arc.next < time {

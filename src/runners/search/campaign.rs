@@ -156,9 +156,9 @@ impl Campaign {
 
     /// Takes one step of cooling, unless the budget ends first. Returns the sweeps that it made.
     pub(super) fn advance(&mut self, speeds: &Speeds, budget: &Budget) -> Result<u64> {
-        let mut population = self.population.take().unwrap_or_else(|| self.begin(speeds));
+        let before = self.population.take().unwrap_or_else(|| self.begin(speeds));
+        let mut population = self.population.insert(before).clone();
         let Some(StepReport { sweeps, lonely }) = population.cool(speeds.pool(), budget) else {
-            self.population = Some(population);
             return Ok(0);
         };
         // The cold copies are worth a polish, which costs about as much as twenty sweeps.
@@ -166,10 +166,15 @@ impl Campaign {
         if left <= (population.sweeps / 4).min(8) {
             let polished = copies.min(2 + copies * population.sweeps as usize / 400);
             self.harvest(&population.fields[..polished], population.aim, speeds, budget)?;
+            // A polish that was cut short may have missed a record, so a resumed search repeats it.
+            if budget.is_spent() {
+                return Ok(0);
+            }
         }
         if left > 0 {
             self.population = Some(population);
         } else {
+            self.population = None;
             self.conclude(population, lonely, speeds);
         }
         Ok(sweeps)
