@@ -177,15 +177,14 @@ fn a_search_that_stops_with_only_its_core_still_returns_every_runner() {
 }
 
 #[test]
-fn a_state_with_a_scaffold_resumes_to_a_counterexample_for_66_runners() {
-    let (search, text) =
-        (refute(66).seed(1), fs::read_to_string(fixture("search-v3.json")).unwrap());
+fn a_state_with_a_scaffold_resumes_to_a_counterexample_for_64_runners() {
+    let (search, text) = (refute(64), fs::read_to_string(fixture("search-v3.json")).unwrap());
     let found = resume(search.clone(), &text, 3600.0).unwrap();
-    assert_refutes(&found, 66);
+    assert_refutes(&found, 64);
     assert_eq!(found.origin, Origin::Search);
     for (place, value) in [
-        ("/campaign/population/scaffold", json!(0)),
-        ("/campaign/population/scaffold", json!(7)),
+        ("/campaign/population/scaffold/unit", json!(0)),
+        ("/campaign/population/scaffold/primes", json!(7)),
         ("/campaign/population/prelude", json!(1)),
         ("/campaign/population/heat", json!(2)),
     ] {

@@ -9,7 +9,7 @@ use super::bad_start::{BadStart, Origin};
 use super::plan::{Cooling, Outset};
 use super::polish::Lineup;
 use super::population::{Population, StepReport};
-use super::scaffold::Scaffold;
+use super::scaffold::{FEWEST_SCAFFOLDED, Scaffold};
 use super::schedule::{PRELUDE, SCAFFOLDED, STEPS};
 use super::speeds::Speeds;
 use super::stretches::Pacer;
@@ -100,8 +100,13 @@ impl Campaign {
         let conjectured = 1.0 / (speeds.runners() + 1) as f64;
         let best = self.best.as_ref().map_or(conjectured, |best| best.gap_upper_bound.to_f64());
         let level = if speeds.pool().is_some() { best.min(conjectured) } else { best };
-        // With many runners the gains are small, so the margin shrinks with their number.
-        let margin = if level == conjectured { 0.002 } else { (0.2 * conjectured).min(0.01) };
+        let margin = match speeds.pool() {
+            // With many runners the gains are small, so the margin shrinks with their number.
+            _ if level != conjectured => (0.2 * conjectured).min(0.01),
+            // Many edits of a cover tie with 1/(d + 1). A narrow margin would hardly count against them.
+            Some(pool) if pool.runners() >= FEWEST_SCAFFOLDED => 0.007,
+            _ => 0.002,
+        };
         (level * (1.0 - margin)) as f32
     }
 
@@ -148,7 +153,7 @@ impl Campaign {
             heat: if is_fresh && scaffold.is_some() { SCAFFOLDED } else { heat },
             sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,
             prelude: if is_fresh && scaffold.is_none() { PRELUDE } else { 0 },
-            scaffold: scaffold.map(|scaffold| scaffold.primes),
+            scaffold: scaffold.map(|scaffold| scaffold.blueprint),
             step: 0,
             seed: rng.u64(..),
         }
@@ -161,9 +166,11 @@ impl Campaign {
         let Some(StepReport { sweeps, lonely }) = population.cool(speeds.pool(), budget) else {
             return Ok(0);
         };
-        // The cold copies are worth a polish, which costs about as much as twenty sweeps.
+        // The cold copies are worth a polish, which costs about as much as twenty sweeps. With a
+        // scaffold it costs hundreds, since its large primes make the numbers long.
         let (left, copies) = (STEPS - population.step, population.fields.len());
-        if left <= (population.sweeps / 4).min(8) {
+        let cold = if population.scaffold.is_some() { 0 } else { (population.sweeps / 4).min(8) };
+        if left <= cold {
             let polished = copies.min(2 + copies * population.sweeps as usize / 400);
             self.harvest(&population.fields[..polished], population.aim, speeds, budget)?;
             // A polish that was cut short may have missed a record, so a resumed search repeats it.

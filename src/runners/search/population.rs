@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::anneal::Annealer;
-use super::scaffold::Scaffold;
+use super::scaffold::{Blueprint, Scaffold};
 use super::schedule::{RELEASE, Stage};
 use super::speeds::Pool;
 use super::stretches::Pacer;
@@ -33,9 +33,9 @@ pub(super) struct Population {
     /// The steps of the prelude that are still to go. Version 1 of the state has none.
     #[serde(default)]
     pub(super) prelude: u32,
-    /// The product of the primes that define its scaffold. Versions 1 and 2 of the state have none.
+    /// Versions 1 and 2 of the state have none.
     #[serde(default)]
-    pub(super) scaffold: Option<u32>,
+    pub(super) scaffold: Option<Blueprint>,
     pub(super) step: u32,
     pub(super) seed: u64,
 }
@@ -56,8 +56,10 @@ impl Population {
         let turn = i64::from(self.step) - i64::from(self.prelude);
         let mut rng = Rng::with_seed(self.seed.wrapping_add_signed(turn));
         let streams: Vec<u64> = self.fields.iter().map(|_| rng.u64(..)).collect();
-        let scaffold =
-            self.scaffold.filter(|_| self.step < RELEASE).map(|primes| Scaffold::new(d, primes));
+        let scaffold = self
+            .scaffold
+            .filter(|_| self.step < RELEASE)
+            .map(|blueprint| Scaffold::new(d, blueprint));
         let pool = scaffold.as_ref().map(|scaffold| &scaffold.pool).or(pool);
         let anneal = |(field, seed): (&Vec<Pacer>, u64)| {
             let mut annealer =

@@ -1,35 +1,60 @@
 //! The scaffold: runners who stand as in a tight cover, while the others anneal around them.
 //!
-//! The speeds 2, 4, …, 2(d + 1), all starting at 0, cover time with one runner too many. The published
-//! constructions edit that cover, and only in speeds whose prime factors are small. So a scaffolded
-//! cooling picks a few primes, and holds each of those runners whose speed has any other factor.
+//! The speeds u, 2u, …, (d + 1)u, all starting at 0, cover time with one runner too many. The
+//! published constructions edit that cover for the *unit* u = 2, and only in speeds whose prime
+//! factors are small. So a scaffolded cooling picks a unit and a few primes, and holds each of those
+//! runners whose speed has any other factor.
 
 use fastrand::Rng;
 use itertools::Itertools;
+use serde::{Deserialize, Serialize};
 
 use super::speeds::{Pool, is_smooth};
 use super::stretches::Pacer;
 
 /// No scaffold has given a counterexample with fewer runners, and plain coolings reach 60.
-const FEWEST_SCAFFOLDED: usize = 63;
+pub(super) const FEWEST_SCAFFOLDED: usize = 61;
 /// The products of the primes that a fresh cooling may pick. With more primes it seldom finds a cover.
 const NARROW: [u32; 7] = [6, 6, 30, 30, 42, 66, 78];
 /// The same for a warm one, which has a cover to keep, and gains from more freedom.
 const WIDE: [u32; 5] = [30, 210, 210, 330, 390];
+/// The runners who move are at most this many times as fast as their number. A fast one of the
+/// cover is often best replaced by a multiple.
+const REACH: u32 = 5;
+
+/// What defines a scaffold for any number of runners.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Blueprint {
+    /// A unit of 2 allows speeds between those of the cover. One of 1 leaves far fewer to try.
+    unit: u32,
+    /// Those runners move whose speeds have only prime factors of this.
+    primes: u32,
+}
+
+impl Blueprint {
+    /// Whether [`Scaffold::around`] can pick it for d runners.
+    pub(super) fn exists(self, d: usize) -> bool {
+        d >= FEWEST_SCAFFOLDED
+            && (1..=2).contains(&self.unit)
+            && (NARROW.contains(&self.primes) || WIDE.contains(&self.primes))
+    }
+}
 
 pub(super) struct Scaffold {
-    pub(super) primes: u32,
+    pub(super) blueprint: Blueprint,
     pub(super) held: Vec<Pacer>,
     /// For the other runners.
     pub(super) pool: Pool,
 }
 
 impl Scaffold {
-    /// For d runners, of whom those move whose speeds have only prime factors of `primes`.
-    pub(super) fn new(d: usize, primes: u32) -> Self {
-        let speeds = (1..=d as u32 + 1).map(|k| 2 * k).filter(|&speed| !is_smooth(speed, primes));
+    pub(super) fn new(d: usize, blueprint: Blueprint) -> Self {
+        let Blueprint { unit, primes } = blueprint;
+        let speeds =
+            (1..=d as u32 + 1).map(|k| unit * k).filter(|&speed| !is_smooth(speed, primes));
         let held = speeds.map(|speed| Pacer { speed, start: 0.0 }).collect();
-        Self { primes, held, pool: Pool::smooth(d, primes) }
+        Self { blueprint, held, pool: Pool::smooth(d, primes, REACH * d as u32) }
     }
 
     /// A scaffold for a cooling of d runners, and the model in step with it. The model may be empty.
@@ -38,39 +63,30 @@ impl Scaffold {
         if d < FEWEST_SCAFFOLDED {
             return None;
         }
-        let choices = if model.is_empty() { &NARROW[..] } else { &WIDE[..] };
-        let scaffold = Self::new(d, choices[rng.u32(..choices.len() as u32) as usize]);
-        let model = if model.is_empty() { Vec::new() } else { scaffold.align(model)? };
+        let mut pick = |choices: &[u32]| choices[rng.u32(..choices.len() as u32) as usize];
+        if model.is_empty() {
+            let blueprint = Blueprint { unit: pick(&[1, 2]), primes: pick(&NARROW) };
+            return Some((Self::new(d, blueprint), Vec::new()));
+        }
+        let odd = model.iter().filter(|runner| runner.speed % 2 == 1).count();
+        let unit = if 3 * odd > model.len() { 1 } else { 2 };
+        let scaffold = Self::new(d, Blueprint { unit, primes: pick(&WIDE) });
+        let model = scaffold.align(model)?;
         Some((scaffold, model))
-    }
-
-    /// Whether `around` can pick these primes for d runners.
-    pub(super) fn exists(d: usize, primes: u32) -> bool {
-        d >= FEWEST_SCAFFOLDED && (NARROW.contains(&primes) || WIDE.contains(&primes))
     }
 
     /// The runners who move, as near to those of the model as can be.
     pub(super) fn movers(&self, model: &[Pacer], rng: &mut Rng) -> Vec<Pacer> {
-        let d = self.pool.runners();
+        let (d, Blueprint { unit, primes }) = (self.pool.runners(), self.blueprint);
         // A larger cover has fast runners that this one can spare.
-        let fastest = if model.len() > d { 2 * (d as u32 + 1) } else { u32::MAX };
-        let moves =
-            |runner: &&Pacer| is_smooth(runner.speed, self.primes) && runner.speed <= fastest;
-        self.pool.field(
-            &model.iter().filter(moves).copied().collect_vec(),
-            d - self.held.len(),
-            rng,
-        )
+        let fastest = if model.len() > d { unit * (d as u32 + 1) } else { u32::MAX };
+        let moves = |runner: &&Pacer| is_smooth(runner.speed, primes) && runner.speed <= fastest;
+        let movers = model.iter().filter(moves).copied().collect_vec();
+        self.pool.field(&movers, d - self.held.len(), rng)
     }
 
     /// The model from the moment at which it stands as the scaffold does. `None` if it never does.
     fn align(&self, model: &[Pacer]) -> Option<Vec<Pacer>> {
-        // An edit that adds no odd speed is halved in normal form.
-        let is_halved =
-            3 * model.iter().filter(|runner| runner.speed % 2 == 1).count() > model.len();
-        let unhalved =
-            |runner: &Pacer| Pacer { speed: runner.speed << u32::from(is_halved), ..*runner };
-        let model = model.iter().map(unhalved).collect_vec();
         let is_held = |runner: &&Pacer| self.held.iter().any(|held| held.speed == runner.speed);
         let shared = model.iter().filter(is_held).collect_vec();
         // The fastest runner tells the time best.
@@ -93,15 +109,16 @@ impl Scaffold {
 
 #[cfg(test)]
 mod tests {
+    use itertools::iproduct;
+
     use super::*;
 
     #[test]
-    fn the_movers_complete_the_frame_to_distinct_speeds_from_any_model() {
+    fn the_movers_complete_the_scaffold_to_distinct_speeds_from_any_model() {
         let mut rng = Rng::with_seed(1);
-        for (d, primes) in
-            [63, 66, 94, 200].into_iter().cartesian_product(NARROW.into_iter().chain(WIDE))
+        for (d, unit, primes) in iproduct!([61, 66, 94, 200], 1..=2, NARROW.into_iter().chain(WIDE))
         {
-            let scaffold = Scaffold::new(d, primes);
+            let scaffold = Scaffold::new(d, Blueprint { unit, primes });
             for size in [0, 10, d, 210] {
                 let model = Pool::new(210).field(&[], size, &mut rng);
                 let field = [scaffold.movers(&model, &mut rng), scaffold.held.clone()].concat();
@@ -112,15 +129,16 @@ mod tests {
 
     #[test]
     fn a_cover_is_recognised_at_any_moment_and_a_random_field_is_not() {
-        let (mut rng, scaffold) = (Rng::with_seed(2), Scaffold::new(70, 210));
-        for (runners, slowest) in [64, 70, 90].into_iter().cartesian_product([1, 2]) {
-            let (time, speeds) = (rng.f32(), (1..=runners).map(|k| slowest * k));
+        let mut rng = Rng::with_seed(2);
+        for (runners, unit) in iproduct!([64, 70, 90], 1..=2) {
+            let (time, speeds) = (rng.f32(), (1..=runners).map(|k| unit * k));
             let later = |speed| Pacer { speed, start: (speed as f32 * time).fract() };
-            let aligned = scaffold.align(&speeds.clone().map(later).collect_vec()).unwrap();
-            assert!(aligned.iter().map(|runner| runner.speed).eq((1..=runners).map(|k| 2 * k)));
+            let cover = speeds.clone().map(later).collect_vec();
+            let (scaffold, aligned) = Scaffold::around(&cover, 70, &mut rng).unwrap();
+            assert_eq!(scaffold.blueprint.unit, unit);
             assert!(aligned.iter().all(|runner| runner.start.min(1.0 - runner.start) < 1e-3));
             let random = speeds.map(|speed| Pacer { speed, start: rng.f32() }).collect_vec();
-            assert_eq!(scaffold.align(&random), None);
+            assert!(Scaffold::around(&random, 70, &mut rng).is_none());
         }
     }
 }

@@ -14,7 +14,7 @@ pub(super) const HOT: f32 = 0.42;
 /// One at which all but a scaffold can move.
 pub(super) const SCAFFOLDED: f32 = 1.5;
 /// From this step on, the runners of a scaffold move too. The slack that they give is often needed.
-pub(super) const RELEASE: u32 = STEPS - 3;
+pub(super) const RELEASE: u32 = STEPS - 12;
 /// The core's share of the runners.
 const CORE: f32 = 0.55;
 /// The core sets between these temperatures.

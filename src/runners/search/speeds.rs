@@ -47,12 +47,12 @@ impl Pool {
     /// Two runners can keep out of each other's way only if their speeds have a large common
     /// factor, so smooth numbers win. Both bounds were found by trial on 40 to 52 runners.
     pub(super) fn new(runners: usize) -> Self {
-        Self::smooth(runners, 2 * 3 * 5 * 7 * 11 * 13 * 17 * 19)
+        Self::smooth(runners, 2 * 3 * 5 * 7 * 11 * 13 * 17 * 19, 7 * runners as u32 / 2)
     }
 
-    /// The speeds that have only prime factors of `primes`.
-    pub(super) fn smooth(runners: usize, primes: u32) -> Self {
-        let speeds = (1..=7 * runners as u32 / 2).filter(|&speed| is_smooth(speed, primes));
+    /// The speeds up to the fastest that have only prime factors of `primes`.
+    pub(super) fn smooth(runners: usize, primes: u32, fastest: u32) -> Self {
+        let speeds = (1..=fastest).filter(|&speed| is_smooth(speed, primes));
         Self { runners, speeds: speeds.collect() }
     }
 

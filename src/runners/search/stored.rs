@@ -7,7 +7,6 @@ use super::bad_start::StoredStart;
 use super::campaign::Campaign;
 use super::counterexamples::check_model;
 use super::population::Population;
-use super::scaffold::Scaffold;
 use super::schedule::{PRELUDE, SCAFFOLDED, STEPS};
 use super::stretches::Pacer;
 use crate::budget::Budget;
@@ -97,7 +96,7 @@ fn is_sound(population: &Population, d: usize) -> bool {
         && fields.iter().all(|field| (fewest..=d).contains(&field.len()) && is_field(field))
         && (0.45 / d as f32..0.5).contains(aim)
         && (0.0..=SCAFFOLDED).contains(heat)
-        && scaffold.is_none_or(|primes| *prelude == 0 && Scaffold::exists(d, primes))
+        && scaffold.is_none_or(|blueprint| *prelude == 0 && blueprint.exists(d))
         && *sweeps > 0
         && *prelude <= PRELUDE
         && *step < if *prelude > 0 { 1 } else { STEPS }
