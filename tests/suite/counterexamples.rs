@@ -227,5 +227,6 @@ fn the_kept_counterexamples_hold() {
         assert_refutes(&kept, kept.velocities.runners());
         counts.push(kept.velocities.runners());
     }
-    assert!(counts.is_sorted_by(|a, b| a < b) && counts.starts_with(&(5..=60).collect_vec()));
+    let open = [65, 68, 69, 70, 71, 73, 74, 75, 77, 78];
+    assert_eq!(counts, (5..=95).filter(|d| !open.contains(d)).collect_vec());
 }
