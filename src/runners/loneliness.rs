@@ -273,7 +273,8 @@ fn walk<W: Word>(
         Race { v: &v, lap: &lap, begun: starts.iter().map(|s| W::narrowed(&-s)).collect() };
     let (mut best, mut best_begun, mut last) = ((W::of(-1), W::of(1)), race.begun.clone(), 0);
     for stretch in 0..stretches {
-        budget.check_at(stretch as usize, 1024)?;
+        // A stretch that sets a record takes d² steps, which in big numbers is milliseconds.
+        budget.check_at(stretch as usize, if W::BITS > 127 { 4 } else { 1024 })?;
         let end = |j: usize| (race.begun[j].plus(&lap), v[j].clone());
         let next =
             (1..v.len()).fold(0, |first, j| if is_less(&end(j), &end(first)) { j } else { first });

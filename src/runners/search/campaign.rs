@@ -215,17 +215,20 @@ impl Campaign {
         };
         let polished: Vec<_> = fields.par_iter().filter_map(polish).collect();
         match polished.into_iter().min_by(|a, b| a.1.cmp(&b.1)) {
-            Some((lineup, gap)) if self.is_beaten_by(&gap) => self.keep(lineup, speeds),
+            // With 200 runners the check takes about a second. A record that it cannot finish is dropped.
+            Some((lineup, gap)) if self.is_beaten_by(&gap) => self
+                .keep(lineup, speeds, budget)
+                .or_else(|e| if budget.is_spent() { Ok(()) } else { Err(e) }),
             _ => Ok(()),
         }
     }
 
     /// Makes this the best start, with its loneliness computed afresh.
-    fn keep(&mut self, lineup: Lineup, speeds: &Speeds) -> Result<()> {
+    fn keep(&mut self, lineup: Lineup, speeds: &Speeds, budget: &Budget) -> Result<()> {
         let v = if let Speeds::Fixed(given) = speeds { given.clone() } else { lineup.velocities };
         let points = v.tidy_starts(&lineup.starts);
         let origin = Origin::of_search(self.credit.as_deref());
-        let found = BadStart::measured(v, points, &Budget::UNLIMITED)?;
+        let found = BadStart::measured(v, points, budget)?;
         self.best = Some(BadStart { origin, credit: self.credit.clone(), ..found });
         Ok(())
     }
@@ -235,7 +238,7 @@ impl Campaign {
         if self.best.is_none() {
             let population = self.population.take().unwrap_or_else(|| self.begin(speeds));
             let field = speeds.field(&population.fields[0], &mut Rng::with_seed(self.seed));
-            self.keep(Lineup::new(&field), speeds)?;
+            self.keep(Lineup::new(&field), speeds, &Budget::UNLIMITED)?;
         }
         Ok(self.best.expect("just kept"))
     }
