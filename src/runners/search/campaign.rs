@@ -172,11 +172,14 @@ impl Campaign {
         let cold = if population.scaffold.is_some() { 0 } else { (population.sweeps / 4).min(8) };
         if left <= cold {
             let polished = copies.min(2 + copies * population.sweeps as usize / 400);
-            self.harvest(&population.fields[..polished], population.aim, speeds, budget)?;
-            // A polish that was cut short may have missed a record, so a resumed search repeats it.
+            let outcome =
+                self.harvest(&population.fields[..polished], population.aim, speeds, budget);
+            // A polish or a check that was cut short may have missed a record, so a resumed search
+            // repeats the step. With 200 runners the check alone takes about a second.
             if budget.is_spent() {
                 return Ok(0);
             }
+            outcome?;
         }
         if left > 0 {
             self.population = Some(population);
@@ -215,10 +218,7 @@ impl Campaign {
         };
         let polished: Vec<_> = fields.par_iter().filter_map(polish).collect();
         match polished.into_iter().min_by(|a, b| a.1.cmp(&b.1)) {
-            // With 200 runners the check takes about a second. A record that it cannot finish is dropped.
-            Some((lineup, gap)) if self.is_beaten_by(&gap) => self
-                .keep(lineup, speeds, budget)
-                .or_else(|e| if budget.is_spent() { Ok(()) } else { Err(e) }),
+            Some((lineup, gap)) if self.is_beaten_by(&gap) => self.keep(lineup, speeds, budget),
             _ => Ok(()),
         }
     }
