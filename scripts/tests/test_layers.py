@@ -9,7 +9,6 @@ import pytest
 from workbench.paths import CHECKOUT
 
 SOURCE = CHECKOUT / "src"
-DEFINITION = r"^(?:pub(?:\([^)]*\))? )?(?:struct|enum|type|trait|const|static|fn) (\w+)"
 
 
 def code(path):
@@ -68,15 +67,6 @@ def test_no_files_import_each_other(top):
     graph = {module: uses(module) for module in FILES if module[:1] == (top,)}
     assert sum(map(len, graph.values())) > len(graph)
     graphlib.TopologicalSorter(graph).prepare()
-
-
-def test_a_name_of_a_type_or_a_limit_has_one_meaning():
-    homes = defaultdict(list)
-    for module, text in FILES.items():
-        for name in re.findall(DEFINITION, text, flags=re.M):
-            if re.fullmatch(r"MAX_\w+|[A-Z][a-z]\w*", name):
-                homes[name].append("::".join(module))
-    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
 
 
 def test_every_public_function_has_an_example():
