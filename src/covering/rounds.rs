@@ -140,7 +140,7 @@ fn deal<N>(stacks: &mut Vec<Vec<N>>, most: usize) {
 mod tests {
     use super::*;
 
-    /// Each node is a result. Odd ones settle the search, as a record that outgrows its word does.
+    /// Each node is a result. Odd ones settle the search, as an incumbent that outgrows its word does.
     struct Numbers;
 
     impl Tree for Numbers {

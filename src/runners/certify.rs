@@ -1,7 +1,7 @@
 //! Certificates for velocity vectors.
 
 use super::gap::search_regions;
-use super::regions::{Track, covering_tree};
+use super::regions::{Instance, covering_tree};
 use super::{Velocities, WorstCase, gap_of, mu_of};
 use crate::budget::Budget;
 use crate::certificate::{Certificate, Certified, Proof, RegionProof};
@@ -40,20 +40,20 @@ impl Velocities {
     pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
         let options = &options.started()?;
         let is_plain = options.engine == Engine::Auto && options.lattice.is_none();
-        match self.track_for_proof(options.engine).filter(|_| is_plain && self.runners() > 3) {
-            // The theorem for four runners comes here millions of times, so the track is shared.
-            Some(track) => {
+        match self.instance_for_proof(options.engine).filter(|_| is_plain && self.runners() > 3) {
+            // The theorem for four runners comes here millions of times, so the instance is shared.
+            Some(instance) => {
                 let budget = &options.start()?;
-                let (track, record) = search_regions(track, budget)?;
-                let starts = track.starts(&record);
-                self.region_certificate(track, &mu_of(&record.gap), &starts, budget)
+                let (instance, incumbent) = search_regions(instance, budget)?;
+                let starts = instance.starts(&incumbent);
+                self.region_certificate(instance, &mu_of(&incumbent.gap), &starts, budget)
             }
             None => self.worst_case_with(options)?.certificate(options),
         }
     }
 
     /// `None` if the proof is to be about Z_v as a polytope.
-    fn track_for_proof(&self, engine: Engine) -> Option<Track> {
+    fn instance_for_proof(&self, engine: Engine) -> Option<Instance> {
         let is_regional =
             |engine: Engine| matches!(engine.for_problem(self.problem()), Ok(Engine::Regions));
         let is_short = match engine {
@@ -63,23 +63,24 @@ impl Velocities {
             _ if self.runners() == 3 => self.sum() <= 15_000,
             _ => is_regional(Engine::Auto),
         };
-        (is_short || is_regional(engine)).then(|| self.track())
+        (is_short || is_regional(engine)).then(|| self.instance())
     }
 
     /// `starts` belong to the normal form.
     fn region_certificate(
         &self,
-        track: Track,
+        instance: Instance,
         mu: &Rational,
         starts: &[Rational],
         budget: &Budget,
     ) -> Result<Certificate> {
-        let track = track.plain();
-        let tree = covering_tree(&track, &gap_of(mu), budget)?;
+        let instance = instance.plain();
+        let tree = covering_tree(&instance, &gap_of(mu), budget)?;
         let tree = tree.ok_or_else(|| Error::out_of_time(mu.clone(), mu.clone()))?;
-        let (velocities, starting_points) = (track.in_order(self.speeds()), track.in_order(starts));
+        let (velocities, starting_points) =
+            (instance.in_order(self.speeds()), instance.in_order(starts));
         let proof =
-            RegionProof { velocities, starting_points, parents: track.layout.parents, tree };
+            RegionProof { velocities, starting_points, parents: instance.layout.parents, tree };
         Ok(Certificate::new(mu.clone(), Proof::Regions(proof)))
     }
 }
@@ -101,8 +102,8 @@ impl WorstCase {
     pub fn certificate(&self, options: &Options) -> Result<Certificate> {
         let (v, budget) = (&self.velocities, &options.start()?);
         let starts = v.starts_to_normal(&self.starting_points);
-        if let Some(track) = v.track_for_proof(options.engine) {
-            return v.region_certificate(track, &self.mu, &starts, budget);
+        if let Some(instance) = v.instance_for_proof(options.engine) {
+            return v.region_certificate(instance, &self.mu, &starts, budget);
         }
         let prove = || {
             let zonotope = v.zonotope_within(budget)?;

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::regions::{self, Goal, Record, SURVEYED_RUNNERS, Survey, Track};
-use super::search::{MAX_ANNEALED_SUM, first_record};
+use super::regions::{self, Goal, Incumbent, Instance, PRESOLVED_RUNNERS, Presolved};
+use super::search::{MAX_ANNEALED_SUM, first_incumbent};
 use super::{Velocities, gap_of, mu_of, planar, quadruple};
 use crate::budget::Budget;
 use crate::covering::{
@@ -60,7 +60,7 @@ enum Method {
     /// One or two runners, whose Z_v is a point or a segment.
     Trivial,
     Planar,
-    Regions(Track),
+    Regions(Instance),
     Polytope(Engine),
 }
 
@@ -81,49 +81,50 @@ fn first_guess(speeds: &[i64]) -> Rational {
     frac(128 - k, 256)
 }
 
-/// A good record and layout for a large tree, with an estimate of its size.
-pub(crate) fn survey(track: Track, budget: &Budget) -> Survey {
-    Survey::new(track, |track, sweeps| first_record(track, sweeps, budget), budget)
+/// A good incumbent and layout for a large tree, with an estimate of its size.
+pub(crate) fn presolve(instance: Instance, budget: &Budget) -> Presolved {
+    Presolved::new(instance, |instance, sweeps| first_incumbent(instance, sweeps, budget), budget)
 }
 
-/// The best record of the whole box, and the track that it belongs to.
-pub(super) fn search_regions(track: Track, budget: &Budget) -> Result<(Track, Record)> {
-    let (d, share) = (track.speeds.len(), &budget.share(SEARCH_SHARE));
-    let Survey { track, mut best, nodes } =
-        if d >= SURVEYED_RUNNERS && track.speeds.iter().sum::<i64>() <= MAX_ANNEALED_SUM {
-            survey(track, share)
-        } else {
-            Survey { best: Record::guess(first_guess(&track.speeds)), track, nodes: None }
-        };
+/// The best incumbent of the whole box, and the instance that it belongs to.
+pub(super) fn search_regions(instance: Instance, budget: &Budget) -> Result<(Instance, Incumbent)> {
+    let (d, share) = (instance.speeds.len(), &budget.share(SEARCH_SHARE));
+    let Presolved { instance, mut best, nodes } = if d >= PRESOLVED_RUNNERS
+        && instance.speeds.iter().sum::<i64>() <= MAX_ANNEALED_SUM
+    {
+        presolve(instance, share)
+    } else {
+        Presolved { best: Incumbent::guess(first_guess(&instance.speeds)), instance, nodes: None }
+    };
     let enough = &least_gap(d);
     let goal = Goal { piece: None, enough, nodes, budget: share };
-    while regions::minimise(&track, &mut best, goal)? {
+    while regions::minimise(&instance, &mut best, goal)? {
         if !best.is_guess() {
-            return Ok((track, best));
+            return Ok((instance, best));
         }
         best.gap = frac(1, 2);
     }
     let lower = if best.is_guess() { 0.into() } else { mu_of(&best.gap) };
     Err(narrow_bounds(Bounds { lower, upper: mu_of(enough) }, budget, |mu, budget| {
         let gap = gap_of(mu);
-        Ok(record_below(&track, &gap, &gap, budget)?.map(|record| mu_of(&record.gap)))
+        Ok(incumbent_below(&instance, &gap, &gap, budget)?.map(|incumbent| mu_of(&incumbent.gap)))
     }))
 }
 
-/// The best record below `gap`, or the first that is at most `enough`.
-fn record_below(
-    track: &Track,
+/// The best incumbent below `gap`, or the first that is at most `enough`.
+fn incumbent_below(
+    instance: &Instance,
     gap: &Rational,
     enough: &Rational,
     budget: &Budget,
-) -> Result<Option<Record>> {
+) -> Result<Option<Incumbent>> {
     let (mut best, least) =
-        (Record::guess(gap.clone().min(frac(1, 2))), least_gap(track.speeds.len()));
+        (Incumbent::guess(gap.clone().min(frac(1, 2))), least_gap(instance.speeds.len()));
     if *gap <= least {
         return Ok(None);
     }
     let finished = regions::minimise(
-        track,
+        instance,
         &mut best,
         Goal { piece: None, enough: enough.max(&least), nodes: None, budget },
     )?;
@@ -183,7 +184,9 @@ impl Velocities {
         }
         match self.method(options)? {
             Method::Planar => Ok(planar::mu(self.speeds())),
-            Method::Regions(track) => Ok(mu_of(&search_regions(track, &options.start()?)?.1.gap)),
+            Method::Regions(instance) => {
+                Ok(mu_of(&search_regions(instance, &options.start()?)?.1.gap))
+            }
             _ => Ok(self.worst_case_with(options)?.mu),
         }
     }
@@ -237,9 +240,9 @@ impl Velocities {
                 (mu.clone(), zonotope.starts(&crate::covering::Hole { mu, point: vec![end] }))
             }
             Method::Planar => planar::worst_starts(self.speeds()),
-            Method::Regions(track) => {
-                let (track, record) = search_regions(track, budget)?;
-                (mu_of(&record.gap), track.starts(&record))
+            Method::Regions(instance) => {
+                let (instance, incumbent) = search_regions(instance, budget)?;
+                (mu_of(&incumbent.gap), instance.starts(&incumbent))
             }
             Method::Polytope(engine) => {
                 let search = || {
@@ -318,7 +321,7 @@ impl Velocities {
         if r <= 0 || r > mu_of(&least_gap(self.runners())) {
             return Ok(r > 0);
         }
-        let Method::Regions(track) = method? else {
+        let Method::Regions(instance) = method? else {
             return match self.mu_with(options) {
                 Err(Error::OutOfTime(bounds)) if bounds.upper < r || bounds.lower >= r => {
                     Ok(bounds.upper < r)
@@ -329,8 +332,8 @@ impl Velocities {
         // Covering at γ shows only μ ≤ r, so the search starts a little above γ.
         let gap = gap_of(&r);
         let above = Rational::simplest_between(&(&gap + &r / 400), &(&gap + &r / 200));
-        Ok(record_below(&track, &above, &gap, &options.start()?)?
-            .is_none_or(|record| record.gap > gap))
+        Ok(incumbent_below(&instance, &above, &gap, &options.start()?)?
+            .is_none_or(|incumbent| incumbent.gap > gap))
     }
 
     /// μ(Z_v), if it is above the threshold. Showing that it is not is much the quicker.
@@ -340,10 +343,10 @@ impl Velocities {
         budget: &Budget,
     ) -> Result<Option<Rational>> {
         if let Some(threshold) = threshold.filter(|threshold| **threshold > 0)
-            && let Method::Regions(track) = self.method(&Options::new())?
+            && let Method::Regions(instance) = self.method(&Options::new())?
         {
-            let record = record_below(&track, &gap_of(threshold), &0.into(), budget)?;
-            return Ok(record.map(|record| mu_of(&record.gap)));
+            let incumbent = incumbent_below(&instance, &gap_of(threshold), &0.into(), budget)?;
+            return Ok(incumbent.map(|incumbent| mu_of(&incumbent.gap)));
         }
         Ok(Some(self.mu_with(&Options::new().budget(budget))?)
             .filter(|mu| threshold.is_none_or(|threshold| mu > threshold)))
@@ -361,7 +364,7 @@ impl Velocities {
             (Engine::Planar, _) => Method::Planar,
             (_, 1) => Method::Trivial,
             (_, 2) if engine == Engine::Auto => Method::Trivial,
-            (Engine::Regions, _) => Method::Regions(self.track()),
+            (Engine::Regions, _) => Method::Regions(self.instance()),
             (engine, _) => Method::Polytope(engine),
         })
     }
@@ -372,7 +375,7 @@ impl Velocities {
     }
 
     /// For speeds that the regions engine takes.
-    pub(super) fn track(&self) -> Track {
-        Track::new(&self.speeds().iter().filter_map(crate::Integer::to_i64).collect::<Vec<_>>())
+    pub(super) fn instance(&self) -> Instance {
+        Instance::new(&self.speeds().iter().filter_map(crate::Integer::to_i64).collect::<Vec<_>>())
     }
 }

@@ -58,7 +58,7 @@ pub use velocities::Velocities;
 pub(crate) use velocities::{MAX_RUNNERS, check_runners};
 pub use zonotope::Zonotope;
 #[cfg(feature = "frame")]
-pub(crate) use {enumerate::Odometer, gap::survey, search::MAX_ANNEALED_SUM};
+pub(crate) use {enumerate::Odometer, gap::presolve, search::MAX_ANNEALED_SUM};
 
 use crate::exact::Rational;
 

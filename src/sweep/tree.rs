@@ -13,8 +13,8 @@ use crate::budget::Budget;
 use crate::covering::MAX_REGION_RUNNERS;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
-use crate::runners::regions::{Goal, Layout, Outline, Record, Track, minimise};
-use crate::runners::{MAX_ANNEALED_SUM, Start, Velocities, WorstCase, least_gap, mu_of, survey};
+use crate::runners::regions::{Goal, Incumbent, Instance, Layout, Subproblem, minimise};
+use crate::runners::{MAX_ANNEALED_SUM, Start, Velocities, WorstCase, least_gap, mu_of, presolve};
 
 /// A piece takes about a kilobyte of the manifest.
 const MAX_PIECES: u64 = 100_000;
@@ -28,7 +28,7 @@ pub(super) struct SplitVector {
     parents: Vec<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     walls: Vec<[i8; 2]>,
-    /// Whatever lies outside the pieces is covered at this record.
+    /// Whatever lies outside the pieces is covered at this incumbent.
     first: Found,
     pieces: Vec<StoredPiece>,
     /// Before version 3 there are none, and each piece is a part.
@@ -41,14 +41,14 @@ pub(super) struct SplitVector {
 #[serde(untagged)]
 enum StoredPiece {
     Packed(String),
-    Plain(Outline),
+    Plain(Subproblem),
 }
 
 impl StoredPiece {
-    fn outline(&self) -> Option<Outline> {
+    fn subproblem(&self) -> Option<Subproblem> {
         match self {
-            Self::Packed(text) => Outline::unpacked(text),
-            Self::Plain(outline) => Some(outline.clone()),
+            Self::Packed(text) => Subproblem::unpacked(text),
+            Self::Plain(subproblem) => Some(subproblem.clone()),
         }
     }
 }
@@ -67,7 +67,7 @@ pub(super) struct Outlook {
     pub(super) core_seconds: f64,
 }
 
-/// A record as it is stored. The starting points belong to the sorted speeds.
+/// An incumbent as it is stored. The starting points belong to the sorted speeds.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Found {
@@ -79,8 +79,12 @@ struct Found {
 }
 
 impl Found {
-    fn new(track: &Track, record: &Record) -> Self {
-        Self { gap: record.gap.clone(), starting_points: track.starts(record), core_seconds: None }
+    fn new(instance: &Instance, incumbent: &Incumbent) -> Self {
+        Self {
+            gap: incumbent.gap.clone(),
+            starting_points: instance.starts(incumbent),
+            core_seconds: None,
+        }
     }
 
     /// `None` if the part is not done.
@@ -104,21 +108,22 @@ impl SplitVector {
             Input,
             "a vector is split into 1 to {MAX_PIECES} pieces"
         );
-        // Shards do not hear of each other's records, so a good first one pays.
-        let (mut survey, parts) = (survey(Track::new(&speeds(v)?), budget), part_size as usize);
+        // Shards do not hear of each other's incumbents, so a good first one pays.
+        let (mut presolved, parts) =
+            (presolve(Instance::new(&speeds(v)?), budget), part_size as usize);
         budget.check()?;
-        let portions = survey.split(parts, (5 * parts).min(MAX_PIECES as usize), budget)?;
+        let leaves = presolved.split(parts, (5 * parts).min(MAX_PIECES as usize), budget)?;
         // Their sums must fit a word, also for a tree that nobody will finish.
-        let nodes = portions.iter().map(|portion| portion.nodes.min(1e14) as u64).collect_vec();
+        let nodes = leaves.iter().map(|leaf| leaf.nodes.min(1e14) as u64).collect_vec();
         let homes = lightest_first(&nodes, parts);
-        let mut bundles = vec![Bundle { pieces: 0, nodes: 0 }; parts.min(portions.len())];
+        let mut bundles = vec![Bundle { pieces: 0, nodes: 0 }; parts.min(leaves.len())];
         for (&home, nodes) in homes.iter().zip(nodes) {
             bundles[home].pieces += 1;
             bundles[home].nodes += nodes;
         }
-        let pieces = portions.into_iter().zip(homes).sorted_by_key(|(_, home)| *home);
-        let first = Found::new(&survey.track, &survey.best);
-        let Layout { positions: order, parents, walls } = survey.track.layout;
+        let pieces = leaves.into_iter().zip(homes).sorted_by_key(|(_, home)| *home);
+        let first = Found::new(&presolved.instance, &presolved.best);
+        let Layout { positions: order, parents, walls } = presolved.instance.layout;
         Ok(Self {
             velocities: v.clone(),
             part_size,
@@ -126,9 +131,7 @@ impl SplitVector {
             parents,
             walls,
             first,
-            pieces: pieces
-                .map(|(portion, _)| StoredPiece::Packed(portion.outline.packed()))
-                .collect(),
+            pieces: pieces.map(|(leaf, _)| StoredPiece::Packed(leaf.subproblem.packed())).collect(),
             bundles,
         })
     }
@@ -138,7 +141,7 @@ impl SplitVector {
         if self.walls.is_empty() && self.bundles.is_empty() { 1 } else { 3 }
     }
 
-    fn track(&self) -> Result<Track> {
+    fn instance(&self) -> Result<Instance> {
         let Self { order, parents, walls, .. } = self;
         let layout =
             Layout { positions: order.clone(), parents: parents.clone(), walls: walls.clone() };
@@ -148,7 +151,7 @@ impl SplitVector {
             Input,
             "the manifest is damaged: the order of the runners is wrong"
         );
-        Ok(Track::arranged(&speeds, layout))
+        Ok(Instance::arranged(&speeds, layout))
     }
 
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
@@ -196,7 +199,7 @@ impl SplitVector {
         Ok(Some(Outlook { share_done: done / (done + left), core_seconds: left * pace }))
     }
 
-    /// The best record of the finished parts, with its loneliness recomputed.
+    /// The best incumbent of the finished parts, with its loneliness recomputed.
     fn best(&self, folder: &Folder, parts: &[Part]) -> Result<Found> {
         let mut best = self.first.clone();
         for part in parts {
@@ -221,9 +224,9 @@ impl SplitVector {
         wanted: &[&Part],
         budget: &Budget,
     ) -> Result<()> {
-        let (track, found, enough) =
-            (self.track()?, self.best(folder, all)?, least_gap(self.velocities.runners()));
-        let mut best = track.record(&found.starting_points, found.gap);
+        let (instance, found, enough) =
+            (self.instance()?, self.best(folder, all)?, least_gap(self.velocities.runners()));
+        let mut best = instance.incumbent(&found.starting_points, found.gap);
         let work = wanted.iter().fold(0_u64, |sum, part| sum.saturating_add(part.work));
         let progress = match self.bundles.is_empty() {
             true => budget.progress("pieces", Some(work)),
@@ -232,18 +235,19 @@ impl SplitVector {
         for part in wanted {
             let begun = Instant::now();
             for piece in &self.pieces[part.ranks.start as usize..part.ranks.end as usize] {
-                let Some(piece) = piece.outline().filter(|piece| piece.is_sound(&track)) else {
+                let Some(piece) = piece.subproblem().filter(|piece| piece.is_sound(&instance))
+                else {
                     bail!(Input, "the manifest is damaged at {}", part.name);
                 };
                 let goal = Goal { piece: Some(&piece), enough: &enough, nodes: None, budget };
-                if budget.is_spent() || !minimise(&track, &mut best, goal)? {
+                if budget.is_spent() || !minimise(&instance, &mut best, goal)? {
                     let (lower, upper) = (mu_of(&best.gap), mu_of(&enough));
                     bail!(Unfinished, "{}; proven so far: {lower} ≤ μ ≤ {upper}", budget.cause());
                 }
             }
             let seconds = begun.elapsed().as_secs_f32() * rayon::current_num_threads() as f32;
             let core_seconds = (self.version() > 1).then_some(seconds);
-            let found = Found { core_seconds, ..Found::new(&track, &best) };
+            let found = Found { core_seconds, ..Found::new(&instance, &best) };
             folder.store(part, "json", &serde_json::to_vec(&found).expect("plain data"))?;
             progress.advance_with(part.work, || format!("μ ≥ {}", mu_of(&best.gap)));
         }

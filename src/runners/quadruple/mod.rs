@@ -5,11 +5,11 @@
 //! and only the arcs are rounded. `docs/engines.md` proves that the value is exact all the same.
 //! Whatever is out of the ordinary gives `None`, and is left to the general engine.
 
-mod clock;
+mod instance;
 mod square;
 mod translates;
 
-use clock::{Clock, Level};
+use instance::{Instance, Level};
 use square::{Square, Squares};
 use translates::Translates;
 
@@ -28,34 +28,34 @@ pub(crate) fn mu(sorted: [i64; 4]) -> Option<(i64, i64)> {
 }
 
 fn mu_with(sorted: [i64; 4], instructions: Instructions) -> Option<(i64, i64)> {
-    let clock = Clock::new(sorted)?;
+    let instance = Instance::new(sorted)?;
     let Level { numer, denom, .. } =
-        vectorised!(instructions, |proof| search(&clock, proof.zeros()))?;
+        vectorised!(instructions, |proof| search(&instance, proof.zeros()))?;
     let common = gcd((denom - 2 * numer) as u64, denom as u64) as i64;
     Some(((denom - 2 * numer) / common, denom / common))
 }
 
 #[inline(always)]
-fn search<S: Square>(clock: &Clock, zero: S) -> Option<Level> {
-    let (mut level, mut is_attained) = (clock.first_guess(), false);
+fn search<S: Square>(instance: &Instance, zero: S) -> Option<Level> {
+    let (mut level, mut is_attained) = (instance.first_guess(), false);
     let mut translates = Translates::empty();
     let (mut stack, mut depth) = ([zero; STACK], 1);
-    stack[0] = zero.of(clock.whole_box());
+    stack[0] = zero.of(instance.whole_box());
     'levels: loop {
         if !translates.serves(&level) {
-            translates.list(clock, &level)?;
+            translates.list(instance, &level)?;
         }
         // Lane k has the lonely window of runner k mod 4 on lap 0.
         let opens = zero.of(lanes(|k| level.halves[k % 4]));
-        let closes = zero.of(lanes(|k| clock.periods[k % 4])).sub(opens);
+        let closes = zero.of(lanes(|k| instance.periods[k % 4])).sub(opens);
         while depth > 0 {
             let mut rest = stack[depth - 1];
             let centre = centre(rest);
             let windows = [opens.add(centre), closes.add(centre)];
             let Some(begins) = translates.holding(windows) else {
-                let record = clock.close(&translates.links(clock, windows));
+                let incumbent = instance.close(&translates.links(instance, windows));
                 // Only rounding can keep γ from falling.
-                (level, is_attained) = (record.is_below(&level).then_some(record)?, true);
+                (level, is_attained) = (incumbent.is_below(&level).then_some(incumbent)?, true);
                 continue 'levels;
             };
             depth -= 1;
@@ -70,7 +70,7 @@ fn search<S: Square>(clock: &Clock, zero: S) -> Option<Level> {
                 (rest, depth) = (cut(rest, a, b, limit), depth + 1);
             }
         }
-        return (is_attained && clock.rounding_hides_nothing(&level)).then_some(level);
+        return (is_attained && instance.rounding_hides_nothing(&level)).then_some(level);
     }
 }
 

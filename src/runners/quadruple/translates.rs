@@ -1,7 +1,7 @@
 //! The translates that meet the box, one in each lane.
 
 use super::Differences;
-use super::clock::{Clock, Level};
+use super::instance::{Instance, Level};
 use super::square::{LANES, Square};
 use crate::cpu::lanes;
 
@@ -39,8 +39,8 @@ impl Translates {
 
     /// Lists them for a body half as large again, since γ is going to fall. `None` if they are too many.
     #[inline(always)]
-    pub(super) fn list(&mut self, clock: &Clock, level: &Level) -> Option<()> {
-        let Clock { periods, sides, .. } = *clock;
+    pub(super) fn list(&mut self, instance: &Instance, level: &Level) -> Option<()> {
+        let Instance { periods, sides, .. } = *instance;
         self.halves = lanes(|j| (level.halves[j] - (periods[j] / 2 - level.halves[j]) / 2).max(0));
         // Somewhere in the box, runner j is lonely between these times after its lap begins.
         let (opens, closes): (_, [i32; 4]) =
@@ -57,7 +57,7 @@ impl Translates {
         };
         let (steps, mut last, mut count): ([i32; 4], _, _) =
             (lanes(|j| periods[0] % periods[j]), [0; 4], 0);
-        for _ in 0..clock.speeds[0] {
+        for _ in 0..instance.speeds[0] {
             for (first, span) in laps(1, last[1], (opens[0], closes[0])) {
                 for (second, span) in laps(2, last[2], span) {
                     for (third, _) in laps(3, last[3], span) {
@@ -110,7 +110,7 @@ impl Translates {
 
     /// Links that keep a point out of every translate, near the point that has these windows.
     #[inline(always)]
-    pub(super) fn links<S: Square>(&self, clock: &Clock, windows: [S; 2]) -> Differences {
+    pub(super) fn links<S: Square>(&self, instance: &Instance, windows: [S; 2]) -> Differences {
         // The last two bits of a time now name its runner.
         let (square, mut least) = (windows[0], [FAR; 16]);
         let runners = square.of(lanes(|k| k as i32 % 4));
@@ -127,11 +127,11 @@ impl Translates {
                 least[pair as usize % 16] = least[pair as usize % 16].min(miss);
             }
         }
-        let ends = windows[1].sub(square.of(lanes(|k| clock.periods[k % 4])));
+        let ends = windows[1].sub(square.of(lanes(|k| instance.periods[k % 4])));
         let listed = square.of(least).sub(windows[0]).add(ends.picked(|k| k / 4));
         // These keep it out of the translates that are not listed.
         let (halves, sides) =
-            (square.of(lanes(|k| self.halves[k % 4])), square.of(clock.whole_box()));
+            (square.of(lanes(|k| self.halves[k % 4])), square.of(instance.whole_box()));
         listed.min(sides.sub(halves).sub(halves.picked(|k| k / 4))).array()
     }
 }

@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 
 use itertools::iproduct;
 
-use super::track::{Record, Track};
+use super::instance::{Incumbent, Instance};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::{Integer, Rational, Word, frac};
@@ -18,7 +18,7 @@ pub(super) enum Verdict {
     /// They leave a moment free, with the runners on these laps.
     Lonely(Vec<i64>),
     /// They cover all time, so a smaller γ does too.
-    Better(Record),
+    Better(Incumbent),
 }
 
 struct Edge<W> {
@@ -29,23 +29,23 @@ struct Edge<W> {
 }
 
 /// Stands for a link that a chain does not have. It is greater than any real one.
-pub(super) fn no_link<W: Word>(track: &Track) -> W {
-    W::narrowed(&(&track.magnitude * 2))
+pub(super) fn no_link<W: Word>(instance: &Instance) -> W {
+    W::narrowed(&(&instance.magnitude * 2))
 }
 
-/// The record of a chain: any sequence of arcs that goes once round the circle.
+/// The incumbent of a chain: any sequence of arcs that goes once round the circle.
 ///
 /// Where arc k_b of runner b follows arc k_a of a, they overlap while
 /// x_b − x_a ≤ link + γ(w_a + w_b), with link = k_a·w_a − k_b·w_b and w the periods. `link(b, a)`
 /// gives the least of these. The least γ for which all can hold is a maximum cycle ratio: raise γ to
-/// the ratio of a negative cycle until none is left. The word must hold `track.ratio_bits`.
+/// the ratio of a negative cycle until none is left. The word must hold `instance.ratio_bits`.
 pub(super) fn close<W: Word>(
-    track: &Track,
+    instance: &Instance,
     link: impl Fn(usize, usize) -> W,
     budget: &Budget,
-) -> Result<Record> {
+) -> Result<Incumbent> {
     let (w, absent): (Vec<W>, W) =
-        (track.periods.iter().map(W::narrowed).collect(), no_link(track));
+        (instance.periods.iter().map(W::narrowed).collect(), no_link(instance));
     let edge = |(to, from)| Edge { from, to, link: link(to, from), length: W::of(0) };
     let mut edges: Vec<_> =
         iproduct!(0..w.len(), 0..w.len()).map(edge).filter(|edge| edge.link < absent).collect();
@@ -70,12 +70,12 @@ pub(super) fn close<W: Word>(
     // Shortest paths are sums of link·q + p·w, so they share the common factor of p and q.
     let gap = frac(p.wide(), q.wide());
     let common = q.over(&W::narrowed(gap.denom()));
-    Ok(Record { offsets: tree.iter().map(|(x, _)| x.over(&common).wide()).collect(), gap })
+    Ok(Incumbent { offsets: tree.iter().map(|(x, _)| x.over(&common).wide()).collect(), gap })
 }
 
 /// [`close`] for four runners.
 #[inline(always)]
-pub(super) fn close_four(w: [i64; 4], link: [[i64; 4]; 4]) -> Record {
+pub(super) fn close_four(w: [i64; 4], link: [[i64; 4]; 4]) -> Incumbent {
     // A runner who follows itself makes γ = ½.
     let least = if (0..4).any(|a| link[a][a] < 0) { (1, 2) } else { (0, 1) };
     let (p, q) = greatest_ratio(least, |a| w[a], |a, b| link[a][b]);
@@ -88,7 +88,7 @@ pub(super) fn close_four(w: [i64; 4], link: [[i64; 4]; 4]) -> Record {
                 (0..4).fold(x[b], |least, a| least.min(x[a] + link[b][a] * q + p * (w[a] + w[b])));
         }
     }
-    Record { offsets: x.into_iter().map(Integer::from).collect(), gap }
+    Incumbent { offsets: x.into_iter().map(Integer::from).collect(), gap }
 }
 
 /// Bellman–Ford. Leaves distances and parent edges in `tree`, and returns a node of a negative cycle.
@@ -133,9 +133,9 @@ struct Arc<W> {
     period: W,
 }
 
-type Walker = fn(&Track, &Rational, &[Integer], i64, bool, &Budget) -> Result<Verdict>;
+type Walker = fn(&Instance, &Rational, &[Integer], i64, bool, &Budget) -> Result<Verdict>;
 
-impl Track {
+impl Instance {
     /// Looks at time offsets within the size of the box, or within one period.
     ///
     /// They are multiples of 1/(L · `fine` · the denominator of γ).
@@ -149,7 +149,7 @@ impl Track {
         self.walker(gap, fine)(self, gap, offsets, fine, false, budget)
     }
 
-    /// The record of a chain at these starting points of the sorted speeds.
+    /// The incumbent of a chain at these starting points of the sorted speeds.
     ///
     /// Where the arcs of this γ leave time free, the chain goes on with the next arc to begin.
     pub(crate) fn chain(
@@ -157,11 +157,11 @@ impl Track {
         starts: &[Rational],
         gap: &Rational,
         budget: &Budget,
-    ) -> Result<Record> {
+    ) -> Result<Incumbent> {
         const FINE: i64 = 1 << 10;
         let offsets = self.offsets(starts, gap, FINE);
         match self.walker(gap, FINE)(self, gap, &offsets, FINE, true, budget)? {
-            Verdict::Better(record) => Ok(record),
+            Verdict::Better(incumbent) => Ok(incumbent),
             Verdict::Lonely(_) => unreachable!("a walk that jumps is never stuck"),
         }
     }

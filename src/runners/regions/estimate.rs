@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use super::tree::{RegionTree, Root, TreeTask};
-use super::{Outline, Record, Track};
+use super::{Incumbent, Instance, Subproblem};
 use crate::budget::Budget;
 
 /// A sample of one region of each size costs as much as this many nodes for each runner.
@@ -26,16 +26,16 @@ fn stratum_of<T: RegionTree>(region: &T::Node, runners: usize) -> u64 {
 /// What a sample shows.
 pub(super) enum Sampled {
     Nodes(f64),
-    /// It met a start that beats the record, and so the tree is another one.
-    Better(Record),
+    /// It met a start that beats the incumbent, and so the tree is another one.
+    Better(Incumbent),
     OutOfTime,
 }
 
 /// Which tree to sample, and how.
 #[derive(Clone, Copy)]
 pub(super) struct Sample<'a> {
-    pub(super) best: &'a Record,
-    pub(super) piece: Option<&'a Outline>,
+    pub(super) best: &'a Incumbent,
+    pub(super) piece: Option<&'a Subproblem>,
     /// How many regions of each size to keep. With 100, an estimate errs by about a third.
     pub(super) width: usize,
     pub(super) seed: u64,
@@ -43,8 +43,9 @@ pub(super) struct Sample<'a> {
 }
 
 impl Sample<'_> {
-    pub(super) fn of(self, track: &Track) -> Sampled {
-        Root::new(track, self.piece, &self.best.gap).quickly(Sampling(self, track.speeds.len()))
+    pub(super) fn of(self, instance: &Instance) -> Sampled {
+        Root::new(instance, self.piece, &self.best.gap)
+            .quickly(Sampling(self, instance.speeds.len()))
     }
 }
 
@@ -95,7 +96,7 @@ impl TreeTask for Sampling<'_> {
         let Self(Sample { best, width, seed, budget, .. }, d) = self;
         let mut waiting = Waiting { slots, free: Vec::new(), width, rng: Rng::with_seed(seed) };
         let (mut nodes, mut strata) = (1.0, BTreeMap::from([(0, vec![(0, 1.0)])]));
-        let (mut record, mut drawn, mut children) = (best.clone(), Vec::new(), Vec::new());
+        let (mut incumbent, mut drawn, mut children) = (best.clone(), Vec::new(), Vec::new());
         while let Some((_, mut stratum)) = strata.pop_last() {
             waiting.thin(&mut stratum);
             // So many regions and their children fit in the cache.
@@ -103,9 +104,9 @@ impl TreeTask for Sampling<'_> {
                 drawn.extend(batch.iter().map(|&(slot, _)| waiting.slots[slot].clone()));
                 waiting.free.extend(batch.iter().map(|&(slot, _)| slot));
                 while !drawn.is_empty() {
-                    tree.work(&mut drawn, &mut record, Some(&mut children), budget);
-                    if record.gap < best.gap {
-                        return Sampled::Better(record);
+                    tree.work(&mut drawn, &mut incumbent, Some(&mut children), budget);
+                    if incumbent.gap < best.gap {
+                        return Sampled::Better(incumbent);
                     } else if budget.is_spent() {
                         return Sampled::OutOfTime;
                     }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::exact::Integer;
 
 /// Facets move when γ does. From this many runners on, a search begins at about its last γ.
-pub(crate) const SURVEYED_RUNNERS: usize = 9;
+pub(crate) const PRESOLVED_RUNNERS: usize = 9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Layout {
@@ -68,7 +68,7 @@ impl Layout {
                 [side, side]
             }
         };
-        let walls = if d < SURVEYED_RUNNERS { Vec::new() } else { (0..d).map(wall).collect() };
+        let walls = if d < PRESOLVED_RUNNERS { Vec::new() } else { (0..d).map(wall).collect() };
         Self { parents: (0..d).map(parent).collect(), walls, positions }
     }
 

@@ -11,50 +11,50 @@
 //! |---|---|---|
 //! | arc | A stretch of time in which one runner is within γ of the spectator | |
 //! | lap | Which time round the circle a runner is on. One lap for each runner names a translate | |
-//! | track | All that follows from the speeds alone: the unit of length, and the box | `track.rs` |
-//! | box | A region that holds every start, up to the symmetries of the problem | `track.rs` |
+//! | instance | All that follows from the speeds alone: the unit of length, and the box | `instance.rs` |
+//! | box | A region that holds every start, up to the symmetries of the problem | `instance.rs` |
 //! | layout | The free choices in the box. A *wall* is where a runner's side begins, measured from its *parent* | `layout.rs` |
 //! | region | Offsets that satisfy bounds on each xᵢ − xⱼ. The *reach* from i to j is that bound | `region.rs` |
 //! | cut | One such bound, from a facet of a translate, that splits a region | `search.rs` |
-//! | guide | Floats that propose the translate to subtract from a region | `guide.rs` |
-//! | scan | The guide's search, among the ends of arcs, for moments at which all are lonely | `simd.rs` |
-//! | recall | Trying the translates of the last few leaves, before the guide is asked | `recent.rs` |
+//! | branching rule | Floats that propose the translate to subtract from a region | `rule.rs` |
+//! | scan | The branching rule's search, among the ends of arcs, for moments at which all are lonely | `simd.rs` |
+//! | recall | Trying the translates of the last few leaves, before the branching rule is asked | `cache.rs` |
 //! | chain | Arcs that overlap one after another, once round the circle, so that no moment is lonely | `chain.rs` |
 //! | link | The condition on two offsets under which one arc of a chain overlaps the next | `chain.rs` |
-//! | scout | Floats that propose a chain, where the guide finds no translate | `scout.rs` |
-//! | record | The least γ so far, with offsets that attain it. Each comes from a chain | `track.rs` |
-//! | survey | The record, the layout and the estimate with which a large tree begins | `survey.rs`, `estimate.rs` |
-//! | outline | A region as a sweep stores it | `outline.rs`, `split.rs` |
-//! | tick | A unit so coarse that a region fits 16-bit integers. It serves most large trees | `coarse/` |
+//! | scout | Floats that propose a chain, where the branching rule finds no translate | `greedy.rs` |
+//! | incumbent | The least γ so far, with offsets that attain it. Each comes from a chain | `instance.rs` |
+//! | survey | The incumbent, the layout and the estimate with which a large tree begins | `presolved.rs`, `estimate.rs` |
+//! | outline | A region as a sweep stores it | `subproblem.rs`, `split.rs` |
+//! | tick | A unit so coarse that a region fits 16-bit integers. It serves most large trees | `fixed_point/` |
 //! | word, lane | The integer type of a region's entries, and one runner's place in a vector register | `simd.rs` |
 //!
-//! A node recalls a translate or asks the guide for one, and subtracts it exactly. Failing that, it asks the scout
-//! for a chain, and computes that chain's γ exactly. If both fail, `Track::examine` settles the
+//! A node recalls a translate or asks the branching rule for one, and subtracts it exactly. Failing that, it asks the scout
+//! for a chain, and computes that chain's γ exactly. If both fail, `Instance::examine` settles the
 //! region's centre in integers. So the floats, and the constants that tune them, can only cost time.
 
+mod cache;
 mod chain;
-mod coarse;
+mod dbm;
 mod estimate;
+mod fixed_point;
 mod floats;
-mod guide;
+mod greedy;
+mod instance;
 mod layout;
-mod outline;
-mod recent;
-mod region;
-mod scout;
+mod presolve;
+mod rule;
 mod search;
 mod simd;
 #[cfg(feature = "frame")]
 mod split;
-mod survey;
-mod track;
+mod subproblem;
 mod tree;
 
-pub(crate) use layout::{Layout, SURVEYED_RUNNERS};
-pub(crate) use outline::Outline;
+pub(crate) use instance::{Incumbent, Instance};
+pub(crate) use layout::{Layout, PRESOLVED_RUNNERS};
+pub(crate) use presolve::Presolved;
 use search::Trace;
-pub(crate) use survey::Survey;
-pub(crate) use track::{Record, Track};
+pub(crate) use subproblem::Subproblem;
 use tree::{RegionTree, Root, Task, TreeTask};
 
 use crate::budget::Budget;
@@ -67,18 +67,18 @@ use crate::exact::{Rational, Word};
 #[derive(Clone, Copy)]
 pub(crate) struct Goal<'a> {
     /// Only this piece of the box.
-    pub(crate) piece: Option<&'a Outline>,
-    /// A record at or below this ends the search.
+    pub(crate) piece: Option<&'a Subproblem>,
+    /// An incumbent at or below this ends the search.
     pub(crate) enough: &'a Rational,
     /// The estimated size of the tree, for reports of progress.
     pub(crate) nodes: Option<f64>,
     pub(crate) budget: &'a Budget,
 }
 
-struct Minimise<'a>(&'a mut Record, Goal<'a>);
+struct Minimise<'a>(&'a mut Incumbent, Goal<'a>);
 
 impl TreeTask for Minimise<'_> {
-    /// Whether it finished in time, or `None` if a record outgrew the word.
+    /// Whether it finished in time, or `None` if an incumbent outgrew the word.
     type Output = Result<Option<bool>>;
 
     fn run<T: RegionTree>(self, search: &T, stack: Vec<T::Node>) -> Self::Output {
@@ -89,19 +89,19 @@ impl TreeTask for Minimise<'_> {
 }
 
 /// Lowers `best` until no start is worse, or to the goal's `enough`. False if time ran out first.
-pub(crate) fn minimise(track: &Track, best: &mut Record, goal: Goal) -> Result<bool> {
+pub(crate) fn minimise(instance: &Instance, best: &mut Incumbent, goal: Goal) -> Result<bool> {
     loop {
         let gap = best.gap.clone();
-        let root = Root { enough: goal.enough, ..Root::new(track, goal.piece, &gap) };
+        let root = Root { enough: goal.enough, ..Root::new(instance, goal.piece, &gap) };
         if let Some(finished) = root.quickly(Minimise(best, goal))? {
             return Ok(finished);
         }
     }
 }
 
-/// The subtractions that cover the box of a [plain](Track::plain) track at the gap, or `None` if time ran out.
+/// The subtractions that cover the box of a [plain](Instance::plain) instance at the gap, or `None` if time ran out.
 pub(super) fn covering_tree(
-    track: &Track,
+    instance: &Instance,
     gap: &Rational,
     budget: &Budget,
 ) -> Result<Option<Vec<Subtraction>>> {
@@ -111,7 +111,7 @@ pub(super) fn covering_tree(
 
         fn run<W: Word, const N: usize>(self, root: Root) -> Self::Output {
             let (Self(budget), gap, (search, mut stack)) = (self, root.gap, root.start::<W, N>());
-            let (mut best, mut log) = (Record::guess(gap.clone()), Vec::with_capacity(32));
+            let (mut best, mut log) = (Incumbent::guess(gap.clone()), Vec::with_capacity(32));
             while !stack.is_empty() {
                 search.turn(&mut stack, &mut best, Trace::Steps(&mut log), budget);
                 ensure!(best.is_guess(), Check, "internal error: the gap is below {gap}");
@@ -127,7 +127,7 @@ pub(super) fn covering_tree(
             Ok(Some(log))
         }
     }
-    Root::new(track, None, gap).exactly(Log(budget))
+    Root::new(instance, None, gap).exactly(Log(budget))
 }
 
 #[cfg(test)]
@@ -137,10 +137,10 @@ mod tests {
     use crate::exact::{Integer, frac};
     use crate::runners::Velocities;
 
-    fn searched(track: &Track) -> Rational {
-        let mut best = Record::guess(frac(1, 2));
+    fn searched(instance: &Instance) -> Rational {
+        let mut best = Incumbent::guess(frac(1, 2));
         let goal = Goal { piece: None, enough: &0.into(), nodes: None, budget: &Budget::UNLIMITED };
-        minimise(track, &mut best, goal).unwrap();
+        minimise(instance, &mut best, goal).unwrap();
         best.gap
     }
 
@@ -150,8 +150,8 @@ mod tests {
         for (d, size) in [(3, 9), (4, 5), (4, 30), (5, 4), (5, 12), (6, 5), (7, 5)].repeat(12) {
             let v = Velocities::new((0..d).map(|_| rng.i64(1..size))).unwrap();
             let sorted = v.small(i64::MAX).unwrap();
-            let gap = searched(&Track::new(&sorted).plain());
-            assert_eq!(searched(&Track::new(&sorted)), gap, "{v}");
+            let gap = searched(&Instance::new(&sorted).plain());
+            assert_eq!(searched(&Instance::new(&sorted)), gap, "{v}");
             let mut positions: Vec<usize> = (0..d).collect();
             rng.shuffle(&mut positions);
             let parents = (0..d).map(|j| rng.usize(..j.max(1))).collect();
@@ -159,7 +159,7 @@ mod tests {
                 (0..d).map(|j| [(); 2].map(|()| rng.i8(-1..=1) * i8::from(j > 1))).collect();
             let layout = Layout { positions, parents, walls };
             assert_eq!(
-                searched(&Track::arranged(&sorted, layout.clone())),
+                searched(&Instance::arranged(&sorted, layout.clone())),
                 gap,
                 "{v} in {layout:?}"
             );
@@ -168,12 +168,12 @@ mod tests {
 
     #[test]
     fn a_wide_sample_counts_the_tree_and_narrow_ones_are_right_on_average() {
-        let (track, budget) = (Track::new(&[1, 2, 3, 4, 5, 6, 7, 8]), &Budget::UNLIMITED);
-        let best = &Record::guess(frac(1, 10));
-        let nodes = covering_tree(&track, &best.gap, budget).unwrap().unwrap().len() as f64;
+        let (instance, budget) = (Instance::new(&[1, 2, 3, 4, 5, 6, 7, 8]), &Budget::UNLIMITED);
+        let best = &Incumbent::guess(frac(1, 10));
+        let nodes = covering_tree(&instance, &best.gap, budget).unwrap().unwrap().len() as f64;
         let estimate =
             |width, seed| match (estimate::Sample { best, piece: None, width, seed, budget })
-                .of(&track)
+                .of(&instance)
             {
                 estimate::Sampled::Nodes(nodes) => nodes,
                 _ => panic!("1/10 is the gap"),
@@ -197,15 +197,15 @@ mod tests {
         {
             let v = Velocities::new((0..d).map(|_| rng.i64(1..size))).unwrap();
 
-            let track = Track::new(&v.small(i64::MAX).unwrap());
+            let instance = Instance::new(&v.small(i64::MAX).unwrap());
             let run = |instructions, task: &dyn Fn(Root, Minimise) -> Result<Option<bool>>| {
-                let mut best = Record::guess(frac(1, 2));
+                let mut best = Incumbent::guess(frac(1, 2));
                 loop {
                     let gap = &best.gap.clone();
                     let root =
-                        Root { track: &track, piece: None, gap, enough: &zero, instructions };
+                        Root { instance: &instance, piece: None, gap, enough: &zero, instructions };
                     if task(root, Minimise(&mut best, goal)).unwrap().is_some() {
-                        return (track.starts(&best), best.gap);
+                        return (instance.starts(&best), best.gap);
                     }
                 }
             };

@@ -2,16 +2,16 @@
 
 use std::hint::select_unpredictable;
 
+use super::cache::Cache;
 use super::chain::Verdict;
+use super::dbm::{Dbm, Scale, lane, rescale};
 use super::floats::Floats;
-use super::guide::{Guide, View};
-use super::outline::Outline;
-use super::recent::Recent;
-use super::region::{Region, Scale, lane, rescale};
-use super::scout::Scout;
+use super::greedy::Greedy;
+use super::instance::{Incumbent, Instance};
+use super::rule::{BranchingRule, View};
 use super::simd::{CHUNK, Scan, SimdJob};
-use super::track::{Record, Track};
-use super::tree::{Nursery, RegionTree};
+use super::subproblem::Subproblem;
+use super::tree::{Children, RegionTree};
 use crate::budget::Budget;
 use crate::certificate::Subtraction;
 use crate::covering::rounds::Tree;
@@ -19,9 +19,9 @@ use crate::cpu::{Instructions, Plain, lanes};
 use crate::error::Result;
 use crate::exact::{Rational, Word};
 
-pub(super) struct RegionSearch<'a, W, const N: usize> {
-    track: &'a Track,
-    /// Stop once a record is at or below this.
+pub(super) struct Search<'a, W, const N: usize> {
+    instance: &'a Instance,
+    /// Stop once an incumbent is at or below this.
     enough: &'a Rational,
     instructions: Instructions,
     /// The nodes of one turn.
@@ -36,25 +36,30 @@ struct Cut<W> {
     limit: W,
 }
 
-/// What a turn hands back, beside its record.
+/// What a turn hands back, beside its incumbent.
 pub(super) enum Trace<'a, W, const N: usize> {
     Nothing,
     /// Each subtraction, for a certificate.
     Steps(&'a mut Vec<Subtraction>),
     /// The children of each node, which then stay off the stack, with their parent's place on it.
-    Children(&'a mut Vec<(Region<W, N>, usize)>),
+    Children(&'a mut Vec<(Dbm<W, N>, usize)>),
 }
 
-impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
-    pub(super) fn new(track: &'a Track, enough: &'a Rational, instructions: Instructions) -> Self {
+impl<'a, W: Word, const N: usize> Search<'a, W, N> {
+    pub(super) fn new(
+        instance: &'a Instance,
+        enough: &'a Rational,
+        instructions: Instructions,
+    ) -> Self {
         // A node scans up to Σv arcs, so large speeds and wide words get fewer nodes a turn. Two
         // million arcs are about a millisecond: long enough to pay for the meeting of the threads
-        // after it, and short enough to share records and keep a deadline. A node in unbounded
+        // after it, and short enough to share incumbents and keep a deadline. A node in unbounded
         // integers costs roughly as much as 10,000 arcs. The clamp keeps a turn worth its set-up, and
         // bounds it where the cuts cost more than the scan.
-        let work = track.speeds.iter().sum::<i64>() as u64 + if W::BITS > 64 { 10_000 } else { 0 };
+        let work =
+            instance.speeds.iter().sum::<i64>() as u64 + if W::BITS > 64 { 10_000 } else { 0 };
         Self {
-            track,
+            instance,
             enough,
             instructions,
             turn_length: (2_000_000 / work).clamp(8, 2000),
@@ -65,14 +70,14 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
     /// A constant for four runners, which lets the compiler unroll everything.
     #[inline(always)]
     fn runners(&self) -> usize {
-        if N == 4 { 4 } else { self.track.speeds.len().min(N) }
+        if N == 4 { 4 } else { self.instance.speeds.len().min(N) }
     }
 
     /// One turn of depth-first work.
     pub(super) fn turn(
         &self,
-        stack: &mut Vec<Region<W, N>>,
-        best: &mut Record,
+        stack: &mut Vec<Dbm<W, N>>,
+        best: &mut Incumbent,
         trace: Trace<W, N>,
         budget: &Budget,
     ) -> u64 {
@@ -84,7 +89,7 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
     fn overhangs<S: Scan>(
         &self,
         scan: S,
-        region: &Region<W, N>,
+        region: &Dbm<W, N>,
         scale: &Scale<W, N>,
         laps: &[i32; N],
         cuts: &mut Vec<Cut<W>>,
@@ -118,20 +123,20 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
     fn recall<S: Scan>(
         &self,
         scan: S,
-        (recent, unit): (&Recent<N>, f32),
-        region: &Region<W, N>,
+        (cache, unit): (&Cache<N>, f32),
+        region: &Dbm<W, N>,
         scale: &Scale<W, N>,
         cuts: &mut Vec<Cut<W>>,
     ) -> Option<[i32; N]> {
-        let mut candidates = recent.nearly_covering(region, unit, self.runners(), scan);
+        let mut candidates = cache.nearly_covering(region, unit, self.runners(), scan);
         while candidates != 0 {
-            let laps = &recent.laps[candidates.trailing_zeros() as usize % CHUNK];
+            let laps = &cache.laps[candidates.trailing_zeros() as usize % CHUNK];
             candidates &= candidates - 1;
             let share = |Cut { a, b, limit }: &Cut<W>| {
                 let (reach, back) = (&region.0[a % N][b % N], &region.0[b % N][a % N]);
                 reach.minus(limit).to_f32() / reach.plus(back).to_f32()
             };
-            // If more is left over, the guide's choice makes the smaller tree.
+            // If more is left over, the branching rule's choice makes the smaller tree.
             if self.overhangs(scan, region, scale, laps, cuts)
                 && cuts.iter().map(share).sum::<f32>() < 0.5
             {
@@ -141,22 +146,22 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
         None
     }
 
-    /// The exact path: a translate that holds the region's centre, or else a better record.
+    /// The exact path: a translate that holds the region's centre, or else a better incumbent.
     ///
     /// `None` if the budget ends first.
     #[cold]
     #[inline(never)]
     fn decide(
         &self,
-        region: &Region<W, N>,
+        region: &Dbm<W, N>,
         scale: &Scale<W, N>,
         gap: &Rational,
         cuts: &mut Vec<Cut<W>>,
         budget: &Budget,
-    ) -> Option<Result<[i32; N], Record>> {
+    ) -> Option<Result<[i32; N], Incumbent>> {
         let d = self.runners();
-        Some(match self.track.examine(gap, &region.centre(d), 2 * d as i64, budget).ok()? {
-            Verdict::Better(record) => Err(record),
+        Some(match self.instance.examine(gap, &region.centre(d), 2 * d as i64, budget).ok()? {
+            Verdict::Better(incumbent) => Err(incumbent),
             Verdict::Lonely(laps) => {
                 let laps = lanes(|j| laps[lane(j, d)] as i32);
                 assert!(
@@ -173,7 +178,7 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
     fn subtract(
         &self,
         cuts: &mut Vec<Cut<W>>,
-        stack: &mut Vec<Region<W, N>>,
+        stack: &mut Vec<Dbm<W, N>>,
         mut note: impl FnMut(usize, usize),
     ) {
         let d = self.runners();
@@ -214,9 +219,9 @@ impl<'a, W: Word, const N: usize> RegionSearch<'a, W, N> {
 }
 
 struct Turn<'a, W, const N: usize> {
-    search: &'a RegionSearch<'a, W, N>,
-    stack: &'a mut Vec<Region<W, N>>,
-    best: &'a mut Record,
+    search: &'a Search<'a, W, N>,
+    stack: &'a mut Vec<Dbm<W, N>>,
+    best: &'a mut Incumbent,
     trace: Trace<'a, W, N>,
     budget: &'a Budget,
 }
@@ -229,43 +234,43 @@ impl<W: Word, const N: usize> SimdJob for Turn<'_, W, N> {
     #[inline(always)]
     fn run<S: Scan, F: Floats>(self, scan: S, proof: F::Proof) -> u64 {
         let Self { search, stack, best, mut trace, budget } = self;
-        let (track, d) = (search.track, search.runners());
-        let (mut scale, mut guide) = (Scale::new(track, &best.gap), Guide::new(track));
-        guide.set_gap(track, &best.gap, scan);
-        let (mut view, mut cuts, mut scout) =
+        let (instance, d) = (search.instance, search.runners());
+        let (mut scale, mut rule) = (Scale::new(instance, &best.gap), BranchingRule::new(instance));
+        rule.set_gap(instance, &best.gap, scan);
+        let (mut view, mut cuts, mut greedy) =
             (View::<F, N>::blank(proof), Vec::with_capacity(32), None);
         // Small trees end before it pays, and the regions of a sample are no neighbours.
         let remembers = N > 8 && W::BITS <= 64 && !matches!(trace, Trace::Children(_));
-        let mut recent = remembers.then_some(Recent::EMPTY);
+        let mut cache = remembers.then_some(Cache::EMPTY);
         for done in 0..search.turn_length {
             let Some(region) = stack.last() else { return done };
             // Only the widest rows make a node slow enough for a turn to overrun.
             if (N > 16 || W::BITS > 64) && budget.is_spent() {
                 return done;
             }
-            let recalled = match &recent {
-                Some(recent) if N > 8 => {
-                    search.recall(scan, (recent, guide.unit), region, &scale, &mut cuts)
+            let recalled = match &cache {
+                Some(cache) if N > 8 => {
+                    search.recall(scan, (cache, rule.unit), region, &scale, &mut cuts)
                 }
                 _ => None,
             };
             let found = if recalled.is_some() {
                 recalled.map(Ok)
-            } else if let Some(laps) = guide.propose(region, d, scan, &mut view) {
+            } else if let Some(laps) = rule.propose(region, d, scan, &mut view) {
                 let meets = search.overhangs(scan, region, &scale, &laps, &mut cuts);
-                if let Some(recent) = recent.as_mut().filter(|_| meets && cuts.is_empty()) {
-                    recent.add(&laps, &scale, guide.unit, d);
+                if let Some(cache) = cache.as_mut().filter(|_| meets && cuts.is_empty()) {
+                    cache.add(&laps, &scale, rule.unit, d);
                 }
                 meets.then_some(Ok(laps))
             } else {
-                if scout.is_none() {
-                    scout = Scout::<N>::new(track);
+                if greedy.is_none() {
+                    greedy = Greedy::<N>::new(instance);
                 }
-                let record = match &mut scout {
-                    Some(scout) => scout.propose(track, &view.centre.array::<N>(), guide.gap),
+                let incumbent = match &mut greedy {
+                    Some(greedy) => greedy.propose(instance, &view.centre.array::<N>(), rule.gap),
                     None => None,
                 };
-                record.filter(|record| record.gap < best.gap).map(Err)
+                incumbent.filter(|incumbent| incumbent.gap < best.gap).map(Err)
             };
             let Some(found) =
                 found.or_else(|| search.decide(region, &scale, &best.gap, &mut cuts, budget))
@@ -285,16 +290,16 @@ impl<W: Word, const N: usize> SimdJob for Turn<'_, W, N> {
                         children.extend(stack.drain(place..).map(|child| (child, place)));
                     }
                 }
-                (Err(record), _) => {
-                    let old = std::mem::replace(best, record);
+                (Err(incumbent), _) => {
+                    let old = std::mem::replace(best, incumbent);
                     if search.is_settled(best) {
                         return done;
                     }
                     // What was covered stays covered at a smaller γ.
                     search.rebase(stack, &old, best);
-                    recent = remembers.then_some(Recent::EMPTY);
-                    scale = Scale::new(track, &best.gap);
-                    guide.set_gap(track, &best.gap, scan);
+                    cache = remembers.then_some(Cache::EMPTY);
+                    scale = Scale::new(instance, &best.gap);
+                    rule.set_gap(instance, &best.gap, scan);
                 }
             }
         }
@@ -302,58 +307,58 @@ impl<W: Word, const N: usize> SimdJob for Turn<'_, W, N> {
     }
 }
 
-impl<W: Word, const N: usize> Tree for RegionSearch<'_, W, N> {
-    type Node = Region<W, N>;
-    type Best = Record;
+impl<W: Word, const N: usize> Tree for Search<'_, W, N> {
+    type Node = Dbm<W, N>;
+    type Best = Incumbent;
 
     fn advance(
         &self,
-        stack: &mut Vec<Region<W, N>>,
-        best: &mut Record,
+        stack: &mut Vec<Dbm<W, N>>,
+        best: &mut Incumbent,
         budget: &Budget,
     ) -> Result<u64> {
         Ok(self.turn(stack, best, Trace::Nothing, budget))
     }
 
-    fn is_better(&self, best: &Record, than: &Record) -> bool {
+    fn is_better(&self, best: &Incumbent, than: &Incumbent) -> bool {
         best.gap < than.gap
     }
 
-    /// A record that outgrows the word also ends the search. It starts again in a wider one.
-    fn is_settled(&self, best: &Record) -> bool {
-        !best.is_guess() && (best.gap <= *self.enough || self.track.bits(&best.gap) > W::BITS)
+    /// An incumbent that outgrows the word also ends the search. It starts again in a wider one.
+    fn is_settled(&self, best: &Incumbent) -> bool {
+        !best.is_guess() && (best.gap <= *self.enough || self.instance.bits(&best.gap) > W::BITS)
     }
 
     #[inline(always)]
-    fn rebase(&self, stack: &mut [Region<W, N>], old: &Record, new: &Record) {
+    fn rebase(&self, stack: &mut [Dbm<W, N>], old: &Incumbent, new: &Incumbent) {
         if old.gap.denom() != new.gap.denom() {
             rescale(stack, self.runners(), old.gap.denom(), new.gap.denom());
         }
     }
 
-    fn describe(&self, best: &Record) -> String {
+    fn describe(&self, best: &Incumbent) -> String {
         best.describe()
     }
 }
 
-impl<W: Word, const N: usize> RegionTree for RegionSearch<'_, W, N> {
+impl<W: Word, const N: usize> RegionTree for Search<'_, W, N> {
     fn work(
         &self,
-        stack: &mut Vec<Region<W, N>>,
-        best: &mut Record,
-        nursery: Nursery<Region<W, N>>,
+        stack: &mut Vec<Dbm<W, N>>,
+        best: &mut Incumbent,
+        children: Children<Dbm<W, N>>,
         budget: &Budget,
     ) -> u64 {
-        self.turn(stack, best, nursery.map_or(Trace::Nothing, Trace::Children), budget)
+        self.turn(stack, best, children.map_or(Trace::Nothing, Trace::Children), budget)
     }
 
-    fn width(region: &Region<W, N>, i: usize, j: usize) -> f32 {
+    fn width(region: &Dbm<W, N>, i: usize, j: usize) -> f32 {
         region.0[i][j].plus(&region.0[j][i]).to_f32()
     }
 
-    fn outline(&self, region: &Region<W, N>, gap: &Rational) -> Outline {
+    fn subproblem(&self, region: &Dbm<W, N>, gap: &Rational) -> Subproblem {
         let d = self.runners();
         let reach = (0..d * d).map(|k| region.0[k / d][k % d].wide()).collect();
-        Outline { reach, denominator: gap.denom().clone() }
+        Subproblem { reach, denominator: gap.denom().clone() }
     }
 }

@@ -82,7 +82,7 @@ pub(super) struct Moments {
 }
 
 impl Moments {
-    /// The guide scores each moment, so this bounds the cost of a node. Any one of them would do.
+    /// The branching rule scores each moment, so this bounds the cost of a node. Any one of them would do.
     const MOST: usize = 32;
     pub(super) const NONE: Self = Self { times: [0; Self::MOST + CHUNK], count: 0 };
 

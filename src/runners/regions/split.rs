@@ -4,92 +4,96 @@ use rayon::prelude::*;
 
 use super::estimate::{Sample, Sampled};
 use super::tree::{RegionTree, Root, TreeTask};
-use super::{Outline, Record, Survey};
+use super::{Incumbent, Presolved, Subproblem};
 use crate::budget::Budget;
 use crate::error::Result;
 
 /// A piece of the box, and the estimated number of nodes below it.
-pub(crate) struct Portion {
-    pub(crate) outline: Outline,
+pub(crate) struct Estimated {
+    pub(crate) subproblem: Subproblem,
     pub(crate) nodes: f64,
 }
 
-/// The children of one node, or the better record that it meets.
-struct Expand<'a>(&'a Record, &'a Budget);
+/// The children of one node, or the better incumbent that it meets.
+struct Expand<'a>(&'a Incumbent, &'a Budget);
 
 impl TreeTask for Expand<'_> {
-    type Output = Result<Vec<Outline>, Record>;
+    type Output = Result<Vec<Subproblem>, Incumbent>;
 
     fn run<T: RegionTree>(self, tree: &T, mut stack: Vec<T::Node>) -> Self::Output {
         let Self(best, budget) = self;
-        let (mut record, mut children) = (best.clone(), Vec::new());
-        tree.work(&mut stack, &mut record, Some(&mut children), budget);
-        let outline = |(region, _): &(T::Node, usize)| tree.outline(region, &best.gap);
-        if record.gap < best.gap { Err(record) } else { Ok(children.iter().map(outline).collect()) }
+        let (mut incumbent, mut children) = (best.clone(), Vec::new());
+        tree.work(&mut stack, &mut incumbent, Some(&mut children), budget);
+        let subproblem = |(region, _): &(T::Node, usize)| tree.subproblem(region, &best.gap);
+        if incumbent.gap < best.gap {
+            Err(incumbent)
+        } else {
+            Ok(children.iter().map(subproblem).collect())
+        }
     }
 }
 
-impl Survey {
+impl Presolved {
     /// At least `parts` pieces if the tree has that many, and none with much more than twice the
-    /// work of one part. But it stops at about `most`. What lies outside them is covered at the record.
+    /// work of one part. But it stops at about `most`. What lies outside them is covered at the incumbent.
     pub(crate) fn split(
         &mut self,
         parts: usize,
         most: usize,
         budget: &Budget,
-    ) -> Result<Vec<Portion>> {
+    ) -> Result<Vec<Estimated>> {
         loop {
-            let portions = self.try_split(parts, most, budget);
+            let leaves = self.try_split(parts, most, budget);
             budget.check()?;
-            match portions {
-                Ok(portions) => return Ok(portions),
-                Err(record) => self.best = record,
+            match leaves {
+                Ok(leaves) => return Ok(leaves),
+                Err(incumbent) => self.best = incumbent,
             }
         }
     }
 
-    /// Fails with a better record, if it meets one. Worthless if the budget ends.
+    /// Fails with a better incumbent, if it meets one. Worthless if the budget ends.
     fn try_split(
         &self,
         parts: usize,
         most: usize,
         budget: &Budget,
-    ) -> Result<Vec<Portion>, Record> {
-        let (track, best, nodes) = (&self.track, &self.best, self.nodes.unwrap_or_default());
+    ) -> Result<Vec<Estimated>, Incumbent> {
+        let (instance, best, nodes) = (&self.instance, &self.best, self.nodes.unwrap_or_default());
         // Some five pieces are sampled for each part. Together they get 3% of the work, if it is large.
         let width = self.width(nodes * 0.03 / (5 * parts) as f64).clamp(4, 64);
-        let children = |piece: Option<&Outline>| -> Result<Vec<Portion>, Record> {
-            let weigh = |outline: Outline| {
-                let piece = Some(&outline);
-                match (Sample { best, piece, width, seed: 0, budget }).of(track) {
-                    Sampled::Nodes(nodes) => Ok(Portion { outline, nodes }),
-                    Sampled::Better(record) => Err(record),
+        let children = |piece: Option<&Subproblem>| -> Result<Vec<Estimated>, Incumbent> {
+            let weigh = |subproblem: Subproblem| {
+                let piece = Some(&subproblem);
+                match (Sample { best, piece, width, seed: 0, budget }).of(instance) {
+                    Sampled::Nodes(nodes) => Ok(Estimated { subproblem, nodes }),
+                    Sampled::Better(incumbent) => Err(incumbent),
                     Sampled::OutOfTime => Err(best.clone()),
                 }
             };
-            Root::new(track, piece, &best.gap)
+            Root::new(instance, piece, &best.gap)
                 .quickly(Expand(best, budget))?
                 .into_iter()
                 .map(weigh)
                 .collect()
         };
-        let mut portions = children(None)?;
+        let mut leaves = children(None)?;
         loop {
-            portions.sort_by(|a, b| b.nodes.total_cmp(&a.nodes));
-            let total: f64 = portions.iter().map(|portion| portion.nodes).sum();
-            let largest = portions.first().map_or(0.0, |portion| portion.nodes);
-            let is_enough = portions.len() >= parts && largest <= 2.0 * total / parts as f64;
+            leaves.sort_by(|a, b| b.nodes.total_cmp(&a.nodes));
+            let total: f64 = leaves.iter().map(|leaf| leaf.nodes).sum();
+            let largest = leaves.first().map_or(0.0, |leaf| leaf.nodes);
+            let is_enough = leaves.len() >= parts && largest <= 2.0 * total / parts as f64;
             // A piece of one node has no children.
-            if is_enough || largest <= 1.0 || portions.len() >= most {
-                return Ok(portions);
+            if is_enough || largest <= 1.0 || leaves.len() >= most {
+                return Ok(leaves);
             }
-            let large = portions.partition_point(|portion| portion.nodes > 0.75 * largest);
+            let large = leaves.partition_point(|leaf| leaf.nodes > 0.75 * largest);
             let large: Vec<_> =
-                portions.drain(..large.min((most - portions.len()).div_ceil(4))).collect();
+                leaves.drain(..large.min((most - leaves.len()).div_ceil(4))).collect();
             let split: Vec<_> =
-                large.par_iter().map(|piece| children(Some(&piece.outline))).collect();
+                large.par_iter().map(|piece| children(Some(&piece.subproblem))).collect();
             for children in split {
-                portions.extend(children?);
+                leaves.extend(children?);
             }
         }
     }

@@ -174,7 +174,7 @@ impl Campaign {
             let polished = copies.min(2 + copies * population.sweeps as usize / 400);
             let outcome =
                 self.harvest(&population.fields[..polished], population.aim, speeds, budget);
-            // A polish or a check that was cut short may have missed a record, so a resumed search
+            // A polish or a check that was cut short may have missed an incumbent, so a resumed search
             // repeats the step. With 200 runners the check alone takes about a second.
             if budget.is_spent() {
                 return Ok(0);
@@ -202,7 +202,7 @@ impl Campaign {
         self.misses += u32::from(best.is_none_or(|best| best > aim));
     }
 
-    /// Polishes these fields, and keeps the best if it is a new record.
+    /// Polishes these fields, and keeps the best if it is a new incumbent.
     fn harvest(
         &mut self,
         fields: &[Vec<Pacer>],
@@ -212,9 +212,9 @@ impl Campaign {
     ) -> Result<()> {
         let polish = |field: &Vec<Pacer>| {
             let lineup = Lineup::new(field);
-            let track = lineup.velocities.track();
-            let record = lineup.polish(&track, aim, budget)?;
-            Some((Lineup { starts: track.starts(&record), ..lineup }, record.gap))
+            let instance = lineup.velocities.instance();
+            let incumbent = lineup.polish(&instance, aim, budget)?;
+            Some((Lineup { starts: instance.starts(&incumbent), ..lineup }, incumbent.gap))
         };
         let polished: Vec<_> = fields.par_iter().filter_map(polish).collect();
         match polished.into_iter().min_by(|a, b| a.1.cmp(&b.1)) {

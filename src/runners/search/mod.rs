@@ -19,7 +19,7 @@ mod bath;
 mod campaign;
 mod constructions;
 mod counterexamples;
-mod first_record;
+mod first_incumbent;
 mod plan;
 mod polish;
 mod population;
@@ -34,7 +34,7 @@ pub use bad_start::{BadStart, Origin};
 use campaign::Campaign;
 pub use constructions::published_counterexample;
 pub use counterexamples::CounterexampleSearch;
-pub(super) use first_record::first_record;
+pub(super) use first_incumbent::first_incumbent;
 use speeds::Speeds;
 
 use super::Velocities;

@@ -6,7 +6,7 @@ use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::exact::{Rational, frac};
 use crate::runners::Velocities;
-use crate::runners::regions::{Record, Track};
+use crate::runners::regions::{Incumbent, Instance};
 
 /// A field in exact numbers: speeds in normal form, and their starting points.
 pub(super) struct Lineup {
@@ -28,22 +28,27 @@ impl Lineup {
         }
     }
 
-    /// The best record that chains of arcs reach from here. `None` if the budget ends at once.
+    /// The best incumbent that chains of arcs reach from here. `None` if the budget ends at once.
     ///
     /// The first chain is taken at the γ that the annealer aimed at. At the start's own loneliness,
     /// which one bad moment sets, it would skip arcs that a good cover needs.
-    pub(super) fn polish(&self, track: &Track, aim: f32, budget: &Budget) -> Option<Record> {
+    pub(super) fn polish(
+        &self,
+        instance: &Instance,
+        aim: f32,
+        budget: &Budget,
+    ) -> Option<Incumbent> {
         let level = |gap: f64| frac(((gap * 65536.0) as i64).clamp(1, 32767), 65536);
-        let mut best = track.chain(&self.starts, &level(aim.into()), budget).ok()?;
-        // Just below a record, a chain can find a way round its tightest arcs. Just above, it can
+        let mut best = instance.chain(&self.starts, &level(aim.into()), budget).ok()?;
+        // Just below an incumbent, a chain can find a way round its tightest arcs. Just above, it can
         // drop them.
         for factor in [0.99, 1.003] {
             while !budget.is_spent()
                 && let level = level(best.gap.to_f64() * factor)
-                && let Ok(record) = track.chain(&track.starts(&best), &level, budget)
-                && record.gap < best.gap
+                && let Ok(incumbent) = instance.chain(&instance.starts(&best), &level, budget)
+                && incumbent.gap < best.gap
             {
-                best = record;
+                best = incumbent;
             }
         }
         Some(best)

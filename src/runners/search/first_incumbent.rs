@@ -1,4 +1,4 @@
-//! A good record for the exact engine to begin with.
+//! A good incumbent for the exact engine to begin with.
 
 use fastrand::Rng;
 
@@ -8,18 +8,18 @@ use super::schedule::{HOT, STEPS};
 use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::exact::frac;
-use crate::runners::regions::{Record, Track};
+use crate::runners::regions::{Incumbent, Instance};
 
 /// From about this many sweeps, whatever the threads. The guess 1/2 stands in if the budget ends.
-pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Record {
-    let (mut rng, d) = (Rng::with_seed(sweeps), track.speeds.len());
-    let (mut best, mut aim) = (Record::guess(frac(1, 2)), 0.87 / (d + 1) as f32);
+pub(crate) fn first_incumbent(instance: &Instance, sweeps: u64, budget: &Budget) -> Incumbent {
+    let (mut rng, d) = (Rng::with_seed(sweeps), instance.speeds.len());
+    let (mut best, mut aim) = (Incumbent::guess(frac(1, 2)), 0.87 / (d + 1) as f32);
     // Few runners have few deep valleys, so many short coolings find the deepest best.
     let coolings = (sweeps / u64::from(STEPS)).isqrt().max(1);
     for _ in 0..coolings {
         let copies = coolings.isqrt();
         let pacer = |&speed: &i64, rng: &mut Rng| Pacer { speed: speed as u32, start: rng.f32() };
-        let mut field = || track.speeds.iter().map(|speed| pacer(speed, &mut rng)).collect();
+        let mut field = || instance.speeds.iter().map(|speed| pacer(speed, &mut rng)).collect();
         let fields = (0..copies).map(|_| field()).collect();
         let sweeps = (coolings / copies) as u32;
         let mut population = Population {
@@ -33,8 +33,8 @@ pub(crate) fn first_record(track: &Track, sweeps: u64, budget: &Budget) -> Recor
             seed: rng.u64(..),
         };
         while population.step < STEPS && population.cool(None, budget).is_some() {}
-        let record = Lineup::new(&population.fields[0]).polish(track, aim, budget);
-        best = record.filter(|record| record.gap < best.gap).unwrap_or(best);
+        let incumbent = Lineup::new(&population.fields[0]).polish(instance, aim, budget);
+        best = incumbent.filter(|incumbent| incumbent.gap < best.gap).unwrap_or(best);
         if budget.is_spent() {
             break;
         }

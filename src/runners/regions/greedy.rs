@@ -4,7 +4,7 @@
 //! true whatever was picked.
 
 use super::chain::{close, close_four, no_link};
-use super::track::{Record, Track};
+use super::instance::{Incumbent, Instance};
 use crate::cpu::{ROUNDER, lanes, row_by_row};
 use crate::exact::Word;
 
@@ -24,7 +24,7 @@ fn key(time: f32) -> u32 {
     (time.to_bits() >> 3) << INDEX_BITS
 }
 
-pub(super) struct Scout<const N: usize> {
+pub(super) struct Greedy<const N: usize> {
     periods: [i64; N],
     no_link: i64,
     /// For each runner, the index of its first arc.
@@ -35,24 +35,24 @@ pub(super) struct Scout<const N: usize> {
     keys: Vec<[u32; PADDING]>,
 }
 
-impl<const N: usize> Scout<N> {
+impl<const N: usize> Greedy<N> {
     /// `None` if the speeds are too large for this shortcut.
     #[inline(always)]
-    pub(super) fn new(track: &Track) -> Option<Self> {
+    pub(super) fn new(instance: &Instance) -> Option<Self> {
         // One period of arcs, and one arc over at each end.
-        let count: usize = track.speeds.iter().map(|&v| v as usize + 2).sum();
-        if count > 1 << INDEX_BITS || track.ratio_bits > 63 {
+        let count: usize = instance.speeds.iter().map(|&v| v as usize + 2).sum();
+        if count > 1 << INDEX_BITS || instance.ratio_bits > 63 {
             return None;
         }
         let (mut first, mut owners) = ([0; N], Vec::with_capacity(count));
-        for (runner, &v) in (0..).zip(&track.speeds) {
+        for (runner, &v) in (0..).zip(&instance.speeds) {
             first[usize::from(runner)] = owners.len();
             owners.resize(owners.len() + v as usize + 2, runner);
         }
         let chunks = count.div_ceil(PADDING);
         Some(Self {
-            periods: lanes(|j| track.periods.get(j).map_or(0, i64::narrowed)),
-            no_link: no_link(track),
+            periods: lanes(|j| instance.periods.get(j).map_or(0, i64::narrowed)),
+            no_link: no_link(instance),
             first,
             owners,
             ends: vec![[0.0; PADDING]; chunks + 1],
@@ -60,15 +60,20 @@ impl<const N: usize> Scout<N> {
         })
     }
 
-    /// The record of the greedy chain at the offsets `x`, if that chain closes.
+    /// The incumbent of the greedy chain at the offsets `x`, if that chain closes.
     #[inline(always)]
-    pub(super) fn propose(&mut self, track: &Track, x: &[f32; N], gap: f32) -> Option<Record> {
-        let d = if N == 4 { 4 } else { track.speeds.len().min(N) };
+    pub(super) fn propose(
+        &mut self,
+        instance: &Instance,
+        x: &[f32; N],
+        gap: f32,
+    ) -> Option<Incumbent> {
+        let d = if N == 4 { 4 } else { instance.speeds.len().min(N) };
         // Time counts from the end of runner 0's arc 0. Each runner's first arc ends by then.
-        let origin = x[0] + gap / track.speeds[0] as f32;
+        let origin = x[0] + gap / instance.speeds[0] as f32;
         let (mut first_lap, mut first_end) = ([0; N], [0.0; N]);
         for j in 0..d {
-            let (v, period) = (track.speeds[j] as f32, 1.0 / track.speeds[j] as f32);
+            let (v, period) = (instance.speeds[j] as f32, 1.0 / instance.speeds[j] as f32);
             let lap = if j == 0 { 0.0 } else { ((origin - x[j]) * v - gap).floor() };
             (first_lap[j], first_end[j]) =
                 (lap as i64 - self.first[j] as i64, x[j] + (lap + gap) * period - origin);
@@ -78,7 +83,7 @@ impl<const N: usize> Scout<N> {
                 .as_chunks_mut::<PADDING>()
                 .0
                 .iter_mut()
-                .take((track.speeds[j] as usize + 2).div_ceil(PADDING));
+                .take((instance.speeds[j] as usize + 2).div_ceil(PADDING));
             for (chunk, start) in chunks.zip((0..).step_by(PADDING)) {
                 *chunk = lanes(|k| first_end[j] + (start + k as i32) as f32 * period);
                 row_by_row();
@@ -86,7 +91,7 @@ impl<const N: usize> Scout<N> {
         }
         self.keys.fill([0; PADDING]);
         for j in 0..d {
-            let (v, period) = (track.speeds[j] as f32, 1.0 / track.speeds[j] as f32);
+            let (v, period) = (instance.speeds[j] as f32, 1.0 / instance.speeds[j] as f32);
             let (shift, first) = (2.0 * gap - 0.5 - first_end[j] * v, self.first[j] as u32);
             for (keys, ends) in self.keys.iter_mut().zip(&self.ends) {
                 *keys = lanes(|k| {
@@ -100,7 +105,7 @@ impl<const N: usize> Scout<N> {
         }
 
         let (keys, owners) = (&self.keys.as_flattened()[..self.owners.len()], &self.owners[..]);
-        let closing = key(KEY_ORIGIN + 1.0 - 2.0 * gap / track.speeds[0] as f32);
+        let closing = key(KEY_ORIGIN + 1.0 - 2.0 * gap / instance.speeds[0] as f32);
         let mut links = [[self.no_link; N]; N];
         let (mut index, mut reached, mut runner, mut centre) = (0, key(KEY_ORIGIN), 0, 0);
         while reached <= closing {
@@ -114,10 +119,10 @@ impl<const N: usize> Scout<N> {
             links[next][runner] = links[next][runner].min(centre - next_centre);
             (runner, centre) = (next, next_centre);
         }
-        links[0][runner] = links[0][runner].min(centre - track.speeds[0] * self.periods[0]);
+        links[0][runner] = links[0][runner].min(centre - instance.speeds[0] * self.periods[0]);
         Some(match N {
             4 => close_four(lanes(|j| self.periods[j]), lanes(|b| lanes(|a| links[b][a]))),
-            _ => close(track, |b, a| links[b][a], &crate::Budget::UNLIMITED).ok()?,
+            _ => close(instance, |b, a| links[b][a], &crate::Budget::UNLIMITED).ok()?,
         })
     }
 }

@@ -15,7 +15,7 @@ const LEAST_GRAIN_BITS: u32 = 4;
 const FASTEST: i64 = 2000;
 
 /// Four runners in the order of the search. A unit of time has `grain`·v₀v₁v₂v₃ ticks.
-pub(super) struct Clock {
+pub(super) struct Instance {
     pub(super) speeds: [i32; 4],
     grain: i32,
     pub(super) periods: [i32; 4],
@@ -38,7 +38,7 @@ impl Level {
     }
 }
 
-impl Clock {
+impl Instance {
     /// `None` unless the speeds are positive, ascending, primitive and small enough.
     pub(super) fn new(sorted: [i64; 4]) -> Option<Self> {
         if sorted[0] < 1 || !sorted.is_sorted() || sorted[3] > FASTEST {
@@ -62,7 +62,7 @@ impl Clock {
         }
         let periods: [i32; 4] =
             lanes(|j| (v[(j + 1) % 4] * v[(j + 2) % 4] * v[(j + 3) % 4]) as i32 * grain);
-        // The sides are those of `Track::arranged`.
+        // The sides are those of `Instance::arranged`.
         let (two, three) = (common as i32, gcd(common as u64, v[2] as u64) as i32);
         if three > 1 && gcd(three as u64, v[3] as u64) > 1 {
             return None;
@@ -87,7 +87,7 @@ impl Clock {
         Level { numer, denom, halves }
     }
 
-    /// A γ that is above the gap unless the covering density μ³Σv is below 1.4. Then no record
+    /// A γ that is above the gap unless the covering density μ³Σv is below 1.4. Then no incumbent
     /// is found, and the vector is left to the general engine.
     #[inline(always)]
     pub(super) fn first_guess(&self) -> Level {

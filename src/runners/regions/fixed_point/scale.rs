@@ -4,13 +4,13 @@ use super::shorts::{ShortRow, Shorts};
 
 /// The ticks in a unit of time. Every number up to 10 divides it, so facets that lie in one
 /// hyperplane nearly always still do after rounding, and leave no sliver between them.
-pub(super) const TICKS: i32 = 10_080;
+pub(super) const ONE: i32 = 10_080;
 
 /// Laps begin within this many units of time 0. Sixteen bits hold that.
 const UNITS: i32 = 3;
 
 /// The windows of every lap at one γ.
-pub(super) struct Dial {
+pub(super) struct Scale {
     /// Half an arc of each runner, rounded up.
     pub(super) halves: ShortRow,
     /// The laps from time 0 back to the earliest.
@@ -22,15 +22,15 @@ pub(super) struct Dial {
     over_speed: ShortRow,
 }
 
-impl Dial {
+impl Scale {
     /// For speeds up to 100, and a γ of at most half a unit, in ticks.
     pub(super) fn new(speeds: &ShortRow, gap: i32) -> Self {
         let each = |entry: &dyn Fn(i32) -> i32| ShortRow::of(|j| entry(speeds.0[j].into()));
         Self {
             halves: each(&|v| (gap + v - 1) / v),
             earliest: each(&|v| UNITS * v),
-            period: [each(&|v| TICKS / v), each(&|v| TICKS % v)],
-            half: [each(&|v| gap / v - UNITS * TICKS), each(&|v| gap % v + v - 1)],
+            period: [each(&|v| ONE / v), each(&|v| ONE % v)],
+            half: [each(&|v| gap / v - UNITS * ONE), each(&|v| gap % v + v - 1)],
             // For v = 1 this wraps, but there is no remainder to divide.
             over_speed: each(&|v| ((1 << 16) + v - 1) / v),
         }

@@ -6,9 +6,9 @@ use super::shorts::{LANES, ShortRow, Shorts, unrolled};
 
 /// Entry b of row a is the maximum of x_a − x_b. Lanes past the last runner hold `i16::MIN`.
 #[derive(Clone)]
-pub(in super::super) struct Sketch(pub(super) [ShortRow; LANES]);
+pub(in super::super) struct Dbm(pub(super) [ShortRow; LANES]);
 
-impl Sketch {
+impl Dbm {
     pub(super) const EMPTY: Self = Self([ShortRow([i16::MIN; LANES]); LANES]);
 
     #[inline(always)]
@@ -81,10 +81,10 @@ impl Sketch {
 /// False if that leaves the region as it was.
 #[inline(always)]
 pub(super) fn subtract<S: Shorts>(
-    stack: &mut Vec<Sketch>,
+    stack: &mut Vec<Dbm>,
     zero: S,
     d: usize,
-    translate: &Sketch,
+    translate: &Dbm,
 ) -> bool {
     let height = stack.len();
     while let Some(rest) = stack.last() {
@@ -104,7 +104,7 @@ pub(super) fn subtract<S: Shorts>(
 /// Replaces the top region by its part with x_a − x_b ≥ c, and puts the other part above that.
 #[inline(always)]
 pub(super) fn split<S: Shorts>(
-    stack: &mut Vec<Sketch>,
+    stack: &mut Vec<Dbm>,
     zero: S,
     d: usize,
     (a, b): (usize, usize),

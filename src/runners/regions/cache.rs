@@ -2,21 +2,21 @@
 //!
 //! Regions that follow each other in a depth-first search lie close together. One of these
 //! translates covers two in five of them whole, and most of another one in four. Trying them all
-//! costs a third of what the guide does.
+//! costs a third of what the branching rule does.
 
-use super::region::{Region, Scale};
+use super::dbm::{Dbm, Scale};
 use super::simd::{CHUNK, Scan};
 use crate::cpu::{ROUNDER, lanes, row_by_row};
 use crate::exact::Word;
 
 /// The ticks in a period. Sixteen bits then hold any difference of two times that matters.
-const TICKS: f32 = 16_384.0;
+const ONE: f32 = 16_384.0;
 /// A region often has a facet of a translate as its own, which must not count for all the rounding.
 const SLACK: i16 = 2;
 
 /// One translate in each lane, in ticks. A new one replaces the oldest. They are only proposals.
 #[repr(align(64))]
-pub(super) struct Recent<const N: usize> {
+pub(super) struct Cache<const N: usize> {
     /// For each runner, when its lonely window on the translate's lap opens and closes.
     opens: [[i16; CHUNK]; N],
     closes: [[i16; CHUNK]; N],
@@ -26,11 +26,11 @@ pub(super) struct Recent<const N: usize> {
 
 /// Lengths in this unit, as ticks modulo 2¹⁶.
 #[inline(always)]
-fn ticks<W: Word, const N: usize>(lengths: &[W; N], unit: f32) -> [i16; N] {
-    lanes(|j| (lengths[j].to_f32() * (unit * TICKS) + ROUNDER).to_bits() as i16)
+fn units<W: Word, const N: usize>(lengths: &[W; N], unit: f32) -> [i16; N] {
+    lanes(|j| (lengths[j].to_f32() * (unit * ONE) + ROUNDER).to_bits() as i16)
 }
 
-impl<const N: usize> Recent<N> {
+impl<const N: usize> Cache<N> {
     pub(super) const EMPTY: Self =
         Self { opens: [[0; CHUNK]; N], closes: [[0; CHUNK]; N], laps: [[0; N]; CHUNK], count: 0 };
 
@@ -43,7 +43,7 @@ impl<const N: usize> Recent<N> {
         d: usize,
     ) {
         let (lane, windows) = (self.count % CHUNK, scale.windows(laps));
-        let (opens, closes) = (ticks(&windows[0], unit), ticks(&windows[1], unit));
+        let (opens, closes) = (units(&windows[0], unit), units(&windows[1], unit));
         for j in 0..d {
             (self.opens[j][lane], self.closes[j][lane]) = (opens[j], closes[j].wrapping_add(SLACK));
             row_by_row();
@@ -56,14 +56,14 @@ impl<const N: usize> Recent<N> {
     #[inline(always)]
     pub(super) fn nearly_covering<W: Word>(
         &self,
-        region: &Region<W, N>,
+        region: &Dbm<W, N>,
         unit: f32,
         d: usize,
         scan: impl Scan,
     ) -> u64 {
         let mut reach = [[0; N]; N];
         for a in 0..d {
-            reach[a] = ticks(&region.0[a], unit);
+            reach[a] = units(&region.0[a], unit);
             row_by_row();
         }
         let mut crossed = [0_i16; CHUNK];

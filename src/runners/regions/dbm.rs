@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::track::Track;
+use super::instance::Instance;
 use crate::cpu::{lanes, row_by_row};
 use crate::exact::{Integer, Rational, Word};
 
@@ -11,7 +11,7 @@ use crate::exact::{Integer, Rational, Word};
 /// A row fills vector registers. Lanes past the last runner hold harmless copies of runner 0.
 #[derive(Clone)]
 #[repr(align(64))]
-pub(super) struct Region<W, const N: usize>(pub(super) [[W; N]; N]);
+pub(super) struct Dbm<W, const N: usize>(pub(super) [[W; N]; N]);
 
 /// The lengths that belong to one γ = p/q, in multiples of 1/(Lq).
 pub(super) struct Scale<W, const N: usize> {
@@ -28,8 +28,8 @@ pub(super) fn lane(index: usize, runners: usize) -> usize {
 
 impl<W: Word, const N: usize> Scale<W, N> {
     #[inline(always)]
-    pub(super) fn new(track: &Track, gap: &Rational) -> Self {
-        let w: [W; N] = from_fn(|i| W::narrowed(&track.periods[lane(i, track.speeds.len())]));
+    pub(super) fn new(instance: &Instance, gap: &Rational) -> Self {
+        let w: [W; N] = from_fn(|i| W::narrowed(&instance.periods[lane(i, instance.speeds.len())]));
         let (p, q) = (W::narrowed(gap.numer()), W::narrowed(gap.denom()));
         Self { period: from_fn(|i| w[i].times(&q)), half: from_fn(|i| w[i].times(&p)) }
     }
@@ -43,7 +43,7 @@ impl<W: Word, const N: usize> Scale<W, N> {
     }
 }
 
-impl<W: Word, const N: usize> Region<W, N> {
+impl<W: Word, const N: usize> Dbm<W, N> {
     pub(super) fn new(runners: usize, entry: impl Fn(usize, usize) -> W) -> Self {
         Self(from_fn(|i| from_fn(|j| entry(lane(i, runners), lane(j, runners)))))
     }
@@ -74,7 +74,7 @@ impl<W: Word, const N: usize> Region<W, N> {
 /// triangle inequalities.
 #[inline(always)]
 pub(super) fn rescale<W: Word, const N: usize>(
-    regions: &mut [Region<W, N>],
+    regions: &mut [Dbm<W, N>],
     runners: usize,
     old: &Integer,
     new: &Integer,

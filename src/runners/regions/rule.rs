@@ -6,10 +6,10 @@
 
 use std::array::from_fn;
 
+use super::dbm::{Dbm, lane};
 use super::floats::Floats;
-use super::region::{Region, lane};
+use super::instance::Instance;
 use super::simd::{ArcEnds, CHUNK, Moments, Probe, Scan};
-use super::track::Track;
 use crate::cpu::{ROUNDER, lanes, row_by_row};
 use crate::exact::{Rational, Word};
 
@@ -19,8 +19,8 @@ const TURN: f32 = 4_294_967_296.0;
 /// How many translates get a full score. With all of them, a tree is only a few percent smaller.
 const SHORTLIST: usize = 4;
 
-/// The speeds and γ in the forms that the guide computes with.
-pub(super) struct Guide<const N: usize> {
+/// The speeds and γ in the forms that the branching rule computes with.
+pub(super) struct BranchingRule<const N: usize> {
     speeds: [u32; N],
     rates: [f32; N],
     periods: [f32; N],
@@ -34,7 +34,7 @@ pub(super) struct Guide<const N: usize> {
     lowest_gap: f32,
 }
 
-/// A region as the guide sees it.
+/// A region as the branching rule sees it.
 #[derive(Clone, Copy)]
 pub(super) struct View<F, const N: usize> {
     reach: [F; N],
@@ -67,11 +67,11 @@ fn low_bits<F: Floats, const N: usize>(rounded: F) -> [i32; N] {
     lanes(|j| (rounded[j].to_bits() as i32).wrapping_sub(ROUNDER.to_bits() as i32))
 }
 
-impl<const N: usize> Guide<N> {
+impl<const N: usize> BranchingRule<N> {
     #[inline(always)]
-    pub(super) fn new(track: &Track) -> Self {
-        let d = track.speeds.len();
-        let speeds: [u32; N] = from_fn(|i| track.speeds[lane(i, d)] as u32);
+    pub(super) fn new(instance: &Instance) -> Self {
+        let d = instance.speeds.len();
+        let speeds: [u32; N] = from_fn(|i| instance.speeds[lane(i, d)] as u32);
         let rates = speeds.map(|v| v as f32);
         let (periods, live) = (rates.map(|v| 1.0 / v), from_fn(|i| f32::from(i < d)));
         Self {
@@ -87,21 +87,21 @@ impl<const N: usize> Guide<N> {
     }
 
     #[inline(always)]
-    pub(super) fn set_gap<S: Scan>(&mut self, track: &Track, gap: &Rational, scan: S) {
-        self.unit = (1.0 / (track.lcm.to_f64() * gap.denom().to_f64())) as f32;
+    pub(super) fn set_gap<S: Scan>(&mut self, instance: &Instance, gap: &Rational, scan: S) {
+        self.unit = (1.0 / (instance.lcm.to_f64() * gap.denom().to_f64())) as f32;
         self.gap = gap.to_f64() as f32;
         if self.gap < self.lowest_gap {
             // Listing is slow, and γ falls in many small steps. So the list also serves a body that is
             // 30% larger. A wider margin means fewer listings, but more ends in every scan.
             self.lowest_gap = (self.gap - (0.5 - self.gap) * 0.3).max(0.0);
-            self.list_ends(track, scan);
+            self.list_ends(instance, scan);
         }
     }
 
     /// In a thin box the slow runners hardly move, and their arcs hide most ends for good.
     #[inline(always)]
-    fn list_ends<S: Scan>(&mut self, track: &Track, scan: S) {
-        let d = if N == 4 { 4 } else { track.speeds.len().min(N) };
+    fn list_ends<S: Scan>(&mut self, instance: &Instance, scan: S) {
+        let d = if N == 4 { 4 } else { instance.speeds.len().min(N) };
         let turns = |x: f32| (x * TURN) as i64 as u32;
         self.ends.clear();
         // Eight chunks hold the ends of most quadruples, so these allocate once.
@@ -111,8 +111,8 @@ impl<const N: usize> Guide<N> {
             // At the end of arc k, runner j is at vⱼ(k/vᵢ + γ/vᵢ + xᵢ − xⱼ).
             let (mut lead, mut room) = ([0; N], [0; N]);
             for j in 0..d {
-                let latest = self.gap * self.periods[i] + track.box_reach_roughly(i, j);
-                let earliest = self.lowest_gap * self.periods[i] - track.box_reach_roughly(j, i);
+                let latest = self.gap * self.periods[i] + instance.box_reach_roughly(i, j);
+                let earliest = self.lowest_gap * self.periods[i] - instance.box_reach_roughly(j, i);
                 // The margin of 0.01 lap at each end is about the rounding of a float at the largest speeds.
                 lead[j] = turns(latest * self.rates[j] - self.lowest_gap + 0.01);
                 room[j] = (((latest - earliest) * self.rates[j] + 1.02 - 2.0 * self.lowest_gap)
@@ -152,7 +152,7 @@ impl<const N: usize> Guide<N> {
     #[inline(always)]
     pub(super) fn propose<W: Word, S: Scan, F: Floats>(
         &self,
-        region: &Region<W, N>,
+        region: &Dbm<W, N>,
         d: usize,
         scan: S,
         view: &mut View<F, N>,
@@ -165,7 +165,7 @@ impl<const N: usize> Guide<N> {
     #[inline(always)]
     fn look<W: Word, S: Scan, F: Floats>(
         &self,
-        region: &Region<W, N>,
+        region: &Dbm<W, N>,
         d: usize,
         scan: S,
         view: &mut View<F, N>,

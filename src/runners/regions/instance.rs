@@ -1,12 +1,12 @@
 //! What the engine derives from the speeds alone: the unit of length and the starting box.
 
 use super::layout::{Layout, gcd};
-use super::outline::{LEEWAY, Outline};
+use super::subproblem::{LEEWAY, Subproblem};
 use crate::exact::{Integer, Rational, Word, frac};
 use crate::runners::mu_of;
 
 /// The speeds in the order of the search, and the periods 1/vᵢ as multiples of 1/L.
-pub(crate) struct Track {
+pub(crate) struct Instance {
     pub(crate) speeds: Vec<i64>,
     pub(crate) layout: Layout,
     /// L, the lcm of the speeds.
@@ -26,13 +26,13 @@ pub(crate) struct Track {
 
 /// A value of γ, and time offsets from which the runners never get lonelier than that.
 #[derive(Clone, Debug)]
-pub(crate) struct Record {
+pub(crate) struct Incumbent {
     pub(crate) gap: Rational,
     /// In multiples of 1/(L · the denominator of γ). Empty while γ is only a guess.
     pub(super) offsets: Vec<Integer>,
 }
 
-impl Record {
+impl Incumbent {
     pub(crate) fn guess(gap: Rational) -> Self {
         Self { gap, offsets: Vec::new() }
     }
@@ -47,7 +47,7 @@ impl Record {
     }
 }
 
-impl Track {
+impl Instance {
     /// For ascending, primitive speeds.
     pub(crate) fn new(sorted: &[i64]) -> Self {
         Self::arranged(sorted, Layout::by_rule(sorted))
@@ -102,7 +102,7 @@ impl Track {
     #[inline]
     pub(super) fn reach<W: Word>(
         &self,
-        piece: Option<&Outline>,
+        piece: Option<&Subproblem>,
         gap: &Rational,
         i: usize,
         j: usize,
@@ -116,8 +116,8 @@ impl Track {
     }
 
     /// That maximum with the walls at 0, in these ticks to the unit of time, rounded up.
-    pub(super) fn reach_in(&self, ticks: i64, i: usize, j: usize) -> Integer {
-        (&self.reach[i * self.speeds.len() + j] * ticks).div_ceil(&(&self.lcm * 2))
+    pub(super) fn reach_in(&self, units: i64, i: usize, j: usize) -> Integer {
+        (&self.reach[i * self.speeds.len() + j] * units).div_ceil(&(&self.lcm * 2))
     }
 
     /// A bound on that maximum for every γ up to 1/2, in multiples of 1/(2L).
@@ -162,22 +162,22 @@ impl Track {
     }
 
     /// The starting points sᵢ = −vᵢxᵢ, in the order of the sorted speeds.
-    pub(crate) fn starts(&self, record: &Record) -> Vec<Rational> {
+    pub(crate) fn starts(&self, incumbent: &Incumbent) -> Vec<Rational> {
         let mut starts = vec![Rational::default(); self.speeds.len()];
-        for (j, x) in record.offsets.iter().enumerate() {
-            starts[self.layout.positions[j]] = frac(-x, &self.periods[j] * record.gap.denom());
+        for (j, x) in incumbent.offsets.iter().enumerate() {
+            starts[self.layout.positions[j]] = frac(-x, &self.periods[j] * incumbent.gap.denom());
         }
         starts
     }
 
-    /// The record of starting points of the sorted speeds, which are never lonelier than `gap`.
+    /// The incumbent of starting points of the sorted speeds, which are never lonelier than `gap`.
     ///
     /// The points must be ones that [`Self::starts`] gave, so that nothing is rounded.
-    pub(crate) fn record(&self, starts: &[Rational], gap: Rational) -> Record {
-        Record { offsets: self.offsets(starts, &gap, 1), gap }
+    pub(crate) fn incumbent(&self, starts: &[Rational], gap: Rational) -> Incumbent {
+        Incumbent { offsets: self.offsets(starts, &gap, 1), gap }
     }
 
-    /// The offsets of a record, for starting points of the sorted speeds. They are rounded down.
+    /// The offsets of an incumbent, for starting points of the sorted speeds. They are rounded down.
     pub(super) fn offsets(&self, starts: &[Rational], gap: &Rational, fine: i64) -> Vec<Integer> {
         let offset = |j: usize| {
             ((-&starts[self.layout.positions[j]]).fract()

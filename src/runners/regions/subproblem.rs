@@ -9,13 +9,13 @@ pub(super) const LEEWAY: i64 = 250;
 
 /// The maxima of xᵢ − xⱼ, in multiples of 1/(L · `denominator`).
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Outline {
+pub(crate) struct Subproblem {
     pub(super) reach: Vec<Integer>,
     pub(super) denominator: Integer,
 }
 
 #[cfg(feature = "frame")]
-impl Outline {
+impl Subproblem {
     /// The denominator, a common factor, and the entries over that factor, with spaces between.
     pub(crate) fn packed(&self) -> String {
         let factor = self.reach.iter().fold(Integer::default(), |gcd, x| gcd.gcd(x)).max(1.into());
@@ -31,9 +31,9 @@ impl Outline {
     }
 
     /// Whether a stored region is a matrix of shortest paths, with an interior, about within the box.
-    pub(crate) fn is_sound(&self, track: &super::Track) -> bool {
-        let (d, reach) = (track.speeds.len(), &self.reach);
-        let furthest = |k: usize| track.outermost(k / d, k % d) + &track.lcm * 2 / LEEWAY + 1;
+    pub(crate) fn is_sound(&self, instance: &super::Instance) -> bool {
+        let (d, reach) = (instance.speeds.len(), &self.reach);
+        let furthest = |k: usize| instance.outermost(k / d, k % d) + &instance.lcm * 2 / LEEWAY + 1;
         let within = |k: usize| &reach[k] * 2 <= furthest(k) * &self.denominator + 2;
         let has_width = |i: usize, j: usize| {
             if i == j { reach[i * d + j] == 0 } else { &reach[i * d + j] + &reach[j * d + i] > 0 }

@@ -1,4 +1,4 @@
-//! What is worth doing before a large tree: finding a good record, and choosing the layout.
+//! What is worth doing before a large tree: finding a good incumbent, and choosing the layout.
 //!
 //! Both get a fixed share of the estimated work, which is counted in nodes and not in seconds. So
 //! every machine makes the same choices.
@@ -7,13 +7,13 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::estimate::{NODES_PER_RUNNER, Sample, Sampled};
-use super::{Layout, Record, Track};
+use super::{Incumbent, Instance, Layout};
 use crate::budget::Budget;
 use crate::runners::least_gap;
 
 /// A sweep of the annealer costs about as much as this many nodes.
 const SWEEP: f64 = 20.0;
-/// The shares of the work. A record that is 1% off makes the tree a fifth larger.
+/// The shares of the work. An incumbent that is 1% off makes the tree a fifth larger.
 const ANNEALING: f64 = 0.02;
 const SAMPLING: f64 = 0.06;
 /// Below this, samples are too small to tell layouts apart.
@@ -24,31 +24,35 @@ const MOST_PREPARED: f64 = 2e9;
 const HOPELESS: f64 = 1e15;
 
 /// A tree that is ready to be searched.
-pub(crate) struct Survey {
-    pub(crate) track: Track,
-    pub(crate) best: Record,
-    /// The estimate of its size, unless the budget ended or the record cannot be beaten.
+pub(crate) struct Presolved {
+    pub(crate) instance: Instance,
+    pub(crate) best: Incumbent,
+    /// The estimate of its size, unless the budget ended or the incumbent cannot be beaten.
     pub(crate) nodes: Option<f64>,
 }
 
-impl Survey {
-    /// `anneal` returns a good record from about so many sweeps, or a guess.
+impl Presolved {
+    /// `anneal` returns a good incumbent from about so many sweeps, or a guess.
     pub(crate) fn new(
-        track: Track,
-        anneal: impl Fn(&Track, u64) -> Record,
+        instance: Instance,
+        anneal: impl Fn(&Instance, u64) -> Incumbent,
         budget: &Budget,
     ) -> Self {
-        let best = anneal(&track, 1 << track.speeds.len().min(16).saturating_sub(3));
-        let mut survey = Self { track, best, nodes: None };
-        survey.nodes = survey.prepare(anneal, budget);
-        survey
+        let best = anneal(&instance, 1 << instance.speeds.len().min(16).saturating_sub(3));
+        let mut presolved = Self { instance, best, nodes: None };
+        presolved.nodes = presolved.prepare(anneal, budget);
+        presolved
     }
 
-    fn prepare(&mut self, anneal: impl Fn(&Track, u64) -> Record, budget: &Budget) -> Option<f64> {
-        if self.best.gap <= least_gap(self.track.speeds.len()) {
+    fn prepare(
+        &mut self,
+        anneal: impl Fn(&Instance, u64) -> Incumbent,
+        budget: &Budget,
+    ) -> Option<f64> {
+        if self.best.gap <= least_gap(self.instance.speeds.len()) {
             return None;
         }
-        let nodes = self.measure(self.track.speeds.len(), budget)?;
+        let nodes = self.measure(self.instance.speeds.len(), budget)?;
         let work =
             if nodes < HOPELESS { nodes.min(MOST_PREPARED) } else { LEAST_FOR_LAYOUTS / 2.0 };
         if work < LEAST_FOR_LAYOUTS / 10.0 {
@@ -57,17 +61,21 @@ impl Survey {
         let progress = budget.progress("steps of preparation", None);
         let report =
             || progress.advance_with(1, || format!("the tree has about {nodes:.0e} nodes"));
-        let record = anneal(&self.track, (work * ANNEALING / SWEEP / 4.0) as u64);
-        if record.gap < self.best.gap {
-            self.best = record;
+        let incumbent = anneal(&self.instance, (work * ANNEALING / SWEEP / 4.0) as u64);
+        if incumbent.gap < self.best.gap {
+            self.best = incumbent;
         }
         if work >= LEAST_FOR_LAYOUTS {
-            let sorted = self.track.sorted();
+            let sorted = self.instance.sorted();
             report();
             self.choose(Layout::openings(&sorted), work * SAMPLING / 4.0, budget)?;
             for _ in 0..3 {
                 report();
-                self.choose(self.track.layout.neighbours(&sorted), work * SAMPLING / 4.0, budget)?;
+                self.choose(
+                    self.instance.layout.neighbours(&sorted),
+                    work * SAMPLING / 4.0,
+                    budget,
+                )?;
             }
         }
         self.measure(self.width(work * SAMPLING / 8.0), budget)
@@ -75,16 +83,17 @@ impl Survey {
 
     /// The width of a sample that visits about this many nodes. The bound keeps memory small.
     pub(super) fn width(&self, nodes: f64) -> usize {
-        let d = self.track.speeds.len() as u64;
+        let d = self.instance.speeds.len() as u64;
         (nodes as u64 / (NODES_PER_RUNNER * d)).clamp(1, 200_000 / (d * d)) as usize
     }
 
     fn measure(&mut self, width: usize, budget: &Budget) -> Option<f64> {
         loop {
-            match (Sample { best: &self.best, piece: None, width, seed: 0, budget }).of(&self.track)
+            match (Sample { best: &self.best, piece: None, width, seed: 0, budget })
+                .of(&self.instance)
             {
                 Sampled::Nodes(nodes) => return Some(nodes),
-                Sampled::Better(record) => self.best = record,
+                Sampled::Better(incumbent) => self.best = incumbent,
                 Sampled::OutOfTime => return None,
             }
         }
@@ -94,24 +103,25 @@ impl Survey {
     ///
     /// The present layout stays in to the end, so that luck alone rarely replaces it.
     fn choose(&mut self, rivals: Vec<Layout>, work: f64, budget: &Budget) -> Option<()> {
-        let (sorted, own) = (self.track.sorted(), self.track.layout.clone());
+        let (sorted, own) = (self.instance.sorted(), self.instance.layout.clone());
         let mut rivals = rivals.into_iter().filter(|layout| *layout != own).collect_vec();
         let rounds = rivals.len().max(1).ilog2() + 1;
         for round in 0..rounds {
             rivals.push(own.clone());
             let width = self.width(work / f64::from(rounds) / rivals.len() as f64);
             let sample = |layout: Layout| {
-                let track = Track::arranged(&sorted, layout);
-                let (best, seed) = (&Record::guess(self.best.gap.clone()), round.into());
-                let sampled = Sample { best, piece: None, width, seed, budget }.of(&track);
-                (sampled, track)
+                let instance = Instance::arranged(&sorted, layout);
+                let (best, seed) = (&Incumbent::guess(self.best.gap.clone()), round.into());
+                let sampled = Sample { best, piece: None, width, seed, budget }.of(&instance);
+                (sampled, instance)
             };
             let mut ranked = Vec::new();
-            for (sampled, track) in rivals.into_par_iter().map(sample).collect::<Vec<_>>() {
+            for (sampled, instance) in rivals.into_par_iter().map(sample).collect::<Vec<_>>() {
                 match sampled {
-                    Sampled::Nodes(nodes) => ranked.push((nodes, track.layout)),
-                    Sampled::Better(record) if record.gap < self.best.gap => {
-                        self.best = self.track.record(&track.starts(&record), record.gap);
+                    Sampled::Nodes(nodes) => ranked.push((nodes, instance.layout)),
+                    Sampled::Better(incumbent) if incumbent.gap < self.best.gap => {
+                        self.best =
+                            self.instance.incumbent(&instance.starts(&incumbent), incumbent.gap);
                     }
                     Sampled::Better(_) => {}
                     Sampled::OutOfTime => return None,
@@ -124,11 +134,12 @@ impl Survey {
                 rivals.truncate(rivals.len().div_ceil(2));
             }
         }
-        let track = Track::arranged(&sorted, rivals.into_iter().next().unwrap_or(own));
+        let instance = Instance::arranged(&sorted, rivals.into_iter().next().unwrap_or(own));
         if !self.best.is_guess() {
-            self.best = track.record(&self.track.starts(&self.best), self.best.gap.clone());
+            self.best =
+                instance.incumbent(&self.instance.starts(&self.best), self.best.gap.clone());
         }
-        self.track = track;
+        self.instance = instance;
         Some(())
     }
 }

@@ -1,21 +1,21 @@
 //! The choice of a translate for a region in ticks.
 //!
-//! Like the guide it is approximate, and a bad proposal costs only time. A *phase* is a time or a
+//! Like the branching rule it is approximate, and a bad proposal costs only time. A *phase* is a time or a
 //! place on the track, as a fraction of 2¹⁶.
 
 use std::hint::{black_box, select_unpredictable};
 
-use super::dial::{Dial, TICKS};
+use super::dbm::Dbm;
+use super::scale::{ONE, Scale};
 use super::shorts::{LANES, ShortRow, Shorts, unrolled};
-use super::sketch::Sketch;
 
 /// The most arcs in a unit of time, which is the sum of the speeds.
 pub(super) const MOST_ARCS: usize = 512;
 
 const CIRCLE: i32 = 1 << 16;
 
-/// The speeds and γ in the forms that the pilot computes with.
-pub(super) struct Pilot {
+/// The speeds and γ in the forms that the branching rule computes with.
+pub(super) struct BranchingRule {
     speeds: ShortRow,
     /// Each speed in every lane.
     each_speed: [ShortRow; LANES],
@@ -33,7 +33,7 @@ pub(super) struct Pilot {
 }
 
 /// Room for one choice.
-pub(super) struct Slate {
+pub(super) struct Scratch {
     /// The ends of all arcs at the region's centre, and those at which everyone is lonely.
     ends: [i16; MOST_ARCS + LANES],
     lonely: [i16; MOST_ARCS + LANES],
@@ -45,7 +45,7 @@ pub(super) struct Slate {
     weights: [ShortRow; LANES],
 }
 
-impl Slate {
+impl Scratch {
     pub(super) fn blank() -> Self {
         let (times, rows) = ([0; MOST_ARCS + LANES], [ShortRow::default(); LANES]);
         Self {
@@ -61,8 +61,8 @@ impl Slate {
 
 /// A region's centre.
 #[derive(Clone, Copy)]
-struct Middle<S> {
-    half_ticks: S,
+struct Centre<S> {
+    half_units: S,
     phases: S,
 }
 
@@ -76,14 +76,14 @@ fn pair<S: Shorts>(zero: S, row: &ShortRow, index: usize) -> S {
     zero.pairs(&row.0.as_chunks().0[index])
 }
 
-impl Pilot {
-    pub(super) fn new(speeds: &ShortRow, d: usize, dial: &Dial) -> Self {
+impl BranchingRule {
+    pub(super) fn new(speeds: &ShortRow, d: usize, scale: &Scale) -> Self {
         let (speed, half) =
-            (|j: usize| i32::from(speeds.0[j]), |j: usize| i32::from(dial.halves.0[j]));
+            (|j: usize| i32::from(speeds.0[j]), |j: usize| i32::from(scale.halves.0[j]));
         // Where the period is no whole number of ticks, some laps lose one more.
-        let half = |j: usize| half(j) + i32::from(TICKS % speed(j) != 0);
-        let span = |j: usize| (TICKS / speed(j) - 2 * half(j)).max(0);
-        let opens = |j: usize| half(j) * speed(j) * CIRCLE / TICKS;
+        let half = |j: usize| half(j) + i32::from(ONE % speed(j) != 0);
+        let span = |j: usize| (ONE / speed(j) - 2 * half(j)).max(0);
+        let opens = |j: usize| half(j) * speed(j) * CIRCLE / ONE;
         let (mut ends, mut arcs) = (Vec::new(), 0);
         for j in 0..d {
             for first in (0..speed(j)).step_by(LANES) {
@@ -96,7 +96,7 @@ impl Pilot {
         Self {
             speeds: *speeds,
             each_speed: speeds.0.map(|v| ShortRow([v; LANES])),
-            periods: ShortRow::of(|j| 2 * TICKS / speed(j)),
+            periods: ShortRow::of(|j| 2 * ONE / speed(j)),
             opens: ShortRow::of(opens),
             window: (0..d).map(|j| (CIRCLE - 2 * opens(j)).max(0)).min().unwrap_or(0) as i16,
             spans: ShortRow::of(span),
@@ -111,33 +111,33 @@ impl Pilot {
     pub(super) fn propose<S: Shorts>(
         &self,
         zero: S,
-        region: &Sketch,
+        region: &Dbm,
         d: usize,
-        slate: &mut Slate,
+        scratch: &mut Scratch,
     ) -> Option<S> {
-        let centre = self.look(zero, region, d, slate);
+        let centre = self.look(zero, region, d, scratch);
         // At the time t, runner j is vⱼt − lags[j] into its window.
         let lags = centre.phases.mul(zero.get(&self.speeds)).add(zero.get(&self.opens));
-        let count = self.scan(centre.phases, &lags.stored(), d, slate);
+        let count = self.scan(centre.phases, &lags.stored(), d, scratch);
         if count == 0 {
             return None;
         }
-        let time = zero.all(self.choose(centre, &lags.stored(), (count, d), slate));
+        let time = zero.all(self.choose(centre, &lags.stored(), (count, d), scratch));
         let into = time.mul(zero.get(&self.speeds)).sub(lags);
         let halved = |row: S| row.mul_fraction(zero.all(1 << 14));
         let opened = time
-            .mul_high_u(zero.all(TICKS as i16))
-            .sub(halved(centre.half_ticks))
+            .mul_high_u(zero.all(ONE as i16))
+            .sub(halved(centre.half_units))
             .sub(halved(into.mul_high_u(zero.get(&self.periods))));
         // This is (k + γ)/v. In two steps, since TICKS/v is too coarse to divide by.
         let laps = opened.mul_fraction(zero.get(&self.speeds).mul(zero.all(1 << 8)));
-        Some(laps.sub(zero.all(8)).mul_fraction(zero.all(((1 << 22) / TICKS) as i16)))
+        Some(laps.sub(zero.all(8)).mul_fraction(zero.all(((1 << 22) / ONE) as i16)))
     }
 
-    /// Fills in what the slate says of pairs. The centre is the mean of the rows' and the columns'
+    /// Fills in what the scratch space says of pairs. The centre is the mean of the rows' and the columns'
     /// extreme points.
     #[inline(always)]
-    fn look<S: Shorts>(&self, zero: S, region: &Sketch, d: usize, slate: &mut Slate) -> Middle<S> {
+    fn look<S: Shorts>(&self, zero: S, region: &Dbm, d: usize, scratch: &mut Scratch) -> Centre<S> {
         let mut rows = [zero; LANES];
         for a in 0..LANES {
             rows[a] = zero.get(&region.0[a]);
@@ -147,38 +147,44 @@ impl Pilot {
         unrolled!(a in ..d => {
             let (skew, width) = (columns[a].sub(rows[a]), columns[a].add(rows[a]));
             (roughly, wrapped) = (roughly.add(skew.mul_fraction(share)), wrapped.add(skew));
-            slate.skews[a] = skew.stored();
-            slate.plays[a] = zero.get(&self.span_sums[a]).sub_clamped_u(width).stored();
-            slate.weights[a] = width.inverse().stored();
+            scratch.skews[a] = skew.stored();
+            scratch.plays[a] = zero.get(&self.span_sums[a]).sub_clamped_u(width).stored();
+            scratch.weights[a] = width.inverse().stored();
         });
         // A thin region needs its centre to within a tick. The sum that wrapped has the low bits.
         let missed = wrapped.sub(roughly.mul(zero.all(d as i16)));
-        let (whole, part) = (CIRCLE / 2 / TICKS, CIRCLE / 2 % TICKS);
+        let (whole, part) = (CIRCLE / 2 / ONE, CIRCLE / 2 % ONE);
         let phases = (roughly.mul(zero.all(whole as i16)))
-            .add(roughly.mul_fraction(zero.all((part * (1 << 15) / TICKS) as i16)))
-            .add(missed.mul_fraction(zero.all(((1 << 30) / TICKS / d as i32) as i16)));
-        Middle { half_ticks: roughly.add(missed.mul_fraction(share)), phases }
+            .add(roughly.mul_fraction(zero.all((part * (1 << 15) / ONE) as i16)))
+            .add(missed.mul_fraction(zero.all(((1 << 30) / ONE / d as i32) as i16)));
+        Centre { half_units: roughly.add(missed.mul_fraction(share)), phases }
     }
 
     /// Lists the moments at which a window opens and all the other runners are lonely.
     #[inline(always)]
-    fn scan<S: Shorts>(&self, centre: S, lags: &ShortRow, d: usize, slate: &mut Slate) -> usize {
+    fn scan<S: Shorts>(
+        &self,
+        centre: S,
+        lags: &ShortRow,
+        d: usize,
+        scratch: &mut Scratch,
+    ) -> usize {
         let (phases, window) = (centre.stored(), centre.all(self.window));
         for (ends, runner, place) in &self.ends {
             let shifted = centre.get(ends).add(centre.all(phases.0[runner % LANES]));
-            *chunk(&mut slate.ends, *place) = shifted.stored().0;
+            *chunk(&mut scratch.ends, *place) = shifted.stored().0;
         }
         // Nobody is lonely while runner 0 is at the spectator.
-        *chunk(&mut slate.ends, self.arcs) = [phases.0[0]; LANES];
-        unrolled!(j in ..d => slate.each_phase[j] = centre.all(lags.0[j]).stored());
+        *chunk(&mut scratch.ends, self.arcs) = [phases.0[0]; LANES];
+        unrolled!(j in ..d => scratch.each_phase[j] = centre.all(lags.0[j]).stored());
         let mut count = 0;
         for first in (0..self.arcs).step_by(LANES) {
-            let (times, mut latest) = (centre.load(chunk(&mut slate.ends, first)), window);
-            let (speeds, phases) = black_box((&self.each_speed, &slate.each_phase));
+            let (times, mut latest) = (centre.load(chunk(&mut scratch.ends, first)), window);
+            let (speeds, phases) = black_box((&self.each_speed, &scratch.each_phase));
             unrolled!(j in ..d => {
                 latest = latest.max_u(times.mul(centre.get(&speeds[j])).sub(centre.get(&phases[j])));
             });
-            count += times.select([latest, window], chunk(&mut slate.lonely, count));
+            count += times.select([latest, window], chunk(&mut scratch.lonely, count));
         }
         count
     }
@@ -189,38 +195,41 @@ impl Pilot {
     #[inline(always)]
     fn choose<S: Shorts>(
         &self,
-        centre: Middle<S>,
+        centre: Centre<S>,
         lags: &ShortRow,
         (count, d): (usize, usize),
-        slate: &mut Slate,
+        scratch: &mut Scratch,
     ) -> i16 {
         let zero = centre.phases.all(0);
-        let middles = zero.get(&self.spans).sub(centre.half_ticks).stored();
-        *chunk(&mut slate.lonely, count) = [slate.lonely[0]; LANES];
-        let mut best = (u16::MAX, slate.lonely[0]);
+        let middles = zero.get(&self.spans).sub(centre.half_units).stored();
+        *chunk(&mut scratch.lonely, count) = [scratch.lonely[0]; LANES];
+        let mut best = (u16::MAX, scratch.lonely[0]);
         for first in (0..count).step_by(LANES / 2) {
-            let moments = *chunk(&mut slate.lonely, first);
+            let moments = *chunk(&mut scratch.lonely, first);
             let times = zero.get(&ShortRow::of(|k| moments[k / 2].into()));
             // Else the compiler copies all the constants of this loop to the stack before it.
-            let (pilot, slate, lags, middles) = black_box((self, &*slate, lags, &middles));
+            let (rule, scratch, lags, middles) = black_box((self, &*scratch, lags, &middles));
             let (mut twos, mut score) = ([zero; LANES / 2], zero);
             unrolled!(a in ..d => {
                 let k = a / 2;
                 if a.is_multiple_of(2) {
-                    let into = times.mul(pair(zero, &pilot.speeds, k)).sub(pair(zero, lags, k));
-                    twos[k] = pair(zero, middles, k).sub(into.mul_high_u(pair(zero, &pilot.periods, k)));
+                    let into = times.mul(pair(zero, &rule.speeds, k)).sub(pair(zero, lags, k));
+                    twos[k] = pair(zero, middles, k).sub(into.mul_high_u(pair(zero, &rule.periods, k)));
                 }
                 let middle = twos[k].unzip()[a % 2];
                 for b in 0..a.div_ceil(2) {
-                    let off = middle.sub(twos[b]).sub(pair(zero, &slate.skews[a], b));
-                    let over = off.abs().sub_clamped_u(pair(zero, &slate.plays[a], b));
-                    score = score.add_clamped_u(over.mul_high_u(pair(zero, &slate.weights[a], b)));
+                    let off = middle.sub(twos[b]).sub(pair(zero, &scratch.skews[a], b));
+                    let over = off.abs().sub_clamped_u(pair(zero, &scratch.plays[a], b));
+                    score = score.add_clamped_u(over.mul_high_u(pair(zero, &scratch.weights[a], b)));
                 }
             });
             let [even, odd] = score.unzip();
             let (least, lane) = even.add_clamped_u(odd).least_u();
-            best =
-                select_unpredictable(least < best.0, (least, slate.lonely[first + lane / 2]), best);
+            best = select_unpredictable(
+                least < best.0,
+                (least, scratch.lonely[first + lane / 2]),
+                best,
+            );
         }
         best.1
     }
