@@ -1,15 +1,15 @@
 //! One sweep of the annealing. It only proposes; the search recomputes its results exactly.
 //!
 //! The energy is the time in which no runner is within γ of the spectator. A move lifts one runner
-//! off the track and puts it back, perhaps with another speed. That needs the stretches which all
-//! the others leave lonely. Halving the field again and again gives those for every runner in
+//! off the track and puts it back, perhaps with another speed. That needs the intervals which all
+//! the others leave lonely. Halving the configuration again and again gives those for every runner in
 //! d·log d subtractions, where the plain way takes d².
 
 use fastrand::Rng;
 
-use super::bath::{Bath, Draw};
+use super::gibbs::{Draw, Sampler};
+use super::intervals::{Intervals, Runner};
 use super::speeds::Pool;
-use super::stretches::{Pacer, Stretches};
 use crate::cpu::{Instructions, vectorised};
 
 /// What a sweep works with, and its scratch space.
@@ -18,15 +18,15 @@ pub(super) struct Annealer<'a> {
     /// `None` if the speeds are fixed.
     pool: Option<&'a Pool>,
     instructions: Instructions,
-    bath: Bath,
+    sampler: Sampler,
     /// What any held runners leave of the period, a list for each level of halving, and one to spare.
-    levels: Vec<Stretches>,
+    levels: Vec<Intervals>,
     order: Vec<usize>,
 }
 
-/// One field of runners, in the middle of a sweep.
+/// One configuration of runners, in the middle of a sweep.
 struct Visit<'a> {
-    field: &'a mut [Pacer],
+    config: &'a mut [Runner],
     rng: &'a mut Rng,
 }
 
@@ -38,14 +38,14 @@ impl<'a> Annealer<'a> {
         pool: Option<&'a Pool>,
         instructions: Instructions,
     ) -> Self {
-        let mut levels = vec![Stretches::all_time()];
-        levels.resize_with(runners.ilog2() as usize + 4, Stretches::default);
-        let bath = Bath::new(runners, gap, temperature);
-        Self { gap, pool, instructions, bath, levels, order: vec![0; runners] }
+        let mut levels = vec![Intervals::all_time()];
+        levels.resize_with(runners.ilog2() as usize + 4, Intervals::default);
+        let sampler = Sampler::new(runners, gap, temperature);
+        Self { gap, pool, instructions, sampler, levels, order: vec![0; runners] }
     }
 
-    /// Holds these of its runners in place. A sweep then takes a field of the others.
-    pub(super) fn hold(&mut self, held: &[Pacer]) {
+    /// Holds these of its runners in place. A sweep then takes a configuration of the others.
+    pub(super) fn hold(&mut self, held: &[Runner]) {
         let mut levels = std::mem::take(&mut self.levels);
         self.subtract(&Vec::from_iter(0..held.len()), held, &mut levels);
         levels.swap(0, 1);
@@ -54,38 +54,38 @@ impl<'a> Annealer<'a> {
     }
 
     /// Moves every runner once, and returns the share of time left lonely.
-    pub(super) fn sweep(&mut self, field: &mut [Pacer], rng: &mut Rng) -> f32 {
+    pub(super) fn sweep(&mut self, config: &mut [Runner], rng: &mut Rng) -> f32 {
         let (mut order, mut levels) =
             (std::mem::take(&mut self.order), std::mem::take(&mut self.levels));
         order.iter_mut().enumerate().for_each(|(j, entry)| *entry = j);
         rng.shuffle(&mut order);
-        let depth = self.visit(&order, &mut levels, &mut Visit { field, rng });
-        self.subtract(&order[order.len() - 1..], field, &mut levels[depth..]);
+        let depth = self.visit(&order, &mut levels, &mut Visit { config, rng });
+        self.subtract(&order[order.len() - 1..], config, &mut levels[depth..]);
         let lonely = levels[depth + 1].length();
         (self.order, self.levels) = (order, levels);
         lonely
     }
 
     /// Moves these runners, for whom all the others leave `levels[0]`. Returns the last one's level.
-    fn visit(&mut self, runners: &[usize], levels: &mut [Stretches], pass: &mut Visit) -> usize {
+    fn visit(&mut self, runners: &[usize], levels: &mut [Intervals], pass: &mut Visit) -> usize {
         if let [runner] = *runners {
             self.replace(runner, &levels[0], pass);
             return 0;
         }
         let (first, second) = runners.split_at(runners.len() / 2);
-        self.subtract(second, pass.field, levels);
+        self.subtract(second, pass.config, levels);
         self.visit(first, &mut levels[1..], pass);
-        self.subtract(first, pass.field, levels);
+        self.subtract(first, pass.config, levels);
         self.visit(second, &mut levels[1..], pass) + 1
     }
 
     /// Puts in `levels[1]` what these runners leave of `levels[0]`.
-    fn subtract(&self, runners: &[usize], field: &[Pacer], levels: &mut [Stretches]) {
+    fn subtract(&self, runners: &[usize], config: &[Runner], levels: &mut [Intervals]) {
         let [given, result, spare, ..] = levels else { unreachable!("two levels are to spare") };
         vectorised!(self.instructions, |cpu| {
             for (k, &runner) in runners.iter().enumerate() {
                 (if k == 0 { &*given } else { &*result }).without(
-                    field[runner],
+                    config[runner],
                     self.gap,
                     spare,
                     cpu,
@@ -95,22 +95,22 @@ impl<'a> Annealer<'a> {
         });
     }
 
-    fn replace(&mut self, runner: usize, lonely: &Stretches, pass: &mut Visit) {
-        let old = pass.field[runner].speed;
+    fn replace(&mut self, runner: usize, lonely: &Intervals, pass: &mut Visit) {
+        let old = pass.config[runner].speed;
         let kept = self.draw(lonely, old, pass);
-        pass.field[runner].start = kept.start;
+        pass.config[runner].start = kept.start;
         // A second proposal costs more time than it saves.
-        if let Some(speed) = self.pool.and_then(|pool| pool.propose(old, pass.field, pass.rng))
+        if let Some(speed) = self.pool.and_then(|pool| pool.propose(old, pass.config, pass.rng))
             && let Draw { start, gain } = self.draw(lonely, speed, pass)
             && gain > kept.gain
         {
-            pass.field[runner] = Pacer { speed, start };
+            pass.config[runner] = Runner { speed, start };
         }
     }
 
-    fn draw(&mut self, lonely: &Stretches, speed: u32, pass: &mut Visit) -> Draw {
-        let bath = &mut self.bath;
-        vectorised!(self.instructions, |cpu| bath.draw(lonely, speed, pass.rng, cpu))
+    fn draw(&mut self, lonely: &Intervals, speed: u32, pass: &mut Visit) -> Draw {
+        let sampler = &mut self.sampler;
+        vectorised!(self.instructions, |cpu| sampler.draw(lonely, speed, pass.rng, cpu))
     }
 }
 
@@ -119,16 +119,16 @@ mod tests {
     use super::*;
     use crate::runners::search::speeds::is_free;
 
-    fn field(rng: &mut Rng, runners: usize) -> Vec<Pacer> {
+    fn config(rng: &mut Rng, runners: usize) -> Vec<Runner> {
         (1..=runners as u32)
-            .map(|k| Pacer { speed: 3 * k - rng.u32(..3), start: rng.f32() })
+            .map(|k| Runner { speed: 3 * k - rng.u32(..3), start: rng.f32() })
             .collect()
     }
 
     /// The share of many moments at which every runner is `gap`-lonely.
-    fn sampled(field: &[Pacer], gap: f32) -> f32 {
+    fn sampled(config: &[Runner], gap: f32) -> f32 {
         let is_lonely = |&k: &u32| {
-            field.iter().all(|runner| {
+            config.iter().all(|runner| {
                 let place = f64::from(k * runner.speed) / 20_011.0 + f64::from(runner.start);
                 (place - place.round()).abs() > f64::from(gap)
             })
@@ -142,16 +142,16 @@ mod tests {
             let (gap, pool) = (0.7 / (runners + 1) as f32, Pool::new(runners));
             let run = |set| {
                 let mut rng = Rng::with_seed(runners as u64);
-                let mut field = field(&mut rng, runners);
+                let mut config = config(&mut rng, runners);
                 let mut annealer = Annealer::new(runners, gap, 0.001, Some(&pool), set);
-                let sweeps = (0..10).map(|_| annealer.sweep(&mut field, &mut rng));
-                (sweeps.fold(0.0, |_, lonely| lonely), field)
+                let sweeps = (0..10).map(|_| annealer.sweep(&mut config, &mut rng));
+                (sweeps.fold(0.0, |_, lonely| lonely), config)
             };
-            let (lonely, field) = run(Instructions::Portable);
-            assert!((lonely - sampled(&field, gap)).abs() < 0.001, "{field:?}");
-            assert!((0..runners).all(|j| is_free(field[j].speed, &field[..j])));
+            let (lonely, config) = run(Instructions::Portable);
+            assert!((lonely - sampled(&config, gap)).abs() < 0.001, "{config:?}");
+            assert!((0..runners).all(|j| is_free(config[j].speed, &config[..j])));
             for set in Instructions::available() {
-                assert_eq!(run(set), (lonely, field.clone()), "{set:?}");
+                assert_eq!(run(set), (lonely, config.clone()), "{set:?}");
             }
         }
     }
@@ -160,27 +160,27 @@ mod tests {
     fn held_runners_count_towards_the_lonely_time() {
         let mut rng = Rng::with_seed(7);
         for held in [1, 6, 16] {
-            let (mut field, gap) = (field(&mut rng, 17), 0.04);
+            let (mut config, gap) = (config(&mut rng, 17), 0.04);
             let mut annealer = Annealer::new(17, gap, 0.001, None, Instructions::chosen());
-            annealer.hold(&field[..held]);
+            annealer.hold(&config[..held]);
             for _ in 0..3 {
-                let lonely = annealer.sweep(&mut field[held..], &mut rng);
-                assert!((lonely - sampled(&field, gap)).abs() < 0.001, "{field:?}");
+                let lonely = annealer.sweep(&mut config[held..], &mut rng);
+                assert!((lonely - sampled(&config, gap)).abs() < 0.001, "{config:?}");
             }
         }
     }
 
     #[test]
-    fn a_cold_bath_draws_the_best_start_and_knows_its_gain() {
+    fn a_cold_sampler_draws_the_best_start_and_knows_its_gain() {
         let mut rng = Rng::with_seed(3);
         for speed in [1, 4, 9, 60] {
-            let (mut field, gap) = (field(&mut rng, 6), 0.08);
+            let (mut config, gap) = (config(&mut rng, 6), 0.08);
             let mut annealer = Annealer::new(6, gap, 0.0, None, Instructions::chosen());
             let mut levels = std::mem::take(&mut annealer.levels);
-            annealer.subtract(&[0, 1, 2, 3, 4, 5], &field, &mut levels);
-            let mut pass = Visit { field: &mut field, rng: &mut rng };
+            annealer.subtract(&[0, 1, 2, 3, 4, 5], &config, &mut levels);
+            let mut pass = Visit { config: &mut config, rng: &mut rng };
             let draw = annealer.draw(&levels[1], speed, &mut pass);
-            let left = |start| sampled(&[&field[..], &[Pacer { speed, start }]].concat(), gap);
+            let left = |start| sampled(&[&config[..], &[Runner { speed, start }]].concat(), gap);
             assert!((0..40).all(|k| left(draw.start) < left(k as f32 / 40.0) + 0.002), "{speed}");
             let mean = levels[1].length() * (1.0 - 2.0 * gap);
             assert!((mean - draw.gain - left(draw.start)).abs() < 0.002, "{speed}");
@@ -188,17 +188,17 @@ mod tests {
     }
 
     #[test]
-    fn a_cold_bath_fits_an_arc_closely_into_a_hole_of_its_own_length() {
+    fn a_cold_sampler_fits_an_arc_closely_into_a_hole_of_its_own_length() {
         let mut rng = Rng::with_seed(5);
         for (runners, share) in [(40, 0.008), (60, 0.005), (200, 0.016)] {
             let gap = 1.0 / (runners + 1) as f32;
             let mut annealer = Annealer::new(runners, gap, 0.0, None, Instructions::chosen());
             for _ in 0..50 {
                 // This runner is half a lap from the spectator when the other should pass.
-                let (start, mut hole) = (rng.f32(), Stretches::default());
-                let opposite = Pacer { speed: 1, start: (start + 0.5).fract() };
-                Stretches::all_time().without(opposite, 0.5 - gap, &mut hole, crate::cpu::Plain);
-                let draw = annealer.draw(&hole, 1, &mut Visit { field: &mut [], rng: &mut rng });
+                let (start, mut hole) = (rng.f32(), Intervals::default());
+                let opposite = Runner { speed: 1, start: (start + 0.5).fract() };
+                Intervals::all_time().without(opposite, 0.5 - gap, &mut hole, crate::cpu::Plain);
+                let draw = annealer.draw(&hole, 1, &mut Visit { config: &mut [], rng: &mut rng });
                 let miss = draw.start - start;
                 assert!((miss - miss.round()).abs() < share * 2.0 * gap, "{runners}: {miss}");
             }

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::bad_start::{BadStart, Origin};
-use super::campaign::Campaign;
 use super::constructions::construct;
 use super::speeds::{Pool, Speeds};
+use super::state::State;
 use super::{MAX_ANNEALED_RUNNERS, finite, pursue, stored};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
@@ -134,18 +134,18 @@ impl CounterexampleSearch {
         self.continued(self.fresh_state(), budget, None)
     }
 
-    pub(crate) fn fresh_state(&self) -> Campaign {
-        Campaign::new(self.seed)
+    pub(crate) fn fresh_state(&self) -> State {
+        State::new(self.seed)
     }
 
-    pub(crate) fn state_in(&self, text: &str) -> Result<Campaign> {
+    pub(crate) fn state_in(&self, text: &str) -> Result<State> {
         stored::read(text, self.runners, self.seed)
     }
 
     /// Goes on from a state, and hands its own to `store` now and then.
     pub(crate) fn continued(
         &self,
-        mut campaign: Campaign,
+        mut state: State,
         budget: &Budget,
         store: Option<Store>,
     ) -> Result<BadStart> {
@@ -165,34 +165,33 @@ impl CounterexampleSearch {
             let earlier = BadStart::new(&Velocities::normal(velocities.speeds()), points)?;
             let earlier = BadStart { origin: *origin, credit: credit.clone(), ..earlier };
             if is_annealed && let Some(joined) = with_more_runners(&earlier, d)? {
-                campaign.offer(joined, d);
+                state.offer(joined, d);
             }
-            campaign.offer(earlier, d);
+            state.offer(earlier, d);
         }
         // Up to that limit the check takes a moment, and even a spent budget gets its result.
         let patience = if is_annealed { &Budget::UNLIMITED } else { budget };
         if self.constructions
             && let Some(cover) = construct(d, patience)?
         {
-            campaign.offer(cover, d);
+            state.offer(cover, d);
         }
 
         let speeds = Speeds::Chosen(Pool::new(d));
-        let keep =
-            |campaign: &Campaign| store.map_or(Ok(()), |store| store(&stored::text(campaign, d)));
+        let keep = |state: &State| store.map_or(Ok(()), |store| store(&stored::text(state, d)));
         if is_annealed {
             let target = if self.until_refuted { frac(1, d + 1) } else { 0.into() };
             let mut due = Instant::now();
-            pursue(&mut campaign, &speeds, &target, budget, |campaign| {
+            pursue(&mut state, &speeds, &target, budget, |state| {
                 if Instant::now() >= due {
-                    keep(campaign)?;
+                    keep(state)?;
                     due = Instant::now() + Duration::from_secs(2);
                 }
                 Ok(())
             })?;
-            keep(&campaign)?;
+            keep(&state)?;
         }
-        campaign.result(&speeds)
+        state.result(&speeds)
     }
 }
 

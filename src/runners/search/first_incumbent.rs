@@ -2,10 +2,10 @@
 
 use fastrand::Rng;
 
-use super::polish::Lineup;
+use super::intervals::Runner;
+use super::polish::ExactStart;
 use super::population::Population;
 use super::schedule::{HOT, STEPS};
-use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::exact::frac;
 use crate::runners::regions::{Incumbent, Instance};
@@ -18,22 +18,22 @@ pub(crate) fn first_incumbent(instance: &Instance, sweeps: u64, budget: &Budget)
     let coolings = (sweeps / u64::from(STEPS)).isqrt().max(1);
     for _ in 0..coolings {
         let copies = coolings.isqrt();
-        let pacer = |&speed: &i64, rng: &mut Rng| Pacer { speed: speed as u32, start: rng.f32() };
-        let mut field = || instance.speeds.iter().map(|speed| pacer(speed, &mut rng)).collect();
-        let fields = (0..copies).map(|_| field()).collect();
+        let runner = |&speed: &i64, rng: &mut Rng| Runner { speed: speed as u32, start: rng.f32() };
+        let mut config = || instance.speeds.iter().map(|speed| runner(speed, &mut rng)).collect();
+        let configs = (0..copies).map(|_| config()).collect();
         let sweeps = (coolings / copies) as u32;
         let mut population = Population {
-            fields,
+            configs,
             aim,
             heat: HOT,
             sweeps,
-            prelude: 0,
-            scaffold: None,
+            warm_up: 0,
+            backbone: None,
             step: 0,
             seed: rng.u64(..),
         };
         while population.step < STEPS && population.cool(None, budget).is_some() {}
-        let incumbent = Lineup::new(&population.fields[0]).polish(instance, aim, budget);
+        let incumbent = ExactStart::new(&population.configs[0]).polish(instance, aim, budget);
         best = incumbent.filter(|incumbent| incumbent.gap < best.gap).unwrap_or(best);
         if budget.is_spent() {
             break;

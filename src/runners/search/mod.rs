@@ -1,41 +1,34 @@
 //! The search for bad starting points, where the exact gap is out of reach.
 //!
-//! | Word | Meaning | File |
-//! |---|---|---|
-//! | field | The runners, each with a speed and a starting point in floats | `stretches.rs` |
-//! | stretch | An interval of time in which none of some runners is within γ of the spectator | `stretches.rs` |
-//! | bath | The draw of one runner's starting point | `bath.rs` |
-//! | sweep | One move for each runner | `anneal.rs` |
-//! | cooling | A *population* of fields, taken from a high temperature to none in *steps* | `population.rs` |
-//! | prelude | The steps before those, in which a *core* of the runners anneals alone | `schedule.rs` |
-//! | scaffold | Runners who stand as in a tight cover, while the others anneal | `scaffold.rs` |
-//! | lineup | A field in exact numbers | `polish.rs` |
-//! | plan | Where the next cooling sets out from, and its size. Eight coolings are a *round* | `plan.rs` |
-//! | campaign | One cooling after another, and the best result so far | `campaign.rs` |
+//! This is simulated annealing. A *configuration* gives each runner a speed and a starting point, in
+//! floats. A *sweep* draws each runner anew (`anneal.rs`, `gibbs.rs`). A *cooling* takes a population
+//! of configurations from a high temperature to none (`population.rs`, `schedule.rs`), perhaps with
+//! a *backbone* of runners held fixed. Coolings restart from each other's results (`plan.rs`,
+//! `state.rs`), and the best are made exact by a local search (`polish.rs`).
 
 mod anneal;
+mod backbone;
 mod bad_start;
-mod bath;
-mod campaign;
 mod constructions;
 mod counterexamples;
 mod first_incumbent;
+mod gibbs;
+mod intervals;
 mod plan;
 mod polish;
 mod population;
-mod scaffold;
 mod schedule;
 mod simd;
 mod speeds;
+mod state;
 mod stored;
-mod stretches;
 
 pub use bad_start::{BadStart, Origin};
-use campaign::Campaign;
 pub use constructions::published_counterexample;
 pub use counterexamples::CounterexampleSearch;
 pub(super) use first_incumbent::first_incumbent;
 use speeds::Speeds;
+use state::State;
 
 use super::Velocities;
 use crate::budget::Budget;
@@ -54,16 +47,16 @@ fn finite(seconds: f64) -> Result<Budget> {
 
 /// Advances until the target is met or the budget ends, and calls `between` before each step.
 fn pursue(
-    campaign: &mut Campaign,
+    state: &mut State,
     speeds: &Speeds,
     target: &Rational,
     budget: &Budget,
-    mut between: impl FnMut(&Campaign) -> Result<()>,
+    mut between: impl FnMut(&State) -> Result<()>,
 ) -> Result<()> {
     let progress = budget.progress("sweeps", None);
-    while !campaign.has_reached(target) && !budget.is_spent() {
-        between(campaign)?;
-        let sweeps = campaign.advance(speeds, budget)?;
+    while !state.has_reached(target) && !budget.is_spent() {
+        between(state)?;
+        let sweeps = state.advance(speeds, budget)?;
         let note = |best: &BadStart| {
             format!(
                 "the best loneliness is about {:.4}/{}",
@@ -71,7 +64,7 @@ fn pursue(
                 speeds.runners() + 1
             )
         };
-        progress.advance_with(sweeps, || campaign.best.as_ref().map(note).unwrap_or_default());
+        progress.advance_with(sweeps, || state.best.as_ref().map(note).unwrap_or_default());
     }
     Ok(())
 }
@@ -137,8 +130,8 @@ impl Velocities {
             Limit,
             "a search is limited to {MAX_ANNEALED_RUNNERS} runners whose speeds sum to {MAX_ANNEALED_SUM} at most"
         );
-        let (mut campaign, speeds) = (Campaign::new(seed), Speeds::Fixed(self.clone()));
-        pursue(&mut campaign, &speeds, &target, budget, |_| Ok(()))?;
-        campaign.result(&speeds)
+        let (mut state, speeds) = (State::new(seed), Speeds::Fixed(self.clone()));
+        pursue(&mut state, &speeds, &target, budget, |_| Ok(()))?;
+        state.result(&speeds)
     }
 }

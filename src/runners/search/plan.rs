@@ -6,7 +6,7 @@
 
 use super::schedule::HOT;
 
-/// A first temperature that keeps most of a good field.
+/// A first temperature that keeps most of a good configuration.
 const WARM: f32 = 0.2;
 /// One that keeps little but the core.
 const REHEATED: f32 = 0.5;
@@ -21,20 +21,20 @@ const MODERATE: f64 = 2700.0;
 
 /// What a cooling sets out from.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Outset {
+pub(super) enum Source {
     Fresh,
     /// The best result so far, or one for another number of runners. The number picks among them.
     Result(usize),
-    /// The best field of the fresh coolings in this round.
-    Leader,
-    /// The best field of all coolings.
-    Champion,
+    /// The best configuration of the fresh coolings in this round.
+    BestOfRound,
+    /// The best configuration of all coolings.
+    BestOfAll,
 }
 
 pub(super) struct Cooling {
-    pub(super) outset: Outset,
+    pub(super) source: Source,
     pub(super) heat: f32,
-    /// Of all the copies together, after any prelude.
+    /// Of all the copies together, after any warm-up.
     pub(super) sweeps: f64,
 }
 
@@ -44,15 +44,15 @@ impl Cooling {
         let size = (0..misses.min(100) / 2).fold(SMALLEST, |size, _| size * GROWTH).min(LARGEST);
         let moderate = size.min(MODERATE * f64::from(misses + 1).sqrt());
         let (round, turn) = (coolings as usize / 8, coolings % 8);
-        let (outset, heat, sweeps) = match turn {
-            _ if !speeds_are_free && turn % 2 == 0 => (Outset::Fresh, HOT, size),
-            _ if !speeds_are_free => (Outset::Result(0), WARM, size),
-            1 => (Outset::Result(round), WARM, moderate),
-            3 => (Outset::Result(round), REHEATED, moderate),
-            6 => (Outset::Leader, REHEATED, 2.0 * moderate),
-            7 => (Outset::Champion, REHEATED, 5.0 * moderate),
-            _ => (Outset::Fresh, HOT, moderate),
+        let (source, heat, sweeps) = match turn {
+            _ if !speeds_are_free && turn % 2 == 0 => (Source::Fresh, HOT, size),
+            _ if !speeds_are_free => (Source::Result(0), WARM, size),
+            1 => (Source::Result(round), WARM, moderate),
+            3 => (Source::Result(round), REHEATED, moderate),
+            6 => (Source::BestOfRound, REHEATED, 2.0 * moderate),
+            7 => (Source::BestOfAll, REHEATED, 5.0 * moderate),
+            _ => (Source::Fresh, HOT, moderate),
         };
-        Self { outset, heat, sweeps }
+        Self { source, heat, sweeps }
     }
 }

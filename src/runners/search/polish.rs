@@ -2,29 +2,29 @@
 
 use itertools::Itertools;
 
-use super::stretches::Pacer;
+use super::intervals::Runner;
 use crate::budget::Budget;
 use crate::exact::{Rational, frac};
 use crate::runners::Velocities;
 use crate::runners::regions::{Incumbent, Instance};
 
-/// A field in exact numbers: speeds in normal form, and their starting points.
-pub(super) struct Lineup {
+/// A configuration in exact numbers: speeds in normal form, and their starting points.
+pub(super) struct ExactStart {
     pub(super) velocities: Velocities,
     pub(super) starts: Vec<Rational>,
 }
 
-impl Lineup {
-    pub(super) fn new(field: &[Pacer]) -> Self {
-        let field = field.iter().sorted_by_key(|runner| runner.speed).collect_vec();
+impl ExactStart {
+    pub(super) fn new(config: &[Runner]) -> Self {
+        let config = config.iter().sorted_by_key(|runner| runner.speed).collect_vec();
         let common =
-            field.iter().fold(0, |gcd, runner| crate::exact::gcd(gcd, runner.speed.into()));
-        let start = |runner: &&Pacer| frac((runner.start * 1e6).round() as i64, 1_000_000).fract();
+            config.iter().fold(0, |gcd, runner| crate::exact::gcd(gcd, runner.speed.into()));
+        let start = |runner: &&Runner| frac((runner.start * 1e6).round() as i64, 1_000_000).fract();
         Self {
             velocities: Velocities::normal(
-                field.iter().map(|runner| u64::from(runner.speed) / common),
+                config.iter().map(|runner| u64::from(runner.speed) / common),
             ),
-            starts: field.iter().map(start).collect(),
+            starts: config.iter().map(start).collect(),
         }
     }
 

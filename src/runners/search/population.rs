@@ -1,4 +1,4 @@
-//! Population annealing: copies of the field cool together, and the best replace the worst.
+//! Population annealing: copies of the configuration cool together, and the best replace the worst.
 //!
 //! Each copy has a random stream of its own at each step. So the path depends neither on the
 //! threads, nor on where the work was interrupted.
@@ -8,10 +8,10 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::anneal::Annealer;
-use super::scaffold::{Blueprint, Scaffold};
+use super::backbone::{Backbone, Pattern};
+use super::intervals::Runner;
 use super::schedule::{RELEASE, Stage};
 use super::speeds::Pool;
-use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::cpu::Instructions;
 
@@ -23,19 +23,20 @@ const CULLED: [f32; 2] = [0.12, 0.2];
 #[serde(deny_unknown_fields)]
 pub(super) struct Population {
     /// After a step, the one with the least lonely time comes first.
-    pub(super) fields: Vec<Vec<Pacer>>,
+    #[serde(rename = "fields")]
+    pub(super) configs: Vec<Vec<Runner>>,
     /// The γ at which to cover all time.
     pub(super) aim: f32,
-    /// The first temperature after any prelude.
+    /// The first temperature after any warm-up.
     pub(super) heat: f32,
     /// The sweeps of each copy in a step.
     pub(super) sweeps: u32,
-    /// The steps of the prelude that are still to go. Version 1 of the state has none.
-    #[serde(default)]
-    pub(super) prelude: u32,
+    /// The steps of the warm-up that are still to go. Version 1 of the state has none.
+    #[serde(default, rename = "prelude")]
+    pub(super) warm_up: u32,
     /// Versions 1 and 2 of the state have none.
-    #[serde(default)]
-    pub(super) scaffold: Option<Blueprint>,
+    #[serde(default, rename = "scaffold")]
+    pub(super) backbone: Option<Pattern>,
     pub(super) step: u32,
     pub(super) seed: u64,
 }
@@ -49,48 +50,48 @@ pub(super) struct StepReport {
 impl Population {
     /// Takes one step. If the budget ends first, it changes nothing.
     pub(super) fn cool(&mut self, pool: Option<&Pool>, budget: &Budget) -> Option<StepReport> {
-        let d = pool.map_or(self.fields[0].len(), Pool::runners);
-        let Stage { runners, heat, length } = Stage::new(d, self.heat, self.prelude, self.step);
+        let d = pool.map_or(self.configs[0].len(), Pool::runners);
+        let Stage { runners, heat, length } = Stage::new(d, self.heat, self.warm_up, self.step);
         let temperature = heat * 2.0 * self.aim / d as f32;
         let sweeps = (self.sweeps as f32 * length).ceil() as u32;
-        let turn = i64::from(self.step) - i64::from(self.prelude);
+        let turn = i64::from(self.step) - i64::from(self.warm_up);
         let mut rng = Rng::with_seed(self.seed.wrapping_add_signed(turn));
-        let streams: Vec<u64> = self.fields.iter().map(|_| rng.u64(..)).collect();
-        let scaffold = self
-            .scaffold
-            .filter(|_| self.step < RELEASE)
-            .map(|blueprint| Scaffold::new(d, blueprint));
-        let pool = scaffold.as_ref().map(|scaffold| &scaffold.pool).or(pool);
-        let anneal = |(field, seed): (&Vec<Pacer>, u64)| {
+        let streams: Vec<u64> = self.configs.iter().map(|_| rng.u64(..)).collect();
+        let backbone =
+            self.backbone.filter(|_| self.step < RELEASE).map(|pattern| Backbone::new(d, pattern));
+        let pool = backbone.as_ref().map(|backbone| &backbone.pool).or(pool);
+        let anneal = |(config, seed): (&Vec<Runner>, u64)| {
             let mut annealer =
                 Annealer::new(runners, self.aim, temperature, pool, Instructions::chosen());
             let (mut rng, mut energy) = (Rng::with_seed(seed), 0.0);
-            let mut field = match (&scaffold, pool) {
-                (Some(scaffold), _) => {
-                    annealer.hold(&scaffold.held);
-                    scaffold.movers(field, &mut rng)
+            let mut config = match (&backbone, pool) {
+                (Some(backbone), _) => {
+                    annealer.hold(&backbone.held);
+                    backbone.movers(config, &mut rng)
                 }
-                (_, Some(pool)) if field.len() != runners => pool.field(field, runners, &mut rng),
-                _ => field.clone(),
+                (_, Some(pool)) if config.len() != runners => {
+                    pool.config(config, runners, &mut rng)
+                }
+                _ => config.clone(),
             };
             for sweep in 1..=sweeps {
                 budget.check().ok()?;
                 // A mean hides the thermal noise. The later sweeps say more about the copy's future.
-                energy += sweep as f32 * annealer.sweep(&mut field, &mut rng);
+                energy += sweep as f32 * annealer.sweep(&mut config, &mut rng);
             }
-            field.extend(scaffold.iter().flat_map(|scaffold| &scaffold.held));
-            Some((energy, field))
+            config.extend(backbone.iter().flat_map(|backbone| &backbone.held));
+            Some((energy, config))
         };
-        let copies = self.fields.par_iter().zip(streams).with_max_len(1);
+        let copies = self.configs.par_iter().zip(streams).with_max_len(1);
         let mut ranked = copies.map(anneal).collect::<Option<Vec<_>>>()?;
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         // A short step tells less about the copies.
         let (size, share) = (ranked.len(), CULLED[usize::from(pool.is_some())] * length.min(1.0));
         let kept = size - ((size as f32 * share + rng.f32()) as usize).min(size / 2);
-        self.fields = (0..size).map(|k| ranked[k % kept].1.clone()).collect();
-        match self.prelude {
+        self.configs = (0..size).map(|k| ranked[k % kept].1.clone()).collect();
+        match self.warm_up {
             0 => self.step += 1,
-            _ => self.prelude -= 1,
+            _ => self.warm_up -= 1,
         }
         let weights = sweeps as f32 * (sweeps as f32 + 1.0) / 2.0;
         Some(StepReport { sweeps: size as u64 * u64::from(sweeps), lonely: ranked[0].0 / weights })

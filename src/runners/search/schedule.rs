@@ -1,19 +1,19 @@
 //! What each step of a cooling does.
 //!
 //! Runners whose speeds have many divisors freeze at a far higher temperature than the others, and
-//! how they freeze decides how good the field can get. So a cooling with free speeds has a
-//! *prelude*. It anneals a *core* of about half the runners alone, and then adds the others.
+//! how they freeze decides how good the configuration can get. So a cooling with free speeds has a
+//! *warm-up*. It anneals a *core* of about half the runners alone, and then adds the others.
 //! The numbers were found by trial on 54 to 62 runners.
 
-/// The steps of a cooling, after any prelude.
+/// The steps of a cooling, after any warm-up.
 pub(super) const STEPS: u32 = 48;
-/// The steps of a prelude. The core has the first half of them.
-pub(super) const PRELUDE: u32 = 48;
+/// The steps of a warm-up. The core has the first half of them.
+pub(super) const WARM_UP: u32 = 48;
 /// A first temperature at which all but a frozen core can move. Its unit is a d-th of one runner's arcs.
 pub(super) const HOT: f32 = 0.42;
-/// One at which all but a scaffold can move.
-pub(super) const SCAFFOLDED: f32 = 1.5;
-/// From this step on, the runners of a scaffold move too. The slack that they give is often needed.
+/// One at which all but a backbone can move.
+pub(super) const AROUND_BACKBONE: f32 = 1.5;
+/// From this step on, the runners of a backbone move too. The slack that they give is often needed.
 pub(super) const RELEASE: u32 = STEPS - 12;
 /// The core's share of the runners.
 const CORE: f32 = 0.55;
@@ -24,20 +24,20 @@ const SET: f32 = 0.95;
 pub(super) struct Stage {
     pub(super) runners: usize,
     pub(super) heat: f32,
-    /// Its sweeps, as a multiple of those of a step after the prelude.
+    /// Its sweeps, as a multiple of those of a step after the warm-up.
     pub(super) length: f32,
 }
 
 impl Stage {
-    /// For d runners, with this many steps of the prelude to go, or else at this step.
-    pub(super) fn new(d: usize, heat: f32, prelude: u32, step: u32) -> Self {
+    /// For d runners, with this many steps of the warm-up to go, or else at this step.
+    pub(super) fn new(d: usize, heat: f32, warm_up: u32, step: u32) -> Self {
         let between = |from: f32, to: f32, share: f32| from + (to - from) * share;
-        let (core, half) = ((CORE * d as f32).round(), PRELUDE / 2);
-        if prelude > half {
-            let share = (PRELUDE - prelude) as f32 / (half - 1) as f32;
+        let (core, half) = ((CORE * d as f32).round(), WARM_UP / 2);
+        if warm_up > half {
+            let share = (WARM_UP - warm_up) as f32 / (half - 1) as f32;
             Self { runners: core as usize, heat: between(MOLTEN, SET, share), length: 3.0 }
-        } else if prelude > 0 {
-            let share = (half + 1 - prelude) as f32 / half as f32;
+        } else if warm_up > 0 {
+            let share = (half + 1 - warm_up) as f32 / half as f32;
             let runners = between(core, d as f32, share).round() as usize;
             Self { runners, heat: between(SET, heat, share), length: 0.35 }
         } else {
@@ -55,14 +55,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_cooling_only_cools_and_its_prelude_only_adds_runners_until_all_are_there() {
+    fn a_cooling_only_cools_and_its_warm_up_only_adds_runners_until_all_are_there() {
         for d in 1..=200 {
-            let prelude = (1..=PRELUDE).rev().map(|left| Stage::new(d, HOT, left, 0));
+            let warm_up = (1..=WARM_UP).rev().map(|left| Stage::new(d, HOT, left, 0));
             let stages: Vec<_> =
-                prelude.chain((0..STEPS).map(|k| Stage::new(d, HOT, 0, k))).collect();
+                warm_up.chain((0..STEPS).map(|k| Stage::new(d, HOT, 0, k))).collect();
             assert!(stages.is_sorted_by(|a, b| a.runners <= b.runners && a.heat > b.heat), "{d}");
             assert!(stages[0].runners > 0 && stages[stages.len() - 1].heat > 0.0);
-            assert_eq!(stages[PRELUDE as usize - 1].runners, d);
+            assert_eq!(stages[WARM_UP as usize - 1].runners, d);
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::cpu::{Avx2, Avx512};
 /// The annealer takes numbers this many at a time: one register of AVX-512, or two of AVX2.
 pub(super) const BATCH: usize = 16;
 
-/// The place of a stretch's end within its bin has this many bits.
+/// The place of an interval's end within its bin has this many bits.
 pub(super) const PLACE_BITS: i32 = 6;
 
 pub(super) type Batch<T> = [T; BATCH];
@@ -35,7 +35,7 @@ pub(super) trait Shuffles: Copy {
 
     /// From a histogram of ends, the mass up to the end of each bin. It leaves the histogram empty.
     ///
-    /// The lower half of a bin is how many stretches begin there less how many end. The upper half
+    /// The lower half of a bin is how many intervals begin there less how many end. The upper half
     /// is the like sum of their places within the bin.
     #[inline(always)]
     fn integrate(self, histogram: &mut [Batch<i32>], masses: &mut [Batch<i32>]) {

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::stretches::Pacer;
+use super::intervals::Runner;
 use crate::runners::Velocities;
 
 /// Where the speeds come from.
@@ -23,15 +23,15 @@ impl Speeds {
         if let Self::Chosen(pool) = self { Some(pool) } else { None }
     }
 
-    /// A field with all the runners, as near to the model as can be. The model may be empty.
-    pub(super) fn field(&self, model: &[Pacer], rng: &mut Rng) -> Vec<Pacer> {
+    /// A configuration with all the runners, as near to the model as can be. The model may be empty.
+    pub(super) fn config(&self, model: &[Runner], rng: &mut Rng) -> Vec<Runner> {
         match self {
-            Self::Chosen(pool) => pool.field(model, pool.runners, rng),
+            Self::Chosen(pool) => pool.config(model, pool.runners, rng),
             Self::Fixed(_) if !model.is_empty() => model.to_vec(),
             Self::Fixed(v) => {
-                let pacer =
-                    |v: &crate::Integer| Pacer { speed: v.to_f64() as u32, start: rng.f32() };
-                v.speeds().iter().map(pacer).collect()
+                let runner =
+                    |v: &crate::Integer| Runner { speed: v.to_f64() as u32, start: rng.f32() };
+                v.speeds().iter().map(runner).collect()
             }
         }
     }
@@ -61,18 +61,18 @@ impl Pool {
     }
 
     /// The model with runners dropped at random, or with slow ones added, until there are this many.
-    pub(super) fn field(&self, model: &[Pacer], runners: usize, rng: &mut Rng) -> Vec<Pacer> {
-        let mut field = model.to_vec();
-        rng.shuffle(&mut field);
+    pub(super) fn config(&self, model: &[Runner], runners: usize, rng: &mut Rng) -> Vec<Runner> {
+        let mut config = model.to_vec();
+        rng.shuffle(&mut config);
         let unused = self.speeds.iter().filter(|&&speed| is_free(speed, model));
-        field.extend(unused.map(|&speed| Pacer { speed, start: rng.f32() }));
-        field.truncate(runners);
-        field
+        config.extend(unused.map(|&speed| Runner { speed, start: rng.f32() }));
+        config.truncate(runners);
+        config
     }
 
-    /// A speed in a simple ratio to the runner's fits the stretches that it leaves, so those come
+    /// A speed in a simple ratio to the runner's fits the intervals that it leaves, so those come
     /// up more often. `None` if a few tries meet only speeds in use.
-    pub(super) fn propose(&self, old: u32, field: &[Pacer], rng: &mut Rng) -> Option<u32> {
+    pub(super) fn propose(&self, old: u32, config: &[Runner], rng: &mut Rng) -> Option<u32> {
         const RATIOS: [(u32, u32); 8] =
             [(2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 3), (3, 4)];
         let fastest = self.speeds[self.speeds.len() - 1];
@@ -80,12 +80,12 @@ impl Pool {
             Some(&(p, q)) if (old * p).is_multiple_of(q) && old * p / q <= fastest => old * p / q,
             _ => self.speeds[rng.usize(..self.speeds.len())],
         };
-        (0..8).map(|_| pick()).find(|&speed| is_free(speed, field))
+        (0..8).map(|_| pick()).find(|&speed| is_free(speed, config))
     }
 }
 
-pub(super) fn is_free(speed: u32, field: &[Pacer]) -> bool {
-    field.iter().fold(true, |free, runner| free & (runner.speed != speed))
+pub(super) fn is_free(speed: u32, config: &[Runner]) -> bool {
+    config.iter().fold(true, |free, runner| free & (runner.speed != speed))
 }
 
 /// Whether every prime factor of this positive number divides `primes`.

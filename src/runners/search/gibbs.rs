@@ -1,8 +1,8 @@
-//! The heat bath: a starting point for one runner, drawn from the Boltzmann distribution.
+//! The Gibbs sampler: a starting point for one runner, drawn from the Boltzmann distribution.
 //!
 //! The gain of a starting point is the lonely time that the runner's arcs would cover. Fold the
-//! lonely stretches onto one lap of the runner, and the gain is the mass in a window of width 2γ.
-//! Only the ends of the stretches are entered in a histogram. Its running sums are the density, and
+//! lonely intervals onto one lap of the runner, and the gain is the mass in a window of width 2γ.
+//! Only the ends of the intervals are entered in a histogram. Its running sums are the density, and
 //! theirs the mass, so one pass gives the gain of every starting point.
 
 use std::hint::select_unpredictable;
@@ -10,13 +10,13 @@ use std::sync::LazyLock;
 
 use fastrand::Rng;
 
+use super::intervals::Intervals;
 use super::simd::{BATCH, Batch, PLACE_BITS, Shuffles};
-use super::stretches::Stretches;
 use crate::cpu::{lanes, row_by_row};
 
-/// An arc spans at least this many bins. Half as many cost accuracy even in a hot bath.
+/// An arc spans at least this many bins. Half as many cost accuracy even in a hot run.
 const ARC_BINS: f32 = 16.0;
-/// A draw misses the best start by up to half a bin, which shakes the field as heat does. So a bin
+/// A draw misses the best start by up to half a bin, which shakes the configuration as heat does. So a bin
 /// stands for at most this many times the temperature, as far as there is room.
 const SHAKE: f32 = 30.0;
 /// Few runners have long arcs. A lap keeps this many bins, so that the window fits γ closely.
@@ -37,7 +37,7 @@ static GUMBEL: LazyLock<Vec<f32>> = LazyLock::new(|| {
 #[repr(align(64))]
 struct Bins([i32; MOST_BINS]);
 
-pub(super) struct Bath {
+pub(super) struct Sampler {
     /// The bins of a lap, and of an arc.
     lap: usize,
     arc: usize,
@@ -53,7 +53,7 @@ pub(super) struct Draw {
     pub(super) gain: f32,
 }
 
-impl Bath {
+impl Sampler {
     pub(super) fn new(runners: usize, gap: f32, temperature: f32) -> Self {
         let width = 2.0 * gap;
         let room = (MOST_BINS - BATCH) as f32 * width / (1.0 + width);
@@ -68,7 +68,7 @@ impl Bath {
     #[inline(always)]
     pub(super) fn draw(
         &mut self,
-        lonely: &Stretches,
+        lonely: &Intervals,
         speed: u32,
         rng: &mut Rng,
         cpu: impl Shuffles,
@@ -110,9 +110,9 @@ impl Bath {
         Draw { start: start - start.floor(), gain: (top - mean) * unit }
     }
 
-    /// Enters the ends of the stretches in the histogram, and returns the mass of the whole lap.
+    /// Enters the ends of the intervals in the histogram, and returns the mass of the whole lap.
     #[inline(always)]
-    fn fold(&mut self, lonely: &Stretches, speed: u32, origin: u32) -> i32 {
+    fn fold(&mut self, lonely: &Intervals, speed: u32, origin: u32) -> i32 {
         let (lap, histogram) = (self.lap as u32, &mut self.histogram.0);
         let (mut mass, mut left) = ([0_i32; BATCH], lonely.count());
         for (begins, ends) in lonely.batches() {

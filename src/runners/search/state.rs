@@ -5,14 +5,14 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::backbone::{Backbone, FEWEST_WITH_BACKBONE};
 use super::bad_start::{BadStart, Origin};
-use super::plan::{Cooling, Outset};
-use super::polish::Lineup;
+use super::intervals::Runner;
+use super::plan::{Cooling, Source};
+use super::polish::ExactStart;
 use super::population::{Population, StepReport};
-use super::scaffold::{FEWEST_SCAFFOLDED, Scaffold};
-use super::schedule::{PRELUDE, SCAFFOLDED, STEPS};
+use super::schedule::{AROUND_BACKBONE, STEPS, WARM_UP};
 use super::speeds::Speeds;
-use super::stretches::Pacer;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Rational;
@@ -21,7 +21,7 @@ use crate::runners::least_gap;
 /// The state of a search, from which it can go on.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields, bound(deserialize = "S: Deserialize<'de>"))]
-pub(crate) struct Campaign<S = BadStart> {
+pub(crate) struct State<S = BadStart> {
     pub(super) seed: u64,
     /// How many have begun, and how many of them fell short of their aim.
     pub(super) coolings: u32,
@@ -30,49 +30,60 @@ pub(crate) struct Campaign<S = BadStart> {
     /// Who published the construction that this cooling set out from.
     pub(super) credit: Option<String>,
     /// Version 1 of the state has neither.
-    #[serde(default)]
-    pub(super) leader: Option<Finalist>,
-    #[serde(default)]
-    pub(super) champion: Option<Finalist>,
+    #[serde(default, rename = "leader")]
+    pub(super) best_of_round: Option<Elite>,
+    #[serde(default, rename = "champion")]
+    pub(super) best_of_all: Option<Elite>,
     /// A result for another number of runners, to set out from.
     pub(super) earlier: Option<S>,
     pub(super) best: Option<S>,
 }
 
-/// The field with which a cooling ended. Its lonely time says more about its core than its
+/// The configuration with which a cooling ended. Its lonely time says more about its core than its
 /// loneliness does, which a single bad moment sets.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Finalist {
-    pub(super) field: Vec<Pacer>,
+pub(super) struct Elite {
+    #[serde(rename = "field")]
+    pub(super) config: Vec<Runner>,
     aim: f32,
     lonely: f32,
     credit: Option<String>,
 }
 
-impl Finalist {
+impl Elite {
     /// Takes the place, unless its holder did better at the same aim.
-    fn challenge(self, place: &mut Option<Self>) {
+    fn replace_if_better(self, place: &mut Option<Self>) {
         if place.as_ref().is_none_or(|held| held.aim != self.aim || self.lonely < held.lonely) {
             *place = Some(self);
         }
     }
 }
 
-fn pacers(start: &BadStart) -> Vec<Pacer> {
+fn configuration_of(start: &BadStart) -> Vec<Runner> {
     let (v, starts) = (&start.velocities, &start.starting_points);
-    let entry = |(v, s): (&crate::Integer, Rational)| Pacer {
+    let entry = |(v, s): (&crate::Integer, Rational)| Runner {
         speed: v.to_f64() as u32,
         start: s.to_f64() as f32,
     };
     v.speeds().iter().zip(v.starts_to_normal(starts)).map(entry).collect()
 }
 
-impl Campaign {
+impl State {
     pub(super) fn new(seed: u64) -> Self {
         let (population, credit, earlier, best) = (None, None, None, None);
-        let (leader, champion) = (None, None);
-        Self { seed, coolings: 0, misses: 0, population, credit, leader, champion, earlier, best }
+        let (best_of_round, best_of_all) = (None, None);
+        Self {
+            seed,
+            coolings: 0,
+            misses: 0,
+            population,
+            credit,
+            best_of_round,
+            best_of_all,
+            earlier,
+            best,
+        }
     }
 
     /// Keeps a start as the best if it is, or as a model if it has another number of runners.
@@ -104,7 +115,7 @@ impl Campaign {
             // With many runners the gains are small, so the margin shrinks with their number.
             _ if level != conjectured => (0.2 * conjectured).min(0.01),
             // Many edits of a cover tie with 1/(d + 1). A narrow margin would hardly count against them.
-            Some(pool) if pool.runners() >= FEWEST_SCAFFOLDED => 0.007,
+            Some(pool) if pool.runners() >= FEWEST_WITH_BACKBONE => 0.007,
             _ => 0.002,
         };
         (level * (1.0 - margin)) as f32
@@ -114,46 +125,46 @@ impl Campaign {
         Cooling::new(cooling, self.misses, speeds.pool().is_some())
     }
 
-    /// The field to set out from, which is empty if there is none yet, and whose construction it is.
-    fn model(&mut self, outset: Outset) -> (Vec<Pacer>, Option<String>) {
+    /// The configuration to set out from, which is empty if there is none yet, and whose construction it is.
+    fn model(&mut self, source: Source) -> (Vec<Runner>, Option<String>) {
         let results = [&self.earlier, &self.best].into_iter().flatten().collect_vec();
-        let finalist = match outset {
-            Outset::Result(turn) if !results.is_empty() => {
+        let elite = match source {
+            Source::Result(turn) if !results.is_empty() => {
                 let result = results[turn % results.len()];
-                return (pacers(result), result.credit.clone());
+                return (configuration_of(result), result.credit.clone());
             }
-            Outset::Leader => self.leader.take(),
-            Outset::Champion => self.champion.clone(),
+            Source::BestOfRound => self.best_of_round.take(),
+            Source::BestOfAll => self.best_of_all.clone(),
             _ => None,
         };
-        finalist.map(|finalist| (finalist.field, finalist.credit)).unwrap_or_default()
+        elite.map(|elite| (elite.config, elite.credit)).unwrap_or_default()
     }
 
     fn begin(&mut self, speeds: &Speeds) -> Population {
         let mut rng = Rng::with_seed(self.seed ^ u64::from(self.coolings) << 40);
-        let Cooling { outset, heat, sweeps } = self.plan(self.coolings, speeds);
+        let Cooling { source, heat, sweeps } = self.plan(self.coolings, speeds);
         // Copies and sweeps grow alike. The divisor was found by trial on 45 to 62 runners.
         let copies = ((sweeps / 120.0).sqrt() as usize).max(rayon::current_num_threads()).max(2);
         // No thread waits for another to take one copy more.
         let copies = copies - copies % rayon::current_num_threads();
-        let (model, credit) = self.model(outset);
+        let (model, credit) = self.model(source);
         (self.credit, self.coolings) = (credit, self.coolings + 1);
         let setting =
-            speeds.pool().and_then(|pool| Scaffold::around(&model, pool.runners(), &mut rng));
-        let (scaffold, model) =
-            setting.map_or((None, model), |(scaffold, model)| (Some(scaffold), model));
-        let field = |_| match &scaffold {
-            Some(scaffold) => [scaffold.movers(&model, &mut rng), scaffold.held.clone()].concat(),
-            None => speeds.field(&model, &mut rng),
+            speeds.pool().and_then(|pool| Backbone::around(&model, pool.runners(), &mut rng));
+        let (backbone, model) =
+            setting.map_or((None, model), |(backbone, model)| (Some(backbone), model));
+        let config = |_| match &backbone {
+            Some(backbone) => [backbone.movers(&model, &mut rng), backbone.held.clone()].concat(),
+            None => speeds.config(&model, &mut rng),
         };
         let is_fresh = model.is_empty() && speeds.pool().is_some();
         Population {
-            fields: (0..copies).map(field).collect(),
+            configs: (0..copies).map(config).collect(),
             aim: self.aim(speeds),
-            heat: if is_fresh && scaffold.is_some() { SCAFFOLDED } else { heat },
+            heat: if is_fresh && backbone.is_some() { AROUND_BACKBONE } else { heat },
             sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,
-            prelude: if is_fresh && scaffold.is_none() { PRELUDE } else { 0 },
-            scaffold: scaffold.map(|scaffold| scaffold.blueprint),
+            warm_up: if is_fresh && backbone.is_none() { WARM_UP } else { 0 },
+            backbone: backbone.map(|backbone| backbone.pattern),
             step: 0,
             seed: rng.u64(..),
         }
@@ -167,13 +178,13 @@ impl Campaign {
             return Ok(0);
         };
         // The cold copies are worth a polish, which costs about as much as twenty sweeps. With a
-        // scaffold it costs hundreds, since its large primes make the numbers long.
-        let (left, copies) = (STEPS - population.step, population.fields.len());
-        let cold = if population.scaffold.is_some() { 0 } else { (population.sweeps / 4).min(8) };
+        // backbone it costs hundreds, since its large primes make the numbers long.
+        let (left, copies) = (STEPS - population.step, population.configs.len());
+        let cold = if population.backbone.is_some() { 0 } else { (population.sweeps / 4).min(8) };
         if left <= cold {
             let polished = copies.min(2 + copies * population.sweeps as usize / 400);
             let outcome =
-                self.harvest(&population.fields[..polished], population.aim, speeds, budget);
+                self.polish_best(&population.configs[..polished], population.aim, speeds, budget);
             // A polish or a check that was cut short may have missed an incumbent, so a resumed search
             // repeats the step. With 200 runners the check alone takes about a second.
             if budget.is_spent() {
@@ -192,41 +203,41 @@ impl Campaign {
 
     /// Takes note of how a cooling ended.
     fn conclude(&mut self, mut population: Population, lonely: f32, speeds: &Speeds) {
-        let (field, aim) = (population.fields.swap_remove(0), population.aim);
-        let finalist = Finalist { field, aim, lonely, credit: self.credit.clone() };
-        if self.plan(self.coolings - 1, speeds).outset == Outset::Fresh {
-            finalist.clone().challenge(&mut self.leader);
+        let (config, aim) = (population.configs.swap_remove(0), population.aim);
+        let elite = Elite { config, aim, lonely, credit: self.credit.clone() };
+        if self.plan(self.coolings - 1, speeds).source == Source::Fresh {
+            elite.clone().replace_if_better(&mut self.best_of_round);
         }
-        finalist.challenge(&mut self.champion);
+        elite.replace_if_better(&mut self.best_of_all);
         let best = self.best.as_ref().map(|best| best.gap_upper_bound.to_f64() as f32);
         self.misses += u32::from(best.is_none_or(|best| best > aim));
     }
 
-    /// Polishes these fields, and keeps the best if it is a new incumbent.
-    fn harvest(
+    /// Polishes these configurations, and keeps the best if it is a new incumbent.
+    fn polish_best(
         &mut self,
-        fields: &[Vec<Pacer>],
+        configs: &[Vec<Runner>],
         aim: f32,
         speeds: &Speeds,
         budget: &Budget,
     ) -> Result<()> {
-        let polish = |field: &Vec<Pacer>| {
-            let lineup = Lineup::new(field);
-            let instance = lineup.velocities.instance();
-            let incumbent = lineup.polish(&instance, aim, budget)?;
-            Some((Lineup { starts: instance.starts(&incumbent), ..lineup }, incumbent.gap))
+        let polish = |config: &Vec<Runner>| {
+            let exact = ExactStart::new(config);
+            let instance = exact.velocities.instance();
+            let incumbent = exact.polish(&instance, aim, budget)?;
+            Some((ExactStart { starts: instance.starts(&incumbent), ..exact }, incumbent.gap))
         };
-        let polished: Vec<_> = fields.par_iter().filter_map(polish).collect();
+        let polished: Vec<_> = configs.par_iter().filter_map(polish).collect();
         match polished.into_iter().min_by(|a, b| a.1.cmp(&b.1)) {
-            Some((lineup, gap)) if self.is_beaten_by(&gap) => self.keep(lineup, speeds, budget),
+            Some((exact, gap)) if self.is_beaten_by(&gap) => self.keep(exact, speeds, budget),
             _ => Ok(()),
         }
     }
 
     /// Makes this the best start, with its loneliness computed afresh.
-    fn keep(&mut self, lineup: Lineup, speeds: &Speeds, budget: &Budget) -> Result<()> {
-        let v = if let Speeds::Fixed(given) = speeds { given.clone() } else { lineup.velocities };
-        let points = v.tidy_starts(&lineup.starts);
+    fn keep(&mut self, exact: ExactStart, speeds: &Speeds, budget: &Budget) -> Result<()> {
+        let v = if let Speeds::Fixed(given) = speeds { given.clone() } else { exact.velocities };
+        let points = v.tidy_starts(&exact.starts);
         let origin = Origin::of_search(self.credit.as_deref());
         let found = BadStart::measured(v, points, budget)?;
         self.best = Some(BadStart { origin, credit: self.credit.clone(), ..found });
@@ -237,8 +248,8 @@ impl Campaign {
     pub(super) fn result(mut self, speeds: &Speeds) -> Result<BadStart> {
         if self.best.is_none() {
             let population = self.population.take().unwrap_or_else(|| self.begin(speeds));
-            let field = speeds.field(&population.fields[0], &mut Rng::with_seed(self.seed));
-            self.keep(Lineup::new(&field), speeds, &Budget::UNLIMITED)?;
+            let config = speeds.config(&population.configs[0], &mut Rng::with_seed(self.seed));
+            self.keep(ExactStart::new(&config), speeds, &Budget::UNLIMITED)?;
         }
         Ok(self.best.expect("just kept"))
     }

@@ -1,4 +1,4 @@
-//! The stretches of time that some runners leave lonely, as floats between 0 and 1.
+//! The intervals of time that some runners leave lonely, as floats between 0 and 1.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,20 +8,20 @@ use crate::cpu::{ROUNDER, lanes};
 /// A runner as the annealer sees it. At time t it is at `speed`·t + `start`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Pacer {
+pub(super) struct Runner {
     pub(super) speed: u32,
     pub(super) start: f32,
 }
 
 /// Disjoint intervals, in no order. Empty ones fill up the last batch.
 #[derive(Default)]
-pub(super) struct Stretches {
+pub(super) struct Intervals {
     begins: Vec<f32>,
     ends: Vec<f32>,
     count: usize,
 }
 
-impl Stretches {
+impl Intervals {
     /// The whole period, in one batch of pieces, so that the first runner too is taken in batches.
     pub(super) fn all_time() -> Self {
         let mark = |k: usize| k as f32 / BATCH as f32;
@@ -47,10 +47,10 @@ impl Stretches {
         self.begins[..used].as_chunks().0.iter().zip(self.ends[..used].as_chunks().0)
     }
 
-    /// Leaves in `out` the parts of these stretches in which the runner too is `gap`-lonely.
+    /// Leaves in `out` the parts of these intervals in which the runner too is `gap`-lonely.
     #[inline(always)]
-    pub(super) fn without(&self, runner: Pacer, gap: f32, out: &mut Self, cpu: impl Shuffles) {
-        // Each arc splits one stretch at most. The second `count` is for rounding.
+    pub(super) fn without(&self, runner: Runner, gap: f32, out: &mut Self, cpu: impl Shuffles) {
+        // Each arc splits one interval at most. The second `count` is for rounding.
         let room = 2 * self.count + runner.speed as usize + 2 * BATCH;
         if out.begins.len() < room {
             out.begins.resize(room, 0.0);
@@ -69,14 +69,14 @@ impl Stretches {
             };
         }
         for (begins, ends) in self.batches() {
-            // The runner's first lonely window to end after the stretch begins.
+            // The runner's first lonely window to end after the interval begins.
             let mut from: Batch<f32> =
                 lanes(|k| (begins[k] * speed + shift + ROUNDER - ROUNDER) * period + opens);
             let first = lanes(|k| greater(from[k], begins[k]));
             let last = lanes(|k| lesser(from[k] + lasts, ends[k]));
             let bits = cpu.less(first, last);
             keep!(bits, first, last);
-            // Some stretch of a batch nearly always reaches a second window, so that is not tested.
+            // Some interval of a batch nearly always reaches a second window, so that is not tested.
             from = lanes(|k| from[k] + period);
             let mut bits = cpu.less(from, *ends);
             loop {
