@@ -90,14 +90,14 @@ pub(crate) enum BoxStep {
 }
 
 #[derive(Clone)]
-struct ProofPart {
+struct Part {
     /// The ends of each side, in steps.
     sides: Vec<[i64; 2]>,
     /// For each row, the maximum of s·SIDE·aⱼ·x on the box.
     tops: Vec<Integer>,
 }
 
-impl ProofPart {
+impl Part {
     /// The minimum of a functional on the box, in steps.
     fn least(&self, functional: &[Integer]) -> Integer {
         functional.iter().zip(&self.sides).map(|(a, side)| a * side[usize::from(*a < 0)]).sum()
@@ -238,7 +238,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The rows for which the translate does not hold the whole box.
-    fn cutting(&mut self, cell: &ProofPart, translate: usize) -> Result<Vec<usize>> {
+    fn cutting(&mut self, cell: &Part, translate: usize) -> Result<Vec<usize>> {
         let Some(z) = self.tree.translates.get(translate) else {
             bail!(Check, "there is no translate {translate}")
         };
@@ -257,8 +257,7 @@ impl<'a> Checker<'a> {
     fn check(mut self, budget: &Budget) -> Result<()> {
         let (tree, rules, n) = (self.tree, self.rules(budget)?, self.tree.axes.len());
         let top = |slope: &Vec<Integer>| slope.iter().filter(|a| **a > 0).sum::<Integer>() * SIDE;
-        let root =
-            ProofPart { sides: vec![[0, SIDE]; n], tops: self.slopes.iter().map(top).collect() };
+        let root = Part { sides: vec![[0, SIDE]; n], tops: self.slopes.iter().map(top).collect() };
         let mut branchings = tree.branchings.iter();
         walk_tree(
             "tree of boxes",
@@ -319,12 +318,7 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn check_branching(
-        &mut self,
-        cell: &ProofPart,
-        steps: &[BoxStep],
-        budget: &Budget,
-    ) -> Result<()> {
+    fn check_branching(&mut self, cell: &Part, steps: &[BoxStep], budget: &Budget) -> Result<()> {
         let m = self.slopes.len();
         walk_tree(
             "branching",

@@ -45,7 +45,7 @@ pub(crate) enum Step {
 
 /// `lower[j] < aⱼ·x − μ′bⱼ < upper[j]`, but for the anchor, where it is 0.
 #[derive(Clone)]
-struct ProofCell {
+struct Cell {
     anchor: usize,
     lower: Vec<Option<Integer>>,
     upper: Vec<Integer>,
@@ -139,7 +139,7 @@ impl BranchProof {
             let facing: Integer = dot::<Integer>(normal, &self.direction);
             ensure!(facing != 0, Check, "the direction is parallel to a facet");
             if facing > 0 {
-                roots.push(ProofCell { anchor, lower: vec![None; m], upper: vec![0.into(); m] });
+                roots.push(Cell { anchor, lower: vec![None; m], upper: vec![0.into(); m] });
             }
         }
         ensure!(self.order.iter().all(|(j, _)| *j < m), Check, "a weight of the order has no row");

@@ -27,10 +27,10 @@ pub(crate) struct Subtraction {
 }
 
 /// Entry `i·d + j` is the maximum of xᵢ − xⱼ. `None` is a region with no interior.
-type CheckedRegion = Option<Vec<Integer>>;
+type Dbm = Option<Vec<Integer>>;
 
 /// Intersects with x_a − x_b ≤ c.
-fn cut(region: &mut CheckedRegion, d: usize, a: usize, b: usize, c: &Integer) {
+fn cut(region: &mut Dbm, d: usize, a: usize, b: usize, c: &Integer) {
     let Some(reach) = region else { return };
     if c + &reach[b * d + a] <= 0 {
         *region = None;

@@ -21,11 +21,11 @@ const MAX_CHECKED_RUNNERS: usize = 1000;
 /// It is a type of its own, so that its bound can never pass for the value that a
 /// [`Certificate`](super::Certificate) proves.
 #[derive(Clone, Debug)]
-pub struct StartCertificate(StartDocument);
+pub struct StartCertificate(Document);
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct StartDocument {
+struct Document {
     format: String,
     version: u64,
     velocities: Vec<Integer>,
@@ -59,7 +59,7 @@ impl fmt::Display for StartStatement {
 
 impl StartCertificate {
     pub(crate) fn new(speeds: &[Integer], starts: Vec<Rational>, bound: Rational) -> Self {
-        Self(StartDocument {
+        Self(Document {
             format: START_FORMAT.into(),
             version: START_VERSION,
             velocities: speeds.to_vec(),
@@ -95,7 +95,7 @@ impl StartCertificate {
     /// # Errors
     /// As [`Self::verify`], or if the budget ends.
     pub fn verify_within(&self, budget: &Budget) -> Result<StartStatement> {
-        let StartDocument { velocities: v, starting_points, gap_upper_bound: bound, .. } = &self.0;
+        let Document { velocities: v, starting_points, gap_upper_bound: bound, .. } = &self.0;
         let check = || {
             ensure!(
                 (1..=MAX_CHECKED_RUNNERS).contains(&v.len()),

@@ -8,7 +8,7 @@
 
 use itertools::Itertools;
 
-use super::race::{Knowledge, Racer};
+use super::portfolio::{Bracket, Solver};
 use super::rounds::{Frontier, Tree, explore};
 use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
 use super::{Body, Hole};
@@ -63,7 +63,7 @@ impl<'a> Branching<'a> {
     }
 
     /// What the tree must beat: the best hole, or the level that is asked about.
-    fn target(&self, known: &Knowledge) -> Hole {
+    fn target(&self, known: &Bracket) -> Hole {
         self.search
             .enough
             .clone()
@@ -71,12 +71,12 @@ impl<'a> Branching<'a> {
     }
 }
 
-impl Racer for Branching<'_> {
+impl Solver for Branching<'_> {
     fn work(&self) -> u64 {
         self.work
     }
 
-    fn step(&mut self, known: &mut Knowledge, budget: &Budget) -> Result<bool> {
+    fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         let mut best = self.target(known);
         self.work += self.frontier.round(&self.search, &mut best, budget)?;
         let is_deeper = self.search.enough.as_ref().is_some_and(|level| best.mu > *level);
@@ -89,7 +89,7 @@ impl Racer for Branching<'_> {
         Ok(true)
     }
 
-    fn upper_bound(&self, known: &Knowledge) -> Option<Rational> {
+    fn upper_bound(&self, known: &Bracket) -> Option<Rational> {
         Some(
             self.frontier
                 .nodes()

@@ -1,6 +1,6 @@
 //! The one place that chooses an engine.
 
-use super::race::{RaceGoal, race};
+use super::portfolio::{Goal, portfolio};
 use super::{Body, Engine, Hole, PaperAlgorithm, kannan, polygon, staircase};
 use crate::budget::Budget;
 use crate::error::{Result, bail};
@@ -130,7 +130,7 @@ impl Solution {
                 )
             }
             Engine::Kannan => (body.original_hole(&kannan::bisect(&body, budget)?), engine),
-            _ => race(&body, engine, RaceGoal::Value, budget)
+            _ => portfolio(&body, engine, Goal::Value, budget)
                 .map(|(hole, engine)| (body.original_hole(&hole), engine))?,
         };
         Ok(Self { hole, engine, body: Some(body) })
@@ -152,7 +152,7 @@ pub(super) fn uncovered_point(
     let (engine, body) =
         (engine.for_problem(Problem::Decision(polytope))?, Body::new(polytope, budget)?);
     let mu = mu / body.scale();
-    let (hole, _) = race(&body, engine, RaceGoal::Decision(&mu), budget)?;
+    let (hole, _) = portfolio(&body, engine, Goal::Decision(&mu), budget)?;
     // The body holds the origin in its interior, so a deeper hole is outside every translate.
     Ok((hole.mu > mu).then(|| body.original_hole(&Hole { mu, ..hole }).point))
 }

@@ -13,7 +13,7 @@ use crate::polytope::Polytope;
 /// Every three edges are tried. With more edges than this, the branch engine is the faster.
 const MAX_EDGES: usize = 40;
 
-type PlaneVector = [Integer; 2];
+type Vector = [Integer; 2];
 
 fn dot(a: &[Integer], b: &[Integer]) -> Integer {
     &a[0] * &b[0] + &a[1] * &b[1]
@@ -23,7 +23,7 @@ fn cross(a: &[Integer], b: &[Integer]) -> Integer {
     &a[0] * &b[1] - &a[1] * &b[0]
 }
 
-fn minus_multiple(b: &PlaneVector, k: &Integer, a: &PlaneVector) -> PlaneVector {
+fn minus_multiple(b: &Vector, k: &Integer, a: &Vector) -> Vector {
     [&b[0] - k * &a[0], &b[1] - k * &a[1]]
 }
 
@@ -56,7 +56,7 @@ pub(super) fn deepest_hole(polygon: &Polytope) -> Hole {
         .iter()
         .map(|f| (&f.normal[..], &f.offset * &scale - dot(&f.normal, &middle)))
         .collect_vec();
-    let norm = |y: &PlaneVector| {
+    let norm = |y: &Vector| {
         edges.iter().map(|(a, b)| (dot(a, y), b.clone())).max_by(compare).expect("an edge")
     };
 

@@ -4,7 +4,7 @@
 //! by the multiples of w. So λP covers if the shadow of those chords does, which is the projection
 //! of λP ∩ (λP + w) along w. Here w is the last unit vector, in whose direction a shape is longest.
 
-use super::race::{RaceGoal, race};
+use super::portfolio::{Goal, portfolio};
 use super::{Body, Engine};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -26,7 +26,7 @@ fn radius(body: &Body, level: &Rational, work: u64, budget: &Budget) -> Result<R
     let eroded = Polytope::intersection(eroded.collect(), budget)?;
     let points = eroded.vertices().iter().map(|vertex| vertex[..last].to_vec());
     let shadow = Body::new(&Polytope::hull(points.collect(), budget)?, budget)?;
-    Ok(race(&shadow, Engine::Auto, RaceGoal::ValueWithin(work), budget)?.0.mu * shadow.scale())
+    Ok(portfolio(&shadow, Engine::Auto, Goal::ValueWithin(work), budget)?.0.mu * shadow.scale())
 }
 
 #[cfg(test)]

@@ -20,7 +20,7 @@ use crate::exact::{Integer, frac};
 use crate::lattice::extended_gcd;
 
 /// The most entries that are worked on: about a minute.
-const MAX_FRAME_WORK: u64 = 2_000_000_000;
+const MAX_WORK: u64 = 2_000_000_000;
 
 /// The same for a vertex and its image under any map that keeps the lattice and the frame so far.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,7 +47,7 @@ impl Leaf {
     }
 }
 
-struct FrameSearch<'a> {
+struct Search<'a> {
     budget: &'a Budget,
     denominator: Integer,
     /// For each vertex and each facet, the rank of their lattice distance among all of those.
@@ -87,7 +87,7 @@ fn eliminate(rows: &mut [Vec<Integer>], pivot: usize, column: usize) {
     }
 }
 
-impl<'a> FrameSearch<'a> {
+impl<'a> Search<'a> {
     fn run(polytope: &Polytope, budget: &'a Budget) -> Result<Self> {
         let (points, denominator) = clear_all_denominators(&polytope.vertices);
         let (count, facets) = (points.len(), polytope.facets.len());
@@ -135,9 +135,9 @@ impl<'a> FrameSearch<'a> {
         self.work +=
             (self.distances.len() * (facet_colours.len() + rows.len().pow(2)) + 200) as u64;
         ensure!(
-            self.work <= MAX_FRAME_WORK,
+            self.work <= MAX_WORK,
             Limit,
-            "the normal form needs more than the limit of {MAX_FRAME_WORK} steps"
+            "the normal form needs more than the limit of {MAX_WORK} steps"
         );
         if depth > rows.len() {
             return Ok(self.reach_leaf(rows));
@@ -287,7 +287,7 @@ impl Polytope {
     /// As [`Self::normal_form`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends
     /// first.
     pub fn normal_form_within(&self, budget: &Budget) -> Result<Self> {
-        let search = FrameSearch::run(self, budget)?;
+        let search = Search::run(self, budget)?;
         let point = |(point, _): &(Vec<Integer>, usize)| {
             point.iter().map(|x| frac(x, &search.denominator)).collect()
         };
@@ -340,7 +340,7 @@ impl Polytope {
     /// # Errors
     /// As [`Self::normal_form_within`].
     pub fn symmetry_order_within(&self, budget: &Budget) -> Result<Integer> {
-        let search = FrameSearch::run(self, budget)?;
+        let search = Search::run(self, budget)?;
         let frame = &search.first.as_ref().expect("a frame").frame;
         Ok((0..frame.len())
             .map(|k| Integer::from(search.orbit(frame[k], &frame[..k]).len()))

@@ -10,7 +10,7 @@ use super::Polytope;
 use crate::exact::linear::clear_all_denominators;
 
 /// The most short vectors that are listed, and the most that are tried in one search.
-const MAX_SYMMETRY_STEPS: usize = 50_000;
+const MAX_STEPS: usize = 50_000;
 
 /// An integer matrix, by rows.
 pub(crate) type Symmetry = Vec<Vec<i64>>;
@@ -21,7 +21,7 @@ struct Candidate {
     values: Vec<i64>,
 }
 
-struct SymmetrySearch {
+struct Search {
     /// For each coordinate, the functionals with the same values in some order. It is the first.
     candidates: Vec<Vec<Candidate>>,
     /// For each k, the vertices cut to their first k + 1 coordinates, sorted.
@@ -36,7 +36,7 @@ impl Polytope {
     /// or has huge entries may have more.
     pub(crate) fn symmetries(&self) -> Vec<Symmetry> {
         let n = self.dimension();
-        let Some(search) = SymmetrySearch::new(self) else {
+        let Some(search) = Search::new(self) else {
             let mirror = |k: usize| (0..n).map(|l| -i64::from(k == l)).collect();
             let is_mirrored = self
                 .vertices
@@ -56,7 +56,7 @@ impl Polytope {
     }
 }
 
-impl SymmetrySearch {
+impl Search {
     fn new(polytope: &Polytope) -> Option<Self> {
         let is_short = |x: &crate::Rational| x.numer().bits().max(x.denom().bits()) < 40;
         let is_plain = polytope.vertices.iter().flatten().all(is_short)
@@ -100,8 +100,7 @@ impl SymmetrySearch {
         };
         *steps += 1;
         let own = |k: usize| &self.candidates[k][0];
-        if *steps > MAX_SYMMETRY_STEPS
-            || (0..k).any(|l| product(chosen[l], row) != product(own(l), own(k)))
+        if *steps > MAX_STEPS || (0..k).any(|l| product(chosen[l], row) != product(own(l), own(k)))
         {
             return false;
         }
@@ -134,7 +133,7 @@ fn as_long_as_an_axis(vertices: &[Vec<i64>]) -> Option<Vec<Vec<i64>>> {
             (reach < 1000.0).then_some(())?;
             for x in (-offset - reach).ceil() as i64..=(reach - offset).floor() as i64 {
                 (u[k], self.steps) = (x, self.steps + 1);
-                (self.steps < MAX_SYMMETRY_STEPS && x.abs() < 1000).then_some(())?;
+                (self.steps < MAX_STEPS && x.abs() < 1000).then_some(())?;
                 let total = used + self.q[k][k] * (x as f64 + offset) * (x as f64 + offset);
                 if k > 0 {
                     self.descend(u, k - 1, total, bound)?;

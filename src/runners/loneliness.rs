@@ -163,7 +163,7 @@ impl Velocities {
     fn loneliness_on(&self, laps: &[Integer], starts: &[Rational]) -> Rational {
         let (starts, lap) = clear_denominators(starts);
         let begun = laps.iter().zip(starts).map(|(k, s)| k * &lap - s).collect_vec();
-        let (numer, denom) = Race { v: self.speeds(), lap: &lap, begun }.loneliness();
+        let (numer, denom) = Motion { v: self.speeds(), lap: &lap, begun }.loneliness();
         frac(numer, denom * lap)
     }
 
@@ -213,14 +213,14 @@ impl Velocities {
 }
 
 /// The runners, each on one lap. Distances are multiples of 1/`lap`.
-struct Race<'a, W> {
+struct Motion<'a, W> {
     v: &'a [W],
     lap: &'a W,
     /// Runner j began the lap at time `begun[j] / v[j]`.
     begun: Vec<W>,
 }
 
-impl<W: Word> Race<'_, W> {
+impl<W: Word> Motion<'_, W> {
     /// The distance at which runner i, leaving the spectator, and j, approaching, are equally far.
     #[inline]
     fn balance(&self, i: usize, j: usize) -> (W, W) {
@@ -269,24 +269,24 @@ fn walk<W: Word>(
     let stretches = if starts.iter().all(|s| *s == 0) { (sum + v.len() as i64) / 2 } else { sum };
     let enough = enough.map(|x| (W::narrowed(x.numer()), W::narrowed(x.denom())));
     let (v, lap) = (v.iter().map(W::narrowed).collect_vec(), W::narrowed(lap));
-    let mut race =
-        Race { v: &v, lap: &lap, begun: starts.iter().map(|s| W::narrowed(&-s)).collect() };
-    let (mut best, mut best_begun, mut last) = ((W::of(-1), W::of(1)), race.begun.clone(), 0);
+    let mut motion =
+        Motion { v: &v, lap: &lap, begun: starts.iter().map(|s| W::narrowed(&-s)).collect() };
+    let (mut best, mut best_begun, mut last) = ((W::of(-1), W::of(1)), motion.begun.clone(), 0);
     for stretch in 0..stretches {
         // A stretch that sets a record takes d² steps, which in big numbers is milliseconds.
         budget.check_at(stretch as usize, if W::BITS > 127 { 4 } else { 1024 })?;
-        let end = |j: usize| (race.begun[j].plus(&lap), v[j].clone());
+        let end = |j: usize| (motion.begun[j].plus(&lap), v[j].clone());
         let next =
             (1..v.len()).fold(0, |first, j| if is_less(&end(j), &end(first)) { j } else { first });
         // The runners who open and close the stretch rule most stretches out on their own.
-        if is_less(&best, &race.balance(last, next)) && race.gets_lonelier_than(&best) {
-            best = race.loneliness();
-            best_begun.clone_from(&race.begun);
+        if is_less(&best, &motion.balance(last, next)) && motion.gets_lonelier_than(&best) {
+            best = motion.loneliness();
+            best_begun.clone_from(&motion.begun);
             if enough.as_ref().is_some_and(|enough| !is_less(&best, enough)) {
                 break;
             }
         }
-        (race.begun[next], last) = (race.begun[next].plus(&lap), next);
+        (motion.begun[next], last) = (motion.begun[next].plus(&lap), next);
     }
     Ok(best_begun.iter().zip(starts).map(|(begun, s)| (begun.wide() + s) / lap.wide()).collect())
 }

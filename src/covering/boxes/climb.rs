@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::frame::{Frame, GridBox, Point, SIDE, dot};
 use super::grid::{FINE, Grid};
 use super::lanes::{Chunk, LANES, Lanes};
-use super::program::{ExactEnd, FloatBasis, FloatEnd, Program, Side, TOLERANCE};
+use super::program::{Basis, ExactEnd, FloatEnd, Program, Side, TOLERANCE};
 use crate::budget::Budget;
 use crate::covering::Hole;
 use crate::cpu::Plain;
@@ -22,11 +22,11 @@ const NEAR: f64 = 1.5;
 pub(super) struct Peak<'a> {
     point: Point,
     pub(super) depth: f64,
-    program: Option<(Program<'a>, FloatBasis)>,
+    program: Option<(Program<'a>, Basis)>,
 }
 
 /// The depth of a point, and for each facet the translate that must stay behind it.
-fn survey(frame: &Frame, grid: &Grid, y: &Point) -> (f64, Vec<Option<(u32, f64)>>) {
+fn depth_at(frame: &Frame, grid: &Grid, y: &Point) -> (f64, Vec<Option<(u32, f64)>>) {
     let values = frame.rough_slopes.iter().map(|slope| dot(&slope[..frame.n], y)).collect_vec();
     let short = grid.rough_steps / f64::from(1 << FINE);
     let mut row = vec![Chunk([0; LANES]); grid.width];
@@ -69,13 +69,13 @@ fn survey(frame: &Frame, grid: &Grid, y: &Point) -> (f64, Vec<Option<(u32, f64)>
 
 impl<'a> Peak<'a> {
     pub(super) fn at(frame: &'a Frame, grid: &Grid, point: Point) -> Self {
-        Self { point, depth: survey(frame, grid, &point).0, program: None }
+        Self { point, depth: depth_at(frame, grid, &point).0, program: None }
     }
 
     /// Each step keeps the near translates behind the facets that face the point, and rises as far
     /// as that allows. It ends at a local maximum, or above the grid's cap.
     pub(super) fn climb(frame: &'a Frame, grid: &Grid, point: Point) -> Self {
-        let (depth, mut behind) = survey(frame, grid, &point);
+        let (depth, mut behind) = depth_at(frame, grid, &point);
         let (mut peak, mut stride) = (Self { point, depth, program: None }, STRIDE);
         for _ in 0..40 {
             if peak.depth > grid.cap {
@@ -102,7 +102,7 @@ impl<'a> Peak<'a> {
                 break;
             }
             frame.wrap(&mut point);
-            let (depth, next) = survey(frame, grid, &point);
+            let (depth, next) = depth_at(frame, grid, &point);
             if depth < peak.depth - TOLERANCE {
                 // A translate from further off has arrived.
                 stride = stride / 2 + 2;

@@ -8,8 +8,8 @@ use itertools::Itertools;
 use super::climb::{Peak, hole_or_translate};
 use super::frame::{Frame, GridBox, Point, SHEAR, SIDE, Translate, dot};
 use super::grid::Grid;
-use super::pass::Best;
-use super::program::{ExactEnd, FloatBasis, FloatEnd, FloatWeights, Program, Side, TOLERANCE};
+use super::pass::Incumbent;
+use super::program::{Basis, ExactEnd, FloatEnd, Program, Side, TOLERANCE, Weights};
 use super::proof::Log;
 use crate::budget::Budget;
 use crate::covering::Hole;
@@ -43,7 +43,7 @@ struct CuttingFacet {
 pub(super) struct Finish<'a> {
     frame: &'a Frame<'a>,
     grid: &'a Grid,
-    best: &'a Best,
+    best: &'a Incumbent,
     cell: GridBox,
     program: Program<'a>,
     facets: Vec<CuttingFacet>,
@@ -59,7 +59,7 @@ impl<'a> Finish<'a> {
     pub(super) fn new(
         frame: &'a Frame,
         grid: &'a Grid,
-        best: &'a Best,
+        best: &'a Incumbent,
         cell: GridBox,
         budget: &'a Budget,
     ) -> Self {
@@ -142,7 +142,7 @@ impl<'a> Finish<'a> {
     fn split(
         &mut self,
         clause: usize,
-        basis: Option<&FloatBasis>,
+        basis: Option<&Basis>,
         most: u64,
         log: &mut Option<&mut Log>,
     ) -> Result<(), Stop> {
@@ -183,7 +183,7 @@ impl<'a> Finish<'a> {
 
     fn visit(
         &mut self,
-        mut basis: FloatBasis,
+        mut basis: Basis,
         most: u64,
         log: &mut Option<&mut Log>,
     ) -> Result<(), Stop> {
@@ -242,7 +242,7 @@ impl<'a> Finish<'a> {
         }
     }
 
-    fn leaf(&mut self, weights: FloatWeights, outcome: &FloatEnd, log: &mut Option<&mut Log>) {
+    fn leaf(&mut self, weights: Weights, outcome: &FloatEnd, log: &mut Option<&mut Log>) {
         self.has_tie |= matches!(outcome, FloatEnd::Optimal);
         if let Some(log) = log {
             log.leaf(weights);

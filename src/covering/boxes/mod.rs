@@ -19,7 +19,7 @@ mod tree;
 use itertools::Itertools;
 
 use super::Body;
-use super::race::{Knowledge, Racer};
+use super::portfolio::{Bracket, Solver};
 use super::rounds::{Frontier, Tree};
 use crate::budget::Budget;
 use crate::cpu::Instructions;
@@ -28,7 +28,7 @@ use crate::exact::{Rational, frac};
 use climb::Peak;
 use frame::{Frame, MAX_BOX_DIMENSION, Point};
 use grid::Grid;
-use pass::{Aim, BoxNode, Pass};
+use pass::{Aim, Node, Pass};
 pub(super) use proof::covering_tree;
 
 /// A new list of translates reaches this far above the best hole.
@@ -45,7 +45,7 @@ pub(super) struct Boxes<'a> {
     has_sampled: bool,
     /// The passes to come, the last first.
     aims: Vec<Aim>,
-    frontier: Option<Frontier<BoxNode>>,
+    frontier: Option<Frontier<Node>>,
     instructions: Instructions,
     work: u64,
 }
@@ -81,7 +81,7 @@ impl<'a> Boxes<'a> {
     }
 
     /// Climbs from the deepest of some random points, or finds that the grid must reach higher.
-    fn sample(&mut self, known: &mut Knowledge, budget: &Budget) -> Result<()> {
+    fn sample(&mut self, known: &mut Bracket, budget: &Budget) -> Result<()> {
         let (frame, grid, mut rng) =
             (&self.frame, self.grid.as_ref().expect("a grid"), fastrand::Rng::with_seed(0));
         let (mut points, climbs) = (Vec::new(), frame.n * frame.n / 4 + 1);
@@ -112,7 +112,7 @@ impl<'a> Boxes<'a> {
         Ok(())
     }
 
-    /// Makes a new list of translates next. A race should know of its cost beforehand.
+    /// Makes a new list of translates next. The portfolio should know of its cost beforehand.
     fn relist(&mut self, cap: f64) {
         let old = self.grid.take().map_or(0, |grid| grid.heights.len());
         let cost = (0..self.frame.n).fold(150.0 * old as f64, |cost, _| cost * cap / self.cap);
@@ -120,12 +120,12 @@ impl<'a> Boxes<'a> {
     }
 }
 
-impl Racer for Boxes<'_> {
+impl Solver for Boxes<'_> {
     fn work(&self) -> u64 {
         self.work
     }
 
-    fn step(&mut self, known: &mut Knowledge, budget: &Budget) -> Result<bool> {
+    fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         let Some(grid) = &self.grid else {
             self.grid = Grid::new(&self.frame, self.cap, budget)?;
             self.work += 20_000;
@@ -156,7 +156,7 @@ impl Racer for Boxes<'_> {
         let aim = self.aims.last().expect("the last pass ends the search");
         let pass = Pass { frame: &self.frame, grid, aim, instructions: self.instructions };
         let mut best = pass.best(known.hole.clone());
-        let frontier = self.frontier.get_or_insert_with(|| Frontier::new(vec![BoxNode::root()]));
+        let frontier = self.frontier.get_or_insert_with(|| Frontier::new(vec![Node::root()]));
         self.work += frontier.round(&pass, &mut best, budget)?;
         if pass.is_settled(&best) {
             self.frontier = None;
@@ -184,7 +184,7 @@ mod tests {
                 (0..count).map(|_| (0..n).map(|_| rng.i64(-50..=50)).collect_vec()).collect_vec();
             let body = Body::new(&Polytope::from_vertices(points).unwrap(), budget).unwrap();
             let run = |instructions| {
-                let mut known = Knowledge { hole: body.slab_hole(), upper: body.cell_bound() };
+                let mut known = Bracket { hole: body.slab_hole(), upper: body.cell_bound() };
                 let mut boxes = Boxes { instructions, ..Boxes::new(&body, None).unwrap() };
                 while known.hole.mu < known.upper {
                     assert!(boxes.step(&mut known, budget).unwrap());

@@ -20,7 +20,7 @@ pub(super) enum Aim {
 
 /// The deepest hole so far, and the level that follows from it.
 #[derive(Clone)]
-pub(super) struct Best {
+pub(super) struct Incumbent {
     pub(super) hole: Hole,
     pub(super) level: Rational,
     pub(super) rough_level: f64,
@@ -31,7 +31,7 @@ pub(super) struct Best {
 }
 
 /// A box that is still to be searched.
-pub(super) struct BoxNode {
+pub(super) struct Node {
     pub(super) cell: GridBox,
     /// The translates that meet it, at the level `listed_at`.
     pub(super) live: Vec<u32>,
@@ -40,7 +40,7 @@ pub(super) struct BoxNode {
     pub(super) credit: [u64; 2],
 }
 
-impl BoxNode {
+impl Node {
     pub(super) fn root() -> Self {
         Self { cell: GridBox::WHOLE, live: Vec::new(), listed_at: -1, credit: [0; 2] }
     }
@@ -55,7 +55,7 @@ pub(super) struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    pub(super) fn best(&self, hole: Hole) -> Best {
+    pub(super) fn best(&self, hole: Hole) -> Incumbent {
         let level = match self.aim {
             Aim::Above(share) if *share == 0 => hole.mu.clone(),
             // As the interval moves up, its simplest fraction never falls. So what was covered stays so.
@@ -66,7 +66,7 @@ impl Pass<'_> {
             Aim::Level(level) => level.clone(),
         };
         let (fixed_level, fixed_depth) = (self.grid.fixed(&level), self.grid.fixed(&hole.mu));
-        Best {
+        Incumbent {
             rough_depth: self.frame.rough(&hole.mu),
             rough_level: self.frame.rough(&level),
             fixed_level,
@@ -78,25 +78,25 @@ impl Pass<'_> {
 }
 
 impl Tree for Pass<'_> {
-    type Node = BoxNode;
-    type Best = Best;
+    type Node = Node;
+    type Best = Incumbent;
 
     const STACKS_PER_ROUND: usize = 1;
 
-    fn advance(&self, stack: &mut Vec<BoxNode>, best: &mut Best, budget: &Budget) -> Result<u64> {
+    fn advance(&self, stack: &mut Vec<Node>, best: &mut Incumbent, budget: &Budget) -> Result<u64> {
         self.turn(stack, best, None, budget)
     }
 
-    fn is_better(&self, best: &Best, than: &Best) -> bool {
+    fn is_better(&self, best: &Incumbent, than: &Incumbent) -> bool {
         best.hole.mu > than.hole.mu
     }
 
     /// A hole that outgrows the list of translates also ends the pass. It starts again with more.
-    fn is_settled(&self, best: &Best) -> bool {
+    fn is_settled(&self, best: &Incumbent) -> bool {
         best.hole.mu > best.level || best.rough_depth > self.grid.cap * 0.999
     }
 
-    fn describe(&self, best: &Best) -> String {
+    fn describe(&self, best: &Incumbent) -> String {
         format!("μ ≥ {}", &best.hole.mu * self.frame.body.scale())
     }
 }

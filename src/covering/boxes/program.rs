@@ -15,7 +15,7 @@ use crate::exact::{Integer, Rational};
 pub(super) const TOLERANCE: f64 = 1e-9;
 
 /// Multipliers on facets: positive on upper bounds, and negative on lower ones.
-pub(super) type FloatWeights = Vec<(usize, Integer)>;
+pub(super) type Weights = Vec<(usize, Integer)>;
 
 /// That the point lies beyond a facet of a translate, or within it.
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ struct Bound {
 
 /// Tight bounds whose vertex is optimal if it is feasible.
 #[derive(Clone)]
-pub(super) struct FloatBasis {
+pub(super) struct Basis {
     tight: [usize; MAX_BOX_DIMENSION + 1],
     /// The inverse of their normals, column after column.
     columns: [Point; MAX_BOX_DIMENSION + 1],
@@ -52,7 +52,7 @@ pub(super) enum FloatEnd {
 }
 
 pub(super) enum ExactEnd {
-    Refuted(FloatWeights),
+    Refuted(Weights),
     /// The optimum: numerators of (x, level) in the coordinates of the lattice, and their denominator.
     Vertex(Vec<Integer>, Integer),
 }
@@ -99,13 +99,10 @@ impl<'a> Program<'a> {
     }
 
     /// The optimum of the last bound alone, which must say "beyond": a corner of the box.
-    pub(super) fn first_basis(&self) -> FloatBasis {
+    pub(super) fn first_basis(&self) -> Basis {
         let (n, last) = (self.frame.n, self.bounds.len() - 1);
-        let mut basis = FloatBasis {
-            tight: [last; _],
-            columns: [Point::default(); _],
-            vertex: Point::default(),
-        };
+        let mut basis =
+            Basis { tight: [last; _], columns: [Point::default(); _], vertex: Point::default() };
         for (k, &slope) in self.bounds[last].normal[..n].iter().enumerate() {
             basis.tight[k] = 2 * k + usize::from(slope > 0.0);
             (basis.columns[k][k], basis.columns[k][n]) =
@@ -116,9 +113,9 @@ impl<'a> Program<'a> {
     }
 
     /// Stops early once the level is below the threshold.
-    pub(super) fn solve(&self, basis: &mut FloatBasis, threshold: f64) -> FloatEnd {
+    pub(super) fn solve(&self, basis: &mut Basis, threshold: f64) -> FloatEnd {
         let (n, d) = (self.frame.n, self.frame.n + 1);
-        let FloatBasis { tight, columns, vertex } = basis;
+        let Basis { tight, columns, vertex } = basis;
         vertex.fill(0.0);
         for (column, &bound) in columns[..d].iter().zip(&*tight) {
             vertex[..d]
@@ -169,10 +166,10 @@ impl<'a> Program<'a> {
     /// They are the multipliers of the floats, rounded. `None` if those prove nothing.
     pub(super) fn refute(
         &self,
-        basis: &FloatBasis,
+        basis: &Basis,
         outcome: &FloatEnd,
         level: &Rational,
-    ) -> Option<FloatWeights> {
+    ) -> Option<Weights> {
         let (n, d) = (self.frame.n, self.frame.n + 1);
         let entering = if let FloatEnd::Infeasible(bound) = outcome { Some(*bound) } else { None };
         let multiplier = |column: &Point| match entering {
@@ -215,7 +212,7 @@ impl<'a> Program<'a> {
     }
 
     /// Solves the program exactly, from the basis of the floats if that is sound.
-    pub(super) fn solve_exactly(&self, basis: &FloatBasis, level: &Rational) -> ExactEnd {
+    pub(super) fn solve_exactly(&self, basis: &Basis, level: &Rational) -> ExactEnd {
         let (frame, n) = (self.frame, self.frame.n);
         let row = |(index, bound): (usize, &Bound)| {
             let (mut row, limit, is_lower) = match &bound.side {

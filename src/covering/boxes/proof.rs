@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::frame::{Frame, MAX_BOX_DIMENSION, Translate};
 use super::grid::Grid;
-use super::pass::{Aim, BoxNode, Pass};
-use super::program::FloatWeights;
+use super::pass::{Aim, Node, Pass};
+use super::program::Weights;
 use crate::budget::Budget;
 use crate::certificate::{BoxStep, BoxTree, Code, MAX_BOXES};
 use crate::covering::{Body, Hole};
@@ -69,7 +69,7 @@ impl Log {
         self.step(BoxStep::Split { translate, facets });
     }
 
-    pub(super) fn leaf(&mut self, weights: FloatWeights) {
+    pub(super) fn leaf(&mut self, weights: Weights) {
         self.step(BoxStep::Leaf(
             weights.into_iter().map(|(j, weight)| (self.numbers[j], weight)).collect(),
         ));
@@ -126,7 +126,7 @@ pub(in crate::covering) fn covering_tree(
         aim: &Aim::Level(hole.mu.clone()),
         instructions: Instructions::chosen(),
     };
-    let (mut stack, mut best) = (vec![BoxNode::root()], pass.best(hole.clone()));
+    let (mut stack, mut best) = (vec![Node::root()], pass.best(hole.clone()));
     let (mut log, progress) = (
         Log { numbers: numbers.to_vec(), ..Log::default() },
         budget.progress("boxes of the certificate", None),

@@ -5,7 +5,7 @@ use super::finish::{Finish, Stop};
 use super::frame::{GridBox, SIDE};
 use super::grid::{FINE, MARGIN};
 use super::lanes::{Chunk, LANES, Lanes};
-use super::pass::{Aim, Best, BoxNode, Pass};
+use super::pass::{Aim, Incumbent, Node, Pass};
 use super::proof::Log;
 use crate::budget::Budget;
 use crate::covering::Hole;
@@ -32,8 +32,8 @@ impl Pass<'_> {
     /// One turn of depth-first work. With a `log`, it notes each step for a certificate.
     pub(super) fn turn(
         &self,
-        stack: &mut Vec<BoxNode>,
-        best: &mut Best,
+        stack: &mut Vec<Node>,
+        best: &mut Incumbent,
         log: Option<&mut Log>,
         budget: &Budget,
     ) -> Result<u64> {
@@ -66,7 +66,7 @@ impl Pass<'_> {
 
 /// A box on the way from the popped node to the one in hand.
 #[derive(Clone, Copy)]
-struct WalkStep {
+struct Step {
     cell: GridBox,
     /// Its own translates end here in the list, and begin where those of the step before end.
     end: usize,
@@ -82,15 +82,15 @@ struct WalkStep {
     credit: u64,
 }
 
-enum BoxVerdict {
+enum Verdict {
     Covered,
-    Halve(WalkStep),
+    Halve(Step),
     Deeper(Hole),
 }
 
 struct Walk<'a> {
     pass: &'a Pass<'a>,
-    path: Vec<WalkStep>,
+    path: Vec<Step>,
     /// For each step and for the box in hand, the row at its centre and the row of its radius.
     rows: Vec<Chunk<i32>>,
     /// The translates of the popped node, then those of each step.
@@ -115,9 +115,9 @@ impl Walk<'_> {
     /// goes back on the stack, also after an error.
     fn search(
         &mut self,
-        node: BoxNode,
-        best: &Best,
-        stack: &mut Vec<BoxNode>,
+        node: Node,
+        best: &Incumbent,
+        stack: &mut Vec<Node>,
     ) -> Result<Option<Hole>> {
         match self.pass.instructions {
             Instructions::Portable => self.search_rows::<_, 0>(Plain, node, best, stack),
@@ -140,9 +140,9 @@ impl Walk<'_> {
     fn search_with<L: Lanes>(
         &mut self,
         lanes: L,
-        node: BoxNode,
-        best: &Best,
-        stack: &mut Vec<BoxNode>,
+        node: Node,
+        best: &Incumbent,
+        stack: &mut Vec<Node>,
     ) -> Result<Option<Hole>> {
         match self.pass.grid.width {
             1 => self.search_rows::<L, 1>(lanes, node, best, stack),
@@ -156,9 +156,9 @@ impl Walk<'_> {
     fn search_rows<L: Lanes, const W: usize>(
         &mut self,
         lanes: L,
-        node: BoxNode,
-        best: &Best,
-        stack: &mut Vec<BoxNode>,
+        node: Node,
+        best: &Incumbent,
+        stack: &mut Vec<Node>,
     ) -> Result<Option<Hole>> {
         let (grid, mut cell) = (self.pass.grid, node.cell);
         let w = if W == 0 { grid.width } else { W };
@@ -180,13 +180,13 @@ impl Walk<'_> {
                 break Ok(None);
             }
             match self.visit::<L, W>(lanes, &cell, parent, bounds, since, best) {
-                Ok(BoxVerdict::Halve(step)) => self.path.push(step),
-                Ok(BoxVerdict::Covered) => {
+                Ok(Verdict::Halve(step)) => self.path.push(step),
+                Ok(Verdict::Covered) => {
                     while self.path.pop_if(|step| !step.is_pending).is_some() {}
                     let Some(step) = self.path.last_mut() else { return Ok(None) };
                     step.is_pending = false;
                 }
-                Ok(BoxVerdict::Deeper(hole)) => break Ok(Some(hole)),
+                Ok(Verdict::Deeper(hole)) => break Ok(Some(hole)),
                 Err(error) => break Err(error),
             }
             let (depth, step) = (self.path.len(), &self.path[self.path.len() - 1]);
@@ -206,7 +206,7 @@ impl Walk<'_> {
         let mut start = 0..first;
         for step in self.path.drain(..) {
             start = start.end..step.end;
-            let upper = || BoxNode {
+            let upper = || Node {
                 cell: step.cell.half(step.axis, true),
                 live: self.live[start.clone()].to_vec(),
                 listed_at: best.fixed_level,
@@ -214,7 +214,7 @@ impl Walk<'_> {
             };
             stack.extend(step.is_pending.then(upper));
         }
-        stack.push(BoxNode {
+        stack.push(Node {
             cell,
             live: self.live[start].to_vec(),
             listed_at: best.fixed_level,
@@ -232,8 +232,8 @@ impl Walk<'_> {
         parent: std::ops::Range<usize>,
         bounds: &mut [Chunk],
         since: u64,
-        best: &Best,
-    ) -> Result<BoxVerdict> {
+        best: &Incumbent,
+    ) -> Result<Verdict> {
         let (Pass { frame, grid, .. }, above) = (self.pass, self.path.last());
         let (n, w) = (frame.n, if W == 0 { grid.width } else { W });
         let row = |z: u32| &grid.heights[z as usize * w..][..w];
@@ -244,7 +244,7 @@ impl Walk<'_> {
             Ok(open) => open,
             Err(rule) => {
                 self.log.iter_mut().for_each(|log| log.mirrored(rule));
-                return Ok(BoxVerdict::Covered);
+                return Ok(Verdict::Covered);
             }
         };
 
@@ -258,11 +258,11 @@ impl Walk<'_> {
             middle[i].0 = each(|j| ((centre[j] - MARGIN) >> FINE) as i16 - 1);
             low[i].0 = each(|j| ((centre[j] - radius[j] - MARGIN) >> FINE) as i16 - 1);
         }
-        if let Some(&WalkStep { nearest, .. }) = above
+        if let Some(&Step { nearest, .. }) = above
             && !lanes.any_greater(high, row(nearest))
         {
             self.log.iter_mut().for_each(|log| log.covered(&grid.translates[nearest as usize]));
-            return Ok(BoxVerdict::Covered);
+            return Ok(Verdict::Covered);
         }
 
         let (start, count, holders) = (parent.end, parent.len(), &mut self.holders);
@@ -282,14 +282,14 @@ impl Walk<'_> {
         for &z in &holders[..holding] {
             if !lanes.any_greater(high, row(z)) {
                 self.log.iter_mut().for_each(|log| log.covered(&grid.translates[z as usize]));
-                return Ok(BoxVerdict::Covered);
+                return Ok(Verdict::Covered);
             }
             let own = lanes.greatest_excess(middle, row(z));
             (nearest, distance) =
                 std::hint::select_unpredictable(own < distance, (z, own), (nearest, distance));
         }
         let (cuts, stalled) = above.map_or((u32::MAX, 0), |step| (step.cuts, step.stalled + 1));
-        let mut step = WalkStep {
+        let mut step = Step {
             cell: *cell,
             end: start + alive,
             nearest,
@@ -307,7 +307,7 @@ impl Walk<'_> {
             && !self.has_slipped
             && let Some(hole) = self.climb(cell, best)?
         {
-            return Ok(BoxVerdict::Deeper(hole));
+            return Ok(Verdict::Deeper(hole));
         }
         // Halve the side that does most to keep the nearest translate from covering.
         let (mut most, mut overhang) = (0.0, 0);
@@ -361,12 +361,12 @@ impl Walk<'_> {
         self.credit -= ((self.work - before) / CREDIT).min(self.credit.saturating_sub(since));
         step.credit = self.credit;
         self.log.iter_mut().for_each(|log| log.halve(step.axis));
-        Ok(BoxVerdict::Halve(step))
+        Ok(Verdict::Halve(step))
     }
 
     #[cold]
     #[inline(never)]
-    fn climb(&mut self, cell: &GridBox, best: &Best) -> Result<Option<Hole>> {
+    fn climb(&mut self, cell: &GridBox, best: &Incumbent) -> Result<Option<Hole>> {
         let Pass { frame, grid, .. } = self.pass;
         self.work += 100_000 + 20 * grid.heights.len() as u64;
         let hole = Peak::climb(frame, grid, cell.centre()).hole(
@@ -387,8 +387,8 @@ impl Walk<'_> {
         live: std::ops::Range<usize>,
         high: &[Chunk],
         most: u64,
-        best: &Best,
-    ) -> Result<Option<BoxVerdict>> {
+        best: &Incumbent,
+    ) -> Result<Option<Verdict>> {
         let Pass { frame, grid, .. } = self.pass;
         let mut finish = Finish::new(frame, grid, best, *cell, self.budget);
         for &z in &self.live[live] {
@@ -411,8 +411,8 @@ impl Walk<'_> {
             log.undo();
         }
         match outcome {
-            Ok(()) => Ok(Some(BoxVerdict::Covered)),
-            Err(Stop::Deeper(hole)) => Ok(Some(BoxVerdict::Deeper(hole))),
+            Ok(()) => Ok(Some(Verdict::Covered)),
+            Err(Stop::Deeper(hole)) => Ok(Some(Verdict::Deeper(hole))),
             Err(Stop::TooLong) => Ok(None),
             Err(Stop::Failed(error)) => Err(error),
         }

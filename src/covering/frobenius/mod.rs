@@ -6,7 +6,7 @@ mod residues;
 
 use itertools::Itertools;
 
-use super::race::{RaceGoal, race};
+use super::portfolio::{Goal, portfolio};
 use super::{Body, Engine, Options, Solution};
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
@@ -148,10 +148,10 @@ fn by_lattice(
 
 fn by_the_quickest_method(reduced: &Reduced, budget: &Budget) -> Result<Integer> {
     let coins = &reduced.coins[..];
-    let lattice = |goal: RaceGoal| {
+    let lattice = |goal: Goal| {
         by_lattice(coins, budget, |simplex| {
             let body = Body::new(simplex, budget)?;
-            Ok(race(&body, Engine::Auto, goal, budget)?.0.mu * body.scale())
+            Ok(portfolio(&body, Engine::Auto, goal, budget)?.0.mu * body.scale())
         })
     };
     // What the lattice usually takes, in nanoseconds. Coins with short relations take far longer.
@@ -159,9 +159,9 @@ fn by_the_quickest_method(reduced: &Reduced, budget: &Budget) -> Result<Integer>
         5_u64.saturating_pow(coins.len() as u32).saturating_mul(100).saturating_add(200_000);
     let number = match (coins, residues::work(coins)) {
         ([_], _) => Ok((-1).into()),
-        (_, None) => lattice(RaceGoal::Value),
+        (_, None) => lattice(Goal::Value),
         (_, Some(work)) if work < usual => residues::frobenius(coins, budget),
-        (_, Some(work)) => lattice(RaceGoal::ValueWithin(work))
+        (_, Some(work)) => lattice(Goal::ValueWithin(work))
             .or_else(|bounds| residues::frobenius(coins, budget).map_err(|_| bounds)),
     };
     mapped(number, |number| reduced.original(number))

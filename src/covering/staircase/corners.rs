@@ -18,7 +18,7 @@ const TURN: u64 = 1_000_000;
 type Ranks = [i16; LANES];
 
 #[derive(Clone)]
-pub(super) struct CornerNode {
+pub(super) struct Node {
     /// lower < t ≤ upper.
     lower: Ranks,
     upper: Ranks,
@@ -28,7 +28,7 @@ pub(super) struct CornerNode {
 
 /// The highest corner so far. It has no coordinates while only its sum is known.
 #[derive(Clone)]
-pub(super) struct BestCorner {
+pub(super) struct Incumbent {
     pub(super) sum: Integer,
     pub(super) corner: Vec<Integer>,
     /// The sum in the unit of [`Corners::rounded`], rounded down.
@@ -92,13 +92,13 @@ impl Corners {
         Some(Self { steps: steps.iter().map(ranks).collect(), heights, rounded, unit, cap })
     }
 
-    pub(super) fn root(&self) -> CornerNode {
+    pub(super) fn root(&self) -> Node {
         let top = |j: usize| self.heights.get(j).map_or(1, |column| column.len() as i16 - 1);
-        CornerNode { lower: [0; LANES], upper: std::array::from_fn(top), live: self.steps.clone() }
+        Node { lower: [0; LANES], upper: std::array::from_fn(top), live: self.steps.clone() }
     }
 
-    pub(super) fn best(&self, sum: Integer, corner: Vec<Integer>) -> BestCorner {
-        BestCorner { rounded: sum.div_floor(&self.unit).to_i64().unwrap_or(i64::MAX), sum, corner }
+    pub(super) fn best(&self, sum: Integer, corner: Vec<Integer>) -> Incumbent {
+        Incumbent { rounded: sum.div_floor(&self.unit).to_i64().unwrap_or(i64::MAX), sum, corner }
     }
 
     #[inline(always)]
@@ -108,13 +108,8 @@ impl Corners {
 
     /// Tightens a node's bounds and drops its dead steps. Returns the step to branch on, or `None`
     /// if no corner of the node is higher than the best.
-    fn propagate(
-        &self,
-        node: &mut CornerNode,
-        best: &mut BestCorner,
-        work: &mut u64,
-    ) -> Option<Ranks> {
-        let (CornerNode { lower, upper, live }, n) = (node, self.heights.len());
+    fn propagate(&self, node: &mut Node, best: &mut Incumbent, work: &mut u64) -> Option<Ranks> {
+        let (Node { lower, upper, live }, n) = (node, self.heights.len());
         loop {
             let slack = (0..n).map(|j| self.height(j, upper[j])).sum::<i64>() - best.rounded;
             if slack <= 0 {
@@ -178,17 +173,12 @@ const WAYS: [u8; 256] = {
 };
 
 impl Tree for Corners {
-    type Node = CornerNode;
-    type Best = BestCorner;
+    type Node = Node;
+    type Best = Incumbent;
 
     const STACKS_PER_ROUND: usize = 1;
 
-    fn advance(
-        &self,
-        stack: &mut Vec<CornerNode>,
-        best: &mut BestCorner,
-        _: &Budget,
-    ) -> Result<u64> {
+    fn advance(&self, stack: &mut Vec<Node>, best: &mut Incumbent, _: &Budget) -> Result<u64> {
         let mut work = 0;
         while work < TURN && !self.is_settled(best) {
             let Some(mut node) = stack.pop() else { break };
@@ -208,15 +198,15 @@ impl Tree for Corners {
         Ok(work)
     }
 
-    fn is_better(&self, best: &BestCorner, than: &BestCorner) -> bool {
+    fn is_better(&self, best: &Incumbent, than: &Incumbent) -> bool {
         best.sum > than.sum
     }
 
-    fn is_settled(&self, best: &BestCorner) -> bool {
+    fn is_settled(&self, best: &Incumbent) -> bool {
         best.sum > self.cap
     }
 
-    fn describe(&self, _: &BestCorner) -> String {
+    fn describe(&self, _: &Incumbent) -> String {
         String::new()
     }
 }

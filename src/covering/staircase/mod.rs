@@ -12,7 +12,7 @@ mod steps;
 
 use itertools::Itertools;
 
-use super::race::{Knowledge, Racer};
+use super::portfolio::{Bracket, Solver};
 use super::rounds::Frontier;
 use super::{Body, Hole};
 use crate::budget::Budget;
@@ -22,7 +22,7 @@ use crate::exact::linear::{
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Boundary, Polytope};
-use corners::{CornerNode, Corners};
+use corners::{Corners, Node};
 use steps::Steps;
 
 /// The largest dimension.
@@ -47,7 +47,7 @@ pub(super) struct Staircase<'a> {
     listed: usize,
     /// The reach that the steps are to have next.
     reach: f64,
-    search: Option<(Corners, Frontier<CornerNode>)>,
+    search: Option<(Corners, Frontier<Node>)>,
     /// The level that is asked about.
     level: Option<Rational>,
     work: u64,
@@ -107,7 +107,7 @@ impl<'a> Staircase<'a> {
     fn reach_further(&mut self) {
         let n = self.offsets.len() - 1;
         let factor = 1.0 + 1.0 / n as f64;
-        // A race should know of the cost beforehand.
+        // The portfolio should know of the cost beforehand.
         let cost = (0..n).fold(self.steps.work as f64, |cost, _| cost * factor);
         (self.reach, self.search, self.work) =
             (self.steps.reach * factor, None, self.work.saturating_add(cost as u64));
@@ -138,12 +138,12 @@ impl<'a> Staircase<'a> {
     }
 }
 
-impl Racer for Staircase<'_> {
+impl Solver for Staircase<'_> {
     fn work(&self) -> u64 {
         self.work
     }
 
-    fn step(&mut self, known: &mut Knowledge, budget: &Budget) -> Result<bool> {
+    fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         let n = self.offsets.len() - 1;
         if self.steps.reach < self.reach {
             self.steps.work = 0;

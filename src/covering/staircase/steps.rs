@@ -17,7 +17,7 @@ const MAX_CANDIDATES: usize = 2_000_000;
 type Heights = [f64; LANES + 1];
 
 /// A lattice vector, and the positive parts of its heights on all the facets but the first.
-pub(super) struct StairStep {
+pub(super) struct Step {
     pub(super) vector: [i32; LANES],
     corner: [f32; LANES],
 }
@@ -32,7 +32,7 @@ pub(super) struct Steps {
     shares: Vec<Heights>,
     /// Those whose positive heights sum to this at most have been looked at.
     pub(super) reach: f64,
-    pub(super) found: Vec<StairStep>,
+    pub(super) found: Vec<Step>,
     /// The corners of `found`, those that have lately been of use first.
     corners: Vec<[f32; LANES]>,
     pub(super) work: u64,
@@ -43,10 +43,10 @@ fn dot(a: &Heights, b: &Heights) -> f64 {
 }
 
 /// The state of the enumeration.
-struct StairWalk<'a> {
+struct Walk<'a> {
     reach: f64,
     vector: [i32; LANES],
-    candidates: Vec<(f32, StairStep)>,
+    candidates: Vec<(f32, Step)>,
     visits: usize,
     budget: &'a Budget,
 }
@@ -98,7 +98,7 @@ impl Steps {
     /// Looks at all the vectors up to a new reach. False if they are too many.
     pub(super) fn extend(&mut self, reach: f64, budget: &Budget) -> Result<bool> {
         let mut walk =
-            StairWalk { reach, vector: [0; LANES], candidates: Vec::new(), visits: 0, budget };
+            Walk { reach, vector: [0; LANES], candidates: Vec::new(), visits: 0, budget };
         let zero = [0.0; LANES + 1];
         if self.descend(&mut walk, 0, &zero, &zero, 0.0).is_none() {
             return budget.check().map(|()| false);
@@ -131,7 +131,7 @@ impl Steps {
     /// and `shadow` their part at right angles to the vectors that remain, of squared length `used`.
     fn descend(
         &mut self,
-        walk: &mut StairWalk,
+        walk: &mut Walk,
         k: usize,
         partial: &Heights,
         shadow: &Heights,
@@ -176,14 +176,14 @@ impl Steps {
         Some(())
     }
 
-    fn consider(&mut self, walk: &mut StairWalk, heights: &Heights, size: f64) -> Option<()> {
+    fn consider(&mut self, walk: &mut Walk, heights: &Heights, size: f64) -> Option<()> {
         let zero = size * 1e-12;
         let sign = -heights.iter().find(|h| h.abs() > zero)?.signum();
         let corner = std::array::from_fn(|j| {
             if sign * heights[j + 1] > zero { (sign * heights[j + 1]) as f32 } else { 0.0 }
         });
         if !self.is_hidden(&corner) {
-            walk.candidates.push((size as f32, StairStep { vector: walk.vector, corner }));
+            walk.candidates.push((size as f32, Step { vector: walk.vector, corner }));
         }
         (walk.candidates.len() < MAX_CANDIDATES).then_some(())
     }

@@ -12,7 +12,7 @@ use crate::exact::Integer;
 use crate::exact::linear::{dot, inverse, mix, pivot_columns, primitive, transpose};
 
 #[derive(Default)]
-struct IndexNode {
+struct Node {
     /// Empty once the ray has been cut off.
     vector: Vec<Integer>,
     /// The rows that have been used and vanish on it, in ascending order.
@@ -26,7 +26,7 @@ struct IndexNode {
 
 struct Graph<'a> {
     rows: &'a [Vec<Integer>],
-    nodes: Vec<IndexNode>,
+    nodes: Vec<Node>,
     alive: usize,
     /// For each waiting row, its ray.
     homes: Vec<Option<usize>>,
@@ -56,11 +56,11 @@ pub(super) fn cone(rows: &[Vec<Integer>], budget: &Budget) -> Result<Option<Cone
     let first = first.into_iter().map(|k| order[k]).sorted().collect_vec();
     let (columns, _) = inverse(&first.iter().map(|&row| rows[row].clone()).collect_vec())
         .expect("independent rows");
-    let node = |(k, vector): (usize, Vec<Integer>)| IndexNode {
+    let node = |(k, vector): (usize, Vec<Integer>)| Node {
         vector: primitive(vector),
         tight: first.iter().copied().filter(|row| *row != first[k]).collect(),
         neighbours: (0..d).filter(|other| *other != k).collect(),
-        ..IndexNode::default()
+        ..Node::default()
     };
     let nodes = transpose(&columns).into_iter().enumerate().map(node).collect();
     let mut graph = Graph { rows, nodes, alive: d, homes: vec![None; rows.len()] };
@@ -120,7 +120,7 @@ impl Graph<'_> {
                 let (height, is_first) = self.height(row, ray);
                 self.nodes[ray].neighbours.retain(|other| *other != out);
                 if height > 0 {
-                    let new = IndexNode {
+                    let new = Node {
                         vector: primitive(mix(
                             &height,
                             &node.vector,
@@ -129,7 +129,7 @@ impl Graph<'_> {
                         )),
                         tight: common(&node.tight, &self.nodes[ray].tight),
                         neighbours: vec![ray],
-                        ..IndexNode::default()
+                        ..Node::default()
                     };
                     facet.push(self.nodes.len());
                     self.nodes[ray].neighbours.push(facet[facet.len() - 1]);

@@ -16,45 +16,46 @@ use crate::exact::Rational;
 const FIRST_SHADOW: u64 = 2_000_000;
 
 /// What is known so far about the μ of a body's shape.
-pub(super) struct Knowledge {
+pub(super) struct Bracket {
     pub(super) hole: Hole,
     /// This level covers.
     pub(super) upper: Rational,
 }
 
 /// A search that can be left and taken up again.
-pub(super) trait Racer {
+pub(super) trait Solver {
     /// About the nanoseconds that it has taken, and that it knows its next step to take.
     fn work(&self) -> u64;
 
     /// Does some more work. False if the body is too thin for it to go on.
-    fn step(&mut self, known: &mut Knowledge, budget: &Budget) -> Result<bool>;
+    fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool>;
 
     /// A bound on μ from the part of its search that is still open.
-    fn upper_bound(&self, _: &Knowledge) -> Option<Rational> {
+    fn upper_bound(&self, _: &Bracket) -> Option<Rational> {
         None
     }
 }
 
-struct Entrant<'a> {
+struct Member<'a> {
     engine: Engine,
     /// It starts when it would have done this much work.
     delay: u64,
     /// The favourite has about 16.
     share: u64,
-    racer: Option<Box<dyn Racer + 'a>>,
+    solver: Option<Box<dyn Solver + 'a>>,
 }
 
-impl Entrant<'_> {
+impl Member<'_> {
     fn lag(&self) -> u64 {
-        self.racer.as_ref().map_or(0, |racer| racer.work()).saturating_add(self.delay) / self.share
+        self.solver.as_ref().map_or(0, |solver| solver.work()).saturating_add(self.delay)
+            / self.share
     }
 }
 
 /// The engines that take part. The shares were found by timing each engine alone, by kind of body.
-fn entries<'a>(body: &Body, engine: Engine) -> Vec<Entrant<'a>> {
+fn entries<'a>(body: &Body, engine: Engine) -> Vec<Member<'a>> {
     let entry =
-        |engine: Engine, share: u64, delay: u64| Entrant { engine, share, delay, racer: None };
+        |engine: Engine, share: u64, delay: u64| Member { engine, share, delay, solver: None };
     if engine != Engine::Auto {
         // Branching takes over only if the named engine gives up.
         return vec![entry(engine, u64::MAX, 0), entry(Engine::Branch, 1, u64::MAX)];
@@ -77,9 +78,9 @@ fn entries<'a>(body: &Body, engine: Engine) -> Vec<Entrant<'a>> {
     }
 }
 
-/// What a race is to find out about a body's shape.
+/// What the portfolio is to find out about a body's shape.
 #[derive(Clone, Copy)]
-pub(super) enum RaceGoal<'a> {
+pub(super) enum Goal<'a> {
     /// The deepest hole.
     Value,
     /// The same, unless that takes more than this much work.
@@ -89,15 +90,15 @@ pub(super) enum RaceGoal<'a> {
 }
 
 /// The deepest hole that was needed for the goal, and the engine that finished.
-pub(super) fn race(
+pub(super) fn portfolio(
     body: &Body,
     engine: Engine,
-    goal: RaceGoal,
+    goal: Goal,
     budget: &Budget,
 ) -> Result<(Hole, Engine)> {
-    let mut known = Knowledge { hole: body.slab_hole(), upper: body.cell_bound() };
-    let level = if let RaceGoal::Decision(level) = goal { Some(level) } else { None };
-    let is_decided = |known: &Knowledge| match level {
+    let mut known = Bracket { hole: body.slab_hole(), upper: body.cell_bound() };
+    let level = if let Goal::Decision(level) = goal { Some(level) } else { None };
+    let is_decided = |known: &Bracket| match level {
         Some(level) => known.hole.mu > *level || known.upper <= *level,
         None => known.hole.mu >= known.upper,
     };
@@ -118,32 +119,32 @@ pub(super) fn race(
             budget.check()?;
             let work = entries
                 .iter()
-                .filter_map(|entry| entry.racer.as_ref())
-                .fold(0, |sum, racer| racer.work().saturating_add(sum));
-            if matches!(goal, RaceGoal::ValueWithin(most) if work > most) {
+                .filter_map(|entry| entry.solver.as_ref())
+                .fold(0, |sum, solver| solver.work().saturating_add(sum));
+            if matches!(goal, Goal::ValueWithin(most) if work > most) {
                 return Err(Error::Unfinished("out of work".into()));
             }
             let index = (0..entries.len())
                 .min_by_key(|&index| entries[index].lag())
                 .expect("branching never gives up");
-            let Entrant { engine, racer, .. } = &mut entries[index];
-            if racer.is_none() {
-                *racer = match engine {
+            let Member { engine, solver, .. } = &mut entries[index];
+            if solver.is_none() {
+                *solver = match engine {
                     Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),
                     Engine::Staircase => Some(Box::new(Staircase::new(body, level))),
                     _ => Some(Box::new(Branching::new(body, level, budget)?)),
                 };
             }
             last = *engine;
-            if !racer.as_mut().map_or(Ok(false), |racer| racer.step(&mut known, budget))? {
+            if !solver.as_mut().map_or(Ok(false), |solver| solver.step(&mut known, budget))? {
                 entries.remove(index);
-            } else if let (Engine::Branch, Some(racer)) = (last, racer)
-                && racer.work() >= next_shadow
+            } else if let (Engine::Branch, Some(solver)) = (last, solver)
+                && solver.work() >= next_shadow
                 && !is_decided(&known)
             {
-                next_shadow = racer.work().saturating_mul(4);
+                next_shadow = solver.work().saturating_mul(4);
                 let level = level.unwrap_or(&known.hole.mu);
-                if body.is_thin() && shadow::covers(body, level, racer.work() / 2, budget) {
+                if body.is_thin() && shadow::covers(body, level, solver.work() / 2, budget) {
                     known.upper = level.clone();
                 }
             }
@@ -160,10 +161,10 @@ pub(super) fn race(
         Err(error) if error.is_interruption() => {}
         Err(error) => return Err(error),
     }
-    let open = entries.iter().filter_map(|entry| entry.racer.as_ref()?.upper_bound(&known));
+    let open = entries.iter().filter_map(|entry| entry.solver.as_ref()?.upper_bound(&known));
     let upper = open.fold(known.upper.clone(), Ord::min) * body.scale();
     let bounds = Bounds { lower: known.hole.mu * body.scale(), upper };
-    if let RaceGoal::ValueWithin(_) = goal {
+    if let Goal::ValueWithin(_) = goal {
         return Err(Error::OutOfTime(Box::new(bounds)));
     }
     Err(narrow_bounds(bounds, budget, |mu, budget| {
