@@ -8,9 +8,9 @@
 
 use itertools::Itertools;
 
-use super::portfolio::{Bracket, Solver};
 use super::rounds::{Frontier, Tree, explore};
 use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
+use super::solver::{Bracket, Solver};
 use super::{Body, Hole};
 use crate::budget::Budget;
 use crate::error::{Error, Result};

@@ -37,6 +37,7 @@ pub(crate) mod proof;
 pub(crate) mod rounds;
 mod shadow;
 mod simplex;
+mod solver;
 mod staircase;
 
 use serde::Serialize;

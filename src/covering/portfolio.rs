@@ -6,35 +6,16 @@
 
 use super::boxes::Boxes;
 use super::branch::{self, Branching};
+use super::shadow::shadow;
+use super::solver::{Bracket, Solver};
 use super::staircase::{self, Staircase};
-use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds, shadow};
+use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds};
 use crate::budget::Budget;
 use crate::error::{Bounds, Error, Result};
 use crate::exact::Rational;
 
 /// The work of branching after which a thin body's shadow is first tried.
 const FIRST_SHADOW: u64 = 2_000_000;
-
-/// What is known so far about the μ of a body's shape.
-pub(super) struct Bracket {
-    pub(super) hole: Hole,
-    /// This level covers.
-    pub(super) upper: Rational,
-}
-
-/// A search that can be left and taken up again.
-pub(super) trait Solver {
-    /// About the nanoseconds that it has taken, and that it knows its next step to take.
-    fn work(&self) -> u64;
-
-    /// Does some more work. False if the body is too thin for it to go on.
-    fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool>;
-
-    /// A bound on μ from the part of its search that is still open.
-    fn upper_bound(&self, _: &Bracket) -> Option<Rational> {
-        None
-    }
-}
 
 struct Member<'a> {
     engine: Engine,
@@ -144,7 +125,7 @@ pub(super) fn portfolio(
             {
                 next_shadow = solver.work().saturating_mul(4);
                 let level = level.unwrap_or(&known.hole.mu);
-                if body.is_thin() && shadow::covers(body, level, solver.work() / 2, budget) {
+                if body.is_thin() && shadow_covers(body, level, solver.work() / 2, budget) {
                     known.upper = level.clone();
                 }
             }
@@ -171,4 +152,39 @@ pub(super) fn portfolio(
         Ok(branch::deeper_hole(body, &(mu / body.scale()), budget)?
             .map(|hole| hole.mu * body.scale()))
     }))
+}
+
+/// Whether its shadow shows, within this much work, that this level of the shape covers.
+fn shadow_covers(body: &Body, level: &Rational, work: u64, budget: &Budget) -> bool {
+    let radius = |shadow: Body| {
+        let (hole, _) = portfolio(&shadow, Engine::Auto, Goal::ValueWithin(work), budget)?;
+        Ok(hole.mu * shadow.scale())
+    };
+    // An empty or flat shadow, or a search that is cut short, shows nothing.
+    shadow(body, level, budget).and_then(radius).is_ok_and(|mu| mu <= 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exact::frac;
+    use crate::polytope::Polytope;
+
+    #[test]
+    fn a_level_that_the_shadow_accepts_has_no_hole() {
+        let (mut rng, budget, mut accepted) = (fastrand::Rng::with_seed(9), &Budget::UNLIMITED, 0);
+        for count in [4, 5, 6].into_iter().cycle().take(60) {
+            let points = (0..count).map(|_| [rng.i64(0..=2), rng.i64(0..=2), rng.i64(-40..=40)]);
+            let Ok(polytope) = Polytope::from_vertices(points) else { continue };
+            let body = Body::new(&polytope, budget).unwrap();
+            for step in 0..12 {
+                let level = body.slab_hole().mu * frac(16 + step * step, 16);
+                if shadow_covers(&body, &level, u64::MAX, budget) {
+                    assert!(branch::deeper_hole(&body, &level, budget).unwrap().is_none());
+                    accepted += 1;
+                }
+            }
+        }
+        assert!(accepted > 100);
+    }
 }

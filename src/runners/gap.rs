@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::regions::{self, Goal, Incumbent, Instance, PRESOLVED_RUNNERS, Presolved};
 use super::search::{MAX_ANNEALED_SUM, first_incumbent};
-use super::{Velocities, gap_of, mu_of, planar, quadruple};
+use super::{Velocities, gap_of, least_gap, mu_of, planar, quadruple};
 use crate::budget::Budget;
 use crate::covering::{
     Engine, Options, Problem, SEARCH_SHARE, SLOW_SPEED, Solution, narrow_bounds,
@@ -62,11 +62,6 @@ enum Method {
     Planar,
     Regions(Instance),
     Polytope(Engine),
-}
-
-/// Schoenberg's bound: the arcs of d runners cover a share 2dγ of the time at most.
-pub(crate) fn least_gap(runners: usize) -> Rational {
-    frac(1, 2 * runners)
 }
 
 /// A γ that is likely just above the gap, which saves the first improvements.

@@ -46,7 +46,6 @@ mod zonotope;
 
 pub(crate) use enumerate::Block;
 pub use enumerate::{Runners, Vectors, quadruples, triples, vectors};
-pub(crate) use gap::least_gap;
 pub use gap::{WorstCase, gap, mu};
 pub use loneliness::{Loneliness, Start, max_loneliness};
 pub(crate) use planar::mu_in_words;
@@ -70,4 +69,9 @@ pub(crate) fn gap_of(mu: &Rational) -> Rational {
 /// μ = 1 − 2γ.
 pub(crate) fn mu_of(gap: &Rational) -> Rational {
     crate::exact::frac(gap.denom() - gap.numer() * 2, gap.denom())
+}
+
+/// Schoenberg's bound: the arcs of d runners cover a share 2dγ of the time at most.
+pub(crate) fn least_gap(runners: usize) -> Rational {
+    crate::exact::frac(1, 2 * runners)
 }

@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::frame::{Frame, GridBox, Point, SIDE, dot};
+use super::cell::{GridBox, Point, SIDE};
+use super::frame::{Frame, dot};
 use super::grid::{FINE, Grid};
 use super::lanes::{Chunk, LANES, Lanes};
 use super::program::{Basis, ExactEnd, FloatEnd, Program, Side, TOLERANCE};
@@ -133,7 +134,7 @@ impl<'a> Peak<'a> {
         let level = frame.exact(self.depth.min(grid.cap) * 0.9999);
         let y =
             self.point[..frame.n].iter().map(|y| level.denom() * (y * 1e9) as i64).collect_vec();
-        let steps = super::frame::SHEAR * 1_000_000_000;
+        let steps = super::cell::SHEAR * 1_000_000_000;
         let point = [frame.sheared(&y), vec![level.numer() * steps]].concat();
         Ok(if level > *known {
             hole_or_translate(frame, &point, &(level.denom() * steps), budget)?.ok()

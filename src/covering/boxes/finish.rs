@@ -5,8 +5,9 @@
 
 use itertools::Itertools;
 
+use super::cell::{GridBox, Point, SHEAR, SIDE, Translate};
 use super::climb::{Peak, hole_or_translate};
-use super::frame::{Frame, GridBox, Point, SHEAR, SIDE, Translate, dot};
+use super::frame::{Frame, dot};
 use super::grid::Grid;
 use super::pass::Incumbent;
 use super::program::{Basis, ExactEnd, FloatEnd, Program, Side, TOLERANCE, Weights};

@@ -6,7 +6,8 @@
 
 use itertools::Itertools;
 
-use super::frame::{Frame, GridBox, MAX_BOX_DIMENSION, Point, SHEAR, SIDE, Translate, dot, gauge};
+use super::cell::{GridBox, MAX_DIMENSION, Point, SHEAR, SIDE, Translate};
+use super::frame::{Frame, dot, gauge};
 use super::lanes::{Chunk, LANES};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -36,7 +37,7 @@ pub(super) struct Grid {
     pub(super) slopes: Vec<Chunk<i32>>,
     /// Their absolute values in seven bits, and what one of those is for each axis.
     pub(super) sizes: Vec<Chunk>,
-    pub(super) size_units: [f32; MAX_BOX_DIMENSION],
+    pub(super) size_units: [f32; MAX_DIMENSION],
     pub(super) translates: Vec<Translate>,
     /// For each translate, the row of gⱼ·(z − c) in short steps.
     pub(super) heights: Vec<Chunk>,
@@ -69,7 +70,7 @@ impl Grid {
         let fixed =
             |a: &Integer, b: &Integer| (a * steps.numer()).div_floor(&(b * steps.denom())).to_i64();
         let (mut slopes, mut sizes, mut size_units) =
-            (Vec::new(), Vec::new(), [0.0; MAX_BOX_DIMENSION]);
+            (Vec::new(), Vec::new(), [0.0; MAX_DIMENSION]);
         let (mut columns, mut origin) = (Vec::new(), vec![0; facets.len()]);
         for k in 0..n {
             let on_axis = |(slope, facet): (&Vec<Integer>, &crate::Facet)| {
@@ -92,7 +93,7 @@ impl Grid {
             columns.push(column);
         }
         let (mut heights, mut sum) = (Vec::with_capacity(translates.len() * width), origin.clone());
-        let mut last = [0; MAX_BOX_DIMENSION];
+        let mut last = [0; MAX_DIMENSION];
         for (index, z) in translates.iter().enumerate() {
             budget.check_at(index, 4096)?;
             for k in (0..n).filter(|&k| z[k] != last[k]) {

@@ -5,6 +5,7 @@
 //! level. The passes aim ever closer above the best hole, and the last aims at its depth itself.
 //! `docs/engines.md` has the proof.
 
+mod cell;
 mod climb;
 mod finish;
 mod frame;
@@ -19,14 +20,15 @@ mod tree;
 use itertools::Itertools;
 
 use super::Body;
-use super::portfolio::{Bracket, Solver};
 use super::rounds::{Frontier, Tree};
+use super::solver::{Bracket, Solver};
 use crate::budget::Budget;
 use crate::cpu::Instructions;
 use crate::error::Result;
 use crate::exact::{Rational, frac};
+use cell::{MAX_DIMENSION, Point};
 use climb::Peak;
-use frame::{Frame, MAX_BOX_DIMENSION, Point};
+use frame::Frame;
 use grid::Grid;
 use pass::{Aim, Node, Pass};
 pub(super) use proof::covering_tree;
@@ -53,7 +55,7 @@ pub(super) struct Boxes<'a> {
 impl<'a> Boxes<'a> {
     /// With a level, it only decides whether that covers. `None` if the dimension is too high.
     pub(super) fn new(body: &'a Body, level: Option<&Rational>) -> Option<Self> {
-        let n = Some(body.shape.dimension()).filter(|n| *n <= MAX_BOX_DIMENSION)?;
+        let n = Some(body.shape.dimension()).filter(|n| *n <= MAX_DIMENSION)?;
         let frame = Frame::new(body, body.slab_hole().mu);
         // In low dimensions the last pass is over before an earlier one could be of use.
         let shares: &[i32] = match n {

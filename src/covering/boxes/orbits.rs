@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::frame::{GridBox, MAX_BOX_DIMENSION, SIDE};
+use super::cell::{GridBox, MAX_DIMENSION, SIDE};
 use crate::exact::Integer;
 use crate::exact::linear::{content, inverse, product, transpose};
 use crate::polytope::Polytope;
@@ -17,7 +17,7 @@ pub(super) struct Rule {
     pub(super) symmetry: Vec<Vec<i64>>,
     axis: usize,
     /// u, as numerators over `denominator`.
-    row: [i64; MAX_BOX_DIMENSION],
+    row: [i64; MAX_DIMENSION],
     denominator: i64,
 }
 
@@ -43,7 +43,7 @@ impl Orbits {
                 product(&product(&to_cell[axis..=axis], &wide(&symmetry)), &to_lattice).remove(0);
             let common = content(exact.iter().chain([&det]));
             let small = |x: &Integer| (x / &common).to_i64().filter(|x| x.abs() < 1 << 40);
-            let mut row = [0; MAX_BOX_DIMENSION];
+            let mut row = [0; MAX_DIMENSION];
             for (entry, x) in row.iter_mut().zip(&exact) {
                 *entry = small(x)?;
             }

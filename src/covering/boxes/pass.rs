@@ -1,6 +1,7 @@
 //! A pass: one search of the whole cell, at a level that follows the best hole.
 
-use super::frame::{Frame, GridBox};
+use super::cell::GridBox;
+use super::frame::Frame;
 use super::grid::Grid;
 use crate::budget::Budget;
 use crate::covering::Hole;

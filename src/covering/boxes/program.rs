@@ -6,7 +6,8 @@
 
 use itertools::Itertools;
 
-use super::frame::{Frame, GridBox, MAX_BOX_DIMENSION, Point, SHEAR, SIDE, Translate, dot};
+use super::cell::{GridBox, MAX_DIMENSION, Point, SHEAR, SIDE, Translate};
+use super::frame::{Frame, dot};
 use crate::covering::simplex::{self, Constraint, Interval};
 use crate::exact::linear::negated;
 use crate::exact::{Integer, Rational};
@@ -35,9 +36,9 @@ struct Bound {
 /// Tight bounds whose vertex is optimal if it is feasible.
 #[derive(Clone)]
 pub(super) struct Basis {
-    tight: [usize; MAX_BOX_DIMENSION + 1],
+    tight: [usize; MAX_DIMENSION + 1],
     /// The inverse of their normals, column after column.
-    columns: [Point; MAX_BOX_DIMENSION + 1],
+    columns: [Point; MAX_DIMENSION + 1],
     pub(super) vertex: Point,
 }
 

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 
-use super::frame::{Frame, MAX_BOX_DIMENSION, Translate};
+use super::cell::{MAX_DIMENSION, Translate};
+use super::frame::Frame;
 use super::grid::Grid;
 use super::pass::{Aim, Node, Pass};
 use super::program::Weights;
@@ -115,7 +116,7 @@ pub(in crate::covering) fn covering_tree(
     if n < 20 && hole.mu == body.cell_bound() {
         return Ok(Some(corners(n)));
     }
-    if n > MAX_BOX_DIMENSION {
+    if n > MAX_DIMENSION {
         return Ok(None);
     }
     let frame = Frame::new(body, hole.mu.clone());

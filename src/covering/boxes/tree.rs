@@ -1,8 +1,8 @@
 //! The tree of boxes: halve a box until one translate covers it, or until branching can finish it.
 
+use super::cell::{GridBox, SIDE};
 use super::climb::Peak;
 use super::finish::{Finish, Stop};
-use super::frame::{GridBox, SIDE};
 use super::grid::{FINE, MARGIN};
 use super::lanes::{Chunk, LANES, Lanes};
 use super::pass::{Aim, Incumbent, Node, Pass};

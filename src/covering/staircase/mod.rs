@@ -12,8 +12,8 @@ mod steps;
 
 use itertools::Itertools;
 
-use super::portfolio::{Bracket, Solver};
 use super::rounds::Frontier;
+use super::solver::{Bracket, Solver};
 use super::{Body, Hole};
 use crate::budget::Budget;
 use crate::error::Result;

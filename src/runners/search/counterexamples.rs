@@ -6,16 +6,13 @@ use itertools::Itertools;
 
 use super::bad_start::{BadStart, Origin};
 use super::constructions::construct;
-use super::speeds::{Pool, Speeds};
+use super::speeds::{Pool, Speeds, check_model};
 use super::state::State;
 use super::{MAX_ANNEALED_RUNNERS, finite, pursue, stored};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::{Integer, Rational, frac};
 use crate::runners::{Start, Velocities, check_runners};
-
-/// Twice what the speeds of the largest construction that is annealed sum to.
-const MAX_MODEL_SUM: i64 = 82_000;
 
 type Store<'a> = &'a dyn Fn(&str) -> Result<()>;
 
@@ -214,15 +211,4 @@ fn with_more_runners(start: &BadStart, d: usize) -> Result<Option<BadStart>> {
     }
     let (origin, credit) = (Origin::of_search(start.credit.as_deref()), start.credit.clone());
     Ok(Some(BadStart { origin, credit, ..BadStart::new(&v, points)? }))
-}
-
-/// Whether the annealer can set out from these speeds.
-pub(super) fn check_model(v: &Velocities) -> Result<()> {
-    ensure!(v.is_distinct(), Input, "a search cannot set out from equal speeds, as in {v}");
-    ensure!(
-        v.sum() <= MAX_MODEL_SUM,
-        Limit,
-        "a search sets out only from speeds that sum to {MAX_MODEL_SUM} at most"
-    );
-    Ok(())
 }

@@ -3,7 +3,11 @@
 use fastrand::Rng;
 
 use super::intervals::Runner;
+use crate::error::{Result, ensure};
 use crate::runners::Velocities;
+
+/// Twice what the speeds of the largest construction that is annealed sum to.
+const MAX_MODEL_SUM: i64 = 82_000;
 
 /// Where the speeds come from.
 pub(super) enum Speeds {
@@ -94,4 +98,15 @@ pub(super) fn is_smooth(number: u32, primes: u32) -> bool {
         1 => number == 1,
         common => is_smooth(number / common, primes),
     }
+}
+
+/// Whether the annealer can set out from these speeds.
+pub(super) fn check_model(v: &Velocities) -> Result<()> {
+    ensure!(v.is_distinct(), Input, "a search cannot set out from equal speeds, as in {v}");
+    ensure!(
+        v.sum() <= MAX_MODEL_SUM,
+        Limit,
+        "a search sets out only from speeds that sum to {MAX_MODEL_SUM} at most"
+    );
+    Ok(())
 }

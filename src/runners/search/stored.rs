@@ -4,10 +4,10 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::bad_start::StoredStart;
-use super::counterexamples::check_model;
 use super::intervals::Runner;
 use super::population::Population;
 use super::schedule::{AROUND_BACKBONE, STEPS, WARM_UP};
+use super::speeds::check_model;
 use super::state::State;
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
