@@ -1,177 +1,204 @@
-//! The one place that chooses an engine.
+//! The one place that chooses an engine, or a kind of proof. It runs nothing.
+//!
+//! Each function takes the engine that the caller asked for. [`Engine::Auto`] stays where several
+//! engines are to take turns, and [`shares`] then says which.
 
-use super::portfolio::{Goal, portfolio};
-use super::{Body, Engine, Hole, PaperAlgorithm, kannan, polygon, staircase};
-use crate::budget::Budget;
+use super::Engine::{self, Auto, Boxes, Branch, Planar, Regions, Staircase};
+use super::{Body, branch, polygon, staircase};
 use crate::error::{Result, bail};
-use crate::exact::Rational;
+use crate::exact::Integer;
 use crate::polytope::Polytope;
 
 /// The widest row of a region. Far fewer runners already have trees that never end.
 pub(crate) const MAX_REGION_RUNNERS: usize = 32;
-/// The largest sum of speeds for the regions engine. Its guide places arcs with 24-bit floats.
+/// The largest sum of speeds for the regions engine. Its branching rule places arcs with 24-bit floats.
 const MAX_REGION_SUM: i64 = 250_000;
 /// Z_v has 2ᵈ − 2 vertices.
 pub(crate) const MAX_POLYTOPE_RUNNERS: usize = 13;
+/// A runner this slow makes the box of the regions engine thin, and Z_v a hard body for the others.
+const SLOW_SPEED: i64 = 200;
 
-/// As much of a question as the choice depends on.
-#[derive(Clone, Copy)]
-pub(crate) enum Problem<'a> {
-    /// μ of this polytope in Zⁿ.
-    Value(&'a Polytope),
-    /// Whether a dilate of this polytope covers.
-    Decision(&'a Polytope),
-    /// μ(Z_v). The sum of the speeds is absent if it passes 64 bits. A slow runner is one of
-    /// speed [`SLOW_SPEED`] at most.
-    Runners { count: usize, sum: Option<i64>, has_slow: bool },
+/// The engine for μ of a polytope in Zⁿ, or why the one that is named cannot run.
+pub(super) fn for_value(asked: Engine, polytope: &Polytope) -> Result<Engine> {
+    Ok(match asked {
+        Auto | Planar if polygon::applies(polytope) => Planar,
+        Planar => {
+            bail!(Input, "the planar engine takes a centrally symmetric polygon of up to 40 edges")
+        }
+        Staircase if !staircase::applies(polytope) => return takes_a_simplex(),
+        Regions => bail!(Input, "the regions engine takes velocities, and no other polytope"),
+        _ => asked,
+    })
 }
 
-/// A runner this slow makes the box of the regions engine thin, and Z_v a hard body for the others.
-pub(crate) const SLOW_SPEED: i64 = 200;
+/// The same for whether a dilate covers.
+pub(super) fn for_decision(asked: Engine, polytope: &Polytope) -> Result<Engine> {
+    match asked {
+        Auto | Boxes | Branch => Ok(asked),
+        Staircase => for_value(asked, polytope),
+        _ => bail!(
+            Input,
+            "only the engines boxes, branch and staircase decide whether a polytope covers"
+        ),
+    }
+}
+
+fn takes_a_simplex<T>() -> Result<T> {
+    bail!(Input, "the staircase engine takes a simplex of dimension up to {}", staircase::LANES)
+}
+
+/// The planar engine has the value sooner than any other has a decision.
+pub(super) fn is_decision_quicker(polytope: &Polytope) -> bool {
+    !polygon::applies(polytope)
+}
+
+/// An engine's place in the portfolio.
+pub(super) struct Share {
+    pub(super) engine: Engine,
+    /// Its part of the work. The favourite has about 16.
+    pub(super) weight: u64,
+    /// It starts when it would have done this much work.
+    pub(super) delay: u64,
+}
+
+/// The engines that take turns. The weights were found by timing each alone, by kind of body.
+///
+/// Boxes win by far on most bodies, the staircase on most simplices, and branching on small lattice
+/// polytopes, products and thin bodies.
+pub(super) fn shares(asked: Engine, body: &Body) -> Vec<Share> {
+    let share = |engine: Engine, weight: u64, delay: u64| Share { engine, weight, delay };
+    if asked != Auto {
+        // Branching takes over only if the named engine gives up.
+        return vec![share(asked, u64::MAX, 0), share(Branch, 1, u64::MAX)];
+    }
+    let (facets, n) = (body.shape.facets(), body.shape.dimension());
+    let is_small =
+        facets.iter().flat_map(|facet| &facet.normal).all(|a| a.bits() <= 1 + n as u64 / 2);
+    let weight = match facets.len() <= 3 * n {
+        _ if facets.len() <= 8 * n && body.is_thin() => 32,
+        true if is_small => 32,
+        true if facets.len() > n + 1 => 4,
+        _ => 1,
+    };
+    let branch = share(Branch, weight, if weight > 16 { 0 } else { branch::first_work(body) });
+    match staircase::applies(&body.shape) {
+        // The staircase proves no upper bound before its end, so in a long search boxes help.
+        true => vec![branch, share(Staircase, 16, 0), share(Boxes, 1, 10_000_000)],
+        false => vec![branch, share(Boxes, 16, 0)],
+    }
+}
+
+/// How μ(Z_v) is found.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ForRunners {
+    /// One or two runners, whose Z_v is a point or a segment.
+    Trivial,
+    Planar,
+    Regions,
+    /// From Z_v as a polytope.
+    Polytope(Engine),
+}
+
+impl ForRunners {
+    /// For speeds in normal form.
+    #[inline]
+    pub(crate) fn choose(asked: Engine, speeds: &[Integer]) -> Result<Self> {
+        let (d, sum) = (speeds.len(), || speeds.iter().sum::<Integer>());
+        Ok(match asked {
+            Auto | Planar if d == 3 => Self::Planar,
+            Planar => bail!(Input, "the planar engine takes three runners, not {d}"),
+            Staircase => return takes_a_simplex(),
+            Regions if d > MAX_REGION_RUNNERS || sum() > MAX_REGION_SUM => bail!(
+                Limit,
+                "the regions engine is limited to {MAX_REGION_RUNNERS} runners whose speeds sum to {MAX_REGION_SUM} at most; \
+                 the default engine takes up to {MAX_POLYTOPE_RUNNERS} at any speeds"
+            ),
+            _ if d == 1 || (d == 2 && asked == Auto) => Self::Trivial,
+            Regions => Self::Regions,
+            Auto if are_regions_quicker(speeds) => Self::Regions,
+            Auto if d > MAX_POLYTOPE_RUNNERS => bail!(
+                Limit,
+                "the exact gap is limited to {MAX_POLYTOPE_RUNNERS} runners at any speeds, and to \
+                 {MAX_REGION_RUNNERS} whose speeds sum to {MAX_REGION_SUM} at most; a search gives an upper bound"
+            ),
+            _ => Self::Polytope(asked),
+        })
+    }
+
+    pub(crate) fn engine(self) -> Engine {
+        match self {
+            Self::Trivial => Auto,
+            Self::Planar => Planar,
+            Self::Regions => Regions,
+            Self::Polytope(engine) => engine,
+        }
+    }
+}
 
 /// The work of the regions engine grows with Σv, and that of the engines for polytopes does not.
 /// These sums are where they cost about the same.
-fn is_region_sum(count: usize, sum: i64, has_slow: bool) -> bool {
-    sum <= match count {
-        ..=8 if !has_slow => 4_000,
+fn are_regions_quicker(speeds: &[Integer]) -> bool {
+    let most = match speeds.len() {
+        ..=8 if speeds.iter().all(|speed| *speed > SLOW_SPEED) => 4_000,
         ..=4 => 15_000,
         5 => 30_000,
         6 => 60_000,
         7..=MAX_REGION_RUNNERS => MAX_REGION_SUM,
         _ => 0,
+    };
+    speeds.iter().sum::<Integer>() <= most
+}
+
+/// Whether a certificate for these speeds is by regions, and not about Z_v as a polytope.
+pub(crate) fn proves_by_regions(asked: Engine, speeds: &[Integer]) -> bool {
+    match asked {
+        _ if speeds.len() == 1 => true,
+        Branch | Boxes => false,
+        Regions if ForRunners::choose(asked, speeds).is_ok() => true,
+        // The planar engine has no proof of its own.
+        _ if speeds.len() == 3 => speeds.iter().sum::<Integer>() <= 15_000,
+        _ => are_regions_quicker(speeds),
     }
 }
 
-impl Engine {
-    /// The engine to run, or why the one that is named cannot be.
-    ///
-    /// [`Engine::Auto`] stays where several engines are to race.
-    #[inline]
-    pub(crate) fn for_problem(self, problem: Problem) -> Result<Self> {
-        use Engine::{Auto, Boxes, Branch, Planar, Regions, Staircase};
-        use Problem::{Decision, Runners, Value};
-        Ok(match (self, problem) {
-            (Auto | Planar, Runners { count: 3, .. }) => Planar,
-            (Planar, Runners { count, .. }) => {
-                bail!(Input, "the planar engine takes three runners, not {count}")
-            }
-            (Auto, Runners { count, sum: Some(sum), has_slow })
-                if is_region_sum(count, sum, has_slow) =>
-            {
-                Regions
-            }
-            (
-                Regions,
-                Runners { count: ..=MAX_REGION_RUNNERS, sum: Some(..=MAX_REGION_SUM), .. },
-            ) => Regions,
-            (Regions, Runners { .. }) => bail!(
-                Limit,
-                "the regions engine is limited to {MAX_REGION_RUNNERS} runners whose speeds sum to {MAX_REGION_SUM} at most; \
-                 the default engine takes up to {MAX_POLYTOPE_RUNNERS} at any speeds"
-            ),
-            (Auto, Runners { count, .. }) if count > MAX_POLYTOPE_RUNNERS => bail!(
-                Limit,
-                "the exact gap is limited to {MAX_POLYTOPE_RUNNERS} runners at any speeds, and to \
-                 {MAX_REGION_RUNNERS} whose speeds sum to {MAX_REGION_SUM} at most; a search gives an upper bound"
-            ),
-            (Auto | Planar, Value(polytope)) if polygon::applies(polytope) => Planar,
-            (Planar, Value(_)) => {
-                bail!(
-                    Input,
-                    "the planar engine takes a centrally symmetric polygon of up to 40 edges"
-                )
-            }
-            (Staircase, Value(polytope) | Decision(polytope)) if staircase::applies(polytope) => {
-                self
-            }
-            (Staircase, _) => bail!(
-                Input,
-                "the staircase engine takes a simplex of dimension up to {}",
-                staircase::LANES
-            ),
-            (Regions, Value(_)) => {
-                bail!(Input, "the regions engine takes velocities, and no other polytope")
-            }
-            (Auto | Boxes | Branch, Decision(_)) | (_, Value(_) | Runners { .. }) => self,
-            (_, Decision(_)) => {
-                bail!(
-                    Input,
-                    "only the engines boxes, branch and staircase decide whether a polytope covers"
-                )
-            }
-        })
-    }
+/// Which covering tree to write.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum ProofKind {
+    Branching,
+    Boxes,
+    /// Branching if that is quick, and else boxes.
+    Either,
 }
 
-/// The deepest hole of a polytope in Zⁿ.
-pub(crate) struct Solution {
-    pub(crate) hole: Hole,
-    /// The engine that finished.
-    pub(crate) engine: Engine,
-    /// Absent after the planar engine, which is done before a body would be ready.
-    body: Option<Body>,
-}
-
-impl Solution {
-    pub(crate) fn find(polytope: &Polytope, engine: Engine, budget: &Budget) -> Result<Self> {
-        let engine = engine.for_problem(Problem::Value(polytope))?;
-        if engine == Engine::Planar {
-            return Ok(Self { hole: polygon::deepest_hole(polytope), engine, body: None });
-        }
-        let body = Body::new(polytope, budget)?;
-        let (hole, engine) = match engine {
-            Engine::Paper => {
-                let algorithm = PaperAlgorithm::new_within(polytope, budget);
-                (
-                    algorithm
-                        .map_err(|error| error.or_bounds(|| body.first_bounds()))?
-                        .search(budget)?,
-                    engine,
-                )
-            }
-            Engine::Kannan => (body.original_hole(&kannan::bisect(&body, budget)?), engine),
-            _ => portfolio(&body, engine, Goal::Value, budget)
-                .map(|(hole, engine)| (body.original_hole(&hole), engine))?,
-        };
-        Ok(Self { hole, engine, body: Some(body) })
-    }
-
-    /// The body of the same polytope.
-    pub(super) fn body(&mut self, polytope: &Polytope, budget: &Budget) -> Result<Body> {
-        self.body.take().map_or_else(|| Body::new(polytope, budget), Ok)
-    }
-}
-
-/// A point that no translate of this dilate holds, if there is one.
-pub(super) fn uncovered_point(
-    polytope: &Polytope,
-    mu: Rational,
-    engine: Engine,
-    budget: &Budget,
-) -> Result<Option<Vec<Rational>>> {
-    let (engine, body) =
-        (engine.for_problem(Problem::Decision(polytope))?, Body::new(polytope, budget)?);
-    let mu = mu / body.scale();
-    let (hole, _) = portfolio(&body, engine, Goal::Decision(&mu), budget)?;
-    // The body holds the origin in its interior, so a deeper hole is outside every translate.
-    Ok((hole.mu > mu).then(|| body.original_hole(&Hole { mu, ..hole }).point))
-}
-
-/// μ, unless a decision shows first that it is at most `above`, or more than `below`.
-pub(crate) fn mu_between(
-    polytope: &Polytope,
-    above: Option<&Rational>,
-    below: Option<&Rational>,
-    budget: &Budget,
-) -> Result<Option<Rational>> {
-    // The planar engine has the value sooner than any other has a decision.
-    for (bound, fails_if_covered) in [(above, true), (below, false)] {
-        if let Some(bound) = bound.filter(|bound| **bound > 0 && !polygon::applies(polytope))
-            && uncovered_point(polytope, bound.clone(), Engine::Auto, budget)?.is_none()
-                == fails_if_covered
-        {
-            return Ok(None);
+impl ProofKind {
+    /// From the engine that was asked for, and the one that found the value.
+    pub(crate) fn of(asked: Engine, finished: Engine) -> Self {
+        match (asked, finished) {
+            (Boxes, _) => Self::Boxes,
+            (Branch, _) | (_, Branch) => Self::Branching,
+            _ => Self::Either,
         }
     }
-    Ok(Some(Solution::find(polytope, Engine::Auto, budget)?.hole.mu))
+}
+
+/// How a Frobenius number is found.
+pub(super) enum ForCoins {
+    Residues,
+    /// From Kannan's simplex.
+    Lattice,
+    /// The lattice gets this much work, and then gives way to the residues.
+    LatticeFirst(u64),
+}
+
+impl ForCoins {
+    /// From the number of coins, and the work of the residues if they fit in memory.
+    pub(super) fn choose(coins: usize, residues: Option<u64>) -> Self {
+        // What the lattice usually takes, in nanoseconds. Coins with short relations take far longer.
+        let usual = (0..coins).fold(100_u64, |work, _| work.saturating_mul(5));
+        match residues {
+            None => Self::Lattice,
+            Some(work) if work < usual.saturating_add(200_000) => Self::Residues,
+            Some(work) => Self::LatticeFirst(work),
+        }
+    }
 }

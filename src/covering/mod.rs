@@ -25,7 +25,7 @@
 mod body;
 mod boxes;
 mod branch;
-mod dispatch;
+pub(crate) mod dispatch;
 mod frobenius;
 mod kannan;
 mod narrow;
@@ -37,19 +37,18 @@ pub(crate) mod proof;
 pub(crate) mod rounds;
 mod shadow;
 mod simplex;
+mod solution;
 mod solver;
 mod staircase;
 
 use serde::Serialize;
 
 pub(crate) use body::Body;
-pub(crate) use dispatch::{
-    MAX_POLYTOPE_RUNNERS, MAX_REGION_RUNNERS, Problem, SLOW_SPEED, Solution, mu_between,
-};
 pub use frobenius::{frobenius, frobenius_with, kannan_simplex};
 pub(crate) use narrow::{SEARCH_SHARE, narrow_bounds};
 pub use options::{Engine, Options};
 pub use paper::PaperAlgorithm;
+pub(crate) use solution::{Solution, mu_between};
 
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
@@ -212,7 +211,7 @@ impl Polytope {
         let (mu, budget) = (mu.to_rational()?, &options.start()?);
         ensure!(mu >= 0, Input, "the dilation factor {mu} is negative");
         let point =
-            dispatch::uncovered_point(&*options.in_basis(self)?, mu, options.engine, budget)?;
+            solution::uncovered_point(&*options.in_basis(self)?, mu, options.engine, budget)?;
         Ok(point.map_or(Coverage::Covered, |point| {
             Coverage::Uncovered(options.lattice_for(self).point(&point))
         }))

@@ -1,14 +1,14 @@
 //! Several engines in turns, with one best hole between them.
 //!
-//! Boxes win by far on most bodies, the staircase on most simplices, and branching on small lattice
-//! polytopes, products and thin bodies. Each gets a share of the work, by the kind of body. Work is
-//! counted and never timed, so the witness is the same on every machine.
+//! Each gets its share of the work. Work is counted and never timed, so the witness is the same on
+//! every machine.
 
 use super::boxes::Boxes;
 use super::branch::{self, Branching};
+use super::dispatch::{Share, shares};
 use super::shadow::shadow;
 use super::solver::{Bracket, Solver};
-use super::staircase::{self, Staircase};
+use super::staircase::Staircase;
 use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds};
 use crate::budget::Budget;
 use crate::error::{Bounds, Error, Result};
@@ -18,44 +18,14 @@ use crate::exact::Rational;
 const FIRST_SHADOW: u64 = 2_000_000;
 
 struct Member<'a> {
-    engine: Engine,
-    /// It starts when it would have done this much work.
-    delay: u64,
-    /// The favourite has about 16.
-    share: u64,
+    share: Share,
     solver: Option<Box<dyn Solver + 'a>>,
 }
 
 impl Member<'_> {
     fn lag(&self) -> u64 {
-        self.solver.as_ref().map_or(0, |solver| solver.work()).saturating_add(self.delay)
-            / self.share
-    }
-}
-
-/// The engines that take part. The shares were found by timing each engine alone, by kind of body.
-fn entries<'a>(body: &Body, engine: Engine) -> Vec<Member<'a>> {
-    let entry =
-        |engine: Engine, share: u64, delay: u64| Member { engine, share, delay, solver: None };
-    if engine != Engine::Auto {
-        // Branching takes over only if the named engine gives up.
-        return vec![entry(engine, u64::MAX, 0), entry(Engine::Branch, 1, u64::MAX)];
-    }
-    let (facets, n) = (body.shape.facets(), body.shape.dimension());
-    let is_small =
-        facets.iter().flat_map(|facet| &facet.normal).all(|a| a.bits() <= 1 + n as u64 / 2);
-    let share = match facets.len() <= 3 * n {
-        _ if facets.len() <= 8 * n && body.is_thin() => 32,
-        true if is_small => 32,
-        true if facets.len() > n + 1 => 4,
-        _ => 1,
-    };
-    let branch =
-        entry(Engine::Branch, share, if share > 16 { 0 } else { branch::first_work(body) });
-    match staircase::applies(&body.shape) {
-        // The staircase proves no upper bound before its end, so in a long search boxes help.
-        true => vec![branch, entry(Engine::Staircase, 16, 0), entry(Engine::Boxes, 1, 10_000_000)],
-        false => vec![branch, entry(Engine::Boxes, 16, 0)],
+        let work = self.solver.as_ref().map_or(0, |solver| solver.work());
+        work.saturating_add(self.share.delay) / self.share.weight
     }
 }
 
@@ -83,7 +53,8 @@ pub(super) fn portfolio(
         Some(level) => known.hole.mu > *level || known.upper <= *level,
         None => known.hole.mu >= known.upper,
     };
-    let (mut entries, first_bound) = (entries(body, engine), known.upper.clone());
+    let members = shares(engine, body).into_iter().map(|share| Member { share, solver: None });
+    let (mut members, first_bound) = (members.collect::<Vec<_>>(), known.upper.clone());
     let mut last = if engine == Engine::Auto { Engine::Boxes } else { engine };
     let (shorter, progress) = (budget.share(SEARCH_SHARE), budget.progress("steps", None));
     let mut next_shadow = FIRST_SHADOW;
@@ -98,17 +69,17 @@ pub(super) fn portfolio(
             let budget =
                 if known.upper == first_bound && level.is_none() { &shorter } else { budget };
             budget.check()?;
-            let work = entries
+            let work = members
                 .iter()
-                .filter_map(|entry| entry.solver.as_ref())
+                .filter_map(|member| member.solver.as_ref())
                 .fold(0, |sum, solver| solver.work().saturating_add(sum));
             if matches!(goal, Goal::ValueWithin(most) if work > most) {
                 return Err(Error::Unfinished("out of work".into()));
             }
-            let index = (0..entries.len())
-                .min_by_key(|&index| entries[index].lag())
+            let index = (0..members.len())
+                .min_by_key(|&index| members[index].lag())
                 .expect("branching never gives up");
-            let Member { engine, solver, .. } = &mut entries[index];
+            let Member { share: Share { engine, .. }, solver } = &mut members[index];
             if solver.is_none() {
                 *solver = match engine {
                     Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),
@@ -118,7 +89,7 @@ pub(super) fn portfolio(
             }
             last = *engine;
             if !solver.as_mut().map_or(Ok(false), |solver| solver.step(&mut known, budget))? {
-                entries.remove(index);
+                members.remove(index);
             } else if let (Engine::Branch, Some(solver)) = (last, solver)
                 && solver.work() >= next_shadow
                 && !is_decided(&known)
@@ -142,7 +113,7 @@ pub(super) fn portfolio(
         Err(error) if error.is_interruption() => {}
         Err(error) => return Err(error),
     }
-    let open = entries.iter().filter_map(|entry| entry.solver.as_ref()?.upper_bound(&known));
+    let open = members.iter().filter_map(|member| member.solver.as_ref()?.upper_bound(&known));
     let upper = open.fold(known.upper.clone(), Ord::min) * body.scale();
     let bounds = Bounds { lower: known.hole.mu * body.scale(), upper };
     if let Goal::ValueWithin(_) = goal {

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::branch::{BranchSearch, node_work};
+use super::dispatch::ProofKind;
 use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
-use super::{Body, Covering, Engine, Hole, Options, Solution, boxes};
+use super::{Body, Covering, Hole, Options, Solution, boxes};
 use crate::budget::Budget;
 use crate::certificate::{
     BoxProof, BranchProof, Certificate, Certified, MAX_NODES, Proof, Slice, Step, Weights,
@@ -22,26 +23,6 @@ use crate::polytope::{Facet, Polytope, Slicing, find_lattice_point};
 
 /// A branching proof is of version 1, which more checkers read. It is tried for about 50 ms.
 const BRANCHING_WORK: u64 = 50_000_000;
-
-/// Which covering tree to write.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum ProofKind {
-    Branching,
-    Boxes,
-    /// Branching if that is quick, and else boxes.
-    Either,
-}
-
-impl ProofKind {
-    /// From the engine that was asked for, and the one that found the value.
-    pub(crate) fn of(asked: Engine, finished: Engine) -> Self {
-        match (asked, finished) {
-            (Engine::Boxes, _) => Self::Boxes,
-            (Engine::Branch, _) | (_, Engine::Branch) => Self::Branching,
-            _ => Self::Either,
-        }
-    }
-}
 
 impl Polytope {
     /// A proof of μ(P) that [`Certificate::verify`] checks.

@@ -5,7 +5,8 @@ use super::regions::{Instance, covering_tree};
 use super::{Velocities, WorstCase, gap_of, mu_of};
 use crate::budget::Budget;
 use crate::certificate::{Certificate, Certified, Proof, RegionProof};
-use crate::covering::proof::{ProofKind, certificate};
+use crate::covering::dispatch::{ProofKind, proves_by_regions};
+use crate::covering::proof::certificate;
 use crate::covering::{Engine, Options};
 use crate::error::{Error, Result};
 use crate::exact::Rational;
@@ -54,16 +55,7 @@ impl Velocities {
 
     /// `None` if the proof is to be about Z_v as a polytope.
     fn instance_for_proof(&self, engine: Engine) -> Option<Instance> {
-        let is_regional =
-            |engine: Engine| matches!(engine.for_problem(self.problem()), Ok(Engine::Regions));
-        let is_short = match engine {
-            _ if self.runners() == 1 => true,
-            Engine::Branch | Engine::Boxes => false,
-            // The planar engine has no proof of its own.
-            _ if self.runners() == 3 => self.sum() <= 15_000,
-            _ => is_regional(Engine::Auto),
-        };
-        (is_short || is_regional(engine)).then(|| self.instance())
+        proves_by_regions(engine, self.speeds()).then(|| self.instance())
     }
 
     /// `starts` belong to the normal form.

@@ -6,9 +6,8 @@ use super::regions::{self, Goal, Incumbent, Instance, PRESOLVED_RUNNERS, Presolv
 use super::search::{MAX_ANNEALED_SUM, first_incumbent};
 use super::{Velocities, gap_of, least_gap, mu_of, planar, quadruple};
 use crate::budget::Budget;
-use crate::covering::{
-    Engine, Options, Problem, SEARCH_SHARE, SLOW_SPEED, Solution, narrow_bounds,
-};
+use crate::covering::dispatch::ForRunners;
+use crate::covering::{Engine, Options, SEARCH_SHARE, Solution, narrow_bounds};
 use crate::error::{Bounds, Error, Result, ensure};
 use crate::exact::{Exact, Rational, frac};
 
@@ -55,13 +54,16 @@ pub struct WorstCase {
     pub starting_points: Vec<Rational>,
 }
 
-#[expect(clippy::large_enum_variant, reason = "a box would cost each quadruple an allocation")]
-enum Method {
-    /// One or two runners, whose Z_v is a point or a segment.
-    Trivial,
-    Planar,
-    Regions(Instance),
-    Polytope(Engine),
+/// μ(Z_v) in lowest terms, for three or four speeds in normal form that are small enough.
+///
+/// This is the default engine with no allocation and no witness.
+#[inline]
+pub(crate) fn mu_in_words(speeds: &[i64]) -> Option<(i64, i64)> {
+    match *speeds {
+        [a, b, c] => planar::mu_in_words([a, b, c]),
+        [a, b, c, d] => quadruple::mu([a, b, c, d]),
+        _ => None,
+    }
 }
 
 /// A γ that is likely just above the gap, which saves the first improvements.
@@ -178,9 +180,9 @@ impl Velocities {
             return Ok(mu);
         }
         match self.method(options)? {
-            Method::Planar => Ok(planar::mu(self.speeds())),
-            Method::Regions(instance) => {
-                Ok(mu_of(&search_regions(instance, &options.start()?)?.1.gap))
+            ForRunners::Planar => Ok(planar::mu(self.speeds())),
+            ForRunners::Regions => {
+                Ok(mu_of(&search_regions(self.instance(), &options.start()?)?.1.gap))
             }
             _ => Ok(self.worst_case_with(options)?.mu),
         }
@@ -194,7 +196,7 @@ impl Velocities {
         };
         options.start()?;
         let small = || Some([a.to_i64()?, b.to_i64()?, c.to_i64()?, d.to_i64()?]);
-        Ok(small().and_then(quadruple::mu).map(|(numer, denom)| frac(numer, denom)))
+        Ok(small().and_then(|speeds| mu_in_words(&speeds)).map(|(numer, denom)| frac(numer, denom)))
     }
 
     /// The gap, and the worst starting points.
@@ -227,19 +229,19 @@ impl Velocities {
     pub fn worst_case_with(&self, options: &Options) -> Result<WorstCase> {
         let budget = &options.start()?;
         let (mu, starts) = match self.method(options)? {
-            Method::Trivial if self.runners() == 1 => (0.into(), vec![0.into()]),
-            Method::Trivial => {
+            ForRunners::Trivial if self.runners() == 1 => (0.into(), vec![0.into()]),
+            ForRunners::Trivial => {
                 // Z_v is a segment, and a hole is where two translates meet.
                 let (mu, zonotope) = (frac(1, self.sum()), self.zonotope()?);
                 let end = zonotope.polytope()?.extent(0).0 * &mu;
                 (mu.clone(), zonotope.starts(&crate::covering::Hole { mu, point: vec![end] }))
             }
-            Method::Planar => planar::worst_starts(self.speeds()),
-            Method::Regions(instance) => {
-                let (instance, incumbent) = search_regions(instance, budget)?;
+            ForRunners::Planar => planar::worst_starts(self.speeds()),
+            ForRunners::Regions => {
+                let (instance, incumbent) = search_regions(self.instance(), budget)?;
                 (mu_of(&incumbent.gap), instance.starts(&incumbent))
             }
-            Method::Polytope(engine) => {
+            ForRunners::Polytope(engine) => {
                 let search = || {
                     let zonotope = self.zonotope_within(budget)?;
                     let hole =
@@ -316,18 +318,18 @@ impl Velocities {
         if r <= 0 || r > mu_of(&least_gap(self.runners())) {
             return Ok(r > 0);
         }
-        let Method::Regions(instance) = method? else {
+        if method? != ForRunners::Regions {
             return match self.mu_with(options) {
                 Err(Error::OutOfTime(bounds)) if bounds.upper < r || bounds.lower >= r => {
                     Ok(bounds.upper < r)
                 }
                 result => Ok(result? < r),
             };
-        };
+        }
         // Covering at γ shows only μ ≤ r, so the search starts a little above γ.
         let gap = gap_of(&r);
         let above = Rational::simplest_between(&(&gap + &r / 400), &(&gap + &r / 200));
-        Ok(incumbent_below(&instance, &above, &gap, &options.start()?)?
+        Ok(incumbent_below(&self.instance(), &above, &gap, &options.start()?)?
             .is_none_or(|incumbent| incumbent.gap > gap))
     }
 
@@ -338,35 +340,24 @@ impl Velocities {
         budget: &Budget,
     ) -> Result<Option<Rational>> {
         if let Some(threshold) = threshold.filter(|threshold| **threshold > 0)
-            && let Method::Regions(instance) = self.method(&Options::new())?
+            && self.method(&Options::new())? == ForRunners::Regions
         {
-            let incumbent = incumbent_below(&instance, &gap_of(threshold), &0.into(), budget)?;
+            let incumbent =
+                incumbent_below(&self.instance(), &gap_of(threshold), &0.into(), budget)?;
             return Ok(incumbent.map(|incumbent| mu_of(&incumbent.gap)));
         }
         Ok(Some(self.mu_with(&Options::new().budget(budget))?)
             .filter(|mu| threshold.is_none_or(|threshold| mu > threshold)))
     }
 
-    fn method(&self, options: &Options) -> Result<Method> {
-        let (d, engine) = (self.runners(), options.engine);
+    pub(super) fn method(&self, options: &Options) -> Result<ForRunners> {
         ensure!(
             options.lattice.is_none(),
             Input,
             "runners bring their own lattice, so none can be given"
         );
         options.start()?;
-        Ok(match (engine.for_problem(self.problem())?, d) {
-            (Engine::Planar, _) => Method::Planar,
-            (_, 1) => Method::Trivial,
-            (_, 2) if engine == Engine::Auto => Method::Trivial,
-            (Engine::Regions, _) => Method::Regions(self.instance()),
-            (engine, _) => Method::Polytope(engine),
-        })
-    }
-
-    pub(super) fn problem(&self) -> Problem<'static> {
-        let has_slow = self.speeds().iter().any(|speed| *speed <= SLOW_SPEED);
-        Problem::Runners { count: self.runners(), sum: self.sum().to_i64(), has_slow }
+        ForRunners::choose(options.engine, self.speeds())
     }
 
     /// For speeds that the regions engine takes.

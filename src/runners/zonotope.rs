@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::{Velocities, WorstCase};
 use crate::budget::Budget;
-use crate::covering::{Body, Covering, Engine, Hole, MAX_POLYTOPE_RUNNERS};
+use crate::covering::dispatch::MAX_POLYTOPE_RUNNERS;
+use crate::covering::{Body, Covering, Hole};
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply_rational, combine, gram, l1_norm};
 use crate::exact::{Integer, Matrix, Rational};
@@ -285,7 +286,7 @@ impl Zonotope {
             Lattice::standard(polytope.dimension()),
             body,
             hole,
-            Engine::Auto.for_problem(self.velocities.problem())?,
+            self.velocities.method(&crate::Options::new())?.engine(),
             budget,
         )
     }

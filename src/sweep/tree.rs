@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::balance::lightest_first;
 use super::folder::{Folder, Part, State};
 use crate::budget::Budget;
-use crate::covering::MAX_REGION_RUNNERS;
+use crate::covering::dispatch::MAX_REGION_RUNNERS;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
 use crate::runners::regions::{Goal, Incumbent, Instance, Layout, Subproblem, minimise};

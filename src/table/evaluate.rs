@@ -13,7 +13,7 @@ use crate::budget::Budget;
 use crate::error::{Bounds, Error, Result, bail, ensure, quoted};
 use crate::exact::Rational;
 use crate::io::Column;
-use crate::runners::{gap_of, mu_in_words, quadruple};
+use crate::runners::{gap_of, mu_in_words};
 
 /// A measure, fitted to one kind of subject.
 pub(super) struct Evaluator {
@@ -144,8 +144,8 @@ impl Evaluator {
         // A triple takes 0.1 µs and a quadruple 2 µs, so they get a loop with no allocation.
         for row in rows {
             let in_words = || match ([a.small(row)?, b.small(row)?, c.small(row)?], fourth) {
-                ([a, b, c], [(_, d)]) => quadruple::mu([a, b, c, d.small(row)?]),
-                (triple, _) => mu_in_words(triple),
+                ([a, b, c], [(_, d)]) => mu_in_words(&[a, b, c, d.small(row)?]),
+                (triple, _) => mu_in_words(&triple),
             };
             match in_words() {
                 None => slowly(row, &mut measured)?,

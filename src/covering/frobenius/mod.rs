@@ -6,6 +6,7 @@ mod residues;
 
 use itertools::Itertools;
 
+use super::dispatch::ForCoins;
 use super::portfolio::{Goal, portfolio};
 use super::{Body, Engine, Options, Solution};
 use crate::budget::Budget;
@@ -154,14 +155,11 @@ fn by_the_quickest_method(reduced: &Reduced, budget: &Budget) -> Result<Integer>
             Ok(portfolio(&body, Engine::Auto, goal, budget)?.0.mu * body.scale())
         })
     };
-    // What the lattice usually takes, in nanoseconds. Coins with short relations take far longer.
-    let usual =
-        5_u64.saturating_pow(coins.len() as u32).saturating_mul(100).saturating_add(200_000);
-    let number = match (coins, residues::work(coins)) {
-        ([_], _) => Ok((-1).into()),
-        (_, None) => lattice(Goal::Value),
-        (_, Some(work)) if work < usual => residues::frobenius(coins, budget),
-        (_, Some(work)) => lattice(Goal::ValueWithin(work))
+    let number = match ForCoins::choose(coins.len(), residues::work(coins)) {
+        _ if coins.len() == 1 => Ok((-1).into()),
+        ForCoins::Lattice => lattice(Goal::Value),
+        ForCoins::Residues => residues::frobenius(coins, budget),
+        ForCoins::LatticeFirst(work) => lattice(Goal::ValueWithin(work))
             .or_else(|bounds| residues::frobenius(coins, budget).map_err(|_| bounds)),
     };
     mapped(number, |number| reduced.original(number))

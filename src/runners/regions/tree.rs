@@ -6,7 +6,7 @@ use super::instance::{Incumbent, Instance};
 use super::search::Search;
 use super::subproblem::Subproblem;
 use crate::budget::Budget;
-use crate::covering::MAX_REGION_RUNNERS;
+use crate::covering::dispatch::MAX_REGION_RUNNERS;
 use crate::covering::rounds::Tree;
 use crate::cpu::Instructions;
 use crate::exact::{Integer, Rational, Word};
