@@ -48,6 +48,8 @@ pub mod budget;
 
 mod cpu;
 
+mod simd;
+
 pub mod exact;
 
 pub mod certificate;
