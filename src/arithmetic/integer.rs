@@ -53,10 +53,9 @@ impl Integer {
     /// The nearest float, for heuristics and pictures only.
     #[inline]
     pub(crate) fn to_f64(&self) -> f64 {
-        match self.to_i64() {
-            Some(small) => small as f64,
-            None => self.wide_to_f64(),
-        }
+        let mut float = [self.to_i64().map_or_else(|| self.wide_to_f64(), |small| small as f64)];
+        super::hint::spoil(&mut float);
+        float[0]
     }
 
     #[cold]

@@ -2,6 +2,7 @@
 
 mod gcd;
 mod generic;
+pub(crate) mod hint;
 mod integer;
 mod operators;
 mod rational;
@@ -10,4 +11,4 @@ mod word;
 pub(crate) use gcd::gcd;
 pub use integer::Integer;
 pub use rational::{Rational, frac};
-pub(crate) use word::Word;
+pub(crate) use word::{Word, narrow, wrapped};

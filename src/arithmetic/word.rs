@@ -1,11 +1,13 @@
 //! The integer types that hot loops are generic over.
 
+use num_traits::{AsPrimitive, PrimInt};
+
 use super::Integer;
 
 /// A machine integer or an [`Integer`].
 ///
 /// Machine words are not checked here: each caller bounds its numbers first and picks a word
-/// that holds them. Tests run with overflow checks on, which guards those bounds.
+/// that holds them.
 pub(crate) trait Word: Clone + Ord + Default + Send + Sync + 'static {
     /// Magnitudes below 2^BITS fit.
     const BITS: u64;
@@ -108,4 +110,20 @@ impl Word for Integer {
     fn over(&self, divisor: &Self) -> Self {
         self.div_floor(divisor)
     }
+}
+
+/// An integer in a narrower type. It panics if the caller's bound on it is wrong.
+#[inline(always)]
+#[track_caller]
+pub(crate) fn narrow<T: TryFrom<F>, F: PrimInt>(value: F) -> T {
+    match value.try_into() {
+        Ok(narrowed) => narrowed,
+        Err(_) => panic!("the type was chosen to hold this value"),
+    }
+}
+
+/// The low bits of an integer. Unlike `as`, it takes no float.
+#[inline(always)]
+pub(crate) fn wrapped<T: PrimInt + 'static, F: PrimInt + AsPrimitive<T>>(value: F) -> T {
+    value.as_()
 }

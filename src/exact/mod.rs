@@ -41,7 +41,7 @@ pub(crate) use convert::{exact_rows, exact_vector};
 pub use matrix::Matrix;
 
 pub use crate::arithmetic::{Integer, Rational, frac};
-pub(crate) use crate::arithmetic::{Word, gcd};
+pub(crate) use crate::arithmetic::{Word, gcd, hint, narrow, wrapped};
 
 /// `(a, b, c)`, the way vectors are printed everywhere.
 pub(crate) fn tuple<T: std::fmt::Display>(entries: impl IntoIterator<Item = T>) -> String {
