@@ -5,14 +5,14 @@ use itertools::Itertools;
 use super::cell::{GridBox, Point, SIDE};
 use super::frame::{Frame, dot};
 use super::grid::{FINE, Grid};
-use super::lanes::{Chunk, LANES, Lanes};
+use super::lanes::{Chunk, LANES, any_greater, greatest_excess};
 use super::program::{Basis, ExactEnd, FloatEnd, Program, Side, TOLERANCE};
 use crate::budget::Budget;
 use crate::covering::Hole;
-use crate::cpu::Plain;
 use crate::error::Result;
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::Boundary;
+use crate::simd::baseline;
 
 /// A step of a climb stays within this many steps of the cell, along each axis.
 const STRIDE: i32 = SIDE / 4;
@@ -40,8 +40,8 @@ fn depth_at(frame: &Frame, grid: &Grid, y: &Point) -> (f64, Vec<Option<(u32, f64
     };
     let mut limit = lowered(reach);
     for (z, heights) in (0..).zip(grid.heights.chunks(grid.width)) {
-        if !Plain.any_greater(&limit, heights) {
-            let distance = Plain.greatest_excess(&row, heights);
+        if !any_greater(baseline(), &limit, heights) {
+            let distance = greatest_excess(baseline(), &row, heights);
             near.push((z, distance));
             if f64::from(distance) * NEAR + 4.0 < f64::from(reach) {
                 reach = (f64::from(distance) * NEAR + 4.0) as i16;

@@ -23,9 +23,9 @@ use super::Body;
 use super::rounds::{Frontier, Tree};
 use super::solver::{Bracket, Solver};
 use crate::budget::Budget;
-use crate::cpu::Instructions;
 use crate::error::Result;
 use crate::exact::{Rational, frac};
+use crate::simd::Instructions;
 use cell::{MAX_DIMENSION, Point};
 use climb::Peak;
 use frame::Frame;
@@ -180,6 +180,7 @@ mod tests {
     #[test]
     fn every_instruction_set_visits_the_same_boxes() {
         let (mut rng, budget) = (fastrand::Rng::with_seed(8), &Budget::UNLIMITED);
+        let sets = Instructions::to_test();
         // Rows of one, two and more chunks.
         for (n, count) in [(3, 8), (3, 200), (4, 9), (4, 18), (4, 60), (5, 9)] {
             let points =
@@ -193,7 +194,7 @@ mod tests {
                 }
                 (known.hole.mu, known.hole.point, boxes.work)
             };
-            assert!(Instructions::available().into_iter().map(run).all_equal());
+            assert!(sets.iter().copied().map(run).all_equal());
         }
     }
 }

@@ -6,9 +6,9 @@ use super::grid::Grid;
 use crate::budget::Budget;
 use crate::covering::Hole;
 use crate::covering::rounds::Tree;
-use crate::cpu::Instructions;
 use crate::error::Result;
 use crate::exact::{Rational, frac};
+use crate::simd::Instructions;
 
 /// The level at which a pass tries to show that the translates cover.
 #[derive(Clone, PartialEq)]

@@ -12,10 +12,10 @@ use super::program::Weights;
 use crate::budget::Budget;
 use crate::certificate::{BoxStep, BoxTree, Code, MAX_BOXES};
 use crate::covering::{Body, Hole};
-use crate::cpu::Instructions;
 use crate::error::{Result, ensure};
 use crate::exact::Integer;
 use crate::exact::linear::identity;
+use crate::simd::Instructions;
 
 /// The steps of a pass, in the order in which they are taken.
 #[derive(Default)]

@@ -1,17 +1,19 @@
 //! The tree of boxes: halve a box until one translate covers it, or until branching can finish it.
 
+use fearless_simd::{i32x16, prelude::*};
+
 use super::cell::{GridBox, SIDE};
 use super::climb::Peak;
 use super::finish::{Finish, Stop};
 use super::grid::{FINE, MARGIN};
-use super::lanes::{Chunk, LANES, Lanes};
+use super::lanes::{Chunk, LANES, any_greater, count_greater, dot, greatest_excess};
 use super::pass::{Aim, Incumbent, Node, Pass};
 use super::proof::Log;
 use crate::budget::Budget;
 use crate::covering::Hole;
 use crate::covering::rounds::Tree;
-use crate::cpu::{Instructions, Plain};
 use crate::error::Result;
+use crate::simd::{baseline, lanes, vectorised};
 
 /// The work of one turn. A unit of work is meant to be about a nanosecond.
 const TURN: u64 = 1_000_000;
@@ -119,43 +121,19 @@ impl Walk<'_> {
         best: &Incumbent,
         stack: &mut Vec<Node>,
     ) -> Result<Option<Hole>> {
-        match self.pass.instructions {
-            Instructions::Portable => self.search_rows::<_, 0>(Plain, node, best, stack),
-            #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2(lanes) => lanes.run(
-                #[inline(always)]
-                || self.search_with(lanes, node, best, stack),
-            ),
-            #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512(lanes) => lanes.run(
-                #[inline(always)]
-                || self.search_with(lanes, node, best, stack),
-            ),
-        }
-    }
-
-    /// Short rows get code of their own, which keeps them in registers.
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn search_with<L: Lanes>(
-        &mut self,
-        lanes: L,
-        node: Node,
-        best: &Incumbent,
-        stack: &mut Vec<Node>,
-    ) -> Result<Option<Hole>> {
-        match self.pass.grid.width {
-            1 => self.search_rows::<L, 1>(lanes, node, best, stack),
-            2 => self.search_rows::<L, 2>(lanes, node, best, stack),
-            _ => self.search_rows::<L, 0>(lanes, node, best, stack),
-        }
+        // Short rows get code of their own, which keeps them in registers.
+        vectorised!(self.pass.instructions, |simd| match self.pass.grid.width {
+            1 => self.search_rows::<_, 1>(simd, node, best, stack),
+            2 => self.search_rows::<_, 2>(simd, node, best, stack),
+            _ => self.search_rows::<_, 0>(simd, node, best, stack),
+        })
     }
 
     /// `W` is the width of a row, or 0 for any.
     #[inline(always)]
-    fn search_rows<L: Lanes, const W: usize>(
+    fn search_rows<S: Simd, const W: usize>(
         &mut self,
-        lanes: L,
+        simd: S,
         node: Node,
         best: &Incumbent,
         stack: &mut Vec<Node>,
@@ -179,7 +157,7 @@ impl Walk<'_> {
             if self.work >= TURN {
                 break Ok(None);
             }
-            match self.visit::<L, W>(lanes, &cell, parent, bounds, since, best) {
+            match self.visit::<S, W>(simd, &cell, parent, bounds, since, best) {
                 Ok(Verdict::Halve(step)) => self.path.push(step),
                 Ok(Verdict::Covered) => {
                     while self.path.pop_if(|step| !step.is_pending).is_some() {}
@@ -199,8 +177,8 @@ impl Walk<'_> {
                 ((2 * SIDE / cell.size(step.axis)).ilog2(), if step.is_pending { -1 } else { 1 });
             for (i, slope) in grid.slopes[step.axis * w..][..w].iter().enumerate() {
                 let (centre, radius, slope) = (above[i].0, above[w + i].0, slope.0);
-                own[i].0 = each(|j| centre[j] + (slope[j] >> shift) * sign);
-                own[w + i].0 = each(|j| radius[j] - (slope[j].abs() >> shift));
+                own[i].0 = lanes(|j| centre[j] + (slope[j] >> shift) * sign);
+                own[w + i].0 = lanes(|j| radius[j] - (slope[j].abs() >> shift));
             }
         };
         let mut start = 0..first;
@@ -225,9 +203,9 @@ impl Walk<'_> {
 
     /// `parent` is the stretch of the list that holds the translates that may meet the box.
     #[inline(always)]
-    fn visit<L: Lanes, const W: usize>(
+    fn visit<S: Simd, const W: usize>(
         &mut self,
-        lanes: L,
+        simd: S,
         cell: &GridBox,
         parent: std::ops::Range<usize>,
         bounds: &mut [Chunk],
@@ -253,13 +231,15 @@ impl Walk<'_> {
         let (low, rest) = bounds.split_at_mut(w);
         let (middle, high) = rest[..2 * w].split_at_mut(w);
         for i in 0..w {
-            let (centre, radius) = (each(|j| centre[i].0[j] - best.fixed_level), radius[i].0);
-            high[i].0 = each(|j| ((centre[j] + radius[j] + (MARGIN + (1 << FINE))) >> FINE) as i16);
-            middle[i].0 = each(|j| ((centre[j] - MARGIN) >> FINE) as i16 - 1);
-            low[i].0 = each(|j| ((centre[j] - radius[j] - MARGIN) >> FINE) as i16 - 1);
+            let (centre, radius) =
+                (lanes::<_, LANES>(|j| centre[i].0[j] - best.fixed_level), radius[i].0);
+            high[i].0 =
+                lanes(|j| ((centre[j] + radius[j] + (MARGIN + (1 << FINE))) >> FINE) as i16);
+            middle[i].0 = lanes(|j| ((centre[j] - MARGIN) >> FINE) as i16 - 1);
+            low[i].0 = lanes(|j| ((centre[j] - radius[j] - MARGIN) >> FINE) as i16 - 1);
         }
         if let Some(&Step { nearest, .. }) = above
-            && !lanes.any_greater(high, row(nearest))
+            && !any_greater(simd, high, row(nearest))
         {
             self.log.iter_mut().for_each(|log| log.covered(&grid.translates[nearest as usize]));
             return Ok(Verdict::Covered);
@@ -275,16 +255,16 @@ impl Walk<'_> {
         let (mut alive, mut holding) = (0, 0);
         for &z in &listed[parent] {
             (kept[alive], holders[holding]) = (z, z);
-            alive += usize::from(!lanes.any_greater(low, row(z)));
-            holding += usize::from(!lanes.any_greater(middle, row(z)));
+            alive += usize::from(!any_greater(simd, low, row(z)));
+            holding += usize::from(!any_greater(simd, middle, row(z)));
         }
         let (mut nearest, mut distance) = (0, i16::MAX);
         for &z in &holders[..holding] {
-            if !lanes.any_greater(high, row(z)) {
+            if !any_greater(simd, high, row(z)) {
                 self.log.iter_mut().for_each(|log| log.covered(&grid.translates[z as usize]));
                 return Ok(Verdict::Covered);
             }
-            let own = lanes.greatest_excess(middle, row(z));
+            let own = greatest_excess(simd, middle, row(z));
             (nearest, distance) =
                 std::hint::select_unpredictable(own < distance, (z, own), (nearest, distance));
         }
@@ -312,14 +292,14 @@ impl Walk<'_> {
         // Halve the side that does most to keep the nearest translate from covering.
         let (mut most, mut overhang) = (0.0, 0);
         if holding > 0 {
-            overhang = i32::from(lanes.greatest_excess(high, row(nearest)));
+            overhang = i32::from(greatest_excess(simd, high, row(nearest)));
             for (i, heights) in row(nearest).iter().enumerate() {
                 let (high, heights) = (high[i].0, heights.0);
-                low[i].0 = each(|j| high[j].saturating_sub(heights[j]).clamp(0, 2047));
+                low[i].0 = lanes(|j| high[j].saturating_sub(heights[j]).clamp(0, 2047));
             }
             for (k, sizes) in grid.sizes.chunks_exact(w).enumerate() {
                 let blame =
-                    lanes.dot(low, sizes) as f32 * grid.size_units[k] * (cell.size(k) & !1) as f32;
+                    dot(simd, low, sizes) as f32 * grid.size_units[k] * (cell.size(k) & !1) as f32;
                 (step.axis, most) =
                     std::hint::select_unpredictable(blame > most, (k, blame), (step.axis, most));
             }
@@ -331,14 +311,11 @@ impl Walk<'_> {
         let mut limit = is_at_floor.then_some(u64::MAX);
         let credit = self.credit.saturating_sub(since) * CREDIT;
         if !is_at_floor && (is_tight || stalled >= n || credit > 0) {
-            let mut cuts = 0;
+            let mut counts = i32x16::splat(simd, 0);
             for &z in &self.live[start..step.end] {
-                cuts += high
-                    .iter()
-                    .zip(row(z))
-                    .map(|(high, heights)| lanes.greater(high, heights).count_ones())
-                    .sum::<u32>();
+                count_greater(&mut counts, high, row(z));
             }
+            let cuts = counts.reduce_sum().cast_unsigned();
             self.work += (alive * w) as u64;
             if cuts < step.cuts - step.cuts / 8 {
                 (step.cuts, step.stalled) = (cuts, 0);
@@ -392,8 +369,10 @@ impl Walk<'_> {
         let Pass { frame, grid, .. } = self.pass;
         let mut finish = Finish::new(frame, grid, best, *cell, self.budget);
         for &z in &self.live[live] {
-            let masks =
-                high.iter().zip(grid.row(z)).map(|(high, heights)| Plain.greater(high, heights));
+            let greater = |(high, heights): (&Chunk, &Chunk)| {
+                high.load(baseline()).simd_gt(heights.load(baseline())).to_bitmask()
+            };
+            let masks = high.iter().zip(grid.row(z)).map(greater);
             let cutting = masks.enumerate().flat_map(|(i, mask)| {
                 let masks =
                     std::iter::successors(Some(mask), |mask| Some(mask & mask.wrapping_sub(1)));
@@ -417,14 +396,4 @@ impl Walk<'_> {
             Err(Stop::Failed(error)) => Err(error),
         }
     }
-}
-
-/// `std::array::from_fn`, but certain to be inlined, and so compiled for the instructions in use.
-#[inline(always)]
-fn each<T: Default + Copy>(entry: impl Fn(usize) -> T) -> [T; LANES] {
-    let mut row = [T::default(); LANES];
-    for j in 0..LANES {
-        row[j] = entry(j);
-    }
-    row
 }

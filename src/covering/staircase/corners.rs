@@ -3,13 +3,15 @@
 //! A corner t must satisfy tⱼ ≤ hⱼ(z) in some coordinate j, for each step z. A node bounds each tⱼ
 //! from both sides. If a step lies below its upper bounds, the children take the first such j.
 
+use fearless_simd::{i16x16, prelude::*};
 use itertools::Itertools;
 
 use super::LANES;
 use crate::budget::Budget;
 use crate::covering::rounds::Tree;
 use crate::error::Result;
-use crate::exact::Integer;
+use crate::exact::{Integer, wrapped};
+use crate::simd::baseline;
 
 /// The work of one turn, in about nanoseconds.
 const TURN: u64 = 1_000_000;
@@ -49,16 +51,7 @@ pub(super) struct Corners {
 /// A bit for each coordinate in which `a` is greater.
 #[inline(always)]
 fn greater(a: &Ranks, b: &Ranks) -> u32 {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every processor of this family has SSE2, and both types are 32 bytes of integers.
-    unsafe {
-        use std::arch::x86_64::*;
-        let [a, b] = [a, b].map(|ranks| std::mem::transmute::<Ranks, [__m128i; 2]>(*ranks));
-        _mm_movemask_epi8(_mm_packs_epi16(_mm_cmpgt_epi16(a[0], b[0]), _mm_cmpgt_epi16(a[1], b[1])))
-            as u32
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    (0..LANES).fold(0, |bits, j| bits | u32::from(a[j] > b[j]) << j)
+    wrapped(i16x16::simd_from(baseline(), *a).simd_gt(*b).to_bitmask())
 }
 
 impl Corners {
