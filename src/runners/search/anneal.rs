@@ -10,7 +10,7 @@ use fastrand::Rng;
 use super::gibbs::{Draw, Sampler};
 use super::intervals::{Intervals, Runner};
 use super::speeds::Pool;
-use crate::cpu::{Instructions, vectorised};
+use crate::simd::{Instructions, vectorised};
 
 /// What a sweep works with, and its scratch space.
 pub(super) struct Annealer<'a> {
@@ -82,13 +82,13 @@ impl<'a> Annealer<'a> {
     /// Puts in `levels[1]` what these runners leave of `levels[0]`.
     fn subtract(&self, runners: &[usize], config: &[Runner], levels: &mut [Intervals]) {
         let [given, result, spare, ..] = levels else { unreachable!("two levels are to spare") };
-        vectorised!(self.instructions, |cpu| {
+        vectorised!(self.instructions, |simd| {
             for (k, &runner) in runners.iter().enumerate() {
                 (if k == 0 { &*given } else { &*result }).without(
                     config[runner],
                     self.gap,
                     spare,
-                    cpu,
+                    simd,
                 );
                 std::mem::swap(result, spare);
             }
@@ -110,7 +110,7 @@ impl<'a> Annealer<'a> {
 
     fn draw(&mut self, lonely: &Intervals, speed: u32, pass: &mut Visit) -> Draw {
         let sampler = &mut self.sampler;
-        vectorised!(self.instructions, |cpu| sampler.draw(lonely, speed, pass.rng, cpu))
+        vectorised!(self.instructions, |simd| sampler.draw(lonely, speed, pass.rng, simd))
     }
 }
 
@@ -138,6 +138,7 @@ mod tests {
 
     #[test]
     fn every_instruction_set_takes_one_path_and_measures_the_lonely_time() {
+        let sets = Instructions::to_test();
         for runners in [1, 2, 5, 17, 30] {
             let (gap, pool) = (0.7 / (runners + 1) as f32, Pool::new(runners));
             let run = |set| {
@@ -147,10 +148,10 @@ mod tests {
                 let sweeps = (0..10).map(|_| annealer.sweep(&mut config, &mut rng));
                 (sweeps.fold(0.0, |_, lonely| lonely), config)
             };
-            let (lonely, config) = run(Instructions::Portable);
+            let (lonely, config) = run(Instructions::Baseline);
             assert!((lonely - sampled(&config, gap)).abs() < 0.001, "{config:?}");
             assert!((0..runners).all(|j| is_free(config[j].speed, &config[..j])));
-            for set in Instructions::available() {
+            for &set in &sets {
                 assert_eq!(run(set), (lonely, config.clone()), "{set:?}");
             }
         }
@@ -197,7 +198,12 @@ mod tests {
                 // This runner is half a lap from the spectator when the other should pass.
                 let (start, mut hole) = (rng.f32(), Intervals::default());
                 let opposite = Runner { speed: 1, start: (start + 0.5).fract() };
-                Intervals::all_time().without(opposite, 0.5 - gap, &mut hole, crate::cpu::Plain);
+                Intervals::all_time().without(
+                    opposite,
+                    0.5 - gap,
+                    &mut hole,
+                    crate::simd::baseline(),
+                );
                 let draw = annealer.draw(&hole, 1, &mut Visit { config: &mut [], rng: &mut rng });
                 let miss = draw.start - start;
                 assert!((miss - miss.round()).abs() < share * 2.0 * gap, "{runners}: {miss}");

@@ -5,15 +5,17 @@
 //! Only the ends of the intervals are entered in a histogram. Its running sums are the density, and
 //! theirs the mass, so one pass gives the gain of every starting point.
 
-use std::hint::select_unpredictable;
 use std::sync::LazyLock;
 
 use fastrand::Rng;
+use fearless_simd::{f32x16, i32x8, i32x16, prelude::*};
 
-use super::intervals::Intervals;
-use super::simd::{BATCH, Batch, PLACE_BITS, Shuffles};
-use crate::cpu::{lanes, row_by_row};
+use super::intervals::{BATCH, Batch, Intervals};
+use crate::simd::kernels::running_sums;
+use crate::simd::lanes;
 
+/// The place of an interval's end within its bin has this many bits.
+const PLACE_BITS: u32 = 6;
 /// An arc spans at least this many bins. Half as many cost accuracy even in a hot run.
 const ARC_BINS: f32 = 16.0;
 /// A draw misses the best start by up to half a bin, which shakes the configuration as heat does. So a bin
@@ -71,7 +73,7 @@ impl Sampler {
         lonely: &Intervals,
         speed: u32,
         rng: &mut Rng,
-        cpu: impl Shuffles,
+        simd: impl Simd,
     ) -> Draw {
         // The bins begin at a random phase, so that every starting point can be drawn.
         let (lap, arc, origin) = (self.lap, self.arc, rng.u32(..));
@@ -79,7 +81,7 @@ impl Sampler {
         // A window may run past the end of the lap.
         self.histogram.0.copy_within(..arc, lap);
         let used = (lap + arc).next_multiple_of(BATCH);
-        cpu.integrate(self.histogram.0[..used].as_chunks_mut().0, self.masses.0.as_chunks_mut().0);
+        self.integrate(used, simd);
 
         // The time that a unit of mass stands for.
         let unit = 1.0 / ((lap << PLACE_BITS) as f32 * speed as f32);
@@ -87,19 +89,17 @@ impl Sampler {
         let noise = self.noise[rng.usize(..NOISE - whole)..].as_chunks::<BATCH>().0;
         let before = self.masses.0[..whole].as_chunks::<BATCH>().0;
         let after = self.masses.0[arc..].as_chunks::<BATCH>().0;
-        let (mut best, mut places) = ([f32::MIN; BATCH], [0; BATCH]);
-        let mut bins: Batch<i32> = lanes(|k| k as i32);
+        let (mut best, mut places) = (f32x16::splat(simd, f32::MIN), i32x16::splat(simd, 0));
+        let mut bins = i32x16::simd_from(simd, lanes::<_, BATCH>(|k| k as i32));
         for ((before, after), noise) in before.iter().zip(after).zip(noise) {
-            let gains: Batch<f32> =
-                lanes(|k| after[k].wrapping_sub(before[k]) as f32 + heat * noise[k]);
-            let better: Batch<bool> = lanes(|k| (gains[k] > best[k]) & (bins[k] < lap as i32));
-            places = lanes(|k| select_unpredictable(better[k], bins[k], places[k]));
-            best = lanes(|k| select_unpredictable(better[k], gains[k], best[k]));
-            bins = lanes(|k| bins[k] + BATCH as i32);
-            row_by_row();
+            let masses = i32x16::simd_from(simd, *after) - i32x16::simd_from(simd, *before);
+            let gains = masses.to_float::<f32x16<_>>() + f32x16::simd_from(simd, *noise) * heat;
+            let is_better = gains.simd_gt(best) & bins.simd_lt(lap as i32);
+            (best, places) = (is_better.select(gains, best), is_better.select(bins, places));
+            bins += BATCH as i32;
         }
-        let top = best.iter().fold(f32::MIN, |top, &gain| top.max(gain));
-        let lane = (!cpu.less(best, [top; BATCH])).trailing_zeros() as usize % BATCH;
+        let top = best.reduce_max();
+        let lane = best.simd_ge(top).to_bitmask().trailing_zeros() as usize % BATCH;
 
         // The window begins where this bin ends, and the runner is at the spectator in its middle.
         let middle = (places[lane] as f32 + 1.0 + 0.5 * arc as f32) / lap as f32;
@@ -108,6 +108,26 @@ impl Sampler {
         // which is the same for every speed.
         let mean = mass as f32 * arc as f32 / lap as f32;
         Draw { start: start - start.floor(), gain: (top - mean) * unit }
+    }
+
+    /// From the first bins of the histogram, the mass up to the end of each. It leaves them empty.
+    ///
+    /// The lower half of a bin is how many intervals begin there less how many end. The upper half
+    /// is the like sum of their places within the bin.
+    #[inline(always)]
+    fn integrate(&mut self, used: usize, simd: impl Simd) {
+        let (mut density, mut mass) = (i32x8::splat(simd, 0), i32x8::splat(simd, 0));
+        let bins = self.histogram.0[..used].as_chunks_mut::<8>().0;
+        for (bins, out) in bins.iter_mut().zip(self.masses.0.as_chunks_mut::<8>().0) {
+            let bins = i32x8::simd_from(simd, std::mem::take(bins));
+            let counts = (bins << 16) >> 16;
+            let densities = running_sums(counts);
+            let masses =
+                running_sums(((densities + density) << PLACE_BITS) - ((bins - counts) >> 16));
+            *out = *(masses + mass);
+            density += densities[7];
+            mass += masses[7];
+        }
     }
 
     /// Enters the ends of the intervals in the histogram, and returns the mass of the whole lap.

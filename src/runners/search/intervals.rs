@@ -1,9 +1,16 @@
 //! The intervals of time that some runners leave lonely, as floats between 0 and 1.
 
+use fearless_simd::{f32x16, prelude::*};
 use serde::{Deserialize, Serialize};
 
-use super::simd::{BATCH, Batch, Shuffles};
-use crate::cpu::{ROUNDER, lanes};
+use crate::exact::hint::ROUNDER;
+use crate::simd::kernels::pack;
+use crate::simd::lanes;
+
+/// The annealer takes numbers this many at a time.
+pub(super) const BATCH: usize = 16;
+
+pub(super) type Batch<T> = [T; BATCH];
 
 /// A runner as the annealer sees it. At time t it is at `speed`·t + `start`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -49,7 +56,7 @@ impl Intervals {
 
     /// Leaves in `out` the parts of these intervals in which the runner too is `gap`-lonely.
     #[inline(always)]
-    pub(super) fn without(&self, runner: Runner, gap: f32, out: &mut Self, cpu: impl Shuffles) {
+    pub(super) fn without(&self, runner: Runner, gap: f32, out: &mut Self, simd: impl Simd) {
         // Each arc splits one interval at most. The second `count` is for rounding.
         let room = 2 * self.count + runner.speed as usize + 2 * BATCH;
         if out.begins.len() < room {
@@ -62,28 +69,23 @@ impl Intervals {
         let shift = runner.start + gap - 0.5;
         let mut count = 0;
         macro_rules! keep {
-            ($bits:expr, $begins:expr, $ends:expr) => {
-                cpu.pack($bits, $begins, out_begins[count..].first_chunk_mut().expect("room"));
-                cpu.pack($bits, $ends, out_ends[count..].first_chunk_mut().expect("room"));
-                count += $bits.count_ones() as usize;
+            ($kept:expr, $begins:expr, $ends:expr) => {
+                pack($begins, $kept, out_begins[count..].first_chunk_mut().expect("room"));
+                count += pack($ends, $kept, out_ends[count..].first_chunk_mut().expect("room"));
             };
         }
         for (begins, ends) in self.batches() {
+            let (begins, ends) = (f32x16::simd_from(simd, *begins), f32x16::simd_from(simd, *ends));
             // The runner's first lonely window to end after the interval begins.
-            let mut from: Batch<f32> =
-                lanes(|k| (begins[k] * speed + shift + ROUNDER - ROUNDER) * period + opens);
-            let first = lanes(|k| greater(from[k], begins[k]));
-            let last = lanes(|k| lesser(from[k] + lasts, ends[k]));
-            let bits = cpu.less(first, last);
-            keep!(bits, first, last);
+            let mut from = (begins * speed + shift + ROUNDER - ROUNDER) * period + opens;
+            let (first, last) = (from.max(begins), (from + lasts).min(ends));
+            keep!(first.simd_lt(last), first, last);
             // Some interval of a batch nearly always reaches a second window, so that is not tested.
-            from = lanes(|k| from[k] + period);
-            let mut bits = cpu.less(from, *ends);
+            from += period;
             loop {
-                keep!(bits, from, lanes(|k| lesser(from[k] + lasts, ends[k])));
-                from = lanes(|k| from[k] + period);
-                bits = cpu.less(from, *ends);
-                if bits == 0 {
+                keep!(from.simd_lt(ends), from, (from + lasts).min(ends));
+                from += period;
+                if from.simd_lt(ends).to_bitmask() == 0 {
                     break;
                 }
             }
@@ -92,15 +94,4 @@ impl Intervals {
         out_ends[count..][..BATCH].fill(0.0);
         out.count = count;
     }
-}
-
-/// `f32::max` would spend two more instructions on NaN.
-#[inline(always)]
-fn greater(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-#[inline(always)]
-fn lesser(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
 }

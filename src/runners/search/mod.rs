@@ -18,7 +18,6 @@ mod plan;
 mod polish;
 mod population;
 mod schedule;
-mod simd;
 mod speeds;
 mod state;
 mod stored;

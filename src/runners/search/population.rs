@@ -13,7 +13,7 @@ use super::intervals::Runner;
 use super::schedule::{RELEASE, Stage};
 use super::speeds::Pool;
 use crate::budget::Budget;
-use crate::cpu::Instructions;
+use crate::simd::Instructions;
 
 /// The share of the copies that a step replaces, with given speeds and with free ones. More ends
 /// the variety too soon.
