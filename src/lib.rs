@@ -46,8 +46,6 @@ pub mod error;
 
 pub mod budget;
 
-mod cpu;
-
 mod simd;
 
 pub mod exact;

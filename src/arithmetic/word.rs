@@ -2,7 +2,7 @@
 
 use num_traits::{AsPrimitive, PrimInt};
 
-use super::Integer;
+use super::{Integer, hint};
 
 /// A machine integer or an [`Integer`].
 ///
@@ -17,6 +17,8 @@ pub(crate) trait Word: Clone + Ord + Default + Send + Sync + 'static {
     fn narrowed(value: &Integer) -> Self;
     fn wide(&self) -> Integer;
     fn to_f32(&self) -> f32;
+    /// As a float, times a unit that brings it within the range of one.
+    fn scaled(&self, unit: f64) -> f32;
     fn plus(&self, other: &Self) -> Self;
     fn minus(&self, other: &Self) -> Self;
     fn times(&self, other: &Self) -> Self;
@@ -55,7 +57,13 @@ macro_rules! machine_words {
             }
             #[inline(always)]
             fn to_f32(&self) -> f32 {
-                *self as f32
+                let mut float = [*self as f32];
+                hint::spoil(&mut float);
+                float[0]
+            }
+            #[inline(always)]
+            fn scaled(&self, unit: f64) -> f32 {
+                *self as f32 * unit as f32
             }
             #[inline(always)]
             fn plus(&self, other: &Self) -> Self {
@@ -93,6 +101,9 @@ impl Word for Integer {
     }
     fn to_f32(&self) -> f32 {
         self.to_f64() as f32
+    }
+    fn scaled(&self, unit: f64) -> f32 {
+        (self.to_f64() * unit) as f32
     }
     #[inline(never)]
     fn plus(&self, other: &Self) -> Self {

@@ -2,7 +2,7 @@
 //! where that is much the quicker.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i16x16, i32x8, i32x16, mask32x16, u8x32, u16x16};
+use fearless_simd::{i16x16, i32x4, i32x8, i32x16, mask32x16, u8x32, u16x16};
 
 /// On AVX2 and above, returns from the caller with the kernel of that name.
 macro_rules! prefer_avx2 {
@@ -100,6 +100,21 @@ pub(crate) fn permuted<S: Simd>(row: i32x16<S>, indices: i32x16<S>) -> i32x16<S>
         }
         _ => row.swizzle_dyn((indices * 0x0404_0404 + BYTES).to_bytes()),
     }
+}
+
+/// A bit for each of 4, 8, 16 or 32 entries that is negative.
+#[inline(always)]
+pub(crate) fn negative_bits<const N: usize>(simd: impl Simd, row: &[i32; N]) -> u64 {
+    if const { N == 4 } {
+        return i32x4::from_slice(simd, row).simd_lt(0).to_bitmask();
+    } else if const { N == 8 } {
+        return i32x8::from_slice(simd, row).simd_lt(0).to_bitmask();
+    }
+    let mut bits = 0;
+    for (k, chunk) in row.as_chunks::<16>().0.iter().enumerate() {
+        bits |= i32x16::simd_from(simd, *chunk).simd_lt(0).to_bitmask() << (16 * k);
+    }
+    bits
 }
 
 /// The places of the bytes of lane 0.
@@ -239,6 +254,11 @@ mod tests {
             (from_fn(|_| rng.i32(..) >> 4), from_fn(|_| rng.i32(0..16)));
         let (x, y) = (i32x16::simd_from(simd, row), i32x16::simd_from(simd, indices));
         assert_eq!(*permuted(x, y), indices.map(|k| row[k as usize]));
+        let signs = |row: &[i32]| row.iter().rfold(0, |bits, x| 2 * bits + u64::from(*x < 0));
+        let long: [i32; 32] = from_fn(|_| rng.i32(-1..=1));
+        assert_eq!(negative_bits(simd, &long), signs(&long));
+        assert_eq!(negative_bits(simd, &*x.split().0), signs(&row[..8]));
+        assert_eq!(negative_bits(simd, &*x.split().0.split().0), signs(&row[..4]));
         let column = rng.usize(..4);
         assert_eq!(*repeat_column(x, column as i32), from_fn(|k| row[k / 4 * 4 + column]));
         assert_eq!(*running_sums(x.split().0), from_fn(|k| row[..=k].iter().sum::<i32>()));

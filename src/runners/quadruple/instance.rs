@@ -1,11 +1,11 @@
-//! Time in ticks: the periods, the box, and the values that γ can take.
+//! Time in fixed point: the periods, the box, and the values that γ can take.
 
 use std::hint::select_unpredictable;
 
 use super::Differences;
-use crate::cpu::lanes;
 use crate::exact::gcd;
 use crate::runners::cycles::greatest_ratio;
+use crate::simd::lanes;
 
 /// The longest period has this many bits, so that sums of fifteen periods fit a word.
 const PERIOD_BITS: u32 = 27;
@@ -14,7 +14,7 @@ const LEAST_GRAIN_BITS: u32 = 4;
 /// The translates are found lap by lap, which faster runners would make slow.
 const FASTEST: i64 = 2000;
 
-/// Four runners in the order of the search. A unit of time has `grain`·v₀v₁v₂v₃ ticks.
+/// Four runners in the order of the search. Time 1 is `grain`·v₀v₁v₂v₃ units.
 pub(super) struct Instance {
     pub(super) speeds: [i32; 4],
     grain: i32,
@@ -23,7 +23,7 @@ pub(super) struct Instance {
     pub(super) sides: [i32; 4],
 }
 
-/// A value of γ, with its arcs rounded down to whole ticks.
+/// A value of γ, with its arcs rounded down to whole units.
 pub(super) struct Level {
     pub(super) numer: i64,
     pub(super) denom: i64,

@@ -1,20 +1,20 @@
 //! The regions engine for four small speeds, when only μ is wanted.
 //!
-//! The words are those of [`super::regions`]. Here one unit of time, the *tick*, serves every γ, so
-//! a region is sixteen 32-bit integers and is never rescaled. Periods are whole numbers of ticks,
+//! It works in fixed point, with one unit for every γ. So a region is sixteen 32-bit integers, and is
+//! never rescaled. Periods are whole numbers of units,
 //! and only the arcs are rounded. `docs/engines.md` proves that the value is exact all the same.
 //! Whatever is out of the ordinary gives `None`, and is left to the general engine.
 
 mod instance;
-mod square;
 mod translates;
 
+use fearless_simd::{i32x16, prelude::*};
 use instance::{Instance, Level};
-use square::{Square, Squares};
 use translates::Translates;
 
-use crate::cpu::{Instructions, lanes, vectorised};
-use crate::exact::gcd;
+use crate::exact::{gcd, narrow};
+use crate::simd::kernels::{permuted, repeat_column};
+use crate::simd::{Instructions, lanes, vectorised};
 
 /// Entry 4a + b belongs to the difference x_a − x_b. In a region, it is its maximum.
 type Differences = [i32; 16];
@@ -29,29 +29,28 @@ pub(crate) fn mu(sorted: [i64; 4]) -> Option<(i64, i64)> {
 
 fn mu_with(sorted: [i64; 4], instructions: Instructions) -> Option<(i64, i64)> {
     let instance = Instance::new(sorted)?;
-    let Level { numer, denom, .. } =
-        vectorised!(instructions, |proof| search(&instance, proof.zeros()))?;
+    let Level { numer, denom, .. } = vectorised!(instructions, |simd| search(&instance, simd))?;
     let common = gcd((denom - 2 * numer) as u64, denom as u64) as i64;
     Some(((denom - 2 * numer) / common, denom / common))
 }
 
 #[inline(always)]
-fn search<S: Square>(instance: &Instance, zero: S) -> Option<Level> {
+fn search<S: Simd>(instance: &Instance, simd: S) -> Option<Level> {
     let (mut level, mut is_attained) = (instance.first_guess(), false);
     let mut translates = Translates::empty();
-    let (mut stack, mut depth) = ([zero; STACK], 1);
-    stack[0] = zero.of(instance.whole_box());
+    let (mut stack, mut depth) = ([square(simd, |_| 0); STACK], 1);
+    stack[0] = instance.whole_box().simd_into(simd);
     'levels: loop {
         if !translates.serves(&level) {
             translates.list(instance, &level)?;
         }
         // Lane k has the lonely window of runner k mod 4 on lap 0.
-        let opens = zero.of(lanes(|k| level.halves[k % 4]));
-        let closes = zero.of(lanes(|k| instance.periods[k % 4])).sub(opens);
+        let opens = square(simd, |k| level.halves[k % 4]);
+        let closes = square(simd, |k| instance.periods[k % 4]) - opens;
         while depth > 0 {
             let mut rest = stack[depth - 1];
             let centre = centre(rest);
-            let windows = [opens.add(centre), closes.add(centre)];
+            let windows = [opens + centre, closes + centre];
             let Some(begins) = translates.holding(windows) else {
                 let incumbent = instance.close(&translates.links(instance, windows));
                 // Only rounding can keep γ from falling.
@@ -59,11 +58,11 @@ fn search<S: Square>(instance: &Instance, zero: S) -> Option<Level> {
                 continue 'levels;
             };
             depth -= 1;
-            let limits = closes.add(begins).sub(opens.add(begins).picked(|k| k / 4));
+            let limits = closes + begins - picked(opens + begins, |k| k / 4);
             while let Some(k) = deepest_cut(rest, limits) {
-                let (a, b, limit) = (k / 4, k % 4, limits.array()[k]);
-                // The translate only touches a region that is a few ticks wide.
-                if limit + rest.array()[4 * b + a] <= 0 {
+                let (a, b, limit) = (k / 4, k % 4, limits[k]);
+                // The translate only touches a region that is a few units wide.
+                if limit + rest[4 * b + a] <= 0 {
                     return None;
                 }
                 *stack.get_mut(depth)? = cut(rest, b, a, -limit);
@@ -74,33 +73,40 @@ fn search<S: Square>(instance: &Instance, zero: S) -> Option<Level> {
     }
 }
 
+/// A 4 × 4 matrix, row after row.
 #[inline(always)]
-fn transposed<S: Square>(region: S) -> S {
-    region.picked(|k| k % 4 * 4 + k / 4)
+fn square<S: Simd>(simd: S, entry: impl Fn(usize) -> i32) -> i32x16<S> {
+    lanes::<_, 16>(entry).simd_into(simd)
+}
+
+/// Lane k of the result is lane `index(k)` of the matrix.
+#[inline(always)]
+fn picked<S: Simd>(matrix: i32x16<S>, index: impl Fn(usize) -> usize) -> i32x16<S> {
+    permuted(matrix, square(matrix.simd, |k| narrow(index(k))))
 }
 
 /// The mean of the rows' and the columns' extreme points, rounded down. Lane k has runner k mod 4.
 #[inline(always)]
-fn centre<S: Square>(region: S) -> S {
-    let skew = transposed(region).sub(region);
-    let halves = skew.add(skew.picked(|k| k ^ 8));
-    halves.add(halves.picked(|k| k ^ 4)).over_eight()
+fn centre<S: Simd>(region: i32x16<S>) -> i32x16<S> {
+    let skew = picked(region, |k| k % 4 * 4 + k / 4) - region;
+    let halves = skew + picked(skew, |k| k ^ 8);
+    (halves + picked(halves, |k| k ^ 4)) >> 3
 }
 
 /// The facet past which the region reaches furthest, or about so, if it crosses any.
 #[inline(always)]
-fn deepest_cut<S: Square>(region: S, limits: S) -> Option<usize> {
-    let excess = region.sub(limits.add(region.all(1)));
-    let deepest = excess.and(region.all(!15)).add(region.of(lanes(|k| k as i32))).greatest();
+fn deepest_cut<S: Simd>(region: i32x16<S>, limits: i32x16<S>) -> Option<usize> {
+    let excess = region - (limits + 1);
+    let deepest = ((excess & !15) + square(region.simd, narrow)).reduce_max();
     (deepest >= 0).then_some(deepest as usize % 16)
 }
 
 /// The part of the region with x_a − x_b ≤ limit.
 #[inline(always)]
-fn cut<S: Square>(region: S, a: usize, b: usize, limit: i32) -> S {
-    let from_b = region.array().as_chunks::<4>().0[b % 4];
-    let through = region.of(lanes(|k| from_b[k % 4])).add(region.all(limit));
-    region.min(region.shuffled(region.all(a as i32)).add(through))
+fn cut<S: Simd>(region: i32x16<S>, a: usize, b: usize, limit: i32) -> i32x16<S> {
+    let from_b = region.as_chunks::<4>().0[b % 4];
+    let through = square(region.simd, |k| from_b[k % 4]) + limit;
+    region.min(repeat_column(region, narrow(a % 4)) + through)
 }
 
 #[cfg(test)]
@@ -112,11 +118,12 @@ mod tests {
 
     /// How many of them the shortcut settles. It must agree with the general engine on those.
     fn settled(vectors: impl Iterator<Item = [i64; 4]>) -> usize {
+        let sets = Instructions::to_test();
         let settles = |speeds: &[i64; 4]| {
             let v = Velocities::new(*speeds).unwrap();
             let sorted = v.small(i64::MAX).unwrap().try_into().unwrap();
-            let found = mu_with(sorted, Instructions::Portable);
-            for set in Instructions::available() {
+            let found = mu_with(sorted, Instructions::Baseline);
+            for &set in &sets {
                 assert_eq!(mu_with(sorted, set), found, "{v} with {set:?}");
             }
             let Some((numer, denom)) = found else { return false };

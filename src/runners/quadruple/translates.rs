@@ -1,9 +1,13 @@
 //! The translates that meet the box, one in each lane.
 
-use super::Differences;
+use fearless_simd::{i32x16, prelude::*};
+
 use super::instance::{Instance, Level};
-use super::square::{LANES, Square};
-use crate::cpu::lanes;
+use super::{Differences, picked, square};
+use crate::exact::narrow;
+use crate::simd::lanes;
+
+const LANES: usize = 16;
 
 /// The room in the list. About thirty is usual. An index takes the low bits of a key.
 const ROOM: usize = 128;
@@ -83,55 +87,54 @@ impl Translates {
 
     /// For each translate of a chunk, when the last window opens and the first one closes.
     #[inline(always)]
-    fn spans<S: Square>(&self, first: usize, [opens, closes]: [S; 2]) -> [S; 2] {
-        let [mut from, mut to] = [opens.picked(|_| 0), closes.picked(|_| 0)];
+    fn spans<S: Simd>(&self, first: usize, [opens, closes]: [i32x16<S>; 2]) -> [i32x16<S>; 2] {
+        let [mut from, mut to] = [picked(opens, |_| 0), picked(closes, |_| 0)];
         for j in 1..4 {
-            let begins =
-                opens.of(*self.begins[j][first..].first_chunk().expect("room for a chunk"));
-            from = from.max(begins.add(opens.picked(|_| j)));
-            to = to.min(begins.add(closes.picked(|_| j)));
+            let begins = i32x16::from_slice(opens.simd, &self.begins[j][first..][..LANES]);
+            from = from.max(begins + picked(opens, |_| j));
+            to = to.min(begins + picked(closes, |_| j));
         }
         [from, to]
     }
 
     /// The translate in which the runners are lonely longest, given their windows on lap 0.
     #[inline(always)]
-    pub(super) fn holding<S: Square>(&self, windows: [S; 2]) -> Option<S> {
-        let square = windows[0];
-        let (mut best, mut indices) = (square.all(-1), square.of(lanes(|k| k as i32)));
+    pub(super) fn holding<S: Simd>(&self, windows: [i32x16<S>; 2]) -> Option<i32x16<S>> {
+        let simd = windows[0].simd;
+        let (mut best, mut indices) = (i32x16::splat(simd, -1), square(simd, narrow));
         for first in (0..self.count.min(ROOM)).step_by(LANES) {
             let [from, to] = self.spans(first, windows);
-            best = best.max(to.sub(from).and(square.all(-(ROOM as i32))).add(indices));
-            indices = indices.add(square.all(LANES as i32));
+            best = best.max(((to - from) & -narrow::<i32, _>(ROOM)) + indices);
+            indices += narrow::<i32, _>(LANES);
         }
-        let best = usize::try_from(best.greatest()).ok()?;
-        Some(square.of(lanes(|k| self.by_index[best % ROOM][k % 4])))
+        let best = usize::try_from(best.reduce_max()).ok()?;
+        Some(square(simd, |k| self.by_index[best % ROOM][k % 4]))
     }
 
     /// Links that keep a point out of every translate, near the point that has these windows.
     #[inline(always)]
-    pub(super) fn links<S: Square>(&self, instance: &Instance, windows: [S; 2]) -> Differences {
+    pub(super) fn links<S: Simd>(
+        &self,
+        instance: &Instance,
+        windows: [i32x16<S>; 2],
+    ) -> Differences {
         // The last two bits of a time now name its runner.
-        let (square, mut least) = (windows[0], [FAR; 16]);
-        let runners = square.of(lanes(|k| k as i32 % 4));
-        let windows = [
-            windows[0].and(square.all(!3)).add(runners),
-            windows[1].and(square.all(!3)).add(runners),
-        ];
+        let (simd, mut least) = (windows[0].simd, [FAR; 16]);
+        let runners = square(simd, |k| narrow(k % 4));
+        let windows = [(windows[0] & !3) + runners, (windows[1] & !3) + runners];
         for first in (0..self.count.min(ROOM)).step_by(LANES) {
             // Runner a's window closes before b's opens.
             let [from, to] = self.spans(first, windows);
-            let (a, b) = (to.and(square.all(3)), from.and(square.all(3)));
-            let (pairs, misses) = (a.add(a).add(a.add(a)).add(b).array(), from.sub(to).array());
-            for (pair, miss) in pairs.into_iter().zip(misses) {
+            let (pairs, misses) = (((to & 3) << 2) + (from & 3), from - to);
+            for (pair, miss) in pairs.into_iter().zip(*misses) {
                 least[pair as usize % 16] = least[pair as usize % 16].min(miss);
             }
         }
-        let ends = windows[1].sub(square.of(lanes(|k| instance.periods[k % 4])));
-        let listed = square.of(least).sub(windows[0]).add(ends.picked(|k| k / 4));
+        let ends = windows[1] - square(simd, |k| instance.periods[k % 4]);
+        let listed = i32x16::simd_from(simd, least) - windows[0] + picked(ends, |k| k / 4);
         // These keep it out of the translates that are not listed.
-        let (halves, sides) =
-            (square.of(lanes(|k| self.halves[k % 4])), square.of(instance.whole_box()));
-        listed.min(sides.sub(halves).sub(halves.picked(|k| k / 4))).array()
+        let halves = square(simd, |k| self.halves[k % 4]);
+        let sides = i32x16::simd_from(simd, instance.whole_box());
+        *listed.min(sides - halves - picked(halves, |k| k / 4))
     }
 }

@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use super::instance::Instance;
-use crate::cpu::{lanes, row_by_row};
 use crate::exact::{Integer, Rational, Word};
+use crate::simd::{lanes, row_by_row};
 
 /// `self.0[i][j]` is the maximum of xᵢ − xⱼ over the region: a matrix of shortest paths.
 ///
@@ -27,7 +27,6 @@ pub(super) fn lane(index: usize, runners: usize) -> usize {
 }
 
 impl<W: Word, const N: usize> Scale<W, N> {
-    #[inline(always)]
     pub(super) fn new(instance: &Instance, gap: &Rational) -> Self {
         let w: [W; N] = from_fn(|i| W::narrowed(&instance.periods[lane(i, instance.speeds.len())]));
         let (p, q) = (W::narrowed(gap.numer()), W::narrowed(gap.denom()));
@@ -72,7 +71,6 @@ impl<W: Word, const N: usize> Dbm<W, N> {
 ///
 /// A larger region is only more to cover. Adding the same constant to every entry keeps the
 /// triangle inequalities.
-#[inline(always)]
 pub(super) fn rescale<W: Word, const N: usize>(
     regions: &mut [Dbm<W, N>],
     runners: usize,

@@ -1,12 +1,13 @@
-//! A quick proposal of a covering chain, for a point that seems to lie in no translate.
+//! The primal heuristic: a greedy chain of arcs, for a point that seems to lie in no translate.
 //!
 //! Floats pick the arcs, for all of them at once. The chain's γ is then computed exactly, and is
 //! true whatever was picked.
 
 use super::chain::{close, close_four, no_link};
 use super::instance::{Incumbent, Instance};
-use crate::cpu::{ROUNDER, lanes, row_by_row};
 use crate::exact::Word;
+use crate::exact::hint::ROUNDER;
+use crate::simd::{Instructions, lanes, row_by_row, vectorised};
 
 /// An arc's index takes the low bits of a key, and the time of its end the rest. Twelve bits allow
 /// 4,096 arcs and leave 20 for the time, which still tells their ends apart.
@@ -37,7 +38,6 @@ pub(super) struct Greedy<const N: usize> {
 
 impl<const N: usize> Greedy<N> {
     /// `None` if the speeds are too large for this shortcut.
-    #[inline(always)]
     pub(super) fn new(instance: &Instance) -> Option<Self> {
         // One period of arcs, and one arc over at each end.
         let count: usize = instance.speeds.iter().map(|&v| v as usize + 2).sum();
@@ -60,23 +60,17 @@ impl<const N: usize> Greedy<N> {
         })
     }
 
-    /// The incumbent of the greedy chain at the offsets `x`, if that chain closes.
+    /// Fills in the keys, and returns the lap of each runner's first arc.
     #[inline(always)]
-    pub(super) fn propose(
-        &mut self,
-        instance: &Instance,
-        x: &[f32; N],
-        gap: f32,
-    ) -> Option<Incumbent> {
+    fn find_successors(&mut self, instance: &Instance, x: &[f32; N], gap: f32) -> [f32; N] {
         let d = if N == 4 { 4 } else { instance.speeds.len().min(N) };
         // Time counts from the end of runner 0's arc 0. Each runner's first arc ends by then.
         let origin = x[0] + gap / instance.speeds[0] as f32;
-        let (mut first_lap, mut first_end) = ([0; N], [0.0; N]);
+        let (mut first_lap, mut first_end) = ([0.0; N], [0.0; N]);
         for j in 0..d {
             let (v, period) = (instance.speeds[j] as f32, 1.0 / instance.speeds[j] as f32);
             let lap = if j == 0 { 0.0 } else { ((origin - x[j]) * v - gap).floor() };
-            (first_lap[j], first_end[j]) =
-                (lap as i64 - self.first[j] as i64, x[j] + (lap + gap) * period - origin);
+            (first_lap[j], first_end[j]) = (lap, x[j] + (lap + gap) * period - origin);
             // Whole chunks overrun into the next runner's arcs, which are written afterwards.
             let ends = &mut self.ends.as_flattened_mut()[self.first[j]..];
             let chunks = ends
@@ -104,6 +98,19 @@ impl<const N: usize> Greedy<N> {
             }
         }
 
+        first_lap
+    }
+
+    /// The incumbent of the greedy chain at the offsets `x`, if that chain closes.
+    pub(super) fn propose(
+        &mut self,
+        set: Instructions,
+        instance: &Instance,
+        x: &[f32; N],
+        gap: f32,
+    ) -> Option<Incumbent> {
+        let first_lap = vectorised!(set, |_simd| self.find_successors(instance, x, gap));
+        let first_lap: [i64; N] = lanes(|j| first_lap[j] as i64 - self.first[j] as i64);
         let (keys, owners) = (&self.keys.as_flattened()[..self.owners.len()], &self.owners[..]);
         let closing = key(KEY_ORIGIN + 1.0 - 2.0 * gap / instance.speeds[0] as f32);
         let mut links = [[self.no_link; N]; N];

@@ -78,7 +78,7 @@ impl Instance {
         let moved = layout.moved(&periods);
         let spread = moved.iter().max().zip(moved.iter().min()).map(|(most, least)| most - least);
         // Times lie within two periods of the box, and a cut adds three of its lengths. The rest is for
-        // rounding outwards: to ticks, and when regions are rescaled.
+        // rounding outwards: to fixed point, and when regions are rescaled.
         let magnitude = &lcm * 2
             + &lcm * 3 / LEEWAY
             + (reach.iter().max().expect("a runner") + spread.unwrap_or_default()) * 3 / 2
@@ -115,7 +115,7 @@ impl Instance {
         })
     }
 
-    /// That maximum with the walls at 0, in these ticks to the unit of time, rounded up.
+    /// That maximum with the walls at 0, in multiples of 1/`units`, rounded up.
     pub(super) fn reach_in(&self, units: i64, i: usize, j: usize) -> Integer {
         (&self.reach[i * self.speeds.len() + j] * units).div_ceil(&(&self.lcm * 2))
     }

@@ -43,8 +43,8 @@ mod instance;
 mod layout;
 mod presolve;
 mod rule;
+mod scan;
 mod search;
-mod simd;
 #[cfg(feature = "frame")]
 mod split;
 mod subproblem;
@@ -133,9 +133,9 @@ pub(super) fn covering_tree(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cpu::Instructions;
     use crate::exact::{Integer, frac};
     use crate::runners::Velocities;
+    use crate::simd::Instructions;
 
     fn searched(instance: &Instance) -> Rational {
         let mut best = Incumbent::guess(frac(1, 2));
@@ -187,6 +187,7 @@ mod tests {
     /// Four runners have a path of their own, so they take only the wider rows by force.
     #[test]
     fn every_instruction_set_word_and_row_length_agrees() {
+        let sets = Instructions::to_test();
         let (mut rng, zero) = (fastrand::Rng::with_seed(6), Rational::from(0));
         let goal = Goal { piece: None, enough: &zero, nodes: None, budget: &Budget::UNLIMITED };
         for (d, size) in [(4, 90), (4, 200), (5, 30), (6, 12), (7, 10)]
@@ -211,11 +212,11 @@ mod tests {
             };
             let exactly = |set| run(set, &|root, task| root.exactly(task));
             let quickly = |set| run(set, &|root, task| root.quickly(task));
-            let portable = (exactly(Instructions::Portable), quickly(Instructions::Portable));
+            let portable = (exactly(Instructions::Baseline), quickly(Instructions::Baseline));
             let gap = &portable.0.1;
             assert_eq!(portable.1.1, *gap, "{v}");
-            for set in Instructions::available() {
-                if set != Instructions::Portable {
+            for &set in &sets {
+                if !matches!(set, Instructions::Baseline) {
                     assert_eq!((exactly(set), quickly(set)), portable, "{v} with {set:?}");
                 }
                 assert_eq!(run(set, &|root, task| Task::run::<i64, 32>(task, root)).1, *gap, "{v}");

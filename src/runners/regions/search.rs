@@ -2,22 +2,35 @@
 
 use std::hint::select_unpredictable;
 
-use super::cache::Cache;
+use super::cache::{self, Cache};
 use super::chain::Verdict;
 use super::dbm::{Dbm, Scale, lane, rescale};
-use super::floats::Floats;
 use super::greedy::Greedy;
 use super::instance::{Incumbent, Instance};
 use super::rule::{BranchingRule, View};
-use super::simd::{CHUNK, Scan, SimdJob};
 use super::subproblem::Subproblem;
 use super::tree::{Children, RegionTree};
 use crate::budget::Budget;
 use crate::certificate::Subtraction;
 use crate::covering::rounds::Tree;
-use crate::cpu::{Instructions, Plain, lanes};
 use crate::error::Result;
-use crate::exact::{Rational, Word};
+use crate::exact::{Rational, Word, hint};
+use crate::simd::kernels::negative_bits;
+use crate::simd::{Instructions, baseline, lanes, row_by_row, vectorised};
+
+/// Runs a step on rows of the word `W`, with vector instructions if it is a machine word.
+///
+/// Only these short steps are compiled for each instruction set, and not the loop around them.
+macro_rules! on_rows {
+    ($search:expr, |$simd:ident| $step:expr) => {
+        if const { W::BITS <= 64 } {
+            vectorised!($search.instructions, |$simd| $step)
+        } else {
+            let $simd = baseline();
+            $step
+        }
+    };
+}
 
 pub(super) struct Search<'a, W, const N: usize> {
     instance: &'a Instance,
@@ -78,66 +91,145 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         &self,
         stack: &mut Vec<Dbm<W, N>>,
         best: &mut Incumbent,
-        trace: Trace<W, N>,
+        mut trace: Trace<W, N>,
         budget: &Budget,
     ) -> u64 {
-        self.instructions.run(Turn { search: self, stack, best, trace, budget })
+        let (instance, d) = (self.instance, self.runners());
+        let mut scale = Scale::new(instance, &best.gap);
+        let mut rule = BranchingRule::new(instance, self.instructions);
+        rule.set_gap(instance, &best.gap);
+        let (mut view, mut cuts, mut greedy) = (View::BLANK, Vec::with_capacity(32), None);
+        // Small trees end before it pays, and the regions of a sample are no neighbours.
+        let has_cache = !matches!(trace, Trace::Children(_));
+        let mut cache = (N > 8 && W::BITS <= 64 && has_cache).then_some(Cache::EMPTY);
+        for done in 0..self.turn_length {
+            let Some(region) = stack.last() else { return done };
+            // Only the widest rows make a node slow enough for a turn to overrun.
+            if (N > 16 || W::BITS > 64) && budget.is_spent() {
+                return done;
+            }
+            self.approximate(region, rule.unit, &mut view);
+            let cached = match &cache {
+                Some(cache) if const { N > 8 } => {
+                    self.look_up(cache, &view, region, &scale, &mut cuts)
+                }
+                _ => None,
+            };
+            let found = if cached.is_some() {
+                cached.map(Ok)
+            } else if let Some(laps) = rule.propose(&mut view) {
+                let laps = lanes(|j| laps[j] as i32);
+                let meets = self.list_cuts(region, &scale, &laps, &mut cuts);
+                if const { N > 8 && W::BITS <= 64 }
+                    && let Some(cache) = cache.as_mut().filter(|_| meets && cuts.is_empty())
+                {
+                    on_rows!(self, |_simd| {
+                        let windows = scale.windows(&laps);
+                        let times = |end: usize| lanes(|j| windows[end][j].scaled(rule.unit));
+                        cache.add(&laps, &[times(0), times(1)], d);
+                    });
+                }
+                meets.then_some(Ok(laps))
+            } else {
+                greedy = greedy.or_else(|| Greedy::<N>::new(instance));
+                let chain = greedy.as_mut().and_then(|greedy| {
+                    greedy.propose(self.instructions, instance, &view.centre, rule.gap)
+                });
+                chain.filter(|incumbent| incumbent.gap < best.gap).map(Err)
+            };
+            match found.or_else(|| self.decide(region, &scale, &best.gap, &mut cuts, budget)) {
+                None => return done,
+                Some(Ok(laps)) => {
+                    let (place, mut log) = (stack.len() - 1, None);
+                    if let Trace::Steps(steps) = &mut trace {
+                        let step = Subtraction { laps: laps[..d].to_vec(), cuts: Vec::new() };
+                        log = Some(&mut steps.push_mut(step).cuts);
+                    }
+                    on_rows!(self, |_simd| self.subtract(&mut cuts, stack, |a, b| {
+                        log.iter_mut().for_each(|log| log.push([a as u8, b as u8]))
+                    }));
+                    if let Trace::Children(children) = &mut trace {
+                        children.extend(stack.drain(place..).map(|child| (child, place)));
+                    }
+                }
+                Some(Err(incumbent)) => {
+                    let old = std::mem::replace(best, incumbent);
+                    if self.is_settled(best) {
+                        return done;
+                    }
+                    // What was covered stays covered at a smaller γ.
+                    self.rebase(stack, &old, best);
+                    cache = cache.map(|_| Cache::EMPTY);
+                    scale = Scale::new(instance, &best.gap);
+                    rule.set_gap(instance, &best.gap);
+                }
+            }
+        }
+        self.turn_length
+    }
+
+    fn approximate(&self, region: &Dbm<W, N>, unit: f64, view: &mut View<N>) {
+        on_rows!(self, |_simd| for i in 0..self.runners() {
+            view.reach[i] = lanes(|j| region.0[i][j].scaled(unit));
+            row_by_row();
+        });
+        hint::spoil(view.reach[..self.runners()].as_flattened_mut());
     }
 
     /// Lists the facets of a translate that cut the region. False if one of them separates the two.
-    #[inline(always)]
-    fn overhangs<S: Scan>(
+    fn list_cuts(
         &self,
-        scan: S,
         region: &Dbm<W, N>,
         scale: &Scale<W, N>,
         laps: &[i32; N],
         cuts: &mut Vec<Cut<W>>,
     ) -> bool {
-        let d = self.runners();
-        let [from, to] = scale.windows(laps);
         cuts.clear();
-        // One mask for as many rows as fit, since each loop over bits is a mispredicted branch.
-        for first in (0..d).step_by(64 / N) {
-            let mut bits = 0;
-            for a in first..d.min(first + 64 / N) {
-                let slack: [W; N] = lanes(|b| to[b].minus(&from[a]).minus(&region.0[a][b]));
-                bits |= (scan.signs(&slack) & ((1 << d) - 1)) << ((a - first) * N);
-            }
-            while bits != 0 {
-                let bit = bits.trailing_zeros() as usize;
-                let (a, b) = ((first + bit / N) % N, bit % N);
-                bits &= bits - 1;
-                let limit = to[b].minus(&from[a]);
-                if limit.plus(&region.0[b][a]) <= W::of(0) {
-                    return false;
+        on_rows!(self, |simd| {
+            let (d, [from, to]) = (self.runners(), scale.windows(laps));
+            // One mask for as many rows as fit, since each loop over bits is a mispredicted branch.
+            for first in (0..d).step_by(64 / N) {
+                let mut bits = 0;
+                for a in first..d.min(first + 64 / N) {
+                    let is_cut = |b: usize| to[b].minus(&from[a]) < region.0[a][b];
+                    let signs: [i32; N] = lanes(|b| -i32::from(is_cut(b)));
+                    bits |= (negative_bits(simd, &signs) & ((1 << d) - 1)) << ((a - first) * N);
                 }
-                cuts.push(Cut { a, b, limit });
+                while bits != 0 {
+                    let bit = bits.trailing_zeros() as usize;
+                    let (a, b) = ((first + bit / N) % N, bit % N);
+                    bits &= bits - 1;
+                    let limit = to[b].minus(&from[a]);
+                    if limit.plus(&region.0[b][a]) <= W::of(0) {
+                        return false;
+                    }
+                    cuts.push(Cut { a, b, limit });
+                }
             }
-        }
-        true
+            true
+        })
     }
 
-    /// A recent translate that covers most of the region, with its overhangs in `cuts`.
-    #[inline(always)]
-    fn recall<S: Scan>(
+    /// A translate of the cache that covers most of the region, with its cuts.
+    fn look_up(
         &self,
-        scan: S,
-        (cache, unit): (&Cache<N>, f32),
+        cache: &Cache<N>,
+        view: &View<N>,
         region: &Dbm<W, N>,
         scale: &Scale<W, N>,
         cuts: &mut Vec<Cut<W>>,
     ) -> Option<[i32; N]> {
-        let mut candidates = cache.nearly_covering(region, unit, self.runners(), scan);
+        let mut candidates =
+            cache.nearly_covering(self.instructions, &view.reach[..self.runners()]);
         while candidates != 0 {
-            let laps = &cache.laps[candidates.trailing_zeros() as usize % CHUNK];
+            let laps = &cache.laps[candidates.trailing_zeros() as usize % cache::SIZE];
             candidates &= candidates - 1;
             let share = |Cut { a, b, limit }: &Cut<W>| {
                 let (reach, back) = (&region.0[a % N][b % N], &region.0[b % N][a % N]);
                 reach.minus(limit).to_f32() / reach.plus(back).to_f32()
             };
             // If more is left over, the branching rule's choice makes the smaller tree.
-            if self.overhangs(scan, region, scale, laps, cuts)
+            if self.list_cuts(region, scale, laps, cuts)
                 && cuts.iter().map(share).sum::<f32>() < 0.5
             {
                 return Some(*laps);
@@ -165,7 +257,7 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
             Verdict::Lonely(laps) => {
                 let laps = lanes(|j| laps[lane(j, d)] as i32);
                 assert!(
-                    self.overhangs(Plain, region, scale, &laps, cuts),
+                    self.list_cuts(region, scale, &laps, cuts),
                     "a translate that holds an interior point meets the interior"
                 );
                 Ok(laps)
@@ -218,95 +310,6 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
     }
 }
 
-struct Turn<'a, W, const N: usize> {
-    search: &'a Search<'a, W, N>,
-    stack: &'a mut Vec<Dbm<W, N>>,
-    best: &'a mut Incumbent,
-    trace: Trace<'a, W, N>,
-    budget: &'a Budget,
-}
-
-impl<W: Word, const N: usize> SimdJob for Turn<'_, W, N> {
-    type Output = u64;
-
-    const LANES: usize = N;
-
-    #[inline(always)]
-    fn run<S: Scan, F: Floats>(self, scan: S, proof: F::Proof) -> u64 {
-        let Self { search, stack, best, mut trace, budget } = self;
-        let (instance, d) = (search.instance, search.runners());
-        let (mut scale, mut rule) = (Scale::new(instance, &best.gap), BranchingRule::new(instance));
-        rule.set_gap(instance, &best.gap, scan);
-        let (mut view, mut cuts, mut greedy) =
-            (View::<F, N>::blank(proof), Vec::with_capacity(32), None);
-        // Small trees end before it pays, and the regions of a sample are no neighbours.
-        let remembers = N > 8 && W::BITS <= 64 && !matches!(trace, Trace::Children(_));
-        let mut cache = remembers.then_some(Cache::EMPTY);
-        for done in 0..search.turn_length {
-            let Some(region) = stack.last() else { return done };
-            // Only the widest rows make a node slow enough for a turn to overrun.
-            if (N > 16 || W::BITS > 64) && budget.is_spent() {
-                return done;
-            }
-            let recalled = match &cache {
-                Some(cache) if N > 8 => {
-                    search.recall(scan, (cache, rule.unit), region, &scale, &mut cuts)
-                }
-                _ => None,
-            };
-            let found = if recalled.is_some() {
-                recalled.map(Ok)
-            } else if let Some(laps) = rule.propose(region, d, scan, &mut view) {
-                let meets = search.overhangs(scan, region, &scale, &laps, &mut cuts);
-                if let Some(cache) = cache.as_mut().filter(|_| meets && cuts.is_empty()) {
-                    cache.add(&laps, &scale, rule.unit, d);
-                }
-                meets.then_some(Ok(laps))
-            } else {
-                if greedy.is_none() {
-                    greedy = Greedy::<N>::new(instance);
-                }
-                let incumbent = match &mut greedy {
-                    Some(greedy) => greedy.propose(instance, &view.centre.array::<N>(), rule.gap),
-                    None => None,
-                };
-                incumbent.filter(|incumbent| incumbent.gap < best.gap).map(Err)
-            };
-            let Some(found) =
-                found.or_else(|| search.decide(region, &scale, &best.gap, &mut cuts, budget))
-            else {
-                return done;
-            };
-            match (found, &mut trace) {
-                (Ok(laps), Trace::Steps(log)) => {
-                    let mut step = Subtraction { laps: laps[..d].to_vec(), cuts: Vec::new() };
-                    search.subtract(&mut cuts, stack, |a, b| step.cuts.push([a as u8, b as u8]));
-                    log.push(step);
-                }
-                (Ok(_), trace) => {
-                    let place = stack.len() - 1;
-                    search.subtract(&mut cuts, stack, |_, _| ());
-                    if let Trace::Children(children) = trace {
-                        children.extend(stack.drain(place..).map(|child| (child, place)));
-                    }
-                }
-                (Err(incumbent), _) => {
-                    let old = std::mem::replace(best, incumbent);
-                    if search.is_settled(best) {
-                        return done;
-                    }
-                    // What was covered stays covered at a smaller γ.
-                    search.rebase(stack, &old, best);
-                    cache = remembers.then_some(Cache::EMPTY);
-                    scale = Scale::new(instance, &best.gap);
-                    rule.set_gap(instance, &best.gap, scan);
-                }
-            }
-        }
-        search.turn_length
-    }
-}
-
 impl<W: Word, const N: usize> Tree for Search<'_, W, N> {
     type Node = Dbm<W, N>;
     type Best = Incumbent;
@@ -329,7 +332,6 @@ impl<W: Word, const N: usize> Tree for Search<'_, W, N> {
         !best.is_guess() && (best.gap <= *self.enough || self.instance.bits(&best.gap) > W::BITS)
     }
 
-    #[inline(always)]
     fn rebase(&self, stack: &mut [Dbm<W, N>], old: &Incumbent, new: &Incumbent) {
         if old.gap.denom() != new.gap.denom() {
             rescale(stack, self.runners(), old.gap.denom(), new.gap.denom());

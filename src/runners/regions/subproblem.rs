@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::exact::Integer;
 
-/// A box that is rounded to ticks reaches less than one such part of a unit of time further.
+/// A box that is rounded to fixed point reaches less than one over this further.
 pub(super) const LEEWAY: i64 = 250;
 
 /// The maxima of xᵢ − xⱼ, in multiples of 1/(L · `denominator`).

@@ -8,8 +8,8 @@ use super::subproblem::Subproblem;
 use crate::budget::Budget;
 use crate::covering::dispatch::MAX_REGION_RUNNERS;
 use crate::covering::rounds::Tree;
-use crate::cpu::Instructions;
 use crate::exact::{Integer, Rational, Word};
+use crate::simd::Instructions;
 
 /// If there is one, the children of each node go here, with their parent's place on the stack.
 pub(super) type Children<'a, R> = Option<&'a mut Vec<(R, usize)>>;

@@ -1,27 +1,22 @@
-//! The tree of regions in 16-bit integers, for nine to sixteen runners with small speeds.
+//! The tree of regions in 16-bit fixed point, for nine to sixteen runners with small speeds.
 //!
-//! Lengths are whole *ticks*. Regions are rounded outwards and translates inwards, so what this
-//! search covers is truly covered. The rounding leaves a few regions open, near the deepest holes.
-//! Those go to the search in exact units, which alone finds incumbents.
-//!
-//! | Word | Meaning | In exact units |
-//! |---|---|---|
-//! | sketch | A region, or a translate, in ticks. A row fills one register of AVX2 | region |
-//! | dial | The rounded windows of every lap at one γ | scale |
-//! | branching rule | Proposes the translate to subtract | branching rule |
+//! Regions are rounded outwards and translates inwards, so what this search covers is truly covered.
+//! The rounding leaves a few regions open, near the deepest holes. Those go to the exact search,
+//! which alone finds incumbents.
 
 mod dbm;
+mod row;
 mod rule;
 mod scale;
-mod shorts;
 #[cfg(test)]
 mod tests;
 
 use dbm::{Dbm, split, subtract};
+use fearless_simd::Simd;
 use itertools::iproduct;
+use row::{LANES, Row};
 use rule::{BranchingRule, MOST_ARCS, Scratch};
 use scale::{ONE, Scale};
-use shorts::{LANES, ShortRegisters, ShortRow, Shorts};
 
 use super::instance::Incumbent;
 use super::layout::PRESOLVED_RUNNERS;
@@ -29,13 +24,13 @@ use super::subproblem::Subproblem;
 use super::tree::{Children, RegionTree, Root, TreeTask};
 use crate::budget::Budget;
 use crate::covering::rounds::Tree;
-use crate::cpu::vectorised;
 use crate::error::Result;
 use crate::exact::{Integer, Rational, Word};
+use crate::simd::{baseline, vectorised};
 
 /// Without a presolve γ falls in many steps, each of which would be handed over.
 const FEWEST_RUNNERS: usize = PRESOLVED_RUNNERS;
-/// The arcs of a faster runner are so few ticks long that rounding makes the tree much larger.
+/// The arcs of a faster runner are so few units long that rounding makes the tree much larger.
 const FASTEST: i64 = 64;
 /// The branching rule adds two entries of a region.
 const FURTHEST: i16 = i16::MAX / 2;
@@ -46,11 +41,11 @@ const REMEMBERED: usize = 8;
 
 pub(super) struct Search<'a> {
     root: Root<'a>,
-    speeds: ShortRow,
+    speeds: Row,
 }
 
 impl<'a> Search<'a> {
-    /// With the region to search, if the speeds and the box suit ticks.
+    /// With the region to search, if the speeds and the box suit fixed point.
     pub(super) fn new(root: Root<'a>) -> Option<(Self, Vec<Dbm>)> {
         let (instance, speeds) = (root.instance, &root.instance.speeds);
         let (d, sum) = (speeds.len(), speeds.iter().sum::<i64>());
@@ -60,7 +55,7 @@ impl<'a> Search<'a> {
         {
             return None;
         }
-        let search = Self { root, speeds: ShortRow::of(|j| *speeds.get(j).unwrap_or(&1) as i32) };
+        let search = Self { root, speeds: Row::of(|j| *speeds.get(j).unwrap_or(&1) as i32) };
         // The walls must lie on the rounded facets, or each would leave a sliver.
         let halves = search.scale(root.gap).halves.0.map(|half| Integer::from(i64::from(half)));
         let moved = instance.layout.moved(&halves[..d]);
@@ -76,7 +71,7 @@ impl<'a> Search<'a> {
             stack[0].0[i].0[j] = reach.to_i64().filter(fits)? as i16;
         }
         for pair in instance.sorted_pairs().filter(|_| root.piece.is_none()) {
-            stack[0].cut(ShortRow::default(), d, pair, 0);
+            stack[0].cut(baseline(), d, pair, 0);
         }
         Some((search, stack))
     }
@@ -94,9 +89,9 @@ impl<'a> Search<'a> {
 
     /// Works depth first until the turn ends, or no rounded translate serves the top region.
     #[inline(always)]
-    fn descend<S: Shorts>(
+    fn descend<S: Simd>(
         &self,
-        zero: S,
+        simd: S,
         (scale, rule): (&Scale, &BranchingRule),
         stack: &mut Vec<Dbm>,
         children: &mut Children<Dbm>,
@@ -108,13 +103,13 @@ impl<'a> Search<'a> {
             let Some(region) = stack.last() else { return done };
             let place = stack.len() - 1;
             // The regions of a sample are no neighbours.
-            if children.is_none() && region.lies_in_one(zero, d, &cache) {
+            if children.is_none() && region.lies_in_one(simd, d, &cache) {
                 stack.pop();
                 continue;
             }
-            let Some(laps) = rule.propose(zero, region, d, &mut scratch) else { return done };
+            let Some(laps) = rule.propose(simd, region, d, &mut scratch) else { return done };
             cache[oldest].set(d, scale.windows(laps));
-            if !subtract(stack, zero, d, &cache[oldest]) {
+            if !subtract(stack, simd, d, &cache[oldest]) {
                 return done;
             }
             if stack.len() == place {
@@ -125,9 +120,9 @@ impl<'a> Search<'a> {
         TURN_LENGTH
     }
 
-    /// Gives the top region one turn in exact units, which nearly always ends it.
+    /// Gives the top region one turn of the exact search, which nearly always ends it.
     ///
-    /// Otherwise it is worth keeping in ticks. After an incumbent it stays as it is, and else is halved.
+    /// Otherwise it is worth keeping in fixed point. After an incumbent it stays as it is, and else is halved.
     #[cold]
     fn hand_over(
         &self,
@@ -144,7 +139,7 @@ impl<'a> Search<'a> {
             stack.pop();
         } else if let Some((a, b)) = halvable.filter(|_| best.gap == gap && !budget.is_spent()) {
             let middle = region.0[a].0[b] - (region.width(a, b) / 2) as i16;
-            split(stack, ShortRow::default(), d, (a, b), middle);
+            split(stack, baseline(), d, (a, b), middle);
             adopt(children, stack, stack.len() - 2);
         }
     }
@@ -211,8 +206,8 @@ impl RegionTree for Search<'_> {
     ) -> u64 {
         let scale = self.scale(&best.gap);
         let rule = BranchingRule::new(&self.speeds, self.runners(), &scale);
-        let done = vectorised!(self.root.instructions, |proof| {
-            self.descend(proof.zeros(), (&scale, &rule), stack, &mut children)
+        let done = vectorised!(self.root.instructions, |simd| {
+            self.descend(simd, (&scale, &rule), stack, &mut children)
         });
         if done < TURN_LENGTH && !stack.is_empty() {
             self.hand_over(stack, best, &mut children, budget);

@@ -1,13 +1,16 @@
-//! The choice of a translate for a region in ticks.
+//! The branching rule in fixed point.
 //!
-//! Like the branching rule it is approximate, and a bad proposal costs only time. A *phase* is a time or a
+//! It is approximate, and any laps that it returns name a true translate. A *phase* is a time or a
 //! place on the track, as a fraction of 2¹⁶.
 
 use std::hint::{black_box, select_unpredictable};
 
+use fearless_simd::{f32x8, i16x16, i32x8, prelude::*};
+
 use super::dbm::Dbm;
+use super::row::{LANES, Row, unrolled};
 use super::scale::{ONE, Scale};
-use super::shorts::{LANES, ShortRow, Shorts, unrolled};
+use crate::simd::kernels::{least, mul_fraction, mul_high, repeat_pair, transposed, unzip_pairs};
 
 /// The most arcs in a unit of time, which is the sum of the speeds.
 pub(super) const MOST_ARCS: usize = 512;
@@ -16,19 +19,19 @@ const CIRCLE: i32 = 1 << 16;
 
 /// The speeds and γ in the forms that the branching rule computes with.
 pub(super) struct BranchingRule {
-    speeds: ShortRow,
+    speeds: Row,
     /// Each speed in every lane.
-    each_speed: [ShortRow; LANES],
-    /// Twice the period, in ticks.
-    periods: ShortRow,
+    each_speed: [Row; LANES],
+    /// Twice the period.
+    periods: Row,
     /// The phase at which each runner becomes lonely, and for how long.
-    opens: ShortRow,
+    opens: Row,
     window: i16,
-    /// The lengths of the windows in ticks, and the sums of every two.
-    spans: ShortRow,
-    span_sums: [ShortRow; LANES],
+    /// The lengths of the windows, and the sums of every two.
+    spans: Row,
+    span_sums: [Row; LANES],
     /// Chunks of the times at which arcs end: each with its runner, and its place among all.
-    ends: Vec<(ShortRow, usize, usize)>,
+    ends: Vec<(Row, usize, usize)>,
     arcs: usize,
 }
 
@@ -37,17 +40,17 @@ pub(super) struct Scratch {
     /// The ends of all arcs at the region's centre, and those at which everyone is lonely.
     ends: [i16; MOST_ARCS + LANES],
     lonely: [i16; MOST_ARCS + LANES],
-    each_phase: [ShortRow; LANES],
-    /// For each pair, in half ticks: the middle of the region's range, how far a translate's middle
+    each_phase: [Row; LANES],
+    /// For each pair, doubled: the middle of the region's range, how far a translate's middle
     /// may be from that with no overhang, and the worth of an overhang.
-    skews: [ShortRow; LANES],
-    plays: [ShortRow; LANES],
-    weights: [ShortRow; LANES],
+    skews: [Row; LANES],
+    plays: [Row; LANES],
+    weights: [Row; LANES],
 }
 
 impl Scratch {
     pub(super) fn blank() -> Self {
-        let (times, rows) = ([0; MOST_ARCS + LANES], [ShortRow::default(); LANES]);
+        let (times, rows) = ([0; MOST_ARCS + LANES], [Row::default(); LANES]);
         Self {
             ends: times,
             lonely: times,
@@ -61,9 +64,10 @@ impl Scratch {
 
 /// A region's centre.
 #[derive(Clone, Copy)]
-struct Centre<S> {
-    half_units: S,
-    phases: S,
+struct Centre<S: Simd> {
+    /// Twice its offsets.
+    doubled: i16x16<S>,
+    phases: i16x16<S>,
 }
 
 #[inline(always)]
@@ -72,15 +76,28 @@ fn chunk(times: &mut [i16], first: usize) -> &mut [i16; LANES] {
 }
 
 #[inline(always)]
-fn pair<S: Shorts>(zero: S, row: &ShortRow, index: usize) -> S {
-    zero.pairs(&row.0.as_chunks().0[index])
+fn pair<S: Simd>(simd: S, row: &Row, index: usize) -> i16x16<S> {
+    repeat_pair(simd, &row.0.as_chunks().0[index])
+}
+
+/// About 2²²/x, where a small x counts as 129, so that the result fits a lane.
+#[inline(always)]
+fn inverse<S: Simd>(row: i16x16<S>) -> i16x16<S> {
+    let pairs: i32x8<S> = row.max(129).bitcast();
+    let mut halves = [pairs & 0xffff, pairs >> 16];
+    for half in &mut halves {
+        // The bits of a float grow as its logarithm does.
+        let bits = half.to_float::<f32x8<S>>().to_bits();
+        *half = f32x8::from_bits(((2 * 127 + 22) << 23) - bits).to_int();
+    }
+    (halves[0] | halves[1] << 16).bitcast()
 }
 
 impl BranchingRule {
-    pub(super) fn new(speeds: &ShortRow, d: usize, scale: &Scale) -> Self {
+    pub(super) fn new(speeds: &Row, d: usize, scale: &Scale) -> Self {
         let (speed, half) =
             (|j: usize| i32::from(speeds.0[j]), |j: usize| i32::from(scale.halves.0[j]));
-        // Where the period is no whole number of ticks, some laps lose one more.
+        // Where the period is no whole number of units, some laps lose one more.
         let half = |j: usize| half(j) + i32::from(ONE % speed(j) != 0);
         let span = |j: usize| (ONE / speed(j) - 2 * half(j)).max(0);
         let opens = |j: usize| half(j) * speed(j) * CIRCLE / ONE;
@@ -89,18 +106,18 @@ impl BranchingRule {
             for first in (0..speed(j)).step_by(LANES) {
                 // Rounded up, or a runner would just miss its own window.
                 let end = |k: usize| ((first + k as i32) * CIRCLE + opens(j)) / speed(j) + 1;
-                ends.push((ShortRow::of(end), j, arcs + first as usize));
+                ends.push((Row::of(end), j, arcs + first as usize));
             }
             arcs += speed(j) as usize;
         }
         Self {
             speeds: *speeds,
-            each_speed: speeds.0.map(|v| ShortRow([v; LANES])),
-            periods: ShortRow::of(|j| 2 * ONE / speed(j)),
-            opens: ShortRow::of(opens),
+            each_speed: speeds.0.map(|v| Row([v; LANES])),
+            periods: Row::of(|j| 2 * ONE / speed(j)),
+            opens: Row::of(opens),
             window: (0..d).map(|j| (CIRCLE - 2 * opens(j)).max(0)).min().unwrap_or(0) as i16,
-            spans: ShortRow::of(span),
-            span_sums: std::array::from_fn(|a| ShortRow::of(|b| span(a) + span(b))),
+            spans: Row::of(span),
+            span_sums: std::array::from_fn(|a| Row::of(|b| span(a) + span(b))),
             ends,
             arcs,
         }
@@ -108,83 +125,89 @@ impl BranchingRule {
 
     /// The laps of the translate that holds the region's centre and leaves least over, if it sees one.
     #[inline(always)]
-    pub(super) fn propose<S: Shorts>(
+    pub(super) fn propose<S: Simd>(
         &self,
-        zero: S,
+        simd: S,
         region: &Dbm,
         d: usize,
         scratch: &mut Scratch,
-    ) -> Option<S> {
-        let centre = self.look(zero, region, d, scratch);
+    ) -> Option<i16x16<S>> {
+        let (centre, speeds) = (self.look(simd, region, d, scratch), self.speeds.load(simd));
         // At the time t, runner j is vⱼt − lags[j] into its window.
-        let lags = centre.phases.mul(zero.get(&self.speeds)).add(zero.get(&self.opens));
-        let count = self.scan(centre.phases, &lags.stored(), d, scratch);
+        let lags = centre.phases * speeds + self.opens.load(simd);
+        let count = self.scan(centre.phases, &Row(*lags), d, scratch);
         if count == 0 {
             return None;
         }
-        let time = zero.all(self.choose(centre, &lags.stored(), (count, d), scratch));
-        let into = time.mul(zero.get(&self.speeds)).sub(lags);
-        let halved = |row: S| row.mul_fraction(zero.all(1 << 14));
-        let opened = time
-            .mul_high_u(zero.all(ONE as i16))
-            .sub(halved(centre.half_units))
-            .sub(halved(into.mul_high_u(zero.get(&self.periods))));
-        // This is (k + γ)/v. In two steps, since TICKS/v is too coarse to divide by.
-        let laps = opened.mul_fraction(zero.get(&self.speeds).mul(zero.all(1 << 8)));
-        Some(laps.sub(zero.all(8)).mul_fraction(zero.all(((1 << 22) / ONE) as i16)))
+        let time = i16x16::splat(simd, self.choose(centre, &Row(*lags), (count, d), scratch));
+        let (into, half) = (time * speeds - lags, i16x16::splat(simd, 1 << 14));
+        let opened = mul_high(time, i16x16::splat(simd, ONE as i16))
+            - mul_fraction(centre.doubled, half)
+            - mul_fraction(mul_high(into, self.periods.load(simd)), half);
+        // This is (k + γ)/v. In two steps, since ONE/v is too coarse to divide by.
+        let laps = mul_fraction(opened, speeds << 8);
+        Some(mul_fraction(laps - 8, i16x16::splat(simd, ((1 << 22) / ONE) as i16)))
     }
 
-    /// Fills in what the scratch space says of pairs. The centre is the mean of the rows' and the columns'
-    /// extreme points.
+    /// Fills in what the scratch space says of pairs. The centre is the mean of the rows' and the
+    /// columns' extreme points.
     #[inline(always)]
-    fn look<S: Shorts>(&self, zero: S, region: &Dbm, d: usize, scratch: &mut Scratch) -> Centre<S> {
+    fn look<S: Simd>(&self, simd: S, region: &Dbm, d: usize, scratch: &mut Scratch) -> Centre<S> {
+        let zero = i16x16::splat(simd, 0);
         let mut rows = [zero; LANES];
         for a in 0..LANES {
-            rows[a] = zero.get(&region.0[a]);
+            rows[a] = region.0[a].load(simd);
         }
-        let columns = S::transposed(rows);
-        let (share, mut roughly, mut wrapped) = (zero.all(((1 << 15) / d) as i16), zero, zero);
+        let columns = transposed(rows);
+        let (share, mut roughly, mut wrapped) = (zero + ((1 << 15) / d) as i16, zero, zero);
         unrolled!(a in ..d => {
-            let (skew, width) = (columns[a].sub(rows[a]), columns[a].add(rows[a]));
-            (roughly, wrapped) = (roughly.add(skew.mul_fraction(share)), wrapped.add(skew));
-            scratch.skews[a] = skew.stored();
-            scratch.plays[a] = zero.get(&self.span_sums[a]).sub_clamped_u(width).stored();
-            scratch.weights[a] = width.inverse().stored();
+            let (skew, width) = (columns[a] - rows[a], columns[a] + rows[a]);
+            (roughly, wrapped) = (roughly + mul_fraction(skew, share), wrapped + skew);
+            let play = self.span_sums[a].load(simd).cast_unsigned().saturating_sub(width.cast_unsigned());
+            scratch.skews[a].0 = *skew;
+            scratch.plays[a].0 = *play.cast_signed();
+            scratch.weights[a].0 = *inverse(width);
         });
-        // A thin region needs its centre to within a tick. The sum that wrapped has the low bits.
-        let missed = wrapped.sub(roughly.mul(zero.all(d as i16)));
+        // A thin region needs its centre to within a unit. The sum that wrapped has the low bits.
+        let missed = wrapped - roughly * d as i16;
         let (whole, part) = (CIRCLE / 2 / ONE, CIRCLE / 2 % ONE);
-        let phases = (roughly.mul(zero.all(whole as i16)))
-            .add(roughly.mul_fraction(zero.all((part * (1 << 15) / ONE) as i16)))
-            .add(missed.mul_fraction(zero.all(((1 << 30) / ONE / d as i32) as i16)));
-        Centre { half_units: roughly.add(missed.mul_fraction(share)), phases }
+        let phases = roughly * whole as i16
+            + mul_fraction(roughly, zero + (part * (1 << 15) / ONE) as i16)
+            + mul_fraction(missed, zero + ((1 << 30) / ONE / d as i32) as i16);
+        Centre { doubled: roughly + mul_fraction(missed, share), phases }
     }
 
     /// Lists the moments at which a window opens and all the other runners are lonely.
     #[inline(always)]
-    fn scan<S: Shorts>(
+    fn scan<S: Simd>(
         &self,
-        centre: S,
-        lags: &ShortRow,
+        centre: i16x16<S>,
+        lags: &Row,
         d: usize,
         scratch: &mut Scratch,
     ) -> usize {
-        let (phases, window) = (centre.stored(), centre.all(self.window));
+        let (simd, phases) = (centre.simd, Row(*centre));
+        let window = i16x16::splat(simd, self.window).cast_unsigned();
         for (ends, runner, place) in &self.ends {
-            let shifted = centre.get(ends).add(centre.all(phases.0[runner % LANES]));
-            *chunk(&mut scratch.ends, *place) = shifted.stored().0;
+            *chunk(&mut scratch.ends, *place) = *(ends.load(simd) + phases.0[runner % LANES]);
         }
         // Nobody is lonely while runner 0 is at the spectator.
         *chunk(&mut scratch.ends, self.arcs) = [phases.0[0]; LANES];
-        unrolled!(j in ..d => scratch.each_phase[j] = centre.all(lags.0[j]).stored());
+        unrolled!(j in ..d => scratch.each_phase[j].0 = *i16x16::splat(simd, lags.0[j]));
         let mut count = 0;
         for first in (0..self.arcs).step_by(LANES) {
-            let (times, mut latest) = (centre.load(chunk(&mut scratch.ends, first)), window);
+            let (times, mut latest) =
+                (i16x16::simd_from(simd, *chunk(&mut scratch.ends, first)), window);
             let (speeds, phases) = black_box((&self.each_speed, &scratch.each_phase));
             unrolled!(j in ..d => {
-                latest = latest.max_u(times.mul(centre.get(&speeds[j])).sub(centre.get(&phases[j])));
+                latest = latest.max((times * speeds[j].load(simd) - phases[j].load(simd)).cast_unsigned());
             });
-            count += times.select([latest, window], chunk(&mut scratch.lonely, count));
+            let (times, is_lonely) = (times.split(), simd.split_mask16x16(latest.simd_eq(window)));
+            let room = chunk(&mut scratch.lonely, count);
+            let first = (is_lonely.0.to_bitmask() & 0xff).count_ones() as usize;
+            times.0.compress(is_lonely.0).store_slice(&mut room[..8]);
+            times.1.compress(is_lonely.1).store_slice(&mut room[first..][..8]);
+            count += first + is_lonely.1.to_bitmask().count_ones() as usize;
         }
         count
     }
@@ -193,41 +216,43 @@ impl BranchingRule {
     ///
     /// A row holds eight moments, with two runners for each.
     #[inline(always)]
-    fn choose<S: Shorts>(
+    fn choose<S: Simd>(
         &self,
         centre: Centre<S>,
-        lags: &ShortRow,
+        lags: &Row,
         (count, d): (usize, usize),
         scratch: &mut Scratch,
     ) -> i16 {
-        let zero = centre.phases.all(0);
-        let middles = zero.get(&self.spans).sub(centre.half_units).stored();
+        let simd = centre.phases.simd;
+        let (zero, middles) =
+            (i16x16::splat(simd, 0), Row(*(self.spans.load(simd) - centre.doubled)));
         *chunk(&mut scratch.lonely, count) = [scratch.lonely[0]; LANES];
         let mut best = (u16::MAX, scratch.lonely[0]);
         for first in (0..count).step_by(LANES / 2) {
             let moments = *chunk(&mut scratch.lonely, first);
-            let times = zero.get(&ShortRow::of(|k| moments[k / 2].into()));
+            let times = Row::of(|k| moments[k / 2].into()).load(simd);
             // Else the compiler copies all the constants of this loop to the stack before it.
             let (rule, scratch, lags, middles) = black_box((self, &*scratch, lags, &middles));
-            let (mut twos, mut score) = ([zero; LANES / 2], zero);
+            let (mut twos, mut score) = ([zero; LANES / 2], zero.cast_unsigned());
             unrolled!(a in ..d => {
                 let k = a / 2;
                 if a.is_multiple_of(2) {
-                    let into = times.mul(pair(zero, &rule.speeds, k)).sub(pair(zero, lags, k));
-                    twos[k] = pair(zero, middles, k).sub(into.mul_high_u(pair(zero, &rule.periods, k)));
+                    let into = times * pair(simd, &rule.speeds, k) - pair(simd, lags, k);
+                    twos[k] = pair(simd, middles, k) - mul_high(into, pair(simd, &rule.periods, k));
                 }
-                let middle = twos[k].unzip()[a % 2];
+                let middle = unzip_pairs(twos[k])[a % 2];
                 for b in 0..a.div_ceil(2) {
-                    let off = middle.sub(twos[b]).sub(pair(zero, &scratch.skews[a], b));
-                    let over = off.abs().sub_clamped_u(pair(zero, &scratch.plays[a], b));
-                    score = score.add_clamped_u(over.mul_high_u(pair(zero, &scratch.weights[a], b)));
+                    let off = (middle - twos[b] - pair(simd, &scratch.skews[a], b)).unsigned_abs();
+                    let over = off.saturating_sub(pair(simd, &scratch.plays[a], b).cast_unsigned());
+                    let worth = mul_high(over.cast_signed(), pair(simd, &scratch.weights[a], b));
+                    score = score.saturating_add(worth.cast_unsigned());
                 }
             });
-            let [even, odd] = score.unzip();
-            let (least, lane) = even.add_clamped_u(odd).least_u();
+            let [even, odd] = unzip_pairs(score.cast_signed());
+            let (score, lane) = least(even.cast_unsigned().saturating_add(odd.cast_unsigned()));
             best = select_unpredictable(
-                least < best.0,
-                (least, scratch.lonely[first + lane / 2]),
+                score < best.0,
+                (score, scratch.lonely[first + lane / 2]),
                 best,
             );
         }

@@ -2,10 +2,10 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::*;
-use crate::cpu::Instructions;
 use crate::exact::frac;
 use crate::runners::regions::tree::Task;
 use crate::runners::regions::{Instance, Layout};
+use crate::simd::Instructions;
 
 /// The best incumbent below this γ.
 struct Whole<'a>(&'a Rational);
@@ -23,17 +23,17 @@ impl TreeTask for Whole<'_> {
 }
 
 fn in_fixed_point(root: Root) -> Incumbent {
-    let (tree, stack) = Search::new(root).expect("these speeds suit ticks");
+    let (tree, stack) = Search::new(root).expect("these speeds suit fixed point");
     TreeTask::run(Whole(root.gap), &tree, stack)
 }
 
 #[test]
 fn windows_are_rounded_inwards_by_about_a_unit() {
     for (v, gap) in iproduct!(1..=FASTEST as i32, [1, 583, 720, 2999, ONE / 2]) {
-        let scale = Scale::new(&ShortRow::of(|_| v), gap);
+        let scale = Scale::new(&Row::of(|_| v), gap);
         for lap in (-3 * v - 2..3 * v + 2).chain([i16::MIN.into(), i16::MAX.into()]) {
             let [opens, closes] =
-                scale.windows(ShortRow::of(|_| lap)).map(|row| i32::from(row.0[0]));
+                scale.windows(Row::of(|_| lap).load(baseline())).map(|row| i32::from(row[0]));
             let begin = lap.clamp(-3 * v, 3 * v - 1) * ONE;
             for lost in [opens * v - (begin + gap), (begin + ONE - gap) - closes * v] {
                 assert!((0..2 * v).contains(&lost), "lap {lap} of {v} at {gap}");
@@ -44,22 +44,22 @@ fn windows_are_rounded_inwards_by_about_a_unit() {
 
 #[test]
 fn subtraction_loses_only_points_of_the_translate() {
-    let (mut rng, zero) = (Rng::with_seed(1), ShortRow::default());
+    let (mut rng, zero) = (Rng::with_seed(1), baseline());
     let holds = |region: &Dbm, x: &[i32]| {
         iproduct!(0..x.len(), 0..x.len()).all(|(a, b)| x[a] - x[b] <= region.0[a].0[b].into())
     };
     // The larger scale makes sums overflow sixteen bits.
     for (d, scale) in iproduct!(2..=LANES, [30, 16_000]) {
         let reach = |i, j| if j >= d { i16::MIN.into() } else { scale * i32::from(i != j) };
-        let mut stack = vec![Dbm(std::array::from_fn(|i| ShortRow::of(|j| reach(i, j))))];
+        let mut stack = vec![Dbm(std::array::from_fn(|i| Row::of(|j| reach(i, j))))];
         let mut points: Vec<Vec<i32>> =
             (0..200).map(|_| (0..d).map(|_| rng.i32(0..=scale)).collect()).collect();
         for _ in 0..20 {
             let mut row = |range: std::ops::Range<i32>| {
-                ShortRow(std::array::from_fn(|_| (scale * rng.i32(range.clone()) / 10) as i16))
+                Row(std::array::from_fn(|_| (scale * rng.i32(range.clone()) / 10) as i16))
             };
             let mut translate = Dbm::EMPTY;
-            translate.set(d, [row(-9..0), row(1..12)]);
+            translate.set(d, [row(-9..0).load(zero), row(1..12).load(zero)]);
             subtract(&mut stack, zero, d, &translate);
             let is_left = |x: &Vec<i32>| stack.iter().any(|region| holds(region, x));
             assert!(points.iter().all(|x| is_left(x) || holds(&translate, x)));
@@ -91,10 +91,11 @@ fn a_hole_is_found_however_shallow_and_in_any_layout() {
 
 #[test]
 fn every_instruction_set_makes_the_same_regions() {
+    let sets = Instructions::to_test();
     for (d, step) in [(9, 7), (12, 1), (15, 2), (16, 1)] {
         let (instance, gap) =
             (Instance::new(&(1..).step_by(step).take(d).collect_vec()), frac(1, d + 3));
-        let mut stacks = Instructions::available().into_iter().map(|instructions| {
+        let mut stacks = sets.iter().map(|&instructions| {
             let root = Root { instructions, ..Root::new(&instance, None, &gap) };
             let (tree, mut stack) = Search::new(root).unwrap();
             let best = &mut Incumbent::guess(gap.clone());
