@@ -187,3 +187,23 @@ impl Instance {
         (0..self.speeds.len()).map(offset).collect()
     }
 }
+
+#[cfg(feature = "frame")]
+impl Subproblem {
+    /// Whether a stored region is a matrix of shortest paths, with an interior, about within the box.
+    pub(crate) fn is_sound(&self, instance: &Instance) -> bool {
+        let (d, reach) = (instance.speeds.len(), &self.reach);
+        let furthest = |k: usize| instance.outermost(k / d, k % d) + &instance.lcm * 2 / LEEWAY + 1;
+        let within = |k: usize| &reach[k] * 2 <= furthest(k) * &self.denominator + 2;
+        let has_width = |i: usize, j: usize| {
+            if i == j { reach[i * d + j] == 0 } else { &reach[i * d + j] + &reach[j * d + i] > 0 }
+        };
+        let is_shortest = |(i, j, k)| {
+            has_width(i, j) && reach[i * d + j] <= &reach[i * d + k] + &reach[k * d + j]
+        };
+        reach.len() == d * d
+            && self.denominator > 0
+            && (0..d * d).all(within)
+            && itertools::iproduct!(0..d, 0..d, 0..d).all(is_shortest)
+    }
+}

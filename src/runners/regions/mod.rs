@@ -49,13 +49,15 @@ mod search;
 mod split;
 mod subproblem;
 mod tree;
+mod words;
 
 pub(crate) use instance::{Incumbent, Instance};
 pub(crate) use layout::{Layout, PRESOLVED_RUNNERS};
 pub(crate) use presolve::Presolved;
 use search::Trace;
 pub(crate) use subproblem::Subproblem;
-use tree::{RegionTree, Root, Task, TreeTask};
+use tree::{RegionTree, Root, TreeTask};
+use words::Task;
 
 use crate::budget::Budget;
 use crate::certificate::{MAX_NODES, Subtraction};

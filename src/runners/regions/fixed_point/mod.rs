@@ -44,6 +44,16 @@ pub(super) struct Search<'a> {
     speeds: Row,
 }
 
+impl Root<'_> {
+    /// Runs a task in fixed point, if that suits.
+    pub(super) fn quickly<T: TreeTask>(self, task: T) -> T::Output {
+        match Search::new(self) {
+            Some((tree, stack)) => task.run(&tree, stack),
+            None => self.exactly(task),
+        }
+    }
+}
+
 impl<'a> Search<'a> {
     /// With the region to search, if the speeds and the box suit fixed point.
     pub(super) fn new(root: Root<'a>) -> Option<(Self, Vec<Dbm>)> {

@@ -3,7 +3,7 @@ use itertools::Itertools;
 
 use super::*;
 use crate::exact::frac;
-use crate::runners::regions::tree::Task;
+use crate::runners::regions::words::Task;
 use crate::runners::regions::{Instance, Layout};
 use crate::simd::Instructions;
 
