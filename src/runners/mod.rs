@@ -40,6 +40,7 @@ mod quadruple;
 mod reductions;
 pub(crate) mod regions;
 mod search;
+mod subtraction;
 mod theorems;
 mod velocities;
 mod zonotope;

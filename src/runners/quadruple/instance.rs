@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::Differences;
+use super::dbm::Differences;
 use crate::exact::gcd;
 use crate::runners::cycles::greatest_ratio;
 use crate::simd::lanes;

@@ -5,22 +5,21 @@
 //! and only the arcs are rounded. `docs/engines.md` proves that the value is exact all the same.
 //! Whatever is out of the ordinary gives `None`, and is left to the general engine.
 
+mod dbm;
 mod instance;
 mod translates;
 
+use dbm::{Facets, centre, picked, square};
 use fearless_simd::{i32x16, prelude::*};
 use instance::{Instance, Level};
 use translates::Translates;
 
-use crate::exact::{gcd, narrow};
-use crate::simd::kernels::{permuted, repeat_column};
-use crate::simd::{Instructions, lanes, vectorised};
+use super::subtraction::subtract;
+use crate::exact::gcd;
+use crate::simd::{Instructions, vectorised};
 
-/// Entry 4a + b belongs to the difference x_a − x_b. In a region, it is its maximum.
-type Differences = [i32; 16];
-
-/// Trees to sum 195 stay far below this.
-const STACK: usize = 32;
+/// Room for nearly every tree, in a size that allocators keep at hand.
+const STACK: usize = 15;
 
 /// μ(Z_v) in lowest terms, if the speeds are in normal form and suit this shortcut.
 pub(crate) fn mu(sorted: [i64; 4]) -> Option<(i64, i64)> {
@@ -38,8 +37,8 @@ fn mu_with(sorted: [i64; 4], instructions: Instructions) -> Option<(i64, i64)> {
 fn search<S: Simd>(instance: &Instance, simd: S) -> Option<Level> {
     let (mut level, mut is_attained) = (instance.first_guess(), false);
     let mut translates = Translates::empty();
-    let (mut stack, mut depth) = ([square(simd, |_| 0); STACK], 1);
-    stack[0] = instance.whole_box().simd_into(simd);
+    let mut stack = Vec::with_capacity(STACK);
+    stack.push(i32x16::simd_from(simd, instance.whole_box()));
     'levels: loop {
         if !translates.serves(&level) {
             translates.list(instance, &level)?;
@@ -47,9 +46,8 @@ fn search<S: Simd>(instance: &Instance, simd: S) -> Option<Level> {
         // Lane k has the lonely window of runner k mod 4 on lap 0.
         let opens = square(simd, |k| level.halves[k % 4]);
         let closes = square(simd, |k| instance.periods[k % 4]) - opens;
-        while depth > 0 {
-            let mut rest = stack[depth - 1];
-            let centre = centre(rest);
+        while let Some(&region) = stack.last() {
+            let centre = centre(region);
             let windows = [opens + centre, closes + centre];
             let Some(begins) = translates.holding(windows) else {
                 let incumbent = instance.close(&translates.links(instance, windows));
@@ -57,56 +55,12 @@ fn search<S: Simd>(instance: &Instance, simd: S) -> Option<Level> {
                 (level, is_attained) = (incumbent.is_below(&level).then_some(incumbent)?, true);
                 continue 'levels;
             };
-            depth -= 1;
             let limits = closes + begins - picked(opens + begins, |k| k / 4);
-            while let Some(k) = deepest_cut(rest, limits) {
-                let (a, b, limit) = (k / 4, k % 4, limits[k]);
-                // The translate only touches a region that is a few units wide.
-                if limit + rest[4 * b + a] <= 0 {
-                    return None;
-                }
-                *stack.get_mut(depth)? = cut(rest, b, a, -limit);
-                (rest, depth) = (cut(rest, a, b, limit), depth + 1);
-            }
+            // Else the translate only touches a region that is a few units wide.
+            subtract(&mut stack, Facets(limits)).then_some(())?;
         }
         return (is_attained && instance.rounding_hides_nothing(&level)).then_some(level);
     }
-}
-
-/// A 4 × 4 matrix, row after row.
-#[inline(always)]
-fn square<S: Simd>(simd: S, entry: impl Fn(usize) -> i32) -> i32x16<S> {
-    lanes::<_, 16>(entry).simd_into(simd)
-}
-
-/// Lane k of the result is lane `index(k)` of the matrix.
-#[inline(always)]
-fn picked<S: Simd>(matrix: i32x16<S>, index: impl Fn(usize) -> usize) -> i32x16<S> {
-    permuted(matrix, square(matrix.simd, |k| narrow(index(k))))
-}
-
-/// The mean of the rows' and the columns' extreme points, rounded down. Lane k has runner k mod 4.
-#[inline(always)]
-fn centre<S: Simd>(region: i32x16<S>) -> i32x16<S> {
-    let skew = picked(region, |k| k % 4 * 4 + k / 4) - region;
-    let halves = skew + picked(skew, |k| k ^ 8);
-    (halves + picked(halves, |k| k ^ 4)) >> 3
-}
-
-/// The facet past which the region reaches furthest, or about so, if it crosses any.
-#[inline(always)]
-fn deepest_cut<S: Simd>(region: i32x16<S>, limits: i32x16<S>) -> Option<usize> {
-    let excess = region - (limits + 1);
-    let deepest = ((excess & !15) + square(region.simd, narrow)).reduce_max();
-    (deepest >= 0).then_some(deepest as usize % 16)
-}
-
-/// The part of the region with x_a − x_b ≤ limit.
-#[inline(always)]
-fn cut<S: Simd>(region: i32x16<S>, a: usize, b: usize, limit: i32) -> i32x16<S> {
-    let from_b = region.as_chunks::<4>().0[b % 4];
-    let through = square(region.simd, |k| from_b[k % 4]) + limit;
-    region.min(repeat_column(region, narrow(a % 4)) + through)
 }
 
 #[cfg(test)]

@@ -2,8 +2,8 @@
 
 use fearless_simd::{i32x16, prelude::*};
 
+use super::dbm::{Differences, picked, square};
 use super::instance::{Instance, Level};
-use super::{Differences, picked, square};
 use crate::exact::narrow;
 use crate::simd::lanes;
 

@@ -1,9 +1,11 @@
-//! Regions of time offsets that are given by difference constraints.
+//! Difference-bound matrices in exact integers.
 
 use std::array::from_fn;
+use std::hint::select_unpredictable;
 
 use super::instance::Instance;
-use crate::exact::{Integer, Rational, Word};
+use crate::exact::{Integer, Rational, Word, narrow};
+use crate::runners::subtraction::{Cut, Translate};
 use crate::simd::{lanes, row_by_row};
 
 /// `self.0[i][j]` is the maximum of xᵢ − xⱼ over the region: a matrix of shortest paths.
@@ -64,6 +66,66 @@ impl<W: Word, const N: usize> Dbm<W, N> {
     pub(super) fn centre(&self, runners: usize) -> Vec<Integer> {
         let sum = |i: usize| (0..runners).map(|j| self.0[i][j].wide() - self.0[j][i].wide()).sum();
         (0..runners).map(sum).collect()
+    }
+}
+
+/// A translate, by those of its facets that cut the region in hand.
+pub(super) struct Facets<'a, W, const N: usize> {
+    pub(super) runners: usize,
+    pub(super) cuts: &'a mut Vec<Cut<W>>,
+    /// The pairs of runners in the order of their use, for a certificate.
+    pub(super) log: Option<&'a mut Vec<[u8; 2]>>,
+}
+
+impl<W: Word, const N: usize> Facets<'_, W, N> {
+    /// A constant for four runners, which lets the compiler unroll everything.
+    #[inline(always)]
+    fn runners(&self) -> usize {
+        if N == 4 { 4 } else { self.runners.min(N) }
+    }
+}
+
+impl<W: Word, const N: usize> Translate for Facets<'_, W, N> {
+    type Region = Dbm<W, N>;
+    type Word = W;
+
+    #[inline(always)]
+    fn deepest_cut(&mut self, region: &Dbm<W, N>) -> Option<Cut<W>> {
+        // Integers say whether a facet cuts. Floats only rank those that do.
+        let (mut deepest, mut most) = (usize::MAX, -1.0);
+        for (k, Cut { a, b, limit }) in self.cuts.iter().enumerate() {
+            let (reach, back) = (&region.0[a % N][b % N], &region.0[b % N][a % N]);
+            // By trial, few runners do best by the share of the width, and many by the length.
+            let width = if N > 8 { 1.0 } else { reach.plus(back).to_f32() };
+            let share = reach.minus(limit).to_f32() / width;
+            let is_deeper = (reach > limit) & ((share > most) | (deepest == usize::MAX));
+            (deepest, most) = select_unpredictable(is_deeper, (k, share), (deepest, most));
+        }
+        let cut = (deepest != usize::MAX).then(|| self.cuts.swap_remove(deepest))?;
+        if let Some(log) = &mut self.log {
+            log.push([narrow(cut.a), narrow(cut.b)]);
+        }
+        Some(cut)
+    }
+
+    #[inline(always)]
+    fn has_room(&self, region: &Dbm<W, N>, Cut { a, b, limit }: &Cut<W>) -> bool {
+        limit.plus(&region.0[b % N][a % N]) > W::of(0)
+    }
+
+    #[inline(always)]
+    fn keep_within(&self, region: &mut Dbm<W, N>, Cut { a, b, limit }: &Cut<W>) {
+        region.cut(self.runners(), a % N, b % N, limit);
+    }
+
+    #[inline(always)]
+    fn keep_beyond(&self, region: &mut Dbm<W, N>, Cut { a, b, limit }: &Cut<W>) {
+        region.cut(self.runners(), b % N, a % N, &limit.negated());
+    }
+
+    #[inline(always)]
+    fn is_used_up(&self) -> bool {
+        self.cuts.is_empty()
     }
 }
 

@@ -1,10 +1,8 @@
 //! The tree of regions: subtract a translate, and go on with the pieces that are left.
 
-use std::hint::select_unpredictable;
-
 use super::cache::{self, Cache};
 use super::chain::Verdict;
-use super::dbm::{Dbm, Scale, lane, rescale};
+use super::dbm::{Dbm, Facets, Scale, lane, rescale};
 use super::greedy::Greedy;
 use super::instance::{Incumbent, Instance};
 use super::rule::{BranchingRule, View};
@@ -15,6 +13,7 @@ use crate::certificate::Subtraction;
 use crate::covering::rounds::Tree;
 use crate::error::Result;
 use crate::exact::{Rational, Word, hint};
+use crate::runners::subtraction::{Cut, subtract};
 use crate::simd::kernels::negative_bits;
 use crate::simd::{Instructions, baseline, lanes, row_by_row, vectorised};
 
@@ -40,13 +39,6 @@ pub(super) struct Search<'a, W, const N: usize> {
     /// The nodes of one turn.
     turn_length: u64,
     word: std::marker::PhantomData<W>,
-}
-
-/// A facet x_a − x_b ≤ limit of a translate.
-struct Cut<W> {
-    a: usize,
-    b: usize,
-    limit: W,
 }
 
 /// What a turn hands back, beside its incumbent.
@@ -145,9 +137,8 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
                         let step = Subtraction { laps: laps[..d].to_vec(), cuts: Vec::new() };
                         log = Some(&mut steps.push_mut(step).cuts);
                     }
-                    on_rows!(self, |_simd| self.subtract(&mut cuts, stack, |a, b| {
-                        log.iter_mut().for_each(|log| log.push([a as u8, b as u8]))
-                    }));
+                    let facets = Facets::<W, N> { runners: d, cuts: &mut cuts, log };
+                    on_rows!(self, |_simd| subtract(stack, facets));
                     if let Trace::Children(children) = &mut trace {
                         children.extend(stack.drain(place..).map(|child| (child, place)));
                     }
@@ -263,50 +254,6 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
                 Ok(laps)
             }
         })
-    }
-
-    /// Replaces the top region by its disjoint pieces beyond the cuts, the deepest cut first.
-    #[inline(always)]
-    fn subtract(
-        &self,
-        cuts: &mut Vec<Cut<W>>,
-        stack: &mut Vec<Dbm<W, N>>,
-        mut note: impl FnMut(usize, usize),
-    ) {
-        let d = self.runners();
-        // The top of the stack is what remains to be split.
-        while let Some(rest) = stack.last_mut() {
-            let (mut deepest, mut most) = (0, -1.0);
-            for (k, Cut { a, b, limit }) in cuts.iter().enumerate() {
-                let (reach, back) = (&rest.0[a % N][b % N], &rest.0[b % N][a % N]);
-                // By trial, few runners do best by the share of the width, and many by the length.
-                let width = if N > 8 { 1.0 } else { reach.plus(back).to_f32() };
-                // `max` also turns the NaN of numbers too large for a float into a valid share.
-                let share = (reach.minus(limit).to_f32() / width).max(0.0);
-                (deepest, most) = select_unpredictable(
-                    (reach > limit) & (share > most),
-                    (k, share),
-                    (deepest, most),
-                );
-            }
-            if most < 0.0 {
-                stack.truncate(stack.len() - 1);
-                return;
-            }
-            let Cut { a, b, limit } = cuts.swap_remove(deepest);
-            note(a, b);
-            // The uncovered set is open, so a remainder with no interior can be dropped.
-            if limit.plus(&rest.0[b % N][a % N]) <= W::of(0) {
-                return;
-            }
-            if cuts.is_empty() {
-                return rest.cut(d, b % N, a % N, &limit.negated());
-            }
-            stack.extend_from_within(stack.len() - 1..);
-            let [piece, rest] = stack.last_chunk_mut().expect("just doubled");
-            piece.cut(d, b % N, a % N, &limit.negated());
-            rest.cut(d, a % N, b % N, &limit);
-        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Regions in fixed point, and the subtraction of a translate.
+//! Difference-bound matrices in 16-bit fixed point.
 
 use std::hint::black_box;
 
@@ -6,6 +6,7 @@ use fearless_simd::{i16x16, prelude::*};
 
 use super::row::{LANES, Row, unrolled};
 use crate::exact::narrow;
+use crate::runners::subtraction::{Cut, Translate};
 use crate::simd::kernels::least;
 
 /// Entry b of row a is the maximum of x_a − x_b. Lanes past the last runner hold `i16::MIN`.
@@ -30,28 +31,6 @@ impl Dbm {
             let row = &mut self.0[i];
             row.0 = *through.saturating_add(row.0[a]).min(row.load(simd));
         });
-    }
-
-    /// The facet x_a − x_b ≤ c of a translate past which the region reaches furthest, if any.
-    #[inline(always)]
-    fn deepest_cut(
-        &self,
-        simd: impl Simd,
-        d: usize,
-        translate: &Self,
-    ) -> Option<((usize, usize), i16)> {
-        let (mut lowest, mut rows) = (i16x16::splat(simd, 0), i16x16::splat(simd, 0));
-        unrolled!(a in ..d => {
-            let slack = self.slack(simd, translate, a);
-            rows = rows.max(lowest.simd_gt(slack).to_vector() & narrow::<i16, _>(a));
-            lowest = lowest.min(slack);
-        });
-        if !lowest.simd_lt(0).any_true() {
-            return None;
-        }
-        let b = least((lowest + i16::MIN).cast_unsigned()).1;
-        let a = rows[b] as usize % LANES;
-        Some(((a, b), translate.0[a].0[b]))
     }
 
     /// Becomes the translate with these windows.
@@ -80,37 +59,47 @@ impl Dbm {
     }
 }
 
-/// Replaces the top region by its disjoint pieces outside the translate.
-///
-/// False if that leaves the region as it was.
-#[inline(always)]
-pub(super) fn subtract<S: Simd>(stack: &mut Vec<Dbm>, simd: S, d: usize, translate: &Dbm) -> bool {
-    let height = stack.len();
-    while let Some(rest) = stack.last() {
-        let Some(((a, b), limit)) = rest.deepest_cut(simd, d, black_box(translate)) else {
-            stack.pop();
-            break;
-        };
-        // The uncovered set is open, so a remainder with no interior can be dropped.
-        if limit.saturating_add(rest.0[b].0[a]) <= 0 {
-            return stack.len() > height;
-        }
-        split(stack, simd, d, (a, b), limit);
-    }
-    true
+/// A translate, by all of its facets.
+pub(super) struct Facets<'a, S> {
+    pub(super) simd: S,
+    pub(super) runners: usize,
+    pub(super) limits: &'a Dbm,
 }
 
-/// Replaces the top region by its part with x_a − x_b ≥ c, and puts the other part above that.
-#[inline(always)]
-pub(super) fn split<S: Simd>(
-    stack: &mut Vec<Dbm>,
-    simd: S,
-    d: usize,
-    (a, b): (usize, usize),
-    c: i16,
-) {
-    stack.extend_from_within(stack.len() - 1..);
-    let [beyond, within] = stack.last_chunk_mut().expect("just doubled");
-    beyond.cut(simd, d, (b, a), -c);
-    within.cut(simd, d, (a, b), c);
+impl<S: Simd> Translate for Facets<'_, S> {
+    type Region = Dbm;
+    type Word = i16;
+
+    #[inline(always)]
+    fn deepest_cut(&mut self, region: &Dbm) -> Option<Cut<i16>> {
+        // Else the compiler copies the translate to the stack before the first cut.
+        let (simd, d, translate) = (self.simd, self.runners, black_box(self.limits));
+        let (mut lowest, mut rows) = (i16x16::splat(simd, 0), i16x16::splat(simd, 0));
+        unrolled!(a in ..d => {
+            let slack = region.slack(simd, translate, a);
+            rows = rows.max(lowest.simd_gt(slack).to_vector() & narrow::<i16, _>(a));
+            lowest = lowest.min(slack);
+        });
+        if !lowest.simd_lt(0).any_true() {
+            return None;
+        }
+        let b = least((lowest + i16::MIN).cast_unsigned()).1;
+        let a = rows[b] as usize % LANES;
+        Some(Cut { a, b, limit: translate.0[a].0[b] })
+    }
+
+    #[inline(always)]
+    fn has_room(&self, region: &Dbm, cut: &Cut<i16>) -> bool {
+        cut.limit.saturating_add(region.0[cut.b].0[cut.a]) > 0
+    }
+
+    #[inline(always)]
+    fn keep_within(&self, region: &mut Dbm, cut: &Cut<i16>) {
+        region.cut(self.simd, self.runners, (cut.a, cut.b), cut.limit);
+    }
+
+    #[inline(always)]
+    fn keep_beyond(&self, region: &mut Dbm, cut: &Cut<i16>) {
+        region.cut(self.simd, self.runners, (cut.b, cut.a), -cut.limit);
+    }
 }

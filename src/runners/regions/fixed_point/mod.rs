@@ -11,7 +11,7 @@ mod scale;
 #[cfg(test)]
 mod tests;
 
-use dbm::{Dbm, split, subtract};
+use dbm::{Dbm, Facets};
 use fearless_simd::Simd;
 use itertools::iproduct;
 use row::{LANES, Row};
@@ -26,6 +26,7 @@ use crate::budget::Budget;
 use crate::covering::rounds::Tree;
 use crate::error::Result;
 use crate::exact::{Integer, Rational, Word};
+use crate::runners::subtraction::{Cut, split, subtract};
 use crate::simd::{baseline, vectorised};
 
 /// Without a presolve γ falls in many steps, each of which would be handed over.
@@ -119,7 +120,7 @@ impl<'a> Search<'a> {
             }
             let Some(laps) = rule.propose(simd, region, d, &mut scratch) else { return done };
             cache[oldest].set(d, scale.windows(laps));
-            if !subtract(stack, simd, d, &cache[oldest]) {
+            if !subtract(stack, Facets { simd, runners: d, limits: &cache[oldest] }) {
                 return done;
             }
             if stack.len() == place {
@@ -149,7 +150,8 @@ impl<'a> Search<'a> {
             stack.pop();
         } else if let Some((a, b)) = halvable.filter(|_| best.gap == gap && !budget.is_spent()) {
             let middle = region.0[a].0[b] - (region.width(a, b) / 2) as i16;
-            split(stack, baseline(), d, (a, b), middle);
+            let kind = Facets { simd: baseline(), runners: d, limits: &Dbm::EMPTY };
+            split(stack, &kind, &Cut { a, b, limit: middle });
             adopt(children, stack, stack.len() - 2);
         }
     }

@@ -60,7 +60,7 @@ fn subtraction_loses_only_points_of_the_translate() {
             };
             let mut translate = Dbm::EMPTY;
             translate.set(d, [row(-9..0).load(zero), row(1..12).load(zero)]);
-            subtract(&mut stack, zero, d, &translate);
+            subtract(&mut stack, Facets { simd: zero, runners: d, limits: &translate });
             let is_left = |x: &Vec<i32>| stack.iter().any(|region| holds(region, x));
             assert!(points.iter().all(|x| is_left(x) || holds(&translate, x)));
             points.retain(is_left);

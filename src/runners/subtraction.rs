@@ -1,0 +1,64 @@
+//! The subtraction of a translate from a region, for every kind of difference-bound matrix.
+
+/// The half-space x_a − x_b ≤ limit.
+pub(super) struct Cut<W> {
+    pub(super) a: usize,
+    pub(super) b: usize,
+    pub(super) limit: W,
+}
+
+/// A translate, with what it takes to cut regions of one kind. Each method must be `#[inline(always)]`.
+pub(super) trait Translate {
+    type Region: Clone;
+    type Word;
+
+    /// A facet past which the region reaches, preferably far. `None` only if it reaches past none.
+    fn deepest_cut(&mut self, region: &Self::Region) -> Option<Cut<Self::Word>>;
+
+    /// Whether the region has interior points within the cut.
+    fn has_room(&self, region: &Self::Region, cut: &Cut<Self::Word>) -> bool;
+
+    fn keep_within(&self, region: &mut Self::Region, cut: &Cut<Self::Word>);
+
+    fn keep_beyond(&self, region: &mut Self::Region, cut: &Cut<Self::Word>);
+
+    /// Whether the last cut is known to have been the last, which saves a copy.
+    #[inline(always)]
+    fn is_used_up(&self) -> bool {
+        false
+    }
+}
+
+/// Replaces the top region by its disjoint pieces outside the translate.
+///
+/// False if that leaves the region as it was.
+#[inline(always)]
+pub(super) fn subtract<T: Translate>(stack: &mut Vec<T::Region>, mut translate: T) -> bool {
+    let height = stack.len();
+    // The top of the stack is what remains to be split.
+    while let Some(rest) = stack.last_mut() {
+        let Some(cut) = translate.deepest_cut(rest) else {
+            stack.truncate(stack.len() - 1);
+            break;
+        };
+        // The uncovered set is open, so a remainder with no interior can be dropped.
+        if !translate.has_room(rest, &cut) {
+            return stack.len() > height;
+        }
+        if translate.is_used_up() {
+            translate.keep_beyond(rest, &cut);
+            break;
+        }
+        split(stack, &translate, &cut);
+    }
+    true
+}
+
+/// Replaces the top region by its part beyond the cut, and puts the other part above that.
+#[inline(always)]
+pub(super) fn split<T: Translate>(stack: &mut Vec<T::Region>, kind: &T, cut: &Cut<T::Word>) {
+    stack.extend_from_within(stack.len() - 1..);
+    let [beyond, within] = stack.last_chunk_mut().expect("just doubled");
+    kind.keep_beyond(beyond, cut);
+    kind.keep_within(within, cut);
+}
