@@ -1,4 +1,4 @@
-//! Lattices other than Zⁿ.
+//! Lattices other than Zⁿ, and integer linear algebra.
 //!
 //! A [`Lattice`] is the set of integer combinations of n independent rational vectors, its basis.
 //! Everything in covrad refers to Zⁿ unless you say otherwise. For a covering, name the lattice in
@@ -14,12 +14,18 @@
 //! assert_eq!(cube.in_basis(&face_centred)?.lattice_width()?.width, 1);
 //! # Ok::<(), Error>(())
 //! ```
+//!
+//! A lattice of integer vectors, of any rank, is given by rows that generate it: see [`hermite_form`],
+//! [`kernel`] and [`saturation`].
 
 mod euclid;
+mod hermite;
 mod lll;
 mod shortest;
 
 pub(crate) use euclid::{Relations, extended_gcd};
+pub(crate) use hermite::eliminate;
+pub use hermite::{hermite_form, kernel, saturation};
 pub(crate) use lll::Reduction;
 pub(crate) use shortest::shortest_vector;
 

@@ -14,10 +14,10 @@ use super::Polytope;
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{
-    IntegerRows, clear_all_denominators, content, mix, negated, primitive, transpose,
+    IntegerRows, clear_all_denominators, content, mix, primitive, transpose,
 };
 use crate::exact::{Integer, frac};
-use crate::lattice::extended_gcd;
+use crate::lattice::eliminate;
 
 /// The most entries that are worked on: about a minute.
 const MAX_WORK: u64 = 2_000_000_000;
@@ -65,26 +65,6 @@ struct Search<'a> {
 fn ranks<T: Ord>(items: &[T]) -> Vec<usize> {
     let distinct = items.iter().sorted().dedup().collect_vec();
     items.iter().map(|item| distinct.partition_point(|other| *other < item)).collect()
-}
-
-/// Row operations after which the column has Hermite normal form, with its pivot in this row.
-fn eliminate(rows: &mut [Vec<Integer>], pivot: usize, column: usize) {
-    for other in pivot..rows.len() {
-        if rows[other][column] < 0 {
-            rows[other] = negated(&rows[other]);
-        }
-        if other > pivot && rows[other][column] != 0 {
-            let (a, b) = (rows[pivot][column].clone(), rows[other][column].clone());
-            let (gcd, x, y) = extended_gcd(&a, &b);
-            let (upper, lower) = (&rows[pivot], &rows[other]);
-            (rows[pivot], rows[other]) =
-                (mix(&x, upper, &y, lower), mix(&(-b / &gcd), upper, &(a / &gcd), lower));
-        }
-    }
-    for above in 0..pivot {
-        let quotient = rows[above][column].div_floor(&rows[pivot][column]);
-        rows[above] = mix(&1.into(), &rows[above], &-quotient, &rows[pivot]);
-    }
 }
 
 impl<'a> Search<'a> {
