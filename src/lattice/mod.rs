@@ -18,11 +18,13 @@
 //! A lattice of integer vectors, of any rank, is given by rows that generate it: see [`hermite_form`],
 //! [`kernel`] and [`saturation`].
 
+mod enumerate;
 mod euclid;
 mod hermite;
 mod lll;
 mod shortest;
 
+pub(crate) use enumerate::{Ellipsoid, Visit, enumerate, short_vectors};
 pub(crate) use euclid::{Relations, extended_gcd};
 pub(crate) use hermite::eliminate;
 pub use hermite::{hermite_form, kernel, saturation};

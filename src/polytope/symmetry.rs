@@ -7,7 +7,10 @@
 use itertools::Itertools;
 
 use super::Polytope;
-use crate::exact::linear::clear_all_denominators;
+use crate::budget::Budget;
+use crate::exact::Integer;
+use crate::exact::linear::{clear_all_denominators, gram, negated, transpose};
+use crate::lattice::{Reduction, short_vectors};
 
 /// The most short vectors that are listed, and the most that are tried in one search.
 const MAX_STEPS: usize = 50_000;
@@ -61,10 +64,10 @@ impl Search {
         let is_short = |x: &crate::Rational| x.numer().bits().max(x.denom().bits()) < 40;
         let is_plain = polytope.vertices.iter().flatten().all(is_short)
             && polytope.vertices.iter().flatten().map(|x| x.denom()).unique().count() < 64;
-        let vertices = is_plain.then(|| clear_all_denominators(&polytope.vertices).0)?;
-        let small = |x: &crate::Integer| x.to_i64().filter(|x| x.abs() < 1 << 40);
+        let wide = is_plain.then(|| clear_all_denominators(&polytope.vertices).0)?;
+        let small = |x: &Integer| x.to_i64().filter(|x| x.abs() < 1 << 40);
         let vertices: Vec<Vec<i64>> =
-            vertices.iter().map(|v| v.iter().map(small).collect()).collect::<Option<_>>()?;
+            wide.iter().map(|v| v.iter().map(small).collect()).collect::<Option<_>>()?;
         let n = polytope.dimension();
         let candidate = |row: Vec<i64>| Candidate {
             values: vertices.iter().map(|v| v.iter().zip(&row).map(|(x, u)| x * u).sum()).collect(),
@@ -76,7 +79,7 @@ impl Search {
             candidate.values.iter().copied().sorted_unstable().collect_vec()
         };
         let wanted = candidates.iter().map(|own| sorted(&own[0])).collect_vec();
-        for row in as_long_as_an_axis(&vertices)? {
+        for row in as_long_as_an_axis(&wide)? {
             let values = sorted(&candidate(row.clone()));
             for k in (0..n).filter(|&k| values == wanted[k] && row != axis(k)) {
                 candidates[k].push(candidate(row.clone()));
@@ -117,48 +120,21 @@ impl Search {
     }
 }
 
-/// The integer u on which Σ (u·v)² is about what it is on some axis, by Fincke and Pohst's method.
-fn as_long_as_an_axis(vertices: &[Vec<i64>]) -> Option<Vec<Vec<i64>>> {
-    struct Walk {
-        /// The form is Σₖ q[k][k]·(uₖ + Σ_{l > k} q[k][l]·uₗ)².
-        q: Vec<Vec<f64>>,
-        lengths: Vec<f64>,
-        found: Vec<Vec<i64>>,
-        steps: usize,
-    }
-    impl Walk {
-        fn descend(&mut self, u: &mut [i64], k: usize, used: f64, bound: f64) -> Option<()> {
-            let offset: f64 = (k + 1..u.len()).map(|l| self.q[k][l] * u[l] as f64).sum();
-            let reach = ((bound - used).max(0.0) / self.q[k][k]).sqrt();
-            (reach < 1000.0).then_some(())?;
-            for x in (-offset - reach).ceil() as i64..=(reach - offset).floor() as i64 {
-                (u[k], self.steps) = (x, self.steps + 1);
-                (self.steps < MAX_STEPS && x.abs() < 1000).then_some(())?;
-                let total = used + self.q[k][k] * (x as f64 + offset) * (x as f64 + offset);
-                if k > 0 {
-                    self.descend(u, k - 1, total, bound)?;
-                } else if self.lengths.iter().any(|length| (total / length - 1.0).abs() < 1e-9) {
-                    self.found.push(u.to_vec());
-                }
-            }
-            Some(())
+/// The integer u on which Σ (u·v)² is what it is on some axis. `None` if they are hard to list.
+fn as_long_as_an_axis(vertices: &[Vec<Integer>]) -> Option<Vec<Vec<i64>>> {
+    let (form, budget, mut found) = (gram(&transpose(vertices)), &Budget::UNLIMITED, Vec::new());
+    let lengths = (0..form.len()).map(|k| &form[k][k]).collect_vec();
+    let (reduction, bound) =
+        (Reduction::new(&form, budget).ok()?, (*lengths.iter().max()?).clone());
+    let is_whole = short_vectors(&reduction, bound, MAX_STEPS / 2, budget, |short| {
+        if lengths.contains(&short.length) {
+            found.extend([negated(&short.vector()), short.vector()]);
         }
-    }
-    let n = vertices[0].len();
-    let entry =
-        |k: usize, l: usize| vertices.iter().map(|v| v[k] as f64 * v[l] as f64).sum::<f64>();
-    let mut q = (0..n).map(|k| (0..n).map(|l| entry(k, l)).collect_vec()).collect_vec();
-    let lengths = (0..n).map(|k| q[k][k]).collect_vec();
-    for k in 0..n {
-        for l in k + 1..n {
-            let factor = q[k][l] / q[k][k];
-            (l..n).for_each(|j| q[l][j] -= factor * q[k][j]);
-            q[k][l] = factor;
-        }
-    }
-    let bound = lengths.iter().copied().fold(0.0, f64::max) * (1.0 + 1e-8);
-    let mut walk = Walk { q, lengths, found: Vec::new(), steps: 0 };
-    walk.descend(&mut vec![0; n], n - 1, 0.0, bound).map(|()| walk.found)
+    });
+    is_whole.ok()?.then_some(())?;
+    found.sort_by(|u, w| u.iter().rev().cmp(w.iter().rev()));
+    let small = |x: &Integer| x.to_i64().filter(|x| x.abs() < 1000);
+    found.iter().map(|u| u.iter().map(small).collect()).collect()
 }
 
 #[cfg(test)]

@@ -8,9 +8,13 @@ use itertools::Itertools;
 use super::LANES;
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::exact::hint;
+use crate::lattice::{Ellipsoid, Visit, enumerate};
 
 /// A body with longer rows of lattice points than this is too thin.
 const MAX_ROW: f64 = 300.0;
+/// Far beyond any coordinate of a short vector in a reduced basis.
+const MAX_COORDINATE: i32 = 1 << 30;
 /// The most vectors that are held before they are compared with each other: 300 MB.
 const MAX_CANDIDATES: usize = 2_000_000;
 
@@ -40,15 +44,6 @@ pub(super) struct Steps {
 
 fn dot(a: &Heights, b: &Heights) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// The state of the enumeration.
-struct Walk<'a> {
-    reach: f64,
-    vector: [i32; LANES],
-    candidates: Vec<(f32, Step)>,
-    visits: usize,
-    budget: &'a Budget,
 }
 
 impl Steps {
@@ -97,12 +92,11 @@ impl Steps {
 
     /// Looks at all the vectors up to a new reach. False if they are too many.
     pub(super) fn extend(&mut self, reach: f64, budget: &Budget) -> Result<bool> {
-        let mut walk =
-            Walk { reach, vector: [0; LANES], candidates: Vec::new(), visits: 0, budget };
-        let zero = [0.0; LANES + 1];
-        if self.descend(&mut walk, 0, &zero, &zero, 0.0).is_none() {
-            return budget.check().map(|()| false);
-        }
+        let (n, mut walk) = (self.n, Walk { steps: self, reach, candidates: Vec::new() });
+        let root = Partial { heights: [0.0; LANES + 1], shadow: [0.0; LANES + 1], used: 0.0 };
+        let Some(visits) = enumerate(&mut walk, (n, &root), usize::MAX, budget)? else {
+            return Ok(false);
+        };
         walk.candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (index, (_, step)) in walk.candidates.into_iter().enumerate() {
             budget.check_at(index, 256)?;
@@ -111,7 +105,7 @@ impl Steps {
                 self.found.push(step);
             }
         }
-        (self.reach, self.work) = (reach, self.work + 25 * walk.visits as u64);
+        (self.reach, self.work) = (reach, self.work + 25 * visits as u64);
         Ok(true)
     }
 
@@ -126,65 +120,85 @@ impl Steps {
         self.work += place.unwrap_or(self.corners.len()) as u64;
         place.inspect(|&place| self.corners.swap(place, place - place.div_ceil(4))).is_some()
     }
+}
 
-    /// Tries every value of coordinate k. `partial` holds the heights of the earlier coordinates,
-    /// and `shadow` their part at right angles to the vectors that remain, of squared length `used`.
-    fn descend(
-        &mut self,
-        walk: &mut Walk,
-        k: usize,
-        partial: &Heights,
-        shadow: &Heights,
-        used: f64,
-    ) -> Option<()> {
-        let (n, reach) = (self.n, walk.reach);
-        let offset: f64 = (0..k).map(|i| self.shares[i][k] * f64::from(walk.vector[i])).sum();
+/// One enumeration, up to a new reach.
+struct Walk<'a> {
+    steps: &'a mut Steps,
+    reach: f64,
+    candidates: Vec<(f32, Step)>,
+}
+
+struct Partial {
+    heights: Heights,
+    /// Their part at right angles to the vectors that remain, and its squared length.
+    shadow: Heights,
+    used: f64,
+}
+
+impl Ellipsoid for Walk<'_> {
+    type Partial = Partial;
+    /// The Gram–Schmidt coefficient of the fixed coordinates, and whether the last value was in reach.
+    type Row = (f64, bool);
+
+    const STEPS_PER_CHECK: usize = 4096;
+
+    #[inline(always)]
+    fn row(&self, fixed: &[i32], partial: &Partial) -> Option<(Self::Row, [i32; 2])> {
+        let (Steps { shares, lengths, .. }, k) = (&*self.steps, fixed.len());
+        let offset: f64 = shares.iter().zip(fixed).map(|(row, &x)| row[k] * f64::from(x)).sum();
         // Heights that sum to zero have a squared length of at most twice that of their positive sum.
-        let radius = ((2.0 * reach * reach - used).max(0.0) / self.lengths[k]).sqrt();
+        let radius = ((2.0 * self.reach * self.reach - partial.used).max(0.0) / lengths[k]).sqrt();
         (radius < MAX_ROW).then_some(())?;
-        // Of z and −z, take the one whose first nonzero coordinate is positive.
-        let low =
-            if used == 0.0 { i32::from(k + 1 == n) } else { (-offset - radius).ceil() as i32 };
-        let mut was_inside = false;
-        for x in low..=(radius - offset).floor() as i32 {
-            (walk.vector[k], walk.visits) = (x, walk.visits + 1);
-            walk.budget.check_at(walk.visits, 4096).ok()?;
-            let (mut heights, along) = (*partial, f64::from(x) + offset);
-            heights[..=n].iter_mut().zip(&self.basis[k]).for_each(|(h, b)| *h += f64::from(x) * b);
-            if k + 1 == n {
-                let size = heights[..=n].iter().map(|h| h.abs()).sum::<f64>() / 2.0;
-                if size > reach && was_inside {
-                    break;
-                }
-                was_inside = size <= reach;
-                if was_inside && size > self.reach {
-                    self.consider(walk, &heights, size)?;
-                }
-                continue;
-            }
-            let (mut next, total) = (*shadow, used + along * along * self.lengths[k]);
-            next[..=n].iter_mut().zip(&self.orthogonal[k]).for_each(|(p, b)| *p += along * b);
-            // By Hölder's inequality, |p|² = p·h ≤ reach·(max p − min p).
-            let (least, most) = next[..=n].iter().fold((0.0, 0.0), |(a, b): (f64, f64), &p| {
-                (if p < a { p } else { a }, if p > b { p } else { b })
-            });
-            if total <= reach * (most - least) {
-                self.descend(walk, k + 1, &heights, &next, total)?;
-            }
-        }
-        walk.vector[k] = 0;
-        Some(())
+        // Half a step inwards, the nearest integer is the last one within the radius.
+        let end = |x: f64| hint::nearest(x, -MAX_COORDINATE..=MAX_COORDINATE);
+        Some((
+            (offset, false),
+            [end(0.499_999 - radius - offset)?, end(radius - offset - 0.499_999)?],
+        ))
     }
 
-    fn consider(&mut self, walk: &mut Walk, heights: &Heights, size: f64) -> Option<()> {
+    #[inline(always)]
+    fn visit(&mut self, fixed: &[i32], above: &Partial, row: &mut Self::Row) -> Visit<Partial> {
+        let (steps, k, (offset, was_inside)) = (&*self.steps, fixed.len() - 1, row);
+        let (n, x, mut heights) = (steps.n, f64::from(fixed[k]), above.heights);
+        heights[..=n].iter_mut().zip(&steps.basis[k]).for_each(|(h, b)| *h += x * b);
+        if k + 1 == n {
+            let size = heights[..=n].iter().map(|h| h.abs()).sum::<f64>() / 2.0;
+            if size > self.reach && *was_inside {
+                return Visit::EndRow;
+            }
+            *was_inside = size <= self.reach;
+            if *was_inside && size > steps.reach && self.consider(fixed, &heights, size).is_none() {
+                return Visit::GiveUp;
+            }
+            return Visit::Next;
+        }
+        let (mut shadow, along) = (above.shadow, x + *offset);
+        let used = above.used + along * along * steps.lengths[k];
+        shadow[..=n].iter_mut().zip(&steps.orthogonal[k]).for_each(|(p, b)| *p += along * b);
+        // By Hölder's inequality, |p|² = p·h ≤ reach·(max p − min p).
+        let (least, most) = shadow[..=n].iter().fold((0.0, 0.0), |(a, b): (f64, f64), &p| {
+            (if p < a { p } else { a }, if p > b { p } else { b })
+        });
+        match used <= self.reach * (most - least) {
+            true => Visit::Descend(Partial { heights, shadow, used }),
+            false => Visit::Next,
+        }
+    }
+}
+
+impl Walk<'_> {
+    fn consider(&mut self, coordinates: &[i32], heights: &Heights, size: f64) -> Option<()> {
         let zero = size * 1e-12;
         let sign = -heights.iter().find(|h| h.abs() > zero)?.signum();
         let corner = std::array::from_fn(|j| {
-            if sign * heights[j + 1] > zero { (sign * heights[j + 1]) as f32 } else { 0.0 }
+            if sign * heights[j + 1] > zero { hint::single(sign * heights[j + 1]) } else { 0.0 }
         });
-        if !self.is_hidden(&corner) {
-            walk.candidates.push((size as f32, Step { vector: walk.vector, corner }));
+        if !self.steps.is_hidden(&corner) {
+            let vector = std::array::from_fn(|k| coordinates.get(k).copied().unwrap_or(0));
+            self.candidates.push((hint::single(size), Step { vector, corner }));
         }
-        (walk.candidates.len() < MAX_CANDIDATES).then_some(())
+        (self.candidates.len() < MAX_CANDIDATES).then_some(())
     }
 }
