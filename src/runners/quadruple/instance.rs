@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::dbm::Differences;
-use crate::exact::gcd;
+use crate::exact::{gcd, hint, narrow};
 use crate::runners::cycles::greatest_ratio;
 use crate::simd::lanes;
 
@@ -61,19 +61,19 @@ impl Instance {
             (v, common) = select_unpredictable(is_better, (other, factor), (v, common));
         }
         let periods: [i32; 4] =
-            lanes(|j| (v[(j + 1) % 4] * v[(j + 2) % 4] * v[(j + 3) % 4]) as i32 * grain);
+            lanes(|j| narrow::<i32, _>(v[(j + 1) % 4] * v[(j + 2) % 4] * v[(j + 3) % 4]) * grain);
         // The sides are those of `Instance::arranged`.
-        let (two, three) = (common as i32, gcd(common as u64, v[2] as u64) as i32);
+        let (two, three): (i32, i32) = (narrow(common), narrow(gcd(common as u64, v[2] as u64)));
         if three > 1 && gcd(three as u64, v[3] as u64) > 1 {
             return None;
         }
         let sides = [
             0,
-            periods[1] / (v[0] as i32 / two) / 2,
+            periods[1] / (narrow::<i32, _>(v[0]) / two) / 2,
             periods[2] / (two / three),
             periods[3] / three,
         ];
-        Some(Self { speeds: v.map(|v| v as i32), grain, periods, sides })
+        Some(Self { speeds: v.map(narrow), grain, periods, sides })
     }
 
     #[inline(always)]
@@ -83,7 +83,7 @@ impl Instance {
 
     #[inline(always)]
     fn level(&self, numer: i64, denom: i64) -> Level {
-        let halves: [i32; 4] = lanes(|j| (i64::from(self.periods[j]) * numer / denom) as i32);
+        let halves: [i32; 4] = lanes(|j| narrow(i64::from(self.periods[j]) * numer / denom));
         Level { numer, denom, halves }
     }
 
@@ -92,7 +92,7 @@ impl Instance {
     #[inline(always)]
     pub(super) fn first_guess(&self) -> Level {
         let mu = (1.4 / self.speeds.iter().sum::<i32>() as f32).cbrt();
-        self.level(((1.0 - mu) * 512.0) as i64, 1024)
+        self.level(hint::clamped(f64::from((1.0 - mu) * 512.0 - 0.5), 0..=512), 1024)
     }
 
     /// The least γ at which x_a − x_b ≤ links[4a + b] + γ(w_a + w_b) can hold for all a ≠ b.

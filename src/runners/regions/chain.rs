@@ -66,6 +66,10 @@ pub(super) fn close<W: Word>(
             }
             edge = &edges[tree[edge.from].1];
         }
+        // Any start attains 1/2, and the word has no room for more.
+        if p.plus(&p) >= q {
+            return Ok(Incumbent { gap: frac(1, 2), offsets: vec![0.into(); w.len()] });
+        }
     }
     // Shortest paths are sums of link·q + p·w, so they share the common factor of p and q.
     let gap = frac(p.wide(), q.wide());

@@ -20,6 +20,9 @@ pub(super) struct Scale<W, const N: usize> {
     pub(super) period: [W; N],
     /// Half an arc, γ/vᵢ.
     pub(super) half: [W; N],
+    /// The first and the last lap of each runner between times 0 and 1, from anywhere in the box.
+    /// The word holds all that is computed from these, whether or not they meet a region.
+    pub(super) laps: [[i32; N]; 2],
 }
 
 /// The runner that a lane holds.
@@ -32,7 +35,14 @@ impl<W: Word, const N: usize> Scale<W, N> {
     pub(super) fn new(instance: &Instance, gap: &Rational) -> Self {
         let w: [W; N] = from_fn(|i| W::narrowed(&instance.periods[lane(i, instance.speeds.len())]));
         let (p, q) = (W::narrowed(gap.numer()), W::narrowed(gap.denom()));
-        Self { period: from_fn(|i| w[i].times(&q)), half: from_fn(|i| w[i].times(&p)) }
+        let diameter = W::narrowed(&(&instance.diameter / 2));
+        let spare: [i32; N] = from_fn(|i| i32::narrowed(&diameter.over(&w[i]).wide()));
+        let speed = |i: usize| narrow::<i32, _>(instance.speeds[lane(i, instance.speeds.len())]);
+        Self {
+            period: from_fn(|i| w[i].times(&q)),
+            half: from_fn(|i| w[i].times(&p)),
+            laps: [from_fn(|i| -spare[i] - 1), from_fn(|i| speed(i) + spare[i])],
+        }
     }
 
     /// On these laps, runner j is lonely while t − xⱼ is between the two entries j.
@@ -146,7 +156,7 @@ pub(super) fn rescale<W: Word, const N: usize>(
             for (j, x) in row.iter_mut().enumerate() {
                 *x = match ratio {
                     _ if lane(j, runners) == i => W::of(0),
-                    Some(ratio) => W::of(((i128::narrowed(&x.wide()) * ratio) >> 62) as i64 + 2),
+                    Some(ratio) => W::of(narrow(((i128::narrowed(&x.wide()) * ratio) >> 62) + 2)),
                     None => W::narrowed(&(x.wide() * new).div_ceil(old)),
                 };
             }

@@ -5,13 +5,15 @@
 
 use super::chain::{close, close_four, no_link};
 use super::instance::{Incumbent, Instance};
-use crate::exact::Word;
-use crate::exact::hint::ROUNDER;
+use crate::exact::hint::{self, ROUNDER};
+use crate::exact::{Word, narrow, wrapped};
 use crate::simd::{Instructions, lanes, row_by_row, vectorised};
 
 /// An arc's index takes the low bits of a key, and the time of its end the rest. Twelve bits allow
 /// 4,096 arcs and leave 20 for the time, which still tells their ends apart.
 const INDEX_BITS: u32 = 12;
+/// Far past any lap of so few arcs.
+const MAX_LAP: i32 = 1 << 20;
 /// Arrays are padded to whole passes of the vectorised loops: 16 floats fill the widest register.
 const PADDING: usize = 16;
 
@@ -19,10 +21,16 @@ const PADDING: usize = 16;
 /// to about 2, which leaves room on both sides.
 const KEY_ORIGIN: f32 = 10.0;
 
+#[inline(always)]
+#[allow(clippy::disallowed_methods, reason = "a key only picks an arc, and any arcs make a chain")]
+fn bits(x: f32) -> u32 {
+    x.to_bits()
+}
+
 /// The top 20 of the float's 23 bits of mantissa. Its exponent, the same for all, is shifted out.
 #[inline(always)]
 fn key(time: f32) -> u32 {
-    (time.to_bits() >> 3) << INDEX_BITS
+    (bits(time) >> 3) << INDEX_BITS
 }
 
 pub(super) struct Greedy<const N: usize> {
@@ -40,14 +48,14 @@ impl<const N: usize> Greedy<N> {
     /// `None` if the speeds are too large for this shortcut.
     pub(super) fn new(instance: &Instance) -> Option<Self> {
         // One period of arcs, and one arc over at each end.
-        let count: usize = instance.speeds.iter().map(|&v| v as usize + 2).sum();
+        let count: usize = instance.speeds.iter().map(|&v| narrow::<usize, _>(v + 2)).sum();
         if count > 1 << INDEX_BITS || instance.ratio_bits > 63 {
             return None;
         }
         let (mut first, mut owners) = ([0; N], Vec::with_capacity(count));
         for (runner, &v) in (0..).zip(&instance.speeds) {
             first[usize::from(runner)] = owners.len();
-            owners.resize(owners.len() + v as usize + 2, runner);
+            owners.resize(owners.len() + narrow::<usize, _>(v + 2), runner);
         }
         let chunks = count.div_ceil(PADDING);
         Some(Self {
@@ -77,21 +85,22 @@ impl<const N: usize> Greedy<N> {
                 .as_chunks_mut::<PADDING>()
                 .0
                 .iter_mut()
-                .take((instance.speeds[j] as usize + 2).div_ceil(PADDING));
+                .take(narrow::<usize, _>(instance.speeds[j] + 2).div_ceil(PADDING));
             for (chunk, start) in chunks.zip((0..).step_by(PADDING)) {
-                *chunk = lanes(|k| first_end[j] + (start + k as i32) as f32 * period);
+                *chunk = lanes(|k| first_end[j] + (start + wrapped::<i32, _>(k)) as f32 * period);
                 row_by_row();
             }
         }
         self.keys.fill([0; PADDING]);
         for j in 0..d {
             let (v, period) = (instance.speeds[j] as f32, 1.0 / instance.speeds[j] as f32);
-            let (shift, first) = (2.0 * gap - 0.5 - first_end[j] * v, self.first[j] as u32);
+            let (shift, first) =
+                (2.0 * gap - 0.5 - first_end[j] * v, narrow::<u32, _>(self.first[j]));
             for (keys, ends) in self.keys.iter_mut().zip(&self.ends) {
                 *keys = lanes(|k| {
                     let lap = ends[k] * v + shift + ROUNDER;
                     let end = (lap - ROUNDER) * period + (first_end[j] + KEY_ORIGIN);
-                    let index = lap.to_bits().wrapping_add(first) & ((1 << INDEX_BITS) - 1);
+                    let index = bits(lap).wrapping_add(first) & ((1 << INDEX_BITS) - 1);
                     keys[k].max(key(end) | index)
                 });
                 row_by_row();
@@ -110,11 +119,15 @@ impl<const N: usize> Greedy<N> {
         gap: f32,
     ) -> Option<Incumbent> {
         let first_lap = vectorised!(set, |_simd| self.find_successors(instance, x, gap));
-        let first_lap: [i64; N] = lanes(|j| first_lap[j] as i64 - self.first[j] as i64);
+        // The periods are below 2²⁸, since `ratio_bits` is at most 63. So no product overflows.
+        let first_lap = hint::checked(first_lap, &[[-MAX_LAP; N], [MAX_LAP; N]])?;
+        let first_lap: [i64; N] = lanes(|j| i64::from(first_lap[j]) - self.first[j] as i64);
         let (keys, owners) = (&self.keys.as_flattened()[..self.owners.len()], &self.owners[..]);
         let closing = key(KEY_ORIGIN + 1.0 - 2.0 * gap / instance.speeds[0] as f32);
         let mut links = [[self.no_link; N]; N];
         let (mut index, mut reached, mut runner, mut centre) = (0, key(KEY_ORIGIN), 0, 0);
+        // `close` has room only for links between arcs near the box.
+        let (is_near, mut is_within) = (|link: i64| link.abs() < self.no_link / 2, true);
         while reached <= closing {
             if keys[index] <= reached {
                 return None;
@@ -123,10 +136,13 @@ impl<const N: usize> Greedy<N> {
             index = (reached & ((1 << INDEX_BITS) - 1)) as usize;
             let next = usize::from(*owners.get(index)?) % N;
             let next_centre = (first_lap[next] + index as i64) * self.periods[next];
+            is_within &= is_near(centre - next_centre);
             links[next][runner] = links[next][runner].min(centre - next_centre);
             (runner, centre) = (next, next_centre);
         }
-        links[0][runner] = links[0][runner].min(centre - instance.speeds[0] * self.periods[0]);
+        let last = centre - instance.speeds[0] * self.periods[0];
+        (is_within && is_near(last)).then_some(())?;
+        links[0][runner] = links[0][runner].min(last);
         Some(match N {
             4 => close_four(lanes(|j| self.periods[j]), lanes(|b| lanes(|a| links[b][a]))),
             _ => close(instance, |b, a| links[b][a], &crate::Budget::UNLIMITED).ok()?,

@@ -2,7 +2,7 @@
 
 use super::layout::{Layout, gcd};
 use super::subproblem::{LEEWAY, Subproblem};
-use crate::exact::{Integer, Rational, Word, frac};
+use crate::exact::{Integer, Rational, Word, frac, hint};
 use crate::runners::mu_of;
 
 /// The speeds in the order of the search, and the periods 1/vᵢ as multiples of 1/L.
@@ -18,6 +18,8 @@ pub(crate) struct Instance {
     moved: Vec<Integer>,
     /// Whether runners of one speed are kept in order.
     is_sorted: bool,
+    /// No two offsets in the box differ by more than this, in multiples of 1/(2L).
+    pub(super) diameter: Integer,
     /// The search stays below this many times the denominator of γ.
     pub(super) magnitude: Integer,
     /// A cycle ratio and its shortest paths need this many bits.
@@ -77,16 +79,28 @@ impl Instance {
         }
         let moved = layout.moved(&periods);
         let spread = moved.iter().max().zip(moved.iter().min()).map(|(most, least)| most - least);
-        // Times lie within two periods of the box, and a cut adds three of its lengths. The rest is for
-        // rounding outwards: to fixed point, and when regions are rescaled.
-        let magnitude = &lcm * 2
-            + &lcm * 3 / LEEWAY
-            + (reach.iter().max().expect("a runner") + spread.unwrap_or_default()) * 3 / 2
-            + 16;
+        let diameter = reach.iter().max().expect("a runner") + spread.unwrap_or_default();
+        // Two windows of `Scale::laps` lie within time 1, two periods and two diameters of each other.
+        // One more diameter is added to that, or three to each other in a cut. The rest is for rounding
+        // outwards: to fixed point, and when regions are rescaled.
+        let longest = periods.iter().max().expect("a runner");
+        let magnitude =
+            &lcm + (longest * 2).max(lcm.clone()) + &lcm * 3 / LEEWAY + &diameter * 3 / 2 + 16;
         // A shortest path has fewer than d³ relaxed links, each within a few periods.
         let ratio_bits =
             (&magnitude * periods.iter().sum::<Integer>() * (4 * d * d * d) as i64).bits();
-        Self { speeds, layout, lcm, periods, reach, moved, is_sorted: true, magnitude, ratio_bits }
+        Self {
+            speeds,
+            layout,
+            lcm,
+            periods,
+            reach,
+            moved,
+            is_sorted: true,
+            diameter,
+            magnitude,
+            ratio_bits,
+        }
     }
 
     /// The same with its walls at 0, where the checker of a certificate has them.
@@ -153,7 +167,7 @@ impl Instance {
     /// The box's maximum of xᵢ − xⱼ as a float, in units of time.
     #[inline]
     pub(super) fn box_reach_roughly(&self, i: usize, j: usize) -> f32 {
-        (self.outermost(i, j).to_f64() / (2.0 * self.lcm.to_f64())) as f32
+        hint::single(self.outermost(i, j).to_f64() / (2.0 * self.lcm.to_f64()))
     }
 
     /// The bits that the search needs at this γ.

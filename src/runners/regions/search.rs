@@ -12,7 +12,7 @@ use crate::budget::Budget;
 use crate::certificate::Subtraction;
 use crate::covering::rounds::Tree;
 use crate::error::Result;
-use crate::exact::{Rational, Word, hint};
+use crate::exact::{Rational, Word, hint, narrow};
 use crate::runners::subtraction::{Cut, subtract};
 use crate::simd::kernels::negative_bits;
 use crate::simd::{Instructions, baseline, lanes, row_by_row, vectorised};
@@ -110,10 +110,11 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
             let found = if cached.is_some() {
                 cached.map(Ok)
             } else if let Some(laps) = rule.propose(&mut view) {
-                let laps = lanes(|j| laps[j] as i32);
-                let meets = self.list_cuts(region, &scale, &laps, &mut cuts);
+                let laps = hint::checked(laps, &scale.laps)
+                    .filter(|laps| self.list_cuts(region, &scale, laps, &mut cuts));
                 if const { N > 8 && W::BITS <= 64 }
-                    && let Some(cache) = cache.as_mut().filter(|_| meets && cuts.is_empty())
+                    && cuts.is_empty()
+                    && let (Some(cache), Some(laps)) = (&mut cache, laps)
                 {
                     on_rows!(self, |_simd| {
                         let windows = scale.windows(&laps);
@@ -121,7 +122,7 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
                         cache.add(&laps, &[times(0), times(1)], d);
                     });
                 }
-                meets.then_some(Ok(laps))
+                laps.map(Ok)
             } else {
                 greedy = greedy.or_else(|| Greedy::<N>::new(instance));
                 let chain = greedy.as_mut().and_then(|greedy| {
@@ -246,7 +247,7 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         Some(match self.instance.examine(gap, &region.centre(d), 2 * d as i64, budget).ok()? {
             Verdict::Better(incumbent) => Err(incumbent),
             Verdict::Lonely(laps) => {
-                let laps = lanes(|j| laps[lane(j, d)] as i32);
+                let laps = lanes(|j| narrow(laps[lane(j, d)]));
                 assert!(
                     self.list_cuts(region, scale, &laps, cuts),
                     "a translate that holds an interior point meets the interior"
