@@ -10,6 +10,7 @@ use super::program::{Basis, ExactEnd, FloatEnd, Program, Side, TOLERANCE};
 use crate::budget::Budget;
 use crate::covering::Hole;
 use crate::error::Result;
+use crate::exact::hint::{self, FURTHEST};
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::Boundary;
 use crate::simd::baseline;
@@ -30,11 +31,12 @@ pub(super) struct Peak<'a> {
 fn depth_at(frame: &Frame, grid: &Grid, y: &Point) -> (f64, Vec<Option<(u32, f64)>>) {
     let values = frame.rough_slopes.iter().map(|slope| dot(&slope[..frame.n], y)).collect_vec();
     let short = grid.rough_steps / f64::from(1 << FINE);
+    let steps = |x: f64| hint::clamped(x, i16::MIN..=i16::MAX);
     let mut row = vec![Chunk([0; LANES]); grid.width];
     for (j, (value, slope)) in values.iter().zip(&frame.rough_slopes).enumerate() {
-        row[j / LANES].0[j % LANES] = ((value - slope.iter().sum::<f64>() / 2.0) * short) as i16;
+        row[j / LANES].0[j % LANES] = steps((value - slope.iter().sum::<f64>() / 2.0) * short);
     }
-    let (mut near, mut reach) = (Vec::new(), (grid.cap * short * NEAR).min(32_000.0) as i16);
+    let (mut near, mut reach) = (Vec::new(), steps((grid.cap * short * NEAR).min(32_000.0)));
     let lowered = |reach: i16| {
         row.iter().map(|chunk| Chunk(chunk.0.map(|x| x.saturating_sub(reach)))).collect_vec()
     };
@@ -44,7 +46,7 @@ fn depth_at(frame: &Frame, grid: &Grid, y: &Point) -> (f64, Vec<Option<(u32, f64
             let distance = greatest_excess(baseline(), &row, heights);
             near.push((z, distance));
             if f64::from(distance) * NEAR + 4.0 < f64::from(reach) {
-                reach = (f64::from(distance) * NEAR + 4.0) as i16;
+                reach = steps(f64::from(distance) * NEAR + 4.0);
                 limit = lowered(reach);
             }
         }
@@ -82,7 +84,8 @@ impl<'a> Peak<'a> {
             if peak.depth > grid.cap {
                 break;
             }
-            let middle = |k: usize| (peak.point[k] * f64::from(SIDE)) as i32;
+            let middle =
+                |k: usize| hint::clamped(peak.point[k] * f64::from(SIDE), -64 * SIDE..=64 * SIDE);
             let cell = GridBox {
                 low: std::array::from_fn(|k| middle(k) - stride),
                 high: std::array::from_fn(|k| middle(k) + stride),
@@ -132,8 +135,10 @@ impl<'a> Peak<'a> {
             return Ok(Some(hole));
         }
         let level = frame.exact(self.depth.min(grid.cap) * 0.9999);
-        let y =
-            self.point[..frame.n].iter().map(|y| level.denom() * (y * 1e9) as i64).collect_vec();
+        let y = self.point[..frame.n]
+            .iter()
+            .map(|y| level.denom() * hint::clamped(y * 1e9, -FURTHEST..=FURTHEST))
+            .collect_vec();
         let steps = super::cell::SHEAR * 1_000_000_000;
         let point = [frame.sheared(&y), vec![level.numer() * steps]].concat();
         Ok(if level > *known {

@@ -22,6 +22,8 @@ pub(super) struct Clause {
     pub(super) translate: Translate,
     /// Each facet as its place in [`Finish::facets`], with its gauge of the translate.
     cuts: Vec<(usize, f64)>,
+    /// Whether the path in hand has branched on it. To do so again would gain nothing, for ever.
+    is_used: bool,
 }
 
 /// Why the branching ended before the box was shown to be covered.
@@ -49,7 +51,7 @@ pub(super) struct Finish<'a> {
     program: Program<'a>,
     facets: Vec<CuttingFacet>,
     clauses: Vec<Clause>,
-    nodes: u64,
+    nodes: usize,
     pub(super) work: u64,
     /// Whether the optimum of some program was the level itself.
     pub(super) has_tie: bool,
@@ -92,7 +94,7 @@ impl<'a> Finish<'a> {
         let cuts: Vec<_> =
             cutting.map(|j| (place(j), self.frame.rough_height(j, &translate))).collect();
         self.work += 30 + 20 * cuts.len() as u64;
-        self.clauses.push(Clause { translate, cuts });
+        self.clauses.push(Clause { translate, cuts, is_used: false });
     }
 
     /// Shows that the box is covered at the level, with at most so much work.
@@ -121,7 +123,7 @@ impl<'a> Finish<'a> {
             facet.value = dot(&self.frame.rough_slopes[facet.index][..self.frame.n], y);
         }
         let (mut depth, mut best) = (f64::INFINITY, (f64::NEG_INFINITY, None));
-        for (index, Clause { cuts, .. }) in self.clauses.iter().enumerate() {
+        for (index, Clause { cuts, is_used, .. }) in self.clauses.iter().enumerate() {
             let (mut distance, mut children) = (f64::NEG_INFINITY, 0);
             for (place, height) in cuts {
                 let facet = &self.facets[*place];
@@ -133,7 +135,7 @@ impl<'a> Finish<'a> {
             depth = depth.min(distance);
             // A deep cut with few children is best.
             let score = (level - distance).min(1e9) / f64::from(children * children);
-            if distance < level - TOLERANCE && score > best.0 {
+            if distance < level - TOLERANCE && score > best.0 && !is_used {
                 best = (score, Some(index));
             }
         }
@@ -164,6 +166,7 @@ impl<'a> Finish<'a> {
             log.split(&translate, cuts.iter().map(|(place, _)| self.facets[*place].index));
         }
         let before = cuts.iter().map(|(place, _)| self.facets[*place].within).collect_vec();
+        self.clauses[clause].is_used = true;
         for &(place, height) in &cuts {
             let (side, length) = (
                 Side { facet: self.facets[place].index, translate, is_beyond: true },
@@ -176,6 +179,7 @@ impl<'a> Finish<'a> {
             self.facets[place].within = Some((translate, height));
         }
         self.program.truncate(length);
+        self.clauses[clause].is_used = false;
         cuts.iter()
             .zip(before)
             .for_each(|((place, _), within)| self.facets[*place].within = within);
@@ -189,7 +193,7 @@ impl<'a> Finish<'a> {
         log: &mut Option<&mut Log>,
     ) -> Result<(), Stop> {
         self.nodes += 1;
-        self.budget.check_at(self.nodes as usize, 256).map_err(Stop::Failed)?;
+        self.budget.check_at(self.nodes, 256).map_err(Stop::Failed)?;
         if self.work > most {
             return Err(Stop::TooLong);
         }

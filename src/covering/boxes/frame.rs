@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::cell::{MAX_DIMENSION, Point, SHEAR, Translate};
 use super::orbits::Orbits;
 use crate::covering::Body;
-use crate::exact::{Integer, Rational, frac};
+use crate::exact::{Integer, Rational, frac, hint};
 
 /// The cell is {Σ yₖ·axisₖ : 0 ≤ y ≤ 1}, where axis k is eₖ plus multiples of the later eₗ.
 ///
@@ -105,7 +105,7 @@ impl<'a> Frame<'a> {
 
     /// A short fraction within a millionth of a level that is given as a float.
     pub(super) fn exact(&self, level: f64) -> Rational {
-        frac((level * 1_048_576.0) as i64, 1 << 20) * &self.unit
+        frac(hint::count(level * 1_048_576.0), 1 << 20) * &self.unit
     }
 
     /// aⱼ·z.

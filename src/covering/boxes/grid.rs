@@ -11,19 +11,24 @@ use super::frame::{Frame, dot, gauge};
 use super::lanes::{Chunk, LANES};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::{Integer, Rational, frac};
+use crate::exact::{Integer, Rational, Word, frac, hint, narrow, wrapped};
 
 /// A step of the short integers is 2¹⁵ steps of the long ones.
 pub(super) const FINE: u32 = 15;
 /// In long steps, more than a box's bounds can have lost by rounding: one for each slope, and two
 /// for each of at most 15·12 halvings.
 pub(super) const MARGIN: i32 = 1 << 10;
-/// Levels may be this many times the cap. A level well above μ needs no further translates.
+/// In long steps, the most that a level and |gⱼ·(x − c)| on the cell may add up to. It leaves room
+/// for the margin in 16 bits.
+const TOP: i32 = 32_000 << FINE;
+/// A grid with less room for levels is too coarse to be of use.
+const LEAST_CEILING: i32 = 200 << FINE;
+/// Levels may be about this many times the cap. A level well above μ needs no further translates.
 const RANGE: f64 = 2.0;
 /// The most bytes of all the translates together.
 const MAX_BYTES: usize = 200 << 20;
 /// A body that meets more translates in one row is too thin for boxes.
-const MAX_COORDINATE: f64 = 2000.0;
+const MAX_COORDINATE: i32 = 2000;
 
 pub(super) struct Grid {
     /// Chunks in a row of one value for each facet.
@@ -33,6 +38,8 @@ pub(super) struct Grid {
     /// Long steps in one of the body's own levels, and in one unit of the frame.
     steps: Rational,
     pub(super) rough_steps: f64,
+    /// The highest level in long steps. It is computed exactly, whatever the floats made of the scale.
+    ceiling: i32,
     /// For each axis, the row of gⱼ·axis in long steps, rounded down.
     pub(super) slopes: Vec<Chunk<i32>>,
     /// Their absolute values in seven bits, and what one of those is for each axis.
@@ -41,6 +48,12 @@ pub(super) struct Grid {
     pub(super) translates: Vec<Translate>,
     /// For each translate, the row of gⱼ·(z − c) in short steps.
     pub(super) heights: Vec<Chunk>,
+}
+
+/// Long steps as short ones, rounded down. [`Grid::new`] has checked that the bounds of a box fit.
+#[inline(always)]
+pub(super) fn short(long: i32) -> i16 {
+    wrapped(long >> FINE)
 }
 
 fn chunks<T: Copy>(values: impl ExactSizeIterator<Item = T>, padding: T, to: &mut Vec<Chunk<T>>) {
@@ -62,22 +75,23 @@ impl Grid {
         let Some(translates) = Listing::new(frame, cap, most).run(budget)? else { return Ok(None) };
         let length = |slope: &Point| slope.iter().map(|g| g.abs()).sum::<f64>();
         let reach = frame.rough_slopes.iter().map(length).fold(0.0, f64::max) / 2.0;
-        let rough_steps = (f64::from(32_000 << FINE) / (reach + RANGE * cap)).floor();
-        if rough_steps * cap < f64::from(100 << FINE) {
-            return Ok(None);
-        }
-        let steps = Rational::from(rough_steps as i64) / &frame.unit;
+        let steps = (f64::from(TOP) / (reach + RANGE * cap)).floor();
+        let Some(steps) = hint::nearest(steps, 1..=i64::from(TOP)) else { return Ok(None) };
+        let (rough_steps, steps) = (steps as f64, Rational::from(steps) / &frame.unit);
         let fixed =
             |a: &Integer, b: &Integer| (a * steps.numer()).div_floor(&(b * steps.denom())).to_i64();
         let (mut slopes, mut sizes, mut size_units) =
             (Vec::new(), Vec::new(), [0.0; MAX_DIMENSION]);
         let (mut columns, mut origin) = (Vec::new(), vec![0; facets.len()]);
+        let mut radii = vec![0; facets.len()];
         for k in 0..n {
             let on_axis = |(slope, facet): (&Vec<Integer>, &crate::Facet)| {
-                fixed(&slope[k], &(&facet.offset * SHEAR)).and_then(|x| i32::try_from(x).ok())
+                fixed(&slope[k], &(&facet.offset * SHEAR))
+                    .filter(|x| x.unsigned_abs() < 1 << 31)
+                    .map(narrow)
             };
             let on_basis = |facet: &crate::Facet| {
-                fixed(&facet.normal[k], &facet.offset).filter(|x| x.abs() < 1 << 40)
+                fixed(&facet.normal[k], &facet.offset).filter(|x| x.unsigned_abs() < 1 << 40)
             };
             let row: Option<Vec<i32>> = frame.slopes.iter().zip(facets).map(on_axis).collect();
             let Some((row, column)) =
@@ -87,10 +101,15 @@ impl Grid {
             };
             let unit = row.iter().map(|x| x.abs()).max().expect("a facet") / 127 + 1;
             origin.iter_mut().zip(&row).for_each(|(sum, &x)| *sum -= i64::from(x >> 1) + 1);
-            chunks(row.iter().map(|x| (x.abs() / unit) as i16), 0, &mut sizes);
+            radii.iter_mut().zip(&row).for_each(|(sum, &x)| *sum += i64::from(x.abs() >> 1) + 1);
+            chunks(row.iter().map(|x| narrow(x.abs() / unit)), 0, &mut sizes);
             chunks(row.into_iter(), 0, &mut slopes);
             size_units[k] = unit as f32;
             columns.push(column);
+        }
+        let ceiling = i64::from(TOP) - radii.into_iter().max().expect("a facet");
+        if ceiling < LEAST_CEILING.into() {
+            return Ok(None);
         }
         let (mut heights, mut sum) = (Vec::with_capacity(translates.len() * width), origin.clone());
         let mut last = [0; MAX_DIMENSION];
@@ -102,9 +121,9 @@ impl Grid {
             }
             let error: i64 = z.iter().map(|z| i64::from(z.abs())).sum();
             // A height that is cut off below still fails every test, as the other side stays above it.
-            let short =
-                |sum: &i64| ((sum - error) >> FINE).clamp(i16::MIN.into(), i16::MAX.into()) as i16;
-            chunks(sum.iter().map(short), i16::MAX, &mut heights);
+            let height =
+                |sum: &i64| narrow(((sum - error) >> FINE).clamp(i16::MIN.into(), i16::MAX.into()));
+            chunks(sum.iter().map(height), i16::MAX, &mut heights);
             last = *z;
         }
         Ok(Some(Self {
@@ -112,6 +131,7 @@ impl Grid {
             cap,
             steps,
             rough_steps,
+            ceiling: narrow(ceiling),
             slopes,
             sizes,
             size_units,
@@ -124,10 +144,7 @@ impl Grid {
     pub(super) fn fixed(&self, level: &Rational) -> i32 {
         let steps =
             (level.numer() * self.steps.numer()).div_floor(&(level.denom() * self.steps.denom()));
-        steps
-            .min(((RANGE * self.cap * self.rough_steps) as i64).into())
-            .to_i64()
-            .expect("a level is not negative") as i32
+        i32::narrowed(&steps.min(self.ceiling.into()))
     }
 
     /// The row of gⱼ·(x − c) at the centre of a box, and of how much more it is on the box.
@@ -143,8 +160,8 @@ impl Grid {
                 (i64::from(cell.low[k] + cell.high[k] - SIDE), i64::from(cell.size(k)));
             for ((slope, centre), radius) in slopes.iter().zip(&mut *centre).zip(&mut *radius) {
                 for j in 0..LANES {
-                    centre.0[j] += ((i64::from(slope.0[j]) * offset) >> 16) as i32;
-                    radius.0[j] += ((i64::from(slope.0[j].abs()) * size) >> 16) as i32;
+                    centre.0[j] += wrapped::<i32, _>((i64::from(slope.0[j]) * offset) >> 16);
+                    radius.0[j] += wrapped::<i32, _>((i64::from(slope.0[j].abs()) * size) >> 16);
                 }
             }
         }
@@ -156,7 +173,7 @@ impl Grid {
     }
 
     pub(super) fn all(&self) -> Vec<u32> {
-        (0..self.translates.len() as u32).collect()
+        (0..narrow(self.translates.len())).collect()
     }
 }
 
@@ -197,28 +214,29 @@ impl Listing {
     }
 
     fn run(mut self, budget: &Budget) -> Result<Option<Vec<Translate>>> {
-        let is_whole = self.descend(&mut Point::default(), 0, budget).is_some();
+        let is_whole = self.descend(&mut Translate::default(), 0, budget).is_some();
         budget.check().map(|()| is_whole.then_some(self.found))
     }
 
-    fn descend(&mut self, z: &mut Point, k: usize, budget: &Budget) -> Option<()> {
+    fn descend(&mut self, z: &mut Translate, k: usize, budget: &Budget) -> Option<()> {
         let Some(layer) = self.layers.get(k) else {
-            self.found.push(std::array::from_fn(|k| z[k] as i32));
+            self.found.push(*z);
             return (self.found.len() <= self.most).then_some(());
         };
         self.steps += 1;
         budget.check_at(self.steps, 256).ok().filter(|()| self.steps <= 8 * self.most)?;
         let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
+        let earlier = z.map(f64::from);
         for (g, bound) in layer {
-            let end = (bound - dot(&g[..k], z)) / g[k];
+            let end = (bound - dot(&g[..k], &earlier)) / g[k];
             (low, high) = if g[k] > 0.0 { (low.max(end), high) } else { (low, high.min(end)) };
         }
         if low > high {
             return Some(());
         }
-        (low > -MAX_COORDINATE && high < MAX_COORDINATE).then_some(())?;
-        (low.ceil() as i32..=high.floor() as i32).try_for_each(|value| {
-            z[k] = value.into();
+        let end = |x: f64| hint::nearest(x, -MAX_COORDINATE..=MAX_COORDINATE);
+        (end(low.ceil())?..=end(high.floor())?).try_for_each(|value| {
+            z[k] = value;
             self.descend(z, k + 1, budget)
         })
     }

@@ -24,7 +24,7 @@ use super::rounds::{Frontier, Tree};
 use super::solver::{Bracket, Solver};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::{Rational, frac};
+use crate::exact::{Rational, frac, hint};
 use crate::simd::Instructions;
 use cell::{MAX_DIMENSION, Point};
 use climb::Peak;
@@ -118,7 +118,8 @@ impl<'a> Boxes<'a> {
     fn relist(&mut self, cap: f64) {
         let old = self.grid.take().map_or(0, |grid| grid.heights.len());
         let cost = (0..self.frame.n).fold(150.0 * old as f64, |cost, _| cost * cap / self.cap);
-        (self.cap, self.frontier, self.work) = (cap, None, self.work.saturating_add(cost as u64));
+        (self.cap, self.frontier, self.work) =
+            (cap, None, self.work.saturating_add(hint::count(cost)));
     }
 }
 

@@ -6,8 +6,8 @@
 use itertools::Itertools;
 
 use super::cell::{GridBox, MAX_DIMENSION, SIDE};
-use crate::exact::Integer;
 use crate::exact::linear::{content, inverse, product, transpose};
+use crate::exact::{Integer, narrow};
 use crate::polytope::Polytope;
 
 /// One bit of a word for each.
@@ -54,7 +54,7 @@ impl Orbits {
 
     /// A bit for each rule.
     pub(super) fn all(&self) -> u64 {
-        u64::MAX.checked_shr((MAX_RULES - self.0.len()) as u32).unwrap_or(0)
+        u64::MAX.checked_shr(narrow(MAX_RULES - self.0.len())).unwrap_or(0)
     }
 
     /// The rules among `open` that may yet discard a part of the box, or else one that discards it.

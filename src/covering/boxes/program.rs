@@ -10,7 +10,7 @@ use super::cell::{GridBox, MAX_DIMENSION, Point, SHEAR, SIDE, Translate};
 use super::frame::{Frame, dot};
 use crate::covering::simplex::{self, Constraint, Interval};
 use crate::exact::linear::negated;
-use crate::exact::{Integer, Rational};
+use crate::exact::{Integer, Rational, hint};
 
 /// Levels, which are near 1, count as equal within this.
 pub(super) const TOLERANCE: f64 = 1e-9;
@@ -185,8 +185,8 @@ impl<'a> Program<'a> {
         let unit = (1_i64 << 32) as f64 / sides.iter().map(|(_, y)| *y).fold(0.0, f64::max);
         let weight = |(side, y): &(&'_ Side, f64)| {
             let (mantissa, power) = &self.frame.scales[side.facet];
-            let rounded = (y * unit * mantissa + 0.5) as i64;
-            (rounded > 0).then(|| (**side, power * if side.is_beyond { -rounded } else { rounded }))
+            let rounded = hint::nearest(y * unit * mantissa, 1..=hint::FURTHEST)?;
+            Some((**side, power * if side.is_beyond { -rounded } else { rounded }))
         };
         let weights = sides.iter().filter_map(weight).collect_vec();
         self.is_refuted_by(&weights, level)

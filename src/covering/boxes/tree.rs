@@ -5,7 +5,7 @@ use fearless_simd::{i32x16, prelude::*};
 use super::cell::{GridBox, SIDE};
 use super::climb::Peak;
 use super::finish::{Finish, Stop};
-use super::grid::{FINE, MARGIN};
+use super::grid::{FINE, MARGIN, short};
 use super::lanes::{Chunk, LANES, any_greater, count_greater, dot, greatest_excess};
 use super::pass::{Aim, Incumbent, Node, Pass};
 use super::proof::Log;
@@ -13,6 +13,7 @@ use crate::budget::Budget;
 use crate::covering::Hole;
 use crate::covering::rounds::Tree;
 use crate::error::Result;
+use crate::exact::narrow;
 use crate::simd::{baseline, lanes, vectorised};
 
 /// The work of one turn. A unit of work is meant to be about a nanosecond.
@@ -146,9 +147,9 @@ impl Walk<'_> {
         self.rows.resize(self.rows.len().max(2 * w), zero);
         let (centre, radius) = self.rows[..2 * w].split_at_mut(w);
         grid.locate(&cell, centre, radius);
-        let (mut short, mut long) =
+        let (mut few, mut many) =
             ([[Chunk([0; LANES]); W]; 3], vec![Chunk([0; LANES]); if W == 0 { 3 * w } else { 0 }]);
-        let bounds = if W == 0 { &mut long[..] } else { short.as_flattened_mut() };
+        let bounds = if W == 0 { &mut many[..] } else { few.as_flattened_mut() };
         let mut since = node.credit[0];
         let outcome = loop {
             let depth = self.path.len();
@@ -233,10 +234,9 @@ impl Walk<'_> {
         for i in 0..w {
             let (centre, radius) =
                 (lanes::<_, LANES>(|j| centre[i].0[j] - best.fixed_level), radius[i].0);
-            high[i].0 =
-                lanes(|j| ((centre[j] + radius[j] + (MARGIN + (1 << FINE))) >> FINE) as i16);
-            middle[i].0 = lanes(|j| ((centre[j] - MARGIN) >> FINE) as i16 - 1);
-            low[i].0 = lanes(|j| ((centre[j] - radius[j] - MARGIN) >> FINE) as i16 - 1);
+            high[i].0 = lanes(|j| short(centre[j] + radius[j] + MARGIN) + 1);
+            middle[i].0 = lanes(|j| short(centre[j] - MARGIN) - 1);
+            low[i].0 = lanes(|j| short(centre[j] - radius[j] - MARGIN) - 1);
         }
         if let Some(&Step { nearest, .. }) = above
             && !any_greater(simd, high, row(nearest))
@@ -320,7 +320,7 @@ impl Walk<'_> {
             if cuts < step.cuts - step.cuts / 8 {
                 (step.cuts, step.stalled) = (cuts, 0);
             }
-            if is_tight && cuts <= CUTS_PER_AXIS * n as u32 {
+            if is_tight && cuts <= CUTS_PER_AXIS * narrow::<u32, _>(n) {
                 limit = Some(credit.max(FIRST_TRY));
             } else if step.stalled >= 2 * n {
                 limit = Some(credit.max(STALLED_TRY));
