@@ -10,7 +10,7 @@ use super::LANES;
 use crate::budget::Budget;
 use crate::covering::rounds::Tree;
 use crate::error::Result;
-use crate::exact::{Integer, wrapped};
+use crate::exact::{Integer, narrow, wrapped};
 use crate::simd::baseline;
 
 /// The work of one turn, in about nanoseconds.
@@ -79,14 +79,14 @@ impl Corners {
             std::array::from_fn(|j| {
                 heights
                     .get(j)
-                    .map_or(0, |column| column.partition_point(|h| *h < clamped(&step[j])) as i16)
+                    .map_or(0, |column| narrow(column.partition_point(|h| *h < clamped(&step[j]))))
             })
         };
         Some(Self { steps: steps.iter().map(ranks).collect(), heights, rounded, unit, cap })
     }
 
     pub(super) fn root(&self) -> Node {
-        let top = |j: usize| self.heights.get(j).map_or(1, |column| column.len() as i16 - 1);
+        let top = |j: usize| self.heights.get(j).map_or(1, |column| narrow(column.len() - 1));
         Node { lower: [0; LANES], upper: std::array::from_fn(top), live: self.steps.clone() }
     }
 
@@ -113,7 +113,8 @@ impl Corners {
                 let floor = self.height(j, upper[j]) - slack;
                 if self.height(j, lower[j] + 1) <= floor {
                     let between = &self.rounded[j][lower[j] as usize + 1..upper[j] as usize];
-                    lower[j] += between.partition_point(|height| *height <= floor) as i16;
+                    lower[j] +=
+                        narrow::<i16, _>(between.partition_point(|height| *height <= floor));
                 }
             }
             *work += 60 + 3 * live.len() as u64;
@@ -159,7 +160,7 @@ impl Corners {
 const WAYS: [u8; 256] = {
     let (mut counts, mut byte) = ([0; 256], 0);
     while byte < 256 {
-        counts[byte] = byte.count_ones() as u8;
+        counts[byte] = counts[byte >> 1] + (byte & 1) as u8;
         byte += 1;
     }
     counts

@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::exact::linear::{
     IntegerRows, apply, apply_rational, inverse, kernel_vector, negated, transpose,
 };
-use crate::exact::{Integer, Rational, frac};
+use crate::exact::{Integer, Rational, frac, hint};
 use crate::polytope::{Boundary, Polytope};
 use corners::{Corners, Node};
 use steps::Steps;
@@ -47,6 +47,8 @@ pub(super) struct Staircase<'a> {
     listed: usize,
     /// The reach that the steps are to have next.
     reach: f64,
+    /// About the sum up to which the list of steps is whole. The search is right for any.
+    cap: Integer,
     search: Option<(Corners, Frontier<Node>)>,
     /// The level that is asked about.
     level: Option<Rational>,
@@ -85,6 +87,7 @@ impl<'a> Staircase<'a> {
             heights,
             listed: 0,
             reach,
+            cap: Integer::default(),
             search: None,
             level,
             work: 5000 * n as u64,
@@ -94,13 +97,8 @@ impl<'a> Staircase<'a> {
     /// Adds z or −z, whichever is a step.
     fn add(&mut self, z: &[Integer]) {
         let heights = apply(&self.rows, z);
-        let is_step = heights.iter().find(|h| **h != 0).is_some_and(|h| *h < 0);
+        let is_step = *heights.iter().find(|h| **h != 0).expect("a vector that is not zero") < 0;
         self.heights.push(if is_step { heights[1..].to_vec() } else { negated(&heights[1..]) });
-    }
-
-    /// The sum up to which the list of steps is whole.
-    fn cap(&self) -> Integer {
-        (frac((self.steps.reach * 1_048_575.0) as i64, 1 << 20) * &self.unit).floor()
     }
 
     /// Lists more steps next, by about three times.
@@ -110,7 +108,7 @@ impl<'a> Staircase<'a> {
         // The portfolio should know of the cost beforehand.
         let cost = (0..n).fold(self.steps.work as f64, |cost, _| cost * factor);
         (self.reach, self.search, self.work) =
-            (self.steps.reach * factor, None, self.work.saturating_add(cost as u64));
+            (self.steps.reach * factor, None, self.work.saturating_add(hint::count(cost)));
     }
 
     /// The hole of a corner, shrunk to this sum. Else the lattice points within it.
@@ -150,12 +148,13 @@ impl Solver for Staircase<'_> {
             if !self.steps.extend(self.reach, budget)? {
                 return Ok(false);
             }
+            self.cap = (frac(hint::count(self.reach * 1_048_575.0), 1 << 20) * &self.unit).floor();
             while let Some(step) = self.steps.found.get(self.listed) {
                 self.add(&step.vector[..n].iter().map(|&x| x.into()).collect_vec());
                 self.listed += 1;
             }
         }
-        let (cap, depth) = (self.cap(), (&known.hole.mu * &self.size).floor());
+        let (cap, depth) = (self.cap.clone(), (&known.hole.mu * &self.size).floor());
         if depth > cap {
             self.reach_further();
             return Ok(true);
