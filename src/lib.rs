@@ -39,7 +39,8 @@
 //! covering radius of a polytope with an application to lonely runners* (arXiv 2009.12080), which
 //! these pages call "the paper".
 
-// Each module uses only those listed before it.
+// Each module uses only those listed before it. Those that compute values may turn a float into an
+// integer by `hint::checked` alone.
 mod arithmetic;
 
 pub mod error;
@@ -48,16 +49,22 @@ pub mod budget;
 
 mod simd;
 
+#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 pub mod exact;
 
+#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 pub mod certificate;
 
+#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 pub mod lattice;
 
+#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 pub mod polytope;
 
+#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 pub mod covering;
 
+#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 pub mod runners;
 
 pub mod io;

@@ -13,7 +13,7 @@ use crate::exact::linear::{
     IntegerRows, apply, clear_denominators, combine, determinant, dot, evaluate, identity, inverse,
     primitive, rationals, transpose,
 };
-use crate::exact::{Integer, Rational};
+use crate::exact::{Integer, Rational, narrow};
 
 /// A side of the cell has this many steps, so it can be halved 20 times.
 const SIDE: i64 = 1 << 20;
@@ -61,10 +61,10 @@ pub(crate) enum Code {
 impl From<Code> for i32 {
     fn from(code: Code) -> Self {
         match code {
-            Code::Covered(translate) => translate as i32,
-            Code::Halve(axis) => -1 - axis as i32,
+            Code::Covered(translate) => narrow(translate),
+            Code::Halve(axis) => -1 - narrow::<i32, _>(axis),
             Code::Branch => -100,
-            Code::Symmetry(symmetry) => -101 - symmetry as i32,
+            Code::Symmetry(symmetry) => -101 - narrow::<i32, _>(symmetry),
         }
     }
 }

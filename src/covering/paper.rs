@@ -8,7 +8,7 @@ use super::{Body, Covering, Engine, Hole};
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::exact::linear::{IntegerRows, clear_all_denominators, content, dot, inverse};
-use crate::exact::{Exact, Integer, Rational, frac};
+use crate::exact::{Exact, Integer, Rational, frac, narrow};
 use crate::lattice::Lattice;
 use crate::polytope::{Facet, Polytope};
 
@@ -209,7 +209,7 @@ impl PaperAlgorithm {
     pub fn systems(&self) -> Integer {
         let (k, m) = (self.polytope.dimension() as i64 + 1, self.polytope.facets().len() as i64);
         let facet_sets = (0..k).fold(Integer::from(1), |count, i| count * (m - i) / (i + 1));
-        facet_sets * Integer::from(self.lattice_points.len()).pow(k as u32)
+        facet_sets * Integer::from(self.lattice_points.len()).pow(narrow(k))
     }
 
     fn check_size(&self) -> Result<u64> {
@@ -219,7 +219,7 @@ impl PaperAlgorithm {
             Limit,
             "the paper's algorithm would solve {systems} linear systems, and the limit is {MAX_SYSTEMS}; the default engine has no such limit"
         );
-        Ok(systems.to_f64() as u64)
+        Ok(narrow(systems.to_i64().expect("within the limit")))
     }
 
     /// Solves every system.

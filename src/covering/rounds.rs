@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::exact::hint;
 
 /// Enough for a large machine, and few enough that all the stacks fit in tens of megabytes.
 const STACKS: usize = 256;
@@ -115,7 +116,7 @@ pub(crate) fn explore<T: Tree>(
     if roots.is_empty() || tree.is_settled(best) {
         return Ok(Frontier::new(Vec::new()));
     }
-    let progress = budget.progress("nodes", expected.map(|nodes| nodes as u64)).estimated();
+    let progress = budget.progress("nodes", expected.map(hint::count)).estimated();
     let mut frontier = Frontier { rounds: 1, ..Frontier::new(roots) };
     while !frontier.is_empty() && !budget.is_spent() {
         nodes += frontier.round(tree, best, budget)?;

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use num_bigint::BigInt;
 
-use super::{Integer, Rational, frac};
+use super::{Integer, Rational, frac, narrow};
 use crate::error::{Error, Result, bail, ensure, quoted};
 
 /// Longer numbers make a single gcd take seconds.
@@ -85,6 +85,6 @@ fn decimal(text: &str, shown: &str) -> Result<Rational> {
     };
     let digits = Integer::from(digits.parse::<BigInt>().expect("only digits")) * sign;
     let shift = exponent_sign * exponent as i64 - fraction.len() as i64;
-    let power = Integer::from(10).pow(shift.unsigned_abs() as u32);
+    let power = Integer::from(10).pow(narrow(shift.unsigned_abs()));
     Ok(if shift >= 0 { (digits * power).into() } else { frac(digits, power) })
 }

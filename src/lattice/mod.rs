@@ -33,7 +33,7 @@ pub(crate) use shortest::shortest_vector;
 
 use crate::error::{Result, ensure};
 use crate::exact::linear::{clear_all_denominators, determinant, dot, identity, inverse};
-use crate::exact::{Exact, Matrix, Rational, exact_rows, frac};
+use crate::exact::{Exact, Matrix, Rational, exact_rows, frac, narrow};
 
 /// The largest dimension of a lattice or a polytope.
 pub(crate) const MAX_DIMENSION: usize = 64;
@@ -138,7 +138,7 @@ impl Lattice {
     /// ```
     pub fn determinant(&self) -> Rational {
         let (rows, denominator) = clear_all_denominators(&self.basis.0);
-        frac(determinant(&rows).abs(), denominator.pow(rows.len() as u32))
+        frac(determinant(&rows).abs(), denominator.pow(narrow(rows.len())))
     }
 
     /// The point with these coordinates in the basis.

@@ -16,7 +16,7 @@ use crate::error::{Result, ensure};
 use crate::exact::linear::{
     IntegerRows, clear_all_denominators, content, mix, primitive, transpose,
 };
-use crate::exact::{Integer, frac};
+use crate::exact::{Integer, frac, narrow};
 use crate::lattice::eliminate;
 
 /// The most entries that are worked on: about a minute.
@@ -86,7 +86,7 @@ impl<'a> Search<'a> {
         }
         let heights = ranks(&heights);
         let distances = (0..count)
-            .map(|v| heights[v..].iter().step_by(count).map(|&rank| rank as u32).collect());
+            .map(|v| heights[v..].iter().step_by(count).map(|&rank| narrow(rank)).collect());
         let mut search = Self {
             budget,
             denominator,

@@ -13,6 +13,7 @@ use itertools::Itertools;
 
 use super::Polytope;
 use crate::error::{Result, bail, ensure};
+use crate::exact::narrow;
 use crate::lattice::{check_dimension, extended_gcd};
 
 /// The most matrices of one volume: some minutes of work, and a bit of memory for each.
@@ -165,7 +166,7 @@ pub fn simplices(dimension: usize, volume: u64) -> Result<Simplices> {
 impl Simplices {
     /// Whether it is new.
     fn mark(&mut self, number: u64) -> bool {
-        let (word, bit) = (&mut self.seen[number as usize / 64], 1 << (number % 64));
+        let (word, bit) = (&mut self.seen[narrow::<usize, _>(number / 64)], 1 << (number % 64));
         std::mem::replace(word, *word | bit) & bit == 0
     }
 }
@@ -175,12 +176,12 @@ impl Iterator for Simplices {
 
     fn next(&mut self) -> Option<Polytope> {
         let forms = self.forms.clone();
-        self.seen.resize(forms.count.div_ceil(64) as usize, 0);
+        self.seen.resize(narrow(forms.count.div_ceil(64)), 0);
         self.next = (self.next..forms.count).find(|&number| self.mark(number))?;
-        let mut waiting = vec![self.next as u32];
+        let mut waiting = vec![narrow::<u32, _>(self.next)];
         while let Some(number) = waiting.pop() {
             let new = forms.neighbours(number.into()).into_iter().filter(|&other| self.mark(other));
-            waiting.extend(new.map(|other| other as u32));
+            waiting.extend(new.map(narrow::<u32, _>));
         }
         let (matrix, n) = (forms.matrix(self.next), forms.n);
         let columns = (0..n).map(|j| matrix[j..].iter().copied().step_by(n).collect_vec());

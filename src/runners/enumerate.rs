@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::{MAX_RUNNERS, Velocities, check_runners};
 use crate::error::{Result, bail};
+use crate::exact::narrow;
 
 /// Bounds are cut off here, where sums still fit a word. No enumeration gets this far.
 const FAR: i64 = 1 << 50;
@@ -303,10 +304,10 @@ fn count_increasing(d: i64, max_sum: i64, max_speed: i64, limit: u64) -> Option<
     if !(0..=1_000_000).contains(&slack) {
         return (slack < 0).then_some(0);
     }
-    let (mut ways, mut total) = (vec![0_i128; slack as usize + 1], 1);
+    let (mut ways, mut total) = (vec![0_i128; narrow(slack + 1)], 1);
     ways[0] = 1;
-    for i in 1..=d as usize {
-        let top = (max_speed - d) as usize + i;
+    for i in 1..=narrow::<usize, _>(d) {
+        let top = usize::try_from(max_speed - d).unwrap_or(usize::MAX).saturating_add(i);
         (top..ways.len()).rev().for_each(|s| ways[s] -= ways[s - top]);
         (i..ways.len()).for_each(|s| ways[s] += ways[s - i]);
         total = ways.iter().sum();
@@ -314,7 +315,7 @@ fn count_increasing(d: i64, max_sum: i64, max_speed: i64, limit: u64) -> Option<
             return None;
         }
     }
-    Some(total as i64)
+    Some(narrow(total))
 }
 
 fn mobius(mut n: i64) -> i64 {

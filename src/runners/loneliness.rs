@@ -7,7 +7,7 @@ use super::Velocities;
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply, apply_rational, clear_denominators};
-use crate::exact::{Exact, Integer, Rational, Word, exact_vector, frac};
+use crate::exact::{Exact, Integer, Rational, Word, exact_vector, frac, wrapped};
 
 /// Up to this many runners, a closest lattice point is found in seconds at any speed.
 const MAX_LATTICE_RUNNERS: usize = 9;
@@ -274,7 +274,7 @@ fn walk<W: Word>(
     let (mut best, mut best_begun, mut last) = ((W::of(-1), W::of(1)), motion.begun.clone(), 0);
     for stretch in 0..stretches {
         // A stretch that sets a record takes d² steps, which in big numbers is milliseconds.
-        budget.check_at(stretch as usize, if W::BITS > 127 { 4 } else { 1024 })?;
+        budget.check_at(wrapped(stretch), if W::BITS > 127 { 4 } else { 1024 })?;
         let end = |j: usize| (motion.begun[j].plus(&lap), v[j].clone());
         let next =
             (1..v.len()).fold(0, |first, j| if is_less(&end(j), &end(first)) { j } else { first });

@@ -4,7 +4,7 @@
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::{Integer, Word, gcd};
+use crate::exact::{Integer, Word, gcd, narrow};
 
 /// The table of residues takes at most this much memory.
 const MAX_RESIDUE_BYTES: u64 = 800_000_000;
@@ -34,8 +34,8 @@ pub(super) fn frobenius(coins: &[Integer], budget: &Budget) -> Result<Integer> {
 }
 
 fn walk<W: Word>(coins: &[Integer], budget: &Budget) -> Result<Integer> {
-    let residue = |coin: &Integer| i64::narrowed(&(coin % &coins[0])) as usize;
-    let modulus = i64::narrowed(&coins[0]) as usize;
+    let residue = |coin: &Integer| narrow::<usize, _>(i64::narrowed(&(coin % &coins[0])));
+    let modulus: usize = narrow(i64::narrowed(&coins[0]));
     // For each residue, the least amount with it that the coins so far can pay.
     let (mut least, unpaid) = (Vec::with_capacity(modulus), W::narrowed(&ceiling(coins)));
     while least.len() < modulus {
@@ -49,7 +49,7 @@ fn walk<W: Word>(coins: &[Integer], budget: &Budget) -> Result<Integer> {
             continue;
         }
         // Adding the coin moves round cycles. One lap from a cycle's least entry settles it.
-        let cycles = gcd(modulus as u64, step as u64) as usize;
+        let cycles: usize = narrow(gcd(modulus as u64, step as u64));
         for cycle in 0..cycles {
             budget.check_at(cycle, 64)?;
             let mut at =

@@ -160,7 +160,7 @@ impl Corners {
 const WAYS: [u8; 256] = {
     let (mut counts, mut byte) = ([0; 256], 0);
     while byte < 256 {
-        counts[byte] = counts[byte >> 1] + (byte & 1) as u8;
+        counts[byte] = counts[byte >> 1] + if byte & 1 == 1 { 1 } else { 0 };
         byte += 1;
     }
     counts

@@ -4,6 +4,12 @@
 //! translates covers two in five of them whole, and most of another one in four. Trying them all
 //! costs a third of what the branching rule does.
 
+#![allow(
+    clippy::cast_possible_truncation,
+    clippy::disallowed_methods,
+    reason = "these integers only choose among laps that were checked"
+)]
+
 use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
 

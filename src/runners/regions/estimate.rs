@@ -18,6 +18,7 @@ pub(super) const NODES_PER_RUNNER: u64 = 20;
 /// About the binary logarithm of the volume.
 ///
 /// A float's bits grow as its logarithm does, and are the same on every machine.
+#[allow(clippy::disallowed_methods, reason = "an estimate decides no value")]
 fn stratum_of<T: RegionTree>(region: &T::Node, runners: usize) -> u64 {
     let row = |i: usize| (0..i).map(|j| u64::from(T::width(region, i, j).to_bits())).sum::<u64>();
     ((0..runners).map(row).sum::<u64>() >> 22) / runners as u64

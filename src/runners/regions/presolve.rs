@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::estimate::{NODES_PER_RUNNER, Sample, Sampled};
 use super::{Incumbent, Instance, Layout};
 use crate::budget::Budget;
+use crate::exact::{hint, narrow};
 use crate::runners::least_gap;
 
 /// A sweep of the annealer costs about as much as this many nodes.
@@ -61,7 +62,7 @@ impl Presolved {
         let progress = budget.progress("steps of preparation", None);
         let report =
             || progress.advance_with(1, || format!("the tree has about {nodes:.0e} nodes"));
-        let incumbent = anneal(&self.instance, (work * ANNEALING / SWEEP / 4.0) as u64);
+        let incumbent = anneal(&self.instance, hint::count(work * ANNEALING / SWEEP / 4.0));
         if incumbent.gap < self.best.gap {
             self.best = incumbent;
         }
@@ -84,7 +85,7 @@ impl Presolved {
     /// The width of a sample that visits about this many nodes. The bound keeps memory small.
     pub(super) fn width(&self, nodes: f64) -> usize {
         let d = self.instance.speeds.len() as u64;
-        (nodes as u64 / (NODES_PER_RUNNER * d)).clamp(1, 200_000 / (d * d)) as usize
+        narrow((hint::count(nodes) / (NODES_PER_RUNNER * d)).clamp(1, 200_000 / (d * d)))
     }
 
     fn measure(&mut self, width: usize, budget: &Budget) -> Option<f64> {

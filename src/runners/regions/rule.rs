@@ -4,6 +4,12 @@
 //! bad choice costs time and nothing else. It uses only operations that IEEE 754 rounds in one way,
 //! so every instruction set makes the same choices.
 
+#![allow(
+    clippy::cast_possible_truncation,
+    clippy::disallowed_methods,
+    reason = "no integer leaves this file"
+)]
+
 use std::array::from_fn;
 
 use fearless_simd::prelude::*;

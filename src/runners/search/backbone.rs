@@ -5,6 +5,7 @@
 //! factors are small. So a cooling with a backbone picks a unit and a few primes, and holds each of those
 //! runners whose speed has any other factor.
 
+use crate::exact::{hint, narrow};
 use fastrand::Rng;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -51,10 +52,11 @@ pub(super) struct Backbone {
 impl Backbone {
     pub(super) fn new(d: usize, pattern: Pattern) -> Self {
         let Pattern { unit, primes } = pattern;
-        let speeds =
-            (1..=d as u32 + 1).map(|k| unit * k).filter(|&speed| !is_smooth(speed, primes));
+        let speeds = (1..=narrow::<u32, _>(d + 1))
+            .map(|k| unit * k)
+            .filter(|&speed| !is_smooth(speed, primes));
         let held = speeds.map(|speed| Runner { speed, start: 0.0 }).collect();
-        Self { pattern, held, pool: Pool::smooth(d, primes, REACH * d as u32) }
+        Self { pattern, held, pool: Pool::smooth(d, primes, REACH * narrow::<u32, _>(d)) }
     }
 
     /// A backbone for a cooling of d runners, and the model in step with it. The model may be empty.
@@ -63,7 +65,8 @@ impl Backbone {
         if d < FEWEST_WITH_BACKBONE {
             return None;
         }
-        let mut pick = |choices: &[u32]| choices[rng.u32(..choices.len() as u32) as usize];
+        let mut pick =
+            |choices: &[u32]| choices[rng.u32(..narrow::<u32, _>(choices.len())) as usize];
         if model.is_empty() {
             let pattern = Pattern { unit: pick(&[1, 2]), primes: pick(&NARROW) };
             return Some((Self::new(d, pattern), Vec::new()));
@@ -79,7 +82,7 @@ impl Backbone {
     pub(super) fn movers(&self, model: &[Runner], rng: &mut Rng) -> Vec<Runner> {
         let (d, Pattern { unit, primes }) = (self.pool.runners(), self.pattern);
         // A larger cover has fast runners that this one can spare.
-        let fastest = if model.len() > d { unit * (d as u32 + 1) } else { u32::MAX };
+        let fastest = if model.len() > d { unit * narrow::<u32, _>(d + 1) } else { u32::MAX };
         let moves = |runner: &&Runner| is_smooth(runner.speed, primes) && runner.speed <= fastest;
         let movers = model.iter().filter(moves).copied().collect_vec();
         self.pool.config(&movers, d - self.held.len(), rng)
@@ -93,7 +96,7 @@ impl Backbone {
         let clock = shared.iter().max_by_key(|runner| runner.speed)?;
         let place = |runner: &Runner, lap: u32| {
             let time = (f64::from(lap) - f64::from(clock.start)) / f64::from(clock.speed);
-            (f64::from(runner.speed) * time + f64::from(runner.start)).rem_euclid(1.0) as f32
+            hint::single((f64::from(runner.speed) * time + f64::from(runner.start)).rem_euclid(1.0))
         };
         let misfit = |lap: u32| {
             shared.iter().map(|runner| place(runner, lap)).map(|x| x.min(1.0 - x)).sum::<f32>()

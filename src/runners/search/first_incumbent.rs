@@ -7,7 +7,7 @@ use super::polish::ExactStart;
 use super::population::Population;
 use super::schedule::{HOT, STEPS};
 use crate::budget::Budget;
-use crate::exact::frac;
+use crate::exact::{frac, hint, narrow};
 use crate::runners::regions::{Incumbent, Instance};
 
 /// From about this many sweeps, whatever the threads. The guess 1/2 stands in if the budget ends.
@@ -18,10 +18,11 @@ pub(crate) fn first_incumbent(instance: &Instance, sweeps: u64, budget: &Budget)
     let coolings = (sweeps / u64::from(STEPS)).isqrt().max(1);
     for _ in 0..coolings {
         let copies = coolings.isqrt();
-        let runner = |&speed: &i64, rng: &mut Rng| Runner { speed: speed as u32, start: rng.f32() };
+        let runner =
+            |&speed: &i64, rng: &mut Rng| Runner { speed: narrow(speed), start: rng.f32() };
         let mut config = || instance.speeds.iter().map(|speed| runner(speed, &mut rng)).collect();
         let configs = (0..copies).map(|_| config()).collect();
-        let sweeps = (coolings / copies) as u32;
+        let sweeps = narrow(coolings / copies);
         let mut population = Population {
             configs,
             aim,
@@ -38,7 +39,7 @@ pub(crate) fn first_incumbent(instance: &Instance, sweeps: u64, budget: &Budget)
         if budget.is_spent() {
             break;
         }
-        aim = best.gap.to_f64() as f32 * 0.99;
+        aim = (hint::single(best.gap.to_f64()) * 0.99).max(0.45 / d as f32).min(0.495);
     }
     best
 }

@@ -5,6 +5,12 @@
 //! Only the ends of the intervals are entered in a histogram. Its running sums are the density, and
 //! theirs the mass, so one pass gives the gain of every starting point.
 
+#![allow(
+    clippy::cast_possible_truncation,
+    clippy::disallowed_methods,
+    reason = "only `polish.rs` makes a start exact"
+)]
+
 use std::sync::LazyLock;
 
 use fastrand::Rng;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::intervals::Runner;
 use crate::budget::Budget;
-use crate::exact::{Rational, frac};
+use crate::exact::{Rational, frac, hint};
 use crate::runners::Velocities;
 use crate::runners::regions::{Incumbent, Instance};
 
@@ -19,7 +19,10 @@ impl ExactStart {
         let config = config.iter().sorted_by_key(|runner| runner.speed).collect_vec();
         let common =
             config.iter().fold(0, |gcd, runner| crate::exact::gcd(gcd, runner.speed.into()));
-        let start = |runner: &&Runner| frac((runner.start * 1e6).round() as i64, 1_000_000).fract();
+        let start = |runner: &&Runner| {
+            frac(hint::clamped((runner.start * 1e6).round().into(), 0..=1_000_000), 1_000_000)
+                .fract()
+        };
         Self {
             velocities: Velocities::normal(
                 config.iter().map(|runner| u64::from(runner.speed) / common),
@@ -38,7 +41,7 @@ impl ExactStart {
         aim: f32,
         budget: &Budget,
     ) -> Option<Incumbent> {
-        let level = |gap: f64| frac(((gap * 65536.0) as i64).clamp(1, 32767), 65536);
+        let level = |gap: f64| frac(hint::clamped((gap * 65536.0).floor(), 1..=32767), 65536);
         let mut best = instance.chain(&self.starts, &level(aim.into()), budget).ok()?;
         // Just below an incumbent, a chain can find a way round its tightest arcs. Just above, it can
         // drop them.

@@ -3,6 +3,8 @@
 //! Each copy has a random stream of its own at each step. So the path depends neither on the
 //! threads, nor on where the work was interrupted.
 
+#![allow(clippy::cast_possible_truncation, reason = "only `polish.rs` makes a start exact")]
+
 use fastrand::Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};

@@ -5,6 +5,8 @@
 //! *warm-up*. It anneals a *core* of about half the runners alone, and then adds the others.
 //! The numbers were found by trial on 54 to 62 runners.
 
+#![allow(clippy::cast_possible_truncation, reason = "only `polish.rs` makes a start exact")]
+
 /// The steps of a cooling, after any warm-up.
 pub(super) const STEPS: u32 = 48;
 /// The steps of a warm-up. The core has the first half of them.
@@ -52,6 +54,8 @@ impl Stage {
 
 #[cfg(test)]
 mod tests {
+    #![allow(clippy::cast_possible_truncation, reason = "only `polish.rs` makes a start exact")]
+
     use super::*;
 
     #[test]

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::intervals::Runner;
 use crate::error::{Result, ensure};
+use crate::exact::{Word, narrow};
 use crate::runners::Velocities;
 
 /// Twice what the speeds of the largest construction that is annealed sum to.
@@ -33,8 +34,10 @@ impl Speeds {
             Self::Chosen(pool) => pool.config(model, pool.runners, rng),
             Self::Fixed(_) if !model.is_empty() => model.to_vec(),
             Self::Fixed(v) => {
-                let runner =
-                    |v: &crate::Integer| Runner { speed: v.to_f64() as u32, start: rng.f32() };
+                let runner = |v: &crate::Integer| Runner {
+                    speed: narrow(i64::narrowed(v)),
+                    start: rng.f32(),
+                };
                 v.speeds().iter().map(runner).collect()
             }
         }
@@ -51,7 +54,7 @@ impl Pool {
     /// Two runners can keep out of each other's way only if their speeds have a large common
     /// factor, so smooth numbers win. Both bounds were found by trial on 40 to 52 runners.
     pub(super) fn new(runners: usize) -> Self {
-        Self::smooth(runners, 2 * 3 * 5 * 7 * 11 * 13 * 17 * 19, 7 * runners as u32 / 2)
+        Self::smooth(runners, 2 * 3 * 5 * 7 * 11 * 13 * 17 * 19, narrow(7 * runners / 2))
     }
 
     /// The speeds up to the fastest that have only prime factors of `primes`.
@@ -94,7 +97,7 @@ pub(super) fn is_free(speed: u32, config: &[Runner]) -> bool {
 
 /// Whether every prime factor of this positive number divides `primes`.
 pub(super) fn is_smooth(number: u32, primes: u32) -> bool {
-    match crate::exact::gcd(number.into(), primes.into()) as u32 {
+    match narrow(crate::exact::gcd(number.into(), primes.into())) {
         1 => number == 1,
         common => is_smooth(number / common, primes),
     }

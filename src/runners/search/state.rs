@@ -1,5 +1,7 @@
 //! One cooling after another, and the best that they have found.
 
+#![allow(clippy::cast_possible_truncation, reason = "only `polish.rs` makes a start exact")]
+
 use fastrand::Rng;
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -15,7 +17,7 @@ use super::schedule::{AROUND_BACKBONE, STEPS, WARM_UP};
 use super::speeds::Speeds;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::Rational;
+use crate::exact::{Rational, Word, narrow};
 use crate::runners::least_gap;
 
 /// The state of a search, from which it can go on.
@@ -63,7 +65,7 @@ impl Elite {
 fn configuration_of(start: &BadStart) -> Vec<Runner> {
     let (v, starts) = (&start.velocities, &start.starting_points);
     let entry = |(v, s): (&crate::Integer, Rational)| Runner {
-        speed: v.to_f64() as u32,
+        speed: narrow(i64::narrowed(v)),
         start: s.to_f64() as f32,
     };
     v.speeds().iter().zip(v.starts_to_normal(starts)).map(entry).collect()

@@ -25,7 +25,7 @@ use super::tree::{Children, RegionTree, Root, TreeTask};
 use crate::budget::Budget;
 use crate::covering::rounds::Tree;
 use crate::error::Result;
-use crate::exact::{Integer, Rational, Word};
+use crate::exact::{Integer, Rational, Word, narrow};
 use crate::runners::subtraction::{Cut, split, subtract};
 use crate::simd::{baseline, vectorised};
 
@@ -66,7 +66,7 @@ impl<'a> Search<'a> {
         {
             return None;
         }
-        let search = Self { root, speeds: Row::of(|j| *speeds.get(j).unwrap_or(&1) as i32) };
+        let search = Self { root, speeds: Row::of(|j| narrow(*speeds.get(j).unwrap_or(&1))) };
         // The walls must lie on the rounded facets, or each would leave a sliver.
         let halves = search.scale(root.gap).halves.0.map(|half| Integer::from(i64::from(half)));
         let moved = instance.layout.moved(&halves[..d]);
@@ -79,7 +79,7 @@ impl<'a> Search<'a> {
                 None => instance.reach_in(units, i, j) + &moved[i] - &moved[j],
             };
             let fits = |reach: &i64| reach.abs() <= FURTHEST.into();
-            stack[0].0[i].0[j] = reach.to_i64().filter(fits)? as i16;
+            stack[0].0[i].0[j] = narrow(reach.to_i64().filter(fits)?);
         }
         for pair in instance.sorted_pairs().filter(|_| root.piece.is_none()) {
             stack[0].cut(baseline(), d, pair, 0);
@@ -149,7 +149,7 @@ impl<'a> Search<'a> {
         if root.exactly(Attempt { best, persists: halvable.is_none(), budget }) {
             stack.pop();
         } else if let Some((a, b)) = halvable.filter(|_| best.gap == gap && !budget.is_spent()) {
-            let middle = region.0[a].0[b] - (region.width(a, b) / 2) as i16;
+            let middle = region.0[a].0[b] - narrow::<i16, _>(region.width(a, b) / 2);
             let kind = Facets { simd: baseline(), runners: d, limits: &Dbm::EMPTY };
             split(stack, &kind, &Cut { a, b, limit: middle });
             adopt(children, stack, stack.len() - 2);

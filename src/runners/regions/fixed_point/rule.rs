@@ -3,6 +3,12 @@
 //! It is approximate, and any laps that it returns name a true translate. A *phase* is a time or a
 //! place on the track, as a fraction of 2¹⁶.
 
+#![allow(
+    clippy::cast_possible_truncation,
+    clippy::disallowed_methods,
+    reason = "`Scale::windows` takes any laps"
+)]
+
 use std::hint::{black_box, select_unpredictable};
 
 use fearless_simd::{f32x8, i16x16, i32x8, prelude::*};
