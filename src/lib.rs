@@ -32,7 +32,7 @@
 //! Every value is exact. Floating point guides some searches, and never decides a result.
 //!
 //! A *feature* is a part of the crate that a build can leave out. All are on by default, and the
-//! mathematics needs none: `frame` is polars, Parquet and sweeps; `plot` is figures, and `render`
+//! mathematics needs none: `frame` is polars and Parquet; `plot` is figures, and `render`
 //! their PDF and PNG; `program` is the command line, and `cli` is that with all the rest.
 //!
 //! The crate implements and extends Cslovjecsek, Malikiosis, Naszódi and Schymura, *Computing the
@@ -73,7 +73,8 @@ pub mod table;
 
 pub mod hypothesis;
 
-#[cfg(feature = "frame")]
+// Its examples need Parquet.
+#[cfg(any(feature = "frame", not(doctest)))]
 pub mod sweep;
 
 #[cfg(feature = "plot")]
@@ -117,7 +118,7 @@ pub use runners::{
     Replay, Runners, Start, Vectors, Velocities, WorstCase, Zonotope, compare_with_paper, gap,
     loneliness_of_each, max_loneliness, mu, prove, prove_within, quadruples, triples, vectors,
 };
-#[cfg(feature = "frame")]
+#[cfg(any(feature = "frame", not(doctest)))]
 #[doc(no_inline)]
 pub use sweep::{Plan, Slurm, Sweep, SweepStatus};
 #[doc(no_inline)]
@@ -146,7 +147,7 @@ pub mod prelude {
         compare_with_paper, frac, frobenius, gap, guess_formula, kannan_simplex,
         loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim, triples, vectors,
     };
-    #[cfg(feature = "frame")]
+    #[cfg(any(feature = "frame", not(doctest)))]
     #[doc(no_inline)]
     pub use crate::{Plan, Slurm, Sweep};
 }

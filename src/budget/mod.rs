@@ -26,7 +26,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use progress::Listener;
-#[cfg(feature = "frame")]
 pub(crate) use progress::rough_time;
 pub(crate) use progress::{Progress, tell_notebook};
 pub use progress::{ProgressReport, show_progress};

@@ -144,7 +144,6 @@ impl Progress {
         }))
     }
 
-    #[cfg(feature = "frame")]
     pub(crate) fn silent() -> Self {
         Self(None)
     }

@@ -50,7 +50,7 @@ as_text!(
     Statement,
     crate::certificate::StartStatement
 );
-#[cfg(feature = "frame")]
+#[cfg(any(feature = "frame", not(doctest)))]
 as_text!(crate::sweep::SweepStatus);
 
 impl Show for Polytope {

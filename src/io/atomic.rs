@@ -118,7 +118,6 @@ pub(crate) fn write_text(path: &Path, text: &str) -> Result<()> {
 }
 
 /// Puts one of our own files into a folder that must exist, whoever wrote the one before.
-#[cfg(feature = "frame")]
 pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {
     let put = || {
         let mut file = temporary_in(folder_of(path), None)?;

@@ -226,7 +226,6 @@ impl Odometer {
     }
 
     /// The blocks of `count` vectors that begin with `first`.
-    #[cfg(feature = "frame")]
     pub(crate) fn blocks_from(
         mut self,
         first: Vec<i64>,
@@ -236,7 +235,7 @@ impl Odometer {
         // One below the first in the last position, from which a step leads to it.
         self.speeds = first;
         self.speeds[self.runners - 1] -= 1;
-        let lengths = (0..count).step_by(length as usize).map(move |done| length.min(count - done));
+        let lengths = (0..count).step_by(narrow(length)).map(move |done| length.min(count - done));
         lengths
             .zip(self.blocks(length))
             .map(|(length, block)| Block { length: length.min(block.length), ..block })

@@ -57,7 +57,6 @@ pub use theorems::{Footing, ProofStep, Replay, prove, prove_within};
 pub use velocities::Velocities;
 pub(crate) use velocities::{MAX_RUNNERS, check_runners};
 pub use zonotope::Zonotope;
-#[cfg(feature = "frame")]
 pub(crate) use {enumerate::Odometer, gap::presolve, search::MAX_ANNEALED_SUM};
 
 use crate::exact::Rational;

@@ -135,7 +135,6 @@ impl Velocities {
     }
 
     /// The speeds as machine integers, if their sum is within a limit.
-    #[cfg(any(test, feature = "frame"))]
     pub(crate) fn small(&self, max_sum: i64) -> Option<Vec<i64>> {
         (self.sum() <= max_sum).then(|| self.speeds.iter().filter_map(Integer::to_i64).collect())
     }

@@ -1,9 +1,8 @@
 //! A folder can store only the name of a user's closure. These checks keep its values of one kind.
 
 use super::folder::{Folder, Part, State};
-use super::job::Job;
 use crate::error::{Result, bail, ensure, quoted};
-use crate::table::{Closure, Measure, Quantity, Recipe, Term, recomputed};
+use crate::table::{Closure, Columns, Measure, Quantity, Recipe, Term, recomputed};
 
 /// The rows of a finished part that are computed again.
 const SAMPLE: usize = 16;
@@ -13,8 +12,8 @@ fn closure(term: &Term) -> Option<&Closure> {
 }
 
 /// The program, and so a cluster, cannot run such a job.
-pub(super) fn refuse_for_the_program(job: &Job) -> Result<()> {
-    refuse(job.measure().recipe.terms.iter().find_map(closure))
+pub(super) fn refuse_for_the_program(measure: &Measure) -> Result<()> {
+    refuse(measure.recipe.terms.iter().find_map(closure))
 }
 
 fn refuse(closure: Option<&Closure>) -> Result<()> {
@@ -27,17 +26,22 @@ fn refuse(closure: Option<&Closure>) -> Result<()> {
 }
 
 /// Fails if a closure is missing, or is seen to differ from the one that made the finished parts.
-pub(super) fn check(job: &Job, folder: &Folder, parts: &[Part]) -> Result<()> {
-    let mut terms = job.measure().recipe.terms;
+pub(super) fn check(
+    measure: Measure,
+    model: &Columns,
+    folder: &Folder,
+    parts: &[Part],
+) -> Result<()> {
+    let mut terms = measure.recipe.terms;
     terms.retain(|term| closure(term).is_some());
     refuse(terms.iter().filter_map(closure).find(|closure| closure.function.is_none()))?;
     if terms.is_empty() {
         return Ok(());
     }
-    let (own, model) = (Measure::new(Recipe { terms, ..Recipe::default() }), job.model()?);
+    let own = Measure::new(Recipe { terms, ..Recipe::default() });
     for part in parts.iter().rev() {
         let State::Done(_) = folder.state(part)? else { continue };
-        let rows = folder.rows(part, &model)?;
+        let rows = folder.rows(part, model)?;
         let exact = rows.rows_by_status(true);
         let sample = exact.iter().copied().step_by(exact.len() / SAMPLE + 1).collect::<Vec<_>>();
         if sample.is_empty() {

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::time::Duration;
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
@@ -12,7 +11,6 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
 use crate::io::atomic::{self, TEMPORARY_PREFIX};
-use crate::table::{Columns, Stream, TableFormat, parquet};
 
 /// A part is written in one go, so a temporary file this old belongs to a dead process.
 const STALE: Duration = Duration::from_secs(600);
@@ -40,11 +38,11 @@ pub(super) enum State {
 
 /// The files of a sweep, as they were when it was listed.
 pub(super) struct Folder {
-    path: PathBuf,
+    pub(super) path: PathBuf,
     fingerprint: u64,
     files: HashMap<String, Vec<(u64, PathBuf)>>,
     stale: Vec<PathBuf>,
-    budget: Budget,
+    pub(super) budget: Budget,
 }
 
 impl Folder {
@@ -79,9 +77,9 @@ impl Folder {
     }
 
     /// The number of files that are named as parts are, of whatever plan.
-    pub(super) fn count_parts(&self) -> usize {
+    pub(super) fn count_parts(&self, stems: &[&str]) -> usize {
         let is_part = |name: &str| {
-            ["sum", "piece", "list"].iter().any(|stem| {
+            stems.iter().any(|stem| {
                 name.strip_prefix(stem)
                     .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
             })
@@ -121,7 +119,7 @@ impl Folder {
     }
 
     /// The file of a part that must be done.
-    fn file(&self, part: &Part) -> Result<PathBuf> {
+    pub(super) fn file(&self, part: &Part) -> Result<PathBuf> {
         let State::Done(path) = self.state(part)? else {
             bail!(Check, "{}: {} is missing or damaged", self.path.display(), part.name)
         };
@@ -161,35 +159,6 @@ impl Folder {
     pub(super) fn remove_stale(&self) {
         // Another process may get there first, and a leftover does no harm.
         self.stale.iter().for_each(|path| drop(fs::remove_file(path)));
-    }
-
-    /// Computes parts that are tables, and stores each as soon as it is whole.
-    pub(super) fn fill<'a>(
-        &self,
-        parts: &[&Part],
-        rows: impl Fn(&Part) -> Result<Stream<'a>> + Sync,
-    ) -> Result<()> {
-        let progress = self.budget.progress("parts", Some(parts.len() as u64));
-        let compute = |part: &&Part| {
-            let mut bytes = Vec::new();
-            rows(part)?.write(TableFormat::Parquet, &mut bytes)?;
-            self.store(part, "parquet", &bytes).map(|()| progress.advance(1))
-        };
-        // Each thread takes one part at a time, and helps the others once none is left.
-        let queue = Mutex::new(parts.iter());
-        let next = || queue.lock().expect("no thread panics").next();
-        let work = |_: rayon::BroadcastContext| {
-            std::iter::from_fn(next)
-                .try_for_each(compute)
-                .inspect_err(|_| while next().is_some() {})
-        };
-        rayon::broadcast(work).into_iter().collect()
-    }
-
-    /// The rows of a part that must be done, with the columns of the model.
-    pub(super) fn rows(&self, part: &Part, model: &Columns) -> Result<Columns> {
-        let rows = parquet::read_like(&self.file(part)?, model)?;
-        rows.ok_or_else(|| Error::Check(format!("{} has the wrong columns", part.name)))
     }
 
     pub(super) fn store(&self, part: &Part, ending: &str, bytes: &[u8]) -> Result<()> {

@@ -16,29 +16,124 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::MAX_PARTS;
 use super::folder::{Folder, Part};
+use super::job::{Job, Kind, Plan, Subject};
+use super::{MAX_PARTS, Sweep, SweepStatus, closures, tables};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::{Entry, PolytopeFormat};
-use crate::table::{Columns, Measure, Polytopes, Reading, Recipe, Stream, list_stream};
+use crate::polytope::Polytope;
+use crate::table::{Columns, Measure, Polytopes, Reading, Recipe, Stream, Table, list_stream};
 
 /// The underscore makes dataset readers pass over it.
-pub(super) const COPY: &str = "_list.jsonl.gz";
+const COPY: &str = "_list.jsonl.gz";
 /// A part is held in memory.
 const MAX_LIST_PART: u64 = 1_000_000;
 /// A file up to this size is hashed whole whenever it is looked at, in a few milliseconds.
 const HASHED: u64 = 1 << 25;
 
+pub(super) const KIND: Kind = Kind::of::<Listed>("list", "list");
+
+impl Plan {
+    /// μ of every polytope of a list.
+    ///
+    /// When the sweep starts, it reads the list once, and keeps a packed copy in its folder.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::polytopes(Polytopes::simplices(2, 1..=4)?))?;
+    /// sweep.run()?;
+    /// assert_eq!(sweep.polytope_table()?.len(), 7);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn polytopes(list: Polytopes) -> Self {
+        Self::of(list)
+    }
+}
+
+impl Sweep {
+    /// As [`Self::table`], for a sweep over a list of polytopes.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let list = Polytopes::simplices(3, 1..=6)?;
+    /// let sweep = Sweep::create(&folder, &Plan::polytopes(list.clone()).part_size(5))?;
+    /// sweep.run()?;
+    /// assert_eq!(sweep.polytope_table()?, list.table()?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a part is missing or damaged, or there are over 30 million rows, or they are vectors.
+    pub fn polytope_table(&self) -> Result<Table<Polytope>> {
+        let Some(list) = self.job::<Listed>() else {
+            bail!(Input, "the rows of this sweep are vectors; ask for its `table`")
+        };
+        Ok(Table::new(
+            list.merged(self.complete_folder()?)?.collect()?,
+            list.measure().value_name(),
+        ))
+    }
+}
+
+impl Subject for Polytopes {
+    fn describe(&self) -> String {
+        format!("{self:?}")
+    }
+
+    /// The contents are compared later, as that takes time.
+    fn fits(&self, stored: &Plan) -> bool {
+        stored.subject::<Copied>().is_some()
+    }
+
+    fn start(
+        &self,
+        plan: &Plan,
+        copy: (&mut dyn Write, &Path),
+        budget: &Budget,
+    ) -> Result<Box<dyn Job>> {
+        Ok(Box::new(Listed::new(self, &plan.measure, plan.size, copy, budget)?))
+    }
+
+    fn check(&self) -> Result<()> {
+        tables::format()?;
+        self.path().map_or(Ok(()), |path| fs::metadata(path).map(drop).map_err(Error::io(path)))
+    }
+
+    fn copy(&self) -> Option<&'static str> {
+        Some(COPY)
+    }
+}
+
+/// The list that a folder has a copy of, with its length.
+#[derive(Debug)]
+struct Copied(u64);
+
+impl Subject for Copied {
+    fn describe(&self) -> String {
+        format!("a list of {} polytopes", self.0)
+    }
+
+    fn fits(&self, stored: &Plan) -> bool {
+        stored.subject::<Self>().is_some()
+    }
+
+    fn start(&self, _: &Plan, _: (&mut dyn Write, &Path), _: &Budget) -> Result<Box<dyn Job>> {
+        bail!(Input, "this plan belongs to the list in another folder; give the list itself")
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Listed {
-    pub(super) measure: Recipe,
-    pub(super) part_size: Option<u64>,
+struct Listed {
+    measure: Recipe,
+    part_size: Option<u64>,
     format: Option<String>,
     are_files: bool,
     /// What the reader said of the list.
-    pub(super) notes: Vec<String>,
+    notes: Vec<String>,
     /// The path of the list and its [`stamp`], if it is a file or a folder.
     origin: Option<(String, u64)>,
     chunks: Vec<Stretch>,
@@ -90,7 +185,7 @@ fn usual_size(line: &[u8], format: Option<PolytopeFormat>, budget: &Budget) -> u
 
 impl Listed {
     /// Reads the whole list, and writes its copy.
-    pub(super) fn new(
+    fn new(
         list: &Polytopes,
         measure: &Measure,
         part_size: Option<u64>,
@@ -145,24 +240,18 @@ impl Listed {
         Ok(this)
     }
 
-    pub(super) fn count(&self) -> u64 {
-        self.chunks.iter().fold(0, |sum, chunk| sum.saturating_add(chunk.0))
+    fn measure(&self) -> Measure {
+        Measure::new(self.measure.clone())
     }
 
-    /// All that the rows depend on, and nothing of where the list lies or how it is packed.
-    pub(super) fn fingerprint(&self) -> serde_json::Result<String> {
-        let contents = self.chunks.iter().map(|chunk| (chunk.0, chunk.1)).collect_vec();
-        serde_json::to_string(&(&self.measure, &self.format, self.are_files, contents))
+    fn count(&self) -> u64 {
+        self.chunks.iter().fold(0, |sum, chunk| sum.saturating_add(chunk.0))
     }
 
     /// Fails if this list, or with `None` the file that the sweep began with, differs from the copy.
     ///
     /// Only if its stamp differs is it read. Returns whether a new stamp was taken.
-    pub(super) fn check_unchanged(
-        &mut self,
-        list: Option<&Polytopes>,
-        budget: &Budget,
-    ) -> Result<bool> {
+    fn check_unchanged(&mut self, list: Option<&Polytopes>, budget: &Budget) -> Result<bool> {
         let list = match (list, &self.origin) {
             (Some(list), _) => list.clone(),
             // A node of a cluster need not see the list.
@@ -178,7 +267,7 @@ impl Listed {
         {
             return Ok(false);
         }
-        let measure = Measure::new(self.measure.clone());
+        let measure = self.measure();
         let now = match Self::new(
             &list,
             &measure,
@@ -186,7 +275,7 @@ impl Listed {
             (&mut io::sink(), Path::new(COPY)),
             budget,
         ) {
-            Ok(now) if now.fingerprint().ok() == self.fingerprint().ok() => now,
+            Ok(now) if now.fingerprint() == self.fingerprint() => now,
             Err(error) if error.is_interruption() || matches!(error, Error::Io { .. }) => {
                 return Err(error);
             }
@@ -207,7 +296,59 @@ impl Listed {
         self.format.as_deref().map(str::parse).transpose()
     }
 
-    pub(super) fn parts(&self) -> Result<Vec<Part>> {
+    fn stream<'a>(
+        &self,
+        entries: impl Iterator<Item = (u64, Result<Entry>)> + Send + 'a,
+        budget: &Budget,
+    ) -> Result<Stream<'a>> {
+        let reading = Reading { format: self.format()?, are_files: self.are_files };
+        list_stream(entries, reading, &self.measure(), budget.clone(), |_, _| ())
+    }
+
+    /// The columns of a part, with no rows.
+    fn model(&self) -> Result<Columns> {
+        Ok(self.stream(std::iter::empty(), &Budget::UNLIMITED)?.model.into_owned())
+    }
+
+    /// The rows of all the parts, in the order of the list.
+    fn merged(&self, folder: Folder) -> Result<Stream<'static>> {
+        let (model, parts) = (self.model()?, self.parts()?);
+        let rows = model.clone();
+        Ok(Stream::new(Cow::Owned(model), parts.into_iter(), move |part| folder.rows(&part, &rows)))
+    }
+}
+
+impl Job for Listed {
+    fn kind(&self) -> &'static Kind {
+        &KIND
+    }
+
+    fn version(&self) -> u64 {
+        2
+    }
+
+    fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("plain data")
+    }
+
+    /// All that the rows depend on, and nothing of where the list lies or how it is packed.
+    fn fingerprint(&self) -> String {
+        let contents = self.chunks.iter().map(|chunk| (chunk.0, chunk.1)).collect_vec();
+        serde_json::to_string(&(&self.measure, &self.format, self.are_files, contents))
+            .expect("plain data")
+    }
+
+    fn plan(&self) -> Plan {
+        Plan { measure: self.measure(), size: self.part_size, ..Plan::of(Copied(self.count())) }
+    }
+
+    fn adopt(&mut self, plan: &Plan, budget: &Budget) -> Result<bool> {
+        let is_changed = self.check_unchanged(plan.subject(), budget)?;
+        self.measure = plan.measure.recipe.clone();
+        Ok(is_changed)
+    }
+
+    fn parts(&self) -> Result<Vec<Part>> {
         let is_sound = self.chunks.len() <= MAX_PARTS
             && self.chunks.iter().all(|chunk| chunk.0 <= MAX_LIST_PART && chunk.2 < 1 << 40);
         ensure!(is_sound, Input, "the manifest is damaged: its parts are too many or too large");
@@ -225,34 +366,9 @@ impl Listed {
         Ok((0..).zip(&self.chunks).map(part).collect())
     }
 
-    fn stream<'a>(
-        &self,
-        entries: impl Iterator<Item = (u64, Result<Entry>)> + Send + 'a,
-        budget: &Budget,
-    ) -> Result<Stream<'a>> {
-        let reading = Reading { format: self.format()?, are_files: self.are_files };
-        list_stream(
-            entries,
-            reading,
-            &Measure::new(self.measure.clone()),
-            budget.clone(),
-            |_, _| (),
-        )
-    }
-
-    /// The columns of a part, with no rows.
-    pub(super) fn model(&self) -> Result<Columns> {
-        Ok(self.stream(std::iter::empty(), &Budget::UNLIMITED)?.model.into_owned())
-    }
-
-    pub(super) fn run(
-        &self,
-        path: &Path,
-        folder: &Folder,
-        parts: &[&Part],
-        budget: &Budget,
-    ) -> Result<()> {
-        let (path, mut end) = (path.join(COPY), 0);
+    fn run(&self, folder: &Folder, all: &[Part], parts: &[&Part], budget: &Budget) -> Result<()> {
+        closures::check(self.measure(), &self.model()?, folder, all)?;
+        let (path, mut end) = (folder.path.join(COPY), 0);
         let ends = self
             .chunks
             .iter()
@@ -282,10 +398,16 @@ impl Listed {
         })
     }
 
-    /// The rows of all the parts, in the order of the list.
-    pub(super) fn merged(&self, folder: Folder) -> Result<Stream<'static>> {
-        let (model, parts) = (self.model()?, self.parts()?);
-        let rows = model.clone();
-        Ok(Stream::new(Cow::Owned(model), parts.into_iter(), move |part| folder.rows(&part, &rows)))
+    fn report(&self, _: &Folder, _: &[Part], status: &mut SweepStatus) -> Result<()> {
+        status.notes.clone_from(&self.notes);
+        Ok(())
+    }
+
+    fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {
+        self.merged(sweep.complete_folder()?)?.save(path)
+    }
+
+    fn table(&self, _: &Sweep) -> Result<Table> {
+        bail!(Input, "the rows of this sweep are polytopes; ask for its `polytope_table`")
     }
 }

@@ -1,16 +1,17 @@
 //! The file that says what a sweep computes: reading it, and starting, resuming or recovering a folder.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use tempfile::NamedTempFile;
 
 use super::folder::{Folder, State};
-use super::job::Job;
-use super::list::COPY;
-use super::plan::{Plan, Scope};
+use super::job::{Job, Plan};
+use super::kinds::KINDS;
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::{atomic, text};
@@ -34,16 +35,24 @@ struct Manifest<J> {
     checksum: String,
 }
 
-fn checksum(job: &Job) -> String {
-    format!("{:016x}", xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(job).expect("plain data")))
+/// An object whose one key is the name of the kind.
+fn tagged(job: &dyn Job) -> String {
+    format!(r#"{{"{}":{}}}"#, job.kind().name, job.to_json())
+}
+
+fn checksum(tagged: &str) -> String {
+    format!("{:016x}", xxhash_rust::xxh3::xxh3_64(tagged.as_bytes()))
+}
+
+fn count_parts(folder: &Folder) -> usize {
+    folder.count_parts(&KINDS.iter().map(|kind| kind.stem).collect::<Vec<_>>())
 }
 
 /// What stands in the place of the manifest.
-#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
 enum Stored {
     /// The system says that there is no such file.
     Nothing,
-    Job(Job),
+    Job(Box<dyn Job>),
     /// For this cause.
     Damaged(String),
 }
@@ -57,13 +66,19 @@ fn inspect(folder: &Path) -> Result<Stored> {
         if !(1..=VERSION).contains(&version) {
             return Ok(Err(version));
         }
-        let manifest: Manifest<Job> = serde_json::from_str(&text.content).map_err(damaged)?;
+        let manifest: Manifest<BTreeMap<String, &RawValue>> =
+            serde_json::from_str(&text.content).map_err(damaged)?;
+        let named = KINDS.iter().find_map(|kind| Some((kind, manifest.job.get(kind.name)?)));
+        let Some((kind, job)) = named.filter(|_| manifest.job.len() == 1) else {
+            bail!(Input, "the manifest is damaged: it names no kind of sweep")
+        };
+        let job = (kind.read)(job.get()).map_err(damaged)?;
         ensure!(
-            manifest.checksum == checksum(&manifest.job),
+            manifest.checksum == checksum(&tagged(&*job)),
             Input,
             "the manifest is damaged or has been edited: it fails its checksum"
         );
-        manifest.job.parts().map(|_| Ok(manifest.job))
+        job.parts().map(|_| Ok(job))
     };
     let path = folder.join(FILE);
     match text::parse_file(&path, text::LARGE_FILE, parse) {
@@ -81,7 +96,7 @@ fn inspect(folder: &Path) -> Result<Stored> {
     }
 }
 
-fn read(folder: &Path) -> Result<Option<Job>> {
+fn read(folder: &Path) -> Result<Option<Box<dyn Job>>> {
     match inspect(folder)? {
         Stored::Nothing => Ok(None),
         Stored::Job(job) => Ok(Some(job)),
@@ -90,13 +105,13 @@ fn read(folder: &Path) -> Result<Option<Job>> {
 }
 
 /// The job of the folder, or `None` if it holds neither a manifest nor parts.
-pub(super) fn stored(folder: &Path, budget: &Budget) -> Result<Option<Job>> {
+pub(super) fn stored(folder: &Path, budget: &Budget) -> Result<Option<Box<dyn Job>>> {
     if let Some(job) = read(folder)? {
         return Ok(Some(job));
     }
     let parts = match Folder::list(folder, String::new(), budget.clone()) {
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::NotFound => return Ok(None),
-        listed => listed?.count_parts(),
+        listed => count_parts(&listed?),
     };
     // Another process may have started the sweep in the meantime.
     let job = read(folder)?;
@@ -109,9 +124,15 @@ pub(super) fn stored(folder: &Path, budget: &Budget) -> Result<Option<Job>> {
     Ok(job)
 }
 
-pub(super) fn open(folder: &Path) -> Result<Job> {
+pub(super) fn open(folder: &Path) -> Result<Box<dyn Job>> {
     stored(folder, &Budget::UNLIMITED)?.ok_or_else(|| {
-        Error::Input(format!("{}: this is no sweep folder: it has no {FILE}", folder.display()))
+        // This build may have refused to start it.
+        let note =
+            super::tables::format().err().map(|error| format!(" ({error})")).unwrap_or_default();
+        Error::Input(format!(
+            "{}: this is no sweep folder: it has no {FILE}{note}",
+            folder.display()
+        ))
     })
 }
 
@@ -125,15 +146,20 @@ fn lock(folder: &Path) -> Option<File> {
     file.ok().filter(|file| file.lock().is_ok())
 }
 
-fn write(folder: &Path, job: &Job) -> Result<()> {
-    let manifest =
-        Manifest { format: FORMAT.into(), version: job.version(), checksum: checksum(job), job };
+fn write(folder: &Path, job: &dyn Job) -> Result<()> {
+    let (version, job) = (job.version(), RawValue::from_string(tagged(job)).expect("plain data"));
+    let manifest = Manifest { format: FORMAT.into(), version, checksum: checksum(job.get()), job };
     let text = serde_json::to_string(&manifest).expect("plain data") + "\n";
     atomic::replace(&folder.join(FILE), text.as_bytes())
 }
 
 /// The stored job as the plan would have it, and whether the manifest must be written again for that.
-fn fit(folder: &Path, mut job: Job, plan: &Plan, budget: &Budget) -> Result<(Job, bool)> {
+fn fit(
+    folder: &Path,
+    mut job: Box<dyn Job>,
+    plan: &Plan,
+    budget: &Budget,
+) -> Result<(Box<dyn Job>, bool)> {
     ensure!(
         plan.fits(&job.plan()),
         Input,
@@ -141,68 +167,52 @@ fn fit(folder: &Path, mut job: Job, plan: &Plan, budget: &Budget) -> Result<(Job
         folder.display(),
         job.plan()
     );
-    let mut is_changed = plan.bound() > job.plan().bound();
-    // Only the plan's measure has the closures.
-    match (&mut job, &plan.subject) {
-        (Job::Range(range), Scope::Range { max_sum, .. }) => {
-            range.max_sum = *max_sum;
-            range.measure = range.measure.is_some().then(|| plan.measure.recipe.clone());
-        }
-        (Job::List(copied), scope) => {
-            let list = if let Scope::List(list) = scope { Some(list) } else { None };
-            is_changed = copied.check_unchanged(list, budget)?;
-            copied.measure = plan.measure.recipe.clone();
-        }
-        _ => {}
-    }
+    let is_changed = job.adopt(plan, budget)?;
     job.parts().map(|_| (job, is_changed))
 }
 
 /// The job for this plan in a folder that has a manifest, after raising the bound if need be.
-pub(super) fn resume(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
+pub(super) fn resume(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Box<dyn Job>> {
     let (job, is_changed) = fit(folder, open(folder)?, plan, budget)?;
     if is_changed {
         let _lock = lock(folder);
         // Another process may have raised the bound further.
         if open(folder)?.plan().bound() <= plan.bound() {
-            write(folder, &job)?;
+            write(folder, &*job)?;
         }
     }
     Ok(job)
 }
 
-/// A new job. For a list it comes with the copy, which is not yet in its place.
-fn prepare(folder: &Path, plan: &Plan, budget: &Budget) -> Result<(Job, Option<NamedTempFile>)> {
-    let is_list = matches!(plan.subject, Scope::List(_));
-    let mut copy = is_list
-        .then(|| atomic::temporary_in(folder, None))
-        .transpose()
-        .map_err(Error::io(folder))?;
+/// The copy of an input, and the place that it is not yet in.
+type Copy = Option<(NamedTempFile, PathBuf)>;
+
+/// A new job.
+fn prepare(folder: &Path, plan: &Plan, budget: &Budget) -> Result<(Box<dyn Job>, Copy)> {
+    let temporary = |name| atomic::temporary_in(folder, None).map(|file| (file, folder.join(name)));
+    let mut copy = plan.subject.copy().map(temporary).transpose().map_err(Error::io(folder))?;
     let job = match &mut copy {
-        Some(copy) => Job::new(plan, (copy, &folder.join(COPY)), budget)?,
-        None => Job::new(plan, (&mut std::io::sink(), folder), budget)?,
+        Some((file, path)) => plan.subject.start(plan, (file, path), budget)?,
+        None => plan.subject.start(plan, (&mut std::io::sink(), folder), budget)?,
     };
     job.parts().map(|_| (job, copy))
 }
 
-fn store(folder: &Path, job: Job, copy: Option<NamedTempFile>) -> Result<Job> {
-    let path = folder.join(COPY);
-    copy.map_or(Ok(()), |copy| atomic::commit(copy, &path)).map_err(Error::io(&path))?;
-    write(folder, &job).map(|()| job)
+fn store(folder: &Path, job: Box<dyn Job>, copy: Copy) -> Result<Box<dyn Job>> {
+    if let Some((file, path)) = copy {
+        atomic::commit(file, &path).map_err(Error::io(&path))?;
+    }
+    write(folder, &*job).map(|()| job)
 }
 
 /// As [`resume`], but it starts a folder that holds no sweep.
-pub(super) fn create(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
+pub(super) fn create(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Box<dyn Job>> {
     if stored(folder, budget)?.is_none() {
         atomic::check_writable(folder.join(FILE))?;
-        // A list is read under the lock, so that of many tasks that start together only one does that.
-        let early = match &plan.subject {
-            Scope::List(list) => list
-                .path()
-                .map_or(Ok(()), |path| fs::metadata(path).map(drop).map_err(Error::io(path)))
-                .map(|()| None)?,
-            _ => Some(prepare(folder, plan, budget)?),
-        };
+        plan.subject.check()?;
+        // An input is copied under the lock, so that of many tasks that start together only one does that.
+        let early =
+            plan.subject.copy().is_none().then(|| prepare(folder, plan, budget)).transpose()?;
         fs::create_dir_all(folder).map_err(Error::io(folder))?;
         // Two processes may start at once, with different plans.
         let _lock = lock(folder);
@@ -216,9 +226,11 @@ pub(super) fn create(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job>
 
 /// Writes a lost or damaged manifest again, if the checksums show that the parts are of this plan.
 /// The same goes for the copy of a list.
-pub(super) fn recover(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job> {
+pub(super) fn recover(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Box<dyn Job>> {
     let old = match inspect(folder)? {
-        Stored::Job(job @ Job::List(_)) if matches!(plan.subject, Scope::List(_)) => Some(job),
+        Stored::Job(job) if plan.subject.copy().is_some() && plan.subject.fits(&job.plan()) => {
+            Some(job)
+        }
         Stored::Job(_) => return resume(folder, plan, budget),
         _ => None,
     };
@@ -239,7 +251,7 @@ pub(super) fn recover(folder: &Path, plan: &Plan, budget: &Budget) -> Result<Job
         Input,
         "{}: none of the {} parts here belongs to {}, so nothing was changed; give the options that started the sweep, with any --part-size",
         folder.display(),
-        files.count_parts(),
+        count_parts(&files),
         job.plan()
     )
 }

@@ -13,9 +13,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::folder::Folder;
-use super::range::Range;
-use crate::budget::Budget;
+use super::folder::{Folder, Part};
 use crate::error::{Error, Result, bail};
 use crate::io::{Column, atomic};
 use crate::table::{Columns, Stream};
@@ -103,12 +101,12 @@ fn encode(table: &Columns, words: usize) -> Option<Vec<u8>> {
 
 /// The scratch file lies in `place`, and has no name.
 pub(super) fn in_order(
-    range: &Range,
+    model: Columns,
+    parts: &[Part],
     folder: &Folder,
     place: &Path,
-    budget: &Budget,
 ) -> Result<Stream<'static>> {
-    let (model, parts, failed) = (range.model()?, range.parts()?, Error::io(place));
+    let (budget, failed) = (&folder.budget, Error::io(place));
     let is_word = |(_, column): &(String, Column)| matches!(column, Column::Small(_));
     let words = if model.list.iter().all(is_word) { model.list.len() } else { model.speeds };
     let mut scratch =

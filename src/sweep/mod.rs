@@ -19,35 +19,41 @@
 //!
 //! A part's file appears whole or not at all, and carries its checksum in its name. So the folder
 //! itself says what is done, and processes need not talk. `docs/clusters.md` has the commands.
+//!
+//! The parts of a range or a list are Parquet files, and need the feature `frame`.
 
 mod balance;
 mod closures;
 mod folder;
 mod job;
+mod kinds;
 mod list;
 mod manifest;
 mod merge;
 mod plan;
 mod range;
 mod slurm;
+mod tables;
+#[cfg(test)]
+mod tests;
 mod tree;
 
+use std::any::Any;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use itertools::Itertools;
 use serde::Serialize;
 
 use folder::{Folder, Part, State};
 use job::Job;
-pub use plan::Plan;
+pub use job::Plan;
 pub use slurm::Slurm;
 
 use crate::budget::{Budget, rough_time};
-use crate::error::{Error, Result, bail, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::io::atomic;
-use crate::polytope::Polytope;
-use crate::runners::WorstCase;
 use crate::table::{Table, TableFormat};
 
 /// The most parts of a sweep, and so the most shards that can have work.
@@ -66,7 +72,7 @@ const MAX_PARTS: usize = 1_000_000;
 #[derive(Clone)]
 pub struct Sweep {
     path: PathBuf,
-    job: Job,
+    job: Arc<dyn Job>,
     budget: Budget,
 }
 
@@ -242,8 +248,8 @@ impl Sweep {
             .budget(budget))
     }
 
-    fn of(path: &Path, job: Job) -> Self {
-        Self { path: path.to_owned(), job, budget: Budget::UNLIMITED }
+    fn of(path: &Path, job: Box<dyn Job>) -> Self {
+        Self { path: path.to_owned(), job: job.into(), budget: Budget::UNLIMITED }
     }
 
     /// The plan, from which one with a higher bound can be made.
@@ -339,13 +345,7 @@ impl Sweep {
         for part in own {
             wanted.extend((!folder.tidy(part)?).then_some(part));
         }
-        closures::check(&self.job, &folder, &parts)?;
-        let outcome = match &self.job {
-            Job::Range(range) => range.run(&folder, &wanted, budget),
-            Job::List(list) => list.run(&self.path, &folder, &wanted, budget),
-            Job::Tree(tree) => tree.run(&folder, &parts, &wanted, budget),
-        };
-        outcome.map(|()| wanted.len())
+        self.job.run(&folder, &parts, &wanted, budget).map(|()| wanted.len())
     }
 
     /// Checks every part.
@@ -362,17 +362,16 @@ impl Sweep {
     /// If the folder cannot be read, or the budget ends.
     pub fn status(&self) -> Result<SweepStatus> {
         let (parts, folder) = (self.job.parts()?, self.folder()?);
-        let outlook =
-            if let Job::Tree(tree) = &self.job { tree.outlook(&folder, &parts)? } else { None };
         let mut status = SweepStatus {
-            share_done: outlook.as_ref().map(|outlook| outlook.share_done),
-            core_seconds_left: outlook.map(|outlook| outlook.core_seconds),
             job: self.plan().to_string(),
             parts: parts.len(),
             missing: Vec::new(),
             damaged: Vec::new(),
-            notes: if let Job::List(list) = &self.job { list.notes.clone() } else { Vec::new() },
+            notes: Vec::new(),
+            share_done: None,
+            core_seconds_left: None,
         };
+        self.job.report(&folder, &parts, &mut status)?;
         for part in parts {
             match folder.state(&part)? {
                 State::Done(_) => {}
@@ -434,15 +433,7 @@ impl Sweep {
             path.display()
         );
         atomic::check_writable(path)?;
-        match &self.job {
-            Job::Tree(_) => self.table()?.save(path),
-            Job::List(list) => list.merged(self.complete_folder()?)?.save(path),
-            Job::Range(range) => {
-                let folder = self.complete_folder()?;
-                std::fs::create_dir_all(target.folder()).map_err(Error::io(path))?;
-                merge::in_order(range, &folder, target.folder(), &self.budget)?.save(path)
-            }
-        }
+        self.job.merge(self, path)
     }
 
     /// The merged table, in memory. For one vector it has one row.
@@ -459,70 +450,12 @@ impl Sweep {
     /// # Errors
     /// If a part is missing or damaged, or there are over 30 million rows, or they are polytopes.
     pub fn table(&self) -> Result<Table> {
-        ensure!(
-            !matches!(self.job, Job::List(_)),
-            Input,
-            "the rows of this sweep are polytopes; ask for its `polytope_table`"
-        );
-        let Job::Range(range) = &self.job else {
-            let worst = self.worst_case()?;
-            let mut table = Table::from_velocities([worst.velocities])?;
-            let cells = [worst.mu.numer(), worst.mu.denom(), worst.gap.numer(), worst.gap.denom()];
-            let names = ["mu_num", "mu_den", "gap_num", "gap_den"].into_iter();
-            let columns = names
-                .zip(cells)
-                .map(|(name, cell)| (name.to_owned(), [cell.clone()].into_iter().collect()));
-            let keys = table.runners();
-            table.columns.list.splice(keys..keys, columns);
-            return Ok(table);
-        };
-        let rows =
-            merge::in_order(range, &self.complete_folder()?, &std::env::temp_dir(), &self.budget)?;
-        Ok(Table::new(rows.collect()?, range.measure().value_name()))
+        self.job.table(self)
     }
 
-    /// The same for a sweep over a list of polytopes.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let list = Polytopes::simplices(3, 1..=6)?;
-    /// let sweep = Sweep::create(&folder, &Plan::polytopes(list.clone()).part_size(5))?;
-    /// sweep.run()?;
-    /// assert_eq!(sweep.polytope_table()?, list.table()?);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a part is missing or damaged, or there are over 30 million rows, or they are vectors.
-    pub fn polytope_table(&self) -> Result<Table<Polytope>> {
-        let Job::List(list) = &self.job else {
-            bail!(Input, "the rows of this sweep are vectors; ask for its `table`")
-        };
-        Ok(Table::new(
-            list.merged(self.complete_folder()?)?.collect()?,
-            self.job.measure().value_name(),
-        ))
-    }
-
-    /// The result of a finished sweep of one vector.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let sweep = Sweep::create(&folder, &Plan::vector(Velocities::new(1..=5)?).part_size(4))?;
-    /// sweep.run()?;
-    /// assert_eq!(sweep.worst_case()?.gap, frac(15, 94));
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the sweep is of another kind, or a part is missing or damaged.
-    pub fn worst_case(&self) -> Result<WorstCase> {
-        let Job::Tree(tree) = &self.job else {
-            bail!(Input, "this sweep is over many rows; merge it into a table")
-        };
-        tree.worst_case(&self.complete_folder()?, &self.job.parts()?)
+    /// The job, if it is of this kind.
+    fn job<J: Job>(&self) -> Option<&J> {
+        (&*self.job as &dyn Any).downcast_ref()
     }
 
     fn folder(&self) -> Result<Folder> {
@@ -551,22 +484,4 @@ impl fmt::Debug for Sweep {
 fn assign(parts: &[Part], count: usize) -> Result<Vec<usize>> {
     ensure!((1..=MAX_PARTS).contains(&count), Input, "there must be 1 to {MAX_PARTS} shards");
     Ok(balance::lightest_first(&parts.iter().map(|part| part.work).collect_vec(), count))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn shards_are_balanced() {
-        let folder = tempfile::tempdir().unwrap();
-        let parts = Sweep::create(&folder, &Plan::range(4, 300)).unwrap().job.parts().unwrap();
-        for count in [2, 7, 40] {
-            let work =
-                assign(&parts, count).unwrap().into_iter().zip(parts.iter().map(|part| part.work));
-            let (least, most) =
-                work.into_grouping_map().sum().into_values().minmax().into_option().unwrap();
-            assert!(most * 100 <= least * 102, "{count} shards range from {least} to {most}");
-        }
-    }
 }

@@ -1,32 +1,84 @@
 //! A sweep over a range. A part is a stretch of the vectors of one sum, whatever the bound.
 
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use super::MAX_PARTS;
 use super::folder::{Folder, Part};
+use super::job::{Job, Kind, Plan, Subject};
+use super::{MAX_PARTS, Sweep, closures, merge, tables};
 use crate::budget::{Budget, Progress};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::exact::Rational;
+use crate::io::atomic;
 use crate::runners::{Block, Odometer};
-use crate::table::{Columns, Measure, Quantity, Recipe, Stream, Term, range_stream};
+use crate::table::{Columns, Measure, Quantity, Recipe, Stream, Table, Term, range_stream};
 
 /// A part is compressed in memory, at some bytes a row.
 const MAX_PART_SIZE: u64 = 1 << 26;
 const MAX_RANGE_RUNNERS: usize = 32;
 
+pub(super) const KIND: Kind = Kind::of::<Range>("range", "sum");
+
+impl Plan {
+    /// μ of every primitive increasing vector of this many runners, up to this sum.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::range(4, 50).to_string(), "μ for 4 runners to sum 50");
+    /// ```
+    pub fn range(runners: usize, max_sum: u64) -> Self {
+        Self::of(Vectors { runners, max_sum })
+    }
+}
+
+#[derive(Debug)]
+struct Vectors {
+    runners: usize,
+    max_sum: u64,
+}
+
+impl Subject for Vectors {
+    fn describe(&self) -> String {
+        format!("{} runners to sum {}", self.runners, self.max_sum)
+    }
+
+    fn fits(&self, stored: &Plan) -> bool {
+        stored.subject::<Self>().is_some_and(|stored| stored.runners == self.runners)
+    }
+
+    fn start(&self, plan: &Plan, _: (&mut dyn Write, &Path), _: &Budget) -> Result<Box<dyn Job>> {
+        Ok(Box::new(Range::new(self.runners, self.max_sum, &plan.measure, plan.size)))
+    }
+
+    fn check(&self) -> Result<()> {
+        tables::format().map(drop)
+    }
+
+    fn bound(&self) -> Option<u64> {
+        Some(self.max_sum)
+    }
+
+    fn with_bound(&self, max_sum: u64) -> Option<Arc<dyn Subject>> {
+        Some(Arc::new(Self { max_sum, ..*self }))
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Range {
-    pub(super) runners: usize,
-    pub(super) max_sum: u64,
+struct Range {
+    runners: usize,
+    max_sum: u64,
     /// These two say all of a measure that version 1 can have: μ above a bound, or ML below one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) quantity: Option<Quantity>,
-    pub(super) threshold: Option<Rational>,
-    pub(super) part_size: u64,
+    quantity: Option<Quantity>,
+    threshold: Option<Rational>,
+    part_size: u64,
     /// Any other measure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) measure: Option<Recipe>,
+    measure: Option<Recipe>,
 }
 
 /// `self.0[k][n]` counts the partitions of n into at most k parts, up to `u64::MAX`.
@@ -68,12 +120,7 @@ impl Partitions {
 }
 
 impl Range {
-    pub(super) fn new(
-        runners: usize,
-        max_sum: u64,
-        measure: &Measure,
-        part_size: Option<u64>,
-    ) -> Self {
+    fn new(runners: usize, max_sum: u64, measure: &Measure, part_size: Option<u64>) -> Self {
         let recipe = &measure.recipe;
         let is_plain = recipe.row_time_limit.is_none() && !recipe.keeps_going && !recipe.is_wide;
         let (quantity, threshold) = match &recipe.terms[..] {
@@ -104,7 +151,7 @@ impl Range {
         }
     }
 
-    pub(super) fn measure(&self) -> Measure {
+    fn measure(&self) -> Measure {
         let bound = self.threshold.clone();
         let term = match &self.quantity {
             Some(Quantity::Loneliness) => {
@@ -126,11 +173,55 @@ impl Range {
     }
 
     /// The columns of a part, with no rows.
-    pub(super) fn model(&self) -> Result<Columns> {
+    fn model(&self) -> Result<Columns> {
         Ok(self.stream(std::iter::empty(), &Budget::UNLIMITED)?.model.into_owned())
     }
 
-    pub(super) fn parts(&self) -> Result<Vec<Part>> {
+    /// All the rows in order, by way of a scratch file in `place`.
+    fn merged(&self, folder: &Folder, place: &Path) -> Result<Stream<'static>> {
+        merge::in_order(self.model()?, &self.parts()?, folder, place)
+    }
+}
+
+impl Job for Range {
+    fn kind(&self) -> &'static Kind {
+        &KIND
+    }
+
+    fn version(&self) -> u64 {
+        if self.measure.is_none() { 1 } else { 2 }
+    }
+
+    fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("plain data")
+    }
+
+    fn fingerprint(&self) -> String {
+        Self { max_sum: 0, ..self.clone() }.to_json()
+    }
+
+    fn plan(&self) -> Plan {
+        Plan::range(self.runners, self.max_sum).measure(self.measure()).part_size(self.part_size)
+    }
+
+    fn adopt(&mut self, plan: &Plan, _: &Budget) -> Result<bool> {
+        self.measure = self.measure.is_some().then(|| plan.measure.recipe.clone());
+        let bound = plan.subject.bound().unwrap_or(self.max_sum);
+        Ok(std::mem::replace(&mut self.max_sum, bound) < bound)
+    }
+
+    fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {
+        let (folder, target) = (sweep.complete_folder()?, atomic::Target::of(path)?);
+        std::fs::create_dir_all(target.folder()).map_err(Error::io(path))?;
+        self.merged(&folder, target.folder())?.save(path)
+    }
+
+    fn table(&self, sweep: &Sweep) -> Result<Table> {
+        let rows = self.merged(&sweep.complete_folder()?, &std::env::temp_dir())?;
+        Ok(Table::new(rows.collect()?, self.measure().value_name()))
+    }
+
+    fn parts(&self) -> Result<Vec<Part>> {
         let Self { runners: d, max_sum, part_size, .. } = *self;
         ensure!(
             (2..=MAX_RANGE_RUNNERS).contains(&d),
@@ -174,7 +265,8 @@ impl Range {
         Ok(parts)
     }
 
-    pub(super) fn run(&self, folder: &Folder, parts: &[&Part], budget: &Budget) -> Result<()> {
+    fn run(&self, folder: &Folder, all: &[Part], parts: &[&Part], budget: &Budget) -> Result<()> {
+        closures::check(self.measure(), &self.model()?, folder, all)?;
         let (d, partitions) = (self.runners, Partitions::new(self.runners, self.max_sum as usize));
         folder.fill(parts, |part| {
             let first = partitions.vector(d, part.group, part.ranks.start);

@@ -160,7 +160,7 @@ impl Sweep {
                 quoted(option)
             );
         }
-        super::closures::refuse_for_the_program(&self.job)?;
+        super::closures::refuse_for_the_program(&self.plan().measure)?;
         let missing = self.missing_shards(slurm.shards)?;
         if missing.is_empty() {
             return Ok(None);

@@ -2,6 +2,8 @@
 //!
 //! The manifest stores the pieces themselves, so that they outlive any change of heuristics.
 
+use std::io::Write;
+use std::path::Path;
 use std::time::Instant;
 
 use itertools::Itertools;
@@ -9,21 +11,96 @@ use serde::{Deserialize, Serialize};
 
 use super::balance::lightest_first;
 use super::folder::{Folder, Part, State};
+use super::job::{Job, Kind, Plan, Subject};
+use super::{Sweep, SweepStatus};
 use crate::budget::Budget;
 use crate::covering::dispatch::MAX_REGION_RUNNERS;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
 use crate::runners::regions::{Goal, Incumbent, Instance, Layout, Subproblem, minimise};
 use crate::runners::{MAX_ANNEALED_SUM, Start, Velocities, WorstCase, least_gap, mu_of, presolve};
+use crate::table::{Measure, Table};
 
 /// A piece takes about a kilobyte of the manifest.
 const MAX_PIECES: u64 = 100_000;
 
+pub(super) const KIND: Kind = Kind::of::<SplitVector>("tree", "piece");
+
+impl Plan {
+    /// μ of one hard vector, whose search tree is split into pieces.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::vector(Velocities::new(1..=4)?).to_string(), "μ for (1, 2, 3, 4)");
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn vector(velocities: Velocities) -> Self {
+        Self::of(velocities)
+    }
+
+    /// Whether it is the plan of one hard vector.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(!Plan::range(4, 50).is_one_vector());
+    /// ```
+    pub fn is_one_vector(&self) -> bool {
+        self.subject::<Velocities>().is_some()
+    }
+}
+
+impl Sweep {
+    /// The result of a finished sweep of one vector.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::vector(Velocities::new(1..=5)?).part_size(4))?;
+    /// sweep.run()?;
+    /// assert_eq!(sweep.worst_case()?.gap, frac(15, 94));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the sweep is of another kind, or a part is missing or damaged.
+    pub fn worst_case(&self) -> Result<WorstCase> {
+        let Some(tree) = self.job::<SplitVector>() else {
+            bail!(Input, "this sweep is over many rows; merge it into a table")
+        };
+        let best = tree.best(&self.complete_folder()?, &tree.parts()?)?;
+        Ok(tree.velocities.worst_case_from(mu_of(&best.gap), &best.starting_points))
+    }
+}
+
+impl Subject for Velocities {
+    fn describe(&self) -> String {
+        crate::exact::tuple(self)
+    }
+
+    fn fits(&self, stored: &Plan) -> bool {
+        stored.subject::<Self>().is_some_and(|stored| stored.given() == self.given())
+    }
+
+    fn start(
+        &self,
+        plan: &Plan,
+        _: (&mut dyn Write, &Path),
+        budget: &Budget,
+    ) -> Result<Box<dyn Job>> {
+        ensure!(
+            plan.measure.to_string() == Measure::mu().to_string(),
+            Input,
+            "a sweep of one vector computes μ, with no threshold"
+        );
+        Ok(Box::new(SplitVector::new(self, plan.size.unwrap_or(4096), budget)?))
+    }
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct SplitVector {
-    pub(super) velocities: Velocities,
-    pub(super) part_size: u64,
+struct SplitVector {
+    velocities: Velocities,
+    part_size: u64,
     order: Vec<usize>,
     parents: Vec<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -61,12 +138,6 @@ struct Bundle {
     nodes: u64,
 }
 
-/// What is left of a sweep of one vector, by the estimates.
-pub(super) struct Outlook {
-    pub(super) share_done: f64,
-    pub(super) core_seconds: f64,
-}
-
 /// An incumbent as it is stored. The starting points belong to the sorted speeds.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -102,7 +173,7 @@ fn speeds(v: &Velocities) -> Result<Vec<i64>> {
 }
 
 impl SplitVector {
-    pub(super) fn new(v: &Velocities, part_size: u64, budget: &Budget) -> Result<Self> {
+    fn new(v: &Velocities, part_size: u64, budget: &Budget) -> Result<Self> {
         ensure!(
             (1..=MAX_PIECES).contains(&part_size),
             Input,
@@ -136,11 +207,6 @@ impl SplitVector {
         })
     }
 
-    /// The first version of the format that can describe it.
-    pub(super) fn version(&self) -> u64 {
-        if self.walls.is_empty() && self.bundles.is_empty() { 1 } else { 3 }
-    }
-
     fn instance(&self) -> Result<Instance> {
         let Self { order, parents, walls, .. } = self;
         let layout =
@@ -154,7 +220,60 @@ impl SplitVector {
         Ok(Instance::arranged(&speeds, layout))
     }
 
-    pub(super) fn parts(&self) -> Result<Vec<Part>> {
+    /// The best incumbent of the finished parts, with its loneliness recomputed.
+    fn best(&self, folder: &Folder, parts: &[Part]) -> Result<Found> {
+        let mut best = self.first.clone();
+        for part in parts {
+            let Some(found) = Found::of(folder, part)? else { continue };
+            best = std::cmp::min_by(best, found, |a, b| a.gap.cmp(&b.gap));
+        }
+        let loneliness = Velocities::normal(self.velocities.speeds())
+            .loneliness(&Start::points(&best.starting_points)?)?;
+        ensure!(
+            loneliness.value <= best.gap,
+            Check,
+            "the stored starting points do not attain the stored gap {}",
+            best.gap
+        );
+        Ok(best)
+    }
+}
+
+impl Job for SplitVector {
+    fn kind(&self) -> &'static Kind {
+        &KIND
+    }
+
+    fn version(&self) -> u64 {
+        if self.walls.is_empty() && self.bundles.is_empty() { 1 } else { 3 }
+    }
+
+    fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("plain data")
+    }
+
+    fn plan(&self) -> Plan {
+        Plan::vector(self.velocities.clone()).part_size(self.part_size)
+    }
+
+    fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {
+        self.table(sweep)?.save(path)
+    }
+
+    fn table(&self, sweep: &Sweep) -> Result<Table> {
+        let worst = sweep.worst_case()?;
+        let mut table = Table::from_velocities([worst.velocities])?;
+        let cells = [worst.mu.numer(), worst.mu.denom(), worst.gap.numer(), worst.gap.denom()];
+        let names = ["mu_num", "mu_den", "gap_num", "gap_den"].into_iter();
+        let columns = names
+            .zip(cells)
+            .map(|(name, cell)| (name.to_owned(), [cell.clone()].into_iter().collect()));
+        let keys = table.runners();
+        table.columns.list.splice(keys..keys, columns);
+        Ok(table)
+    }
+
+    fn parts(&self) -> Result<Vec<Part>> {
         // Pieces that stand alone are listed by size, so equal weights deal them out in turn.
         let alone = vec![Bundle { pieces: 1, nodes: 1 }; self.pieces.len()];
         let bundles = if self.bundles.is_empty() { &alone } else { &self.bundles };
@@ -178,10 +297,10 @@ impl SplitVector {
         Ok(parts)
     }
 
-    /// `None` for a sweep that has no estimates.
-    pub(super) fn outlook(&self, folder: &Folder, parts: &[Part]) -> Result<Option<Outlook>> {
+    /// Estimates what is left, if the manifest has the sizes of the parts.
+    fn report(&self, folder: &Folder, parts: &[Part], status: &mut SweepStatus) -> Result<()> {
         if self.bundles.is_empty() {
-            return Ok(None);
+            return Ok(());
         }
         let (mut done, mut left, mut seconds) = (0.0, 0.0, 0.0);
         for part in parts {
@@ -196,34 +315,12 @@ impl SplitVector {
         // Until a part is done, the pace is that of `docs/performance.md`.
         let pace =
             if done > 0.0 { seconds / done } else { 2.5e-8 * self.velocities.runners() as f64 };
-        Ok(Some(Outlook { share_done: done / (done + left), core_seconds: left * pace }))
+        (status.share_done, status.core_seconds_left) =
+            (Some(done / (done + left)), Some(left * pace));
+        Ok(())
     }
 
-    /// The best incumbent of the finished parts, with its loneliness recomputed.
-    fn best(&self, folder: &Folder, parts: &[Part]) -> Result<Found> {
-        let mut best = self.first.clone();
-        for part in parts {
-            let Some(found) = Found::of(folder, part)? else { continue };
-            best = std::cmp::min_by(best, found, |a, b| a.gap.cmp(&b.gap));
-        }
-        let loneliness = Velocities::normal(self.velocities.speeds())
-            .loneliness(&Start::points(&best.starting_points)?)?;
-        ensure!(
-            loneliness.value <= best.gap,
-            Check,
-            "the stored starting points do not attain the stored gap {}",
-            best.gap
-        );
-        Ok(best)
-    }
-
-    pub(super) fn run(
-        &self,
-        folder: &Folder,
-        all: &[Part],
-        wanted: &[&Part],
-        budget: &Budget,
-    ) -> Result<()> {
+    fn run(&self, folder: &Folder, all: &[Part], wanted: &[&Part], budget: &Budget) -> Result<()> {
         let (instance, found, enough) =
             (self.instance()?, self.best(folder, all)?, least_gap(self.velocities.runners()));
         let mut best = instance.incumbent(&found.starting_points, found.gap);
@@ -252,10 +349,5 @@ impl SplitVector {
             progress.advance_with(part.work, || format!("μ ≥ {}", mu_of(&best.gap)));
         }
         Ok(())
-    }
-
-    pub(super) fn worst_case(&self, folder: &Folder, parts: &[Part]) -> Result<WorstCase> {
-        let best = self.best(folder, parts)?;
-        Ok(self.velocities.worst_case_from(mu_of(&best.gap), &best.starting_points))
     }
 }

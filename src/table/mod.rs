@@ -65,7 +65,6 @@ pub(crate) use quantity::symbol;
 pub use row::Row;
 pub(crate) use subject::Erase;
 pub use subject::Subject;
-#[cfg(feature = "frame")]
 pub(crate) use {
     compute::recomputed,
     entries::{Reading, list_stream},

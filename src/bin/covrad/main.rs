@@ -5,7 +5,6 @@ mod input;
 mod output;
 mod results;
 mod search;
-#[cfg(feature = "frame")]
 mod sweep;
 mod table;
 mod values;
@@ -23,9 +22,6 @@ use output::{Status, say, warn};
 // Big integers allocate for every operation, and the system allocator would take a third of the time.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-#[cfg(not(feature = "frame"))]
-const NO_SWEEPS: &str = "sweeps need the feature `frame`, which this build leaves out; the full build has it: `cargo build --release`";
 
 fn main() -> ExitCode {
     let Cli { command, mut common } =
@@ -82,10 +78,7 @@ fn run(command: Command, common: &Common) -> Result<Status> {
         Command::Search(arguments) => search::run(&arguments, common),
         Command::Table(arguments) => table::run(&arguments, common),
         Command::Simplices { dimension, volume } => table::simplices(dimension, volume, common),
-        #[cfg(feature = "frame")]
         Command::Sweep(command) => sweep::run(command, common),
-        #[cfg(not(feature = "frame"))]
-        Command::Sweep(_) => Err(Error::Input(NO_SWEEPS.into())),
         Command::Paper { engine } => {
             let comparison = compare_with_paper(&common.options().engine(engine))?;
             common.print(&comparison, &comparison)?;

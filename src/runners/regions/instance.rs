@@ -202,7 +202,6 @@ impl Instance {
     }
 }
 
-#[cfg(feature = "frame")]
 impl Subproblem {
     /// Whether a stored region is a matrix of shortest paths, with an interior, about within the box.
     pub(crate) fn is_sound(&self, instance: &Instance) -> bool {

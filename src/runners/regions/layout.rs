@@ -113,7 +113,6 @@ impl Layout {
     }
 
     /// Whether a stored layout describes a box for this many runners.
-    #[cfg(feature = "frame")]
     pub(crate) fn is_sound(&self, d: usize) -> bool {
         let Self { positions, parents, walls } = self;
         positions.iter().copied().sorted().eq(0..d)

@@ -45,7 +45,6 @@ mod presolve;
 mod rule;
 mod scan;
 mod search;
-#[cfg(feature = "frame")]
 mod split;
 mod subproblem;
 mod tree;

@@ -14,7 +14,6 @@ pub(crate) struct Subproblem {
     pub(super) denominator: Integer,
 }
 
-#[cfg(feature = "frame")]
 impl Subproblem {
     /// The denominator, a common factor, and the entries over that factor, with spaces between.
     pub(crate) fn packed(&self) -> String {

@@ -1,0 +1,53 @@
+//! Parts that are tables. They are Parquet files, and all that a sweep needs polars for.
+
+use std::sync::Mutex;
+
+use super::folder::{Folder, Part};
+use crate::error::{Error, Result};
+#[cfg(feature = "frame")]
+use crate::table::parquet::read_like;
+use crate::table::{Columns, Stream, TableFormat};
+
+/// Fails in a build that has no Parquet.
+pub(super) fn format() -> Result<TableFormat> {
+    std::cfg_select! {
+        feature = "frame" => { Ok(TableFormat::Parquet) }
+        _ => { Err(crate::error::needs_feature("a sweep of a range or a list", "frame")) }
+    }
+}
+
+#[cfg(not(feature = "frame"))]
+fn read_like(_: &std::path::Path, _: &Columns) -> Result<Option<Columns>> {
+    format().map(|_| None)
+}
+
+impl Folder {
+    /// Computes parts that are tables, and stores each as soon as it is whole.
+    pub(super) fn fill<'a>(
+        &self,
+        parts: &[&Part],
+        rows: impl Fn(&Part) -> Result<Stream<'a>> + Sync,
+    ) -> Result<()> {
+        let progress = self.budget.progress("parts", Some(parts.len() as u64));
+        let compute = |part: &&Part| {
+            let (format, mut bytes) = (format()?, Vec::new());
+            rows(part)?.write(format, &mut bytes)?;
+            self.store(part, "parquet", &bytes).map(|()| progress.advance(1))
+        };
+        // Each thread takes one part at a time, and helps the others once none is left.
+        let queue = Mutex::new(parts.iter());
+        let next = || queue.lock().expect("no thread panics").next();
+        let work = |_: rayon::BroadcastContext| {
+            std::iter::from_fn(next)
+                .try_for_each(compute)
+                .inspect_err(|_| while next().is_some() {})
+        };
+        rayon::broadcast(work).into_iter().collect()
+    }
+
+    /// The rows of a part that must be done, with the columns of the model.
+    pub(super) fn rows(&self, part: &Part, model: &Columns) -> Result<Columns> {
+        let rows = read_like(&self.file(part)?, model)?;
+        rows.ok_or_else(|| Error::Check(format!("{} has the wrong columns", part.name)))
+    }
+}
