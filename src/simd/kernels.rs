@@ -49,11 +49,10 @@ pub(crate) fn unzip_pairs<S: Simd>(row: i16x16<S>) -> [i16x16<S>; 2] {
     [row.swizzle_dyn_within_blocks(first), row.swizzle_dyn_within_blocks(first + 2)]
 }
 
-/// These two entries, eight times over.
+/// The pair of lanes with this number, eight times over.
 #[inline(always)]
-pub(crate) fn repeat_pair<S: Simd>(simd: S, pair: &[i16; 2]) -> i16x16<S> {
-    let [[a, b], [c, d]] = [pair[0].to_ne_bytes(), pair[1].to_ne_bytes()];
-    i32x8::splat(simd, i32::from_ne_bytes([a, b, c, d])).bitcast()
+pub(crate) fn repeat_pair<S: Simd>(row: i16x16<S>, index: usize) -> i16x16<S> {
+    i32x8::splat(row.simd, row.bitcast::<i32x8<S>>()[index]).bitcast()
 }
 
 #[inline(always)]
@@ -247,7 +246,7 @@ mod tests {
         assert_eq!(*mul_fraction(x, y), from_fn(|k| fraction(k) as i16));
         assert_eq!(Some(least(x.cast_unsigned())), (0..16).map(|k| (a[k] as u16, k)).min());
         assert_eq!(unzip_pairs(x).map(|row| *row), [0, 1].map(|j| from_fn(|k| a[k & !1 | j])));
-        assert_eq!(*repeat_pair(simd, &[a[0], a[1]]), from_fn(|k| a[k % 2]));
+        assert_eq!(*repeat_pair(x, 5), from_fn(|k| a[10 + k % 2]));
         assert_eq!(transposed(loaded).map(|row| *row), from_fn(|i| from_fn(|j| rows[j][i])));
 
         let (row, indices): ([i32; 16], [i32; 16]) =

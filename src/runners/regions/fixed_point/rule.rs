@@ -83,7 +83,7 @@ fn chunk(times: &mut [i16], first: usize) -> &mut [i16; LANES] {
 
 #[inline(always)]
 fn pair<S: Simd>(simd: S, row: &Row, index: usize) -> i16x16<S> {
-    repeat_pair(simd, &row.0.as_chunks().0[index])
+    repeat_pair(row.load(simd), index)
 }
 
 /// About 2²²/x, where a small x counts as 129, so that the result fits a lane.
