@@ -62,3 +62,43 @@ pub(super) fn split<T: Translate>(stack: &mut Vec<T::Region>, kind: &T, cut: &Cu
     kind.keep_beyond(beyond, cut);
     kind.keep_within(within, cut);
 }
+
+/// The slow twin, with which the tests check single steps of the fast searches.
+#[cfg(test)]
+pub(super) mod tests {
+    use itertools::iproduct;
+
+    /// Entry b of row a bounds x_a − x_b.
+    pub(crate) type Bounds = Vec<Vec<i128>>;
+
+    /// By Floyd and Warshall. `None` if the set has no interior.
+    fn tightened(mut set: Bounds) -> Option<Bounds> {
+        let d = set.len();
+        for (k, a, b) in iproduct!(0..d, 0..d, 0..d) {
+            set[a][b] = set[a][b].min(set[a][k] + set[k][b]);
+        }
+        iproduct!(0..d, 0..d).all(|(a, b)| a == b || set[a][b] + set[b][a] > 0).then_some(set)
+    }
+
+    /// Whether these closed sets cover the interior of the region.
+    pub(crate) fn is_covered(region: Bounds, sets: &[Bounds]) -> bool {
+        let Some(region) = tightened(region) else { return true };
+        let Some((set, others)) = sets.split_first() else { return false };
+        let d = region.len();
+        let pairs = iproduct!(0..d, 0..d).filter(|(a, b)| a != b);
+        let (a, b) = pairs.max_by_key(|&(a, b)| region[a][b] - set[a][b]).unwrap();
+        if region[a][b] <= set[a][b] {
+            return true;
+        }
+        let (mut beyond, mut within) = (region.clone(), region);
+        (beyond[b][a], within[a][b]) = (beyond[b][a].min(-set[a][b]), set[a][b]);
+        is_covered(beyond, others) && is_covered(within, sets)
+    }
+
+    #[test]
+    fn the_twin_sees_the_least_hole() {
+        let interval = |low: i128, high: i128| vec![vec![0, -low], vec![high, 0]];
+        assert!(is_covered(interval(0, 9), &[interval(4, 9), interval(-1, 4)]));
+        assert!(!is_covered(interval(0, 9), &[interval(5, 9), interval(-1, 4)]));
+    }
+}

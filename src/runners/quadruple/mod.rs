@@ -28,13 +28,19 @@ pub(crate) fn mu(sorted: [i64; 4]) -> Option<(i64, i64)> {
 
 fn mu_with(sorted: [i64; 4], instructions: Instructions) -> Option<(i64, i64)> {
     let instance = Instance::new(sorted)?;
-    let Level { numer, denom, .. } = vectorised!(instructions, |simd| search(&instance, simd))?;
+    let Level { numer, denom, .. } =
+        vectorised!(instructions, |simd| search(&instance, simd, |_, _, _| ()))?;
     let common = gcd((denom - 2 * numer) as u64, denom as u64) as i64;
     Some(((denom - 2 * numer) / common, denom / common))
 }
 
+/// `watch` sees each step: the region, where the translate's laps begin, and the pieces left.
 #[inline(always)]
-fn search<S: Simd>(instance: &Instance, simd: S) -> Option<Level> {
+fn search<S: Simd>(
+    instance: &Instance,
+    simd: S,
+    mut watch: impl FnMut(i32x16<S>, i32x16<S>, &[i32x16<S>]),
+) -> Option<Level> {
     let (mut level, mut is_attained) = (instance.first_guess(), false);
     let mut translates = Translates::empty();
     let mut stack = Vec::with_capacity(STACK);
@@ -47,7 +53,7 @@ fn search<S: Simd>(instance: &Instance, simd: S) -> Option<Level> {
         let opens = square(simd, |k| level.halves[k % 4]);
         let closes = square(simd, |k| instance.periods[k % 4]) - opens;
         while let Some(&region) = stack.last() {
-            let centre = centre(region);
+            let (centre, place) = (centre(region), stack.len() - 1);
             let windows = [opens + centre, closes + centre];
             let Some(begins) = translates.holding(windows) else {
                 let incumbent = instance.close(&translates.links(instance, windows));
@@ -58,6 +64,7 @@ fn search<S: Simd>(instance: &Instance, simd: S) -> Option<Level> {
             let limits = closes + begins - picked(opens + begins, |k| k / 4);
             // Else the translate only touches a region that is a few units wide.
             subtract(&mut stack, Facets(limits)).then_some(())?;
+            watch(region, begins, &stack[place..]);
         }
         return (is_attained && instance.rounding_hides_nothing(&level)).then_some(level);
     }
@@ -69,6 +76,7 @@ mod tests {
     use crate::covering::{Engine, Options};
     use crate::exact::frac;
     use crate::runners::Velocities;
+    use crate::runners::subtraction::tests::{Bounds, is_covered};
 
     /// How many of them the shortcut settles. It must agree with the general engine on those.
     fn settled(vectors: impl Iterator<Item = [i64; 4]>) -> usize {
@@ -86,6 +94,41 @@ mod tests {
             true
         };
         vectors.filter(settles).count()
+    }
+
+    /// The premise of the proof in `docs/engines.md`: with the arcs of the last γ rounded down, true
+    /// translates cover the box.
+    #[test]
+    fn every_step_is_right_in_exact_arithmetic() {
+        let (mut rng, mut settled) = (fastrand::Rng::with_seed(5), 0);
+        for size in [8, 90, 200].repeat(100) {
+            let v = Velocities::new([(); 4].map(|()| rng.i64(1..size))).unwrap();
+            let instance = Instance::new(v.small(i64::MAX).unwrap().try_into().unwrap()).unwrap();
+            let (w, mut steps) = (instance.periods.map(i128::from), Vec::new());
+            let wide = |set: &[i32; 16]| -> Bounds {
+                set.chunks(4).map(|row| row.iter().map(|&x| x.into()).collect()).collect()
+            };
+            let last = search(&instance, crate::simd::baseline(), |region, begins, pieces| {
+                let pieces: Vec<_> = pieces.iter().map(|piece| wide(piece)).collect();
+                steps.push((wide(&region), wide(&begins).remove(0), pieces));
+            });
+            let Some(Level { numer, denom, .. }) = last else { continue };
+            let (half, mut open) =
+                (w.map(|w| w * i128::from(numer) / i128::from(denom)), Vec::new());
+            open.push(wide(&instance.whole_box()));
+            for (region, begins, pieces) in steps {
+                assert_eq!(open.pop().as_ref(), Some(&region), "{v}");
+                let is_lap = |k: i128| (0..4).all(|j| (begins[j] + k * w[0]) % w[j] == 0);
+                assert!((0..instance.speeds[0].into()).any(is_lap), "{v}");
+                let limit = |a: usize, b: usize| begins[b] + w[b] - half[b] - begins[a] - half[a];
+                let translate = (0..4).map(|a| (0..4).map(|b| limit(a, b)).collect()).collect();
+                assert!(is_covered(region, &[&pieces[..], &[translate]].concat()), "{v}");
+                open.extend(pieces);
+            }
+            assert!(open.is_empty(), "{v}");
+            settled += 1;
+        }
+        assert!(settled > 250);
     }
 
     #[test]

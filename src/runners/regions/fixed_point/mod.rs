@@ -38,11 +38,21 @@ const FURTHEST: i16 = i16::MAX / 2;
 /// A millisecond or two.
 const TURN_LENGTH: u64 = 6000;
 /// How many translates that covered a leaf are tried first. Eight cover two leaves in three.
-const REMEMBERED: usize = 8;
+const CACHED: usize = 8;
 
 pub(super) struct Search<'a> {
     root: Root<'a>,
     speeds: Row,
+}
+
+/// What one turn works with, at one γ.
+struct Worker {
+    scale: Scale,
+    rule: BranchingRule,
+    scratch: Scratch,
+    /// A new translate takes the place of the oldest, and keeps it if it covers its region.
+    cache: [Dbm; CACHED],
+    oldest: usize,
 }
 
 impl Root<'_> {
@@ -98,37 +108,42 @@ impl<'a> Search<'a> {
         self.root.instance.speeds.len().clamp(FEWEST_RUNNERS, LANES)
     }
 
-    /// Works depth first until the turn ends, or no rounded translate serves the top region.
-    #[inline(always)]
-    fn descend<S: Simd>(
+    fn worker(&self, gap: &Rational) -> Worker {
+        let scale = self.scale(gap);
+        let rule = BranchingRule::new(&self.speeds, self.runners(), &scale);
+        Worker { scale, rule, scratch: Scratch::blank(), cache: [Dbm::EMPTY; CACHED], oldest: 0 }
+    }
+
+    /// Works depth first on so many nodes, or until no rounded translate serves the top region.
+    fn descend(
         &self,
-        simd: S,
-        (scale, rule): (&Scale, &BranchingRule),
+        worker: &mut Worker,
         stack: &mut Vec<Dbm>,
         children: &mut Children<Dbm>,
+        nodes: u64,
     ) -> u64 {
-        let (d, mut scratch) = (self.runners(), Scratch::blank());
-        // A proposal takes the place of the oldest, and keeps it if it covers its region.
-        let (mut cache, mut oldest) = ([Dbm::EMPTY; REMEMBERED], 0);
-        for done in 0..TURN_LENGTH {
-            let Some(region) = stack.last() else { return done };
-            let place = stack.len() - 1;
-            // The regions of a sample are no neighbours.
-            if children.is_none() && region.lies_in_one(simd, d, &cache) {
-                stack.pop();
-                continue;
+        let Worker { scale, rule, scratch, cache, oldest } = worker;
+        vectorised!(self.root.instructions, |simd| {
+            let d = self.runners();
+            for done in 0..nodes {
+                let Some(region) = stack.last() else { return done };
+                let place = stack.len() - 1;
+                // The regions of a sample are no neighbours.
+                if children.is_none() && region.lies_in_one(simd, d, cache) {
+                    stack.pop();
+                    continue;
+                }
+                let Some(laps) = rule.propose(simd, region, d, scratch) else { return done };
+                let translate = &mut cache[*oldest % CACHED];
+                translate.set(d, scale.windows(laps));
+                if !subtract(stack, Facets { simd, runners: d, limits: translate }) {
+                    return done;
+                }
+                *oldest += usize::from(stack.len() == place);
+                adopt(children, stack, place);
             }
-            let Some(laps) = rule.propose(simd, region, d, &mut scratch) else { return done };
-            cache[oldest].set(d, scale.windows(laps));
-            if !subtract(stack, Facets { simd, runners: d, limits: &cache[oldest] }) {
-                return done;
-            }
-            if stack.len() == place {
-                oldest = (oldest + 1) % REMEMBERED;
-            }
-            adopt(children, stack, place);
-        }
-        TURN_LENGTH
+            nodes
+        })
     }
 
     /// Gives the top region one turn of the exact search, which nearly always ends it.
@@ -216,11 +231,7 @@ impl RegionTree for Search<'_> {
         mut children: Children<Dbm>,
         budget: &Budget,
     ) -> u64 {
-        let scale = self.scale(&best.gap);
-        let rule = BranchingRule::new(&self.speeds, self.runners(), &scale);
-        let done = vectorised!(self.root.instructions, |simd| {
-            self.descend(simd, (&scale, &rule), stack, &mut children)
-        });
+        let done = self.descend(&mut self.worker(&best.gap), stack, &mut children, TURN_LENGTH);
         if done < TURN_LENGTH && !stack.is_empty() {
             self.hand_over(stack, best, &mut children, budget);
         }

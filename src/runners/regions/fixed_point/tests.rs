@@ -5,6 +5,7 @@ use super::*;
 use crate::exact::frac;
 use crate::runners::regions::words::Task;
 use crate::runners::regions::{Instance, Layout};
+use crate::runners::subtraction::tests::{Bounds, is_covered};
 use crate::simd::Instructions;
 
 /// The best incumbent below this γ.
@@ -118,5 +119,66 @@ fn the_common_start_is_found_for_every_number_of_runners() {
         let (enough, above) = (&frac(1, d + 1), &(frac(1, d + 1) + frac(1, 1_000_000)));
         let best = in_fixed_point(Root { enough, ..Root::new(&instance, Some(&piece), above) });
         assert!(best.gap <= *enough, "{d} runners");
+    }
+}
+
+/// The true translate at γ that holds a rounded one, if any does. Time 1 is `one`.
+fn exact_translate(rounded: &Bounds, speeds: &[i64], gap: &Rational, one: i128) -> Option<Bounds> {
+    let (p, q, d) = (i128::narrowed(gap.numer()), i128::narrowed(gap.denom()), speeds.len());
+    let period = |j: usize| one / i128::from(speeds[j]);
+    let opens = |j: usize, lap: i128| period(j) * lap + period(j) / q * p;
+    let closes = |j: usize, lap: i128| period(j) * (lap + 1) - period(j) / q * p;
+    (0..speeds[0].into()).find_map(|first| {
+        // The first lap whose window closes late enough.
+        let lap =
+            |j: usize| -(closes(j, 0) - opens(0, first) - rounded[0][j]).div_euclid(period(j));
+        let laps = (0..d).map(|j| if j == 0 { first } else { lap(j) }).collect_vec();
+        let row = |a: usize| (0..d).map(|b| closes(b, laps[b]) - opens(a, laps[a])).collect();
+        let exact: Bounds = (0..d).map(row).collect();
+        iproduct!(0..d, 0..d).all(|(a, b)| rounded[a][b] <= exact[a][b]).then_some(exact)
+    })
+}
+
+/// What a certificate would show: a step loses nothing but points of one true translate.
+#[test]
+fn a_sample_of_the_steps_is_right_in_exact_arithmetic() {
+    let mut rng = Rng::with_seed(3);
+    // Periods that are no whole number of units, equal speeds, and the fastest that are allowed.
+    let uneven = vec![1, 3, 7, 11, 11, 13, 17, 19, 23, 26, 59, 64];
+    for (speeds, gap) in [
+        ((1..=11).collect(), frac(1, 14)),
+        ((1..=12).collect(), frac(6, 91)),
+        ((1..=14).collect(), frac(71, 1228)),
+        ((1..=16).collect(), frac(113, 2190)),
+        (uneven, frac(3, 37)),
+    ] {
+        let (instance, d) = (Instance::new(&speeds), speeds.len());
+        let (search, mut stack) = Search::new(Root::new(&instance, None, &gap)).unwrap();
+        let unit = i128::narrowed(&(&instance.lcm * gap.denom()));
+        let wide = |set: &Dbm| -> Bounds {
+            (0..d).map(|a| (0..d).map(|b| i128::from(set.0[a].0[b]) * unit).collect()).collect()
+        };
+        let (mut worker, mut leaves, mut splits) = (search.worker(&gap), 0, 0);
+        while leaves + splits < 150 {
+            let skipped = rng.u64(..1000);
+            if search.descend(&mut worker, &mut stack, &mut None, skipped) < skipped {
+                // This region would go to the exact search.
+                stack.pop().expect("a larger tree");
+                continue;
+            }
+            let (region, place) = (wide(stack.last().unwrap()), stack.len() - 1);
+            if search.descend(&mut worker, &mut stack, &mut None, 1) == 0 {
+                continue;
+            }
+            let pieces = stack[place..].iter().map(wide).collect_vec();
+            let used = worker.cache.iter().filter(|set| set.0[0].0[0] > i16::MIN).map(|set| {
+                exact_translate(&wide(set), &instance.speeds, &gap, unit * i128::from(ONE)).unwrap()
+            });
+            let is_enough = |set| is_covered(region.clone(), &[&pieces[..], &[set]].concat());
+            assert!(used.collect_vec().into_iter().any(is_enough), "{speeds:?}");
+            assert!(!is_covered(region, &pieces), "the step has subtracted something");
+            *if pieces.is_empty() { &mut leaves } else { &mut splits } += 1;
+        }
+        assert!(leaves > 20 && splits > 20, "{speeds:?}");
     }
 }
