@@ -33,6 +33,8 @@ mod certify;
 mod cycles;
 mod enumerate;
 mod gap;
+#[cfg(test)]
+mod garbage;
 mod loneliness;
 mod planar;
 mod published;
