@@ -24,6 +24,7 @@ mod boxes;
 mod branching;
 mod regions;
 mod start;
+mod syntax;
 mod system;
 
 use std::fmt;
@@ -200,7 +201,7 @@ impl Certificate {
             Input,
             "the certificate has version {version}, and this covrad reads versions 1 to {VERSION}"
         );
-        let document: Document = serde_json::from_str(text).map_err(malformed)?;
+        let document: Document = read(text)?;
         let own = document.proof.version();
         ensure!(
             version == own,
@@ -222,6 +223,11 @@ impl Preamble {
     fn of(text: &str) -> Result<Self> {
         serde_json::from_str(text).map_err(malformed)
     }
+}
+
+/// Reads a document whose format and version are known to be right.
+fn read<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
+    syntax::check(text).and_then(|()| serde_json::from_str(text)).map_err(malformed)
 }
 
 fn malformed(error: serde_json::Error) -> Error {

@@ -149,7 +149,7 @@ impl StartCertificate {
             Input,
             "the certificate has version {version}, and this covrad reads version {START_VERSION}"
         );
-        serde_json::from_str(text).map(Self).map_err(super::malformed)
+        super::read(text).map(Self)
     }
 }
 

@@ -3,6 +3,7 @@
 mod box_certificates;
 mod boxes;
 mod budgets;
+mod certificate_syntax;
 mod certificates;
 #[cfg(feature = "program")]
 mod command_line;
