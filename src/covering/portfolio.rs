@@ -141,6 +141,26 @@ mod tests {
     use crate::exact::frac;
     use crate::polytope::Polytope;
 
+    /// Branching would cover up for an engine that always gave up.
+    #[test]
+    fn a_named_engine_finds_the_value_and_decides_by_itself() {
+        let (mut rng, budget) = (fastrand::Rng::with_seed(10), &Budget::UNLIMITED);
+        for (n, size) in itertools::iproduct!(2..=4, [20, 1000]).cycle().take(18) {
+            let points = (0..=n).map(|_| Vec::from_iter((0..n).map(|_| rng.i64(-size..=size))));
+            let body = Body::new(&Polytope::from_vertices(points).unwrap(), budget).unwrap();
+            let mu = branch::finish(&body, body.slab_hole(), budget).unwrap().mu;
+            assert!(body.slab_hole().mu < mu && mu < body.cell_bound(), "there is work to do");
+            let below = &mu * frac(999, 1000);
+            for engine in [Engine::Boxes, Engine::Staircase] {
+                let run = |goal| portfolio(&body, engine, goal, budget).unwrap();
+                let [value, yes, no] =
+                    [Goal::Value, Goal::Decision(&mu), Goal::Decision(&below)].map(run);
+                assert_eq!([value.1, yes.1, no.1], [engine; 3]);
+                assert!(value.0.mu == mu && yes.0.mu <= mu && no.0.mu > below);
+            }
+        }
+    }
+
     #[test]
     fn a_level_that_the_shadow_accepts_has_no_hole() {
         let (mut rng, budget, mut accepted) = (fastrand::Rng::with_seed(9), &Budget::UNLIMITED, 0);

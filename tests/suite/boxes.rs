@@ -5,11 +5,12 @@ use fastrand::Rng;
 
 use crate::common::*;
 
-/// Checks an engine's value, its witness, its decisions and its certificate.
+/// Checks that it was this engine that answered, and its value, witness, decisions and certificate.
 #[track_caller]
 fn check(p: &Polytope, engine: Engine, mu: &Rational) {
     let (options, covering) = (with(engine), p.covering_with(&with(engine)).unwrap());
     assert_eq!(&covering.mu, mu, "{engine} on {p:?}");
+    assert!([Engine::Auto, covering.engine].contains(&engine), "{engine} gave up on {p:?}");
     check_covering(&covering);
     assert_eq!(
         &covering.certificate(&options).unwrap().verify().unwrap().mu,

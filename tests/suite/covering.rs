@@ -79,11 +79,9 @@ fn the_engines_agree_with_the_papers_algorithm_in_space() {
         let engines =
             [Engine::Auto, Engine::Branch, Engine::Boxes, Engine::Kannan, Engine::Staircase];
         for engine in &engines[..if p.vertices().len() == 4 { 5 } else { 4 }] {
-            assert_eq!(
-                p.covering_with(&with(*engine)).unwrap().mu,
-                by_the_paper.mu,
-                "{engine} on {p}"
-            );
+            let covering = p.covering_with(&with(*engine)).unwrap();
+            assert_eq!(covering.mu, by_the_paper.mu, "{engine} on {p}");
+            assert!([Engine::Auto, covering.engine].contains(engine), "{engine} gave up on {p}");
         }
         values.push(by_the_paper.mu);
     }
