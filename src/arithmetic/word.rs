@@ -43,8 +43,7 @@ macro_rules! machine_words {
 
             #[inline(always)]
             fn of(value: i64) -> Self {
-                debug_assert!(Self::try_from(i128::from(value)).is_ok());
-                value as Self
+                narrow(value)
             }
             #[inline]
             fn narrowed(value: &Integer) -> Self {

@@ -256,8 +256,8 @@ mod tests {
         let signs = |row: &[i32]| row.iter().rfold(0, |bits, x| 2 * bits + u64::from(*x < 0));
         let long: [i32; 32] = from_fn(|_| rng.i32(-1..=1));
         assert_eq!(negative_bits(simd, &long), signs(&long));
-        assert_eq!(negative_bits(simd, &*x.split().0), signs(&row[..8]));
-        assert_eq!(negative_bits(simd, &*x.split().0.split().0), signs(&row[..4]));
+        assert_eq!(negative_bits(simd, &x.split().0), signs(&row[..8]));
+        assert_eq!(negative_bits(simd, &x.split().0.split().0), signs(&row[..4]));
         let column = rng.usize(..4);
         assert_eq!(*repeat_column(x, column as i32), from_fn(|k| row[k / 4 * 4 + column]));
         assert_eq!(*running_sums(x.split().0), from_fn(|k| row[..=k].iter().sum::<i32>()));

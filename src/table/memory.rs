@@ -45,7 +45,7 @@ pub struct Table<S = Velocities> {
 
 impl<S: Subject> Table<S> {
     pub(crate) fn new(columns: Columns, value: Option<String>) -> Self {
-        debug_assert_eq!(S::IS_VECTOR, columns.speeds > 0);
+        assert_eq!(S::IS_VECTOR, columns.speeds > 0);
         Self { columns, value, notes: Vec::new(), subject: PhantomData }
     }
 

@@ -130,7 +130,6 @@ fn the_largest_values_of_four_runners() {
 }
 
 #[test]
-#[ignore = "computes and certifies all 2,133,561 vectors; run it with --release"]
 fn the_four_runner_theorem() {
     let replay = prove(4).unwrap();
     assert_eq!(
@@ -143,9 +142,14 @@ fn the_four_runner_theorem() {
 }
 
 #[test]
-#[ignore = "takes a minute; run it with --release"]
-fn consecutive_speeds_to_thirteen() {
-    assert_eq!([11, 12, 13].map(|d| gap(1..=d).unwrap()), ["1/14", "6/91", "1/16"].map(q));
+fn eleven_and_twelve_consecutive_speeds() {
+    assert_eq!([11, 12].map(|d| gap(1..=d).unwrap()), ["1/14", "6/91"].map(q));
+}
+
+#[test]
+#[ignore = "takes a minute or two"]
+fn thirteen_consecutive_speeds() {
+    assert_eq!(gap(1..=13).unwrap(), q("1/16"));
 }
 
 #[test]

@@ -12,7 +12,6 @@ mod scale;
 mod tests;
 
 use dbm::{Dbm, Facets};
-use fearless_simd::Simd;
 use itertools::iproduct;
 use row::{LANES, Row};
 use rule::{BranchingRule, MOST_ARCS, Scratch};
