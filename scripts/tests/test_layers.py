@@ -4,8 +4,6 @@ import graphlib
 import re
 from collections import defaultdict
 
-import pytest
-
 from workbench.paths import CHECKOUT
 
 SOURCE = CHECKOUT / "src"
@@ -13,7 +11,7 @@ SOURCE = CHECKOUT / "src"
 
 def code(path):
     """Without comments, strings and unit tests."""
-    text = path.read_text().split("#[cfg(test)]\n")[0]
+    text = re.split(r"#\[cfg\(test\)\]\n(?:pub\S* )?mod \w+ \{", path.read_text())[0]
     return re.sub(r"""//.*|'(?:[^'\\]|\\.)'|"(?:[^"\\]|\\.)*\"""", "", text, flags=re.M)
 
 
@@ -62,10 +60,15 @@ def test_the_top_modules_form_layers():
     assert order.index("arithmetic") < order.index("error") < order.index("table")
 
 
-@pytest.mark.parametrize("top", ["io", "table"])
-def test_no_files_import_each_other(top):
-    graph = {module: uses(module) for module in FILES if module[:1] == (top,)}
-    assert sum(map(len, graph.values())) > len(graph)
+def test_no_files_import_each_other():
+    """A file may use what the `mod.rs` above it defines, except in `io` and `table`."""
+
+    def counts(module, used):
+        return module[0] in ("io", "table") or used != module[: len(used)]
+
+    modules = [module for module in FILES if module and module[-1] != "tests"]
+    graph = {module: {used for used in uses(module) if counts(module, used)} for module in modules}
+    assert ("covering", "boxes", "orbits") in graph["covering", "boxes", "frame"]
     graphlib.TopologicalSorter(graph).prepare()
 
 
