@@ -9,6 +9,7 @@ import argparse
 import os
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ from nbformat.v4 import new_code_cell, new_notebook
 from .paths import CACHE, CHECKOUT, KERNEL_NAME
 
 HOUR = 3600
+# A kernel takes 1.6 GB of memory, and one core for most of its time.
+MOST_KERNELS = 4
 
 
 class CellError(Exception):
@@ -92,11 +95,23 @@ def run(path: Path, update: bool) -> None:
     print(f"Running {path.name} ...", flush=True)
     start = time.monotonic()
     notebook = nbformat.read(path, as_version=4)
-    execute(notebook, path.parent)
+    try:
+        execute(notebook, path.parent)
+    except CellError as error:
+        raise CellError(f"{path.name}: {error}") from None
     destination = path if update else CHECKOUT / "out" / path.name
     destination.parent.mkdir(exist_ok=True)
     nbformat.write(notebook, destination)
     print(f"  done in {time.monotonic() - start:.0f} s: {destination}", flush=True)
+
+
+def run_all(paths: list[Path], update: bool) -> None:
+    """Several at a time. After a failure, no more are begun."""
+    pool = ProcessPoolExecutor(min(MOST_KERNELS, os.cpu_count() or 1))
+    try:
+        list(pool.map(run, paths, [update] * len(paths)))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def main() -> int:
@@ -108,8 +123,7 @@ def main() -> int:
     try:
         if options.warm:
             warm()
-        for path in options.notebooks:
-            run(path.resolve(), options.update)
+        run_all([path.resolve() for path in options.notebooks], options.update)
     except (CellError, OSError, ValueError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
