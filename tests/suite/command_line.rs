@@ -133,9 +133,8 @@ fn certificates_are_written_and_checked() {
     }
 }
 
-#[cfg(not(feature = "frame"))]
 #[test]
-fn the_small_build_names_the_build_that_has_more() {
+fn only_the_full_build_has_parquet_and_pdf_and_the_quick_one_names_it() {
     let folder = folder();
     for arguments in [
         "table --max-sum 9 --out t.parquet",
@@ -144,9 +143,11 @@ fn the_small_build_names_the_build_that_has_more() {
         "sweep status quads",
         "mu 1 2 7 --plot p.pdf",
     ] {
-        assert_exits(folder.path(), arguments, 2, "the full build has it");
+        let (status, words) = if has_parquet() { (0, "") } else { (2, "the full build has it") };
+        assert_exits(folder.path(), arguments, status, words);
     }
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 3);
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), if has_parquet() { 6 } else { 3 });
+    assert_eq!(output(folder.path(), "sweep run five --vector 1..5 --part-size 4"), "32/47");
 }
 
 #[test]
@@ -180,9 +181,7 @@ fn the_examples_in_the_documents_are_true() {
             text.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         for example in blocks.flat_map(|block| block.split("$ covrad ").skip(1)) {
             let (arguments, expected) = example.split_once('\n').unwrap();
-            if !cfg!(feature = "frame")
-                && ["sweep", ".parquet"].iter().any(|word| arguments.contains(word))
-            {
+            if !has_parquet() && ["quads", ".parquet"].iter().any(|word| arguments.contains(word)) {
                 continue;
             }
             assert_eq!(output(folder.path(), arguments), expected.trim_end());

@@ -106,8 +106,16 @@ pub(crate) mod program {
     use std::path::Path;
     use std::process::Command;
 
+    /// It names a program without polars, to test in the place of this build's own.
+    const QUICK_BUILD: &str = "COVRAD_QUICK_BUILD";
+
+    pub(crate) fn has_parquet() -> bool {
+        cfg!(feature = "frame") && std::env::var_os(QUICK_BUILD).is_none()
+    }
+
     pub(crate) fn command(folder: &Path, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_covrad"));
+        let program = std::env::var_os(QUICK_BUILD);
+        let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_covrad").into()));
         command.current_dir(folder).args(shlex::split(arguments).unwrap());
         command
     }
