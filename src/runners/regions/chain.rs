@@ -140,7 +140,7 @@ struct Arc<W> {
 type Walker = fn(&Instance, &Rational, &[Integer], i64, bool, &Budget) -> Result<Verdict>;
 
 impl Instance {
-    /// Looks at time offsets within the size of the box, or within one period.
+    /// Looks at offsets within the size of the box, or within one period.
     ///
     /// They are multiples of 1/(L · `fine` · the denominator of γ).
     pub(super) fn examine(

@@ -26,7 +26,7 @@ pub(crate) struct Instance {
     pub(super) ratio_bits: u64,
 }
 
-/// A value of γ, and time offsets from which the runners never get lonelier than that.
+/// A value of γ, and offsets xᵢ from which the runners never get lonelier than that.
 #[derive(Clone, Debug)]
 pub(crate) struct Incumbent {
     pub(crate) gap: Rational,

@@ -1,36 +1,16 @@
-//! The regions engine: the gap of any number of runners, with additions and minima only.
+//! The regions engine: the gap of any number of runners, by branch and bound with additions and minima.
 //!
-//! With time offsets x, all the runners are γ-lonely together, runner i on lap kᵢ, exactly when
+//! Runner i is at vᵢ(t − xᵢ). All are γ-lonely together, runner i on lap kᵢ, exactly when
 //! xᵢ − xⱼ ≤ (kⱼ + 1 − γ)/vⱼ − (kᵢ + γ)/vᵢ for all i and j. These sets are the lattice translates of
-//! (1 − 2γ)Z_v. The engine subtracts them from a fundamental box, and lowers γ whenever it meets a
-//! point that none of them holds. When nothing is left, γ is the gap.
+//! (1 − 2γ)Z_v. The engine subtracts them from a box that holds every start (`instance.rs`,
+//! `layout.rs`), and what is left are regions given by difference-bound matrices (`dbm.rs`).
 //!
-//! # Words
+//! A node (`search.rs`) takes a translate from the cache or the branching rule, and subtracts it.
+//! Where there is none, the runners' arcs form a chain round the circle (`greedy.rs`, `chain.rs`), and
+//! the least γ at which that closes is the new incumbent. If these heuristics fail,
+//! `Instance::examine` settles the region's centre in integers. When nothing is left, γ is the gap.
 //!
-//! | Word | Meaning | File |
-//! |---|---|---|
-//! | arc | A stretch of time in which one runner is within γ of the spectator | |
-//! | lap | Which time round the circle a runner is on. One lap for each runner names a translate | |
-//! | instance | All that follows from the speeds alone: the unit of length, and the box | `instance.rs` |
-//! | box | A region that holds every start, up to the symmetries of the problem | `instance.rs` |
-//! | layout | The free choices in the box. A *wall* is where a runner's side begins, measured from its *parent* | `layout.rs` |
-//! | region | Offsets that satisfy bounds on each xᵢ − xⱼ. The *reach* from i to j is that bound | `region.rs` |
-//! | cut | One such bound, from a facet of a translate, that splits a region | `search.rs` |
-//! | branching rule | Floats that propose the translate to subtract from a region | `rule.rs` |
-//! | scan | The branching rule's search, among the ends of arcs, for moments at which all are lonely | `simd.rs` |
-//! | recall | Trying the translates of the last few leaves, before the branching rule is asked | `cache.rs` |
-//! | chain | Arcs that overlap one after another, once round the circle, so that no moment is lonely | `chain.rs` |
-//! | link | The condition on two offsets under which one arc of a chain overlaps the next | `chain.rs` |
-//! | scout | Floats that propose a chain, where the branching rule finds no translate | `greedy.rs` |
-//! | incumbent | The least γ so far, with offsets that attain it. Each comes from a chain | `instance.rs` |
-//! | survey | The incumbent, the layout and the estimate with which a large tree begins | `presolved.rs`, `estimate.rs` |
-//! | outline | A region as a sweep stores it | `subproblem.rs`, `split.rs` |
-//! | tick | A unit so coarse that a region fits 16-bit integers. It serves most large trees | `fixed_point/` |
-//! | word, lane | The integer type of a region's entries, and one runner's place in a vector register | `simd.rs` |
-//!
-//! A node recalls a translate or asks the branching rule for one, and subtracts it exactly. Failing that, it asks the scout
-//! for a chain, and computes that chain's γ exactly. If both fail, `Instance::examine` settles the
-//! region's centre in integers. So the floats, and the constants that tune them, can only cost time.
+//! A large tree is presolved first, and mostly runs in 16 bits (`fixed_point/`).
 
 mod cache;
 mod chain;
