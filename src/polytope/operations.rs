@@ -156,6 +156,35 @@ impl Polytope {
         Ok(Self::sorted(vertices, left.chain(other.facets.iter().map(|f| padded(f, n, 0)))))
     }
 
+    /// The direct sum P ⊕ Q, which is the hull of P × {0} and {0} × Q. Both must hold the origin.
+    ///
+    /// Its covering minimum μᵢ is the largest μⱼ(P) + μᵢ₋ⱼ(Q), with μ₀ = 0.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let segment = Polytope::cross_polytope(1)?;
+    /// assert_eq!(segment.direct_sum(&Polytope::cross_polytope(2)?)?, Polytope::cross_polytope(3)?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the origin lies outside one of them, or past the limits on the dimension and the faces.
+    pub fn direct_sum(&self, other: &Self) -> Result<Self> {
+        for (which, summand) in [("first", self), ("second", other)] {
+            let holds_origin = summand.facets.iter().all(|facet| facet.offset >= 0);
+            ensure!(
+                holds_origin,
+                Input,
+                "the {which} summand of a direct sum does not hold the origin"
+            );
+        }
+        let [before, after] =
+            [self, other].map(|summand| vec![Rational::default(); summand.dimension()]);
+        let left = self.vertices.iter().map(|v| [&v[..], &after].concat());
+        let right = other.vertices.iter().map(|v| [&before[..], v].concat());
+        Self::hull(left.chain(right).collect(), &Budget::UNLIMITED)
+    }
+
     /// The polar P* = {y : x · y ≤ 1 for all x ∈ P}. The origin must be interior to P.
     ///
     /// ```
