@@ -90,7 +90,8 @@ pub(crate) struct Short<'a> {
     pub(crate) length: &'a Integer,
     /// It may be lowered, for the rest of the enumeration.
     pub(crate) bound: &'a mut Integer,
-    coordinates: &'a [i32],
+    /// In the reduced basis, from the last on.
+    pub(super) coordinates: &'a [i32],
     reduction: &'a Reduction,
 }
 
@@ -112,15 +113,39 @@ pub(crate) fn short_vectors(
     budget: &Budget,
     found: impl FnMut(Short),
 ) -> Result<bool> {
-    let root = (reduction.transform.len(), &Integer::default());
-    Ok(enumerate(&mut Exact { reduction, bound, found }, root, most, budget)?.is_some())
+    short_vectors_past(reduction, 0, bound, most, budget, found)
+}
+
+/// The same modulo the first so many vectors. A length is then the Gram determinant of those and c.
+pub(super) fn short_vectors_past(
+    reduction: &Reduction,
+    kept: usize,
+    bound: Integer,
+    most: usize,
+    budget: &Budget,
+    found: impl FnMut(Short),
+) -> Result<bool> {
+    let root = (reduction.transform.len() - kept, &Integer::default());
+    Ok(enumerate(&mut Exact { reduction, kept, bound, found }, root, most, budget)?.is_some())
 }
 
 /// It fixes the coordinates in the reduced basis from the last to the first.
 struct Exact<'a, F> {
     reduction: &'a Reduction,
+    kept: usize,
     bound: Integer,
     found: F,
+}
+
+impl<F> Exact<'_, F> {
+    /// The most that the coordinates from k on may use.
+    fn limit(&self, k: usize) -> Integer {
+        let minors = &self.reduction.minors;
+        match k == self.kept {
+            true => self.bound.clone(),
+            false => (&self.bound * &minors[k]).div_floor(&minors[self.kept]),
+        }
+    }
 }
 
 impl<F: FnMut(Short)> Ellipsoid for Exact<'_, F> {
@@ -137,7 +162,7 @@ impl<F: FnMut(Short)> Ellipsoid for Exact<'_, F> {
         let k = lambda.len() - 1 - fixed.len();
         let offset: Integer =
             lambda.iter().rev().zip(fixed).map(|(row, &x)| &row[k] * i64::from(x)).sum();
-        let room = ((&self.bound * &minors[k + 1] - used) * &minors[k]).max(0.into());
+        let room = (self.limit(k) * &minors[k + 1] - used * &minors[k]).max(0.into());
         let radius: Integer = match room.to_i128() {
             Some(small) => small.isqrt().into(),
             None => num_integer::Roots::sqrt(&room),
@@ -148,17 +173,22 @@ impl<F: FnMut(Short)> Ellipsoid for Exact<'_, F> {
     }
 
     fn visit(&mut self, fixed: &[i32], used: &Integer, offset: &mut Integer) -> Visit<Integer> {
-        let Self { reduction, bound, found } = self;
+        let reduction = self.reduction;
         let (minors, k) = (&reduction.minors, reduction.lambda.len() - fixed.len());
         let distance = &minors[k + 1] * i64::from(fixed[fixed.len() - 1]) + &*offset;
         let used = (used * &minors[k] + &distance * &distance) / &minors[k + 1];
         // The bound may have fallen since the row began.
-        if used > &*bound * &minors[k] {
+        if used > self.limit(k) {
             return if distance > 0 { Visit::EndRow } else { Visit::Next };
-        } else if k > 0 {
+        } else if k > self.kept {
             return Visit::Descend(used);
         }
-        found(Short { length: &used, bound, coordinates: fixed, reduction });
+        (self.found)(Short {
+            length: &used,
+            bound: &mut self.bound,
+            coordinates: fixed,
+            reduction,
+        });
         Visit::Next
     }
 }

@@ -70,7 +70,7 @@ fn integer_rows(rows: impl IntoIterator<Item: IntoIterator<Item: Exact>>) -> Res
 
 /// Each row joins the form of those before it, as Kannan and Bachem have it. To clear whole columns
 /// in turn would make the entries exponentially long.
-fn form_of(rows: impl IntoIterator<Item = Vec<Integer>>) -> IntegerRows {
+pub(crate) fn form_of(rows: impl IntoIterator<Item = Vec<Integer>>) -> IntegerRows {
     let mut form = IntegerRows::new();
     for row in rows {
         let (length, mut rank) = (row.len(), 0);
@@ -87,7 +87,7 @@ fn form_of(rows: impl IntoIterator<Item = Vec<Integer>>) -> IntegerRows {
 }
 
 /// For rows of length n, of which there may be none.
-fn kernel_of(rows: &[Vec<Integer>], n: usize) -> IntegerRows {
+pub(crate) fn kernel_of(rows: &[Vec<Integer>], n: usize) -> IntegerRows {
     // The vectors (A·x, x) form a lattice, and its last rows are those that begin with zeros.
     let rows = form_of(rows.iter().cloned());
     let graph = identity(n).into_iter().enumerate();

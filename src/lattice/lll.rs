@@ -17,17 +17,22 @@ pub(crate) struct Reduction {
 
 impl Reduction {
     pub(crate) fn new(form: &[Vec<Integer>], budget: &Budget) -> Result<Self> {
-        let mut this = Self::orthogonalise(form, budget)?;
-        let mut k = 1;
+        Self::past(form, 0, budget)
+    }
+
+    /// Leaves the first so many vectors as they are, and reduces the others modulo those.
+    pub(super) fn past(form: &[Vec<Integer>], kept: usize, budget: &Budget) -> Result<Self> {
+        let (mut this, first) = (Self::orthogonalise(form, budget)?, kept.max(1));
+        let mut k = first;
         while k < form.len() {
             budget.check()?;
             this.size_reduce(k, k - 1);
-            if this.lovasz_holds(k) {
+            if k == kept || this.lovasz_holds(k) {
                 (0..k - 1).rev().for_each(|j| this.size_reduce(k, j));
                 k += 1;
             } else {
                 this.swap(k);
-                k = (k - 1).max(1);
+                k = (k - 1).max(first);
             }
         }
         Ok(this)

@@ -20,13 +20,15 @@
 
 mod enumerate;
 mod euclid;
+mod extensions;
 mod hermite;
 mod lll;
 mod shortest;
 
 pub(crate) use enumerate::{Ellipsoid, Visit, enumerate, short_vectors};
 pub(crate) use euclid::{Relations, extended_gcd};
-pub(crate) use hermite::eliminate;
+pub(crate) use extensions::Extensions;
+pub(crate) use hermite::{eliminate, form_of, kernel_of};
 pub use hermite::{hermite_form, kernel, saturation};
 pub(crate) use lll::Reduction;
 pub(crate) use shortest::shortest_vector;
