@@ -15,13 +15,15 @@
 //! ```
 //!
 //! A [`StartCertificate`] is the first half alone, for runners. It proves an upper bound on the gap,
-//! which is all that a counterexample needs.
+//! which is all that a counterexample needs. A [`DescentCertificate`] proves a statement about all speeds,
+//! or covering minima.
 //!
 //! The checker does not search, and uses nothing of covrad but its arithmetic.
 //! `docs/certificates.md` gives the format and the argument for each rule.
 
 mod boxes;
 mod branching;
+pub(crate) mod descent;
 mod regions;
 mod start;
 mod syntax;
@@ -33,6 +35,10 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use boxes::{BoxProof, BoxStep, BoxTree, Code};
 pub(crate) use branching::{BranchProof, Slice, Step, Weights};
+pub use descent::{
+    Classification, CoveringMinima, CoveringMinimum, DescentCertificate, DescentStatement,
+    LinearFamily, SingleVector, Threshold,
+};
 pub(crate) use regions::{RegionProof, Subtraction};
 pub use start::{StartCertificate, StartStatement};
 pub(crate) use system::{Certified, System};
@@ -58,15 +64,27 @@ pub(crate) const MAX_BOXES: usize = 120_000_000;
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Certificate(Document);
+pub struct Certificate(pub(crate) Document);
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Document {
+pub(crate) struct Document {
     format: String,
     version: u64,
     mu: Rational,
     proof: Proof,
+}
+
+impl Document {
+    /// Its subject, unless that is a vector.
+    fn polytope(&self) -> Option<&Certified> {
+        let subject = match &self.proof {
+            Proof::Regions(_) => return None,
+            Proof::Branching(proof) => &proof.subject,
+            Proof::Boxes(proof) => &proof.subject,
+        };
+        matches!(subject, Certified::Polytope { .. }).then_some(subject)
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -144,8 +162,15 @@ impl Certificate {
     /// As [`Self::verify`], and [`Error::Unfinished`] if the budget ends
     /// first.
     pub fn verify_within(&self, budget: &Budget) -> Result<Statement> {
-        let mu = self.0.mu.clone();
-        let (velocities, polytope) = match &self.0.proof {
+        Self::check(&self.0, budget).map_err(|error| error.at("the certificate is rejected"))
+    }
+
+    fn check(document: &Document, budget: &Budget) -> Result<Statement> {
+        let (mu, own) = (document.mu.clone(), document.proof.version());
+        // One that stands within another has not passed through `from_json`.
+        let is_named = document.format == FORMAT && document.version == own;
+        ensure!(is_named, Check, "its proof is of the format {FORMAT}, version {own}");
+        let (velocities, polytope) = match &document.proof {
             Proof::Regions(proof) => {
                 proof.check(&mu, budget).map(|()| (Some(&proof.velocities), None))
             }
@@ -153,8 +178,7 @@ impl Certificate {
                 proof.check(&mu, budget).map(|()| proof.subject.description())
             }
             Proof::Boxes(proof) => proof.check(&mu, budget).map(|()| proof.subject.description()),
-        }
-        .map_err(|error| error.at("the certificate is rejected"))?;
+        }?;
         Ok(Statement {
             mu,
             velocities: velocities.map(|v| itertools::sorted(v.clone()).collect()),
@@ -190,6 +214,11 @@ impl Certificate {
             format != start::START_FORMAT,
             Input,
             "this certificate proves only a bound on the gap; read it as a `StartCertificate`"
+        );
+        ensure!(
+            format != descent::DESCENT_FORMAT,
+            Input,
+            "this certificate proves more than one value; read it as a `DescentCertificate`"
         );
         ensure!(
             format == FORMAT,
@@ -234,7 +263,7 @@ fn malformed(error: serde_json::Error) -> Error {
     Error::Input(format!("this is not a whole covrad certificate: {error}"))
 }
 
-/// A certificate of either kind, for a file that may hold one or the other.
+/// A certificate of any kind, for a file that may hold one or another.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum AnyCertificate {
@@ -242,12 +271,15 @@ pub enum AnyCertificate {
     Value(Certificate),
     /// It proves an upper bound on the gap.
     Start(StartCertificate),
+    /// It proves a classification, or covering minima.
+    Descent(DescentCertificate),
 }
 
 impl AnyCertificate {
     pub(crate) fn from_json(text: &str) -> Result<Self> {
         Ok(match Preamble::of(text)?.format.as_str() {
             start::START_FORMAT => Self::Start(StartCertificate::from_json(text)?),
+            descent::DESCENT_FORMAT => Self::Descent(DescentCertificate::from_json(text)?),
             _ => Self::Value(Certificate::from_json(text)?),
         })
     }

@@ -30,9 +30,11 @@ impl Expected {
         match key {
             _ if self == Self::Proof => Self::Object,
             "proof" => Self::Proof,
-            "polytope" | "cover" | "split" => Self::Object,
-            "tree" | "slices" => Self::ListOfObjects,
-            "format" => Self::Name,
+            "polytope" | "cover" | "split" | "certificate" | "threshold" | "descent" => {
+                Self::Object
+            }
+            "tree" | "slices" | "nodes" | "list" | "minima" => Self::ListOfObjects,
+            "format" | "quantity" => Self::Name,
             _ => Self::Numbers,
         }
     }
@@ -56,6 +58,7 @@ impl<'de> DeserializeSeed<'de> for Expected {
     fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<(), D::Error> {
         match self {
             Self::Object | Self::Proof => input.deserialize_map(self),
+            Self::Name => input.deserialize_str(self),
             _ => input.deserialize_any(self),
         }
     }
@@ -67,6 +70,7 @@ impl<'de> Visitor<'de> for Expected {
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Object | Self::Proof => "an object",
+            Self::Name => "a name in quotes",
             _ => "a JSON integer, or a number in quotes",
         })
     }
@@ -89,6 +93,10 @@ impl<'de> Visitor<'de> for Expected {
             return Ok(());
         }
         Err(E::custom(format!("{} is not written as -3, 3/7 or 0.25 are", quoted(text))))
+    }
+
+    fn visit_bool<E>(self, _: bool) -> Result<(), E> {
+        Ok(())
     }
 
     fn visit_i64<E>(self, _: i64) -> Result<(), E> {

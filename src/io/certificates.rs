@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{atomic, text};
-use crate::certificate::{AnyCertificate, Certificate, StartCertificate};
+use crate::certificate::{AnyCertificate, Certificate, DescentCertificate, StartCertificate};
 use crate::error::Result;
 
 impl Certificate {
@@ -58,8 +58,26 @@ impl StartCertificate {
     }
 }
 
+impl DescentCertificate {
+    /// Writes the certificate. [`AnyCertificate::load`] reads it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let tight = classify(4, Threshold::mu_at_least("3/5")?)?;
+    /// tight.certificate()?.save(folder.path().join("four.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Certificate::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
+}
+
 impl AnyCertificate {
-    /// Reads a certificate of either kind, without checking it.
+    /// Reads a certificate of any kind, without checking it.
     ///
     /// ```
     /// # use covrad::{certificate::AnyCertificate, prelude::*};
