@@ -18,6 +18,7 @@
 //! | To | Read | Start at |
 //! |---|---|---|
 //! | study lonely runners | [`runners`] | [`mu`], [`gap`], [`Velocities`] |
+//! | prove a statement about all speeds | [`descent`] | [`classify`] |
 //! | make and measure a polytope | [`polytope`], [`lattice`] | [`Polytope`] |
 //! | find a covering radius, or a Frobenius number | [`covering`] | [`Polytope::covering_radius`], [`frobenius`] |
 //! | read other tools' files | [`io`] | [`Polytope::load`] |
@@ -67,6 +68,9 @@ pub mod covering;
 #[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 pub mod runners;
 
+#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
+pub mod descent;
+
 pub mod io;
 
 pub mod table;
@@ -92,6 +96,8 @@ pub use covering::{
     Coverage, Covering, Engine, Options, PaperAlgorithm, Pin, frobenius, frobenius_with,
     kannan_simplex,
 };
+#[doc(no_inline)]
+pub use descent::{Classification, CoveringMinima, Threshold, classify};
 #[doc(no_inline)]
 pub use display::Show;
 #[doc(no_inline)]
@@ -143,8 +149,8 @@ pub mod prelude {
     pub use crate::{
         BadStart, Budget, Certificate, CounterexampleSearch, Coverage, Engine, Error, Family,
         Integer, Lattice, Measure, Options, Outcome, PaperAlgorithm, Polytope, PolytopeFormat,
-        PolytopeReader, Rational, Show, Spectrum, Start, Table, Velocities, at_least, at_most,
-        compare_with_paper, frac, frobenius, gap, guess_formula, kannan_simplex,
+        PolytopeReader, Rational, Show, Spectrum, Start, Table, Threshold, Velocities, at_least,
+        at_most, classify, compare_with_paper, frac, frobenius, gap, guess_formula, kannan_simplex,
         loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim, triples, vectors,
     };
     #[cfg(any(feature = "frame", not(doctest)))]
