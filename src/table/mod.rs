@@ -29,6 +29,7 @@
 //! [`Vectors::save`](crate::Vectors::save) writes the rows as they are made.
 
 mod built_in;
+mod classification;
 mod columns;
 mod compute;
 mod entries;
