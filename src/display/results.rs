@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::html::{escape, math, notes, table};
 use super::{OUTSIDE, Show, emit, emit_html, emit_latex, latex_point};
-use crate::certificate::Statement;
+use crate::certificate::{DescentStatement, Statement};
 use crate::covering::Covering;
+use crate::descent::{Classification, CoveringMinima, Estimate};
 use crate::exact::{Rational, tuple};
 use crate::hypothesis::{ClaimReport, Formula, Guess, SpectrumCheck};
 use crate::lattice::Lattice;
@@ -48,7 +49,8 @@ as_text!(
     ClaimReport<Polytope>,
     PaperComparison,
     Statement,
-    crate::certificate::StartStatement
+    crate::certificate::StartStatement,
+    Estimate
 );
 #[cfg(any(feature = "frame", not(doctest)))]
 as_text!(crate::sweep::SweepStatus);
@@ -213,6 +215,56 @@ impl Show for Replay {
             &format!("<ol>\n{steps}\n</ol>{}", paragraphs(&self.conclusion())),
             &self.to_string(),
         );
+    }
+}
+
+impl Show for Classification {
+    fn evcxr_display(&self) {
+        let family =
+            |family| format!("<li>{}</li>", escape(&format!("{family}: {}", self.about(family))));
+        let families = self.families.iter().map(family).join("\n");
+        let vectors = if self.vectors.is_empty() { String::new() } else { table(&self.table()) };
+        let html = format!(
+            "<p><b>Theorem.</b> {}</p><ul>{families}</ul>{vectors}",
+            escape(&self.heading())
+        );
+        emit_html(&html, &self.to_string());
+    }
+}
+
+impl Show for CoveringMinima {
+    fn evcxr_display(&self) {
+        let row = |m: &crate::descent::CoveringMinimum| {
+            let (index, lower, upper) = (m.index, latex_number(&m.lower), latex_number(&m.upper));
+            let value = match m.lower == m.upper {
+                true => format!("\\mu_{{{index}}} = {lower}"),
+                false => format!("{lower} \\le \\mu_{{{index}}} \\le {upper}"),
+            };
+            let matrix = latex_matrix(&crate::Matrix(m.projection.clone()), "smallmatrix");
+            let reason = m
+                .reason
+                .as_ref()
+                .map(|reason| format!(" ({})", escape(reason)))
+                .unwrap_or_default();
+            format!(
+                "<li>{}, by the projection {}{reason}</li>",
+                math(&value),
+                math(&format!("\\left({matrix}\\right)"))
+            )
+        };
+        emit_html(
+            &format!("<ul>{}</ul>", self.minima.iter().map(row).join("\n")),
+            &self.to_string(),
+        );
+    }
+}
+
+impl Show for DescentStatement {
+    fn evcxr_display(&self) {
+        match self {
+            Self::Classification(classification) => classification.evcxr_display(),
+            _ => emit_html(&paragraphs(&self.to_string()), &self.to_string()),
+        }
     }
 }
 
