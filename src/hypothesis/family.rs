@@ -7,8 +7,9 @@ use itertools::{Itertools, iproduct};
 
 use super::expression::{Expression, parse_vector};
 use super::{Guess, formula};
-use crate::error::{Result, ensure, quoted};
-use crate::exact::tuple;
+use crate::certificate::LinearFamily;
+use crate::error::{Result, bail, ensure, quoted};
+use crate::exact::{Integer, tuple};
 use crate::io::Column;
 use crate::runners::Velocities;
 use crate::table::{Measure, Table, symbol};
@@ -32,7 +33,10 @@ pub struct Family {
     text: String,
     entries: Vec<Expression>,
     parameters: Vec<char>,
+    /// The other letters.
+    fixed: Vec<(char, i64)>,
     measure: Measure,
+    is_distinct: bool,
 }
 
 impl Family {
@@ -47,10 +51,32 @@ impl Family {
     /// # Errors
     /// If the text is malformed, or has no letter, or more than two.
     pub fn new(text: &str) -> Result<Self> {
+        Self::fixing(text, [])
+    }
+
+    /// The same, where some letters have these values. One or two others must be left.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let line = Family::fixing("(a, 2a, 3a, b)", [('a', 1)])?;
+    /// assert_eq!(line.at([8])?, Velocities::new([1, 2, 3, 8])?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::new`], or if a letter is not in the text, or has two values.
+    pub fn fixing(text: &str, values: impl IntoIterator<Item = (char, i64)>) -> Result<Self> {
         let entries = parse_vector(text)
             .map_err(|error| error.at(format_args!("the family {}", quoted(text))))?;
-        let parameters =
+        let mut parameters =
             text.chars().filter(char::is_ascii_alphabetic).sorted().dedup().collect_vec();
+        let mut fixed = Vec::new();
+        for (letter, value) in values {
+            let Some(place) = parameters.iter().position(|&known| known == letter) else {
+                bail!(Input, "the family {} has no free letter {letter:?}", quoted(text))
+            };
+            fixed.push((parameters.remove(place), value));
+        }
         ensure!(
             (1..=2).contains(&parameters.len()),
             Input,
@@ -67,7 +93,9 @@ impl Family {
             text: text.split_whitespace().join(" "),
             entries,
             parameters,
+            fixed,
             measure: Measure::mu(),
+            is_distinct: false,
         })
     }
 
@@ -81,6 +109,32 @@ impl Family {
     /// ```
     pub fn measure(self, measure: Measure) -> Self {
         Self { measure, ..self }
+    }
+
+    /// Has its tables leave out the members with a zero speed, or with two equal speeds.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(1, 2, k)")?.distinct().table(0..=5)?.len(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn distinct(self) -> Self {
+        Self { is_distinct: true, ..self }
+    }
+
+    /// There must be a value for each parameter.
+    fn entries_at(&self, values: &[i64]) -> Result<Vec<Integer>> {
+        let settings = || {
+            self.parameters
+                .iter()
+                .copied()
+                .zip(values.iter().copied())
+                .chain(self.fixed.iter().copied())
+        };
+        let value_of = |letter: char| {
+            settings().find(|setting| setting.0 == letter).expect("a letter").1.into()
+        };
+        self.entries.iter().map(|entry| entry.evaluate(&value_of)).collect()
     }
 
     /// The member with these values of the parameters.
@@ -102,10 +156,7 @@ impl Family {
             "the family {self} needs values for {}",
             names()
         );
-        let value_of = |letter: char| values[usize::from(letter != self.parameters[0])].into();
-        let entries: Result<Vec<_>> =
-            self.entries.iter().map(|entry| entry.evaluate(&value_of)).collect();
-        entries.and_then(Velocities::new).map_err(|error| {
+        self.entries_at(&values).and_then(Velocities::new).map_err(|error| {
             error.at(format_args!("{self} at {} = {}", tuple(&self.parameters), tuple(&values)))
         })
     }
@@ -140,7 +191,18 @@ impl Family {
         self.table_at(iproduct!(first, second).map(|(a, b)| vec![a, b]).collect())
     }
 
-    fn table_at(&self, points: Vec<Vec<i64>>) -> Result<Table> {
+    fn table_at(&self, mut points: Vec<Vec<i64>>) -> Result<Table> {
+        if self.is_distinct && points[0].len() == self.parameters.len() {
+            let repeats = |speeds: Vec<Integer>| {
+                !speeds.iter().map(Integer::abs).chain([0.into()]).all_unique()
+            };
+            points.retain(|point| !self.entries_at(point).is_ok_and(repeats));
+            ensure!(
+                !points.is_empty(),
+                Input,
+                "no member of {self} in this range has distinct speeds"
+            );
+        }
         let members: Vec<_> =
             points.iter().map(|point| self.at(point.iter().copied())).collect::<Result<_>>()?;
         // The parameters say what was given.
@@ -174,7 +236,8 @@ impl Family {
             "a guess needs every term, so the measure can have no threshold"
         );
         formula::check_length(range.clone().take(1 << 20).count())?;
-        let (first, table) = (*range.start(), self.table(range)?);
+        let (first, table) =
+            (*range.start(), Self { is_distinct: false, ..self.clone() }.table(range)?);
         let subject = format!("{}{self}", symbol(table.value_name()?));
         Ok(formula::fit(subject, self.parameters[0], first, &table.values()?))
     }
@@ -196,9 +259,33 @@ fn check_size(ranges: &[&RangeInclusive<i64>]) -> Result<()> {
 impl fmt::Display for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.text.starts_with(['(', '[', '{']) {
-            f.write_str(&self.text)
+            f.write_str(&self.text)?;
         } else {
-            write!(f, "({})", self.text)
+            write!(f, "({})", self.text)?;
         }
+        let setting = |(letter, value): &(char, i64)| format!("{letter} = {value}");
+        if self.fixed.is_empty() {
+            Ok(())
+        } else {
+            write!(f, " with {}", self.fixed.iter().map(setting).join(", "))
+        }
+    }
+}
+
+impl LinearFamily {
+    /// The [`Family`] in which the first letters have these values. One or two must be left.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let below = classify(4, Threshold::loneliness_below("1/4")?)?;
+    /// let line = below.families[1].fix([1])?.measure(Measure::loneliness());
+    /// assert_eq!(line.guess(4..=60)?.formula().unwrap().period(), 4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless one or two letters are left.
+    pub fn fix(&self, values: impl IntoIterator<Item = i64>) -> Result<Family> {
+        Family::fixing(&self.to_string(), ('a'..='z').zip(values))
     }
 }
