@@ -324,7 +324,7 @@ impl Job for Listed {
     }
 
     fn version(&self) -> u64 {
-        2
+        self.measure.version()
     }
 
     fn to_json(&self) -> String {

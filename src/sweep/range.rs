@@ -189,7 +189,7 @@ impl Job for Range {
     }
 
     fn version(&self) -> u64 {
-        if self.measure.is_none() { 1 } else { 2 }
+        self.measure.as_ref().map_or(1, Recipe::version)
     }
 
     fn to_json(&self) -> String {

@@ -166,6 +166,32 @@ impl Measure {
         Self::of(Quantity::NormalForm)
     }
 
+    /// The [covering minimum](crate::Polytope::covering_minima) μᵢ, as a fraction such as `mu2`.
+    ///
+    /// A row fails if its dimension is less than the index, or if the value cannot be closed.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::standard_simplex(3)?]);
+    /// assert_eq!(table.compute(&Measure::covering_minimum(2))?.numbers("mu2")?, [2]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn covering_minimum(index: usize) -> Self {
+        Self::of(Quantity::Minimum(index))
+    }
+
+    /// All the covering minima, as the text `minima`. One that cannot be closed is `[lower, upper]`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cross_polytope(2)?]);
+    /// assert_eq!(table.compute(&Measure::covering_minima())?.texts("minima")?, ["(1/2, 1)"]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn covering_minima() -> Self {
+        Self::of(Quantity::Minima)
+    }
+
     /// The reduced matrix of Z_v as text, as in the paper's appendix. For vectors only.
     ///
     /// ```
@@ -188,12 +214,15 @@ impl FromStr for Measure {
         let named = |text: &str| {
             let (name, threshold) = text.split_at(text.find(['<', '>']).unwrap_or(text.len()));
             let wanted = name.trim().to_lowercase().replace('-', "_").replace("loneliness", "ml");
-            let Some((quantity, _)) = BUILT_IN.into_iter().find(|(_, known)| *known == wanted)
+            let listed = BUILT_IN.into_iter().find(|(_, known)| *known == wanted);
+            let index = || wanted.strip_prefix("mu")?.trim_start_matches('_').parse().ok();
+            let Some(quantity) =
+                listed.map(|known| known.0).or_else(|| index().map(Quantity::Minimum))
             else {
                 let names = BUILT_IN.iter().map(|(_, name)| name).join(", ");
                 bail!(
                     Input,
-                    "there is no measure {}; the measures are {names}",
+                    "there is no measure {}; the measures are {names}, and mu1, mu2, …",
                     quoted(name.trim())
                 )
             };

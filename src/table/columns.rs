@@ -139,7 +139,8 @@ impl Columns {
             return;
         }
         let is_ours = |name: &str| {
-            ["name", "vertices", "generators", "normal_form", "note", STATUS].contains(&name)
+            ["name", "vertices", "generators", "normal_form", "minima", "note", STATUS]
+                .contains(&name)
         };
         for (_, column) in self.list.iter_mut().filter(|(name, _)| !is_ours(name)) {
             let mut restored = Column::default();

@@ -56,9 +56,10 @@ impl Evaluator {
     /// Fails if the measure does not apply to such rows, or its columns would clash.
     pub(super) fn new(measure: &Measure, model: &Columns, budget: Budget) -> Result<Self> {
         let (recipe, of_vectors) = (measure.recipe.clone(), model.speeds > 0);
+        let stems = measure.recipe.terms.iter().map(|term| term.quantity.name()).collect_vec();
         let mut outputs = Vec::new();
         for (index, Term { quantity, .. }) in recipe.terms.iter().enumerate() {
-            let name = quantity.name();
+            let name = &*stems[index];
             ensure!(
                 of_vectors || !quantity.needs_vectors(),
                 Input,

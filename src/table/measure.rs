@@ -47,6 +47,14 @@ pub(crate) struct Recipe {
     pub(crate) is_wide: bool,
 }
 
+impl Recipe {
+    /// The first version of a sweep's folder that can describe it.
+    pub(crate) fn version(&self) -> u64 {
+        let is_new = |term: &Term| matches!(term.quantity, Quantity::Minima | Quantity::Minimum(_));
+        if self.terms.iter().any(is_new) { 4 } else { 2 }
+    }
+}
+
 impl Measure {
     pub(crate) fn new(recipe: Recipe) -> Self {
         Self { recipe, budget: Budget::UNLIMITED }
@@ -189,7 +197,7 @@ impl Measure {
 
     fn last_number(&mut self) -> Result<&mut Term> {
         let term = self.recipe.terms.last_mut().expect("a measure has a term");
-        let name = quoted(term.quantity.name());
+        let name = quoted(&term.quantity.name());
         let is_text = term.quantity.value_type(true) == ValueType::Text;
         ensure!(!is_text, Input, "{name} is text, so it can have no threshold");
         Ok(term)
@@ -321,14 +329,14 @@ impl Measure {
         let quantities = self.recipe.terms.iter().map(|term| &term.quantity);
         let numbers = quantities.filter(|quantity| quantity.value_type(true) != ValueType::Text);
         let first = numbers.min_by_key(|q| !matches!(q, Quantity::Mu | Quantity::Loneliness));
-        first.map(|quantity| quantity.name().to_owned())
+        first.map(|quantity| quantity.name().into_owned())
     }
 }
 
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Recipe { terms, row_time_limit, keeps_going, is_wide } = &self.recipe;
-        let term = |term: &Term| match (symbol(term.quantity.name()), &term.above, &term.below) {
+        let term = |term: &Term| match (symbol(&term.quantity.name()), &term.above, &term.below) {
             (name, None, None) => name.to_owned(),
             (name, Some(low), None) => format!("{name} > {low}"),
             (name, None, Some(high)) => format!("{name} < {high}"),

@@ -1,5 +1,6 @@
 //! The things that can be measured: their names, and the types of their columns.
 
+use std::borrow::Cow;
 use std::mem::discriminant;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
@@ -27,11 +28,15 @@ pub(crate) enum Quantity {
     PackingRadius,
     SymmetryOrder,
     NormalForm,
+    /// All the covering minima, as text.
+    Minima,
+    /// The one of this index.
+    Minimum(usize),
     Own(Closure),
 }
 
 /// Each built-in quantity, with the stem of its columns.
-pub(super) const BUILT_IN: [(Quantity, &str); 14] = [
+pub(super) const BUILT_IN: [(Quantity, &str); 15] = [
     (Quantity::Mu, "mu"),
     (Quantity::Loneliness, "ml"),
     (Quantity::Generators, "generators"),
@@ -46,6 +51,7 @@ pub(super) const BUILT_IN: [(Quantity, &str); 14] = [
     (Quantity::PackingRadius, "packing_radius"),
     (Quantity::SymmetryOrder, "symmetry_order"),
     (Quantity::NormalForm, "normal_form"),
+    (Quantity::Minima, "minima"),
 ];
 
 /// The type of a quantity's values. It is declared, and never inferred from them.
@@ -80,22 +86,30 @@ pub(crate) struct Closure {
 
 impl Quantity {
     /// The stem of its columns.
-    pub(super) fn name(&self) -> &str {
-        if let Self::Own(own) = self {
-            return &own.name;
+    pub(super) fn name(&self) -> Cow<'_, str> {
+        match self {
+            Self::Own(own) => (&own.name).into(),
+            Self::Minimum(index) => format!("mu{index}").into(),
+            _ => {
+                let listed = BUILT_IN.iter().find(|(known, _)| known.is_same_built_in(self));
+                listed.expect("every built-in quantity is listed").1.into()
+            }
         }
-        let listed = BUILT_IN.iter().find(|(known, _)| known.is_same_built_in(self));
-        listed.expect("every built-in quantity is listed").1
     }
 
     pub(super) fn is_same_built_in(&self, other: &Self) -> bool {
-        !matches!(self, Self::Own(_)) && discriminant(self) == discriminant(other)
+        match (self, other) {
+            (Self::Own(_), _) => false,
+            (Self::Minimum(ours), Self::Minimum(theirs)) => ours == theirs,
+            _ => discriminant(self) == discriminant(other),
+        }
     }
 
     pub(super) fn value_type(&self, of_vectors: bool) -> ValueType {
         match self {
             Self::Own(own) => own.value_type,
-            Self::Generators | Self::NormalForm => ValueType::Text,
+            Self::Generators | Self::NormalForm | Self::Minima => ValueType::Text,
+            Self::Minimum(_) => ValueType::Fraction,
             // Z_v is a lattice zonotope.
             Self::Width | Self::Volume if of_vectors => ValueType::Integer,
             Self::Mu | Self::Loneliness | Self::Width | Self::Volume => ValueType::Fraction,

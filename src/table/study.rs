@@ -3,9 +3,10 @@
 use super::quantity::{Quantity, Term, Value};
 use super::subject::AnySubject;
 use crate::budget::Budget;
+use crate::certificate::{CoveringMinima, CoveringMinimum};
 use crate::covering::{Options, mu_between};
 use crate::error::{Error, Result, bail};
-use crate::exact::{Integer, Rational};
+use crate::exact::{Integer, Rational, tuple};
 use crate::polytope::Polytope;
 use crate::runners::Velocities;
 
@@ -17,6 +18,13 @@ pub(super) struct Study<'a> {
     mu: Option<Rational>,
     /// The numbers of all and of interior lattice points.
     points: Option<(usize, usize)>,
+}
+
+/// Intervals that are only due to the time are no result for a row.
+fn finished(minima: Result<CoveringMinima>, budget: &Budget) -> Result<CoveringMinima> {
+    let minima = minima?;
+    let is_late = minima.minima.iter().any(|m| m.reason.as_deref() == Some(budget.cause()));
+    if is_late { Err(Error::Unfinished(budget.cause().into())) } else { Ok(minima) }
 }
 
 impl<'a> Study<'a> {
@@ -64,6 +72,23 @@ impl<'a> Study<'a> {
                 return Ok(Value::Text(
                     self.polytope()?.normal_form_within(budget)?.to_nested_list(),
                 ));
+            }
+            (Quantity::Minimum(index), _) => {
+                let minima =
+                    self.polytope()?.covering_minimum_with(*index, &Options::new().budget(budget));
+                // An interval that no time would close is a fault of the row.
+                finished(minima, budget)?
+                    .values()
+                    .map_err(|error| Error::Limit(error.to_string()))?
+                    .remove(0)
+            }
+            (Quantity::Minima, _) => {
+                let minima = self.polytope()?.covering_minima_with(&Options::new().budget(budget));
+                let text = |m: &CoveringMinimum| match m.value() {
+                    Ok(value) => value.to_string(),
+                    Err(_) => format!("[{}, {}]", m.lower, m.upper),
+                };
+                return Ok(Value::Text(tuple(finished(minima, budget)?.minima.iter().map(text))));
             }
             (Quantity::Flatness, _) => self.mu()? * self.width()?,
             (Quantity::Density, vector) => {
