@@ -118,6 +118,16 @@ impl Folder {
         Ok(state)
     }
 
+    /// The contents of a part that is stored as JSON. `None` if it is not done.
+    pub(super) fn read_json<T: serde::de::DeserializeOwned>(
+        &self,
+        part: &Part,
+    ) -> Result<Option<T>> {
+        let State::Done(path) = self.state(part)? else { return Ok(None) };
+        let bytes = fs::read(&path).map_err(Error::io(&path))?;
+        serde_json::from_slice(&bytes).map(Some).map_err(|error| Error::io(&path)(error.into()))
+    }
+
     /// The file of a part that must be done.
     pub(super) fn file(&self, part: &Part) -> Result<PathBuf> {
         let State::Done(path) = self.state(part)? else {

@@ -39,6 +39,11 @@ pub(super) trait Subject: Any + Debug + Send + Sync {
     /// Such as "4 runners to sum 50".
     fn describe(&self) -> String;
 
+    /// What is computed, if the plan's measure does not say.
+    fn question(&self) -> Option<String> {
+        None
+    }
+
     /// Whether the folder of that plan is about the same, apart from any bound.
     fn fits(&self, stored: &Plan) -> bool;
 

@@ -1,12 +1,13 @@
 //! The kinds of sweep that a folder may hold.
 
 use super::job::Kind;
-use super::{list, range, tree};
+use super::{classify, list, range, tree};
 
 pub(super) const KINDS: &[&Kind] = &[
     &range::KIND,
     &list::KIND,
     &tree::KIND,
+    &classify::KIND,
     #[cfg(test)]
     &super::tests::KIND,
 ];

@@ -23,6 +23,7 @@
 //! The parts of a range or a list are Parquet files, and need the feature `frame`.
 
 mod balance;
+mod classify;
 mod closures;
 mod folder;
 mod job;

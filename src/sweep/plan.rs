@@ -29,7 +29,8 @@ impl Plan {
     }
 
     /// The most vectors or polytopes in a part; the default is about a second of work.
-    /// For one vector, the number of pieces; the default is 4096.
+    /// For one vector, the number of pieces; the default is 4096. For a classification, the most
+    /// subspaces whose descendants make a part.
     ///
     /// An interruption loses the parts in progress, and a shard is made of whole parts.
     ///
@@ -65,7 +66,8 @@ impl Plan {
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} for {}", self.measure, self.subject.describe())?;
+        let question = self.subject.question().unwrap_or_else(|| self.measure.to_string());
+        write!(f, "{question} for {}", self.subject.describe())?;
         self.size.map_or(Ok(()), |size| write!(f, " (part size {size})"))
     }
 }

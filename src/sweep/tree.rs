@@ -10,7 +10,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::balance::lightest_first;
-use super::folder::{Folder, Part, State};
+use super::folder::{Folder, Part};
 use super::job::{Job, Kind, Plan, Subject};
 use super::{Sweep, SweepStatus};
 use crate::budget::Budget;
@@ -157,13 +157,6 @@ impl Found {
             core_seconds: None,
         }
     }
-
-    /// `None` if the part is not done.
-    fn of(folder: &Folder, part: &Part) -> Result<Option<Self>> {
-        let State::Done(path) = folder.state(part)? else { return Ok(None) };
-        let bytes = std::fs::read(&path).map_err(Error::io(&path))?;
-        serde_json::from_slice(&bytes).map(Some).map_err(|error| Error::io(&path)(error.into()))
-    }
 }
 
 fn speeds(v: &Velocities) -> Result<Vec<i64>> {
@@ -224,7 +217,7 @@ impl SplitVector {
     fn best(&self, folder: &Folder, parts: &[Part]) -> Result<Found> {
         let mut best = self.first.clone();
         for part in parts {
-            let Some(found) = Found::of(folder, part)? else { continue };
+            let Some(found) = folder.read_json(part)? else { continue };
             best = std::cmp::min_by(best, found, |a, b| a.gap.cmp(&b.gap));
         }
         let loneliness = Velocities::normal(self.velocities.speeds())
@@ -304,7 +297,7 @@ impl Job for SplitVector {
         }
         let (mut done, mut left, mut seconds) = (0.0, 0.0, 0.0);
         for part in parts {
-            match Found::of(folder, part)? {
+            match folder.read_json::<Found>(part)? {
                 Some(found) => {
                     done += part.work as f64;
                     seconds += f64::from(found.core_seconds.unwrap_or_default());
