@@ -144,6 +144,23 @@ pub(crate) enum Command {
         #[arg(long, value_name = "D")]
         runners: usize,
     },
+    /// List every vector of distinct speeds, of any size, that passes a threshold
+    #[command(after_help = "Examples:
+  covrad classify --runners 5 --at-least 2/3 --certificate five.json
+  covrad classify --runners 4 --at-least 1/2 --out others.csv
+  covrad classify --runners 4 --loneliness --below 1/4
+  covrad classify --runners 6 --at-least 5/7 --estimate")]
+    Classify(Classify),
+    /// The covering minima of a polytope, or of Z_v, one to a line
+    #[command(after_help = "Examples:
+  covrad minima --file body.ine
+  covrad minima --file body.ine --index 2 --json      with a projection that attains it")]
+    Minima(Minima),
+    /// A table of the members of a family, or a guess at a formula for their values
+    #[command(after_help = "Examples:
+  covrad family '(a, b, b - a, a + b)' a=1..20 b=1..20
+  covrad family '(a, 2a, 3a, b)' a=1 b=4..100 --loneliness --guess")]
+    Family(Family),
     /// Look for bad starting points; their exact loneliness is an upper bound on the gap
     #[command(after_help = "It runs for 10 seconds, unless --time-limit says otherwise.
 
@@ -223,6 +240,72 @@ pub(crate) struct SearchArguments {
 }
 
 #[derive(Args)]
+pub(crate) struct Classify {
+    /// The number of moving runners
+    #[arg(long, value_name = "D")]
+    pub(crate) runners: usize,
+    /// The vectors with μ ≥ R
+    #[arg(long, value_name = "R")]
+    pub(crate) at_least: Option<Rational>,
+    /// The vectors with μ > R
+    #[arg(long, value_name = "R")]
+    pub(crate) above: Option<Rational>,
+    /// Go by the maximum loneliness from a common start, in place of μ
+    #[arg(long)]
+    pub(crate) loneliness: bool,
+    /// With --loneliness: the vectors with maximum loneliness ≤ R
+    #[arg(long, value_name = "R")]
+    pub(crate) at_most: Option<Rational>,
+    /// With --loneliness: the vectors with maximum loneliness < R
+    #[arg(long, value_name = "R")]
+    pub(crate) below: Option<Rational>,
+    /// Only estimate the size of the descent
+    #[arg(long, conflicts_with_all = ["certificate", "plot", "out", "families_out"])]
+    pub(crate) estimate: bool,
+    /// Write a proof, for `covrad verify`
+    #[arg(long, value_name = "FILE")]
+    pub(crate) certificate: Option<PathBuf>,
+    /// Draw the tree into this .svg, .pdf or .png file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) plot: Option<PathBuf>,
+    /// Write the vectors that lie in no family to a .csv, .parquet, .jsonl, .tex or .md file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) out: Option<PathBuf>,
+    /// Write the families to such a file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) families_out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Minima {
+    #[command(flatten)]
+    pub(crate) body: Body,
+    /// Only μ_I, for I from 1 to the dimension
+    #[arg(long, value_name = "I")]
+    pub(crate) index: Option<usize>,
+    /// Write a proof, for `covrad verify`
+    #[arg(long, value_name = "FILE")]
+    pub(crate) certificate: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Family {
+    /// Polynomials in some letters, such as '(1, 2, k)', or a family that `classify` prints
+    pub(crate) family: String,
+    /// For each letter a value or a range, such as a=1 or b=4..100
+    #[arg(required = true, value_parser = crate::family::setting)]
+    pub(crate) settings: Vec<crate::family::Setting>,
+    #[command(flatten)]
+    pub(crate) quantity: Quantity,
+    /// Guess a closed form in the one letter that has a range; exit 1 if none is found
+    #[arg(long, conflicts_with = "out")]
+    pub(crate) guess: bool,
+    /// A .csv, .parquet, .jsonl, .tex or .md file [default: CSV on standard output]
+    #[arg(long, value_name = "FILE")]
+    pub(crate) out: Option<PathBuf>,
+}
+
+#[derive(Args)]
 pub(crate) struct Body {
     /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
     #[arg(required_unless_present = "file", conflicts_with_all = ["file", "lattice", "format"])]
@@ -262,8 +345,8 @@ pub(crate) struct Quantity {
     #[arg(long, value_name = "R")]
     pub(crate) below: Option<Rational>,
     /// More columns, with commas between: width, volume, vertex_count, facet_count, lattice_points,
-    /// interior_points, density, flatness, packing_radius, symmetry_order, normal_form. Each may have
-    /// a threshold, as in 'interior_points>0'
+    /// interior_points, density, flatness, packing_radius, symmetry_order, normal_form, and the covering
+    /// minima as minima or mu1, mu2, …. Each may have a threshold, as in 'interior_points>0'
     #[arg(long, value_name = "LIST")]
     pub(crate) measures: Vec<Measure>,
     /// Give each row this long. One that needs more keeps its proven bounds, and is marked
@@ -330,6 +413,7 @@ pub(crate) enum Sweep {
   covrad sweep run quads --runners 4 --max-sum 300 --shard 0/8
   covrad sweep run quads --max-sum 400      raise the bound
   covrad sweep run hard --vector 1..14      one vector, in pieces
+  covrad sweep run six --classify --runners 6 --at-least 5/7
   covrad sweep run reflexive --polytopes list.palp.gz --shard 0/8")]
     Run {
         #[command(flatten)]
@@ -353,7 +437,7 @@ pub(crate) enum Sweep {
         /// The sweep's folder
         dir: PathBuf,
     },
-    /// Write one table; for one vector, also print μ
+    /// Write one table; for one vector or a classification, also print the result
     #[command(after_help = "Example:\n  covrad sweep merge quads --out quads.parquet")]
     Merge {
         /// The sweep's folder
@@ -403,7 +487,16 @@ pub(crate) struct Plan {
     /// One hard vector in place of a range
     #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below", "polytopes"])]
     pub(crate) vector: Option<String>,
-    /// The most vectors or polytopes in a part, or the number of pieces of one vector
+    /// Vectors of any size in place of a range, as `covrad classify` lists them
+    #[arg(long, requires = "runners", conflicts_with_all = ["max_sum", "vector", "polytopes", "measures", "row_time_limit", "keep_going", "wide"])]
+    pub(crate) classify: bool,
+    /// With --classify: the vectors with μ ≥ R
+    #[arg(long, value_name = "R", requires = "classify")]
+    pub(crate) at_least: Option<Rational>,
+    /// With --classify and --loneliness: the vectors with maximum loneliness ≤ R
+    #[arg(long, value_name = "R", requires = "classify")]
+    pub(crate) at_most: Option<Rational>,
+    /// The most vectors, polytopes or subspaces in a part, or the number of pieces of one vector
     #[arg(long, value_name = "N")]
     pub(crate) part_size: Option<u64>,
 }

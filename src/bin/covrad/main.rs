@@ -1,6 +1,8 @@
 //! The `covrad` program. It parses, calls the library and prints.
 
 mod arguments;
+mod descent;
+mod family;
 mod input;
 mod output;
 mod results;
@@ -75,6 +77,9 @@ fn run(command: Command, common: &Common) -> Result<Status> {
         }
         Command::Width { body } => values::width(&body, common),
         Command::Frobenius { coins, engine } => values::frobenius(&coins, engine, common),
+        Command::Classify(arguments) => descent::classify(&arguments, common),
+        Command::Minima(arguments) => descent::minima(&arguments, common),
+        Command::Family(arguments) => family::run(&arguments, common),
         Command::Search(arguments) => search::run(&arguments, common),
         Command::Table(arguments) => table::run(&arguments, common),
         Command::Simplices { dimension, volume } => table::simplices(dimension, volume, common),
@@ -108,6 +113,10 @@ fn verify(path: &std::path::Path, common: &Common) -> Result<Status> {
             common.print(&format_args!("verified: {statement}"), &statement)
         }
         AnyCertificate::Start(certificate) => {
+            let statement = certificate.verify_within(&common.budget)?;
+            common.print(&format_args!("verified: {statement}"), &statement)
+        }
+        AnyCertificate::Descent(certificate) => {
             let statement = certificate.verify_within(&common.budget)?;
             common.print(&format_args!("verified: {statement}"), &statement)
         }

@@ -1,8 +1,9 @@
 //! The `sweep` commands.
 
-use covrad::{Budget, Error, Measure, Plan, Result, Slurm, Sweep};
+use covrad::{Budget, Error, Measure, Plan, Result, Slurm, Sweep, WorstCase};
 
-use crate::arguments::{self, Common};
+use crate::arguments::{self, Common, Quantity};
+use crate::descent::{self, threshold};
 use crate::output::{Status, say};
 use crate::values::whole;
 
@@ -21,6 +22,13 @@ impl arguments::Plan {
     /// Options that name a job must name it whole. With none, or just a bound, the stored plan holds.
     fn plan(&self, stored: Option<Plan>) -> Result<Plan> {
         let plan = match (&self.vector, self.max_sum, stored.filter(|_| !self.names_a_job())) {
+            _ if let Some(runners) = self.runners.filter(|_| self.classify) => {
+                let Quantity { loneliness, above, below, .. } = &self.quantity;
+                Plan::classify(
+                    runners,
+                    threshold(*loneliness, [&self.at_least, above, &self.at_most, below])?,
+                )
+            }
             _ if let Some(list) = self.list.polytopes() => {
                 Plan::polytopes(list).measure(self.quantity.measure()?)
             }
@@ -32,7 +40,7 @@ impl arguments::Plan {
             }
             _ => {
                 return Err(Error::Input(
-                    "a sweep needs --max-sum, --vector or --polytopes".into(),
+                    "a sweep needs --max-sum, --vector or --polytopes, or else --classify".into(),
                 ));
             }
         };
@@ -46,9 +54,11 @@ impl arguments::Plan {
             }
             Err(error @ Error::Io { .. }) => Err(error),
             Err(error) if must_exist => Err(error),
-            Err(error) if self.max_sum.is_none() && !self.names_a_job() => Err(Error::Input(
-                format!("{error}; a new sweep needs --max-sum, --vector or --polytopes"),
-            )),
+            Err(error) if self.max_sum.is_none() && !self.names_a_job() => {
+                Err(Error::Input(format!(
+                    "{error}; a new sweep needs --max-sum, --vector or --polytopes, or else --classify"
+                )))
+            }
             // This refuses a folder with parts, or with a manifest that is damaged.
             Err(_) => Sweep::create_within(&self.dir, &self.plan(None)?, budget),
         }
@@ -65,11 +75,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
                 "computed {computed} parts; {} is complete",
                 if count == 1 { "the sweep" } else { "the shard" }
             ));
-            if count == 1 && sweep.plan().is_one_vector() {
-                print_mu(&sweep, common)
-            } else {
-                Ok(Status::Done)
-            }
+            if count == 1 { print_result(&sweep, common) } else { None }.unwrap_or(Ok(Status::Done))
         }
         arguments::Sweep::Recover { plan } => {
             let status = Sweep::recover(&plan.dir, &plan.plan(None)?, &common.budget)?.status()?;
@@ -82,10 +88,10 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
         arguments::Sweep::Merge { dir, out } => {
             let sweep = Sweep::open(dir)?.budget(&common.budget);
             out.as_ref().map_or(Ok(()), |path| sweep.merge(path))?;
-            match (sweep.plan().is_one_vector(), out) {
-                (true, _) => print_mu(&sweep, common),
-                (false, Some(_)) => Ok(Status::Done),
-                (false, None) => Err(Error::Input("merging a range or a list needs --out".into())),
+            match (print_result(&sweep, common), out) {
+                (Some(printed), _) => printed,
+                (None, Some(_)) => Ok(Status::Done),
+                (None, None) => Err(Error::Input("merging a range or a list needs --out".into())),
             }
         }
         arguments::Sweep::Slurm {
@@ -113,7 +119,14 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
     }
 }
 
-fn print_mu(sweep: &Sweep, common: &Common) -> Result<Status> {
-    let worst = sweep.worst_case()?;
-    common.print(&worst.mu, &whole(&worst, common)?)
+/// `None` if the result is only a table.
+fn print_result(sweep: &Sweep, common: &Common) -> Option<Result<Status>> {
+    let print_mu = |worst: WorstCase| common.print(&worst.mu, &whole(&worst, common)?);
+    match sweep.plan() {
+        plan if plan.is_one_vector() => Some(sweep.worst_case().and_then(print_mu)),
+        plan if plan.is_classification() => {
+            Some(sweep.classification().and_then(|result| descent::print(&result, common)))
+        }
+        _ => None,
+    }
 }

@@ -46,6 +46,19 @@ fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
     if out_of_time > 0 { Status::OutOfTime } else { Status::Done }
 }
 
+pub(crate) fn report_marked_rows(table: &Table, quantity: &Quantity) -> Result<Status> {
+    let unfinished = match quantity.marks_rows() {
+        true => table.unfinished().texts("status")?,
+        false => Vec::new(),
+    };
+    let errors = unfinished.iter().filter(|status| status.starts_with("error")).count();
+    Ok(report_unfinished((unfinished.len() - errors) as u64, errors as u64))
+}
+
+pub(crate) fn check_table_path(path: &std::path::Path) -> Result<()> {
+    TableFormat::of_path(path).and_then(|_| check_writable(path))
+}
+
 pub(crate) fn simplices(
     dimension: usize,
     volumes: RangeInclusive<u64>,
@@ -63,9 +76,7 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
     let measure = arguments.quantity.measure()?.budget(&common.budget);
     let format = if common.json { TableFormat::JsonLines } else { TableFormat::Csv };
     // What cannot be done is found before the work.
-    if let Some(path) = &arguments.out {
-        TableFormat::of_path(path).and_then(|_| check_writable(path))?;
-    }
+    arguments.out.as_deref().map_or(Ok(()), check_table_path)?;
     if let Some(list) = arguments.list.polytopes() {
         let report = match &arguments.out {
             Some(path) => list.save(&measure, path)?,
@@ -105,12 +116,7 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
         .out
         .as_ref()
         .map_or_else(|| table.write(format, stdout()), |path| table.save(path))?;
-    let unfinished = match arguments.quantity.marks_rows() {
-        true => table.unfinished().texts("status")?,
-        false => Vec::new(),
-    };
-    let errors = unfinished.iter().filter(|status| status.starts_with("error")).count();
-    let status = report_unfinished((unfinished.len() - errors) as u64, errors as u64);
+    let status = report_marked_rows(&table, &arguments.quantity)?;
     let Some(spectrum) = spectrum else { return Ok(status) };
     let check = table.check(spectrum)?;
     warn(&check.to_string());

@@ -1,0 +1,66 @@
+//! The `family` command.
+
+use std::io::stdout;
+use std::ops::RangeInclusive;
+
+use covrad::{Error, Family, Result, TableFormat};
+use itertools::Itertools;
+use serde_json::json;
+
+use crate::arguments::{self, Common};
+use crate::output::Status;
+use crate::table::{check_table_path, report_marked_rows};
+
+/// A letter with one value, or with a range of them.
+#[derive(Clone)]
+pub(crate) struct Setting {
+    letter: char,
+    values: RangeInclusive<i64>,
+    is_range: bool,
+}
+
+pub(crate) fn setting(text: &str) -> Result<Setting, &'static str> {
+    let read = || {
+        let (name, values) = text.split_once('=')?;
+        let (first, last) = values.split_once("..").unwrap_or((values, values));
+        let letter = name.trim().parse().ok().filter(char::is_ascii_alphabetic)?;
+        let range = first.trim().parse().ok()?..=last.trim().parse().ok()?;
+        Some(Setting { letter, values: range, is_range: values.contains("..") })
+    };
+    read().ok_or("write a letter with a whole number or a range, such as a=1 or k=4..200")
+}
+
+pub(crate) fn run(arguments: &arguments::Family, common: &Common) -> Result<Status> {
+    let arguments::Family { family, settings, quantity, guess, out } = arguments;
+    out.as_deref().map_or(Ok(()), check_table_path)?;
+    let letters = family.chars().filter(char::is_ascii_alphabetic).sorted().dedup().collect_vec();
+    if settings.iter().map(|setting| setting.letter).sorted().collect_vec() != letters {
+        let cause = format!("the letters of the family are {}", letters.iter().join(", "));
+        return Err(Error::Input(format!("{cause}; give each one value or one range")));
+    }
+    let (ranges, fixed): (Vec<_>, Vec<_>) = settings
+        .iter()
+        .sorted_by_key(|setting| setting.letter)
+        .partition(|setting| setting.is_range);
+    if !(1..=if *guess { 1 } else { 2 }).contains(&ranges.len()) {
+        let cause = "a table takes one or two ranges, and --guess takes one, such as k=4..200";
+        return Err(Error::Input(cause.into()));
+    }
+    let fixed = fixed.iter().map(|setting| (setting.letter, *setting.values.start()));
+    let family = Family::fixing(family, fixed)?.measure(quantity.measure()?.budget(&common.budget));
+    let first = ranges[0].values.clone();
+    if *guess {
+        let guess = family.guess(first)?;
+        let latex = guess.formula().map(covrad::Formula::to_latex);
+        common.print(&guess, &json!({"conjecture": guess.to_string(), "latex": latex}))?;
+        return Ok(Status::of_check(latex.is_some()));
+    }
+    common.note("members with a zero speed, or two equal ones, are left out");
+    let table = match ranges.get(1) {
+        Some(second) => family.distinct().grid(first, second.values.clone())?,
+        None => family.distinct().table(first)?,
+    };
+    let format = if common.json { TableFormat::JsonLines } else { TableFormat::Csv };
+    out.as_ref().map_or_else(|| table.write(format, stdout()), |path| table.save(path))?;
+    report_marked_rows(&table, quantity)
+}
