@@ -109,8 +109,12 @@ pub(crate) mod program {
     /// It names a program without polars, to test in the place of this build's own.
     const QUICK_BUILD: &str = "COVRAD_QUICK_BUILD";
 
+    pub(crate) fn is_unoptimised() -> bool {
+        std::env::var_os(QUICK_BUILD).is_some()
+    }
+
     pub(crate) fn has_parquet() -> bool {
-        cfg!(feature = "frame") && std::env::var_os(QUICK_BUILD).is_none()
+        cfg!(feature = "frame") && !is_unoptimised()
     }
 
     pub(crate) fn command(folder: &Path, arguments: &str) -> Command {
