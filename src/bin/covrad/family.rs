@@ -38,10 +38,14 @@ pub(crate) fn run(arguments: &arguments::Family, common: &Common) -> Result<Stat
         let cause = format!("the letters of the family are {}", letters.iter().join(", "));
         return Err(Error::Input(format!("{cause}; give each one value or one range")));
     }
-    let (ranges, fixed): (Vec<_>, Vec<_>) = settings
+    let (mut ranges, mut fixed): (Vec<_>, Vec<_>) = settings
         .iter()
         .sorted_by_key(|setting| setting.letter)
         .partition(|setting| setting.is_range);
+    if ranges.is_empty() && !guess {
+        // One member is a table of one row.
+        ranges.extend(fixed.pop());
+    }
     if !(1..=if *guess { 1 } else { 2 }).contains(&ranges.len()) {
         let cause = "a table takes one or two ranges, and --guess takes one, such as k=4..200";
         return Err(Error::Input(cause.into()));
