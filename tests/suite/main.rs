@@ -5,6 +5,7 @@ mod boxes;
 mod budgets;
 mod certificate_syntax;
 mod certificates;
+mod classify;
 #[cfg(feature = "program")]
 mod command_line;
 mod common;
