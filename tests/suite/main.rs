@@ -20,6 +20,7 @@ mod kept_data;
 mod list_sweeps;
 mod lists;
 mod measures;
+mod minima;
 #[cfg(unix)]
 mod nothing_lost;
 mod oracles;

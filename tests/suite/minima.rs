@@ -1,0 +1,147 @@
+//! Covering minima, against known values and against brute force over projections.
+
+use covrad::prelude::*;
+use covrad::{CoveringMinima, lattice};
+use fastrand::Rng;
+
+use crate::common::{assert_fails, q, random_polytope, random_unimodular};
+
+/// Also checks each projection, and the certificate.
+fn checked(p: &Polytope) -> CoveringMinima {
+    let result = p.covering_minima().unwrap();
+    for minimum in &result.minima {
+        let rows = &minimum.projection;
+        assert_eq!(lattice::hermite_form(rows).unwrap(), lattice::saturation(rows).unwrap());
+        assert_eq!(p.linear_image(rows).unwrap().covering_radius().unwrap(), minimum.lower, "{p}");
+    }
+    let statement = result.certificate().unwrap().verify().unwrap().to_string();
+    let mut plain = result.clone();
+    plain.minima.iter_mut().for_each(|minimum| minimum.reason = None);
+    assert!(statement.starts_with(&format!("{plain} for P = conv(")), "{statement}");
+    result
+}
+
+fn values(p: &Polytope) -> Vec<Rational> {
+    checked(p).values().unwrap()
+}
+
+#[test]
+fn the_standard_bodies_have_their_known_minima() {
+    for n in 1..=4 {
+        let halves = (1..=n).map(|i| frac(i, 2)).collect_vec();
+        assert_eq!(values(&Polytope::cube(n).unwrap()), vec![q("1"); n]);
+        assert_eq!(
+            values(&Polytope::standard_simplex(n).unwrap()),
+            (1..=n).map(Rational::from).collect_vec()
+        );
+        assert_eq!(values(&Polytope::cross_polytope(n).unwrap()), halves);
+        assert_eq!(values(&Polytope::terminal_simplex(n).unwrap()), halves);
+    }
+    let five = Polytope::terminal_simplex(5).unwrap().covering_minima().unwrap();
+    assert_eq!(five.values().unwrap(), (1..=5).map(|i| frac(i, 2)).collect_vec());
+    assert_eq!(Polytope::cube(9).unwrap().covering_minima().unwrap().values().unwrap(), [1; 9]);
+}
+
+#[test]
+fn no_small_projection_of_a_random_polytope_is_better() {
+    let mut rng = Rng::with_seed(20);
+    for (n, reach) in [(3, 3_i64); 14].into_iter().chain([(4, 1); 2]) {
+        let p = random_polytope(&mut rng, n, 4);
+        let minima = values(&p);
+        assert_eq!(minima[0], 1 / p.lattice_width().unwrap().width);
+        assert_eq!(minima[n - 1], p.covering_radius().unwrap());
+        let box_ = (0..n).map(|_| -reach..=reach).multi_cartesian_product();
+        let directions = box_.filter(|v| v.iter().find(|x| **x != 0) > Some(&0)).collect_vec();
+        for count in 1..n - 1 {
+            let along = directions.iter().combinations(count).map(|v| lattice::kernel(v).unwrap());
+            let radius = |rows| p.linear_image(rows).unwrap().covering_radius().unwrap();
+            let best = along.unique().map(radius).max().unwrap();
+            assert!(best <= minima[n - 1 - count], "{p}");
+        }
+    }
+}
+
+#[test]
+fn they_do_not_depend_on_the_coordinates() {
+    let mut rng = Rng::with_seed(21);
+    for digits in [2, 12, 40] {
+        let (p, map) = (random_polytope(&mut rng, 3, 9), random_unimodular(&mut rng, 3, digits));
+        let moved = p.linear_image(&map).unwrap().translate(["1/7", "1e20", "0"]).unwrap();
+        assert_eq!(values(&moved), values(&p));
+        let basis = [["1/2", "0", "1"], ["0", "3", "0"], ["1", "1", "1"]];
+        let lattice = Lattice::from_basis(basis).unwrap();
+        let result = moved.covering_minima_with(&Options::new().lattice(&lattice)).unwrap();
+        assert_eq!(result.values().unwrap(), values(&moved.in_basis(&lattice).unwrap()));
+        result.certificate().unwrap().verify().unwrap();
+    }
+}
+
+#[test]
+fn a_direct_sum_has_the_largest_sums_of_the_minima_of_its_parts() {
+    let triangle = Polytope::from_vertices([[0, 0], [2, 0], [1, 3]]).unwrap();
+    let parts = [Polytope::cube(1), Polytope::cube(2), Polytope::terminal_simplex(2), Ok(triangle)];
+    for (k, l) in parts.map(Result::unwrap).iter().tuple_combinations() {
+        let [left, right] = [k, l].map(|part| [vec![q("0")], values(part)].concat());
+        let mut expected = vec![q("0"); left.len() + right.len() - 1];
+        for ((i, a), (j, b)) in left.iter().enumerate().cartesian_product(right.iter().enumerate())
+        {
+            expected[i + j] = expected[i + j].clone().max(a + b);
+        }
+        assert_eq!(values(&k.direct_sum(l).unwrap()), expected[1..], "{k} and {l}");
+    }
+    let away = Polytope::cube(1).unwrap().translate([1]).unwrap();
+    assert_fails(Polytope::cube(1).unwrap().direct_sum(&away), "second summand");
+}
+
+#[test]
+fn equal_minima_below_the_last_are_closed_where_the_body_has_flat_ends() {
+    let prism = Polytope::standard_simplex(2).unwrap().dilate(3).unwrap();
+    // The slab has width 1, and each of its sections covers the plane with room to spare.
+    let slab = prism.product(&Polytope::cube(1).unwrap()).unwrap();
+    assert_eq!(values(&slab), [1, 1, 1]);
+    let tall = Polytope::standard_simplex(3).unwrap().dilate("5/2").unwrap();
+    let product = tall.product(&Polytope::cube(1).unwrap()).unwrap();
+    assert_eq!(values(&product), ["1", "1", "6/5", "6/5"].map(q));
+    let alone = product.covering_minimum_with(3, &Options::new()).unwrap();
+    assert_eq!(alone.values().unwrap(), [q("6/5")]);
+    alone.certificate().unwrap().verify().unwrap();
+}
+
+#[test]
+fn a_time_limit_gives_intervals_that_hold_the_values() {
+    let simplex = Polytope::terminal_simplex(7).unwrap();
+    let result = simplex.covering_minima_with(&Options::new().time_limit(1.5)).unwrap();
+    for minimum in &result.minima {
+        let value = frac(minimum.index, 2);
+        assert!(minimum.lower <= value && value <= minimum.upper, "{result}");
+        assert_eq!(
+            minimum.reason.as_deref(),
+            (minimum.lower < minimum.upper).then_some("out of time")
+        );
+    }
+    assert_fails(result.values(), "out of time");
+    assert_fails(simplex.covering_minimum_with(8, &Options::new()), "indices 1 to 7");
+    assert_fails(
+        simplex.covering_minima_with(&Options::new().engine(Engine::Boxes)),
+        "own engines",
+    );
+}
+
+#[test]
+fn they_are_measures_of_a_table() {
+    let bodies = Table::from_polytopes(
+        [Polytope::cube(1), Polytope::standard_simplex(3)].map(Result::unwrap),
+    );
+    let table =
+        bodies.compute(&"minima, mu1, mu_2".parse::<Measure>().unwrap().keep_going()).unwrap();
+    assert_eq!(table.texts("minima").unwrap(), ["(1)", "(1, 2, 3)"]);
+    assert_eq!(table.finished().numbers("mu2").unwrap(), [2]);
+    assert!(table.texts("status").unwrap()[0].contains("indices 1 to 1"));
+    let zonotopes =
+        quadruples().max_sum(14).table_of(&"mu, width, mu1, mu3".parse().unwrap()).unwrap();
+    let agrees = |row: &covrad::table::Row<Velocities>| {
+        Ok(row.number("mu1")? * row.number("width")? == 1
+            && row.number("mu3")? == row.number("mu")?)
+    };
+    assert_eq!(zonotopes.keep(agrees).unwrap(), zonotopes);
+}
