@@ -6,7 +6,7 @@ mod samples;
 
 use std::sync::LazyLock;
 
-use covrad::certificate::StartCertificate;
+use covrad::certificate::{DescentCertificate, StartCertificate};
 use covrad::prelude::*;
 use samples::{
     LISTS, OTHER_TOOLS, POLYTOPE_LISTS, TRIANGLES, VECTORS, check_list, check_polytope,
@@ -41,6 +41,9 @@ fn seeds() -> Vec<String> {
             let start = BadStart::new(&Velocities::new([1, 2, 7]).unwrap(), ["0", "1/3", "1/2"]);
             return vec![start.unwrap().certificate().to_json()];
         }
+        "descent" => {
+            return vec![include_str!("../../tests/fixtures/descent-v1-minima.json").to_owned()];
+        }
         "sized" | "porta" | "sage" => &[],
         "mesh" => &["o a\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv -1 -1 -1\nvn 1 1 1\nf 1//1 2//1 -2//1"],
         other => panic!("there is no reader {other}"),
@@ -74,6 +77,10 @@ libfuzzer_sys::fuzz_target!(
                 // A few digits more in a speed are seconds of honest work.
                 let moment = Budget::seconds(0.1).unwrap();
                 drop(StartCertificate::from_json(&text).and_then(|proof| proof.verify_within(&moment)));
+            }
+            "descent" => {
+                let moment = Budget::seconds(0.1).unwrap();
+                drop(DescentCertificate::from_json(&text).and_then(|proof| proof.verify_within(&moment)));
             }
             _ => {
                 check_polytope(&text);

@@ -11,6 +11,7 @@ mod command_line;
 mod common;
 mod counterexamples;
 mod covering;
+mod descent_certificates;
 mod equivalence;
 mod frobenius;
 mod hypothesis;

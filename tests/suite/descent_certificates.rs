@@ -1,0 +1,153 @@
+//! The checker of descents rejects whatever proves less than it says.
+
+use covrad::certificate::{AnyCertificate, DescentCertificate};
+use covrad::prelude::*;
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+use crate::common::{assert_fails, fixture};
+
+fn verified(document: &Value) -> covrad::Result<String> {
+    Ok(DescentCertificate::from_json(&document.to_string())?.verify()?.to_string())
+}
+
+fn of_runners(d: usize, threshold: covrad::Result<Threshold>) -> Value {
+    let certificate = classify(d, threshold.unwrap()).unwrap().certificate().unwrap();
+    serde_json::from_str(&certificate.to_json()).unwrap()
+}
+
+fn of_minima(vertices: &[[i64; 3]]) -> Value {
+    let minima = Polytope::from_vertices(vertices).unwrap().covering_minima().unwrap();
+    serde_json::from_str(&minima.certificate().unwrap().to_json()).unwrap()
+}
+
+const RUNNERS: &str = "/proof/classification";
+const SOLID: [[i64; 3]; 5] = [[0, 0, 0], [3, 1, 0], [0, 2, 1], [1, 0, 3], [-1, -1, 2]];
+
+fn samples() -> Vec<(Value, String)> {
+    let tree = format!("{RUNNERS}/descent");
+    vec![
+        (of_runners(3, Threshold::mu_at_least("1/3")), tree.clone()),
+        (of_runners(4, Threshold::mu_above("4/7")), tree.clone()),
+        (of_runners(4, Threshold::loneliness_at_most("1/5")), tree),
+        (of_minima(&SOLID), "/proof/covering_minima/minima/1/descent".into()),
+    ]
+}
+
+#[test]
+fn a_subspace_that_is_left_out_is_missed() {
+    let mut rng = Rng::with_seed(1);
+    for (document, tree) in samples() {
+        verified(&document).unwrap();
+        let nodes = document.pointer(&tree).unwrap()["nodes"].as_array().unwrap();
+        let parents = nodes.iter().positions(|node| node.get("children").is_some()).collect_vec();
+        for _ in 0..25 {
+            let mut changed = document.clone();
+            let place = format!("{tree}/nodes/{}/children", parents[rng.usize(..parents.len())]);
+            let children = changed.pointer_mut(&place).unwrap().as_array_mut().unwrap();
+            children.remove(rng.usize(..children.len()));
+            assert_fails(verified(&changed), "lacks the child");
+        }
+    }
+}
+
+#[test]
+fn a_claim_that_is_false_is_rejected() {
+    let edited = |document: &Value, place: &str, value: Value| {
+        let mut changed = document.clone();
+        *changed.pointer_mut(&format!("{RUNNERS}{place}")).unwrap() = value;
+        verified(&changed)
+    };
+    let tight = of_runners(4, Threshold::mu_at_least("3/5"));
+    assert!(edited(&tight, "/threshold/bound", json!("7/12")).is_err());
+    assert_fails(edited(&tight, "/threshold/strict", json!(true)), "does not have μ > 3/5");
+    assert_fails(edited(&tight, "/list/0/value", json!("2/3")), "not shown to be 2/3");
+    assert_fails(edited(&tight, "/list", json!([])), "the list has no entry");
+    assert_fails(edited(&tight, "/descent/nodes", json!([])), "first node");
+    assert_fails(edited(&tight, "/descent/symmetries/0/0", json!([1, 1, 0, 0])), "symmetry 0");
+    let other = tight.pointer(&format!("{RUNNERS}/list/1/certificate")).unwrap().clone();
+    assert_fails(edited(&tight, "/list/0/certificate", other), "another vector");
+
+    // Equality is excluded only where the threshold is strict.
+    let above = of_runners(4, Threshold::mu_above("3/5"));
+    assert_fails(edited(&above, "/threshold/strict", json!(false)), "no room");
+    // A good point says nothing of other starts.
+    let lonely = of_runners(4, Threshold::loneliness_below("1/5"));
+    let shifted = json!({"quantity": "mu", "bound": "3/5", "strict": true});
+    assert!(edited(&lonely, "/threshold", shifted).is_err());
+    let tight = of_runners(4, Threshold::loneliness_at_most("1/5"));
+    assert_fails(edited(&tight, "/list/0/value", json!("1/6")), "not shown to be 1/6");
+
+    let mut minima = of_minima(&SOLID);
+    let second = &mut minima["proof"]["covering_minima"]["minima"][1];
+    let upper: Rational = second["upper"].as_str().unwrap().parse().unwrap();
+    second["upper"] = json!(upper * frac(999, 1000));
+    assert_fails(verified(&minima), "minimum 2");
+    minima["proof"]["covering_minima"]["minima"][1].as_object_mut().unwrap().remove("descent");
+    assert_fails(verified(&minima), "its upper bound has no proof");
+}
+
+fn leaves(value: &Value, place: String, found: &mut Vec<String>) {
+    match value {
+        Value::Array(items) => {
+            items
+                .iter()
+                .enumerate()
+                .for_each(|(k, item)| leaves(item, format!("{place}/{k}"), found));
+        }
+        Value::Object(fields) => {
+            fields.iter().for_each(|(key, field)| leaves(field, format!("{place}/{key}"), found));
+        }
+        _ => found.push(place),
+    }
+}
+
+#[test]
+fn no_change_of_one_number_proves_another_list_or_panics() {
+    let (mut rng, mut rejected) = (Rng::with_seed(2), 0);
+    for (document, _) in [0, 3].map(|k| samples().swap_remove(k)) {
+        let (statement, mut places) = (verified(&document).unwrap(), Vec::new());
+        leaves(&document["proof"], "/proof".into(), &mut places);
+        places.retain(|place| {
+            !["bound", "upper", "vertices", "lattice"].iter().any(|key| place.contains(key))
+        });
+        for _ in 0..250 {
+            let (mut changed, step) = (document.clone(), [-1, 1, 2, -100, 1 << 40][rng.usize(..5)]);
+            let place = &places[rng.usize(..places.len())];
+            let value = changed.pointer_mut(place).unwrap();
+            *value = match (
+                value.as_i64(),
+                value.as_str().and_then(|text| text.parse::<Rational>().ok()),
+            ) {
+                (Some(number), _) => json!(number + step),
+                (_, Some(number)) => json!(number + step),
+                _ => continue,
+            };
+            match verified(&changed) {
+                Ok(same) => assert_eq!(same, statement, "{place}"),
+                Err(_) => rejected += 1,
+            }
+        }
+    }
+    assert!(rejected > 350, "{rejected}");
+}
+
+#[test]
+fn the_stored_certificates_verify_and_other_files_are_told_apart() {
+    for (name, words) in
+        [("descent-v1-runners.json", "(a, 2a, b)"), ("descent-v1-minima.json", "μ₂ = 1,")]
+    {
+        let AnyCertificate::Descent(certificate) = AnyCertificate::load(fixture(name)).unwrap()
+        else {
+            panic!("{name}")
+        };
+        assert!(certificate.verify().unwrap().to_string().contains(words), "{name}");
+        assert_fails(Certificate::load(fixture(name)), "`DescentCertificate`");
+    }
+    let mut later = of_runners(2, Threshold::mu_at_least("1/3"));
+    later["version"] = json!(2);
+    assert_fails(verified(&later), "version 2");
+    later["version"] = json!(1);
+    later["proof"]["classification"]["threshold"] = json!(["mu", "1/3", false]);
+    assert_fails(verified(&later), "an object");
+}
