@@ -12,6 +12,8 @@ mod common;
 mod counterexamples;
 mod covering;
 mod descent_certificates;
+#[cfg(feature = "program")]
+mod descent_commands;
 mod equivalence;
 mod frobenius;
 mod hypothesis;
