@@ -25,6 +25,14 @@ fn the_quadruples_are_current() {
 }
 
 #[test]
+fn the_list_of_six_runners_agrees_with_a_table() {
+    let table = vectors(6).max_sum(60).table_of(&Measure::mu_above("7/10").unwrap()).unwrap();
+    let table = table.filter(|_, mu| *mu >= frac(5, 7)).unwrap();
+    assert_eq!((table.len(), table.above("5/7").unwrap().len()), (44, 23));
+    assert!(stored("six-runners.csv") == table);
+}
+
+#[test]
 fn the_tight_simplices_are_tight_and_the_small_ones_are_all_there() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/tight-4-simplices.csv");
     let stored = Table::load_polytopes(path).unwrap();
