@@ -5,10 +5,11 @@
 
 use std::borrow::Cow;
 
-use super::list::{group_length, is_vector};
+use super::list::is_vector;
 use super::number::starts_with_error_value;
 use super::text::{is_blank, lines, split_line};
-use crate::error::{Result, bail, ensure};
+use super::tokens::{group_length, is_spaced_fraction};
+use crate::error::{Result, bail, ensure, quoted};
 
 /// In the order of preference. A space stands for any run of blanks.
 pub(super) const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b' '];
@@ -38,26 +39,62 @@ pub(super) fn before_comment(text: &str) -> &str {
     let start = [" #", "\t#", " %", " //"].iter().filter_map(|marker| text.find(marker)).min();
     // `5 %` is a percentage, which must not be read as 5.
     start
-        .filter(|&start| text[start..].trim() != "%")
+        .filter(|&start| text[start..].trim() != "%" && !has_spaced_fraction(text, start))
         .map_or(text, |start| text[..start].trim_end())
+}
+
+fn has_spaced_fraction(text: &str, blank: usize) -> bool {
+    text[..blank].trim_end().ends_with(|c: char| c.is_ascii_digit())
+        && is_spaced_fraction(&text[blank + 1..])
+}
+
+/// The label of a row such as `v1 = 0, 0`, `A 0,0`, `1) 0 0` or R's `[1,] 0 0`, and the rest.
+pub(super) fn split_label(line: &str) -> Option<(&str, &str)> {
+    let line = line.trim_matches(is_blank);
+    let marked = line
+        .find([':', '='])
+        .filter(|&at| !line[..at].contains([',', ';', '\t', '"', '.', '<', '>', '#']));
+    let end = marked.map(|at| line.len() - line[at..].trim_start_matches([':', '=']).len());
+    let (label, rest) = line.split_at(end.or(line.find(|c| is_blank(c) || c == ';'))?);
+    let (mark, rest) = (rest.chars().next()?, rest.trim_start_matches(|c| is_blank(c) || c == ';'));
+    let shape = label.replace(|c: char| c.is_ascii_digit(), "");
+    let is_label = match &*shape {
+        _ if marked.is_some() => {
+            !before_comment(rest).contains([':', '=']) && (mark == ' ' || shape != ":")
+        }
+        ")" | "()" | "[]" | "[,]" => true,
+        "." => label.ends_with('.') && !rest.contains('.'),
+        word => {
+            word.chars().all(|c| c.is_alphabetic() || "_{}$".contains(c))
+                && label.starts_with(char::is_alphabetic)
+                && (mark != ' ' || word.chars().filter(|c| c.is_alphabetic()).count() == 1)
+        }
+    };
+    (is_label && !rest.starts_with(char::is_alphabetic)).then_some((label, rest))
 }
 
 #[derive(Clone)]
 pub(super) struct TextRecords<'a> {
-    rest: &'a str,
-    line: usize,
+    pub(super) rest: &'a str,
+    pub(super) line: usize,
     pub(super) delimiter: u8,
+    /// Whether the first cell is a label that [`split_label`] finds, or else empty.
+    pub(super) has_labels: bool,
 }
 
 impl<'a> TextRecords<'a> {
     pub(super) fn new(text: &'a str, delimiter: u8) -> Self {
-        Self { rest: text, line: 0, delimiter }
+        Self { rest: text, line: 0, delimiter, has_labels: false }
     }
 
     /// The cells of one line, or none if its quotes are broken.
     pub(super) fn split(line: &'a str, delimiter: u8) -> Vec<Cow<'a, str>> {
+        Self::new(line, delimiter).first()
+    }
+
+    pub(super) fn first(mut self) -> Vec<Cow<'a, str>> {
         let mut record = TextRecord::default();
-        Self::new(line, delimiter).read_cells(&mut record).map_or(Vec::new(), |()| record.cells)
+        self.read_cells(&mut record).map_or(Vec::new(), |()| record.cells)
     }
 
     /// Passes over whole lines.
@@ -80,7 +117,8 @@ impl<'a> TextRecords<'a> {
             {
                 (*value, at) = (*value * 10 + i64::from(digit - b'0'), at + 1);
             }
-            let is_empty = at == start;
+            // `1,001` may be one number.
+            let is_empty = at == start || bytes[start] == b'0' && at > start + 1;
             at += usize::from(k + 1 == count && bytes.get(at) == Some(&b'\r'));
             if is_empty || *bytes.get(at)? != if k + 1 == count { b'\n' } else { self.delimiter } {
                 return None;
@@ -104,6 +142,16 @@ impl<'a> TextRecords<'a> {
         if comment(source).is_some() {
             self.rest = after;
         } else {
+            let is_open = |at: &usize| {
+                has_spaced_fraction(source, *at) && !source[*at..].contains([')', ']', '"'])
+            };
+            if let Some(at) = source.find(" //").filter(is_open) {
+                let (line, shown) = (self.line, quoted(&source[at + 1..]));
+                bail!(
+                    Input,
+                    "line {line}: {shown} may be a denominator or a comment; write a fraction as 3/2, or a comment after #"
+                );
+            }
             self.read_cells(record).map_err(|error| error.at_line(record.line))?;
         }
         Ok(true)
@@ -117,6 +165,11 @@ impl<'a> TextRecords<'a> {
             c == delimiter || c == '\n' || c == '\r' || (delimiter == ' ' && is_blank(c))
         };
         let mut line_end = self.rest.len() - split_line(self.rest).0.len();
+        if self.has_labels {
+            let (label, rest) = split_label(split_line(self.rest).0).unwrap_or(("", self.rest));
+            record.cells.push(label.into());
+            self.rest = &self.rest[rest.as_ptr().addr() - self.rest.as_ptr().addr()..];
+        }
         loop {
             self.rest = self.rest.trim_start_matches(is_padding);
             if self.rest.starts_with('"') {
@@ -154,7 +207,7 @@ impl<'a> TextRecords<'a> {
             }
         }
         self.rest = split_line(self.rest).1;
-        drop_empty_tail(record);
+        while record.cells.pop_if(|cell| cell.is_empty()).is_some() {}
         Ok(())
     }
 
@@ -173,12 +226,5 @@ impl<'a> TextRecords<'a> {
         self.line += lines(&body[..end]).count() - 1;
         self.rest = &body[end..];
         Ok(body[..end - 1].replace("\"\"", "\"").into())
-    }
-}
-
-#[inline]
-fn drop_empty_tail(record: &mut TextRecord) {
-    while record.cells.last().is_some_and(|cell| cell.is_empty()) {
-        record.cells.pop();
     }
 }

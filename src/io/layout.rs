@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::cells::{DELIMITERS, TextRecords, before_comment, comment};
-use super::list::is_vector;
+use super::cells::{DELIMITERS, TextRecords, before_comment, comment, split_label};
+use super::list::{is_vector, parse_list};
 use super::number::{is_meant_as_number, unguarded};
 use super::text::{is_blank, lines};
+use super::words::{BOUNDS, check_title, is_among, is_label, simplified};
 use crate::error::{Result, bail, ensure, quoted};
 
 /// The header is looked for within this many lines that are not empty.
@@ -17,34 +18,15 @@ const LINES_EXAMINED: usize = 200;
 const PROSE: &str = "and are basis body coordinates corners cube data example examples for from hexagon hull in is \
     its lattice list my of our pentagon points polygon polyhedron polytope prism pyramid quadruples runners \
     simplex some speeds square table test tetrahedron the these this triangle triples unit vectors velocities vertices with";
-/// Names of columns that tell rows apart, or put them in groups.
-const LABELS: &str = "body case group i id idx index k label n name no nr num number object point poly polygon \
-    polyhedron polytope row shape vertex";
 
-/// Whether a column of this name only labels its row.
-pub(super) fn is_label(name: &str) -> bool {
-    let name = simplified(name);
-    let stem = ["id", "index", "name", "no"]
-        .iter()
-        .find_map(|end| name.strip_suffix(end))
-        .unwrap_or(&name);
-    stem.is_empty()
-        || name.starts_with("unnamed")
-        || LABELS.split_whitespace().any(|label| label == name || label == stem)
-}
-
-/// Whether words that stand over as many columns are a title, and not their names.
-fn is_prose(words: &[Cow<str>]) -> bool {
-    let is_listed = |word: &Cow<str>| PROSE.split_whitespace().contains(&simplified(word).as_str());
-    words.iter().any(is_listed)
-        && words.iter().all(|word| !is_data(word) && (is_listed(word) || !is_label(word)))
-}
+type Cells<'a> = Vec<Cow<'a, str>>;
 
 /// What the columns that hold the numbers may be called.
 pub(crate) struct Naming {
     /// In a message, such as "velocity".
     pub(crate) noun: &'static str,
-    /// These with an index name one number each. The first is recommended.
+    /// These with an index name one number each. The first is recommended. With none, the columns
+    /// go by their order.
     pub(crate) stems: &'static [&'static str],
     /// These name a column of whole vectors.
     pub(crate) wholes: &'static [&'static str],
@@ -75,38 +57,39 @@ pub(super) struct Layout {
     pub(super) numbers: Numbers,
     /// Whether the header stands behind a comment mark, where it may be only prose.
     pub(super) is_header_a_comment: bool,
-    /// The lines that were taken for a title.
-    pub(super) title: Vec<(usize, String)>,
-}
-
-/// `V_1`, `$v_{1}$`, `v₁` and `v 1` are all `v1`.
-pub(crate) fn simplified(name: &str) -> String {
-    let digit = |c: char| {
-        if ('₀'..='₉').contains(&c) {
-            char::from(b'0' + (c as u32 - '₀' as u32) as u8)
-        } else {
-            c
-        }
-    };
-    name.chars().map(digit).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    /// Whether each row begins with a label that the delimiter does not end, as in `A: 1, 2`.
+    pub(super) has_labels: bool,
 }
 
 impl Naming {
     /// The columns of the numbers, if the names say which they are.
     pub(crate) fn find(&self, names: &[impl AsRef<str>]) -> Result<Option<Numbers>> {
         let names = names.iter().map(|name| simplified(name.as_ref())).collect_vec();
+        if self.stems.is_empty() {
+            let run = names.iter().positions(|name| !is_label(name)).collect_vec();
+            let is_symbol = |&k: &usize| {
+                names[k].len() < 4 && names[k].starts_with(char::is_alphabetic)
+                    || is_among(&names[k], BOUNDS)
+            };
+            let is_header = run.len() > 1 && run.iter().all(is_symbol);
+            let is_late = is_header
+                && run[1..].iter().any(|&k| is_among(&names[k], BOUNDS) || names[k] == "q");
+            ensure!(
+                !is_late,
+                Input,
+                "this format has the constant first, and the header has it later; move that column"
+            );
+            return Ok(is_header.then_some(Numbers::Columns(run)));
+        }
         for stem in self.stems {
-            let index = |name: &String| name.strip_prefix(stem)?.parse::<usize>().ok();
-            let found = names
-                .iter()
-                .enumerate()
-                .filter_map(|(column, name)| Some((index(name)?, column)))
-                .sorted()
-                .collect_vec();
-            let Some(&(first, _)) = found.first() else { continue };
-            if first > 1 && found.len() == 1 {
+            let index = |(column, name): (usize, &String)| {
+                Some((name.strip_prefix(stem)?.parse::<usize>().ok()?, column))
+            };
+            let found = names.iter().enumerate().filter_map(index).sorted().collect_vec();
+            let Some(&(first, _)) = found.first().filter(|first| first.0 < 2 || found.len() > 1)
+            else {
                 continue;
-            }
+            };
             for (expected, &(index, _)) in (first.min(1)..).zip(&found) {
                 ensure!(index >= expected, Input, "the header has {stem}{index} twice");
                 ensure!(
@@ -115,310 +98,245 @@ impl Naming {
                     "the header has {stem}{index} but no {stem}{expected}"
                 );
             }
-            return Ok(Some(Numbers::Columns(
-                found.into_iter().map(|(_, column)| column).collect(),
-            )));
+            return Ok(Some(Numbers::Columns(found.iter().map(|found| found.1).collect())));
         }
         let position = |letter: char| names.iter().position(|name| name.chars().eq([letter]));
-        for letters in ["abcdefghijklmnop", "xyzw"] {
-            let run = letters.chars().map_while(position).collect_vec();
-            if run.len() >= 2 {
-                // A column `w` or `d` elsewhere in the table is more likely a width or a count.
-                let is_adjacent = run.iter().sorted().tuple_windows().all(|(a, b)| a + 1 == *b);
-                ensure!(
-                    is_adjacent,
-                    Input,
-                    "the header does not say clearly which columns are {0}; name them {1}1, {1}2, …",
-                    self.noun,
-                    self.stems[0]
-                );
-                return Ok(Some(Numbers::Columns(run)));
-            }
-        }
-        Ok(names.iter().position(|name| self.wholes.contains(&name.as_str())).map(Numbers::Vector))
+        let runs =
+            ["abcdefghijklmnop", "xyzw"].map(|all| all.chars().map_while(position).collect_vec());
+        let Some(run) = runs.into_iter().find(|run| run.len() > 1) else {
+            return Ok(names
+                .iter()
+                .position(|name| self.wholes.contains(&&**name))
+                .map(Numbers::Vector));
+        };
+        // A column `w` or `d` elsewhere in the table is more likely a width or a count.
+        let is_adjacent = run.iter().sorted().tuple_windows().all(|(a, b)| a + 1 == *b);
+        ensure!(
+            is_adjacent,
+            Input,
+            "the header does not say clearly which columns are {}",
+            self.advice()
+        );
+        Ok(Some(Numbers::Columns(run)))
     }
-}
 
-/// Whether a line is a header that names several columns of numbers.
-pub(super) fn names_columns(line: &str, naming: &Naming) -> bool {
-    let names = |delimiter: u8| naming.find(&TextRecords::split(line, delimiter));
-    DELIMITERS.into_iter().any(
-        |delimiter| matches!(names(delimiter), Ok(Some(numbers)) if numbers.columns().len() > 1),
-    )
+    fn advice(&self) -> String {
+        format!("{}; name those {1}1, {1}2, …", self.noun, self.stems.first().unwrap_or(&"a"))
+    }
 }
 
 fn is_data(cell: &str) -> bool {
     is_meant_as_number(before_comment(cell)) || is_vector(before_comment(cell))
 }
 
+fn count_data(cells: &Cells) -> usize {
+    cells.iter().filter(|cell| is_data(cell)).count()
+}
+
 /// A line that begins as a row does is never a title.
 fn begins_as_row(line: &str) -> bool {
     let begins_with_data = |&delimiter: &u8| {
         let cells = TextRecords::split(line, delimiter);
-        let data = cells.iter().filter(|cell| is_data(cell)).count();
         cells.first().is_some_and(|cell| is_data(cell))
-            && (data >= 2 || cells.len() == 1 || delimiter != b' ')
+            && (count_data(&cells) >= 2 || cells.len() == 1 || delimiter != b' ')
     };
     // Whatever the names after it are, this is how a saved table begins.
     !line.starts_with("v1,") && DELIMITERS.iter().any(begins_with_data)
 }
 
-pub(super) fn detect(text: &str, naming: &Naming) -> Result<Layout> {
-    let has_content =
-        |(_, line): &(usize, &str)| !line.chars().all(|c| is_blank(c) || ",;\"".contains(c));
-    let mut comments = 0;
-    let is_examined = |(index, (_, line)): &(usize, (usize, &str))| {
-        comments += usize::from(comment(line).is_some());
-        index + 1 - comments <= LINES_EXAMINED
+/// Also gives the notes on the lines that were taken for a title.
+pub(super) fn detect(text: &str, naming: &Naming) -> Result<(Layout, Vec<String>)> {
+    let mut left = LINES_EXAMINED;
+    let is_examined = |(_, line): &(usize, &str)| {
+        left -= usize::from(comment(line).is_none());
+        left > 0
     };
-    let top = lines(text)
-        .filter(has_content)
-        .enumerate()
-        .take_while(is_examined)
-        .map(|(_, line)| line)
-        .collect_vec();
+    let filled =
+        lines(text).filter(|(_, line)| !line.chars().all(|c| is_blank(c) || ",;\"".contains(c)));
+    let top = filled.take_while(is_examined).collect_vec();
     let rows = top.iter().copied().filter(|(_, line)| comment(line).is_none()).collect_vec();
-    let title = |end: usize| {
-        rows.iter()
-            .filter(|(number, _)| *number < end)
-            .map(|(number, line)| (*number, quoted(line)))
-            .collect()
-    };
 
     // The header is the line that names the most columns, above the first row.
-    let mut best: Option<((bool, usize), Layout)> = None;
     let above = top
         .iter()
         .take_while(|(_, line)| comment(line).is_some() || !begins_as_row(line))
         .collect_vec();
-    for (position, &&(number, line)) in above.iter().enumerate() {
-        // numpy writes its header as a comment, right above the rows.
-        let is_last = above[position + 1..].iter().all(|(_, line)| comment(line).is_none());
-        for delimiter in DELIMITERS.into_iter().filter(|_| is_last || comment(line).is_none()) {
-            let mut cells = header_cells(text, number, line, delimiter);
-            let below = rows
-                .iter()
-                .filter(|(later, _)| *later > number)
-                .map(|(_, line)| TextRecords::split(line, delimiter));
-            if comment(line).is_none() && has_unnamed_index(cells.len(), below) {
-                cells.insert(0, "".into());
-            }
-            let next = rows
-                .iter()
-                .find(|(later, _)| *later > number)
-                .map(|(_, line)| TextRecords::split(line, delimiter));
-            // A delimiter that cuts through quotes is the last choice, however much it names.
-            let keeps_quotes =
-                !cells.iter().any(|cell| matches!(cell, Cow::Borrowed(bare) if bare.contains('"')));
-            let numbers = match naming.find(&cells) {
-                Err(error)
-                    if keeps_quotes
-                        && comment(line).is_none()
-                        && next.as_ref().is_some_and(|row| row.len() == cells.len()) =>
-                {
-                    return Err(error.at_line(number));
-                }
-                Ok(Some(numbers)) => numbers,
-                _ => continue,
-            };
-            let Some(rank) = header_rank(
-                &numbers,
-                cells.len(),
-                next.as_deref(),
-                delimiter,
-                comment(line).is_some(),
-            ) else {
-                continue;
-            };
-            let rank = (keeps_quotes, rank);
-            if best.as_ref().is_none_or(|(best, _)| rank > *best) {
-                let preamble =
-                    number + cells.iter().map(|cell| lines(cell).count().max(1) - 1).sum::<usize>();
-                let header = Some(cells.iter().map(|cell| unguarded(cell).to_owned()).collect());
-                let is_header_a_comment =
-                    comment(line).is_some_and(|rest| !rest.starts_with([',', ';', '\t']));
-                best = Some((
-                    rank,
-                    Layout {
-                        delimiter,
-                        preamble,
-                        header,
-                        numbers,
-                        is_header_a_comment,
-                        title: title(number),
-                    },
-                ));
-            }
+    // numpy writes its header as a comment, right above the rows.
+    let last_comment = above.iter().rfind(|(_, line)| comment(line).is_some());
+    let candidates =
+        above.iter().filter(|&line| comment(line.1).is_none() || Some(line) == last_comment);
+    let mut found = Vec::new();
+    for (&&(number, line), delimiter) in candidates.cartesian_product(DELIMITERS) {
+        let below = &rows[rows.partition_point(|row| row.0 <= number)..];
+        // A last line that names something does not make titles of the numbers above it.
+        let has_digit = |row: &(usize, &str)| row.1.contains(|c: char| c.is_ascii_digit());
+        if below.is_empty() && rows.iter().rev().skip(1).any(has_digit) && !line.starts_with("v1,")
+        {
+            continue;
         }
+        let header = as_header((text, number, line), delimiter, below, naming);
+        found.extend(header.map_err(|error| error.at_line(number))?.map(|header| (header, number)));
     }
-    let layout = match best {
-        Some((_, layout)) => layout,
-        None => without_header(&rows, naming).map(|layout| Layout {
-            title: title(layout.preamble + usize::from(layout.header.is_none())),
-            ..layout
-        })?,
+    let (layout, first) = match found.into_iter().rev().max_by_key(|((rank, _), _)| *rank) {
+        Some(((_, layout), number)) => (layout, number),
+        None => without_header(&rows, naming)?,
     };
-    // Such a line is the start of a list, and its numbers belong with the rows.
-    for (number, line) in
-        rows.iter().filter(|(number, _)| layout.title.iter().any(|(title, _)| title == number))
-    {
-        let is_open = line.matches(['(', '[', '{']).count() > line.matches([')', ']', '}']).count();
-        ensure!(
-            !is_open,
-            Input,
-            "line {number}: {} opens a list that holds more than vectors of numbers, or that is never closed",
-            quoted(line)
-        );
-    }
-    Ok(layout)
+    let titles = rows.iter().take_while(|row| row.0 < first).map(|row| check_title(row.0, row.1));
+    Ok((layout, titles.try_collect()?))
 }
 
-/// pandas and R print an index before each row, with no name above it.
-fn has_unnamed_index<'a>(width: usize, rows: impl Iterator<Item = Vec<Cow<'a, str>>>) -> bool {
-    let index =
-        |row: Vec<Cow<str>>| row.first()?.parse::<usize>().ok().filter(|_| row.len() == width + 1);
-    let indices: Vec<_> = rows.map(index).take_while_inclusive(Option::is_some).collect();
-    width > 1
-        && indices.len() > 2
-        && (0..=1).any(|first| indices.iter().copied().eq((first..).map(Some).take(indices.len())))
-}
+/// How well a line does as a header. The greatest wins.
+type Fit = (bool, usize, [bool; 3]);
 
-/// How well a line that names some numbers does as the header. `None` if it is only prose.
-fn header_rank(
-    numbers: &Numbers,
-    width: usize,
-    next_row: Option<&[Cow<str>]>,
+/// The layout with this line as the header, and how well that does. `None` if the line is only prose.
+fn as_header(
+    (text, number, line): (&str, usize, &str),
     delimiter: u8,
-    is_comment: bool,
-) -> Option<usize> {
-    let (columns, row_width) = (numbers.columns(), next_row.map_or(width, <[_]>::len));
-    let heads_data = next_row
-        .is_none_or(|row| columns.iter().any(|&k| row.get(k).is_some_and(|cell| is_data(cell))));
+    below: &[(usize, &str)],
+    naming: &Naming,
+) -> Result<Option<(Fit, Layout)>> {
+    // A first column can be called `#`.
+    let remark = comment(line).filter(|rest| !rest.starts_with([',', ';', '\t']));
+    let (mut cells, is_comment) =
+        (TextRecords::split(remark.unwrap_or(line), delimiter), comment(line).is_some());
+    if !is_comment && line.matches('"').count() % 2 == 1 {
+        let (mut records, mut record) = (TextRecords::new(text, delimiter), Default::default());
+        records.skip_lines(number - 1);
+        cells = records.read(&mut record).map_or(Vec::new(), |_| record.cells);
+    }
+    let rows = || below.iter().map(|(_, line)| TextRecords::split(line, delimiter));
+    // pandas and R print an index before each row, with no name above it.
+    let counts_from = |first: usize| {
+        (first..)
+            .zip(rows())
+            .all(|(k, row)| row.len() == cells.len() + 1 && row[0] == k.to_string())
+    };
+    if !is_comment && cells.len() > 1 && below.len() > 1 && (0..=1).any(counts_from) {
+        cells.insert(0, "".into());
+    }
+    let (next, width) = (rows().next(), cells.len());
+    let row_width = next.as_ref().map_or(width, Vec::len);
+    // A delimiter that cuts through quotes is the last choice, however much it names.
+    let keeps_quotes =
+        !cells.iter().any(|cell| matches!(cell, Cow::Borrowed(bare) if bare.contains('"')));
+    // pandas names its columns 0, 1, …, and its index not at all.
+    let is_of_pandas = width > 2
+        && cells[0].is_empty()
+        && (0..).zip(&cells[1..]).all(|(k, cell)| *cell == k.to_string())
+        && rows().all(|row| row.first().is_some_and(|index| !index.is_empty()));
+    let numbers = match naming.find(&cells) {
+        _ if is_of_pandas => Numbers::Columns((1..width).collect()),
+        Err(error) if keeps_quotes && !is_comment && next.is_some() && row_width == width => {
+            return Err(error);
+        }
+        Ok(Some(numbers)) => numbers,
+        _ => return Ok(None),
+    };
+    let (columns, is_whole) = (numbers.columns(), matches!(numbers, Numbers::Vector(_)));
+    let has_data =
+        |row: &Cells| columns.iter().any(|&k| row.get(k).is_some_and(|cell| is_data(cell)));
+    let heads_data = next.as_ref().is_none_or(has_data);
     let is_delimited = delimiter != b' ' && !is_comment && width > 1;
     // One word among others does not single out one number among others.
-    let is_one_of_several = next_row.is_some_and(|row| {
+    let is_one_of_several = next.is_some_and(|row| {
         row.get(columns[0]).is_some_and(|cell| !is_vector(before_comment(cell)))
-            && row.iter().filter(|cell| is_data(cell)).count() > 1
+            && count_data(&row) > 1
     });
     let fits = match columns.len() {
-        1 if is_one_of_several && (!is_delimited || matches!(numbers, Numbers::Vector(_))) => false,
+        1 if is_one_of_several && (!is_delimited || is_whole) => false,
         // A row's empty last cells are not counted, so it may be the shorter.
-        1 if is_delimited => {
-            row_width <= width && (heads_data || matches!(numbers, Numbers::Vector(_)))
-        }
+        1 if is_delimited => row_width <= width && (heads_data || is_whole),
         1 => heads_data && row_width == width,
         count if is_delimited || (count == width && !is_comment) => true,
         _ => heads_data && (row_width == width || columns[0] == 0),
     };
-    let marks = [is_delimited, row_width == width, !is_comment];
-    fits.then(|| marks.into_iter().fold(columns.len(), |rank, mark| 2 * rank + usize::from(mark)))
+    let rank = (keeps_quotes, columns.len(), [is_delimited, row_width == width, !is_comment]);
+    let preamble = number + cells.iter().map(|cell| lines(cell).count().max(1) - 1).sum::<usize>();
+    let header = Some(cells.iter().map(|cell| unguarded(cell).to_owned()).collect());
+    let is_header_a_comment = remark.is_some();
+    let layout =
+        Layout { delimiter, preamble, header, numbers, is_header_a_comment, has_labels: false };
+    Ok(fits.then_some((rank, layout)))
 }
 
-/// The cells of a line that may be the header, whose quotes may run over several lines.
-fn header_cells<'a>(
-    text: &'a str,
-    number: usize,
-    line: &'a str,
-    delimiter: u8,
-) -> Vec<Cow<'a, str>> {
-    match comment(line) {
-        // A first column can be called `#`.
-        Some(rest) if rest.starts_with([',', ';', '\t']) => TextRecords::split(line, delimiter),
-        Some(rest) => TextRecords::split(rest, delimiter),
-        None if line.matches('"').count() % 2 == 1 => {
-            let (mut records, mut record) = (TextRecords::new(text, delimiter), Default::default());
-            records.skip_lines(number - 1);
-            records.read(&mut record).map_or(Vec::new(), |_| record.cells)
-        }
-        None => TextRecords::split(line, delimiter),
-    }
-}
-
-fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<Layout> {
-    let Naming { noun, stems, .. } = naming;
-    let mask = |line: &str, delimiter: u8| {
-        TextRecords::split(line, delimiter).iter().map(|cell| is_data(cell)).collect_vec()
+/// Also gives the line of the first row.
+fn without_header(rows: &[(usize, &str)], naming: &Naming) -> Result<(Layout, usize)> {
+    // In `P 1,0,0` and `P 2,3,0`, the number is a part of the label.
+    let label = |row: &(usize, &str)| split_label(row.1).map(|split| split.0.to_owned());
+    let has_labels = rows.last().and_then(label).is_some()
+        && rows.iter().filter_map(label).filter(|label| label.len() == 1).all_unique();
+    let split =
+        |line, delimiter| TextRecords { has_labels, ..TextRecords::new(line, delimiter) }.first();
+    let counts = |delimiter| rows.iter().map(move |row| count_data(&split(row.1, delimiter)));
+    let delimiter = DELIMITERS
+        .into_iter()
+        .rev()
+        .max_by_key(|&d| counts(d).sum::<usize>())
+        .expect("a delimiter");
+    let Some(most) = counts(delimiter).max().filter(|most| *most > 0) else {
+        let first =
+            rows.first().map(|(number, line)| format!("; line {number} reads {}", quoted(line)));
+        bail!(Input, "there are no rows of numbers{}", first.unwrap_or_default());
     };
-    let data_cells = |line: &str, delimiter: u8| {
-        mask(line, delimiter).into_iter().filter(|is_data| *is_data).count()
+    let is_row = |(row, count): (&(usize, &str), usize)| {
+        count == most || begins_as_row(row.1) || has_labels && count > 1 && label(row).is_some()
     };
-    let score =
-        |&delimiter: &u8| rows.iter().map(|(_, line)| data_cells(line, delimiter)).sum::<usize>();
-    let delimiter = DELIMITERS.into_iter().rev().max_by_key(score).expect("a delimiter");
-    // pandas names its columns 0, 1, …, and its index not at all.
-    if let Some(&(number, line)) = rows.first()
-        && let cells = TextRecords::split(line, delimiter)
-        && cells.len() > 2
-        && cells[0].is_empty()
-        && (0..).zip(&cells[1..]).all(|(k, cell)| *cell == k.to_string())
-        && rows[1..].iter().all(|(_, row)| {
-            TextRecords::split(row, delimiter).first().is_some_and(|index| !index.is_empty())
-        })
-    {
-        let (header, numbers) = (
-            Some(cells.iter().map(|cell| cell.to_string()).collect()),
-            Numbers::Columns((1..cells.len()).collect()),
-        );
-        return Ok(Layout {
-            delimiter,
-            preamble: number,
-            header,
-            numbers,
-            is_header_a_comment: false,
-            title: Vec::new(),
-        });
-    }
-    let Some(most) =
-        rows.iter().map(|(_, line)| data_cells(line, delimiter)).max().filter(|most| *most > 0)
-    else {
-        let Some((number, line)) = rows.first() else {
-            bail!(Input, "there are no rows of numbers")
-        };
-        bail!(Input, "there are no rows of numbers; line {number} reads {}", quoted(line));
-    };
-    let first = rows
-        .iter()
-        .position(|(_, line)| begins_as_row(line) || data_cells(line, delimiter) == most)
-        .expect("a row has the most");
-    let ((number, line), cells) = (rows[first], TextRecords::split(rows[first].1, delimiter));
+    let first = rows.iter().zip(counts(delimiter)).position(is_row).expect("a row has the most");
+    let ((number, line), cells) = (rows[first], split(rows[first].1, delimiter));
 
     if let Some(&(above, text)) = rows[..first].last() {
+        check_title(above, text)?;
         let words = TextRecords::split(text, delimiter);
-        let is_header = words.len() > 1
-            && words.len() == cells.len()
-            && (delimiter != b' ' || (above + 1 == number && !is_prose(&words)));
+        let is_prose = text.trim_end().ends_with([':', '='])
+            || words.iter().any(|word| is_among(word, PROSE))
+                && words
+                    .iter()
+                    .all(|word| !is_data(word) && (is_among(word, PROSE) || !is_label(word)));
         ensure!(
-            !is_header,
+            words.len() < 2
+                || words.len() != cells.len()
+                || delimiter == b' ' && (above + 1 < number || is_prose),
             Input,
-            "line {above}: {} does not say which columns are {noun}. Name those {1}1, {1}2, …; or, if all of them are, put # before this line",
+            "line {above}: {} does not say which columns are {}; or, if all of them are, put # before this line",
             quoted(text),
-            stems[0]
+            naming.advice()
         );
     }
-    let vectors = cells.iter().positions(|cell| is_vector(before_comment(cell))).collect_vec();
-    let columns = cells.iter().positions(|cell| is_data(cell)).collect_vec();
-    let is_unbroken =
-        !columns.is_empty() && columns[columns.len() - 1] - columns[0] + 1 == columns.len();
-    let numbers = match vectors[..] {
-        // In `1..5, 7` the range is only part of the vector.
-        [column]
-            if columns.len() == 1
-                || !cells[column]
-                    .starts_with(|c: char| c.is_ascii_digit() || "….-−".contains(c)) =>
+    let is_own = |(k, cell): &(usize, &Cow<str>)| (*k > 0 || !has_labels) && is_data(cell);
+    let columns = cells.iter().enumerate().filter(is_own).map(|(k, _)| k).collect_vec();
+    let vectors =
+        columns.iter().copied().filter(|&k| is_vector(before_comment(&cells[k]))).collect_vec();
+    let numbers = match (&columns[..], &vectors[..]) {
+        // A lone `1,1` is two numbers.
+        (&[column], _) if !vectors.is_empty() || cells[column].contains(',') => {
+            Numbers::Vector(column)
+        }
+        // In `1..5, 7` the range is only part of the vector, and `[1]` is an index.
+        (_, &[column])
+            if !cells[column].starts_with(|c: char| c.is_ascii_digit() || "….-−".contains(c))
+                && parse_list(&cells[column]).ok().is_none_or(|vector| vector.len() > 1) =>
         {
             Numbers::Vector(column)
         }
-        [] if is_unbroken => Numbers::Columns(columns),
-        _ => {
-            bail!(Input, "line {number}: it is unclear which cells of {} are {noun}", quoted(line))
-        }
+        ([first, .., last], []) if last - first + 1 == columns.len() => Numbers::Columns(columns),
+        ([_], []) => Numbers::Columns(columns),
+        _ => bail!(
+            Input,
+            "line {number}: it is unclear which cells of {} are {}",
+            quoted(line),
+            naming.noun
+        ),
     };
-    Ok(Layout {
-        delimiter,
-        preamble: number - 1,
-        header: None,
-        numbers,
-        is_header_a_comment: false,
-        title: Vec::new(),
-    })
+    let preamble = number - 1;
+    Ok((
+        Layout {
+            delimiter,
+            preamble,
+            header: None,
+            numbers,
+            is_header_a_comment: false,
+            has_labels,
+        },
+        number,
+    ))
 }

@@ -30,27 +30,33 @@ mod certificates;
 mod column;
 mod layout;
 mod list;
+mod literal;
 mod named;
-mod nested;
 mod number;
+mod paste;
 mod polytopes;
+mod row;
 mod searches;
 mod sheet;
 pub(crate) mod text;
+mod tokens;
+mod words;
 
 use std::path::Path;
 
 pub use atomic::check_writable;
 pub(crate) use column::Column;
+pub(crate) use layout::Naming;
 #[cfg(feature = "frame")]
 pub(crate) use layout::Numbers;
-pub(crate) use layout::{Naming, simplified};
 pub use list::parse_list;
 pub(crate) use named::read_named_columns;
 pub(crate) use number::{check_undamaged, guarded, number};
+pub(crate) use paste::Paste;
 pub(crate) use polytopes::list::{Entries, Entry, open_path, open_reader};
 pub use polytopes::{PolytopeFormat, PolytopeReader};
 pub(crate) use sheet::Sheet;
+pub(crate) use words::simplified;
 
 /// The ending of a file name, in lower case.
 pub(crate) fn extension(path: &Path) -> String {

@@ -3,14 +3,18 @@
 //! Every line is a row, a header, a title, a comment or empty. A title is reported in a note, and
 //! a line that is none of these is an error.
 
-use itertools::Itertools;
+use std::borrow::Cow;
 
 use super::cells::{TextRecord, TextRecords, before_comment, comment};
+use super::column::Column;
 use super::layout::{self, Layout, Naming, Numbers};
-use super::nested::{self, List};
-use super::number::{is_meant_as_number, number, unguarded};
-use super::text::{Text, is_blank, lines};
-use super::{Column, parse_list, simplified};
+use super::list::{List, Literals, is_vector, vector};
+use super::literal::Parser;
+use super::number::{check_undamaged, is_meant_as_number, number, unguarded};
+use super::row::check_thousands;
+use super::text::Text;
+use super::tokens::{Kind, Tokens};
+use super::words::{is_among, is_open};
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure, quoted};
 use crate::exact::Rational;
@@ -32,27 +36,56 @@ pub(crate) struct Sheet {
     pub(super) lists: Vec<List>,
     /// The names that stand around those brackets.
     pub(super) names: Vec<String>,
+    /// The lines of the numbers among them that are no data, and what those are.
+    pub(super) roles: Vec<(usize, &'static str)>,
     /// What the reader had to decide.
     pub(crate) notes: Vec<String>,
 }
 
 impl Sheet {
-    pub(crate) fn read(text: &mut Text, naming: &Naming, budget: &Budget) -> Result<Self> {
-        text.remove_fences();
-        let mut sheet = match Self::from_brackets(&text.content, naming, budget)? {
-            Some(sheet) => sheet,
-            None => Self::from_cells(
-                &text.content,
-                layout::detect(&text.content, naming)?,
-                naming,
-                budget,
-            )?,
+    pub(crate) fn read(text: &Text, naming: &Naming, budget: &Budget) -> Result<Self> {
+        let mut parser = Parser::new(&text.content);
+        (parser.has_ranges, parser.budget) = (naming.has_ranges, budget.clone());
+        let mut literals = Literals::default();
+        let read = literals.read_titles(&mut parser).and_then(|()| {
+            literals.read(&mut parser).map_err(|error| match parser.line() {
+                line if line > literals.line => error
+                    .at_line(line)
+                    .at(format_args!("line {} opens a list that cannot be read", literals.line)),
+                line => error.at_line(line),
+            })
+        });
+        let is_code = literals.is_nested || parser.is_code;
+        let mut sheet = match read.and_then(|()| Self::of_literals(literals, &parser)) {
+            Ok(Some(sheet)) => sheet,
+            other => {
+                match (Self::from_cells(&text.content, naming, budget).and_then(Self::uncut), other)
+                {
+                    (Err(_), Err(error)) if is_code => return Err(error),
+                    (table, _) => table?,
+                }
+            }
         };
         sheet.drop_total()?;
         sheet.notes.extend(
             text.inferred.map(|name| format!("the file is not UTF-8, and was read as {name}")),
         );
         Ok(sheet)
+    }
+
+    /// Fails if the delimiter has cut through a list, so that a label holds a part of it.
+    fn uncut(self) -> Result<Self> {
+        for (_, column) in self.carried.iter().filter(|c| self.header.is_none() && c.1.is_text()) {
+            for (cell, line) in column.texts().zip(&self.lines) {
+                ensure!(
+                    !is_open(&cell) || !cell.contains(|c: char| c.is_ascii_digit()),
+                    Input,
+                    "line {line}: {} is no label, as it opens a list of numbers",
+                    quoted(&cell)
+                );
+            }
+        }
+        Ok(self)
     }
 
     /// A spreadsheet's last row may sum up the others. It is dropped only if its label and its
@@ -63,8 +96,7 @@ impl Sheet {
         };
         let labels =
             || self.carried.iter().map(|(_, column)| column).filter(|column| column.is_text());
-        let is_named = labels()
-            .any(|column| SUMMARIES.split_whitespace().contains(&&*simplified(&column.text(last))));
+        let is_named = labels().any(|column| is_among(&column.text(last), SUMMARIES));
         if !is_named
             && !labels().any(|column| {
                 column.text(last).is_empty() && (0..last).all(|row| !column.text(row).is_empty())
@@ -87,6 +119,17 @@ impl Sheet {
             self.notes.push(format!("line {line} was read as a row, but it may be a total or another summary of the rows above"));
         }
         Ok(())
+    }
+
+    /// Whether the first numbers of a bare table count its rows, as an index would.
+    pub(crate) fn may_have_index(&self) -> bool {
+        let counts = |first: i64| {
+            (first..).zip(0..self.lines.len()).all(|(k, row)| self.numbers[0].small(row) == Some(k))
+        };
+        self.header.is_none()
+            && self.lists.is_empty()
+            && self.numbers.len() > 2
+            && (0..=1).any(counts)
     }
 
     /// The numbers of one row.
@@ -115,70 +158,37 @@ impl Sheet {
         Ok(())
     }
 
-    /// A file that holds only vectors in brackets, perhaps nested, perhaps several on a line.
-    fn from_brackets(text: &str, naming: &Naming, budget: &Budget) -> Result<Option<Self>> {
-        let code = lines(text)
-            .map(|(_, line)| if comment(line).is_some() { "" } else { before_comment(line) });
-        let Some(first) = code.clone().find(|line| !line.chars().all(is_blank)) else {
-            return Ok(None);
-        };
-        if !first.contains(['(', '[', '{', '⟨', '=']) {
+    /// `None` if a table would make more of the text, by carrying its labels.
+    fn of_literals(literals: Literals, parser: &Parser) -> Result<Option<Self>> {
+        if literals.rows.is_empty() || literals.has_words && !literals.is_nested {
             return Ok(None);
         }
-        let code = code.into_iter().join("\n");
-        let Some(nest) = nested::parse(&code) else { return Ok(None) };
+        let names = parser.names.iter().map(|&name| name.into()).collect();
         let mut sheet =
-            Self { names: nest.names.iter().map(|&name| name.into()).collect(), ..Self::default() };
-        let has_ranges =
-            naming.has_ranges && !nest.names.iter().any(|name| name.ends_with("array"));
-        for (index, vector) in nest.vectors.iter().enumerate() {
-            budget.check_at(index, 256)?;
-            let text = vector.text.replace('"', "");
-            // Julia and MATLAB write a whole matrix as `[1 2; 3 4]`.
-            let rows =
-                text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).filter(|inside| {
-                    inside.split_once(';').is_some_and(|(first, _)| {
-                        first.split_whitespace().count() > 1
-                            && parse_list(first).is_ok_and(|row| row.len() > 1)
-                    })
-                });
-            for row in
-                rows.map_or(vec![&text[..]], |rows| rows.trim_end().split_terminator(';').collect())
-            {
-                let values = vector_of(row, has_ranges);
-                values
-                    .and_then(|values| sheet.push_row(vector.line, values))
-                    .map_err(|error| error.at_line(vector.line))?;
-                sheet.lists.push(if rows.is_some() {
-                    List::Brackets(usize::MAX - index)
-                } else {
-                    vector.list
-                });
-            }
+            Self { names, roles: parser.roles.clone(), notes: literals.titles, ..Self::default() };
+        for (line, list, values) in literals.rows {
+            sheet.push_row(line, values).map_err(|error| error.at_line(line))?;
+            sheet.lists.push(list);
         }
         Ok(Some(sheet))
     }
 
-    fn from_cells(text: &str, layout: Layout, naming: &Naming, budget: &Budget) -> Result<Self> {
-        let title = layout
-            .title
-            .iter()
-            .map(|(line, text)| format!("line {line} was taken for a title: {text}"));
-        let mut sheet = Self {
-            header: layout.header.as_ref().map(|header| {
-                layout.numbers.columns().iter().map(|&k| header[k].clone()).collect()
-            }),
-            is_header_a_comment: layout.is_header_a_comment,
-            notes: title.collect(),
-            ..Self::default()
-        };
+    fn from_cells(text: &str, naming: &Naming, budget: &Budget) -> Result<Self> {
+        let (layout, notes) = layout::detect(text, naming)?;
+        let names =
+            |all: &Vec<String>| layout.numbers.columns().iter().map(|&k| all[k].clone()).collect();
+        let (header, is_header_a_comment) =
+            (layout.header.as_ref().map(names), layout.is_header_a_comment);
+        let mut sheet = Self { header, is_header_a_comment, notes, ..Self::default() };
         if let Numbers::Columns(columns) = &layout.numbers {
             sheet.numbers.resize(columns.len(), Column::default());
         }
-        let mut rows = OpenSheet { sheet, others: Vec::new(), width: 0, layout: &layout, naming };
+        let mut rows =
+            OpenSheet { sheet, others: Vec::new(), width: 0, id: None, layout: &layout, naming };
         rows.widen(layout.header.as_ref().map_or(0, Vec::len));
         let (mut records, mut record) =
             (TextRecords::new(text, layout.delimiter), TextRecord::default());
+        records.has_labels = layout.has_labels;
         records.skip_lines(layout.preamble);
         let mut plain = vec![0; rows.sheet.numbers.len()];
         let is_in_order =
@@ -203,15 +213,10 @@ impl Sheet {
         }
         let OpenSheet { mut sheet, others, .. } = rows;
         for (index, column) in others {
-            match layout
-                .header
-                .as_ref()
-                .map(|header| header[index].as_str())
-                .filter(|name| !name.is_empty())
-            {
-                Some(name) => sheet.carried.push((name.to_owned(), column)),
-                None if column.texts().all(|text| text.is_empty()) => {}
-                None => sheet.carried.push((format!("column_{}", index + 1), column)),
+            match layout.header.as_ref().map_or("", |header| &header[index]) {
+                "" if column.texts().all(|text| text.is_empty()) => {}
+                "" => sheet.carried.push((format!("column_{}", index + 1), column)),
+                name => sheet.carried.push((name.to_owned(), column)),
             }
         }
         if sheet.is_header_a_comment
@@ -228,23 +233,14 @@ impl Sheet {
     }
 }
 
-fn vector_of(text: &str, has_ranges: bool) -> Result<Vec<Rational>> {
-    let has_dots = ["..", "…", "dots"].iter().any(|dots| text.contains(dots));
-    ensure!(
-        has_ranges || !has_dots,
-        Input,
-        "{} has dots in place of some entries; print it in full",
-        quoted(text)
-    );
-    parse_list(text)
-}
-
 /// A sheet while its rows are being read.
 struct OpenSheet<'a> {
     sheet: Sheet,
     /// The columns that hold none of the numbers, with their positions.
     others: Vec<(usize, Column)>,
     width: usize,
+    /// The words and the number of the last label that ended in a number.
+    id: Option<(String, Rational)>,
     layout: &'a Layout,
     naming: &'a Naming,
 }
@@ -281,23 +277,18 @@ impl OpenSheet<'_> {
         match numbers {
             Numbers::Vector(index) => self.sheet.push_row(
                 record.line,
-                vector_of(before_comment(cell(*index)), self.naming.has_ranges)?,
+                vector(before_comment(cell(*index)), self.naming.has_ranges)?,
             )?,
             Numbers::Columns(indices) => {
                 for (column, &index) in self.sheet.numbers.iter_mut().zip(indices) {
-                    match cell(index).parse() {
-                        Ok(small) => column.push_small(small),
-                        Err(_) => {
-                            let value = number(before_comment(cell(index)), *delimiter == b';');
-                            column.push_text(
-                                &value
-                                    .map_err(|error| {
-                                        error.at(format_args!("column {}", index + 1))
-                                    })?
-                                    .to_string(),
-                            );
-                        }
-                    }
+                    let Ok(small) = cell(index).parse() else {
+                        let value = number(before_comment(cell(index)), *delimiter == b';');
+                        let at =
+                            |error: crate::Error| error.at(format_args!("column {}", index + 1));
+                        column.push_text(&value.map_err(at)?.to_string());
+                        continue;
+                    };
+                    column.push_small(small);
                 }
                 self.sheet.lines.push(record.line);
             }
@@ -327,22 +318,8 @@ impl OpenSheet<'_> {
             cells.truncate(if comment(&cells[k]).is_some() { k } else { k + 1 });
         }
         if header.is_none() {
-            let is_number = |cell: &str| {
-                is_meant_as_number(cell) || cell.starts_with(|c: char| c.is_ascii_digit())
-            };
-            let stray =
-                (0..cells.len()).find(|k| !numbers.columns().contains(k) && is_number(&cells[*k]));
-            if let (Some(k), Numbers::Columns(columns)) = (stray, numbers) {
-                super::check_undamaged(&cells[k])?;
-                bail!(
-                    Input,
-                    "the first row has {} numbers, but here {} stands beside them",
-                    columns.len(),
-                    quoted(&cells[k])
-                );
-            }
             self.widen(cells.len());
-            return Ok(());
+            return self.account_for(record);
         }
         // Between blanks, a missing or extra word shifts the later columns.
         let numbers_lead = last_number + 1 == numbers.columns().len();
@@ -367,15 +344,60 @@ impl OpenSheet<'_> {
         Ok(())
     }
 
+    /// With no header to go by, no number may stand beside those of a row, or hide in its label.
+    fn account_for(&mut self, TextRecord { cells, source, .. }: &TextRecord) -> Result<()> {
+        let (Layout { numbers, has_labels, .. }, noun) = (self.layout, self.naming.noun);
+        ensure!(
+            !has_labels || !cells[0].is_empty(),
+            Input,
+            "this row lacks the label that the others have"
+        );
+        let Numbers::Columns(columns) = numbers else { return Ok(()) };
+        for (k, cell) in cells
+            .iter()
+            .enumerate()
+            .skip((*has_labels).into())
+            .filter(|(k, _)| !columns.contains(k))
+        {
+            if is_meant_as_number(cell)
+                || cell.trim_start_matches(['-', '−']).starts_with(|c: char| c.is_ascii_digit())
+            {
+                check_undamaged(cell)?;
+                bail!(
+                    Input,
+                    "the first row has {} numbers, but here {} stands beside them",
+                    columns.len(),
+                    quoted(cell)
+                );
+            }
+            // `run 7` and `run 8` are labels, but `run 7` and `walk 3` may have taken a number each.
+            let last = Tokens::new(cell).last().filter(|last| last.kind == Kind::Number);
+            if let (Some(last), Cow::Borrowed(_), true) = (last, cell, k + 1 == columns[0])
+                && let words = cell[..last.start].trim_end_matches(['-', '−'])
+                && !words.ends_with(char::is_alphanumeric)
+            {
+                let id = (words.to_owned(), number(last.text, false)?);
+                let before = self.id.replace(id.clone());
+                ensure!(
+                    !words.contains([':', '='])
+                        && before.map_or(id.1 > 0, |before| before.0 == id.0 && before.1 < id.1),
+                    Input,
+                    "{} ends in a number, which may be one of the {noun}. If so, put a colon before it; if not, put the label in quotes",
+                    quoted(cell)
+                );
+            }
+        }
+        let is_long = |k: &usize| cells.get(*k).is_some_and(|cell| cell.len() >= 3);
+        if columns.iter().any(is_long) { check_thousands(source) } else { Ok(()) }
+    }
+
     /// A label such as `#12` in the first column must not make its row vanish.
     fn check_comment(&self, line: &str) -> Result<()> {
         let columns = self.layout.numbers.columns();
         if !columns.contains(&0) && comment(line).is_some_and(|rest| !rest.starts_with(' ')) {
             let cells = TextRecords::split(line, self.layout.delimiter);
             let is_row = columns.iter().all(|&k| {
-                cells
-                    .get(k)
-                    .is_some_and(|cell| is_meant_as_number(cell) || super::list::is_vector(cell))
+                cells.get(k).is_some_and(|cell| is_meant_as_number(cell) || is_vector(cell))
             });
             ensure!(
                 !is_row,

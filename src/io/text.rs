@@ -26,21 +26,28 @@ pub(crate) fn parse_file<T>(
     parse: impl FnOnce(Text) -> Result<T>,
 ) -> Result<T> {
     let file = File::open(path).map_err(Error::io(path))?;
-    let (size, mut bytes) = (file.metadata().map_or(0, |metadata| metadata.len()), Vec::new());
-    if size <= limit {
-        bytes.reserve(size as usize + 1);
-        file.take(limit + 1).read_to_end(&mut bytes).map_err(Error::io(path))?;
-    }
-    let parsed = || {
-        ensure!(
-            size.max(bytes.len() as u64) <= limit,
-            Limit,
-            "the file is larger than the limit of {} MB",
-            limit / 1_000_000
-        );
-        parse(decode(bytes)?)
-    };
-    parsed().map_err(|error| error.at(path.display()))
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    let text = check_size(size, limit).and_then(|()| read_all(file, limit, Error::io(path)));
+    text.and_then(parse).map_err(|error| error.at(path.display()))
+}
+
+pub(super) fn check_size(bytes: u64, limit: u64) -> Result<()> {
+    ensure!(bytes <= limit, Limit, "this is larger than the limit of {} MB", limit / 1_000_000);
+    Ok(())
+}
+
+pub(crate) fn read_all(
+    reader: impl Read,
+    limit: u64,
+    failed: impl Fn(std::io::Error) -> Error,
+) -> Result<Text> {
+    let mut bytes = Vec::new();
+    reader.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
+    check_size(bytes.len() as u64, limit).and_then(|()| decode(bytes))
+}
+
+pub(crate) fn unreadable(error: std::io::Error) -> Error {
+    Error::Input(format!("the rest cannot be read, so it may be cut short or damaged: {error}"))
 }
 
 /// UTF-16 with no byte-order mark: digits and separators make every other byte zero.
@@ -57,24 +64,21 @@ pub(super) fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// Fails if the first bytes are those of a kind of file that is not read as text.
 pub(super) fn check_start(bytes: &[u8]) -> Result<()> {
-    ensure!(
-        !bytes.starts_with(b"PK\x03\x04"),
-        Input,
-        "this is a workbook or a zip archive; save it as CSV"
-    );
-    ensure!(
-        !bytes.starts_with(b"\x1f\x8b"),
-        Input,
-        "this file is compressed with gzip; unpack it first"
-    );
-    ensure!(
-        !bytes.starts_with(b"PAR1\x15"),
-        Input,
-        "this is a Parquet file, which is read only as a table, and under a name that ends in .parquet"
-    );
-    let is_utf32 = bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff");
-    ensure!(!is_utf32, Input, "this file is in UTF-32; save it as UTF-8");
-    Ok(())
+    let kinds: [(&[u8], &str); 8] = [
+        (b"PK\x03\x04", "a workbook or a zip archive; save it as CSV"),
+        (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+        (b"\xfd7zXZ", "packed with xz; send it through `xz -dc` to standard input"),
+        (b"BZh9", "packed with bzip2; send it through `bzip2 -dc` to standard input"),
+        (b"\x28\xb5\x2f\xfd", "packed with zstd; send it through `zstd -dc` to standard input"),
+        (
+            b"PAR1\x15",
+            "Parquet, which is read only as a table or a list, from a file whose name ends in .parquet",
+        ),
+        (b"\xff\xfe\0\0", "in UTF-32; save it as UTF-8"),
+        (b"\0\0\xfe\xff", "in UTF-32; save it as UTF-8"),
+    ];
+    let kind = kinds.iter().find(|(mark, _)| bytes.starts_with(mark));
+    kind.map_or(Ok(()), |(_, kind)| Err(Error::Input(format!("this is {kind}"))))
 }
 
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
@@ -123,36 +127,6 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<Text> {
     content.drain(..content.len() - content.trim_start_matches('\u{feff}').len());
     ensure!(!content.contains('\0'), Input, "this is not a text file: it holds zero bytes");
     Ok(Text { content, inferred })
-}
-
-/// Whether the line opens or closes a block of code in Markdown.
-pub(super) fn is_fence(line: &str) -> bool {
-    let line = line.trim_matches(is_blank);
-    ["```", "~~~"].iter().any(|fence| {
-        line.strip_prefix(fence)
-            .is_some_and(|rest| rest.chars().all(|c| c.is_ascii_alphabetic() || "`~ ".contains(c)))
-    })
-}
-
-impl Text {
-    /// Empties the lines of a Markdown code fence, and returns their numbers.
-    ///
-    /// Only a text that begins or ends with a fence has any, so a quoted cell may hold one.
-    pub(super) fn remove_fences(&mut self) -> Vec<usize> {
-        let body = self.content.trim_matches(is_blank);
-        if !is_fence(split_line(body).0) && !body.rsplit(['\n', '\r']).next().is_some_and(is_fence)
-        {
-            return Vec::new();
-        }
-        let fences = lines(&self.content)
-            .filter(|(_, line)| is_fence(line))
-            .map(|(number, _)| number)
-            .collect();
-        self.content = lines(&self.content)
-            .flat_map(|(_, line)| [if is_fence(line) { "" } else { line }, "\n"])
-            .collect();
-        fences
-    }
 }
 
 /// The first line, and what follows it. A line ends with LF, CR LF, CR, or the CR CR LF of a

@@ -6,9 +6,9 @@ use std::str::FromStr;
 use super::memory::Table;
 use super::vectors::VELOCITIES;
 use crate::budget::Budget;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result, bail, ensure};
 use crate::io::text::{LARGE_FILE, Text, decode, parse_file};
-use crate::io::{Sheet, extension, read_named_columns};
+use crate::io::{Paste, Sheet, extension, read_named_columns};
 use crate::polytope::Polytope;
 
 /// Whether the name says Parquet. Fails for a format that cannot be read.
@@ -16,13 +16,33 @@ fn is_parquet(path: &Path) -> Result<bool> {
     match extension(path).as_str() {
         #[cfg(not(feature = "frame"))]
         "parquet" => Err(crate::error::needs_feature("Parquet", "frame").at(path.display())),
-        "jsonl" | "tex" | "md" => bail!(
+        "jsonl" => bail!(
             Input,
             "{}: this format is for export only; CSV and Parquet load back",
             path.display()
         ),
         ending => Ok(ending == "parquet"),
     }
+}
+
+/// Fails if the first column of a bare table is an index beside increasing speeds, and notes a lesser doubt.
+fn check_index(sheet: &mut Sheet) -> Result<()> {
+    let rows = sheet.lines.len();
+    if rows < 2 || !sheet.may_have_index() {
+        return Ok(());
+    }
+    let rises = |k: usize| {
+        let (left, right) = (&sheet.numbers[k], &sheet.numbers[k + 1]);
+        (0..rows).all(|row| left.small(row) < right.small(row))
+    };
+    let doubt = "the first column counts the rows, as an index would";
+    ensure!(
+        rises(0) || !(1..sheet.numbers.len() - 1).all(rises) || rows + sheet.numbers.len() < 6,
+        Input,
+        "{doubt}. Say what the columns are, by a header such as id,v1,v2,v3 or v1,v2,v3,v4"
+    );
+    sheet.notes.extend((rows > 2).then(|| format!("{doubt}, but it was read as a speed")));
+    Ok(())
 }
 
 impl Table {
@@ -72,7 +92,14 @@ impl Table {
     }
 
     fn from_text(mut text: Text, budget: &Budget) -> Result<Self> {
-        Self::from_sheet(Sheet::read(&mut text, &VELOCITIES, budget)?, "line", budget)
+        let commands = Paste::unwrap(&mut text.content).commands;
+        let mut sheet = Sheet::read(&text, &VELOCITIES, budget)?;
+        if !commands.is_empty() {
+            let lines = itertools::join(commands, ", ");
+            sheet.notes.push(format!("prompts and summaries were skipped (line {lines})"));
+        }
+        check_index(&mut sheet)?;
+        Self::from_sheet(sheet, "line", budget)
     }
 }
 

@@ -159,7 +159,7 @@ impl Polytopes {
             ListOrigin::Reader(reader) => {
                 let reader = reader.lock().ok().and_then(|mut reader| reader.take());
                 let used = || Error::Input("a list from a reader can be read only once".into());
-                open_reader(reader.ok_or_else(used)?, "", self.format)
+                open_reader(reader.ok_or_else(used)?, self.format)
             }
         }
     }
@@ -269,7 +269,7 @@ impl Polytopes {
         sink: impl FnOnce(Stream) -> Result<T>,
     ) -> Result<(T, ListReport)> {
         let budget = measure.start()?;
-        let Entries { entries, mut notes, are_files } = self.open()?;
+        let Entries { entries, mut notes, are_files, .. } = self.open()?;
         let (progress, tally) = (budget.progress("polytopes", None), Mutex::new(Tally::default()));
         let done = |position: u64, row: &Columns| {
             tally.lock().expect("counting does not panic").count(position, row);

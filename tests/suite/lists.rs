@@ -64,8 +64,8 @@ fn a_bad_entry_is_named_by_its_line_and_can_be_passed() {
         (format!("{good}\n{good} {good}\n{good}"), "line 2: this entry holds several lists"),
         (format!("{good}\n[[0,0],[1..3],[0,1]]\n{good}"), "line 2: `[1..3]` has dots"),
         (
-            format!("{good}\nPolyhedron(ieqs=[[0,1,0],[0,0,1],[1,-1,-1]])\n{good}"),
-            "line 2: `ieqs` says",
+            format!("{good}\nPolyhedron(rays=[[0,1,0],[0,0,1],[1,-1,-1]])\n{good}"),
+            "line 2: `rays` says",
         ),
         (format!("{good}\nfacets: [[0,1,0],[0,0,1],[1,-1,-1]]\n{good}"), "line 2: `facets` says"),
         (format!("[{good},\n[[0,0],[1,x],[0,1]],\n{good}]"), "line 2: `x` is not a number"),

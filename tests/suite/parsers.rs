@@ -90,6 +90,11 @@ proptest! {
     }
 
     #[test]
+    fn mutated_pastes(text in mutant(PASTED.to_vec())) {
+        check_readers(&text);
+    }
+
+    #[test]
     fn mutated_lists_of_polytopes(text in mutant(POLYTOPE_LISTS.map(|(text, _)| text).to_vec())) {
         check_readers(&text);
     }

@@ -206,7 +206,7 @@ fn doubt_is_refused_with_its_cause() {
         ("x0 >= 0\nx1 >= 0\n-x0 - x1 >= -5", "this is an inequality"),
         ("(-1, 0) 0\n(0, -1) 0\n(1, 1) 5", "column 2 holds numbers"),
         ("# inequalities\n0 1\n5 -2\n7 -1", "inequalities of a polytope in dimension 1"),
-        ("Polyhedron(ieqs=[[0,1,0],[0,0,1],[5,-1,-1],[0,0,0]])", "`ieqs`"),
+        ("facets = [[0,1,0],[0,0,1],[5,-1,-1],[0,0,0]]", "`facets`"),
         ("A vertex at (0, 0)\nA ray in the direction (1, 0)\nA vertex at (0, 1)", "unbounded"),
         ("vertex 0 0\nvertex 0 1\nray 1 0", "line 3: `ray`"),
         ("x,y,den\n0,0,1\n3,0,2\n0,2,3", "denominator"),

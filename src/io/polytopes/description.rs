@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::format::PolytopeFormat;
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{clear_denominators, pivot_columns};
@@ -25,6 +26,10 @@ pub(super) struct Description {
 
 pub(super) fn negated(row: &[Rational]) -> FileRow {
     row.iter().map(|x| -x).collect()
+}
+
+pub(super) fn unit(length: usize, place: usize) -> FileRow {
+    (0..length).map(|k| i64::from(k == place).into()).collect()
 }
 
 pub(super) fn with_first(first: i64, row: FileRow) -> FileRow {
@@ -69,6 +74,23 @@ impl Description {
         Self { inequalities, ..Self::default() }
     }
 
+    pub(super) fn of_homogeneous(points: FileRows) -> Self {
+        Self { points, ..Self::default() }
+    }
+
+    /// Rows are points, unless the format says otherwise.
+    pub(super) fn of_rows(format: Option<PolytopeFormat>, rows: FileRows) -> Self {
+        match format {
+            Some(PolytopeFormat::Inequalities | PolytopeFormat::Latte) => {
+                Self::of_inequalities(rows)
+            }
+            Some(PolytopeFormat::Homogeneous | PolytopeFormat::LatteVertices) => {
+                Self::of_homogeneous(rows)
+            }
+            _ => Self::of_points(rows),
+        }
+    }
+
     /// Adds b + a·x ⋈ 0.
     pub(super) fn constrain(&mut self, row: FileRow, relation: &str) -> Result<()> {
         match relation {
@@ -104,12 +126,15 @@ impl Description {
         let facet =
             |row: &FileRow| Facet::from_row(&[negated(&row[1..]), vec![row[0].clone()]].concat());
         let mut facets = constraints.map(facet).collect_vec();
-        if !self.points.is_empty() {
-            let hull = self.hull(budget)?;
-            if facets.is_empty() {
-                return Ok(hull);
-            }
-            facets.extend_from_slice(hull.facets());
+        if facets.is_empty() {
+            return self.hull(budget);
+        } else if !self.points.is_empty() {
+            // The constraints may cut off the rays, so these are the facets of the cone over the rows.
+            let tip = vec![Rational::default(); width];
+            let cone = Polytope::hull([self.points.clone(), vec![tip]].concat(), budget)?;
+            let sides = cone.facets().iter().filter(|side| side.offset == 0);
+            facets
+                .extend(sides.map(|side| Facet::new(&side.normal[1..], (-&side.normal[0]).into())));
         }
         Polytope::intersection(facets, budget)
     }

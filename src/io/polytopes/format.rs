@@ -15,7 +15,7 @@ pub enum PolytopeFormat {
     Cdd,
     /// `normaliz`: its input or its output.
     Normaliz,
-    /// `json`: covrad's or polymake's.
+    /// `json`: covrad's, polymake's or OSCAR's.
     Json,
     /// `palp`: two sizes, then a matrix whose longer side counts the points.
     Palp,
@@ -81,7 +81,7 @@ impl FromStr for PolytopeFormat {
     fn from_str(text: &str) -> Result<Self> {
         let name = match &*text.to_lowercase() {
             "lrs" | "ine" | "ext" => "cdd",
-            "polymake" => "json",
+            "polymake" | "oscar" | "mrdi" => "json",
             "csv" | "vertices" => "points",
             _ => text,
         };

@@ -3,6 +3,7 @@
 //! `recognise` names the format, and that format's reader then accounts for every line: as data, a
 //! header, a comment, or something skipped, which goes into the `Report`. Anything else is an error.
 
+mod basis;
 mod cdd;
 mod description;
 mod format;
@@ -10,6 +11,7 @@ mod json;
 mod linear;
 mod lines;
 pub(crate) mod list;
+mod meaning;
 mod mesh;
 mod normaliz;
 mod normaliz_output;
@@ -27,7 +29,9 @@ pub use format::PolytopeFormat;
 use recognise::{Kind, recognise};
 use report::{Report, several};
 
-use super::text::{SMALL_FILE, Text, decode, parse_file};
+use super::cells::{before_comment, comment};
+use super::paste::Paste;
+use super::text::{self, SMALL_FILE, Text, decode, parse_file};
 use super::{atomic, extension};
 use crate::budget::{Budget, tell_notebook};
 use crate::error::{Error, Result, bail};
@@ -105,8 +109,21 @@ impl PolytopeReader {
     /// If the file cannot be read, is malformed or ambiguous, or holds several polytopes, or a set
     /// that is empty, flat or unbounded. The message names the line.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Polytope> {
-        let name = path.as_ref().file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        parse_file(path.as_ref(), SMALL_FILE, |text| self.read(text, &name))
+        parse_file(path.as_ref(), SMALL_FILE, |text| self.read(text, &name_of(path.as_ref())))
+    }
+
+    /// The same from any reader, such as `std::io::stdin()`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(PolytopeReader::new().load_from("[0 0; 2 0; 1 3]".as_bytes())?.volume(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::load`].
+    pub fn load_from(&self, reader: impl std::io::Read) -> Result<Polytope> {
+        self.read(text::read_all(reader, SMALL_FILE, text::unreadable)?, "")
     }
 
     /// The same for the text of a file.
@@ -131,7 +148,7 @@ impl PolytopeReader {
     fn read(&self, mut text: Text, file_name: &str) -> Result<Polytope> {
         use PolytopeFormat as Format;
         let report = &mut Report::new(&self.budget);
-        skip_fences(&mut text, report)?;
+        unwrap(&mut text.content, report)?;
         let kind = match self.format {
             Some(format) => Kind::Known(format),
             None => recognise(&text.content, report)?,
@@ -140,9 +157,9 @@ impl PolytopeReader {
         let mut polytope = match kind {
             Kind::Sized => match sized::guess(content, file_name, report)? {
                 Some(polytope) => Ok(polytope),
-                None => plain::read(&mut text, None, report),
+                None => plain::read(&text, None, report),
             },
-            Kind::Table => plain::read(&mut text, None, report),
+            Kind::Table => plain::read(&text, None, report),
             Kind::Known(format) => {
                 report.format = format.title();
                 match format {
@@ -160,7 +177,7 @@ impl PolytopeReader {
                     Format::Obj => mesh::read_obj(content, report),
                     Format::Off => mesh::read_off(content, report),
                     Format::Points | Format::Homogeneous | Format::Inequalities => {
-                        plain::read(&mut text, Some(format), report)
+                        plain::read(&text, Some(format), report)
                     }
                 }
             }
@@ -170,12 +187,28 @@ impl PolytopeReader {
     }
 }
 
-fn skip_fences(text: &mut Text, report: &mut Report) -> Result<()> {
-    match text.remove_fences().len() {
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Takes off what was pasted with the data, and reports that and the comments that hold a number.
+fn unwrap(text: &mut String, report: &mut Report) -> Result<()> {
+    let Paste { fences, commands, subject } = Paste::unwrap(text);
+    match fences {
         0 => {}
         1 | 2 => report.skip("a Markdown code fence"),
-        fences => return Err(several(fences.div_ceil(2), "fenced blocks")),
+        _ => return Err(several(fences.div_ceil(2), "fenced blocks")),
     }
+    commands.into_iter().for_each(|line| report.skip_line(line, "prompts and summaries"));
+    for (number, line) in text::lines(text) {
+        if comment(line)
+            .unwrap_or(&line[before_comment(line).len()..])
+            .contains(|c: char| c.is_ascii_digit())
+        {
+            report.skip_line(number, "numbers in comments");
+        }
+    }
+    report.subject = subject;
     Ok(())
 }
 
@@ -252,12 +285,13 @@ impl Lattice {
     /// ```
     ///
     /// # Errors
-    /// If the file cannot be read, or its rows are not a nonsingular square matrix.
+    /// If the file cannot be read, or its rows are not a nonsingular square matrix. Also if it says
+    /// that it is a Gram matrix, or that its columns are the basis.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         parse_file(path.as_ref(), SMALL_FILE, |mut text| {
             let report = &mut Report::new(&Budget::UNLIMITED);
-            skip_fences(&mut text, report)?;
-            let mut lattice = plain::read_lattice(&mut text, report)?;
+            unwrap(&mut text.content, report)?;
+            let mut lattice = basis::read(&text, &name_of(path.as_ref()), report)?;
             lattice.notes = announced(report.notes(lattice.dimension()));
             Ok(lattice)
         })

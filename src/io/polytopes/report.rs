@@ -6,18 +6,21 @@ use super::PolytopeFormat;
 use super::description::Description;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::exact::Integer;
 use crate::polytope::Polytope;
 
 pub(super) struct Report<'a> {
     pub(super) budget: &'a Budget,
     pub(super) format: &'static str,
+    /// What the command that printed the rows calls them.
+    pub(super) subject: Option<String>,
     counts: Vec<String>,
     /// Each kind of thing that was skipped, with its lines.
     skipped: Vec<(String, Vec<usize>)>,
     guesses: Vec<String>,
 }
 
-pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
+fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
 }
 
@@ -39,7 +42,14 @@ fn place(lines: &[usize]) -> String {
 impl<'a> Report<'a> {
     pub(super) fn new(budget: &'a Budget) -> Self {
         let format = PolytopeFormat::Points.title();
-        Self { budget, format, counts: Vec::new(), skipped: Vec::new(), guesses: Vec::new() }
+        Self {
+            budget,
+            format,
+            subject: None,
+            counts: Vec::new(),
+            skipped: Vec::new(),
+            guesses: Vec::new(),
+        }
     }
 
     pub(super) fn count(&mut self, count: usize, one: &str, many: &str) {
@@ -48,18 +58,26 @@ impl<'a> Report<'a> {
 
     /// Counts the rows, and makes the polytope.
     pub(super) fn convert(&mut self, description: Description) -> Result<Polytope> {
-        self.count_rows(&description);
-        description.polytope(self.budget)
-    }
-
-    pub(super) fn count_rows(&mut self, description: &Description) {
+        let mut entries = description.points.iter().chain(&description.inequalities).flatten();
+        // Four decimals or more, and not just a power of ten.
+        let power = Integer::from(10).pow(40);
+        if let Some(x) =
+            entries.find(|x| x.numer().abs() > 100 && *x.denom() > 1000 && &power % x.denom() == 0)
+        {
+            self.guess(format!("long decimals were read exactly, such as one that is {x}; if they are rounded, write the fractions"));
+        }
         self.count(description.points.len(), "point", "points");
         self.count(description.inequalities.len(), "inequality", "inequalities");
         self.count(description.equations.len(), "equation", "equations");
+        description.polytope(self.budget)
     }
 
     pub(super) fn skip(&mut self, what: impl Into<String>) {
         self.skipped.push((what.into(), Vec::new()));
+    }
+
+    pub(super) fn skip_some(&mut self, count: usize, one: &str, many: &str) {
+        self.skipped.extend((count > 0).then(|| (counted(count, one, many), Vec::new())));
     }
 
     pub(super) fn skip_line(&mut self, line: usize, what: &str) {
@@ -87,6 +105,6 @@ impl<'a> Report<'a> {
         if !self.skipped.is_empty() {
             summary += &format!("; skipped {}", self.skipped.iter().map(described).join(", "));
         }
-        [vec![summary], self.guesses.clone()].concat()
+        [summary].into_iter().chain(self.guesses.iter().unique().cloned()).collect()
     }
 }

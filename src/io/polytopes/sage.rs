@@ -1,31 +1,29 @@
 //! What Sage prints for `Vrepresentation()`, `Hrepresentation()` and a lattice polytope's vertices.
 
-use super::description::{Description, FileRow, with_first};
-use super::lines::content_lines;
+use super::description::{Description, with_first};
+use super::lines::{content_lines, words};
 use super::report::{Report, several};
 use crate::error::{Result, bail, ensure, quoted};
-use crate::io::parse_list;
+use crate::exact::Rational;
+use crate::io::list::vector;
 use crate::polytope::Polytope;
 
 /// How each kind of item begins. The toric lattices print a point as `M(1, 0)`.
 const ITEMS: [&str; 7] = [
-    "A vertex at ",
-    "A ray in the direction ",
-    "A line in the direction ",
-    "An inequality ",
-    "An equation ",
-    "M",
-    "N",
+    "A vertex at (",
+    "A ray in the direction (",
+    "A line in the direction (",
+    "An inequality (",
+    "An equation (",
+    "M(",
+    "N(",
 ];
 
 pub(super) fn is_sage(text: &str) -> bool {
-    content_lines(text).any(|(_, line)| {
-        let line = line.trim_start_matches(['(', '[']);
-        is_lattice_footer(line)
-            || ITEMS[..5]
-                .iter()
-                .any(|item| line.strip_prefix(item).is_some_and(|rest| rest.starts_with('(')))
-    })
+    let is_item = |line: &str| {
+        ITEMS[..5].iter().any(|item| line.trim_start_matches(['(', '[']).starts_with(item))
+    };
+    content_lines(text).any(|(_, line)| is_item(line) || is_lattice_footer(line))
 }
 
 /// `in 2-d lattice M`.
@@ -35,39 +33,30 @@ fn is_lattice_footer(line: &str) -> bool {
 
 /// Adds the item at the start of the text, and returns what follows it.
 fn read_item<'a>(text: &'a str, to: &mut Description) -> Result<&'a str> {
-    let parts = ITEMS.iter().find_map(|item| {
-        Some((*item, text.strip_prefix(item)?.strip_prefix('(')?.split_once(')')?))
-    });
-    let Some((item, (vector, rest))) = parts.filter(|(_, (vector, _))| !vector.contains(".."))
-    else {
+    let parts =
+        ITEMS.iter().find_map(|item| Some((*item, text.strip_prefix(item)?.split_once(')')?)));
+    let Some((item, (entries, rest))) = parts else {
         bail!(Input, "{} is no vertex, inequality or equation as Sage prints them", quoted(text));
     };
-    let vector: FileRow = parse_list(vector)?;
+    let entries = vector(entries, false)?;
     if !item.starts_with("An ") {
-        to.points.push(with_first((!item.contains("direction")).into(), vector));
+        to.points.push(with_first((!item.contains("direction")).into(), entries));
         return Ok(rest);
     }
     let (tail, rest) = rest.split_at(rest.find([',', ')', ']']).unwrap_or(rest.len()));
-    let ["x", sign @ ("+" | "-"), constant, relation, "0"] =
-        tail.split_whitespace().collect::<Vec<_>>()[..]
-    else {
+    let ["x", sign @ ("+" | "-"), constant, relation, "0"] = words(tail)[..] else {
         bail!(Input, "expected `x + b >= 0` after the vector, but found {}", quoted(tail));
     };
-    let constant: crate::Rational = constant.parse()?;
-    to.constrain(
-        [vec![if sign == "-" { -constant } else { constant }], vector].concat(),
-        relation,
-    )?;
-    Ok(rest)
+    let constant: Rational = format!("{sign}{constant}").replace("+-", "-").parse()?;
+    to.constrain([vec![constant], entries].concat(), relation).map(|()| rest)
 }
 
 pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
     // Each tuple, and each answer to a prompt, is a list of its own.
     let (mut lists, mut depth, mut last_line) = (vec![Description::default()], 0_usize, 0);
     for (number, mut line) in content_lines(text) {
-        let is_summary = line.contains("-dimensional polyhedron") || is_lattice_footer(line);
-        if is_summary || line.starts_with("sage:") || line.starts_with("....:") {
-            report.skip_line(number, "Sage's prompts and summaries");
+        if line.contains("-dimensional polyhedron") || is_lattice_footer(line) {
+            report.skip_line(number, "Sage's summaries");
             lists.push(Description::default());
             continue;
         }

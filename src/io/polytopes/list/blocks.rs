@@ -15,7 +15,7 @@ fn is_summary(line: &Line) -> bool {
 }
 
 /// The sizes, if they can be those of a polytope.
-pub(super) fn sizes(line: &str) -> Option<[usize; 2]> {
+fn sizes(line: &str) -> Option<[usize; 2]> {
     lines(line).next()?.sizes().filter(|[count, width]| count != width)
 }
 
@@ -41,9 +41,12 @@ struct Blocks {
     caption: Option<String>,
 }
 
-pub(super) fn entries(input: Input) -> Entries {
+pub(super) fn entries(input: Input, is_dual: bool) -> Entries {
     let mut blocks = Blocks { input, caption: None };
-    Entries::new("blocks of PALP", move || blocks.next())
+    let mut entries = Entries::new("blocks of PALP", move || blocks.next());
+    let dual = "the rows were read as points, so these are the polytopes that PALP calls P-dual";
+    entries.notes.extend(is_dual.then(|| dual.to_owned()));
+    entries
 }
 
 impl Blocks {
@@ -64,7 +67,7 @@ impl Blocks {
                     break (number, text);
                 }
                 (next, Some((number, _))) => {
-                    self.input.give_back(next);
+                    self.input.returned = next;
                     let cause =
                         "this summary of PALP has no matrix; `poly.x -v` prints the vertices";
                     return Ok(Some(Entry::at_line(number, "", Content::Bad(cause.into()))));
@@ -110,6 +113,10 @@ impl Blocks {
     fn rows(&mut self, count: usize, width: usize) -> Result<Result<Vec<String>, String>> {
         let mut rows = Vec::new();
         loop {
+            // A row too many in a pipe then shows as the next size.
+            if rows.len() == count && self.input.is_dry.load(std::sync::atomic::Ordering::Relaxed) {
+                return Ok(Ok(rows));
+            }
             let next = self.input.content_line()?;
             let (line, done) =
                 (next.as_ref().map(|(number, text)| (number, text, split(text))), rows.len());
@@ -140,7 +147,7 @@ impl Blocks {
                     Some(format!("the size announces {count} rows, but the list ends after {done}"))
                 }
             };
-            self.input.give_back(next);
+            self.input.returned = next;
             return Ok(cause.map_or(Ok(rows), Err));
         }
     }
@@ -162,7 +169,7 @@ impl Blocks {
                 bail!(Input, "line {number}: {cause}; the blocks after it cannot be told apart");
             }
             if sizes(&text).is_some() || is_summary(&line) {
-                self.input.give_back(Some((at, text)));
+                self.input.returned = Some((at, text));
                 break;
             }
         }

@@ -1,11 +1,12 @@
-//! Entries in brackets: nested lists and JSON objects, one on each line or in any layout.
+//! Entries in brackets: nested lists, calls and JSON objects, one on each line or in any layout.
 
 use super::entry::{Content, Entries, Entry};
 use super::input::{Input, check_size, has_content, to_text};
 use crate::error::{Result, bail, ensure, quoted};
 use crate::io::cells::before_comment;
-use crate::io::polytopes::plain::names_other_rows;
+use crate::io::literal::{Parser, Value};
 use crate::io::text::{is_blank, split_line};
+use crate::io::words::{OTHER_ROWS, is_among};
 
 const OPENERS: [char; 3] = ['[', '(', '{'];
 
@@ -34,82 +35,94 @@ impl Depth {
     }
 }
 
+/// Whether the literal that the text begins with has several vectors. `None` if there is none.
+fn begins_matrix(text: &str) -> Option<bool> {
+    Parser::new(text.trim_start()).term().ok().map(|value| matches!(value, Value::List(_)))
+}
+
+/// A name may stand before an entry, with `:`, `=`, a comma or a blank between.
+fn split_name(text: &str) -> (&str, &str) {
+    let before = &text[..text.find(OPENERS).unwrap_or(0)];
+    let is_separator = |c: char| is_blank(c) || ":=,;".contains(c);
+    let (name, rest) = text.split_at(before.trim_end_matches(|c| !is_separator(c)).len());
+    (name.trim_end_matches(is_separator).trim_matches('"'), rest)
+}
+
+/// The brackets that the text begins with, and what follows them.
+fn split_openers(text: &str) -> (String, &str) {
+    let rest = text.trim_start_matches(|c| is_blank(c) || OPENERS.contains(&c));
+    (text[..text.len() - rest.len()].matches(OPENERS).collect(), rest)
+}
+
 /// Whether the text from here on begins with an entry in brackets, perhaps after its name.
 pub(super) fn begins_entry(text: &str) -> bool {
     let line = split_line(text).0;
     let Some(start) = line.find(OPENERS) else { return false };
-    let rest = text[start..].trim_start_matches(|c| is_blank(c) || OPENERS.contains(&c));
-    let openers = text[start..text.len() - rest.len()].matches(OPENERS).count();
+    let (openers, rest) = split_openers(&text[start..]);
     // So it is in a call, and in an entry that has lost a bracket, which must not pass for a title.
     let has_points = line.matches(OPENERS).count() > 1
         && line.contains(',')
         && line.contains(|c: char| c.is_ascii_digit());
-    openers > 1
+    openers.len() > 1
         || has_points
         || is_object(&text[start..])
         || (line[..start].trim().is_empty() && rest.starts_with(']'))
-}
-
-/// Whether the text begins with the bracket of a list of entries, and not with an entry.
-fn is_wrapped(text: &str) -> bool {
-    let rest = text.trim_start_matches(|c| is_blank(c) || OPENERS.contains(&c));
-    let openers = text[..text.len() - rest.len()].matches(OPENERS).collect::<String>();
-    openers.len() > 2
-        || (openers == "[{" && rest.starts_with('"'))
-        || (openers == "[" && rest.starts_with(']'))
+        || [split_name(text).1, &text[start + 1..]]
+            .into_iter()
+            .any(|text| begins_matrix(text) == Some(true))
 }
 
 /// `start` is the text from the first entry on, where the input stands.
-pub(super) fn entries(mut input: Input, start: &str) -> Result<Entries> {
-    let first = start.find(OPENERS).expect("an entry begins here");
+pub(super) fn entries(mut input: Input, start: &str, is_told: bool) -> Result<Entries> {
+    let (name, rest) = split_name(start.trim_start());
+    let (openers, inside) = split_openers(rest);
+    // Whether the first bracket is that of a list of entries.
+    let is_wrapped = !openers.is_empty()
+        && (openers == "[" && inside.starts_with(']')
+            || openers == "[{" && inside.starts_with('"')
+            || begins_matrix(&rest[1..]).unwrap_or(openers.len() > 2));
+    let has_objects = openers.ends_with('{') && inside.starts_with('"');
+    let layout = if has_objects { "JSON objects" } else { "nested lists" };
     let mut depth = Depth::default();
     before_comment(split_line(start).0).bytes().for_each(|byte| depth.pass(byte));
-    let is_wrapped = is_wrapped(&start[first..]);
-    let has_objects = is_object(&start[first..]) || is_object(start[first + 1..].trim_start());
-    let layout = if has_objects { "JSON objects" } else { "nested lists" };
     // With one entry on each line, a lost bracket costs only that line.
     if depth.depth <= 0 && !is_wrapped {
-        return Ok(Entries::new(layout, move || {
-            Ok(input.content_line()?.map(|(number, line)| of_line(number, &line)))
-        }));
+        let entry = move |(number, line): (u64, String)| {
+            named(number, line.trim_matches(is_blank), is_told)
+        };
+        return Ok(Entries::new(layout, move || Ok(input.content_line()?.map(entry))));
     }
-    let before = start[..first].trim_matches(is_blank);
-    ensure!(
-        before.is_empty()
-            || (before.ends_with('=')
-                && !before.split(|c: char| !c.is_alphanumeric()).any(names_other_rows)),
-        Input,
-        "line {}: {} stands before the brackets",
-        input.line,
-        quoted(before)
-    );
-    while input.peek_byte()?.is_some_and(|byte| !OPENERS.contains(&byte.into())) {
-        input.byte()?;
+    if is_wrapped {
+        let says_other =
+            name.split(|c: char| !c.is_alphanumeric()).any(|word| is_among(word, OTHER_ROWS));
+        let before = start[..start.len() - rest.len()].trim_matches(is_blank);
+        ensure!(
+            before.is_empty() || before.ends_with(['=', ':']) && (is_told || !says_other),
+            Input,
+            "line {}: {} stands before the brackets; if it says what the rows are, say so by --format",
+            input.line,
+            quoted(before)
+        );
+        (0..start.len() - rest.len()).try_for_each(|_| input.byte().map(drop))?;
     }
-    let mut stream = Bracketing { input, is_wrapped, opened_at: None };
+    let mut stream = Bracketing { input, is_wrapped, is_told, opened_at: None };
     Ok(Entries::new(layout, move || stream.next()))
 }
 
-fn content(text: &str) -> Content {
-    if is_object(text) { Content::Object(text.into()) } else { Content::Nested(text.into()) }
-}
-
-/// A name may stand before the brackets, with `:`, `=`, a comma or a blank between.
-fn of_line(number: u64, line: &str) -> Entry {
-    let line = line.trim_matches(is_blank);
-    let line =
-        if is_object(line) { line } else { before_comment(line) }.trim_end_matches([',', ';']);
-    let before = &line[..line.find(OPENERS).unwrap_or(0)];
-    let is_separator = |c: char| is_blank(c) || ":=,;".contains(c);
-    let (name, rest) = line.split_at(before.trim_end_matches(|c| !is_separator(c)).len());
-    let name = name.trim_end_matches(is_separator).trim_matches('"');
-    match names_other_rows(name) {
+/// With `is_told`, the user has said what the rows are.
+fn named(number: u64, text: &str, is_told: bool) -> Entry {
+    let has_comment = !is_object(text) && !text.contains('\n');
+    let (name, rest) = split_name(
+        if has_comment { before_comment(text) } else { text }.trim_end_matches([',', ';']),
+    );
+    match is_among(name, OTHER_ROWS) && !is_told {
         true => Entry::at_line(
             number,
             "",
             Content::Bad(format!("{} says that these rows are no points", quoted(name))),
         ),
-        false => Entry::at_line(number, name, content(rest)),
+        false if is_object(rest) => Entry::at_line(number, name, Content::Object(rest.into())),
+        false => Entry::at_line(number, name, Content::Nested(rest.into())),
     }
 }
 
@@ -118,6 +131,7 @@ struct Bracketing {
     input: Input,
     /// Whether the entries stand in an outer list.
     is_wrapped: bool,
+    is_told: bool,
     /// The line of that list's bracket, while it is open.
     opened_at: Option<u64>,
 }
@@ -126,48 +140,51 @@ impl Bracketing {
     fn next(&mut self) -> Result<Option<Entry>> {
         loop {
             let line = self.input.line;
-            let Some(byte) = self.input.byte()? else {
-                let Some(line) = self.opened_at else { return Ok(None) };
-                bail!(
+            match (self.input.peek_byte()?, self.opened_at) {
+                (None, None) => return Ok(None),
+                (None, Some(line)) => bail!(
                     Input,
                     "line {line}: the list that opens here is never closed; it may be cut short"
-                )
-            };
-            match byte {
-                b'[' | b'(' | b'{' if self.is_wrapped && self.opened_at.is_none() => {
-                    self.opened_at = Some(line)
+                ),
+                (Some(b'[' | b'(' | b'{'), None) if self.is_wrapped => self.opened_at = Some(line),
+                (Some(b']' | b')' | b'}'), Some(_)) => self.opened_at = None,
+                (Some(b' ' | b'\t' | b'\r' | b'\n' | b',' | b';'), _) => {}
+                (Some(byte), _) if OPENERS.contains(&byte.into()) || byte.is_ascii_alphabetic() => {
+                    return self.entry(line).map(Some);
                 }
-                b'[' | b'(' | b'{' => return self.entry(line, byte).map(Some),
-                b']' | b')' | b'}' if self.opened_at.take().is_some() => {}
-                b' ' | b'\t' | b'\n' | b',' | b';' => {}
                 _ => {
-                    let rest = self.input.raw_line()?.map(|(_, rest)| rest).unwrap_or_default();
-                    let text = format!("{}{rest}", char::from(byte));
+                    let text = self.input.raw_line()?.map(|(_, rest)| rest).unwrap_or_default();
                     ensure!(
                         !has_content(&text),
                         Input,
                         "line {line}: {} stands between the entries",
                         quoted(&text)
                     );
+                    continue;
                 }
             }
+            self.input.byte()?;
         }
     }
 
-    fn entry(&mut self, line: u64, opener: u8) -> Result<Entry> {
-        let (mut bytes, mut depth) = (vec![opener], Depth { depth: 1, ..Depth::default() });
-        let at = |error: crate::Error| error.at(format_args!("line {line}"));
-        while depth.depth > 0 {
-            let Some(byte) = self.input.byte()? else {
-                bail!(
-                    Input,
-                    "line {line}: the entry that begins here is never closed; the list may be cut short"
-                )
-            };
+    /// With its name before it, and anything like `.T` after it.
+    fn entry(&mut self, line: u64) -> Result<Entry> {
+        let (mut bytes, mut depth, mut has_opened) = (Vec::new(), Depth::default(), false);
+        let at = |error: crate::Error| error.at_line(line as usize);
+        while let Some(byte) = self.input.peek_byte()?
+            && (depth.depth > 0
+                || !(b"\r\n".contains(&byte) || has_opened && b" \t,;[{)]}".contains(&byte)))
+        {
             depth.pass(byte);
-            bytes.push(byte);
+            has_opened |= depth.depth > 0;
+            bytes.extend(self.input.byte()?);
             check_size(bytes.len()).map_err(at)?;
         }
-        Ok(Entry::at_line(line, "", content(&to_text(bytes).map_err(at)?)))
+        ensure!(
+            depth.depth <= 0,
+            Input,
+            "line {line}: the entry that begins here is never closed; the list may be cut short"
+        );
+        Ok(named(line, &to_text(bytes).map_err(at)?, self.is_told))
     }
 }

@@ -1,14 +1,19 @@
 //! One entry of a list, and the polytope that it means.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::nested;
 use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::exact::linear::transpose;
+use crate::io::list::Literals;
+use crate::io::literal::Parser;
 use crate::io::number::number;
 use crate::io::polytopes::description::{Description, FileRows, last_first};
+use crate::io::polytopes::meaning::by_names;
 use crate::io::polytopes::{PolytopeFormat, PolytopeReader, json};
 use crate::polytope::Polytope;
 
@@ -51,6 +56,8 @@ pub(crate) struct Entries {
     pub(crate) notes: Vec<String>,
     /// Whether each entry is a file, whose reader may have to guess.
     pub(crate) are_files: bool,
+    /// Whether the next entry may have to wait for a pipe.
+    pub(crate) is_dry: Arc<AtomicBool>,
 }
 
 impl Entries {
@@ -64,14 +71,28 @@ impl Entries {
             let entry = if has_failed { None } else { next().transpose() };
             entry.inspect(|entry| has_failed = entry.is_err())
         });
-        Self { entries: Box::new(entries), notes: vec![layout.to_owned()], are_files: false }
+        Self {
+            entries: Box::new(entries),
+            notes: vec![layout.to_owned()],
+            ..Self::of(std::iter::empty())
+        }
+    }
+
+    pub(super) fn all(layout: &str, entries: Vec<Entry>) -> Self {
+        let mut entries = entries.into_iter();
+        Self::new(layout, move || Ok(entries.next()))
     }
 
     /// Polytopes that were made, and not read.
     pub(crate) fn of(polytopes: impl Iterator<Item = Result<Polytope>> + Send + 'static) -> Self {
         let entry =
             |polytope| Entry::new(String::new(), String::new(), Content::Polytope(polytope));
-        Self { entries: Box::new(polytopes.map_ok(entry)), notes: Vec::new(), are_files: false }
+        Self {
+            entries: Box::new(polytopes.map_ok(entry)),
+            notes: Vec::new(),
+            are_files: false,
+            is_dry: Arc::default(),
+        }
     }
 }
 
@@ -85,7 +106,33 @@ fn matrix(rows: &[String]) -> Result<FileRows> {
     rows.iter().enumerate().map(row).collect()
 }
 
+/// The rows of `[[0, 0], [1, 0], [0, 1]]` or of a call such as `Polyhedron(…)`, and what they mean.
+fn nested(
+    text: &str,
+    format: Option<PolytopeFormat>,
+) -> Result<(Option<PolytopeFormat>, FileRows)> {
+    let (mut parser, mut literals) = (Parser::new(text), Literals::default());
+    literals.read(&mut parser)?;
+    ensure!(
+        literals.rows.iter().map(|row| row.1).all_equal(),
+        Input,
+        "this entry holds several lists"
+    );
+    Ok((by_names(&parser.names, format)?, literals.rows.into_iter().map(|row| row.2).collect()))
+}
+
 impl Entry {
+    /// Its rows, if they will be read as points only because nothing says otherwise.
+    pub(super) fn points(&self) -> Option<FileRows> {
+        let Content::Nested(text) = &self.content else { return None };
+        let says_points =
+            crate::io::words::mention(text, "vertices polyhedron hull conv").is_some();
+        nested(text, None)
+            .ok()
+            .filter(|(format, _)| format.is_none() && !says_points)
+            .map(|read| read.1)
+    }
+
     pub(super) fn new(place: String, name: String, content: Content) -> Self {
         Self { place, name, content }
     }
@@ -106,24 +153,22 @@ impl Entry {
         let reader = || {
             format.into_iter().fold(PolytopeReader::new().budget(budget), PolytopeReader::format)
         };
-        let described = |rows: FileRows| match format {
-            Some(PolytopeFormat::Inequalities) => {
-                Description::of_inequalities(rows).polytope(budget)
-            }
-            Some(PolytopeFormat::Homogeneous) => {
-                Description { points: rows, ..Description::default() }.polytope(budget)
-            }
-            _ => Description::of_points(rows).polytope(budget),
-        };
+        let described = |rows| Description::of_rows(format, rows).polytope(budget);
         let polytope = match content {
-            Content::Nested(text) => nested::rows(&text).and_then(described),
+            Content::Nested(text) => nested(&text, format)
+                .and_then(|(format, rows)| Description::of_rows(format, rows).polytope(budget)),
             Content::Rows(rows) => matrix(&rows).and_then(described),
             Content::Columns(rows) => matrix(&rows).and_then(|rows| described(transpose(&rows))),
             Content::Inequalities(rows) => matrix(&rows).and_then(|rows| {
                 Description::of_inequalities(rows.into_iter().map(last_first).collect())
                     .polytope(budget)
             }),
-            Content::Object(text) => json::read_entry(&text, &mut name, nested::rows, budget),
+            Content::Object(text) => json::read_entry(
+                &text,
+                &mut name,
+                |text| Ok(nested(text, Some(PolytopeFormat::Points))?.1),
+                budget,
+            ),
             Content::File { name, text } => reader().parse_named(&text, &name),
             Content::Bad(cause) => Err(Error::Input(cause)),
             Content::Polytope(polytope) => Ok(polytope),

@@ -1,61 +1,54 @@
 //! Text that is read piece by piece, unpacked and decoded on the way.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{Cursor, ErrorKind, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Result, ensure};
 use crate::io::cells::comment;
-use crate::io::text::{SMALL_FILE, check_start, decode, is_blank, is_fence, unmarked_utf16};
+use crate::io::paste::is_fence;
+use crate::io::text::{self, SMALL_FILE, decode, is_blank, read_all, unreadable};
 
 pub(super) type Bytes = Box<dyn Read + Send>;
 
-/// The layout is recognised by this much.
+/// The layout is recognised by this much, at most.
 const START: usize = 1 << 20;
+const PIECE: usize = 1 << 16;
 
-fn unreadable(error: io::Error) -> Error {
-    Error::Input(format!("the rest cannot be read, so it may be cut short or damaged: {error}"))
+/// Adds what one read gives, and returns how much that is.
+fn read_more(bytes: &mut Bytes, to: &mut Vec<u8>) -> Result<usize> {
+    let mut piece = [0; PIECE];
+    loop {
+        match bytes.read(&mut piece) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            read => return read.inspect(|&count| to.extend(&piece[..count])).map_err(unreadable),
+        }
+    }
 }
 
 /// The first bytes, and all of them again.
-fn peek(mut bytes: Bytes, count: usize) -> Result<(Vec<u8>, Bytes)> {
+fn peek(mut bytes: Bytes) -> Result<(Vec<u8>, Bytes)> {
     let mut start = Vec::new();
-    bytes.by_ref().take(count as u64).read_to_end(&mut start).map_err(unreadable)?;
+    while start.len() < 6 && read_more(&mut bytes, &mut start)? > 0 {}
     Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
 }
 
 /// Unpacks gzip, whatever the name of the file.
 pub(super) fn unpacked(bytes: Bytes) -> Result<Bytes> {
-    let (start, bytes) = peek(bytes, 6)?;
-    let others: [(&[u8], &str); 3] =
-        [(b"\xfd7zXZ", "xz"), (b"BZh9", "bzip2"), (b"\x28\xb5\x2f\xfd", "zstd")];
-    for (mark, tool) in others {
-        ensure!(
-            !start.starts_with(mark),
-            Input,
-            "this is packed with {tool}; send it through `{tool} -dc` to standard input"
-        );
-    }
+    let (start, bytes) = peek(bytes)?;
     Ok(if start.starts_with(b"\x1f\x8b") { Box::new(MultiGzDecoder::new(bytes)) } else { bytes })
 }
 
 /// The whole text of one polytope.
 pub(super) fn whole_text(bytes: impl Read) -> Result<String> {
-    let mut all = Vec::new();
-    bytes.take(SMALL_FILE + 1).read_to_end(&mut all).map_err(unreadable)?;
-    check_size(all.len())?;
-    Ok(decode(all)?.content)
+    Ok(read_all(bytes, SMALL_FILE, unreadable)?.content)
 }
 
 pub(super) fn check_size(bytes: usize) -> Result<()> {
-    ensure!(
-        bytes as u64 <= SMALL_FILE,
-        Limit,
-        "one entry is larger than the limit of {} MB",
-        SMALL_FILE / 1_000_000
-    );
-    Ok(())
+    text::check_size(bytes as u64, SMALL_FILE)
 }
 
 pub(super) fn to_text(bytes: Vec<u8>) -> Result<String> {
@@ -64,53 +57,80 @@ pub(super) fn to_text(bytes: Vec<u8>) -> Result<String> {
 }
 
 pub(super) struct Input {
-    bytes: BufReader<Bytes>,
+    bytes: Bytes,
+    buffer: Vec<u8>,
+    at: usize,
+    /// In a pipe: where the last word ends, if that is all that has come so far.
+    dry_at: Option<usize>,
+    is_pipe: bool,
+    /// Whether reading on may have to wait for the pipe.
+    pub(super) is_dry: Arc<AtomicBool>,
     /// The line that the next byte is on.
     pub(super) line: u64,
     /// A line that was given back, with its number.
-    returned: Option<(u64, String)>,
+    pub(super) returned: Option<(u64, String)>,
 }
 
 impl Input {
-    /// Also gives the start of the text, and whether that is all of it.
-    pub(super) fn new(bytes: Bytes) -> Result<(Self, String, bool)> {
-        let (start, bytes) = peek(unpacked(bytes)?, 4096)?;
-        check_start(&start)?;
+    pub(super) fn new(bytes: Bytes, is_pipe: bool) -> Result<Self> {
+        let (start, bytes) = peek(unpacked(bytes)?)?;
+        text::check_start(&start)?;
         let mut decoder = DecodeReaderBytesBuilder::new();
-        decoder
-            .encoding(unmarked_utf16(&start))
-            .bom_override(true)
-            .utf8_passthru(true)
-            .strip_bom(true);
-        let (start, bytes) = peek(Box::new(decoder.build(bytes)), START)?;
-        let is_whole = start.len() < START;
-        let text = String::from_utf8_lossy(&start).into_owned();
-        ensure!(
-            !text.trim_end_matches(['\0', '\u{1a}']).contains('\0'),
-            Input,
-            "this is not a text file: it holds zero bytes"
-        );
-        Ok((Self { bytes: BufReader::new(bytes), line: 1, returned: None }, text, is_whole))
+        decoder.encoding(text::unmarked_utf16(&start)).bom_override(true).utf8_passthru(true);
+        let (bytes, is_dry) = (Box::new(decoder.strip_bom(true).build(bytes)), Arc::default());
+        Ok(Self {
+            bytes,
+            buffer: Vec::new(),
+            at: 0,
+            dry_at: None,
+            is_pipe,
+            is_dry,
+            line: 1,
+            returned: None,
+        })
+    }
+
+    /// False at the end.
+    fn fill(&mut self) -> Result<bool> {
+        let count = read_more(&mut self.bytes, &mut self.buffer)?;
+        let end = self.buffer.iter().rposition(|byte| !b" \t\r\n,;".contains(byte));
+        self.dry_at = (self.is_pipe && count < PIECE).then(|| end.map_or(0, |last| last + 1));
+        Ok(count > 0)
+    }
+
+    /// More of the start of the text, whether that is all of the text, and whether more can be had.
+    pub(super) fn gather(&mut self) -> Result<(String, bool, bool)> {
+        let mut goes_on = self.fill()?;
+        while goes_on
+            && self.buffer.len() < START
+            && !(self.dry_at.is_some() && self.buffer.ends_with(b"\n"))
+        {
+            goes_on = self.fill()?;
+        }
+        let text = String::from_utf8_lossy(&self.buffer).into_owned();
+        let is_text = !text.trim_end_matches(['\0', '\u{1a}']).contains('\0');
+        ensure!(is_text, Input, "this is not a text file: it holds zero bytes");
+        Ok((text, !goes_on, goes_on && self.buffer.len() < START))
     }
 
     pub(super) fn into_text(self) -> Result<String> {
-        whole_text(self.bytes)
+        whole_text(Cursor::new(self.buffer).chain(self.bytes))
     }
 
     pub(super) fn peek_byte(&mut self) -> Result<Option<u8>> {
-        let line = self.line;
-        Ok(self
-            .bytes
-            .fill_buf()
-            .map_err(|error| unreadable(error).at(format_args!("line {line}")))?
-            .first()
-            .copied())
+        if self.at == self.buffer.len() {
+            self.at = 0;
+            self.buffer.clear();
+            self.fill().map_err(|error| error.at_line(self.line as usize))?;
+        }
+        self.is_dry.store(self.dry_at.is_some_and(|end| end <= self.at + 1), Ordering::Relaxed);
+        Ok(self.buffer.get(self.at).copied())
     }
 
     /// Every kind of line ending comes as one `\n`.
     pub(super) fn byte(&mut self) -> Result<Option<u8>> {
         let Some(byte) = self.peek_byte()? else { return Ok(None) };
-        self.bytes.consume(1);
+        self.at += 1;
         if byte != b'\r' && byte != b'\n' {
             return Ok(Some(byte));
         }
@@ -118,7 +138,7 @@ impl Input {
         while byte == b'\r'
             && let Some(next @ (b'\r' | b'\n')) = self.peek_byte()?
         {
-            self.bytes.consume(1);
+            self.at += 1;
             if next == b'\n' {
                 break;
             }
@@ -134,7 +154,7 @@ impl Input {
             return Ok(self.returned.take());
         }
         let (number, mut bytes) = (self.line, Vec::new());
-        let at = |error: Error| error.at(format_args!("line {number}"));
+        let at = |error: Error| error.at_line(number as usize);
         while let Some(byte) = self.byte()?.filter(|byte| *byte != b'\n') {
             bytes.push(byte);
             check_size(bytes.len()).map_err(at)?;
@@ -150,11 +170,6 @@ impl Input {
                 return Ok(line);
             }
         }
-    }
-
-    /// The next call gives this line again.
-    pub(super) fn give_back(&mut self, line: Option<(u64, String)>) {
-        self.returned = line;
     }
 
     /// Passes over all the lines before this one.

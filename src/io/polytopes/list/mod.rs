@@ -11,7 +11,6 @@ mod brackets;
 mod entry;
 mod folder;
 mod input;
-mod nested;
 mod open;
 mod rows;
 

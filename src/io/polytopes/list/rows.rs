@@ -9,11 +9,11 @@ use super::entry::{Content, Entries, Entry};
 use super::input::{Input, check_size};
 use crate::error::{Result, bail, ensure, quoted};
 use crate::io::cells::{DELIMITERS, TextRecords, comment};
-use crate::io::layout::{Numbers, is_label, simplified};
+use crate::io::layout::Numbers;
 use crate::io::number::{number, unguarded};
-use crate::io::polytopes::plain::{
-    COORDINATES, changes_meaning, names_attribute, names_other_rows,
-};
+use crate::io::polytopes::PolytopeFormat;
+use crate::io::polytopes::plain::naming;
+use crate::io::words::{ATTRIBUTES, OTHER_ROWS, changes_meaning, is_among, is_label, simplified};
 
 pub(super) struct Header {
     delimiter: u8,
@@ -32,14 +32,17 @@ fn counts_rows(name: &str) -> bool {
 
 impl Header {
     /// `None` unless the line names the coordinates, or a column of vertices.
-    pub(super) fn of(line: &str) -> Result<Option<Self>> {
+    pub(super) fn of(line: &str, format: Option<PolytopeFormat>) -> Result<Option<Self>> {
         for delimiter in DELIMITERS {
             let names =
                 TextRecords::split(line, delimiter).into_iter().map(String::from).collect_vec();
-            let whole = ["vertices", "points", "polytope"]
-                .iter()
-                .find_map(|known| names.iter().position(|name| simplified(name) == *known));
-            let numbers = match COORDINATES.find(&names)? {
+            let wholes = ["vertices", "points", "inequalities", "polytope"].into_iter();
+            let mut wholes = wholes.filter(|&name| {
+                name != "inequalities" || format == Some(PolytopeFormat::Inequalities)
+            });
+            let whole =
+                wholes.find_map(|known| names.iter().position(|name| is_among(name, known)));
+            let numbers = match naming(format).find(&names)? {
                 Some(columns @ Numbers::Columns(_)) => Some(columns),
                 _ => whole.map(Numbers::Vector),
             };
@@ -54,10 +57,7 @@ impl Header {
             let is_id = |k: &usize| {
                 !numbers.columns().contains(k) && is_label(&names[*k]) && !counts_rows(&names[*k])
             };
-            let is_weak = |k: &usize| {
-                ["i", "k", "n", "idx", "index", "no", "nr", "num", "number"]
-                    .contains(&&*simplified(&names[*k]))
-            };
+            let is_weak = |k: &usize| is_among(&names[*k], "i k n idx index no nr num number");
             let (weak, mut ids): (Vec<_>, Vec<_>) =
                 (0..names.len()).filter(is_id).partition(is_weak);
             if ids.is_empty() {
@@ -114,7 +114,8 @@ pub(super) fn entries(input: Input, header: Header) -> Result<Entries> {
     let is_whole = matches!(header.numbers, Numbers::Vector(_));
     let others = header.others().map(|k| &header.names[k]).collect_vec();
     // Beside whole lists, `mu_den` and `facets` are properties of the polytope.
-    let is_property = |name: &str| is_whole && (name.contains("_den") || names_other_rows(name));
+    let is_property =
+        |name: &str| is_whole && (name.contains("_den") || is_among(name, OTHER_ROWS));
     if let Some(name) = others.iter().find(|name| changes_meaning(name) && !is_property(name)) {
         bail!(
             Input,
@@ -239,7 +240,7 @@ impl CsvList {
             bail!(Input, "{cause}");
         }
         let header = &self.header;
-        let describes_points = |name: &str| is_label(name) || names_attribute(name);
+        let describes_points = |name: &str| is_label(name) || is_among(name, ATTRIBUTES);
         for k in header.others().filter(|&k| !describes_points(&header.names[k])) {
             ensure!(
                 cells[k] == first[k] || cells[k].is_empty(),

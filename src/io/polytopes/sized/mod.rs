@@ -8,12 +8,13 @@ pub(super) mod matrix;
 use itertools::Itertools;
 
 use super::PolytopeFormat as Format;
-use super::description::{Description, FileRows, has_unit_normals, last_first};
+use super::description::{Description, FileRows, has_unit_normals, last_first, unit};
 use super::report::{Report, several};
 use crate::error::{Error, Result, bail, ensure, quoted};
 use crate::exact::linear::transpose;
 use crate::io::cells::comment;
-use crate::io::layout::names_columns;
+use crate::io::cells::{DELIMITERS, TextRecords};
+use crate::io::words::{POINT_ROWS, check_title, mention};
 use crate::polytope::Polytope;
 use matrix::{Line, Matrices, SizedMatrix, lines};
 
@@ -66,20 +67,21 @@ pub(super) fn may_have_size(text: &str) -> bool {
     let Some(first) = lines(text).find(|line| !line.entries.is_empty()) else { return false };
     let mut above = crate::io::text::lines(text).take(first.number - 1);
     (first.sizes::<1>().is_some() || first.sizes::<2>().is_some())
-        && !first.label.starts_with([',', ';', '(', '[', ':'])
+        && !first.label.starts_with([',', ';', '(', '[', ':', '*', '/'])
         && !above.any(|(_, line)| {
-            comment(line).is_none() && names_columns(line, &super::plain::COORDINATES)
+            comment(line).is_none() && DELIMITERS.into_iter().any(|d| names_columns(line, d))
         })
+}
+
+fn names_columns(line: &str, delimiter: u8) -> bool {
+    let found = super::plain::naming(None).find(&TextRecords::split(line, delimiter));
+    matches!(found, Ok(Some(numbers)) if numbers.columns().len() > 1)
 }
 
 /// The rows of a matrix, as a format understands them.
 fn meaning(format: Format, rows: FileRows) -> Description {
-    match format {
-        Format::Latte => Description::of_inequalities(rows),
-        Format::LatteVertices => Description { points: rows, ..Description::default() },
-        Format::Palp if rows.len() < rows[0].len() => Description::of_points(transpose(&rows)),
-        _ => Description::of_points(rows),
-    }
+    let is_by_columns = format == Format::Palp && rows.len() < rows[0].len();
+    Description::of_rows(Some(format), if is_by_columns { transpose(&rows) } else { rows })
 }
 
 pub(super) fn read(text: &str, format: Format, report: &mut Report) -> Result<Polytope> {
@@ -182,7 +184,7 @@ fn add_latte_option(keyword: &str, line: &Line, to: &mut Description) -> Result<
     for &k in listed {
         match keyword {
             "linearity" => to.equations.push(to.inequalities[k - 1].clone()),
-            _ => to.inequalities.push((0..width).map(|j| i64::from(j == k).into()).collect()),
+            _ => to.inequalities.push(unit(width, k)),
         }
     }
     Ok(())
@@ -252,6 +254,9 @@ pub(super) fn guess(text: &str, file_name: &str, report: &mut Report) -> Result<
     let all = lines(text).collect_vec();
     let lines = &all[all.iter().take_while(|line| line.entries.is_empty()).count()..];
     let (first, budget) = (&lines[0], report.budget);
+    for title in &all[..all.len() - lines.len()] {
+        check_title(title.number, &title.label)?;
+    }
     let could_be_table =
         lines.iter().map(|line| line.entries.len()).filter(|count| *count > 0).all_equal();
     let Matrices { matrices, texts, fault } = Matrices::of(lines);
@@ -285,7 +290,8 @@ pub(super) fn guess(text: &str, file_name: &str, report: &mut Report) -> Result<
         hint = hinted(file_name, &rows);
         let is_homogeneous = rows.iter().all(|row| row[0] == 1 || (row[0] > 0 && row.len() > 2));
         let mut above = crate::io::text::lines(text).take(first.number - 1);
-        let says_points = could_be_table && above.any(|(_, line)| super::plain::names_points(line));
+        let says_points =
+            could_be_table && above.any(|(_, line)| mention(line, POINT_ROWS).is_some());
         let formats = [
             (Format::Palp, true),
             // Nobody writes the inequality 0 ≥ 0.
