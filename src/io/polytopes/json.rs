@@ -1,17 +1,17 @@
-//! Polytopes in JSON: our own format, and polymake's.
+//! Polytopes in JSON: our own format, and polymake's, which OSCAR saves too.
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::description::{Description, FileRows};
-use super::plain::{changes_meaning, names_other_rows};
 use super::report::{Report, several};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure, quoted};
 use crate::exact::{Integer, Rational, exact_rows};
 use crate::io::cells::comment;
 use crate::io::text::lines;
+use crate::io::words::{OTHER_ROWS, changes_meaning, is_among};
 use crate::lattice::MAX_DIMENSION;
 use crate::polytope::{Facet, Polytope};
 
@@ -137,24 +137,55 @@ fn is_polymake(object: &Map<String, Value>) -> bool {
     keys.iter().any(|key| object.contains_key(*key))
 }
 
+/// The polytopes of a document. polymake and OSCAR wrap theirs, or an array of them, as `data`.
+fn members(document: &Value) -> Vec<&Value> {
+    let is_wrapper =
+        |object: &Map<_, _>| ["_type", "_ns", "type"].iter().any(|key| object.contains_key(*key));
+    let has_objects =
+        |value: &&Value| value.is_object() || value.get(0).is_some_and(Value::is_object);
+    match document {
+        Value::Array(items) if items.iter().all(Value::is_object) => {
+            items.iter().flat_map(members).collect()
+        }
+        Value::Object(object)
+            if is_wrapper(object)
+                && let Some(data) = object.get("data").filter(has_objects) =>
+        {
+            members(data)
+        }
+        other => vec![other],
+    }
+}
+
+/// The texts of the polytopes, if this is one object that wraps several.
+pub(super) fn unwrapped(text: &str) -> Option<Vec<String>> {
+    let document = serde_json::from_str(&quote_numbers(text)).ok().filter(Value::is_object)?;
+    Some(members(&document))
+        .filter(|all| all.len() > 1)
+        .map(|all| all.iter().map(ToString::to_string).collect())
+}
+
 /// One object of a list. It may have a name, and further properties that do not describe its shape.
 ///
 /// `nested` reads rows that are given as one string, as covrad's own tables give them.
 pub(super) fn read_entry(
     text: &str,
     name: &mut String,
-    nested: fn(&str) -> Result<FileRows>,
+    nested: impl Fn(&str) -> Result<FileRows>,
     budget: &Budget,
 ) -> Result<Polytope> {
     let text = quote_numbers(text);
-    let object: Map<String, Value> = serde_json::from_str(&text).map_err(without_place)?;
+    let document = serde_json::from_str(&text).map_err(without_place)?;
+    let [Value::Object(object)] = members(&document)[..] else {
+        bail!(Input, "this entry holds several polytopes")
+    };
     let mut names = ["name", "id", "_name", "_id", "label"].iter().filter_map(|key| {
         object.iter().find(|(known, _)| known.eq_ignore_ascii_case(key))?.1.as_str()
     });
     *name = names.find(|name| !name.is_empty()).unwrap_or_default().to_owned();
     let report = &mut Report::new(budget);
-    if is_polymake(&object) {
-        return polymake(&object, report);
+    if is_polymake(object) {
+        return polymake(object, report);
     }
     // Of a key that stands twice, the map has kept only the last value.
     if let Some(key) = object
@@ -164,7 +195,7 @@ pub(super) fn read_entry(
         bail!(Input, "the key {} stands twice", quoted(key));
     }
     let mut own = Map::new();
-    for (key, value) in object {
+    for (key, value) in object.clone() {
         let known = match &*key.to_lowercase() {
             "vertices" | "points" | "verts" => "vertices",
             "inequalities" => "inequalities",
@@ -175,7 +206,8 @@ pub(super) fn read_entry(
                 let is_list = |value: &Value| value.is_array() || value.is_object();
                 let has_rows = value.as_array().is_some_and(|items| items.iter().any(is_list));
                 // A count such as `"facets": 8` or `"mu_den": 3` changes nothing.
-                let is_count = !is_list(&value) && (names_other_rows(&key) || key.contains("_den"));
+                let is_count =
+                    !is_list(&value) && (is_among(&key, OTHER_ROWS) || key.contains("_den"));
                 ensure!(
                     !has_rows && (is_count || !changes_meaning(&key)),
                     Input,
@@ -210,21 +242,7 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
     };
     let documents = serde_json::Deserializer::from_str(&text).into_iter::<Value>();
     let documents: Vec<Value> = documents.collect::<Result<_, _>>().map_err(invalid)?;
-    let objects = documents
-        .iter()
-        .flat_map(|document| match document {
-            Value::Array(items) if items.iter().all(Value::is_object) => items,
-            // polymake saves an array of polytopes as one object.
-            Value::Object(array)
-                if array.contains_key("_type")
-                    && let Some(Value::Array(items)) = array.get("data")
-                    && items.iter().all(Value::is_object) =>
-            {
-                items
-            }
-            other => std::slice::from_ref(other),
-        })
-        .collect_vec();
+    let objects = documents.iter().flat_map(members).collect_vec();
     let has_rows = |object: &&Value| {
         object.as_object().is_some_and(|object| object.values().any(Value::is_array))
     };
@@ -256,9 +274,7 @@ fn polymake(object: &Map<String, Value>, report: &mut Report) -> Result<Polytope
     report.format = "polymake JSON";
     let others =
         object.keys().filter(|key| !key.starts_with('_') && !READ.contains(&key.as_str())).count();
-    if others > 0 {
-        report.skip(super::report::counted(others, "other property", "other properties"));
-    }
+    report.skip_some(others, "other property", "other properties");
     if let Some(kind) = object.get("_type") {
         let is_rational = |kind: &str| {
             kind.ends_with("Polytope<Rational>")
@@ -281,7 +297,7 @@ fn polymake(object: &Map<String, Value>, report: &mut Report) -> Result<Polytope
         described.extend(
             rows(key)
                 .transpose()?
-                .map(|points| report.convert(Description { points, ..Description::default() })),
+                .map(|points| report.convert(Description::of_homogeneous(points))),
         );
     }
     for (key, equations_key) in [("INEQUALITIES", "EQUATIONS"), ("FACETS", "AFFINE_HULL")] {
