@@ -16,7 +16,8 @@ use blocks::{CddBlock, CddLine};
 use keywords::Keywords;
 
 /// What lrs says, in a comment, when its list is not the whole polytope.
-const INCOMPLETE: [&str; 8] = [
+const INCOMPLETE: [&str; 9] = [
+    "enumeration may not have been produced",
     "Maximum number of output lines",
     "Tree truncated",
     "maxcobases =",
@@ -106,7 +107,7 @@ fn read_block(
             rows[row][0]
         ));
     }
-    let polytope = report.convert(Description { points: rows, ..Description::default() })?;
+    let polytope = report.convert(Description::of_homogeneous(rows))?;
     if !claim.is_exact {
         let doubt = format!(
             "line {}: cdd and lrs know only the spelling `V-representation`, above `begin`, and would read these rows as inequalities",
@@ -128,7 +129,7 @@ fn check_complete<'a>(comments: impl Iterator<Item = &'a CddLine<'a>>, rows: usi
         ensure!(
             !INCOMPLETE.iter().any(|mark| text.contains(mark)),
             Input,
-            "line {number}: {} says that this run of lrs was cut short or listed something else; run it again without that option",
+            "line {number}: {} says that this run of lrs may have been cut short, or listed something else; run it again with no options",
             quoted(text)
         );
         let Some(totals) = text.strip_prefix("*Totals:") else { continue };
