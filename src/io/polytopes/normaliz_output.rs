@@ -22,6 +22,8 @@ struct OutputBlock {
     line: usize,
     name: String,
     rows: FileRows,
+    /// Whether it has floats, as after `VerticesFloat`.
+    is_rounded: bool,
 }
 
 /// The count and the name, if the line heads a block.
@@ -48,9 +50,10 @@ fn blocks(text: &str, report: &Report) -> Result<Vec<OutputBlock>> {
     };
     while let Some((line, text)) = lines.next() {
         let Some((count, name)) = heading(text) else { continue };
-        let mut rows = FileRows::new();
+        let (mut rows, mut is_rounded) = (FileRows::new(), false);
         while let Some((number, row)) = lines.next_if(is_row) {
             report.budget.check_at(number, 256)?;
+            is_rounded |= row.contains(['.', 'e']);
             rows.push(numbers(&words(row), number)?);
         }
         let found = rows.len();
@@ -59,7 +62,7 @@ fn blocks(text: &str, report: &Report) -> Result<Vec<OutputBlock>> {
             Input,
             "line {line}: Normaliz announces {count} rows, but {found} follow"
         );
-        blocks.push(OutputBlock { line, name, rows });
+        blocks.push(OutputBlock { line, name, rows, is_rounded });
     }
     Ok(blocks)
 }
@@ -89,7 +92,7 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
         );
     }
     let scale = find("dehomogenization").or(find("grading"));
-    if let Some(OutputBlock { line, name, rows }) = scale {
+    if let Some(OutputBlock { line, name, rows, .. }) = scale {
         ensure!(
             rows[0].iter().rev().enumerate().all(|(k, x)| *x == i64::from(k == 0))
                 && !text.contains("\nwith denominator"),
@@ -98,28 +101,25 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
         );
     }
     let graded = |name: &str| find(name).filter(|_| scale.is_some());
-    let Some(block) =
-        [find(VERTICES), graded("extreme rays"), find(HYPERPLANES), graded("support hyperplanes")]
-            .into_iter()
-            .flatten()
-            .next()
-    else {
+    let found =
+        [find(VERTICES), graded("extreme rays"), find(HYPERPLANES), graded("support hyperplanes")];
+    let Some(block) = found.into_iter().flatten().min_by_key(|block| block.is_rounded) else {
         bail!(
             Input,
             "this output of Normaliz lists neither the vertices nor the facets of a polytope; a cone needs its grading, and lattice points may not span the polytope"
         );
     };
+    ensure!(
+        !block.is_rounded,
+        Input,
+        "line {}: Normaliz has rounded these numbers; run it without VerticesFloat, ExtremeRaysFloat and SuppHypsFloat",
+        block.line
+    );
     let others = content_lines(text).count() - block.rows.len() - 1;
-    if others > 0 {
-        report.skip(super::report::counted(
-            others,
-            "line of other results",
-            "lines of other results",
-        ));
-    }
+    report.skip_some(others, "line of other results", "lines of other results");
     let rows = block.rows.iter().cloned().map(last_first).collect();
     report.convert(match block.name.starts_with("support") {
         true => Description::of_inequalities(rows),
-        false => Description { points: rows, ..Description::default() },
+        false => Description::of_homogeneous(rows),
     })
 }
