@@ -7,7 +7,7 @@ use std::iter::Peekable;
 
 use itertools::Itertools;
 
-use super::description::{Description, FileRow, FileRows, last_first, with_first};
+use super::description::{Description, FileRow, FileRows, last_first, negated, unit, with_first};
 use super::linear::constraint;
 use super::report::{Report, several};
 use crate::error::{Error, Result, bail, ensure, quoted};
@@ -51,8 +51,8 @@ struct Reader {
     /// In the ambient space. The generators of a cone are its rays.
     description: Description,
     is_inhomogeneous: bool,
-    /// The coordinate that is the degree.
-    grading: Option<usize>,
+    /// The degree of each coordinate.
+    gradings: FileRows,
 }
 
 pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
@@ -67,18 +67,31 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
         ambient: None,
         description: Description::default(),
         is_inhomogeneous: false,
-        grading: None,
+        gradings: Vec::new(),
     };
     reader.read_all(report).map_err(|error| error.at_line(reader.line))?;
-    let Reader { mut description, is_inhomogeneous, grading, .. } = reader;
+    let Reader { mut description, is_inhomogeneous, gradings, .. } = reader;
     if is_inhomogeneous {
+        // Rays with no vertex begin at the origin. A grading only sorts the lattice points.
+        if let Some(ray) =
+            description.points.first().filter(|_| description.points.iter().all(|row| row[0] == 0))
+        {
+            description.points.push(with_first(1, vec![Rational::default(); ray.len() - 1]));
+        }
         return report.convert(description);
     }
-    let Some(degree) = grading else {
-        bail!(
+    let degree = match gradings.iter().all_equal_value() {
+        Ok(degrees) => {
+            degrees.iter().positions(|x| *x != 0).exactly_one().ok().filter(|&k| degrees[k] == 1)
+        }
+        Err(Some(_)) => bail!(Input, "there are two gradings"),
+        Err(None) => bail!(
             Input,
             "the file describes a cone, which is unbounded, and has no grading to cut a polytope from it"
-        )
+        ),
+    };
+    let Some(degree) = degree else {
+        bail!(Input, "`grading` is supported only if it is one of the coordinates")
     };
     let Description { points, inequalities, equations } = &mut description;
     for row in points.iter_mut().chain(inequalities).chain(equations) {
@@ -157,7 +170,7 @@ impl Reader {
                 "{} is left over: a row count is too small",
                 quoted(&keyword)
             );
-            self.read_input(&keyword)?;
+            self.read_input(&keyword, report)?;
             has_polytope |= keyword == "polytope";
             ensure!(
                 !(has_polytope && self.is_inhomogeneous),
@@ -168,17 +181,19 @@ impl Reader {
         Ok(())
     }
 
-    fn read_input(&mut self, keyword: &str) -> Result<()> {
+    fn read_input(&mut self, keyword: &str, report: &mut Report) -> Result<()> {
         let relation = if keyword.ends_with("equations") { "=" } else { ">=" };
         match keyword {
             "polytope" => {
                 let rays = self.matrix(-1)?.into_iter().map(|x| [x, vec![1.into()]].concat());
                 self.description.points.extend(rays.map(|ray| with_first(0, ray)));
-                self.grade(self.width(-1)?)?;
+                self.gradings.push(unit(self.width(0)?, self.width(-1)?));
             }
-            "cone" | "integral_closure" => {
-                let rays = self.matrix(0)?.into_iter().map(|ray| with_first(0, ray));
-                self.description.points.extend(rays);
+            "cone" | "integral_closure" | "subspace" => {
+                for ray in self.matrix(0)?.into_iter().map(|ray| with_first(0, ray)) {
+                    self.description.points.extend((keyword == "subspace").then(|| negated(&ray)));
+                    self.description.points.push(ray);
+                }
             }
             "vertices" => {
                 let rows = self.matrix(1)?;
@@ -207,21 +222,27 @@ impl Reader {
                 };
                 for (k, sign) in signs.iter().enumerate().filter(|(_, sign)| **sign != 0) {
                     ensure!(sign.abs() == 1, Input, "a sign is −1, 0 or 1, and not {sign}");
-                    let mut row = vec![Rational::default(); signs.len() + 1];
-                    row[k + 1] = sign.clone();
-                    self.description.inequalities.push(row);
+                    self.description.constrain(
+                        unit(signs.len() + 1, k + 1),
+                        if *sign > 0 { ">=" } else { "<=" },
+                    )?;
                 }
             }
-            "grading" | "dehomogenization" if !self.is_inhomogeneous => {
+            "grading" | "dehomogenization" => {
                 let degrees = self.vector(0)?;
-                let only = degrees.iter().positions(|x| *x != 0).exactly_one().ok();
-                let Some(degree) = only.filter(|&k| degrees[k] == 1) else {
-                    bail!(Input, "`{keyword}` is supported only if it is one of the coordinates")
-                };
-                self.grade(degree)?;
+                self.gradings.push(degrees);
             }
-            // It counts lattice points by degree, and leaves the polyhedron as it is.
-            "grading" => drop(self.vector(0)?),
+            "total_degree" => self.gradings.push(vec![1.into(); self.width(0)?]),
+            // These only steer what Normaliz counts and prints.
+            "decimal_digits" | "expansion_degree" | "face_codim_bound" | "nr_coeff_quasipol" => {
+                self.count()?;
+                report.skip_line(self.line, "computation goals");
+            }
+            "polynomial" => {
+                while self.next()? != ";" {
+                    report.skip_line(self.line, "computation goals");
+                }
+            }
             "constraints" | "hom_constraints" => self.constraints(keyword == "hom_constraints")?,
             _ => bail!(
                 Input,
@@ -230,15 +251,6 @@ impl Reader {
             ),
         }
         self.is_inhomogeneous |= keyword == "vertices" || keyword.starts_with("inhom");
-        Ok(())
-    }
-
-    fn grade(&mut self, degree: usize) -> Result<()> {
-        ensure!(
-            self.grading.replace(degree).is_none_or(|old| old == degree),
-            Input,
-            "there are two gradings"
-        );
         Ok(())
     }
 
@@ -283,7 +295,7 @@ impl Reader {
         } else if self.take("unit_vector") {
             let place = self.count()?;
             ensure!((1..=width).contains(&place), Input, "there is no coordinate {place}");
-            Ok((1..=width).map(|k| i64::from(k == place).into()).collect())
+            Ok(unit(width, place - 1))
         } else {
             (0..width).map(|_| self.number()).collect()
         }
@@ -292,7 +304,10 @@ impl Reader {
     /// A matrix whose rows are `extra` entries longer than `amb_space`.
     fn matrix(&mut self, extra: isize) -> Result<FileRows> {
         let (is_transposed, mut rows) = (self.take("transpose"), FileRows::new());
-        if self.take("[") {
+        if self.take("unit_matrix") {
+            let width = self.width(extra)?;
+            rows.extend((0..width).map(|k| unit(width, k)));
+        } else if self.take("[") {
             while !self.take("]") {
                 ensure!(self.next()? == "[", Input, "expected a row in brackets");
                 rows.push(self.bracketed()?);
