@@ -269,7 +269,7 @@ impl Polytopes {
         sink: impl FnOnce(Stream) -> Result<T>,
     ) -> Result<(T, ListReport)> {
         let budget = measure.start()?;
-        let Entries { entries, mut notes, are_files, .. } = self.open()?;
+        let Entries { entries, mut notes, are_files, is_dry } = self.open()?;
         let (progress, tally) = (budget.progress("polytopes", None), Mutex::new(Tally::default()));
         let done = |position: u64, row: &Columns| {
             tally.lock().expect("counting does not panic").count(position, row);
@@ -282,7 +282,7 @@ impl Polytopes {
             budget,
             done,
         )?;
-        let result = sink(stream).map_err(|error| self.located(error))?;
+        let result = sink(Stream { is_dry, ..stream }).map_err(|error| self.located(error))?;
         let Tally { report, remarks } = tally.into_inner().expect("counting does not panic");
         if let Some(layout) = notes.first_mut() {
             let plural = if report.entries == 1 { "entry" } else { "entries" };

@@ -1,6 +1,7 @@
 //! Work on all cores whose results come out in their order.
 
 use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard};
 
 use rayon::Scope;
@@ -16,6 +17,16 @@ const LEAD: usize = 32;
 pub(crate) fn pipeline<I: Send, T: Send>(
     items: impl Iterator<Item = I> + Send,
     map: impl Fn(I) -> Result<T> + Sync,
+    sink: impl FnMut(T) -> Result<()> + Send,
+) -> Result<()> {
+    paced(items, &AtomicBool::new(false), map, sink)
+}
+
+/// The same for items from a pipe. While the next may be long in coming, all before it go out first.
+pub(super) fn paced<I: Send, T: Send>(
+    items: impl Iterator<Item = I> + Send,
+    is_dry: &AtomicBool,
+    map: impl Fn(I) -> Result<T> + Sync,
     mut sink: impl FnMut(T) -> Result<()> + Send,
 ) -> Result<()> {
     let mut items = items.fuse();
@@ -28,7 +39,7 @@ pub(crate) fn pipeline<I: Send, T: Send>(
         is_stopped: false,
         error: None,
     };
-    let line = Pipeline { queue: Mutex::new(queue), map: &map };
+    let line = Pipeline { queue: Mutex::new(queue), map: &map, is_dry };
     rayon::scope(|scope| line.start_more(scope));
     line.lock().error.take().map_or(Ok(()), Err)
 }
@@ -50,6 +61,7 @@ struct Queue<'a, I, T> {
 struct Pipeline<'a, I, T> {
     queue: Mutex<Queue<'a, I, T>>,
     map: &'a (dyn Fn(I) -> Result<T> + Sync),
+    is_dry: &'a AtomicBool,
 }
 
 impl<'a, I: Send, T: Send> Pipeline<'a, I, T> {
@@ -62,6 +74,7 @@ impl<'a, I: Send, T: Send> Pipeline<'a, I, T> {
         while !queue.is_stopped
             && queue.running < threads
             && queue.results.len() < LEAD * threads
+            && (queue.running == 0 || !self.is_dry.load(Ordering::Relaxed))
             && let Some(items) = queue.items.take()
         {
             drop(queue);

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use super::columns::Columns;
 use super::format::TableFormat;
-use super::pipeline::pipeline;
+use super::pipeline::{paced, pipeline};
 use super::{markup, plain};
 use crate::error::{Error, Result, ensure};
 use crate::io::atomic;
@@ -23,6 +24,8 @@ pub(crate) struct Stream<'a> {
     /// The names and types of the columns. It may have rows, which are not written.
     pub(crate) model: Cow<'a, Columns>,
     pub(crate) blocks: Box<dyn Iterator<Item = Pending<'a>> + Send + 'a>,
+    /// Whether the next block may have to wait for a pipe.
+    pub(super) is_dry: Arc<AtomicBool>,
 }
 
 type Encoder<'a> = dyn Fn(&Columns) -> Vec<u8> + Sync + 'a;
@@ -34,12 +37,12 @@ impl<'a> Stream<'a> {
         items: impl Iterator<Item = I> + Send + 'a,
         make: impl Fn(I) -> Result<Columns> + Send + Sync + 'a,
     ) -> Self {
-        let make = std::sync::Arc::new(make);
+        let make = Arc::new(make);
         let pending = move |item| -> Pending<'a> {
             let make = make.clone();
             Box::new(move || make(item))
         };
-        Self { model, blocks: Box::new(items.map(pending)) }
+        Self { model, blocks: Box::new(items.map(pending)), is_dry: Arc::default() }
     }
 
     pub(crate) fn collect(self) -> Result<Columns> {
@@ -76,7 +79,7 @@ impl<'a> Stream<'a> {
         writer: &mut (dyn Write + Send),
         place: &Path,
     ) -> Result<()> {
-        let Self { model, blocks } = self;
+        let Self { model, blocks, is_dry } = self;
         let shown = LazyLock::new(|| markup::Presentation::new(&model));
         let (head, body, foot): (String, &Encoder, _) = match format {
             #[cfg(feature = "frame")]
@@ -94,9 +97,12 @@ impl<'a> Stream<'a> {
                 (shown.markdown_head(), &|rows| shown.markdown_rows(rows).into(), "")
             }
         };
-        let mut write = |bytes: &[u8]| writer.write_all(bytes).map_err(Error::io(place));
+        let mut write = |bytes: &[u8]| {
+            writer.write_all(bytes).map_err(Error::io(place))?;
+            if is_dry.load(Ordering::Relaxed) { writer.flush().map_err(Error::io(place)) } else { Ok(()) }
+        };
         write(head.as_bytes())?;
-        pipeline(blocks, |block| Ok(body(&block()?)), |bytes| write(&bytes))?;
+        paced(blocks, &is_dry, |block| Ok(body(&block()?)), |bytes| write(&bytes))?;
         write(foot.as_bytes())?;
         writer.flush().map_err(Error::io(place))
     }
