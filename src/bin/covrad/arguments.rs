@@ -310,7 +310,7 @@ pub(crate) struct Body {
     /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
     #[arg(required_unless_present = "file", conflicts_with_all = ["file", "lattice", "format"])]
     pub(crate) velocities: Vec<String>,
-    /// A polytope: a file of cdd, lrs, Normaliz, polymake, PALP, LattE, qhull, PORTA or Sage, a mesh, or a table of points
+    /// A polytope: a file of cdd, lrs, Normaliz, polymake, PALP, LattE, qhull, PORTA or Sage, a mesh, or a table of points; or - for standard input
     #[arg(long, value_name = "P")]
     pub(crate) file: Option<PathBuf>,
     #[arg(long, value_name = "NAME", requires = "file", help = FORMAT_HELP)]

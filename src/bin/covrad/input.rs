@@ -40,7 +40,8 @@ pub(crate) fn polytope(
     let reader = format
         .into_iter()
         .fold(PolytopeReader::new().budget(&common.budget), PolytopeReader::format);
-    reader.load(path).inspect(|polytope| tell(path, polytope.notes(), common))
+    let is_piped = path.as_os_str() == "-";
+    if is_piped { reader.load_from(std::io::stdin()) } else { reader.load(path) }.inspect(|polytope| tell(path, polytope.notes(), common))
 }
 
 pub(crate) fn lattice(body: &Body, common: &Common) -> Result<Option<Lattice>> {
