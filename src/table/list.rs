@@ -16,7 +16,7 @@ use super::memory::Table;
 use super::stream::Stream;
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
-use crate::io::{Entries, Entry, PolytopeFormat, open_path, open_reader};
+use crate::io::{Entries, Entry, PolytopeFormat, extension, open_path, open_reader};
 use crate::polytope::{Polytope, simplices};
 
 /// A list of polytopes: a file, a folder, or any iterator. It is to polytopes what a range such as
@@ -52,7 +52,7 @@ impl Polytopes {
     /// The list in a file, or a folder with a polytope in each file.
     ///
     /// A file holds blocks of PALP, nested lists, JSON, or CSV with an id column, and may be packed
-    /// with gzip. `docs/formats.md` has the details.
+    /// with gzip. Parquet is read as CSV is. `docs/formats.md` has the details.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -152,6 +152,17 @@ impl Polytopes {
 
     pub(crate) fn open(&self) -> Result<Entries> {
         match &self.origin {
+            ListOrigin::Path(path) if extension(path) == "parquet" && !path.is_dir() => {
+                std::cfg_select! {
+                    feature = "frame" => {{
+                        let text = Box::new(super::parquet::AsCsv::new(path)?);
+                        let mut list = open_reader(text, self.format).map_err(|error| self.located(error))?;
+                        list.notes[0] = list.notes[0].replace("CSV", "Parquet");
+                        Ok(list)
+                    }}
+                    _ => { Err(crate::error::needs_feature("Parquet", "frame").at(path.display())) }
+                }
+            }
             ListOrigin::Path(path) => {
                 open_path(path, self.format).map_err(|error| self.located(error))
             }
@@ -275,14 +286,15 @@ impl Polytopes {
             tally.lock().expect("counting does not panic").count(position, row);
             progress.advance(1);
         };
-        let stream = list_stream(
+        let mut stream = list_stream(
             (1..).zip(entries),
             Reading { format: self.format, are_files },
             measure,
             budget,
             done,
         )?;
-        let result = sink(Stream { is_dry, ..stream }).map_err(|error| self.located(error))?;
+        stream.is_dry = is_dry;
+        let result = sink(stream).map_err(|error| self.located(error))?;
         let Tally { report, remarks } = tally.into_inner().expect("counting does not panic");
         if let Some(layout) = notes.first_mut() {
             let plural = if report.entries == 1 { "entry" } else { "entries" };

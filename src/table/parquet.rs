@@ -1,9 +1,9 @@
 //! Columns as polars holds them, and in Parquet files.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{Cursor, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata, ParquetCompression};
@@ -12,6 +12,7 @@ use polars::prelude::{
 };
 
 use super::columns::Columns;
+use super::plain::{csv_header, csv_rows};
 use crate::error::{Error, Result, ensure};
 use crate::io::Column;
 
@@ -61,6 +62,10 @@ pub(super) fn from_polars(source: &pl::Column) -> Result<Column> {
     {
         return Ok(Column::Small(cells.into_no_null_iter().collect()));
     }
+    if let Ok(lists) = source.list() {
+        let text = |row: usize| lists.get_as_series(row).map_or(Ok(String::new()), nested_list);
+        return Ok(Column::Text((0..lists.len()).map(text).try_collect()?));
+    }
     let unsupported = || {
         Error::Input(format!(
             "the column {} has the type {}, which a table cannot hold",
@@ -76,6 +81,41 @@ pub(super) fn from_polars(source: &pl::Column) -> Result<Column> {
         .iter()
         .for_each(|text| column.push_text(text.unwrap_or_default()));
     Ok(column)
+}
+
+fn nested_list(entries: pl::Series) -> Result<String> {
+    Ok(format!("[{}]", from_polars(&pl::IntoColumn::into_column(entries))?.texts().join(",")))
+}
+
+/// The file as the text of CSV, which is made piece by piece as it is read.
+pub(super) struct AsCsv {
+    path: PathBuf,
+    rows: usize,
+    text: Cursor<Vec<u8>>,
+}
+
+impl AsCsv {
+    pub(super) fn new(path: &Path) -> Result<Self> {
+        let head = csv_header(&slice(path, 0, 0)?);
+        Ok(Self { path: path.to_owned(), rows: 0, text: Cursor::new(head.into()) })
+    }
+}
+
+impl Read for AsCsv {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        if self.text.position() == self.text.get_ref().len() as u64 {
+            let piece = slice(&self.path, self.rows, GROUP_ROWS).map_err(std::io::Error::other)?;
+            (self.rows, self.text) = (self.rows + piece.len(), Cursor::new(csv_rows(&piece)));
+        }
+        self.text.read(buffer)
+    }
+}
+
+/// So many rows from this one on, or as many as there are.
+fn slice(path: &Path, first: usize, rows: usize) -> Result<Columns> {
+    let list = read_rows(path, Some((first, rows)), named_columns)?;
+    ensure!(!list.is_empty(), Input, "{}: the table has no columns", path.display());
+    Ok(Columns { list, speeds: 0 })
 }
 
 pub(super) fn named_columns(frame: &DataFrame) -> Result<Vec<(String, Column)>> {
@@ -95,6 +135,10 @@ pub(crate) fn read_like(path: &Path, model: &Columns) -> Result<Option<Columns>>
 
 /// Reads a file, and puts its name in front of any error from `convert`.
 pub(super) fn read<T>(path: &Path, convert: impl FnOnce(&DataFrame) -> Result<T>) -> Result<T> {
+    read_rows(path, None, convert)
+}
+
+fn read_rows<T>(path: &Path, slice: Option<(usize, usize)>, convert: impl FnOnce(&DataFrame) -> Result<T>) -> Result<T> {
     let damaged = |cause: &dyn std::fmt::Display| {
         Error::Input(format!(
             "this is not a whole Parquet file, or polars cannot read the type of a column: {cause}"
@@ -115,11 +159,12 @@ pub(super) fn read<T>(path: &Path, convert: impl FnOnce(&DataFrame) -> Result<T>
             );
         }
         ensure!(
-            metadata.num_rows.saturating_mul(metadata.schema().columns().len()) <= MAX_CELLS,
+            slice.map_or(metadata.num_rows, |(_, rows)| rows).saturating_mul(metadata.schema().columns().len()) <= MAX_CELLS,
             Limit,
             "the table has more than the limit of {MAX_CELLS} cells"
         );
-        convert(&reader.finish().map_err(|error| damaged(&error))?)
+        let slice = slice.map(|(first, rows)| (first, rows.min(metadata.num_rows - first)));
+        convert(&reader.with_slice(slice).finish().map_err(|error| damaged(&error))?)
     };
     // polars panics on some damaged files.
     let table = catch_unwind(AssertUnwindSafe(read))
