@@ -13,7 +13,7 @@ pub(crate) const TEMPORARY_PREFIX: &str = ".covrad-";
 /// Linux follows as many.
 const MAX_LINKS: usize = 40;
 
-fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

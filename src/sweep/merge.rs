@@ -11,10 +11,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use itertools::Itertools;
-
 use super::folder::{Folder, Part};
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result, ensure};
 use crate::io::{Column, atomic};
 use crate::table::{Columns, Stream};
 
@@ -24,7 +22,7 @@ const BLOCK_ROWS: usize = 1 << 12;
 /// The rows of one sum in the scratch file.
 ///
 /// A row is its *words*, as numbers of seven bits a byte, and then the length and the text of each
-/// other cell. The words are the leading columns that are sure to hold integers of 64 bits.
+/// other cell. The words are the leading columns that hold integers of 64 bits in every part.
 struct Run {
     unread: std::ops::Range<u64>,
     buffer: std::vec::IntoIter<u8>,
@@ -106,19 +104,32 @@ pub(super) fn in_order(
     folder: &Folder,
     place: &Path,
 ) -> Result<Stream<'static>> {
-    let (budget, failed) = (&folder.budget, Error::io(place));
     let is_word = |(_, column): &(String, Column)| matches!(column, Column::Small(_));
     let words = if model.list.iter().all(is_word) { model.list.len() } else { model.speeds };
+    merged(model, words, parts, folder, place)
+}
+
+fn merged(
+    model: Columns,
+    words: usize,
+    parts: &[Part],
+    folder: &Folder,
+    place: &Path,
+) -> Result<Stream<'static>> {
+    let (budget, failed) = (&folder.budget, Error::io(place));
     let mut scratch =
         BufWriter::new(atomic::temporary_in(place, None).map_err(&failed)?.into_file());
     let (progress, mut runs, mut end) =
         (budget.progress("parts read", Some(parts.len() as u64)), Vec::new(), 0);
-    for (_, parts) in &parts.iter().chunk_by(|part| part.group) {
+    for group in parts.chunk_by(|a, b| a.group == b.group) {
         let start = end;
-        for part in parts {
+        for part in group {
             budget.check()?;
             let Some(bytes) = encode(&folder.rows(part, &model)?, words) else {
-                bail!(Check, "{} has the wrong columns", part.name)
+                ensure!(words > model.speeds, Check, "{} has the wrong columns", part.name);
+                // A value passes 64 bits.
+                drop((scratch, progress));
+                return merged(model.clone(), model.speeds, parts, folder, place);
             };
             scratch.write_all(&bytes).map_err(&failed)?;
             end += bytes.len() as u64;

@@ -1,9 +1,11 @@
 //! Parts that are tables. They are Parquet files, and all that a sweep needs polars for.
 
+use std::io::{Read, Seek};
 use std::sync::Mutex;
 
 use super::folder::{Folder, Part};
 use crate::error::{Error, Result};
+use crate::io::atomic;
 #[cfg(feature = "frame")]
 use crate::table::parquet::read_like;
 use crate::table::{Columns, Stream, TableFormat};
@@ -30,9 +32,8 @@ impl Folder {
     ) -> Result<()> {
         let progress = self.budget.progress("parts", Some(parts.len() as u64));
         let compute = |part: &&Part| {
-            let (format, mut bytes) = (format()?, Vec::new());
-            rows(part)?.write(format, &mut bytes)?;
-            self.store(part, "parquet", &bytes).map(|()| progress.advance(1))
+            let bytes = self.encoded(rows(part)?)?;
+            self.store(part, "parquet", &bytes).map(|_| progress.advance(1))
         };
         // Each thread takes one part at a time, and helps the others once none is left.
         let queue = Mutex::new(parts.iter());
@@ -43,6 +44,15 @@ impl Folder {
                 .inspect_err(|_| while next().is_some() {})
         };
         rayon::broadcast(work).into_iter().collect()
+    }
+
+    /// By way of a file with no name, so that a column can widen at any row.
+    fn encoded(&self, rows: Stream) -> Result<Vec<u8>> {
+        let (failed, mut bytes) = (Error::io(&self.path), Vec::new());
+        let mut file = atomic::temporary_in(&self.path, None).map_err(&failed)?.into_file();
+        rows.save_in(format()?, &file, &self.path.join("a part"))?;
+        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;
+        Ok(bytes)
     }
 
     /// The rows of a part that must be done, with the columns of the model.

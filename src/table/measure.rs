@@ -278,8 +278,8 @@ impl Measure {
     /// Declares that its integers may pass 64 bits. Dataframes and Parquet files then hold them as
     /// decimal text, whatever their size.
     ///
-    /// Without it they hold `Int64`. Should a value not fit, a table in memory turns that column to
-    /// text, and a stream to Parquet or a sweep stops with an error.
+    /// Without it they hold `Int64`. Should a value not fit, that column turns to text: in a
+    /// sweep, only in the parts that need it, and in the merged file.
     ///
     /// ```
     /// # use covrad::prelude::*;

@@ -1,7 +1,7 @@
 //! Columns as polars holds them, and in Parquet files.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Read, Seek, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
@@ -13,8 +13,8 @@ use polars::prelude::{
 
 use super::columns::Columns;
 use super::plain::{csv_header, csv_rows};
-use crate::error::{Error, Result, ensure};
-use crate::io::Column;
+use crate::error::{Error, Result, bail, ensure};
+use crate::io::{Column, atomic};
 
 /// The key and the value that mark the layout of our Parquet files.
 const VERSION: (&str, &str) = ("covrad.table.version", "1");
@@ -138,7 +138,11 @@ pub(super) fn read<T>(path: &Path, convert: impl FnOnce(&DataFrame) -> Result<T>
     read_rows(path, None, convert)
 }
 
-fn read_rows<T>(path: &Path, slice: Option<(usize, usize)>, convert: impl FnOnce(&DataFrame) -> Result<T>) -> Result<T> {
+fn read_rows<T>(
+    path: &Path,
+    slice: Option<(usize, usize)>,
+    convert: impl FnOnce(&DataFrame) -> Result<T>,
+) -> Result<T> {
     let damaged = |cause: &dyn std::fmt::Display| {
         Error::Input(format!(
             "this is not a whole Parquet file, or polars cannot read the type of a column: {cause}"
@@ -159,7 +163,10 @@ fn read_rows<T>(path: &Path, slice: Option<(usize, usize)>, convert: impl FnOnce
             );
         }
         ensure!(
-            slice.map_or(metadata.num_rows, |(_, rows)| rows).saturating_mul(metadata.schema().columns().len()) <= MAX_CELLS,
+            slice
+                .map_or(metadata.num_rows, |(_, rows)| rows)
+                .saturating_mul(metadata.schema().columns().len())
+                <= MAX_CELLS,
             Limit,
             "the table has more than the limit of {MAX_CELLS} cells"
         );
@@ -172,53 +179,90 @@ fn read_rows<T>(path: &Path, slice: Option<(usize, usize)>, convert: impl FnOnce
     table.map_err(|error| error.at(path.display()))
 }
 
-/// A file that is being written. The types of its columns are fixed from the start.
+/// A file that is being written. Its first row group fixes the types of its columns.
 pub(super) struct Writer<'a> {
-    file: BatchedWriter<&'a mut (dyn Write + Send)>,
-    model: &'a Columns,
+    /// Until the first group is full, where it is to go.
+    target: Option<Box<dyn Write + Send + 'a>>,
+    file: Option<BatchedWriter<Box<dyn Write + Send + 'a>>>,
+    /// The target, if that is a file, which can be written again with wider columns.
+    again: Option<&'a File>,
     place: &'a Path,
     /// The rows that wait for their group to fill.
     group: Columns,
+    /// Which columns of the file are of 64 bits.
+    narrow: Vec<bool>,
 }
 
 impl<'a> Writer<'a> {
     pub(super) fn new(
-        model: &'a Columns,
-        writer: &'a mut (dyn Write + Send),
+        model: &Columns,
+        writer: impl Write + Send + 'a,
+        again: Option<&'a File>,
         place: &'a Path,
-    ) -> Result<Self> {
-        let version = vec![(VERSION.0.into(), VERSION.1.into())];
-        let file = ParquetWriter::new(writer)
-            .with_compression(ParquetCompression::Snappy)
-            .with_key_value_metadata(Some(KeyValueMetadata::from_static(version)))
-            // polars' own thread pool would ignore the caller's number of threads.
-            .set_parallel(false)
-            .batched(to_dataframe(model.slice(0..0)).schema())
-            .map_err(failed(place))?;
-        Ok(Self { file, model, place, group: model.slice(0..0) })
+    ) -> Self {
+        let (target, group) = (Some(Box::new(writer) as _), model.slice(0..0));
+        Self { target, file: None, again, place, group, narrow: Vec::new() }
     }
 
     pub(super) fn push(&mut self, rows: Columns) -> Result<()> {
         self.group.append(rows);
-        for ((name, column), (_, like)) in self.group.list.iter().zip(&self.model.list) {
-            ensure!(
-                is_narrow(column) == is_narrow(like),
-                Limit,
-                "a value of {name} passes 64 bits, which a streamed Parquet file cannot hold; write CSV, or make the measure wide"
-            );
-        }
         if self.group.len() >= GROUP_ROWS { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> Result<()> {
-        let group = std::mem::replace(&mut self.group, self.model.slice(0..0));
-        self.file.write_batch(&to_dataframe(group)).map_err(failed(self.place))
+        let narrow = self.group.list.iter().map(|(_, column)| is_narrow(column)).collect_vec();
+        if let Some(k) = self.narrow.iter().zip(&narrow).position(|(old, new)| old != new) {
+            return self.widen(k);
+        }
+        let empty = self.group.slice(0..0);
+        let frame = to_dataframe(std::mem::replace(&mut self.group, empty));
+        if let Some(target) = self.target.take() {
+            let version = vec![(VERSION.0.into(), VERSION.1.into())];
+            let file = ParquetWriter::new(target)
+                .with_compression(ParquetCompression::Snappy)
+                .with_key_value_metadata(Some(KeyValueMetadata::from_static(version)))
+                // polars' own thread pool would ignore the caller's number of threads.
+                .set_parallel(false)
+                .batched(frame.schema());
+            (self.file, self.narrow) = (Some(file.map_err(failed(self.place))?), narrow);
+        }
+        let file = self.file.as_mut().filter(|_| frame.height() > 0);
+        file.map_or(Ok(()), |file| file.write_batch(&frame).map_err(failed(self.place)))
+    }
+
+    /// Writes all the rows again, since column k has come to need text.
+    fn widen(&mut self, k: usize) -> Result<()> {
+        let (Some(mut own), Some(file)) = (self.again, self.file.take()) else {
+            let name = &self.group.list[k].0;
+            bail!(
+                Limit,
+                "a value of {name} passes 64 bits, which a Parquet stream cannot take once it has begun; save it to a file, or make the measure wide"
+            )
+        };
+        file.finish().map_err(failed(self.place))?;
+        let mut moved = || {
+            let mut old = atomic::temporary_in(atomic::folder_of(self.place), None)?;
+            own.rewind()?;
+            std::io::copy(&mut own, &mut old)?;
+            own.set_len(0).and_then(|()| own.rewind()).map(|()| old)
+        };
+        let old = moved().map_err(Error::io(self.place))?;
+        let fresh = Self::new(&self.group, own, Some(own), self.place);
+        let waiting = std::mem::replace(self, fresh).group;
+        for first in (0..).step_by(GROUP_ROWS) {
+            let piece = slice(old.path(), first, GROUP_ROWS)?;
+            let is_last = piece.len() < GROUP_ROWS;
+            self.push(piece)?;
+            if is_last {
+                break;
+            }
+        }
+        self.group.append(waiting);
+        self.flush()
     }
 
     pub(super) fn finish(mut self) -> Result<()> {
-        if self.group.len() > 0 {
-            self.flush()?;
-        }
-        self.file.finish().map(drop).map_err(failed(self.place))
+        self.flush()?;
+        self.file.iter().try_for_each(|file| file.finish().map(drop)).map_err(failed(self.place))
     }
 }

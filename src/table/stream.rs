@@ -1,6 +1,7 @@
 //! A table as a stream of blocks, and the places where it can go: memory, or a file.
 
 use std::borrow::Cow;
+use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -65,17 +66,23 @@ impl<'a> Stream<'a> {
 
     pub(crate) fn save(self, path: &Path) -> Result<()> {
         let format = TableFormat::of_path(path)?;
-        atomic::write(path, |file| self.write_to(format, file, path))
+        atomic::write(path, |file| self.save_in(format, file, path))
+    }
+
+    /// Writes to an empty file that can be read too. `place` names it in messages.
+    pub(crate) fn save_in(self, format: TableFormat, mut file: &File, place: &Path) -> Result<()> {
+        self.write_to(format, Some(file), &mut file, place)
     }
 
     pub(crate) fn write(self, format: TableFormat, writer: &mut (dyn Write + Send)) -> Result<()> {
-        self.write_to(format, writer, Path::new("the output"))
+        self.write_to(format, None, writer, Path::new("the output"))
     }
 
-    /// `place` names the writer in messages.
+    /// `again` is the file behind the writer, which only Parquet may have to write twice.
     fn write_to(
         self,
         format: TableFormat,
+        #[cfg_attr(not(feature = "frame"), expect(unused_variables))] again: Option<&File>,
         writer: &mut (dyn Write + Send),
         place: &Path,
     ) -> Result<()> {
@@ -84,7 +91,7 @@ impl<'a> Stream<'a> {
         let (head, body, foot): (String, &Encoder, _) = match format {
             #[cfg(feature = "frame")]
             TableFormat::Parquet => {
-                let mut file = super::parquet::Writer::new(&model, writer, place)?;
+                let mut file = super::parquet::Writer::new(&model, writer, again, place);
                 pipeline(blocks, |block| block(), |block| file.push(block))?;
                 return file.finish();
             }
@@ -99,7 +106,11 @@ impl<'a> Stream<'a> {
         };
         let mut write = |bytes: &[u8]| {
             writer.write_all(bytes).map_err(Error::io(place))?;
-            if is_dry.load(Ordering::Relaxed) { writer.flush().map_err(Error::io(place)) } else { Ok(()) }
+            if is_dry.load(Ordering::Relaxed) {
+                writer.flush().map_err(Error::io(place))
+            } else {
+                Ok(())
+            }
         };
         write(head.as_bytes())?;
         paced(blocks, &is_dry, |block| Ok(body(&block()?)), |bytes| write(&bytes))?;

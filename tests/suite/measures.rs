@@ -116,12 +116,13 @@ fn the_columns_do_not_depend_on_the_values() {
 
         let (folder, range) = (tempfile::tempdir().unwrap(), triples().max_sum(9));
         let power = Measure::integer("power", |v: &Velocities| Ok(v.sum().pow(22)));
-        assert_fails(range.save(&power, folder.path().join("t.parquet")), "power passes 64 bits");
-        range.save(&power.clone().wide(), folder.path().join("t.parquet")).unwrap();
-        assert_eq!(
-            Table::load(folder.path().join("t.parquet")).unwrap(),
-            range.table_of(&power).unwrap()
-        );
+        for measure in [power.clone(), power.clone().wide()] {
+            range.save(&measure, folder.path().join("t.parquet")).unwrap();
+            assert_eq!(
+                Table::load(folder.path().join("t.parquet")).unwrap(),
+                range.table_of(&power).unwrap()
+            );
+        }
     }
 }
 
