@@ -18,6 +18,9 @@ const STALE: Duration = Duration::from_secs(600);
 /// Files that fail their checksum go here. Dataset readers pass over a name with an underscore.
 const ASIDE: &str = "_set-aside";
 
+/// It has an empty file for each part that was ever stored, if two runs can give it other contents.
+const STORED: &str = "_stored";
+
 /// A unit of work.
 pub(super) struct Part {
     pub(super) name: String,
@@ -45,11 +48,19 @@ pub(super) struct Folder {
     pub(super) budget: Budget,
 }
 
+fn unless(kind: ErrorKind, result: std::io::Result<()>) -> std::io::Result<()> {
+    result.or_else(|error| if error.kind() == kind { Ok(()) } else { Err(error) })
+}
+
 impl Folder {
     pub(super) fn list(path: &Path, fingerprint: String, budget: Budget) -> Result<Self> {
+        Self::scan(path, xxh3_64(fingerprint.as_bytes()), budget)
+    }
+
+    fn scan(path: &Path, fingerprint: u64, budget: Budget) -> Result<Self> {
         let mut folder = Self {
             path: path.to_owned(),
-            fingerprint: xxh3_64(fingerprint.as_bytes()),
+            fingerprint,
             files: HashMap::new(),
             stale: Vec::new(),
             budget,
@@ -150,15 +161,25 @@ impl Folder {
         Ok(is_done)
     }
 
-    pub(super) fn set_aside(&self, path: &Path) -> std::io::Result<()> {
-        let unless = |kind: ErrorKind, result: std::io::Result<()>| {
-            result.or_else(|error| if error.kind() == kind { Ok(()) } else { Err(error) })
-        };
-        let aside = self.path.join(ASIDE);
-        unless(ErrorKind::AlreadyExists, fs::create_dir(&aside))?;
+    fn subfolder(&self, name: &str) -> std::io::Result<PathBuf> {
+        let path = self.path.join(name);
+        unless(ErrorKind::AlreadyExists, fs::create_dir(&path))?;
         // Whoever may write to the sweep must be able to write here.
-        let _ =
-            fs::metadata(&self.path).and_then(|own| fs::set_permissions(&aside, own.permissions()));
+        let _ = fs::metadata(&self.path).and_then(|own| fs::set_permissions(&path, own.permissions()));
+        Ok(path)
+    }
+
+    /// Leaves one file of a part that was just stored, though another process may have stored one too.
+    /// Only the second to come must list the folder for that.
+    pub(super) fn settle(&self, part: &Part) -> Result<()> {
+        if self.subfolder(STORED).and_then(|marks| fs::File::create_new(marks.join(&part.name))).is_ok() {
+            return Ok(());
+        }
+        Self::scan(&self.path, self.fingerprint, Budget::UNLIMITED)?.tidy(part).map(drop)
+    }
+
+    pub(super) fn set_aside(&self, path: &Path) -> std::io::Result<()> {
+        let aside = self.subfolder(ASIDE)?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let mut names = (1..).map(|copy| aside.join(format!("{name}.{copy}")));
         let free = names.find(|name| !name.exists()).expect("finitely many files");
@@ -171,9 +192,9 @@ impl Folder {
         self.stale.iter().for_each(|path| drop(fs::remove_file(path)));
     }
 
-    pub(super) fn store(&self, part: &Part, ending: &str, bytes: &[u8]) -> Result<()> {
+    pub(super) fn store(&self, part: &Part, ending: &str, bytes: &[u8]) -> Result<PathBuf> {
         let path =
             self.path.join(format!("{}-{:016x}.{ending}", part.name, self.checksum(part, bytes)));
-        atomic::replace(&path, bytes)
+        atomic::replace(&path, bytes).map(|()| path)
     }
 }

@@ -32,8 +32,12 @@ impl Folder {
     ) -> Result<()> {
         let progress = self.budget.progress("parts", Some(parts.len() as u64));
         let compute = |part: &&Part| {
-            let bytes = self.encoded(rows(part)?)?;
-            self.store(part, "parquet", &bytes).map(|_| progress.advance(1))
+            let rows = rows(part)?;
+            // Which rows run out of time is luck.
+            let may_differ = rows.model.status().is_some();
+            self.store(part, "parquet", &self.encoded(rows)?)?;
+            progress.advance(1);
+            if may_differ { self.settle(part) } else { Ok(()) }
         };
         // Each thread takes one part at a time, and helps the others once none is left.
         let queue = Mutex::new(parts.iter());

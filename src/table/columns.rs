@@ -121,7 +121,7 @@ impl Columns {
     }
 
     /// Our own column of that name, and none of a user's.
-    pub(super) fn status(&self) -> Option<&Column> {
+    pub(crate) fn status(&self) -> Option<&Column> {
         let is_ours = |text: &str| [EXACT, OUT_OF_TIME].contains(&text) || text.starts_with(FAILED);
         self.get(STATUS).filter(|column| column.texts().all(|text| is_ours(&text)))
     }
