@@ -22,6 +22,7 @@ const ASIDE: &str = "_set-aside";
 const STORED: &str = "_stored";
 
 /// A unit of work.
+#[derive(Clone)]
 pub(super) struct Part {
     pub(super) name: String,
     /// An estimate, in any unit.
@@ -165,14 +166,19 @@ impl Folder {
         let path = self.path.join(name);
         unless(ErrorKind::AlreadyExists, fs::create_dir(&path))?;
         // Whoever may write to the sweep must be able to write here.
-        let _ = fs::metadata(&self.path).and_then(|own| fs::set_permissions(&path, own.permissions()));
+        let _ =
+            fs::metadata(&self.path).and_then(|own| fs::set_permissions(&path, own.permissions()));
         Ok(path)
     }
 
     /// Leaves one file of a part that was just stored, though another process may have stored one too.
     /// Only the second to come must list the folder for that.
     pub(super) fn settle(&self, part: &Part) -> Result<()> {
-        if self.subfolder(STORED).and_then(|marks| fs::File::create_new(marks.join(&part.name))).is_ok() {
+        if self
+            .subfolder(STORED)
+            .and_then(|marks| fs::File::create_new(marks.join(&part.name)))
+            .is_ok()
+        {
             return Ok(());
         }
         Self::scan(&self.path, self.fingerprint, Budget::UNLIMITED)?.tidy(part).map(drop)

@@ -104,6 +104,11 @@ pub(super) trait Job: Any + Send + Sync {
     /// Computes the wanted parts, and stores each in the folder as soon as it is whole.
     fn run(&self, folder: &Folder, all: &[Part], wanted: &[&Part], budget: &Budget) -> Result<()>;
 
+    /// Computes the unfinished rows of these finished parts again, by this measure.
+    fn retry(&self, _: &Folder, _: &[&Part], _: &Measure) -> Result<()> {
+        Ok(())
+    }
+
     /// Adds what only this kind can tell.
     fn report(&self, _: &Folder, _: &[Part], _: &mut SweepStatus) -> Result<()> {
         Ok(())

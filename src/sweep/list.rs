@@ -5,6 +5,7 @@
 //! the list was packed, a folder or a pipe, and all tasks see the same list.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -296,18 +297,41 @@ impl Listed {
         self.format.as_deref().map(str::parse).transpose()
     }
 
+    /// Those of a part, from the copy, with their positions.
+    fn entries(&self, folder: &Folder, part: &Part) -> Result<Vec<(u64, Result<Entry>)>> {
+        let (before, path) = (&self.chunks[..part.group as usize], folder.path.join(COPY));
+        let (Stretch(_, hash, size), mut lines) = (self.chunks[before.len()], Vec::new());
+        let read = File::open(&path).and_then(|mut file| {
+            file.seek(SeekFrom::Start(before.iter().map(|chunk| chunk.2).sum()))?;
+            GzDecoder::new(BufReader::new(file.take(size))).read_to_end(&mut lines)
+        });
+        if read.is_err() || xxh3_64(&lines) != hash {
+            let cause = read.err().map_or("it fails its checksum".into(), |error| error.to_string());
+            bail!(
+                Check,
+                "{}: the copy of the list cannot be read at {}: {cause}. `covrad sweep recover`, with the options that started the sweep, writes it again",
+                path.display(),
+                part.name
+            );
+        }
+        let entries = serde_json::Deserializer::from_slice(&lines).into_iter();
+        let entries = entries.map(|entry| entry.map_err(|error| Error::io(&path)(error.into())));
+        Ok(part.ranks.clone().zip(entries).collect())
+    }
+
     fn stream<'a>(
         &self,
         entries: impl Iterator<Item = (u64, Result<Entry>)> + Send + 'a,
+        measure: &Measure,
         budget: &Budget,
     ) -> Result<Stream<'a>> {
         let reading = Reading { format: self.format()?, are_files: self.are_files };
-        list_stream(entries, reading, &self.measure(), budget.clone(), |_, _| ())
+        list_stream(entries, reading, measure, budget.clone(), |_, _| ())
     }
 
     /// The columns of a part, with no rows.
     fn model(&self) -> Result<Columns> {
-        Ok(self.stream(std::iter::empty(), &Budget::UNLIMITED)?.model.into_owned())
+        Ok(self.stream(std::iter::empty(), &self.measure(), &Budget::UNLIMITED)?.model.into_owned())
     }
 
     /// The rows of all the parts, in the order of the list.
@@ -368,39 +392,20 @@ impl Job for Listed {
 
     fn run(&self, folder: &Folder, all: &[Part], parts: &[&Part], budget: &Budget) -> Result<()> {
         closures::check(self.measure(), &self.model()?, folder, all)?;
-        let (path, mut end) = (folder.path.join(COPY), 0);
-        let ends = self
-            .chunks
-            .iter()
-            .map(|chunk| {
-                end += chunk.2;
-                end
-            })
-            .collect_vec();
-        folder.fill(parts, |part| {
-            let (Stretch(_, hash, size), mut lines) = (self.chunks[part.group as usize], Vec::new());
-            let read = File::open(&path).and_then(|mut file| {
-                file.seek(SeekFrom::Start(ends[part.group as usize] - size))?;
-                GzDecoder::new(BufReader::new(file.take(size))).read_to_end(&mut lines)
-            });
-            if read.is_err() || xxh3_64(&lines) != hash {
-                let cause = read.err().map_or("it fails its checksum".into(), |error| error.to_string());
-                bail!(
-                    Check,
-                    "{}: the copy of the list cannot be read at {}: {cause}. `covrad sweep recover`, with the options that started the sweep, writes it again",
-                    path.display(),
-                    part.name
-                );
-            }
-            let entries = serde_json::Deserializer::from_slice(&lines).into_iter();
-            let entries = entries.map(|entry| entry.map_err(|error| Error::io(&path)(error.into())));
-            self.stream(part.ranks.clone().zip(entries.collect_vec()), budget)
+        folder.fill(parts, |part| self.stream(self.entries(folder, part)?.into_iter(), &self.measure(), budget))
+    }
+
+    fn retry(&self, folder: &Folder, parts: &[&Part], measure: &Measure) -> Result<()> {
+        folder.refill(parts, &self.model()?, |part, rows| {
+            let open: HashSet<_> = (0..rows.len()).filter_map(|row| rows.list[0].1.small(row)).collect();
+            let entries = self.entries(folder, part)?.into_iter().filter(|(position, _)| open.contains(&(*position as i64)));
+            self.stream(entries, measure, &folder.budget)?.collect()
         })
     }
 
-    fn report(&self, _: &Folder, _: &[Part], status: &mut SweepStatus) -> Result<()> {
+    fn report(&self, folder: &Folder, parts: &[Part], status: &mut SweepStatus) -> Result<()> {
         status.notes.clone_from(&self.notes);
-        Ok(())
+        folder.count_unfinished(parts, &self.model()?, status)
     }
 
     fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {

@@ -34,6 +34,7 @@ mod merge;
 mod plan;
 mod range;
 mod slurm;
+mod status;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -45,14 +46,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use itertools::Itertools;
-use serde::Serialize;
 
 use folder::{Folder, Part, State};
 use job::Job;
 pub use job::Plan;
 pub use slurm::Slurm;
+pub use status::SweepStatus;
 
-use crate::budget::{Budget, rough_time};
+use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 use crate::io::atomic;
 use crate::table::{Table, TableFormat};
@@ -75,79 +76,6 @@ pub struct Sweep {
     path: PathBuf,
     job: Arc<dyn Job>,
     budget: Budget,
-}
-
-/// What a folder holds.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct SweepStatus {
-    /// What is computed, in words.
-    pub job: String,
-    /// The number of parts.
-    pub parts: usize,
-    /// The names of those that have no file.
-    pub missing: Vec<String>,
-    /// The names of those whose file fails its checksum.
-    pub damaged: Vec<String>,
-    /// For a list, how it was read, and what was skipped.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub notes: Vec<String>,
-    /// For one vector, the estimated share of the work that is done, from 0 to 1.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub share_done: Option<f64>,
-    /// For one vector, the estimated time that the rest takes on one core, in seconds.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub core_seconds_left: Option<f64>,
-}
-
-impl SweepStatus {
-    /// Whether every part is there and whole.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
-    /// assert!(!sweep.status()?.is_complete());
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn is_complete(&self) -> bool {
-        self.missing.is_empty() && self.damaged.is_empty()
-    }
-}
-
-impl fmt::Display for SweepStatus {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}: {} of {} parts done",
-            self.job,
-            self.parts - self.missing.len() - self.damaged.len(),
-            self.parts
-        )?;
-        if let (Some(share), Some(seconds)) = (self.share_done, self.core_seconds_left)
-            && !self.is_complete()
-        {
-            let (percent, time) = ((100.0 * share).floor(), rough_time(seconds));
-            write!(
-                f,
-                "\nthat is about {percent}% of the work; the rest takes about {time} on one core"
-            )?;
-        }
-        if !self.notes.is_empty() {
-            write!(f, "\nthe list was read as {}", self.notes.join("; "))?;
-        }
-        for (kind, names) in [("missing", &self.missing), ("damaged", &self.damaged)] {
-            if !names.is_empty() {
-                let more = if names.len() > 12 {
-                    format!(", …, {}", names[names.len() - 1])
-                } else {
-                    String::new()
-                };
-                write!(f, "\n{} {kind}: {}{more}", names.len(), names.iter().take(12).join(", "))?;
-            }
-        }
-        Ok(())
-    }
 }
 
 impl Sweep {
@@ -324,29 +252,44 @@ impl Sweep {
     /// # Errors
     /// As [`Self::run`], or if there is no such shard.
     pub fn run_shard(&self, index: usize, count: usize) -> Result<usize> {
-        ensure!(index < count, Input, "there is no shard {index} of {count}; they count from 0");
-        self.run_parts(index, count, &self.budget.start()?).map_err(|error| match error {
-            Error::Unfinished(message) => {
-                Error::Unfinished(format!("{message}; the same command goes on from here"))
-            }
-            other => other,
-        })
+        let (parts, budget) = (self.job.parts()?, self.budget.start()?);
+        let own = shard(&parts, index, count)?;
+        let run = || {
+            let folder = Folder::list(&self.path, self.job.fingerprint(), budget.clone())?;
+            folder.remove_stale();
+            let wanted = tidied(&folder, &own, false)?;
+            self.job.run(&folder, &parts, &wanted, &budget).map(|()| wanted.len())
+        };
+        run().map_err(resumable)
     }
 
-    fn run_parts(&self, index: usize, count: usize, budget: &Budget) -> Result<usize> {
-        let parts = self.job.parts()?;
-        let folder = Folder::list(&self.path, self.job.fingerprint(), budget.clone())?;
-        let own = parts
-            .iter()
-            .zip(assign(&parts, count)?)
-            .filter(|(_, shard)| *shard == index)
-            .map(|(part, _)| part);
-        folder.remove_stale();
-        let mut wanted = Vec::new();
-        for part in own {
-            wanted.extend((!folder.tidy(part)?).then_some(part));
-        }
-        self.job.run(&folder, &parts, &wanted, budget).map(|()| wanted.len())
+    /// Gives the rows that ran out of time, or had an error, another try with this many seconds each.
+    ///
+    /// It computes no other row, and leaves the plan as it is. Of `count` shards it takes shard `index`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(5, 18).measure(Measure::mu().row_time_limit(0)?))?;
+    /// sweep.run()?;
+    /// assert!(sweep.status()?.out_of_time > 0);
+    /// sweep.retry(60, 0, 1)?;
+    /// assert_eq!(sweep.table()?.values()?, vectors(5).max_sum(18).table()?.values()?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::run_shard`], or if the number is negative. The rows that were finished stay.
+    pub fn retry(&self, seconds: impl Into<f64>, index: usize, count: usize) -> Result<()> {
+        let (measure, budget) = (self.plan().measure, self.budget.start()?);
+        let longer = measure.clone().row_time_limit(seconds)?;
+        // Without a limit of its own the sweep has no columns for the bounds, and no row was late.
+        let measure = if measure.recipe.row_time_limit.is_some() { longer } else { measure }.budget(&budget);
+        let (parts, folder) = (self.job.parts()?, Folder::list(&self.path, self.job.fingerprint(), budget.clone())?);
+        let own = shard(&parts, index, count)?;
+        // This checks the closures, and computes nothing.
+        self.job.run(&folder, &parts, &[], &budget)?;
+        self.job.retry(&folder, &tidied(&folder, &own, true)?, &measure).map_err(resumable)
     }
 
     /// Checks every part.
@@ -362,16 +305,25 @@ impl Sweep {
     /// # Errors
     /// If the folder cannot be read, or the budget ends.
     pub fn status(&self) -> Result<SweepStatus> {
-        let (parts, folder) = (self.job.parts()?, self.folder()?);
-        let mut status = SweepStatus {
-            job: self.plan().to_string(),
-            parts: parts.len(),
-            missing: Vec::new(),
-            damaged: Vec::new(),
-            notes: Vec::new(),
-            share_done: None,
-            core_seconds_left: None,
-        };
+        self.shard_status(0, 1)
+    }
+
+    /// The same for the parts of one shard.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let sweep = Sweep::create(&folder, &Plan::range(3, 18))?;
+    /// sweep.run_shard(1, 2)?;
+    /// assert!(sweep.shard_status(1, 2)?.is_complete());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::status`], or if there is no such shard.
+    pub fn shard_status(&self, index: usize, count: usize) -> Result<SweepStatus> {
+        let (parts, folder) = (shard(&self.job.parts()?, index, count)?, self.folder()?);
+        let mut status = SweepStatus { job: self.plan().to_string(), parts: parts.len(), ..SweepStatus::default() };
         self.job.report(&folder, &parts, &mut status)?;
         for part in parts {
             match folder.state(&part)? {
@@ -479,6 +431,24 @@ impl fmt::Debug for Sweep {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "a sweep in {} of {}", self.path.display(), self.plan())
     }
+}
+
+fn resumable(error: Error) -> Error {
+    match error {
+        Error::Unfinished(message) => Error::Unfinished(format!("{message}; the same command goes on from here")),
+        other => other,
+    }
+}
+
+/// Those of the parts that are done, or the others, once their damaged files are set aside.
+fn tidied<'a>(folder: &Folder, parts: &'a [Part], are_done: bool) -> Result<Vec<&'a Part>> {
+    parts.iter().filter_map(|part| folder.tidy(part).map(|is_done| (is_done == are_done).then_some(part)).transpose()).collect()
+}
+
+fn shard(parts: &[Part], index: usize, count: usize) -> Result<Vec<Part>> {
+    ensure!(index < count, Input, "there is no shard {index} of {count}; they count from 0");
+    let own = parts.iter().zip(assign(parts, count)?).filter(|(_, shard)| *shard == index);
+    Ok(own.map(|(part, _)| part.clone()).collect())
 }
 
 /// The shard of each part: the largest part first, to the shard with the least work so far.

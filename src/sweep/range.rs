@@ -8,13 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, Part};
 use super::job::{Job, Kind, Plan, Subject};
-use super::{MAX_PARTS, Sweep, closures, merge, tables};
+use super::{MAX_PARTS, Sweep, SweepStatus, closures, merge, tables};
 use crate::budget::{Budget, Progress};
 use crate::error::{Error, Result, ensure};
 use crate::exact::Rational;
 use crate::io::atomic;
 use crate::runners::{Block, Odometer};
-use crate::table::{Columns, Measure, Quantity, Recipe, Stream, Table, Term, range_stream};
+use crate::table::{Columns, Measure, Quantity, Recipe, Stream, Table, Term, range_stream, recomputed};
 
 /// A part is compressed in memory, at some bytes a row.
 const MAX_PART_SIZE: u64 = 1 << 26;
@@ -208,6 +208,17 @@ impl Job for Range {
         self.measure = self.measure.is_some().then(|| plan.measure.recipe.clone());
         let bound = plan.subject.bound().unwrap_or(self.max_sum);
         Ok(std::mem::replace(&mut self.max_sum, bound) < bound)
+    }
+
+    fn retry(&self, folder: &Folder, parts: &[&Part], measure: &Measure) -> Result<()> {
+        folder.refill(parts, &self.model()?, |_, mut rows| {
+            rows.list.truncate(rows.speeds);
+            recomputed(&rows, measure)
+        })
+    }
+
+    fn report(&self, folder: &Folder, parts: &[Part], status: &mut SweepStatus) -> Result<()> {
+        folder.count_unfinished(parts, &self.model()?, status)
     }
 
     fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {

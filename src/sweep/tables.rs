@@ -1,9 +1,13 @@
 //! Parts that are tables. They are Parquet files, and all that a sweep needs polars for.
 
+use std::borrow::Cow;
 use std::io::{Read, Seek};
 use std::sync::Mutex;
 
-use super::folder::{Folder, Part};
+use itertools::Itertools;
+
+use super::SweepStatus;
+use super::folder::{Folder, Part, State};
 use crate::error::{Error, Result};
 use crate::io::atomic;
 #[cfg(feature = "frame")]
@@ -30,15 +34,66 @@ impl Folder {
         parts: &[&Part],
         rows: impl Fn(&Part) -> Result<Stream<'a>> + Sync,
     ) -> Result<()> {
-        let progress = self.budget.progress("parts", Some(parts.len() as u64));
-        let compute = |part: &&Part| {
+        self.for_each(parts, |part| {
             let rows = rows(part)?;
             // Which rows run out of time is luck.
             let may_differ = rows.model.status().is_some();
             self.store(part, "parquet", &self.encoded(rows)?)?;
-            progress.advance(1);
             if may_differ { self.settle(part) } else { Ok(()) }
-        };
+        })
+    }
+
+    /// Puts what `again` makes of the unfinished rows of each finished part in their place.
+    pub(super) fn refill(
+        &self,
+        parts: &[&Part],
+        model: &Columns,
+        again: impl Fn(&Part, Columns) -> Result<Columns> + Sync,
+    ) -> Result<()> {
+        self.for_each(parts, |part| {
+            let (old, rows) = (self.file(part)?, self.rows(part, model)?);
+            let (mut kept, open) =
+                (rows.select(&rows.rows_by_status(true)), rows.rows_by_status(false));
+            if open.is_empty() {
+                return Ok(());
+            }
+            kept.append(again(part, rows.select(&open))?);
+            let key = |&row: &usize| {
+                kept.list[..kept.speeds.max(1)]
+                    .iter()
+                    .map(|(_, column)| column.small(row))
+                    .collect_vec()
+            };
+            let rows = kept.select(&(0..kept.len()).sorted_by_cached_key(key).collect_vec());
+            let bytes =
+                self.encoded(Stream::new(Cow::Borrowed(model), std::iter::once(rows), Ok))?;
+            if self.store(part, "parquet", &bytes)? != old {
+                self.set_aside(&old).map_err(Error::io(&old))?;
+            }
+            self.settle(part)
+        })
+    }
+
+    /// Counts the rows of these parts that lack their values.
+    pub(super) fn count_unfinished(
+        &self,
+        parts: &[Part],
+        model: &Columns,
+        status: &mut SweepStatus,
+    ) -> Result<()> {
+        for part in parts.iter().filter(|_| model.status().is_some()) {
+            if let State::Done(_) = self.state(part)? {
+                let (late, failed) = self.rows(part, model)?.count_unfinished();
+                (status.out_of_time, status.errors) =
+                    (status.out_of_time + late, status.errors + failed);
+            }
+        }
+        Ok(())
+    }
+
+    fn for_each(&self, parts: &[&Part], work: impl Fn(&Part) -> Result<()> + Sync) -> Result<()> {
+        let progress = self.budget.progress("parts", Some(parts.len() as u64));
+        let compute = |part: &&Part| work(part).map(|()| progress.advance(1));
         // Each thread takes one part at a time, and helps the others once none is left.
         let queue = Mutex::new(parts.iter());
         let next = || queue.lock().expect("no thread panics").next();

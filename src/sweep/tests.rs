@@ -1,3 +1,4 @@
+use serde::Serialize;
 use std::io::Write;
 
 use serde::Deserialize;
@@ -42,7 +43,9 @@ impl Job for Squares {
     }
     fn run(&self, folder: &Folder, _: &[Part], wanted: &[&Part], _: &Budget) -> Result<()> {
         let square = |part: &Part| part.ranks.start.pow(2).to_string();
-        wanted.iter().try_for_each(|part| folder.store(part, "json", square(part).as_bytes()))
+        wanted
+            .iter()
+            .try_for_each(|part| folder.store(part, "json", square(part).as_bytes()).map(drop))
     }
     fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {
         let folder = sweep.complete_folder()?;

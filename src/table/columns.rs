@@ -126,6 +126,18 @@ impl Columns {
         self.get(STATUS).filter(|column| column.texts().all(|text| is_ours(&text)))
     }
 
+    /// The numbers of rows that ran out of their time, and that had an error.
+    pub(crate) fn count_unfinished(&self) -> (u64, u64) {
+        let count = |start| {
+            self.status()
+                .iter()
+                .flat_map(|status| status.texts())
+                .filter(|text| text.starts_with(start))
+                .count() as u64
+        };
+        (count(OUT_OF_TIME), count(FAILED))
+    }
+
     /// The rows that have all their values, or the others.
     pub(crate) fn rows_by_status(&self, wants_exact: bool) -> Vec<usize> {
         let status = self.status();

@@ -425,13 +425,25 @@ pub(crate) enum Sweep {
         #[arg(long)]
         existing: bool,
     },
+    /// Compute only the rows that ran out of time or had an error, again
+    #[command(after_help = "Example:\n  covrad sweep retry reflexive --row-time-limit 600")]
+    Retry {
+        /// The sweep's folder
+        dir: PathBuf,
+        /// Give each of those rows this long [default: as long as it takes]
+        #[arg(long, value_name = "SECONDS")]
+        row_time_limit: Option<f64>,
+        /// Only shard I of N, counting from 0
+        #[arg(long, value_name = "I/N", value_parser = shard)]
+        shard: Option<(usize, usize)>,
+    },
     /// Write a lost or damaged manifest again, from the options that started the sweep
     #[command(after_help = "Example:\n  covrad sweep recover quads --runners 4 --max-sum 300")]
     Recover {
         #[command(flatten)]
         plan: Plan,
     },
-    /// Say which parts are missing or damaged
+    /// Say which parts are missing or damaged, and how many rows are unfinished
     #[command(after_help = "Example:\n  covrad sweep status quads")]
     Status {
         /// The sweep's folder

@@ -1,11 +1,17 @@
 //! The `sweep` commands.
 
-use covrad::{Budget, Error, Measure, Plan, Result, Slurm, Sweep, WorstCase};
+use std::path::Path;
+
+use covrad::{Budget, Error, Measure, Plan, Result, Slurm, Sweep, SweepStatus, WorstCase};
 
 use crate::arguments::{self, Common, Quantity};
 use crate::descent::{self, threshold};
-use crate::output::{Status, say};
+use crate::output::{Status, say, warn};
+use crate::table::report_unfinished;
 use crate::values::whole;
+
+/// Some thirty years, in seconds.
+const FOR_EVER: f64 = 1e9;
 
 impl arguments::Plan {
     fn names_a_job(&self) -> bool {
@@ -71,26 +77,45 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             let (sweep, (index, count)) =
                 (plan.sweep(existing, &common.budget)?, shard.unwrap_or((0, 1)));
             let computed = sweep.run_shard(index, count)?;
-            common.note(format_args!(
-                "computed {computed} parts; {} is complete",
-                if count == 1 { "the sweep" } else { "the shard" }
-            ));
-            if count == 1 { print_result(&sweep, common) } else { None }.unwrap_or(Ok(Status::Done))
+            let whole = Sweep::open(&plan.dir)?.plan();
+            let what = match (count, sweep.plan().bound()) {
+                (1, Some(bound)) if Some(bound) < whole.bound() => format!("the sweep up to {bound}"),
+                (1, _) => "the sweep".into(),
+                _ => "the shard".into(),
+            };
+            let left = unfinished(&sweep.shard_status(index, count)?, &plan.dir);
+            let state = if left.is_some() { "has all its parts" } else { "is complete" };
+            common.note(format_args!("computed {computed} parts; {what} {state}"));
+            if sweep.plan().bound() < whole.bound() && count == 1 {
+                let all = Sweep::open(&plan.dir)?.budget(&common.budget).status()?.to_string();
+                warn(&format!("note: the folder goes further. {}", all.lines().next().unwrap_or_default()));
+            }
+            // A task on a cluster has done its share, and may have other shards to run.
+            let status = left.filter(|_| !existing).unwrap_or(Status::Done);
+            if count == 1 { print_result(&sweep, common) } else { None }.unwrap_or(Ok(status))
+        }
+        arguments::Sweep::Retry { dir, row_time_limit, shard } => {
+            let (sweep, (index, count)) = (Sweep::open(&dir)?.budget(&common.budget), shard.unwrap_or((0, 1)));
+            sweep.retry(row_time_limit.unwrap_or(FOR_EVER), index, count)?;
+            let status = sweep.shard_status(index, count)?;
+            common.print(&status, &status)?;
+            Ok(unfinished(&status, &dir).unwrap_or(Status::Done))
         }
         arguments::Sweep::Recover { plan } => {
             let status = Sweep::recover(&plan.dir, &plan.plan(None)?, &common.budget)?.status()?;
             common.print(&status, &status)
         }
         arguments::Sweep::Status { dir } => {
-            let status = Sweep::open(dir)?.budget(&common.budget).status()?;
-            common.print(&status, &status)
+            let status = Sweep::open(&dir)?.budget(&common.budget).status()?;
+            common.print(&status, &status)?;
+            Ok(unfinished(&status, &dir).unwrap_or(Status::Done))
         }
         arguments::Sweep::Merge { dir, out } => {
-            let sweep = Sweep::open(dir)?.budget(&common.budget);
+            let sweep = Sweep::open(&dir)?.budget(&common.budget);
             out.as_ref().map_or(Ok(()), |path| sweep.merge(path))?;
             match (print_result(&sweep, common), out) {
                 (Some(printed), _) => printed,
-                (None, Some(_)) => Ok(Status::Done),
+                (None, Some(_)) => Ok(unfinished(&sweep.status()?, &dir).unwrap_or(Status::Done)),
                 (None, None) => Err(Error::Input("merging a range or a list needs --out".into())),
             }
         }
@@ -117,6 +142,15 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             }
         }
     }
+}
+
+/// Warns of the rows that lack their values, if there are any.
+fn unfinished(status: &SweepStatus, dir: &Path) -> Option<Status> {
+    (status.out_of_time + status.errors > 0).then(|| {
+        report_unfinished(status.out_of_time, status.errors);
+        warn(&format!("`covrad sweep retry {} --row-time-limit SECONDS` tries those rows again", dir.display()));
+        Status::OutOfTime
+    })
 }
 
 /// `None` if the result is only a table.

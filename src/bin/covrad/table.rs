@@ -37,7 +37,7 @@ impl List {
 }
 
 /// Rows without their values are never passed over in silence, not even under `--quiet`.
-fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
+pub(crate) fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
     for (count, what) in [(errors, "had an error"), (out_of_time, "ran out of time")] {
         if count > 0 {
             warn(&format!("warning: {count} of the rows {what}; the column `status` marks them"));
