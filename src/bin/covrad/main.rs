@@ -30,6 +30,9 @@ fn main() -> ExitCode {
         Cli::parse_from(protect_negative_numbers(std::env::args_os()));
     covrad::show_progress(!common.quiet);
     silence_polars_panics();
+    // A write past the limit on file size then fails, and its temporary file is removed.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     let threads =
         rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from));
     let status = match threads.build_global() {
