@@ -118,7 +118,9 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
         .map_or_else(|| table.write(format, stdout()), |path| table.save(path))?;
     let status = report_marked_rows(&table, &arguments.quantity)?;
     let Some(spectrum) = spectrum else { return Ok(status) };
-    let check = table.check(spectrum)?;
+    let finished = table.finished();
+    let check = finished.check(spectrum)?;
     warn(&check.to_string());
-    Ok(Status::of_check(check.holds()))
+    // An exception is certain, whatever the other rows would have been.
+    Ok(if check.holds() && finished.len() < table.len() { Status::OutOfTime } else { Status::of_check(check.holds()) })
 }
