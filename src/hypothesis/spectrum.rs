@@ -45,12 +45,16 @@ impl Spectrum {
     }
 
     fn describe(self, is_mu: bool, d: usize) -> String {
-        match (self, is_mu) {
-            (Self::Kravitz, true) if d == 3 => "Kravitz's form μ = (m+1)/(3m+1)".into(),
-            (Self::Kravitz, true) => format!("Kravitz's form γ = m/({d}m+1)"),
-            (Self::Kravitz, false) => format!("Kravitz's form ML = m/({d}m+1)"),
-            (Self::Extended, _) => "the form μ = (m+1)/(3m+j) with j = 1, 0 or −1".into(),
-            (Self::FanSun, _) => format!("Fan and Sun's form m/({d}m+j) with 1 ≤ j ≤ {d}"),
+        let form = |j: &str| match (is_mu, d) {
+            (false, _) => format!("ML = m/({d}m+{j})"),
+            (true, 3) => format!("μ = (m+{j})/(3m+{j})"),
+            (true, _) => format!("μ = ({}m+{j})/({d}m+{j})", d as i64 - 2),
+        };
+        match self {
+            Self::Kravitz => format!("Kravitz's form {}", form("1")),
+            Self::Extended if is_mu => "the form μ = (m+1)/(3m+j) with j = 1, 0 or −1".into(),
+            Self::Extended => "the form 1 − 2·ML = (m+1)/(3m+j) with j = 1, 0 or −1".into(),
+            Self::FanSun => format!("Fan and Sun's form {} with 1 ≤ j ≤ {d}", form("j")),
         }
     }
 }
