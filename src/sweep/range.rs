@@ -122,10 +122,10 @@ impl Partitions {
 impl Range {
     fn new(runners: usize, max_sum: u64, measure: &Measure, part_size: Option<u64>) -> Self {
         let recipe = &measure.recipe;
-        let is_plain = recipe.row_time_limit.is_none() && !recipe.keeps_going && !recipe.is_wide;
+        let is_plain = recipe.row_time_limit.is_none() && !recipe.keeps_going && !recipe.is_wide && recipe.version() == 2;
         let (quantity, threshold) = match &recipe.terms[..] {
-            [Term { quantity: quantity @ Quantity::Mu, above: bound, below: None }]
-            | [Term { quantity: quantity @ Quantity::Loneliness, above: None, below: bound }]
+            [Term { quantity: quantity @ Quantity::Mu, above: bound, below: None, .. }]
+            | [Term { quantity: quantity @ Quantity::Loneliness, above: None, below: bound, .. }]
                 if is_plain =>
             {
                 (Some(quantity.clone()), bound.clone())
@@ -155,9 +155,9 @@ impl Range {
         let bound = self.threshold.clone();
         let term = match &self.quantity {
             Some(Quantity::Loneliness) => {
-                Term { quantity: Quantity::Loneliness, above: None, below: bound }
+                Term { below: bound, ..Term::new(Quantity::Loneliness) }
             }
-            _ => Term { quantity: Quantity::Mu, above: bound, below: None },
+            _ => Term { above: bound, ..Term::new(Quantity::Mu) },
         };
         Measure::new(
             self.measure.clone().unwrap_or(Recipe { terms: vec![term], ..Recipe::default() }),

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::measure::Measure;
 use super::quantity::{BUILT_IN, Quantity};
-use crate::error::{Error, Result, bail, ensure, quoted};
+use crate::error::{Error, Result, bail, quoted};
 
 impl Measure {
     /// The covering radius μ, as `mu_num` and `mu_den`. For a vector also the gap (1 − μ)/2.
@@ -212,7 +212,8 @@ impl FromStr for Measure {
 
     fn from_str(text: &str) -> Result<Self> {
         let named = |text: &str| {
-            let (name, threshold) = text.split_at(text.find(['<', '>']).unwrap_or(text.len()));
+            let (name, threshold) =
+                text.split_at(text.find(['<', '>', '≤', '≥']).unwrap_or(text.len()));
             let wanted = name.trim().to_lowercase().replace('-', "_").replace("loneliness", "ml");
             let listed = BUILT_IN.into_iter().find(|(_, known)| *known == wanted);
             let index = || wanted.strip_prefix("mu")?.trim_start_matches('_').parse().ok();
@@ -226,16 +227,16 @@ impl FromStr for Measure {
                     quoted(name.trim())
                 )
             };
-            ensure!(
-                !threshold.contains('='),
-                Input,
-                "{}: a threshold is strict, so write < or >",
-                quoted(text)
-            );
-            match threshold.split_at_checked(1) {
-                Some((">", bound)) => Self::of(quantity).above(bound),
-                Some((_, bound)) => Self::of(quantity).below(bound),
-                None => Ok(Self::of(quantity)),
+            let (measure, threshold) =
+                (Self::of(quantity), threshold.replace('≤', "<=").replace('≥', ">="));
+            let bound = threshold.trim_start_matches(['<', '>', '=']);
+            match &threshold[..threshold.len() - bound.len()] {
+                "" => Ok(measure),
+                ">" => measure.above(bound),
+                "<" => measure.below(bound),
+                ">=" => measure.at_least(bound),
+                "<=" => measure.at_most(bound),
+                _ => bail!(Input, "{}: a threshold is <, <=, > or >=, and a number", quoted(text)),
             }
         };
         let measures: Vec<_> = text.split(',').map(named).collect::<Result<_>>()?;

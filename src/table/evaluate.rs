@@ -136,7 +136,7 @@ impl Evaluator {
             let budget = self.row_budget()?;
             self.measure_row(table.subject(row, &budget), &budget, (table, row), measured)
         };
-        let (Some((numer, denom)), [(_, a), (_, b), (_, c), fourth @ ..], 3 | 4) =
+        let (Some((numer, denom, margin)), [(_, a), (_, b), (_, c), fourth @ ..], 3 | 4) =
             (self.plain_mu_above(), &table.list[..table.speeds], table.speeds)
         else {
             rows.into_iter().try_for_each(|row| slowly(row, &mut measured))?;
@@ -150,7 +150,7 @@ impl Evaluator {
             };
             match in_words() {
                 None => slowly(row, &mut measured)?,
-                Some((p, q)) if i128::from(p) * denom > numer * i128::from(q) => {
+                Some((p, q)) if i128::from(p) * denom - numer * i128::from(q) >= margin => {
                     // q − p and q are coprime, so only a 2 can cancel from the gap.
                     let odd = (q - p) & 1;
                     let cells = [p, q, (q - p) >> (1 - odd), q << odd];
@@ -164,15 +164,17 @@ impl Evaluator {
         Ok(measured)
     }
 
-    /// If nothing is asked but μ and the gap, above a bound in machine words: that bound.
-    fn plain_mu_above(&self) -> Option<(i128, i128)> {
-        let ([Term { quantity: Quantity::Mu, above, below: None }], 2) =
+    /// If nothing is asked but μ and the gap, from a bound in machine words on: that bound, and 1 if it
+    /// is strict.
+    fn plain_mu_above(&self) -> Option<(i128, i128, i128)> {
+        let ([Term { quantity: Quantity::Mu, above, below: None, at_least, at_most: None }], 2) =
             (&self.recipe.terms[..], self.outputs.len())
         else {
             return None;
         };
-        let small = |x: &Rational| Some((x.numer().to_i64()?.into(), x.denom().to_i64()?.into()));
-        above.as_ref().map_or(Some((0, 1)), small).filter(|_| self.of_vectors)
+        let margin = i128::from(above >= at_least);
+        let small = |x: &Rational| Some((x.numer().to_i64()?.into(), x.denom().to_i64()?.into(), margin));
+        above.max(at_least).as_ref().map_or(Some((0, 1, 1)), small).filter(|_| self.of_vectors)
     }
 
     /// Measures the subject of one row, which was built within the same budget.

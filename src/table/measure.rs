@@ -51,7 +51,11 @@ impl Recipe {
     /// The first version of a sweep's folder that can describe it.
     pub(crate) fn version(&self) -> u64 {
         let is_new = |term: &Term| matches!(term.quantity, Quantity::Minima | Quantity::Minimum(_));
-        if self.terms.iter().any(is_new) { 4 } else { 2 }
+        match () {
+            () if !self.terms.iter().all(Term::is_strict) => 5,
+            () if self.terms.iter().any(is_new) => 4,
+            () => 2,
+        }
     }
 }
 
@@ -61,7 +65,7 @@ impl Measure {
     }
 
     pub(super) fn of(quantity: Quantity) -> Self {
-        let terms = vec![Term { quantity, above: None, below: None }];
+        let terms = vec![Term::new(quantity)];
         Self::new(Recipe { terms, ..Recipe::default() })
     }
 
@@ -151,6 +155,8 @@ impl Measure {
                 Some(known) => {
                     known.above = known.above.take().max(term.above);
                     known.below = known.below.take().into_iter().chain(term.below).min();
+                    known.at_least = known.at_least.take().max(term.at_least);
+                    known.at_most = known.at_most.take().into_iter().chain(term.at_most).min();
                 }
                 None => ours.terms.push(term),
             }
@@ -192,6 +198,36 @@ impl Measure {
     /// If the bound is no number, or the values are text.
     pub fn below(mut self, bound: impl Exact) -> Result<Self> {
         self.last_number()?.below = Some(bound.to_rational()?);
+        Ok(self)
+    }
+
+    /// The same for values that are at least the bound.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(triples().max_sum(18).table_of(&Measure::mu().at_least("4/9")?)?.len(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bound is no number, or the values are text.
+    pub fn at_least(mut self, bound: impl Exact) -> Result<Self> {
+        self.last_number()?.at_least = Some(bound.to_rational()?);
+        Ok(self)
+    }
+
+    /// The same for values that are at most the bound.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(quadruples().max_speed(9).table_of(&Measure::loneliness().at_most("1/5")?)?.len(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the bound is no number, or the values are text.
+    pub fn at_most(mut self, bound: impl Exact) -> Result<Self> {
+        self.last_number()?.at_most = Some(bound.to_rational()?);
         Ok(self)
     }
 
@@ -336,11 +372,18 @@ impl Measure {
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Recipe { terms, row_time_limit, keeps_going, is_wide } = &self.recipe;
-        let term = |term: &Term| match (symbol(&term.quantity.name()), &term.above, &term.below) {
-            (name, None, None) => name.to_owned(),
-            (name, Some(low), None) => format!("{name} > {low}"),
-            (name, None, Some(high)) => format!("{name} < {high}"),
-            (name, Some(low), Some(high)) => format!("{low} < {name} < {high}"),
+        let term = |term: &Term| {
+            let name = symbol(&term.quantity.name()).to_owned();
+            // Of two bounds on one side, the tighter.
+            let low = [(&term.at_least, "≤", "≥"), (&term.above, "<", ">")].into_iter();
+            let low = low.filter_map(|(x, before, after)| Some((x.as_ref()?, before, after))).max_by_key(|low| low.0);
+            let high = [(&term.below, "<"), (&term.at_most, "≤")].into_iter();
+            match (low, high.filter_map(|(x, sign)| Some((x.as_ref()?, sign))).min_by_key(|high| high.0)) {
+                (None, None) => name,
+                (Some((low, _, sign)), None) => format!("{name} {sign} {low}"),
+                (None, Some((high, sign))) => format!("{name} {sign} {high}"),
+                (Some((low, before, _)), Some((high, sign))) => format!("{low} {before} {name} {sign} {high}"),
+            }
         };
         let remarks = [
             row_time_limit.map(|limit| format!("{} s a row", limit.as_secs_f64())),

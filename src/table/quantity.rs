@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::subject::AnySubject;
 use crate::error::Result;
-use crate::exact::Rational;
+use crate::exact::{Rational, frac};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -148,16 +148,40 @@ pub(crate) struct Term {
     pub(crate) quantity: Quantity,
     pub(crate) above: Option<Rational>,
     pub(crate) below: Option<Rational>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) at_least: Option<Rational>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) at_most: Option<Rational>,
 }
 
 impl Term {
+    pub(crate) fn new(quantity: Quantity) -> Self {
+        Self { quantity, above: None, below: None, at_least: None, at_most: None }
+    }
+
     pub(super) fn has_threshold(&self) -> bool {
-        self.above.is_some() || self.below.is_some()
+        self.above.is_some() || self.below.is_some() || !self.is_strict()
+    }
+
+    pub(crate) fn is_strict(&self) -> bool {
+        self.at_least.is_none() && self.at_most.is_none()
+    }
+
+    /// Strict bounds, below and above, between which lies every value that passes, and little else.
+    pub(super) fn strict_bounds(&self) -> [Option<Rational>; 2] {
+        let step = |bound: &Rational| frac(1, bound.denom() * 1024);
+        let (low, high) = (
+            self.at_least.as_ref().map(|x| x - step(x)),
+            self.at_most.as_ref().map(|x| x + step(x)),
+        );
+        [self.above.clone().max(low), self.below.clone().into_iter().chain(high).min()]
     }
 
     /// Whether some value from `lower` to `upper` passes.
     pub(super) fn admits(&self, lower: &Rational, upper: &Rational) -> bool {
         self.above.as_ref().is_none_or(|bound| upper > bound)
             && self.below.as_ref().is_none_or(|bound| lower < bound)
+            && self.at_least.as_ref().is_none_or(|bound| upper >= bound)
+            && self.at_most.as_ref().is_none_or(|bound| lower <= bound)
     }
 }

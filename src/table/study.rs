@@ -38,7 +38,8 @@ impl<'a> Study<'a> {
 
     /// The value, if it passes the term's thresholds. Where it can, the work stops once it does not.
     pub(super) fn passing(&mut self, term: &Term) -> Result<Option<Value>> {
-        let (above, below, budget) = (term.above.as_ref(), term.below.as_ref(), self.budget);
+        let bounds = term.strict_bounds();
+        let ([above, below], budget) = (bounds.each_ref().map(Option::as_ref), self.budget);
         let number = match (&term.quantity, &self.vector) {
             (Quantity::Mu, vector) if self.mu.is_none() => {
                 self.mu = match vector {

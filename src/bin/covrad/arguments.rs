@@ -344,6 +344,12 @@ pub(crate) struct Quantity {
     /// Keep only the rows with μ < R, or with --loneliness those with maximum loneliness < R
     #[arg(long, value_name = "R")]
     pub(crate) below: Option<Rational>,
+    /// Keep only the rows with μ ≥ R
+    #[arg(long, value_name = "R", conflicts_with = "loneliness")]
+    pub(crate) at_least: Option<Rational>,
+    /// Keep only the rows with μ ≤ R, or with --loneliness those with maximum loneliness ≤ R
+    #[arg(long, value_name = "R")]
+    pub(crate) at_most: Option<Rational>,
     /// More columns, with commas between: width, volume, vertex_count, facet_count, lattice_points,
     /// interior_points, density, flatness, packing_radius, symmetry_order, normal_form, and the covering
     /// minima as minima or mu1, mu2, …. Each may have a threshold, as in 'interior_points>0'
@@ -497,17 +503,11 @@ pub(crate) struct Plan {
     #[command(flatten)]
     pub(crate) list: List,
     /// One hard vector in place of a range
-    #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below", "polytopes"])]
+    #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below", "at_least", "at_most", "polytopes"])]
     pub(crate) vector: Option<String>,
     /// Vectors of any size in place of a range, as `covrad classify` lists them
     #[arg(long, requires = "runners", conflicts_with_all = ["max_sum", "vector", "polytopes", "measures", "row_time_limit", "keep_going", "wide"])]
     pub(crate) classify: bool,
-    /// With --classify: the vectors with μ ≥ R
-    #[arg(long, value_name = "R", requires = "classify")]
-    pub(crate) at_least: Option<Rational>,
-    /// With --classify and --loneliness: the vectors with maximum loneliness ≤ R
-    #[arg(long, value_name = "R", requires = "classify")]
-    pub(crate) at_most: Option<Rational>,
     /// The most vectors, polytopes or subspaces in a part, or the number of pieces of one vector
     #[arg(long, value_name = "N")]
     pub(crate) part_size: Option<u64>,

@@ -29,10 +29,10 @@ impl arguments::Plan {
     fn plan(&self, stored: Option<Plan>) -> Result<Plan> {
         let plan = match (&self.vector, self.max_sum, stored.filter(|_| !self.names_a_job())) {
             _ if let Some(runners) = self.runners.filter(|_| self.classify) => {
-                let Quantity { loneliness, above, below, .. } = &self.quantity;
+                let Quantity { loneliness, at_least, above, at_most, below, .. } = &self.quantity;
                 Plan::classify(
                     runners,
-                    threshold(*loneliness, [&self.at_least, above, &self.at_most, below])?,
+                    threshold(*loneliness, [at_least, above, at_most, below])?,
                 )
             }
             _ if let Some(list) = self.list.polytopes() => {

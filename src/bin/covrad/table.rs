@@ -15,6 +15,8 @@ impl Quantity {
         let mut measure = if self.loneliness { Measure::loneliness() } else { Measure::mu() };
         measure = self.above.iter().try_fold(measure, Measure::above)?;
         measure = self.below.iter().try_fold(measure, Measure::below)?;
+        measure = self.at_least.iter().try_fold(measure, Measure::at_least)?;
+        measure = self.at_most.iter().try_fold(measure, Measure::at_most)?;
         measure = self.measures.iter().cloned().fold(measure, Measure::and);
         measure = self.row_time_limit.into_iter().try_fold(measure, Measure::row_time_limit)?;
         measure = if self.keep_going { measure.keep_going() } else { measure };
