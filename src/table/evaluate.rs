@@ -10,9 +10,11 @@ use super::quantity::{Quantity, Term, Value, ValueType};
 use super::study::Study;
 use super::subject::{AnySubject, POLYTOPE_COLUMNS};
 use crate::budget::Budget;
+use crate::covering::Engine;
 use crate::error::{Bounds, Error, Result, bail, ensure, quoted};
 use crate::exact::Rational;
 use crate::io::Column;
+use crate::lattice::Lattice;
 use crate::runners::{gap_of, mu_in_words};
 
 /// A measure, fitted to one kind of subject.
@@ -20,6 +22,8 @@ pub(super) struct Evaluator {
     recipe: Recipe,
     pub(super) budget: Budget,
     of_vectors: bool,
+    engine: Engine,
+    lattice: Option<Lattice>,
     /// The terms in the order of work.
     order: Vec<usize>,
     /// What is written for each row, in order.
@@ -95,7 +99,20 @@ impl Evaluator {
         let rank = |term: &Term| (!term.has_threshold(), term.quantity.needs_mu());
         let order = (0..recipe.terms.len()).sorted_by_key(|&k| rank(&recipe.terms[k])).collect();
         let outputs = outputs.into_iter().map(|(_, output, kind)| (output, kind)).collect();
-        Ok(Self { recipe, budget, of_vectors, order, outputs, names })
+        let engine = recipe.engine.as_deref().map_or(Ok(Engine::Auto), str::parse)?;
+        let needs_mu = recipe.terms.iter().any(|term| term.quantity.needs_mu());
+        ensure!(
+            engine == Engine::Auto || needs_mu,
+            Input,
+            "an engine computes μ, which this table does not have"
+        );
+        let lattice = recipe.lattice.as_ref().map(Lattice::from_basis).transpose()?;
+        ensure!(
+            lattice.is_none() || !of_vectors,
+            Input,
+            "runners bring their own lattice, so none can be given"
+        );
+        Ok(Self { recipe, budget, of_vectors, engine, lattice, order, outputs, names })
     }
 
     /// No rows yet, and room for so many.
@@ -173,8 +190,13 @@ impl Evaluator {
             return None;
         };
         let margin = i128::from(above >= at_least);
-        let small = |x: &Rational| Some((x.numer().to_i64()?.into(), x.denom().to_i64()?.into(), margin));
-        above.max(at_least).as_ref().map_or(Some((0, 1, 1)), small).filter(|_| self.of_vectors)
+        let small =
+            |x: &Rational| Some((x.numer().to_i64()?.into(), x.denom().to_i64()?.into(), margin));
+        above
+            .max(at_least)
+            .as_ref()
+            .map_or(Some((0, 1, 1)), small)
+            .filter(|_| self.of_vectors && self.engine == Engine::Auto)
     }
 
     /// Measures the subject of one row, which was built within the same budget.
@@ -203,8 +225,14 @@ impl Evaluator {
     fn find(&self, subject: Result<AnySubject>, budget: &Budget) -> Result<Option<Findings>> {
         let values = self.order.iter().map(|_| None).collect();
         let mut findings = Findings { values, ..Findings::default() };
+        let subject = match (subject, &self.lattice) {
+            (Ok(AnySubject::Polytope(p)), Some(lattice)) => {
+                p.in_basis(lattice).map(AnySubject::Polytope)
+            }
+            (subject, _) => subject,
+        };
         let mut study = match subject {
-            Ok(subject) => Study::new(subject, budget),
+            Ok(subject) => Study::new(subject, self.engine, budget),
             Err(error) => return self.excuse(error, &mut findings).map(|()| Some(findings)),
         };
         for &index in &self.order {

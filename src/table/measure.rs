@@ -11,8 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::quantity::{Closure, Quantity, Term, Value, ValueType, symbol};
 use super::subject::Subject;
 use crate::budget::Budget;
+use crate::covering::Engine;
 use crate::error::{Result, bail, ensure, quoted};
-use crate::exact::{Exact, Integer, Rational};
+use crate::exact::{Exact, Integer, Matrix, Rational};
+use crate::lattice::Lattice;
 
 /// What to compute for each row of a table: one quantity or several, built in or your own.
 ///
@@ -45,6 +47,12 @@ pub(crate) struct Recipe {
     pub(crate) row_time_limit: Option<Duration>,
     pub(crate) keeps_going: bool,
     pub(crate) is_wide: bool,
+    /// The name of the engine for μ, if one was chosen.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) engine: Option<String>,
+    /// A basis of the lattice, if it is not Zⁿ.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) lattice: Option<Vec<Vec<Rational>>>,
 }
 
 impl Recipe {
@@ -52,6 +60,7 @@ impl Recipe {
     pub(crate) fn version(&self) -> u64 {
         let is_new = |term: &Term| matches!(term.quantity, Quantity::Minima | Quantity::Minimum(_));
         match () {
+            () if self.engine.is_some() || self.lattice.is_some() => 5,
             () if !self.terms.iter().all(Term::is_strict) => 5,
             () if self.terms.iter().any(is_new) => 4,
             () => 2,
@@ -166,6 +175,8 @@ impl Measure {
             row_time_limit: ours.row_time_limit.or(theirs.row_time_limit),
             keeps_going: ours.keeps_going || theirs.keeps_going,
             is_wide: ours.is_wide || theirs.is_wide,
+            engine: ours.engine.or(theirs.engine),
+            lattice: ours.lattice.or(theirs.lattice),
         };
         Self { recipe, budget: if self.budget.is_unset() { other.budget } else { self.budget } }
     }
@@ -328,6 +339,33 @@ impl Measure {
         self
     }
 
+    /// Computes μ by this engine, to check a table by a second method.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let again = triples().max_sum(18).table_of(&Measure::mu().engine(Engine::Branch))?;
+    /// assert_eq!(again, triples().max_sum(18).table()?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.recipe.engine = (engine != Engine::Auto).then(|| engine.to_string());
+        self
+    }
+
+    /// Measures polytopes in this lattice. Every quantity, and a closure too, then gets the polytope in
+    /// the coordinates of its basis. So the volume is in units of the lattice's determinant.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coarse = Measure::mu().lattice(&Lattice::from_basis([[2, 0], [0, 3]])?);
+    /// assert_eq!(Table::from_polytopes([Polytope::cube(2)?]).compute(&coarse)?.values()?, [3]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn lattice(mut self, lattice: &Lattice) -> Self {
+        self.recipe.lattice = Some(lattice.basis().rows().to_vec());
+        self
+    }
+
     /// Gives the whole table this many seconds, then [`Error::Unfinished`](crate::Error::Unfinished).
     ///
     /// ```
@@ -371,24 +409,33 @@ impl Measure {
 
 impl fmt::Display for Measure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Recipe { terms, row_time_limit, keeps_going, is_wide } = &self.recipe;
+        let Recipe { terms, row_time_limit, keeps_going, is_wide, engine, lattice } = &self.recipe;
         let term = |term: &Term| {
             let name = symbol(&term.quantity.name()).to_owned();
             // Of two bounds on one side, the tighter.
             let low = [(&term.at_least, "≤", "≥"), (&term.above, "<", ">")].into_iter();
-            let low = low.filter_map(|(x, before, after)| Some((x.as_ref()?, before, after))).max_by_key(|low| low.0);
+            let low = low
+                .filter_map(|(x, before, after)| Some((x.as_ref()?, before, after)))
+                .max_by_key(|low| low.0);
             let high = [(&term.below, "<"), (&term.at_most, "≤")].into_iter();
-            match (low, high.filter_map(|(x, sign)| Some((x.as_ref()?, sign))).min_by_key(|high| high.0)) {
+            match (
+                low,
+                high.filter_map(|(x, sign)| Some((x.as_ref()?, sign))).min_by_key(|high| high.0),
+            ) {
                 (None, None) => name,
                 (Some((low, _, sign)), None) => format!("{name} {sign} {low}"),
                 (None, Some((high, sign))) => format!("{name} {sign} {high}"),
-                (Some((low, before, _)), Some((high, sign))) => format!("{low} {before} {name} {sign} {high}"),
+                (Some((low, before, _)), Some((high, sign))) => {
+                    format!("{low} {before} {name} {sign} {high}")
+                }
             }
         };
         let remarks = [
             row_time_limit.map(|limit| format!("{} s a row", limit.as_secs_f64())),
             keeps_going.then(|| "going on past errors".into()),
             is_wide.then(|| "wide".into()),
+            engine.as_ref().map(|engine| format!("by the {engine} engine")),
+            lattice.as_ref().map(|basis| format!("in the lattice {}", Matrix(basis.clone()))),
         ];
         write!(f, "{}", terms.iter().map(term).join(", "))?;
         remarks.iter().flatten().try_for_each(|remark| write!(f, " ({remark})"))

@@ -4,7 +4,7 @@ use super::quantity::{Quantity, Term, Value};
 use super::subject::AnySubject;
 use crate::budget::Budget;
 use crate::certificate::{CoveringMinima, CoveringMinimum};
-use crate::covering::{Options, mu_between};
+use crate::covering::{Engine, Options, Solution, mu_between};
 use crate::error::{Error, Result, bail};
 use crate::exact::{Integer, Rational, tuple};
 use crate::polytope::Polytope;
@@ -12,6 +12,7 @@ use crate::runners::Velocities;
 
 pub(super) struct Study<'a> {
     budget: &'a Budget,
+    engine: Engine,
     vector: Option<Velocities>,
     /// For a vector it is Z_v, once that is needed.
     polytope: Option<Polytope>,
@@ -28,12 +29,12 @@ fn finished(minima: Result<CoveringMinima>, budget: &Budget) -> Result<CoveringM
 }
 
 impl<'a> Study<'a> {
-    pub(super) fn new(subject: AnySubject, budget: &'a Budget) -> Self {
+    pub(super) fn new(subject: AnySubject, engine: Engine, budget: &'a Budget) -> Self {
         let (vector, polytope) = match subject {
             AnySubject::Vector(v) => (Some(v), None),
             AnySubject::Polytope(polytope) => (None, Some(polytope)),
         };
-        Self { budget, vector, polytope, mu: None, points: None }
+        Self { budget, engine, vector, polytope, mu: None, points: None }
     }
 
     /// The value, if it passes the term's thresholds. Where it can, the work stops once it does not.
@@ -41,7 +42,7 @@ impl<'a> Study<'a> {
         let bounds = term.strict_bounds();
         let ([above, below], budget) = (bounds.each_ref().map(Option::as_ref), self.budget);
         let number = match (&term.quantity, &self.vector) {
-            (Quantity::Mu, vector) if self.mu.is_none() => {
+            (Quantity::Mu, vector) if self.mu.is_none() && self.engine == Engine::Auto => {
                 self.mu = match vector {
                     Some(v) => v.mu_above(above, budget)?,
                     None => mu_between(self.polytope()?, above, below, budget)?,
@@ -130,11 +131,14 @@ impl<'a> Study<'a> {
     }
 
     fn mu(&mut self) -> Result<Rational> {
-        let budget = self.budget;
+        let options = &Options::new().engine(self.engine).budget(self.budget);
         let mu = match (self.mu.take(), &self.vector) {
             (Some(mu), _) => mu,
-            (None, Some(v)) => v.mu_with(&Options::new().budget(budget))?,
-            (None, None) => mu_between(self.polytope()?, None, None, budget)?.expect("no bounds"),
+            (None, Some(v)) => v.mu_with(options)?,
+            (None, None) => {
+                let (engine, budget) = (self.engine, self.budget);
+                Solution::find(self.polytope()?, engine, budget)?.hole.mu
+            }
         };
         Ok(self.mu.insert(mu).clone())
     }

@@ -355,6 +355,9 @@ pub(crate) struct Quantity {
     /// minima as minima or mu1, mu2, …. Each may have a threshold, as in 'interior_points>0'
     #[arg(long, value_name = "LIST")]
     pub(crate) measures: Vec<Measure>,
+    /// The engine for μ: auto, planar, regions, boxes, staircase, branch, kannan or paper
+    #[arg(long, default_value = "auto", value_name = "NAME")]
+    pub(crate) engine: Engine,
     /// Give each row this long. One that needs more keeps its proven bounds, and is marked
     #[arg(long, value_name = "SECONDS")]
     pub(crate) row_time_limit: Option<f64>,
@@ -374,6 +377,9 @@ pub(crate) struct List {
     /// What the list's rows mean (points, homogeneous or inequalities), or the format of a folder's files
     #[arg(long, value_name = "NAME", requires = "polytopes")]
     pub(crate) format: Option<PolytopeFormat>,
+    /// Measure the polytopes in this lattice: a table whose rows are a basis
+    #[arg(long, value_name = "B", requires = "polytopes")]
+    pub(crate) lattice: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -506,7 +512,7 @@ pub(crate) struct Plan {
     #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below", "at_least", "at_most", "polytopes"])]
     pub(crate) vector: Option<String>,
     /// Vectors of any size in place of a range, as `covrad classify` lists them
-    #[arg(long, requires = "runners", conflicts_with_all = ["max_sum", "vector", "polytopes", "measures", "row_time_limit", "keep_going", "wide"])]
+    #[arg(long, requires = "runners", conflicts_with_all = ["max_sum", "vector", "polytopes", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
     pub(crate) classify: bool,
     /// The most vectors, polytopes or subspaces in a part, or the number of pieces of one vector
     #[arg(long, value_name = "N")]

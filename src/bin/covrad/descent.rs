@@ -86,7 +86,8 @@ pub(crate) fn minima(arguments: &Minima, common: &Common) -> Result<Status> {
             .zonotope_within(&common.budget)?
             .polytope()?,
     };
-    let options = input::lattice(body, common)?.iter().fold(common.options(), Options::lattice);
+    let options =
+        input::lattice(&body.lattice, common)?.iter().fold(common.options(), Options::lattice);
     let result = match index {
         Some(index) => polytope.covering_minimum_with(*index, &options)?,
         None => polytope.covering_minima_with(&options)?,

@@ -1,11 +1,11 @@
 //! Reads what the user gave, and says what was read.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use covrad::{Lattice, Polytope, PolytopeFormat, PolytopeReader, Result, Table, Velocities};
 use itertools::Itertools;
 
-use crate::arguments::{Body, Common};
+use crate::arguments::Common;
 
 pub(crate) fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
     let text = words.join(" ");
@@ -41,13 +41,14 @@ pub(crate) fn polytope(
         .into_iter()
         .fold(PolytopeReader::new().budget(&common.budget), PolytopeReader::format);
     let is_piped = path.as_os_str() == "-";
-    if is_piped { reader.load_from(std::io::stdin()) } else { reader.load(path) }.inspect(|polytope| tell(path, polytope.notes(), common))
+    if is_piped { reader.load_from(std::io::stdin()) } else { reader.load(path) }
+        .inspect(|polytope| tell(path, polytope.notes(), common))
 }
 
-pub(crate) fn lattice(body: &Body, common: &Common) -> Result<Option<Lattice>> {
+pub(crate) fn lattice(path: &Option<PathBuf>, common: &Common) -> Result<Option<Lattice>> {
     let load =
         |path: &Path| Lattice::load(path).inspect(|lattice| tell(path, lattice.notes(), common));
-    body.lattice.as_deref().map(load).transpose()
+    path.as_deref().map(load).transpose()
 }
 
 pub(crate) fn table(path: &Path, common: &Common) -> Result<Table> {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use covrad::{Budget, Error, Measure, Plan, Result, Slurm, Sweep, SweepStatus, WorstCase};
+use covrad::{Error, Measure, Plan, Result, Slurm, Sweep, SweepStatus, WorstCase};
 
 use crate::arguments::{self, Common, Quantity};
 use crate::descent::{self, threshold};
@@ -26,7 +26,7 @@ impl arguments::Plan {
     }
 
     /// Options that name a job must name it whole. With none, or just a bound, the stored plan holds.
-    fn plan(&self, stored: Option<Plan>) -> Result<Plan> {
+    fn plan(&self, stored: Option<Plan>, common: &Common) -> Result<Plan> {
         let plan = match (&self.vector, self.max_sum, stored.filter(|_| !self.names_a_job())) {
             _ if let Some(runners) = self.runners.filter(|_| self.classify) => {
                 let Quantity { loneliness, at_least, above, at_most, below, .. } = &self.quantity;
@@ -36,7 +36,7 @@ impl arguments::Plan {
                 )
             }
             _ if let Some(list) = self.list.polytopes() => {
-                Plan::polytopes(list).measure(self.quantity.measure()?)
+                Plan::polytopes(list).measure(self.list.measure(&self.quantity, common)?)
             }
             (Some(vector), ..) => Plan::vector(vector.parse()?).measure(self.quantity.measure()?),
             (_, None, Some(plan)) => plan,
@@ -53,10 +53,11 @@ impl arguments::Plan {
         Ok(self.part_size.into_iter().fold(plan, Plan::part_size))
     }
 
-    fn sweep(&self, must_exist: bool, budget: &Budget) -> Result<Sweep> {
+    fn sweep(&self, must_exist: bool, common: &Common) -> Result<Sweep> {
+        let budget = &common.budget;
         match Sweep::open(&self.dir) {
             Ok(stored) => {
-                Ok(Sweep::resume(&self.dir, &self.plan(Some(stored.plan()))?)?.budget(budget))
+                Ok(Sweep::resume(&self.dir, &self.plan(Some(stored.plan()), common)?)?.budget(budget))
             }
             Err(error @ Error::Io { .. }) => Err(error),
             Err(error) if must_exist => Err(error),
@@ -66,7 +67,7 @@ impl arguments::Plan {
                 )))
             }
             // This refuses a folder with parts, or with a manifest that is damaged.
-            Err(_) => Sweep::create_within(&self.dir, &self.plan(None)?, budget),
+            Err(_) => Sweep::create_within(&self.dir, &self.plan(None, common)?, budget),
         }
     }
 }
@@ -75,7 +76,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
     match command {
         arguments::Sweep::Run { plan, shard, existing } => {
             let (sweep, (index, count)) =
-                (plan.sweep(existing, &common.budget)?, shard.unwrap_or((0, 1)));
+                (plan.sweep(existing, common)?, shard.unwrap_or((0, 1)));
             let computed = sweep.run_shard(index, count)?;
             let whole = Sweep::open(&plan.dir)?.plan();
             let what = match (count, sweep.plan().bound()) {
@@ -102,7 +103,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             Ok(unfinished(&status, &dir).unwrap_or(Status::Done))
         }
         arguments::Sweep::Recover { plan } => {
-            let status = Sweep::recover(&plan.dir, &plan.plan(None)?, &common.budget)?.status()?;
+            let status = Sweep::recover(&plan.dir, &plan.plan(None, common)?, &common.budget)?.status()?;
             common.print(&status, &status)
         }
         arguments::Sweep::Status { dir } => {
@@ -132,7 +133,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             let slurm = max_running
                 .into_iter()
                 .fold(array_limit.into_iter().fold(slurm, Slurm::array_limit), Slurm::max_running);
-            let sweep = plan.sweep(false, &common.budget)?;
+            let sweep = plan.sweep(false, common)?;
             match if print { sweep.slurm_script(&slurm)? } else { sweep.submit(&slurm)? } {
                 Some(text) => say(text.trim_end()),
                 None => {

@@ -20,7 +20,7 @@ impl Quantity {
         measure = self.measures.iter().cloned().fold(measure, Measure::and);
         measure = self.row_time_limit.into_iter().try_fold(measure, Measure::row_time_limit)?;
         measure = if self.keep_going { measure.keep_going() } else { measure };
-        Ok(if self.wide { measure.wide() } else { measure })
+        Ok(if self.wide { measure.wide() } else { measure }.engine(self.engine))
     }
 
     fn marks_rows(&self) -> bool {
@@ -29,6 +29,11 @@ impl Quantity {
 }
 
 impl List {
+    pub(crate) fn measure(&self, quantity: &Quantity, common: &Common) -> Result<Measure> {
+        let lattice = crate::input::lattice(&self.lattice, common)?;
+        Ok(lattice.iter().fold(quantity.measure()?, Measure::lattice))
+    }
+
     pub(crate) fn polytopes(&self) -> Option<Polytopes> {
         let list = match self.polytopes.as_ref()? {
             path if path.as_os_str() == "-" => Polytopes::from_reader(stdin()),
@@ -75,7 +80,7 @@ pub(crate) fn simplices(
 }
 
 pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
-    let measure = arguments.quantity.measure()?.budget(&common.budget);
+    let measure = arguments.list.measure(&arguments.quantity, common)?.budget(&common.budget);
     let format = if common.json { TableFormat::JsonLines } else { TableFormat::Csv };
     // What cannot be done is found before the work.
     arguments.out.as_deref().map_or(Ok(()), check_table_path)?;

@@ -30,7 +30,7 @@ pub(crate) fn mu(
     let result = || match (&body.file, below) {
         (Some(file), _) => mu_of_polytope(
             &input::polytope(file, body.format, common)?,
-            input::lattice(body, common)?,
+            input::lattice(&body.lattice, common)?,
             method,
             covers,
             common,
@@ -171,7 +171,7 @@ pub(crate) fn width(body: &Body, common: &Common) -> Result<Status> {
         return common.print(&width.width, &whole);
     };
     let polytope = input::polytope(file, body.format, common)?;
-    let width = input::lattice(body, common)?
+    let width = input::lattice(&body.lattice, common)?
         .map_or(Ok(polytope.clone()), |lattice| polytope.in_basis(&lattice))?
         .lattice_width_within(&common.budget)?;
     common.print(&width.width, &width)
