@@ -51,6 +51,16 @@ impl Plan {
     pub fn polytopes(list: Polytopes) -> Self {
         Self::of(list)
     }
+
+    /// Whether its rows are polytopes.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(!Plan::range(4, 50).is_of_polytopes());
+    /// ```
+    pub fn is_of_polytopes(&self) -> bool {
+        self.subject::<Polytopes>().is_some() || self.subject::<Copied>().is_some()
+    }
 }
 
 impl Sweep {
@@ -306,7 +316,8 @@ impl Listed {
             GzDecoder::new(BufReader::new(file.take(size))).read_to_end(&mut lines)
         });
         if read.is_err() || xxh3_64(&lines) != hash {
-            let cause = read.err().map_or("it fails its checksum".into(), |error| error.to_string());
+            let cause =
+                read.err().map_or("it fails its checksum".into(), |error| error.to_string());
             bail!(
                 Check,
                 "{}: the copy of the list cannot be read at {}: {cause}. `covrad sweep recover`, with the options that started the sweep, writes it again",
@@ -392,13 +403,19 @@ impl Job for Listed {
 
     fn run(&self, folder: &Folder, all: &[Part], parts: &[&Part], budget: &Budget) -> Result<()> {
         closures::check(self.measure(), &self.model()?, folder, all)?;
-        folder.fill(parts, |part| self.stream(self.entries(folder, part)?.into_iter(), &self.measure(), budget))
+        folder.fill(parts, |part| {
+            self.stream(self.entries(folder, part)?.into_iter(), &self.measure(), budget)
+        })
     }
 
     fn retry(&self, folder: &Folder, parts: &[&Part], measure: &Measure) -> Result<()> {
         folder.refill(parts, &self.model()?, |part, rows| {
-            let open: HashSet<_> = (0..rows.len()).filter_map(|row| rows.list[0].1.small(row)).collect();
-            let entries = self.entries(folder, part)?.into_iter().filter(|(position, _)| open.contains(&(*position as i64)));
+            let open: HashSet<_> =
+                (0..rows.len()).filter_map(|row| rows.list[0].1.small(row)).collect();
+            let entries = self
+                .entries(folder, part)?
+                .into_iter()
+                .filter(|(position, _)| open.contains(&(*position as i64)));
             self.stream(entries, measure, &folder.budget)?.collect()
         })
     }

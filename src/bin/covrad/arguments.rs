@@ -115,6 +115,7 @@ pub(crate) enum Command {
     #[command(after_help = "Examples:
   covrad table --max-sum 150 --out triples.parquet
   covrad table --runners 4 --max-speed 30 --loneliness --below 1/4
+  covrad table --max-sum 100 --at-least 3/8 --spectrum
   covrad table --from vectors.csv --out results.csv
   covrad table --polytopes list.palp.gz --measures width,volume --out results.parquet")]
     Table(Table),
@@ -403,6 +404,10 @@ pub(crate) struct Table {
     pub(crate) list: List,
     #[command(flatten)]
     pub(crate) quantity: Quantity,
+    /// In place of all rows, one for each distinct value, sorted, with its count and its least witness
+    /// [default column: μ, or the maximum loneliness]
+    #[arg(long, value_name = "COLUMN", num_args = 0..=1)]
+    pub(crate) spectrum: Option<Option<String>>,
     /// Also check the values against a form; exit 1 on an exception
     #[arg(long, value_name = "FORM", conflicts_with = "polytopes")]
     pub(crate) check: Option<Form>,
@@ -469,6 +474,9 @@ pub(crate) enum Sweep {
         /// A .csv, .parquet, .jsonl, .tex or .md file
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
+        /// Only the distinct values of a column, as in `covrad table --spectrum`
+        #[arg(long, value_name = "COLUMN", num_args = 0..=1)]
+        spectrum: Option<Option<String>>,
     },
     /// Submit the missing shards to Slurm as a job array
     #[command(after_help = "Example:

@@ -1,15 +1,14 @@
 //! The `family` command.
 
-use std::io::stdout;
 use std::ops::RangeInclusive;
 
-use covrad::{Error, Family, Result, TableFormat};
+use covrad::{Error, Family, Result};
 use itertools::Itertools;
 use serde_json::json;
 
 use crate::arguments::{self, Common};
 use crate::output::Status;
-use crate::table::{check_table_path, report_marked_rows};
+use crate::table::{check_table_path, deliver, report_marked_rows};
 
 /// A letter with one value, or with a range of them.
 #[derive(Clone)]
@@ -64,7 +63,6 @@ pub(crate) fn run(arguments: &arguments::Family, common: &Common) -> Result<Stat
         Some(second) => family.distinct().grid(first, second.values.clone())?,
         None => family.distinct().table(first)?,
     };
-    let format = if common.json { TableFormat::JsonLines } else { TableFormat::Csv };
-    out.as_ref().map_or_else(|| table.write(format, stdout()), |path| table.save(path))?;
+    deliver(&table, &None, out, common)?;
     report_marked_rows(&table, quantity)
 }

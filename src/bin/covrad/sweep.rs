@@ -7,7 +7,7 @@ use covrad::{Error, Measure, Plan, Result, Slurm, Sweep, SweepStatus, WorstCase}
 use crate::arguments::{self, Common, Quantity};
 use crate::descent::{self, threshold};
 use crate::output::{Status, say, warn};
-use crate::table::report_unfinished;
+use crate::table::{deliver, report_unfinished};
 use crate::values::whole;
 
 /// Some thirty years, in seconds.
@@ -111,7 +111,15 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             common.print(&status, &status)?;
             Ok(unfinished(&status, &dir).unwrap_or(Status::Done))
         }
-        arguments::Sweep::Merge { dir, out } => {
+        arguments::Sweep::Merge { dir, out, spectrum: spectrum @ Some(_) } => {
+            let sweep = Sweep::open(&dir)?.budget(&common.budget);
+            match sweep.plan().is_of_polytopes() {
+                true => deliver(&sweep.polytope_table()?, &spectrum, &out, common)?,
+                false => deliver(&sweep.table()?, &spectrum, &out, common)?,
+            }
+            Ok(unfinished(&sweep.status()?, &dir).unwrap_or(Status::Done))
+        }
+        arguments::Sweep::Merge { dir, out, .. } => {
             let sweep = Sweep::open(&dir)?.budget(&common.budget);
             out.as_ref().map_or(Ok(()), |path| sweep.merge(path))?;
             match (print_result(&sweep, common), out) {

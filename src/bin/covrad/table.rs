@@ -2,8 +2,9 @@
 
 use std::io::{stdin, stdout};
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
-use covrad::table::Polytopes;
+use covrad::table::{Polytopes, Subject};
 use covrad::{Measure, Result, Spectrum, Table, TableFormat, check_writable, vectors};
 use serde_json::json;
 
@@ -53,7 +54,10 @@ pub(crate) fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
     if out_of_time > 0 { Status::OutOfTime } else { Status::Done }
 }
 
-pub(crate) fn report_marked_rows(table: &Table, quantity: &Quantity) -> Result<Status> {
+pub(crate) fn report_marked_rows<S: Subject>(
+    table: &Table<S>,
+    quantity: &Quantity,
+) -> Result<Status> {
     let unfinished = match quantity.marks_rows() {
         true => table.unfinished().texts("status")?,
         false => Vec::new(),
@@ -64,6 +68,26 @@ pub(crate) fn report_marked_rows(table: &Table, quantity: &Quantity) -> Result<S
 
 pub(crate) fn check_table_path(path: &std::path::Path) -> Result<()> {
     TableFormat::of_path(path).and_then(|_| check_writable(path))
+}
+
+/// Writes the table, or the spectrum of its finished rows, to the file or else to standard output.
+pub(crate) fn deliver<S: Subject>(
+    table: &Table<S>,
+    spectrum: &Option<Option<String>>,
+    out: &Option<PathBuf>,
+    common: &Common,
+) -> Result<()> {
+    let values = match spectrum {
+        None => None,
+        Some(None) => Some(table.finished().spectrum()?),
+        Some(Some(column)) => Some(table.finished().by(column)?.spectrum()?),
+    };
+    let table = values.as_ref().unwrap_or(table);
+    out.as_ref().map_or_else(|| table.write(format(common), stdout()), |path| table.save(path))
+}
+
+fn format(common: &Common) -> TableFormat {
+    if common.json { TableFormat::JsonLines } else { TableFormat::Csv }
 }
 
 pub(crate) fn simplices(
@@ -81,19 +105,25 @@ pub(crate) fn simplices(
 
 pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
     let measure = arguments.list.measure(&arguments.quantity, common)?.budget(&common.budget);
-    let format = if common.json { TableFormat::JsonLines } else { TableFormat::Csv };
+    let (format, arguments::Table { spectrum: column, out, quantity, .. }) =
+        (format(common), arguments);
     // What cannot be done is found before the work.
-    arguments.out.as_deref().map_or(Ok(()), check_table_path)?;
-    if let Some(list) = arguments.list.polytopes() {
-        let report = match &arguments.out {
+    out.as_deref().map_or(Ok(()), check_table_path)?;
+    let name = column.as_ref().and_then(Option::as_deref);
+    if let (Some(list), Some(path)) = (arguments.list.polytopes(), &arguments.list.polytopes) {
+        let report = match out {
+            _ if column.is_some() => {
+                name.map(|name| Table::from_polytopes([]).compute(&measure)?.by(name))
+                    .transpose()?;
+                let table = list.table_of(&measure)?;
+                crate::input::tell(path, table.notes(), common);
+                return deliver(&table, column, out, common)
+                    .and_then(|()| report_marked_rows(&table, quantity));
+            }
             Some(path) => list.save(&measure, path)?,
             None => list.write(&measure, format, stdout())?,
         };
-        crate::input::tell(
-            arguments.list.polytopes.as_deref().expect("a list"),
-            &report.notes,
-            common,
-        );
+        crate::input::tell(path, &report.notes, common);
         return Ok(report_unfinished(report.out_of_time, report.errors));
     }
     let spectrum = arguments.check.map(|form| match form {
@@ -101,7 +131,10 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
         Form::Extended => Spectrum::Extended,
         Form::FanSun => Spectrum::FanSun,
     });
-    let check_applies = |empty: Table| spectrum.map_or(Ok(()), |form| empty.check(form).map(drop));
+    let check_applies = |empty: Table| {
+        name.map(|name| empty.by(name)).transpose()?;
+        spectrum.map_or(Ok(()), |form| empty.check(form).map(drop))
+    };
     let table = if let Some(path) = &arguments.from {
         let table = crate::input::table(path, common)?;
         check_applies(table.head(0).compute(&measure)?)?;
@@ -113,21 +146,22 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
             .max_speed(arguments.max_speed.unwrap_or(u64::MAX));
         let range = if arguments.pairwise_coprime { range.pairwise_coprime() } else { range };
         match (arguments.check, &arguments.out) {
-            _ if arguments.quantity.marks_rows() => range.table_of(&measure)?,
+            _ if quantity.marks_rows() || column.is_some() => range.table_of(&measure)?,
             (None, Some(path)) => return range.save(&measure, path).map(|()| Status::Done),
             (None, None) => return range.write(&measure, format, stdout()).map(|()| Status::Done),
             _ => range.table_of(&measure)?,
         }
     };
-    arguments
-        .out
-        .as_ref()
-        .map_or_else(|| table.write(format, stdout()), |path| table.save(path))?;
+    deliver(&table, column, out, common)?;
     let status = report_marked_rows(&table, &arguments.quantity)?;
     let Some(spectrum) = spectrum else { return Ok(status) };
     let finished = table.finished();
     let check = finished.check(spectrum)?;
     warn(&check.to_string());
     // An exception is certain, whatever the other rows would have been.
-    Ok(if check.holds() && finished.len() < table.len() { Status::OutOfTime } else { Status::of_check(check.holds()) })
+    Ok(if check.holds() && finished.len() < table.len() {
+        Status::OutOfTime
+    } else {
+        Status::of_check(check.holds())
+    })
 }
