@@ -138,6 +138,10 @@ pub(crate) struct Odometer {
     min_sum: i64,
     max_sum: i64,
     max_speed: i64,
+    /// The least value of the last speed.
+    min_last: i64,
+    /// No vector with a larger speed is wanted.
+    most_wanted: i64,
     pairwise_coprime: bool,
     /// Empty before the first step.
     speeds: Vec<i64>,
@@ -158,9 +162,21 @@ impl Odometer {
             min_sum,
             max_sum,
             max_speed: FAR,
+            min_last: 0,
+            most_wanted: FAR,
             pairwise_coprime: false,
             speeds: Vec::new(),
         }
+    }
+
+    /// The vectors whose largest speed is this.
+    pub(crate) fn ending_in(runners: usize, speed: i64) -> Self {
+        Self { max_speed: speed, min_last: speed, ..Self::new(runners, 0, FAR) }
+    }
+
+    /// It still steps through the vectors with a larger speed, but wants none of them.
+    pub(crate) fn wanting_at_most(self, speed: Option<u64>) -> Self {
+        Self { most_wanted: speed.map_or(FAR, |speed| speed.min(FAR as u64) as i64), ..self }
     }
 
     /// The largest value that position k can take after the speeds before it.
@@ -178,7 +194,8 @@ impl Odometer {
         for j in k..self.runners {
             self.speeds[j] = if j == 0 { 1 } else { self.speeds[j - 1] + 1 };
         }
-        self.speeds[self.runners - 1] += (self.min_sum - self.speeds.iter().sum::<i64>()).max(0);
+        let (last, lack) = (self.runners - 1, self.min_sum - self.speeds.iter().sum::<i64>());
+        self.speeds[last] = (self.speeds[last] + lack.max(0)).max(self.min_last);
     }
 
     #[inline]
@@ -203,7 +220,8 @@ impl Odometer {
     fn is_wanted(&self) -> bool {
         let gcd = |a: u64, &b: &i64| if a == 1 { 1 } else { crate::exact::gcd(a, b as u64) };
         let are_coprime = |(&a, b): (&i64, &i64)| gcd(a as u64, b) == 1;
-        self.speeds.iter().fold(0, gcd) == 1
+        self.speeds[self.runners - 1] <= self.most_wanted
+            && self.speeds.iter().fold(0, gcd) == 1
             && (!self.pairwise_coprime || self.speeds.iter().tuple_combinations().all(are_coprime))
     }
 

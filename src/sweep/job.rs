@@ -71,8 +71,9 @@ pub(super) trait Subject: Any + Debug + Send + Sync {
         None
     }
 
-    fn with_bound(&self, _: u64) -> Option<Arc<dyn Subject>> {
-        None
+    /// The options of the program that give its bounds, each after a blank.
+    fn bound_options(&self) -> String {
+        String::new()
     }
 }
 

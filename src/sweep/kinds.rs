@@ -5,6 +5,7 @@ use super::{classify, list, range, tree};
 
 pub(super) const KINDS: &[&Kind] = &[
     &range::KIND,
+    &range::BY_SPEED,
     &list::KIND,
     &tree::KIND,
     &classify::KIND,

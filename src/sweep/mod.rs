@@ -26,6 +26,7 @@ mod balance;
 mod classify;
 mod closures;
 mod folder;
+mod groups;
 mod job;
 mod kinds;
 mod list;
@@ -284,8 +285,10 @@ impl Sweep {
         let (measure, budget) = (self.plan().measure, self.budget.start()?);
         let longer = measure.clone().row_time_limit(seconds)?;
         // Without a limit of its own the sweep has no columns for the bounds, and no row was late.
-        let measure = if measure.recipe.row_time_limit.is_some() { longer } else { measure }.budget(&budget);
-        let (parts, folder) = (self.job.parts()?, Folder::list(&self.path, self.job.fingerprint(), budget.clone())?);
+        let measure =
+            if measure.recipe.row_time_limit.is_some() { longer } else { measure }.budget(&budget);
+        let (parts, folder) =
+            (self.job.parts()?, Folder::list(&self.path, self.job.fingerprint(), budget.clone())?);
         let own = shard(&parts, index, count)?;
         // This checks the closures, and computes nothing.
         self.job.run(&folder, &parts, &[], &budget)?;
@@ -323,7 +326,11 @@ impl Sweep {
     /// As [`Self::status`], or if there is no such shard.
     pub fn shard_status(&self, index: usize, count: usize) -> Result<SweepStatus> {
         let (parts, folder) = (shard(&self.job.parts()?, index, count)?, self.folder()?);
-        let mut status = SweepStatus { job: self.plan().to_string(), parts: parts.len(), ..SweepStatus::default() };
+        let mut status = SweepStatus {
+            job: self.plan().to_string(),
+            parts: parts.len(),
+            ..SweepStatus::default()
+        };
         self.job.report(&folder, &parts, &mut status)?;
         for part in parts {
             match folder.state(&part)? {
@@ -435,14 +442,21 @@ impl fmt::Debug for Sweep {
 
 fn resumable(error: Error) -> Error {
     match error {
-        Error::Unfinished(message) => Error::Unfinished(format!("{message}; the same command goes on from here")),
+        Error::Unfinished(message) => {
+            Error::Unfinished(format!("{message}; the same command goes on from here"))
+        }
         other => other,
     }
 }
 
 /// Those of the parts that are done, or the others, once their damaged files are set aside.
 fn tidied<'a>(folder: &Folder, parts: &'a [Part], are_done: bool) -> Result<Vec<&'a Part>> {
-    parts.iter().filter_map(|part| folder.tidy(part).map(|is_done| (is_done == are_done).then_some(part)).transpose()).collect()
+    parts
+        .iter()
+        .filter_map(|part| {
+            folder.tidy(part).map(|is_done| (is_done == are_done).then_some(part)).transpose()
+        })
+        .collect()
 }
 
 fn shard(parts: &[Part], index: usize, count: usize) -> Result<Vec<Part>> {

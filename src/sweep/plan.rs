@@ -18,16 +18,6 @@ impl Plan {
         Self { measure, ..self }
     }
 
-    /// The same range with another bound. It leaves any other plan as it is.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// assert_eq!(Plan::range(4, 50).max_sum(80).bound(), Some(80));
-    /// ```
-    pub fn max_sum(self, bound: u64) -> Self {
-        Self { subject: self.subject.with_bound(bound).unwrap_or(self.subject), ..self }
-    }
-
     /// The most vectors or polytopes in a part; the default is about a second of work.
     /// For one vector, the number of pieces; the default is 4096. For a classification, the most
     /// subspaces whose descendants make a part.
@@ -45,7 +35,7 @@ impl Plan {
         Self { size: Some(size), ..self }
     }
 
-    /// The largest sum of a range. `None` for any other plan.
+    /// The largest sum of a range, or its largest speed if it has no bound on the sum. `None` for any other plan.
     ///
     /// ```
     /// # use covrad::prelude::*;

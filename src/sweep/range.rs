@@ -1,4 +1,5 @@
 //! A sweep over a range. A part is a stretch of the vectors of one sum, whatever the bound.
+//! If only the speeds are bounded, it is a stretch of those with one largest speed.
 
 use std::io::Write;
 use std::path::Path;
@@ -7,20 +8,24 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, Part};
+use super::groups::Groups;
 use super::job::{Job, Kind, Plan, Subject};
 use super::{MAX_PARTS, Sweep, SweepStatus, closures, merge, tables};
 use crate::budget::{Budget, Progress};
 use crate::error::{Error, Result, ensure};
 use crate::exact::Rational;
 use crate::io::atomic;
-use crate::runners::{Block, Odometer};
-use crate::table::{Columns, Measure, Quantity, Recipe, Stream, Table, Term, range_stream, recomputed};
+use crate::runners::Block;
+use crate::table::{
+    Columns, Measure, Quantity, Recipe, Stream, Table, Term, range_stream, recomputed,
+};
 
 /// A part is compressed in memory, at some bytes a row.
 const MAX_PART_SIZE: u64 = 1 << 26;
 const MAX_RANGE_RUNNERS: usize = 32;
 
 pub(super) const KIND: Kind = Kind::of::<Range>("range", "sum");
+pub(super) const BY_SPEED: Kind = Kind::of::<Range>("speeds", "speed");
 
 impl Plan {
     /// μ of every primitive increasing vector of this many runners, up to this sum.
@@ -30,27 +35,70 @@ impl Plan {
     /// assert_eq!(Plan::range(4, 50).to_string(), "μ for 4 runners to sum 50");
     /// ```
     pub fn range(runners: usize, max_sum: u64) -> Self {
-        Self::of(Vectors { runners, max_sum })
+        Self::of(Vectors { runners, max_sum: Some(max_sum), max_speed: None })
+    }
+
+    /// The same up to this largest speed, and of any sum.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::speeds(4, 30).to_string(), "μ for 4 runners to speed 30");
+    /// ```
+    pub fn speeds(runners: usize, max_speed: u64) -> Self {
+        Self::of(Vectors { runners, max_sum: None, max_speed: Some(max_speed) })
+    }
+
+    /// The same range with another bound on the sum. It leaves any other plan as it is.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::range(4, 50).max_sum(80).bound(), Some(80));
+    /// ```
+    pub fn max_sum(self, bound: u64) -> Self {
+        self.with_range(|range| Vectors { max_sum: Some(bound), ..range })
+    }
+
+    /// The same for the largest speed. Beside a bound on the sum, it cannot be raised later.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Plan::speeds(4, 30).max_speed(40).bound(), Some(40));
+    /// ```
+    pub fn max_speed(self, bound: u64) -> Self {
+        self.with_range(|range| Vectors { max_speed: Some(bound), ..range })
+    }
+
+    fn with_range(self, change: impl FnOnce(Vectors) -> Vectors) -> Self {
+        match self.subject::<Vectors>() {
+            Some(&range) => Self { subject: Arc::new(change(range)), ..self },
+            None => self,
+        }
     }
 }
 
-#[derive(Debug)]
+/// It has at least one of its bounds.
+#[derive(Clone, Copy, Debug)]
 struct Vectors {
     runners: usize,
-    max_sum: u64,
+    max_sum: Option<u64>,
+    max_speed: Option<u64>,
 }
 
 impl Subject for Vectors {
     fn describe(&self) -> String {
-        format!("{} runners to sum {}", self.runners, self.max_sum)
+        let bounds = [("sum", self.max_sum), ("speed", self.max_speed)];
+        let bounds =
+            bounds.iter().filter_map(|(name, bound)| Some(format!("{name} {}", (*bound)?)));
+        format!("{} runners to {}", self.runners, itertools::join(bounds, " and "))
     }
 
     fn fits(&self, stored: &Plan) -> bool {
-        stored.subject::<Self>().is_some_and(|stored| stored.runners == self.runners)
+        let fixed = |range: &Self| (range.runners, range.max_sum.map(|_| range.max_speed));
+        stored.subject().map(fixed) == Some(fixed(self))
     }
 
     fn start(&self, plan: &Plan, _: (&mut dyn Write, &Path), _: &Budget) -> Result<Box<dyn Job>> {
-        Ok(Box::new(Range::new(self.runners, self.max_sum, &plan.measure, plan.size)))
+        Ok(Box::new(Range::new(*self, &plan.measure, plan.size)))
     }
 
     fn check(&self) -> Result<()> {
@@ -58,11 +106,16 @@ impl Subject for Vectors {
     }
 
     fn bound(&self) -> Option<u64> {
-        Some(self.max_sum)
+        self.max_sum.or(self.max_speed)
     }
 
-    fn with_bound(&self, max_sum: u64) -> Option<Arc<dyn Subject>> {
-        Some(Arc::new(Self { max_sum, ..*self }))
+    fn bound_options(&self) -> String {
+        let option =
+            |name: &str, bound: Option<u64>| bound.map(|bound| format!(" --max-{name} {bound}"));
+        [option("sum", self.max_sum), option("speed", self.max_speed)]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 
@@ -70,7 +123,10 @@ impl Subject for Vectors {
 #[serde(deny_unknown_fields)]
 struct Range {
     runners: usize,
-    max_sum: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    max_sum: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    max_speed: Option<u64>,
     /// These two say all of a measure that version 1 can have: μ above a bound, or ML below one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     quantity: Option<Quantity>,
@@ -81,55 +137,24 @@ struct Range {
     measure: Option<Recipe>,
 }
 
-/// `self.0[k][n]` counts the partitions of n into at most k parts, up to `u64::MAX`.
-struct Partitions(Vec<Vec<u64>>);
-
-impl Partitions {
-    fn new(runners: usize, max_sum: usize) -> Self {
-        let mut ways = vec![vec![0_u64; max_sum + 1]];
-        ways[0][0] = 1;
-        for k in 1..=runners {
-            let mut next = ways[k - 1].clone();
-            (k..=max_sum).for_each(|n| next[n] = next[n].saturating_add(next[n - k]));
-            ways.push(next);
-        }
-        Self(ways)
-    }
-
-    /// The number of increasing vectors of k entries above `floor`, with this sum.
-    fn count(&self, k: usize, floor: i64, sum: i64) -> u64 {
-        let slack = sum - k as i64 * floor - (k * (k + 1) / 2) as i64;
-        usize::try_from(slack).map_or(0, |slack| self.0[k][slack])
-    }
-
-    /// The vector of this sum and this rank in lexicographic order. No other is visited.
-    fn vector(&self, runners: usize, mut sum: i64, mut rank: u64) -> Vec<i64> {
-        let (mut vector, mut speed) = (Vec::new(), 1);
-        while vector.len() < runners {
-            let following = self.count(runners - vector.len() - 1, speed, sum - speed);
-            if rank < following {
-                vector.push(speed);
-                sum -= speed;
-            } else {
-                rank -= following;
-            }
-            speed += 1;
-        }
-        vector
-    }
-}
-
 impl Range {
-    fn new(runners: usize, max_sum: u64, measure: &Measure, part_size: Option<u64>) -> Self {
+    fn new(
+        Vectors { runners, max_sum, max_speed }: Vectors,
+        measure: &Measure,
+        part_size: Option<u64>,
+    ) -> Self {
         let recipe = &measure.recipe;
-        let is_plain = recipe.row_time_limit.is_none() && !recipe.keeps_going && !recipe.is_wide && recipe.version() == 2;
+        let is_plain = recipe.row_time_limit.is_none()
+            && !recipe.keeps_going
+            && !recipe.is_wide
+            && recipe.version() == 2;
         let (quantity, threshold) = match &recipe.terms[..] {
             [Term { quantity: quantity @ Quantity::Mu, above: bound, below: None, .. }]
-            | [Term { quantity: quantity @ Quantity::Loneliness, above: None, below: bound, .. }]
-                if is_plain =>
-            {
-                (Some(quantity.clone()), bound.clone())
-            }
+            | [
+                Term {
+                    quantity: quantity @ Quantity::Loneliness, above: None, below: bound, ..
+                },
+            ] if is_plain => (Some(quantity.clone()), bound.clone()),
             _ => (None, None),
         };
         let usual = match (&quantity, runners) {
@@ -144,6 +169,7 @@ impl Range {
         Self {
             runners,
             max_sum,
+            max_speed,
             quantity,
             threshold,
             part_size: part_size.unwrap_or(usual),
@@ -151,12 +177,22 @@ impl Range {
         }
     }
 
+    /// The bound that may be raised.
+    fn bound(&mut self) -> &mut u64 {
+        self.max_sum.as_mut().unwrap_or_else(|| self.max_speed.get_or_insert(0))
+    }
+
+    fn groups(&self) -> Groups {
+        match self.max_sum {
+            Some(sum) => Groups::by_sum(self.runners, sum as usize),
+            None => Groups::by_speed(self.runners),
+        }
+    }
+
     fn measure(&self) -> Measure {
         let bound = self.threshold.clone();
         let term = match &self.quantity {
-            Some(Quantity::Loneliness) => {
-                Term { below: bound, ..Term::new(Quantity::Loneliness) }
-            }
+            Some(Quantity::Loneliness) => Term { below: bound, ..Term::new(Quantity::Loneliness) },
             _ => Term { above: bound, ..Term::new(Quantity::Mu) },
         };
         Measure::new(
@@ -185,11 +221,11 @@ impl Range {
 
 impl Job for Range {
     fn kind(&self) -> &'static Kind {
-        &KIND
+        if self.max_sum.is_some() { &KIND } else { &BY_SPEED }
     }
 
     fn version(&self) -> u64 {
-        self.measure.as_ref().map_or(1, Recipe::version)
+        if self.max_speed.is_some() { 5 } else { self.measure.as_ref().map_or(1, Recipe::version) }
     }
 
     fn to_json(&self) -> String {
@@ -197,17 +233,22 @@ impl Job for Range {
     }
 
     fn fingerprint(&self) -> String {
-        Self { max_sum: 0, ..self.clone() }.to_json()
+        let mut unbounded = self.clone();
+        *unbounded.bound() = 0;
+        unbounded.to_json()
     }
 
     fn plan(&self) -> Plan {
-        Plan::range(self.runners, self.max_sum).measure(self.measure()).part_size(self.part_size)
+        let Self { runners, max_sum, max_speed, .. } = *self;
+        Plan::of(Vectors { runners, max_sum, max_speed })
+            .measure(self.measure())
+            .part_size(self.part_size)
     }
 
     fn adopt(&mut self, plan: &Plan, _: &Budget) -> Result<bool> {
         self.measure = self.measure.is_some().then(|| plan.measure.recipe.clone());
-        let bound = plan.subject.bound().unwrap_or(self.max_sum);
-        Ok(std::mem::replace(&mut self.max_sum, bound) < bound)
+        let bound = plan.subject.bound().unwrap_or(*self.bound());
+        Ok(std::mem::replace(self.bound(), bound) < bound)
     }
 
     fn retry(&self, folder: &Folder, parts: &[&Part], measure: &Measure) -> Result<()> {
@@ -233,7 +274,8 @@ impl Job for Range {
     }
 
     fn parts(&self) -> Result<Vec<Part>> {
-        let Self { runners: d, max_sum, part_size, .. } = *self;
+        let (&Self { runners: d, part_size, .. }, stem, bound) =
+            (self, self.kind().stem, *self.clone().bound());
         ensure!(
             (2..=MAX_RANGE_RUNNERS).contains(&d),
             Input,
@@ -244,31 +286,31 @@ impl Job for Range {
             Input,
             "the part size must be 1 to {MAX_PART_SIZE}"
         );
-        ensure!(max_sum <= MAX_PARTS as u64, Limit, "a sweep is limited to the sum {MAX_PARTS}");
+        ensure!(bound <= MAX_PARTS as u64, Limit, "a sweep is limited to the {stem} {MAX_PARTS}");
         self.model()?;
-        let (partitions, mut parts) = (Partitions::new(d, max_sum as usize), Vec::new());
-        for sum in 1..=max_sum as i64 {
-            let count = partitions.count(d, 0, sum);
+        let (groups, mut parts) = (self.groups(), Vec::new());
+        for group in 1..=bound as i64 {
+            let count = groups.count(group);
             let pieces = count.div_ceil(part_size);
             ensure!(
                 pieces <= (MAX_PARTS - parts.len()) as u64,
                 Limit,
-                "the sweep passes the limit of {MAX_PARTS} parts at sum {sum}; choose a larger part size"
+                "the sweep passes the limit of {MAX_PARTS} parts at {stem} {group}; choose a larger part size"
             );
             // But for the planar engine, a vector costs about this much.
             let weight = if d <= 3 && matches!(self.quantity, Some(Quantity::Mu)) {
                 1
             } else {
-                sum as u64 + 100
+                group as u64 + 100
             };
             let boundary =
                 |index: u64| (u128::from(count) * u128::from(index) / u128::from(pieces)) as u64;
             parts.extend((0..pieces).map(|index| {
                 let ranks = boundary(index)..boundary(index + 1);
                 Part {
-                    name: format!("sum{sum:06}-part{index:06}"),
+                    name: format!("{stem}{group:06}-part{index:06}"),
                     work: (ranks.end - ranks.start) * weight,
-                    group: sum,
+                    group,
                     ranks,
                 }
             }));
@@ -278,11 +320,11 @@ impl Job for Range {
 
     fn run(&self, folder: &Folder, all: &[Part], parts: &[&Part], budget: &Budget) -> Result<()> {
         closures::check(self.measure(), &self.model()?, folder, all)?;
-        let (d, partitions) = (self.runners, Partitions::new(self.runners, self.max_sum as usize));
+        let (d, groups) = (self.runners, self.groups());
         folder.fill(parts, |part| {
-            let first = partitions.vector(d, part.group, part.ranks.start);
+            let (odometer, first) = groups.start(part.group, part.ranks.start);
             let (odometer, count) =
-                (Odometer::new(d, part.group, part.group), part.ranks.end - part.ranks.start);
+                (odometer.wanting_at_most(self.max_speed), part.ranks.end - part.ranks.start);
             self.stream(odometer.blocks_from(first, count, Block::usual_length(d)), budget)
         })
     }

@@ -190,8 +190,7 @@ impl Sweep {
             (tasks, "shards=$SLURM_ARRAY_TASK_ID".to_owned())
         };
         let folder = shell_word(&std::path::absolute(&self.path).map_err(Error::io(&self.path))?)?;
-        let bound =
-            self.plan().bound().map(|bound| format!(" --max-sum {bound}")).unwrap_or_default();
+        let bound = self.plan().subject.bound_options();
         let (program, last) = (shell_word(&slurm.program)?, tasks - 1);
         Ok(Some(format!(
             r#"#!/bin/sh

@@ -512,6 +512,9 @@ pub(crate) struct Plan {
     /// Vectors up to this sum; a later run may raise it
     #[arg(long, value_name = "S")]
     pub(crate) max_sum: Option<u64>,
+    /// Vectors up to this largest speed; without --max-sum, a later run may raise it
+    #[arg(long, value_name = "V", conflicts_with_all = ["polytopes", "vector", "classify"])]
+    pub(crate) max_speed: Option<u64>,
     #[command(flatten)]
     pub(crate) quantity: Quantity,
     #[command(flatten)]

@@ -27,29 +27,35 @@ impl arguments::Plan {
 
     /// Options that name a job must name it whole. With none, or just a bound, the stored plan holds.
     fn plan(&self, stored: Option<Plan>, common: &Common) -> Result<Plan> {
-        let plan = match (&self.vector, self.max_sum, stored.filter(|_| !self.names_a_job())) {
+        let plan = match (
+            &self.vector,
+            self.max_sum.or(self.max_speed),
+            stored.filter(|_| !self.names_a_job()),
+        ) {
             _ if let Some(runners) = self.runners.filter(|_| self.classify) => {
                 let Quantity { loneliness, at_least, above, at_most, below, .. } = &self.quantity;
-                Plan::classify(
-                    runners,
-                    threshold(*loneliness, [at_least, above, at_most, below])?,
-                )
+                Plan::classify(runners, threshold(*loneliness, [at_least, above, at_most, below])?)
             }
             _ if let Some(list) = self.list.polytopes() => {
                 Plan::polytopes(list).measure(self.list.measure(&self.quantity, common)?)
             }
             (Some(vector), ..) => Plan::vector(vector.parse()?).measure(self.quantity.measure()?),
             (_, None, Some(plan)) => plan,
-            (_, Some(bound), Some(plan)) if plan.bound().is_some() => plan.max_sum(bound),
+            (_, Some(_), Some(plan)) if plan.bound().is_some() => plan,
             (_, Some(bound), _) => {
-                Plan::range(self.runners.unwrap_or(3), bound).measure(self.quantity.measure()?)
+                let range = if self.max_sum.is_some() { Plan::range } else { Plan::speeds };
+                range(self.runners.unwrap_or(3), bound).measure(self.quantity.measure()?)
             }
             _ => {
                 return Err(Error::Input(
-                    "a sweep needs --max-sum, --vector or --polytopes, or else --classify".into(),
+                    "a sweep needs --max-sum, --vector or --polytopes, or else --max-speed or --classify".into(),
                 ));
             }
         };
+        let plan = self
+            .max_speed
+            .into_iter()
+            .fold(self.max_sum.into_iter().fold(plan, Plan::max_sum), Plan::max_speed);
         Ok(self.part_size.into_iter().fold(plan, Plan::part_size))
     }
 
@@ -57,13 +63,14 @@ impl arguments::Plan {
         let budget = &common.budget;
         match Sweep::open(&self.dir) {
             Ok(stored) => {
-                Ok(Sweep::resume(&self.dir, &self.plan(Some(stored.plan()), common)?)?.budget(budget))
+                Ok(Sweep::resume(&self.dir, &self.plan(Some(stored.plan()), common)?)?
+                    .budget(budget))
             }
             Err(error @ Error::Io { .. }) => Err(error),
             Err(error) if must_exist => Err(error),
-            Err(error) if self.max_sum.is_none() && !self.names_a_job() => {
+            Err(error) if self.max_sum.or(self.max_speed).is_none() && !self.names_a_job() => {
                 Err(Error::Input(format!(
-                    "{error}; a new sweep needs --max-sum, --vector or --polytopes, or else --classify"
+                    "{error}; a new sweep needs --max-sum, --vector or --polytopes, or else --max-speed or --classify"
                 )))
             }
             // This refuses a folder with parts, or with a manifest that is damaged.
@@ -75,12 +82,13 @@ impl arguments::Plan {
 pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> {
     match command {
         arguments::Sweep::Run { plan, shard, existing } => {
-            let (sweep, (index, count)) =
-                (plan.sweep(existing, common)?, shard.unwrap_or((0, 1)));
+            let (sweep, (index, count)) = (plan.sweep(existing, common)?, shard.unwrap_or((0, 1)));
             let computed = sweep.run_shard(index, count)?;
             let whole = Sweep::open(&plan.dir)?.plan();
             let what = match (count, sweep.plan().bound()) {
-                (1, Some(bound)) if Some(bound) < whole.bound() => format!("the sweep up to {bound}"),
+                (1, Some(bound)) if Some(bound) < whole.bound() => {
+                    format!("the sweep up to {bound}")
+                }
                 (1, _) => "the sweep".into(),
                 _ => "the shard".into(),
             };
@@ -89,21 +97,26 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             common.note(format_args!("computed {computed} parts; {what} {state}"));
             if sweep.plan().bound() < whole.bound() && count == 1 {
                 let all = Sweep::open(&plan.dir)?.budget(&common.budget).status()?.to_string();
-                warn(&format!("note: the folder goes further. {}", all.lines().next().unwrap_or_default()));
+                warn(&format!(
+                    "note: the folder goes further. {}",
+                    all.lines().next().unwrap_or_default()
+                ));
             }
             // A task on a cluster has done its share, and may have other shards to run.
             let status = left.filter(|_| !existing).unwrap_or(Status::Done);
             if count == 1 { print_result(&sweep, common) } else { None }.unwrap_or(Ok(status))
         }
         arguments::Sweep::Retry { dir, row_time_limit, shard } => {
-            let (sweep, (index, count)) = (Sweep::open(&dir)?.budget(&common.budget), shard.unwrap_or((0, 1)));
+            let (sweep, (index, count)) =
+                (Sweep::open(&dir)?.budget(&common.budget), shard.unwrap_or((0, 1)));
             sweep.retry(row_time_limit.unwrap_or(FOR_EVER), index, count)?;
             let status = sweep.shard_status(index, count)?;
             common.print(&status, &status)?;
             Ok(unfinished(&status, &dir).unwrap_or(Status::Done))
         }
         arguments::Sweep::Recover { plan } => {
-            let status = Sweep::recover(&plan.dir, &plan.plan(None, common)?, &common.budget)?.status()?;
+            let status =
+                Sweep::recover(&plan.dir, &plan.plan(None, common)?, &common.budget)?.status()?;
             common.print(&status, &status)
         }
         arguments::Sweep::Status { dir } => {
@@ -157,7 +170,10 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
 fn unfinished(status: &SweepStatus, dir: &Path) -> Option<Status> {
     (status.out_of_time + status.errors > 0).then(|| {
         report_unfinished(status.out_of_time, status.errors);
-        warn(&format!("`covrad sweep retry {} --row-time-limit SECONDS` tries those rows again", dir.display()));
+        warn(&format!(
+            "`covrad sweep retry {} --row-time-limit SECONDS` tries those rows again",
+            dir.display()
+        ));
         Status::OutOfTime
     })
 }
