@@ -40,6 +40,7 @@ pub use descent::{
     LinearFamily, SingleVector, Threshold,
 };
 pub(crate) use regions::{RegionProof, Subtraction};
+pub(crate) use start::MAX_ARCS;
 pub use start::{StartCertificate, StartStatement};
 pub(crate) use system::{Certified, System};
 

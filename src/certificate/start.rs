@@ -11,13 +11,13 @@ use crate::exact::linear::common_denominator;
 use crate::exact::{Integer, Rational, frac, tuple};
 
 pub(super) const START_FORMAT: &str = "covrad-start";
-const START_VERSION: u64 = 1;
 /// The arcs are checked one by one.
-const MAX_ARCS: i64 = 10_000_000;
+pub(crate) const MAX_ARCS: i64 = 10_000_000;
 const MAX_CHECKED_RUNNERS: usize = 1000;
 
 /// A proof that the gap is at most some number, such as a counterexample to the shifted conjecture.
 ///
+/// With a time at which that number is reached, it proves the maximum loneliness from its start.
 /// It is a type of its own, so that its bound can never pass for the value that a
 /// [`Certificate`](super::Certificate) proves.
 #[derive(Clone, Debug)]
@@ -31,6 +31,9 @@ struct Document {
     velocities: Vec<Integer>,
     starting_points: Vec<Rational>,
     gap_upper_bound: Rational,
+    /// In version 2: a time at which the runners are that lonely.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    time: Option<Rational>,
 }
 
 /// What a [`StartCertificate`] proves.
@@ -43,12 +46,27 @@ pub struct StartStatement {
     pub gap_upper_bound: Rational,
     /// Whether the speeds are distinct and the bound is below 1/(d + 1).
     pub refutes_conjecture: bool,
+    /// If the bound is shown to be the maximum loneliness from some starting points: those, in the
+    /// order of the speeds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub attained_from: Option<Vec<Rational>>,
 }
 
 impl fmt::Display for StartStatement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (v, bound) = (&self.velocities, &self.gap_upper_bound);
-        write!(f, "the shifted gap of v = {} is at most {bound}", tuple(v))?;
+        match &self.attained_from {
+            None => write!(f, "the shifted gap of v = {} is at most {bound}", tuple(v))?,
+            Some(starts) => {
+                let is_common = starts.iter().all(|start| *start == 0);
+                let start = if is_common {
+                    "a common start".into()
+                } else {
+                    format!("the starting points {}", tuple(starts))
+                };
+                write!(f, "from {start}, the maximum loneliness of v = {} is {bound}", tuple(v))?
+            }
+        }
         if self.refutes_conjecture {
             let d = v.len();
             write!(f, " < 1/{}, so the shifted conjecture fails for {d} runners", d + 1)?;
@@ -58,13 +76,19 @@ impl fmt::Display for StartStatement {
 }
 
 impl StartCertificate {
-    pub(crate) fn new(speeds: &[Integer], starts: Vec<Rational>, bound: Rational) -> Self {
+    pub(crate) fn new(
+        speeds: &[Integer],
+        starts: Vec<Rational>,
+        bound: Rational,
+        time: Option<Rational>,
+    ) -> Self {
         Self(Document {
             format: START_FORMAT.into(),
-            version: START_VERSION,
+            version: 1 + u64::from(time.is_some()),
             velocities: speeds.to_vec(),
             starting_points: starts,
             gap_upper_bound: bound,
+            time,
         })
     }
 
@@ -95,7 +119,7 @@ impl StartCertificate {
     /// # Errors
     /// As [`Self::verify`], or if the budget ends.
     pub fn verify_within(&self, budget: &Budget) -> Result<StartStatement> {
-        let Document { velocities: v, starting_points, gap_upper_bound: bound, .. } = &self.0;
+        let Document { velocities: v, starting_points, gap_upper_bound: bound, time, .. } = &self.0;
         let check = || {
             ensure!(
                 (1..=MAX_CHECKED_RUNNERS).contains(&v.len()),
@@ -104,13 +128,25 @@ impl StartCertificate {
             );
             ensure!(v.iter().all(|v| *v > 0), Check, "the velocities must be positive");
             ensure!(*bound > 0 && *bound <= frac(1, 2), Check, "the bound must lie in (0, 1/2]");
-            check_arcs(v, starting_points, bound, budget)
+            check_arcs(v, starting_points, bound, budget)?;
+            for (time, (v, start)) in time.iter().cartesian_product(v.iter().zip(starting_points)) {
+                let place = (start + time * Rational::from(v)).fract();
+                ensure!(
+                    place >= *bound && 1 - place >= *bound,
+                    Check,
+                    "at its time, the runner of speed {v} is nearer than {bound}"
+                );
+            }
+            Ok(())
         };
         check().map_err(|error| error.at("the certificate is rejected"))?;
         Ok(StartStatement {
             velocities: v.iter().cloned().sorted().collect(),
             gap_upper_bound: bound.clone(),
             refutes_conjecture: v.iter().all_unique() && *bound < frac(1, v.len() + 1),
+            attained_from: time.as_ref().map(|_| {
+                v.iter().zip(starting_points).sorted().map(|(_, start)| start.fract()).collect()
+            }),
         })
     }
 
@@ -145,11 +181,17 @@ impl StartCertificate {
             "this is not the certificate of a start: its format is not {START_FORMAT}"
         );
         ensure!(
-            version == START_VERSION,
+            (1..=2).contains(&version),
             Input,
-            "the certificate has version {version}, and this covrad reads version {START_VERSION}"
+            "the certificate has version {version}, and this covrad reads versions 1 and 2"
         );
-        super::read(text).map(Self)
+        let document: Document = super::read(text)?;
+        ensure!(
+            document.time.is_some() == (version == 2),
+            Input,
+            "the certificate of a start has a time exactly if its version is 2"
+        );
+        Ok(Self(document))
     }
 }
 

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::Velocities;
 use crate::budget::Budget;
+use crate::certificate::{MAX_ARCS, StartCertificate};
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply, apply_rational, clear_denominators};
 use crate::exact::{Exact, Integer, Rational, Word, exact_vector, frac, wrapped};
@@ -146,6 +147,32 @@ impl Velocities {
             |j: usize| (Rational::from(&laps[j]) - &starts[j] + &value) / Rational::from(&self[j]);
         let time = (0..self.runners()).map(entry).max().expect("a runner").fract() * self.period();
         Ok(Loneliness { value, time })
+    }
+
+    /// A proof of the maximum loneliness from these starts.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let proof = Velocities::new([3, 8, 11, 19])?.loneliness_certificate(&Start::common(), &Budget::new())?;
+    /// assert!(proof.verify()?.to_string().ends_with("is 7/30"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::loneliness_within`], or if the speeds sum to more than ten million.
+    pub fn loneliness_certificate(
+        &self,
+        start: &Start,
+        budget: &Budget,
+    ) -> Result<StartCertificate> {
+        ensure!(
+            self.sum() <= MAX_ARCS,
+            Limit,
+            "a certificate of loneliness is limited to speeds that sum to {MAX_ARCS}"
+        );
+        let Loneliness { value, time } = self.loneliness_within(start, budget)?;
+        let starts = self.starts_to_normal(&start.points_for(self)?);
+        Ok(StartCertificate::new(self.speeds(), starts, value, Some(time / self.period())))
     }
 
     /// ML(v), if it is below the threshold. It stops as soon as it is not.

@@ -92,6 +92,12 @@ pub(crate) enum Command {
         /// Time offsets x, the other convention: runner j is at (t + x_j)·v_j
         #[arg(long, value_name = "LIST", conflicts_with = "shifts")]
         time_offsets: Option<String>,
+        /// Write a proof of the value, for `covrad verify`
+        #[arg(long, value_name = "FILE")]
+        certificate: Option<PathBuf>,
+        /// Draw the runners' arcs into this .svg, .pdf or .png file
+        #[arg(long, value_name = "FILE")]
+        plot: Option<PathBuf>,
     },
     /// The lattice width of Z_v, or of a polytope
     #[command(
@@ -365,14 +371,14 @@ pub(crate) struct Quantity {
     /// Mark a bad entry in the column `status` and go on, in place of stopping
     #[arg(long)]
     pub(crate) keep_going: bool,
-    /// Store the values in Parquet as decimal text, so that they may pass 64 bits
+    /// Store the values in Parquet as decimal text, even if none passes 64 bits
     #[arg(long)]
     pub(crate) wide: bool,
 }
 
 #[derive(Args)]
 pub(crate) struct List {
-    /// A list of polytopes: PALP blocks, nested lists, JSON or CSV, gzipped or not; a folder of files; or - for standard input
+    /// A list of polytopes: PALP blocks, nested lists, JSON or CSV, gzipped or not; Parquet; a folder of files; or - for standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["runners", "max_sum", "loneliness"])]
     pub(crate) polytopes: Option<PathBuf>,
     /// What the list's rows mean (points, homogeneous or inequalities), or the format of a folder's files

@@ -32,7 +32,7 @@ fn main() -> ExitCode {
     silence_polars_panics();
     // A write past the limit on file size then fails, and its temporary file is removed.
     #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let threads =
         rayon::ThreadPoolBuilder::new().num_threads(common.threads.map_or(0, usize::from));
     let status = match threads.build_global() {
@@ -75,8 +75,9 @@ fn run(command: Command, common: &Common) -> Result<Status> {
             values::mu(&body, &method, below, covers, common)
         }
         Command::Gap { velocities, method } => values::gap(&velocities.velocities, &method, common),
-        Command::Loneliness { velocities, shifts, time_offsets } => {
-            values::loneliness(&velocities.velocities, shifts, time_offsets, common)
+        Command::Loneliness { velocities, shifts, time_offsets, certificate, plot } => {
+            let files = results::Files { certificate: &certificate, plot: &plot };
+            values::loneliness(&velocities.velocities, shifts, time_offsets, &files, common)
         }
         Command::Width { body } => values::width(&body, common),
         Command::Frobenius { coins, engine } => values::frobenius(&coins, engine, common),

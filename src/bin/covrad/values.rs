@@ -10,6 +10,7 @@ use serde_json::json;
 use crate::arguments::{Body, Common, Method};
 use crate::input::{self, velocities};
 use crate::output::Status;
+use crate::results::Files;
 
 fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
     common.note(format_args!(
@@ -135,8 +136,10 @@ pub(crate) fn loneliness(
     words: &[String],
     shifts: Option<String>,
     time_offsets: Option<String>,
+    files: &Files,
     common: &Common,
 ) -> Result<Status> {
+    files.check(&[])?;
     let given = shifts
         .as_ref()
         .or(time_offsets.as_ref())
@@ -151,9 +154,11 @@ pub(crate) fn loneliness(
         common.note("note: these starts are whole numbers, and the track has length 1, so with whole velocities all the runners start together; was a common denominator left out?");
     }
     let loneliness = v.loneliness_within(&start, &common.budget)?;
-    common.print(
-        &loneliness.value,
-        &json!({"velocities": v, "loneliness": loneliness.value, "time": loneliness.time}),
+    let whole = json!({"velocities": v, "loneliness": loneliness.value, "time": loneliness.time});
+    files.deliver(
+        common.print(&loneliness.value, &whole),
+        |path| v.loneliness_certificate(&start, &common.budget)?.save(path),
+        || v.plot_arcs(&start),
     )
 }
 

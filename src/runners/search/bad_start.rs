@@ -167,6 +167,6 @@ impl BadStart {
     /// ```
     pub fn certificate(&self) -> StartCertificate {
         let starts = self.velocities.starts_to_normal(&self.starting_points);
-        StartCertificate::new(self.velocities.speeds(), starts, self.gap_upper_bound.clone())
+        StartCertificate::new(self.velocities.speeds(), starts, self.gap_upper_bound.clone(), None)
     }
 }
