@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use covrad::certificate::{DescentCertificate, StartCertificate};
 use covrad::prelude::*;
 use samples::{
-    LISTS, OTHER_TOOLS, POLYTOPE_LISTS, TRIANGLES, VECTORS, check_list, check_polytope,
+    LISTS, OTHER_TOOLS, PASTED, POLYTOPE_LISTS, TRIANGLES, VECTORS, check_list, check_polytope,
     check_polytope_list, check_table,
 };
 
@@ -21,6 +21,7 @@ fn seeds() -> Vec<String> {
         "normaliz" => &TRIANGLES[3..9],
         "json" => &TRIANGLES[9..12],
         "plain" => &TRIANGLES[12..],
+        "pasted" => PASTED,
         "table" => &LISTS[..],
         "list" => &VECTORS[..],
         "polytopes" => return POLYTOPE_LISTS.map(|(text, _)| text.to_owned()).to_vec(),
@@ -72,6 +73,7 @@ libfuzzer_sys::fuzz_target!(
             "table" => check_table(&text),
             "list" => check_list(&text),
             "polytopes" => check_polytope_list(&text),
+            "pasted" => [check_polytope, check_polytope_list, check_table, check_list].iter().for_each(|check| check(&text)),
             "certificate" => drop(Certificate::from_json(&text).and_then(|proof| proof.verify())),
             "start" => {
                 // A few digits more in a speed are seconds of honest work.

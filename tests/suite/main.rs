@@ -1,5 +1,6 @@
 //! The tests of the public interface. They share one binary, because linking polars is slow.
 
+mod accounting;
 mod box_certificates;
 mod boxes;
 mod budgets;

@@ -68,6 +68,7 @@ fn a_run_of_lrs_that_was_cut_short_is_refused() {
         "maxcobases 3",
         "mindepth 1",
         "maximize 0 1 1 1\nbound 1",
+        "maximize 0 2 1 0",
     ] {
         let output = shell(folder.path(), &format!("(cat p.ine; echo '{option}') >o; lrs o"));
         assert_fails(output.parse::<Polytope>(), "cut short");
@@ -87,6 +88,20 @@ fn normaliz() {
         "(echo amb_space $((n+1)) polytope $m; cat points) >p.in; normaliz p.in; cat p.out",
     ];
     check("normaliz", 3, &scripts);
+    if is_installed("normaliz") {
+        let (folder, input) =
+            (tempfile::tempdir().unwrap(), "amb_space 2 vertices 3 0 0 1 1 10 3 7 0 3");
+        let run = |goals| {
+            shell(
+                folder.path(),
+                &format!("echo {input} {goals} >p.in; normaliz -s p.in; cat p.out"),
+            )
+        };
+        for goals in ["VerticesFloat", "SuppHypsFloat"] {
+            assert_eq!(run(goals).parse::<Polytope>().unwrap(), input.parse().unwrap());
+        }
+        assert_fails(run("VerticesFloat SuppHypsFloat").parse::<Polytope>(), "has rounded");
+    }
 }
 
 #[test]

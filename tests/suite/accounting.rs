@@ -1,0 +1,397 @@
+//! Every number of an input is a datum, or has a role that the reader names, or the input is refused.
+
+use std::io::Cursor;
+
+use covrad::parse_list;
+use covrad::prelude::*;
+
+use crate::common::*;
+use crate::samples::{LISTS, PASTED, csv};
+
+fn triangle() -> Polytope {
+    Polytope::from_vertices([[0, 0], [2, 0], [1, 3]]).unwrap()
+}
+
+fn list(text: &str) -> Polytopes {
+    Polytopes::from_reader(Cursor::new(text.to_owned()))
+}
+
+/// Reports all the cases that do not hold, and not only the first.
+#[track_caller]
+fn assert_all<T>(cases: impl IntoIterator<Item = T>, fault: impl Fn(T) -> Option<String>) {
+    let faults = cases.into_iter().filter_map(fault).join("\n");
+    assert!(faults.is_empty(), "\n{faults}");
+}
+
+#[track_caller]
+fn assert_refused<T: std::fmt::Debug>(
+    read: impl Fn(&str) -> covrad::Result<T>,
+    cases: &[(&str, &str)],
+) {
+    assert_all(cases, |(text, words)| match read(text) {
+        Err(error) if error.to_string().contains(words) => None,
+        other => Some(format!("{text:?}: expected `{words}`, found {other:?}")),
+    });
+}
+
+#[test]
+fn what_is_pasted_is_read() {
+    assert_all(PASTED.iter().cartesian_product(["\n", "\r\n"]), |(text, ending)| {
+        match text.replace('\n', ending).parse::<Polytope>() {
+            Ok(polytope) if polytope == triangle() => None,
+            other => Some(format!("{text:?}: {other:?}")),
+        }
+    });
+}
+
+/// The text with each of its numbers changed in turn, and the line of that. A digit of a name stays.
+fn changes(text: &str) -> Vec<(usize, String)> {
+    let is_start = |&at: &usize| {
+        text.as_bytes()[at].is_ascii_digit()
+            && !text[..at].ends_with(|c: char| {
+                c.is_ascii_alphanumeric() || "_{".contains(c) && !text[..at].ends_with("{{")
+            })
+    };
+    let change = |(at, other): (usize, &str)| {
+        let rest = text[at..].trim_start_matches(|c: char| c.is_ascii_digit());
+        (text[..at].matches('\n').count() + 1, format!("{}{other}{rest}", &text[..at]))
+    };
+    (0..text.len()).filter(is_start).cartesian_product(["11", "47"]).map(change).collect()
+}
+
+/// Whether the notes name a column that was skipped, or this line.
+fn names_role(notes: &[String], line: usize) -> bool {
+    let names_line = |note: &String| {
+        let lists = note.split("line").skip(1).map(|rest| rest.trim_start_matches('s'));
+        let numbers = |rest: &str| {
+            rest.split([',', ' ', ')'])
+                .filter(|word| !word.is_empty())
+                .map_while(|word| word.parse().ok())
+                .collect_vec()
+        };
+        lists.flat_map(numbers).any(|named: usize| named == line)
+    };
+    notes.iter().any(|note| note.contains("column") || names_line(note))
+}
+
+#[test]
+fn a_changed_number_changes_the_polytope_or_has_a_role() {
+    // In the formats of other tools, a number can also scale a row, or be redundant.
+    let informal =
+        PASTED.iter().filter(|text| !text.starts_with(['{', 'a']) || text.starts_with("array"));
+    let cases = informal
+        .flat_map(|text| changes(text).into_iter().map(move |change| (text, change)))
+        .collect_vec();
+    assert!(cases.len() > 600);
+    assert_all(cases, |(original, (line, text))| {
+        let polytope = text.parse::<Polytope>().ok().filter(|polytope| *polytope == triangle())?;
+        // The fraction 0/1, and the inequality y ≥ 0, have a datum that changes nothing, and LaTeX has lengths.
+        let is_idle = ["[11pt", "[47pt", "0//", "(0, 11)", "(0, 47)", "[0, 0, 11]", "[0, 0, 47]"]
+            .iter()
+            .any(|datum| text.contains(datum))
+            && text != *original;
+        (!is_idle && !names_role(polytope.notes(), line))
+            .then(|| format!("{text:?}: {:?}", polytope.notes()))
+    });
+}
+
+#[test]
+fn a_changed_number_changes_the_table_or_has_a_role() {
+    let pasted = [
+        "[1,] 1 2 7\n[2,] 2 3 5",
+        "a: 1, 2, 7\nb: 2, 3, 5",
+        "[1 2 7; 2 3 5]",
+        "| v |\n|---|\n| (1, 2, 7) |\n| (2, 3, 5) |",
+    ];
+    for text in LISTS.into_iter().chain(pasted) {
+        let table: Table = text.parse().unwrap();
+        assert_eq!(table.velocities(), [v("1 2 7"), v("2 3 5")], "{text}");
+        assert_all(changes(text), |(line, text)| {
+            let same = text.parse::<Table>().ok().filter(|other| csv(other) == csv(&table))?;
+            (!names_role(same.notes(), line)).then_some(text)
+        });
+    }
+}
+
+#[test]
+fn a_number_with_no_role_is_refused_with_its_cause() {
+    let rows = "[[0, 0], [2, 0], [1, 3]]";
+    assert_refused(
+        str::parse::<Polytope>,
+        &[
+            (
+                "alpha 0, 0, 0\nbeta 2, 0, 0\ngamma 1, 3, 0\ndelta 1, 1, 4",
+                "line 1: `alpha 0` ends in a number",
+            ),
+            ("v 1,0,0\nv -2,0,0\nv 1,3,0\nv 1,1,4", "ends in a number"),
+            ("x = 0, y = 0\nx = 2, y = 0\nx = 1, y = 3", "which columns are coordinates"),
+            ("0, 0, -1 (low)\n2, 0, -1 (low)\n1, 3, -2 (low)", "stands beside them"),
+            ("0 0\n2 0\n1 3 // 2", "line 3: `// 2` may be a denominator or a comment"),
+            ("x,y\n0,0\n2,0\n1,3 // 2", "line 4: `// 2` may be"),
+            ("0, 0\n2,000, 0\n1, 3", "line 2"),
+            ("[[0, 0], [2,500, 0], [1, 3]]", "`2,500` is ambiguous"),
+            (
+                "V =\n\n   1.0e+03 *\n\n 0 0\n 2.0000 0\n 1.0000 3.0000",
+                "line 3: `1.0e+03 *` is a scale factor",
+            ),
+            ("1000 *\n0 0\n2 0\n1 3", "scale factor"),
+            ("divide by 6\n0 0\n2 0\n1 3", "scale factor"),
+            ("1/2 *\n[0 0]\n[2 0]\n[1 3]", "scale factor"),
+            (" Columns 1 through 3\n\n0 0 0\n2 0 0\n1 3 0\n0 0 1", "in pieces"),
+            (&format!("1/2 * matrix({rows})"), "scale factor"),
+            (&format!("V = 2*np.array({rows})"), "scale factor"),
+            (&format!("np.array({rows})/6"), "scale factor"),
+            (&format!("-np.array({rows})"), "another operation"),
+            (&format!("np.array({rows}) + 1"), "line 1"),
+            (r"\frac12 \begin{pmatrix} 0 & 0 \\ 2 & 0 \\ 1 & 3 \end{pmatrix}", "scale factor"),
+            ("[0 0; 2 0; 1 4 - 1]", "another operation"),
+            (&format!("Polyhedron({rows}).polar()"), "`.polar()` may change"),
+            (&format!("Polyhedron({rows}).dilation(2)"), "`.dilation(` may change"),
+            (&format!("matrix({rows})^-1"), "`^` may change"),
+            (
+                &format!("sage: P = Polyhedron({rows})\nsage: P.polar()"),
+                "line 2: the call `P.polar`",
+            ),
+            (&format!("polar({rows})"), "the call `polar`"),
+            (
+                &format!("Polyhedron(vertices={rows}, rays=[[1, 0]])"),
+                "`rays=[[1, 0]]` stands beside",
+            ),
+            (&format!("Polyhedron({rows}, scale=2)"), "`scale=2` may change"),
+            ("conv(A, (0, 0), (2, 0), (1, 3))", "`A` is not a number"),
+            ("[[0, 0], [np.int64(2.5), 0], [1, 3]]", "`np.int64(2.5)` is not a number"),
+            ("matrix(QQ, 3, 3, [0, 0, 2, 0, 1, 3])", "size"),
+            ("[[0, 2, 1], [0, 0, 3]]", "transpose"),
+            (">>> hull.equations\n[[0, -1, 0], [-3, 1, 0], [3, 1, -6]]", "`equations` says"),
+            (
+                r#"{"_type": "Cone", "data": {"_type": "polytope::Cone<Rational>", "RAYS": [[1]]}}"#,
+                "not supported",
+            ),
+        ],
+    );
+    assert_refused(
+        str::parse::<Table>,
+        &[
+            ("1,001, 1,003\n1,007, 1,009", "line 1: `1,001` is ambiguous"),
+            ("2*np.array([[1, 2, 7], [2, 3, 5], [1, 3, 4]])", "scale factor"),
+            ("some f([[1, 2, 7], [2, 3, 5], [1, 3, 4]])", "opens a list"),
+            ("1,001,1,003", "`1,001` is ambiguous"),
+            ("7, 1,234, 5,678", "`1,234` is ambiguous"),
+            ("[[1,234, 5,678], [2,345, 6,789]]", "`1,234` is ambiguous"),
+            ("12 000 13 000", "`12 000` is ambiguous"),
+            ("1 1 2 7\n2 2 3 5\n3 1 3 4", "as an index would"),
+            ("[1],1,2,7\n[2],2,3,5", "unclear"),
+            ("tight 1,2,3\nloose 2,3,5", "line 2: `loose 2` ends in a number"),
+            ("a: 1, 2, 7\n2, 3, 5\nc: 1, 3, 4", "line 2: this row lacks the label"),
+        ],
+    );
+    assert_refused(
+        parse_list,
+        &[
+            ("1,001, 1,003", "`1,001` is ambiguous"),
+            ("1,234, 5,678", "`1,234` is ambiguous"),
+            ("1,000", "ambiguous"),
+            ("1 000 7", "ambiguous"),
+            (r"1\,234, 5", "ambiguous"),
+            ("1 2 # 3", "not a number"),
+            ("1 2 // a 3", "not a number"),
+            ("2 * (1, 2)", "scale factor"),
+            ("1 - 2", "operation"),
+            ("[[1, 2], [3, 4]]", "several vectors"),
+        ],
+    );
+    for (text, expected) in [
+        ("101,103", "101 103"),
+        ("1,2,300", "1 2 300"),
+        ("001, 002", "1 2"),
+        ("1_000 2'000", "1000 2000"),
+        ("3 // 2, 1", "3/2 1"),
+        ("v = np.array([1, 2, 7])", "1 2 7"),
+        ("(1,5; 2)", "3/2 2"),
+    ] {
+        assert_eq!(parse_list(text).unwrap().iter().join(" "), expected);
+    }
+}
+
+#[test]
+fn a_doubt_gets_a_note() {
+    for (text, words) in [
+        ("[[1,2,3],[3,-1,0],[2,0,-4],[1,-2,1]]", "they are also the inequalities"),
+        ("# scaled by 3\n0 0\n2 0\n1 3", "line 1 is a comment, so its number does not scale"),
+        ("0 0\n2 0\n1 0.333333", "long decimals were read exactly"),
+    ] {
+        let notes = text.parse::<Polytope>().unwrap().notes().join("\n");
+        assert!(notes.contains(words), "{notes}");
+    }
+    assert_eq!(
+        "[[1,2,3],[3,-1,0],[2,0,-4],[1,-2,1]]"
+            .parse::<Polytope>()
+            .unwrap()
+            .covering_radius()
+            .unwrap(),
+        q("6/7")
+    );
+    let counted: Table = "1 2 3\n2 3 4\n3 4 5".parse().unwrap();
+    assert!(counted.notes()[0].contains("read as a speed"));
+}
+
+#[test]
+fn a_named_format_is_obeyed() {
+    let rows = "[[0,0,1],[0,3,-1],[6,-3,-1]]";
+    let cases = [
+        ("inequalities", format!("Polyhedron(ieqs={rows})")),
+        ("inequalities", format!("# facets\nfacets = {rows}")),
+        ("inequalities", "b,a1,a2\n0,0,1\n0,3,-1\n6,-3,-1".into()),
+        ("inequalities", "name b x y\nF1 0 0 1\nF2 0 3 -1\nF3 6 -3 -1".into()),
+        ("homogeneous", "q,x,y\n1,0,0\n2,4,0\n1,1,3".into()),
+        ("points", "generators = [[0, 0], [2, 0], [1, 3]]".into()),
+    ];
+    for (format, text) in cases {
+        let format: PolytopeFormat = format.parse().unwrap();
+        assert_eq!(
+            PolytopeReader::new().format(format).parse(&text).unwrap(),
+            triangle(),
+            "{text}"
+        );
+    }
+    let reader = PolytopeReader::new().format(PolytopeFormat::Inequalities);
+    assert_fails(reader.parse("x,y,b\n0,1,0\n3,-1,0\n-3,-1,6"), "the constant first");
+    for text in [
+        format!("facets: {rows}"),
+        format!("# inequalities\n{rows}"),
+        "id,b,x,y\n1,0,0,1\n1,0,3,-1\n1,6,-3,-1".into(),
+    ] {
+        assert!(list(&text).table().is_err(), "{text}");
+        assert_eq!(
+            list(&text).format(PolytopeFormat::Inequalities).table().unwrap().polytopes().unwrap(),
+            [triangle()]
+        );
+    }
+}
+
+#[test]
+fn a_list_is_one_more_level_of_the_same_literals() {
+    let (a, b) = ("[[0,0],[2,0],[1,3]]", "[[0,0],[1,0],[0,1]]");
+    let object = |points: &str| {
+        format!(r#"{{"POINTS": {}}}"#, points.replace("],[", "],[1,").replace("[[", "[[1,"))
+    };
+    let texts = [
+        format!("P1 = Polyhedron({a})\nP2 = Polyhedron({b})"),
+        format!("from sage.all import *\nPolyhedron(vertices={a})\nLatticePolytope({b})"),
+        format!("L = [Polyhedron({a}),\n     Polyhedron(ieqs=[[0,1,0],[0,0,1],[1,-1,-1]])]"),
+        format!("[np.array([[0,2,1],[0,0,3]]).T, array({b})]"),
+        format!("sage: [P.vertices_list() for P in L]\n[{a}, {b}]"),
+        format!("In [2]: L\nOut[2]: [{a},\n {b}]"),
+        "[[np.int64(0), 0], [2, 0], [1, 3]]\n[(0, 0), (Fraction(1, 1), 0), (0, 1)]".into(),
+        "A = [0 0; 2 0; 1 3]\nB = [0 0; 1 0; 0 1]".into(),
+        "A = [0 0\n 2 0\n 1 3];\nB = [0 0\n 1 0\n 0 1];".into(),
+        format!(r#"{{"_type": {{"name": "Vector"}}, "data": [{}, {}]}}"#, object(a), object(b)),
+    ];
+    assert_all(texts, |text| match list(&text).table().and_then(|table| table.values()) {
+        Ok(values) if values == [q("5/6"), q("2")] => None,
+        other => Some(format!("{text:?}: {other:?}")),
+    });
+    let boxes = "[[0,1,0],[0,0,1],[1,-1,0],[2,0,-1]]\n[[0,1,0],[0,0,1],[3,-1,0],[2,0,-1]]";
+    assert!(list(boxes).table().unwrap().notes()[1].contains("also the inequalities"));
+    assert_refused(
+        |text| list(text).table(),
+        &[
+            (&format!("# inequalities b + a.x >= 0\n{boxes}"), "`inequalities` suggests"),
+            (&format!("% rows (b, a) with b + ax >= 0\n{boxes}"), "`>=` suggests"),
+            (&format!("{a}\nPolyhedron({b}).polar()"), "polytope 2: line 2: `.polar()`"),
+            (&format!("[{a},\n 2*{b}]"), "line 2"),
+            (&format!("scale 1/2\n{a}"), "scale factor"),
+        ],
+    );
+}
+
+#[test]
+fn a_lattice_by_columns_or_a_gram_matrix_is_not_taken_for_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    let load = |text: &str| {
+        std::fs::write(folder.path().join("basis"), text).unwrap();
+        Lattice::load(folder.path().join("basis"))
+    };
+    assert_refused(
+        load,
+        &[
+            (",b1,b2\nx,2,1\ny,0,3", "`b1` suggests that the columns"),
+            ("x 2 1\ny 0 3", "`x` suggests"),
+            ("# the columns are a basis\n2 1\n0 3", "`columns` suggests"),
+            ("# Gram matrix\n2 -1\n-1 2", "Gram matrix"),
+            ("sage: L.gram_matrix()\n[ 2 -1]\n[-1  2]", "Gram matrix"),
+            ("IntegralLattice([[2, -1], [-1, 2]])", "the call `IntegralLattice`"),
+        ],
+    );
+    for text in
+        ["# rows\nb1,b2\n2,0\n1,3", "# columns\nB = [2 1; 0 3]'", "b1 = (2, 0)\nb2 = (1, 3)"]
+    {
+        assert_eq!(load(text).unwrap().basis().to_string(), "[2 0; 1 3]");
+    }
+    assert!(load("2 -1\n-1 2").unwrap().notes()[1].contains("Gram"));
+    assert_eq!(load("b1,b2\n2,0\n0,3").unwrap().notes().len(), 1);
+}
+
+#[cfg(feature = "frame")]
+#[test]
+fn parquet_is_a_list_and_marked_up_tables_load_back() {
+    use covrad::polars::prelude::*;
+    let (folder, table) =
+        (tempfile::tempdir().unwrap(), Polytopes::simplices(2, 1..=5).unwrap().table().unwrap());
+    let path = folder.path().join("list.parquet");
+    table.save(&path).unwrap();
+    assert_eq!(Polytopes::file(&path).table().unwrap().rows().unwrap(), table.rows().unwrap());
+
+    let points = [[0, 0], [2, 0], [1, 3]].map(|point| Series::new("".into(), point));
+    let nested = df!("name" => ["T"], "vertices" => [Series::new("".into(), points)]);
+    for mut frame in [nested, df!("id" => [7, 7, 7], "x" => [0, 2, 1], "y" => [0.0, 0.0, 3.0])]
+        .map(Result::unwrap)
+    {
+        ParquetWriter::new(std::fs::File::create(&path).unwrap()).finish(&mut frame).unwrap();
+        assert_eq!(Polytopes::file(&path).table().unwrap().polytopes().unwrap(), [triangle()]);
+    }
+    let triples = triples().max_sum(9).table().unwrap();
+    for name in ["t.md", "t.tex"] {
+        triples.save(folder.path().join(name)).unwrap();
+        assert_eq!(
+            Table::load(folder.path().join(name)).unwrap().velocities(),
+            triples.velocities()
+        );
+    }
+}
+
+#[cfg(feature = "program")]
+#[test]
+fn a_pipe_is_answered_entry_by_entry() {
+    use std::io::{BufRead, BufReader, Write};
+    use std::process::Stdio;
+
+    use crate::common::program::command;
+    let start = |arguments: &str| {
+        let mut command = command(&std::env::temp_dir(), arguments);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
+    };
+    let layouts = [
+        ("", "[[0,0],[2,0],[1,3]]\n"),
+        ("[", "[[0,0],\n[2,0],[1,3]],\n"),
+        ("id,vertices\n", "1,\"[[0,0],[2,0],[1,3]]\"\n"),
+        ("", "2 3 M:5 3\n0 2 1\n0 0 3\n"),
+    ];
+    for ((head, entry), threads) in layouts.into_iter().cartesian_product([1, 3]) {
+        // If an answer is held back, the time limit ends the program, and the line is missing.
+        let mut child =
+            start(&format!("table --polytopes - --json --threads {threads} --time-limit 60"));
+        let (mut input, mut lines) =
+            (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+        input.write_all(head.as_bytes()).unwrap();
+        for _ in 0..3 {
+            input.write_all(entry.as_bytes()).unwrap();
+            assert!(lines.next().expect(entry).unwrap().contains(r#""mu_num":"5""#));
+        }
+        drop(input);
+        child.wait().unwrap();
+    }
+    let mut child = start("mu --file -");
+    child.stdin.take().unwrap().write_all(b"0 0\n2 0\n1 3\n").unwrap();
+    assert_eq!(child.wait_with_output().unwrap().stdout, b"5/6\n");
+}
