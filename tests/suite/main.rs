@@ -41,3 +41,5 @@ mod samples;
 mod sweeps;
 mod table_input;
 mod tables;
+#[cfg(all(feature = "cli", unix))]
+mod unfinished;

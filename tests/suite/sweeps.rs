@@ -249,6 +249,10 @@ fn stored_folders_still_open_and_resume() {
         measured.table().unwrap(),
         triples().max_sum(9).table().unwrap().with_width().unwrap()
     );
+    let (speeds, _folder) = copy("sweep-v5-speeds");
+    assert_eq!(speeds.run().unwrap(), speeds.status().unwrap().parts - 1);
+    let at_least = Measure::mu().at_least("2/5").unwrap();
+    assert_eq!(speeds.table().unwrap(), triples().max_speed(6).table_of(&at_least).unwrap());
     let (list, _folder) = copy("sweep-v2-list");
     assert_eq!(list.run().unwrap(), 2);
     let table = list.polytope_table().unwrap();
