@@ -14,7 +14,7 @@ use crate::error::{Error, Result, bail, ensure, quoted};
 use crate::exact::linear::transpose;
 use crate::io::cells::comment;
 use crate::io::cells::{DELIMITERS, TextRecords};
-use crate::io::words::{POINT_ROWS, check_title, mention};
+use crate::io::words::{POINT_ROWS, check_title, is_open, mention};
 use crate::polytope::Polytope;
 use matrix::{Line, Matrices, SizedMatrix, lines};
 
@@ -69,7 +69,8 @@ pub(super) fn may_have_size(text: &str) -> bool {
     (first.sizes::<1>().is_some() || first.sizes::<2>().is_some())
         && !first.label.starts_with([',', ';', '(', '[', ':', '*', '/'])
         && !above.any(|(_, line)| {
-            comment(line).is_none() && DELIMITERS.into_iter().any(|d| names_columns(line, d))
+            comment(line).is_none()
+                && (is_open(line) || DELIMITERS.into_iter().any(|d| names_columns(line, d)))
         })
 }
 
