@@ -414,6 +414,16 @@ impl<'a> Parser<'a> {
         self.has_ranges &= !stem.ends_with("array");
         let mut items = self.items(Some(open))?;
         let (text, is_julia) = (self.since(name), open.text == "[" && name.text != "Rational");
+        // A geometer names a point as in `A(0, 1)`.
+        let is_number = |item: &Item<Value>| matches!(item.value, Some(Value::Number(_)));
+        if stem.len() == 1
+            && name.text.starts_with(char::is_uppercase)
+            && items.len() > 1
+            && items.iter().all(is_number)
+        {
+            self.has_ranges = had_ranges;
+            return self.assemble(items, open);
+        }
         if is_type(name.text) && !is_julia {
             let values = items.into_iter().map(|item| item.value).collect_vec();
             return match &values[..] {
