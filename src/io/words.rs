@@ -65,11 +65,14 @@ pub(super) fn has_scale_factor(text: &str) -> bool {
     let tokens: Vec<_> = Tokens::new(text).collect();
     let is_factor =
         |pair: &[super::tokens::Token]| pair.iter().any(|token| token.kind == Kind::Number);
+    let is_operator = |text: &str| ["*", "×", "·", "/", "x", r"\cdot", r"\times"].contains(&text);
     let ends_in_operator = tokens.last().is_some_and(|last| {
-        ["*", "×", "·", "/", "x", r"\cdot", r"\times"].contains(&last.text)
-            && is_factor(&tokens[tokens.len().saturating_sub(2)..])
+        is_operator(last.text) && is_factor(&tokens[tokens.len().saturating_sub(2)..])
     });
-    ends_in_operator || is_factor(&tokens) && mention(text, SCALES).is_some()
+    // As in `× 10^3`.
+    let begins_with_one =
+        (2..4).contains(&tokens.len()) && is_operator(tokens[0].text) && is_factor(&tokens[1..2]);
+    ends_in_operator || begins_with_one || is_factor(&tokens) && mention(text, SCALES).is_some()
 }
 
 /// Whether it opens more brackets than it closes.

@@ -134,6 +134,7 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
                 "V =\n\n   1.0e+03 *\n\n 0 0\n 2.0000 0\n 1.0000 3.0000",
                 "line 3: `1.0e+03 *` is a scale factor",
             ),
+            ("×10^3\n0 0\n2 0\n1 3", "scale factor"),
             ("1000 *\n0 0\n2 0\n1 3", "scale factor"),
             ("divide by 6\n0 0\n2 0\n1 3", "scale factor"),
             ("1/2 *\n[0 0]\n[2 0]\n[1 3]", "scale factor"),
@@ -174,7 +175,7 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
         &[
             ("1,001, 1,003\n1,007, 1,009", "line 1: `1,001` is ambiguous"),
             ("2*np.array([[1, 2, 7], [2, 3, 5], [1, 3, 4]])", "scale factor"),
-            ("some f([[1, 2, 7], [2, 3, 5], [1, 3, 4]])", "opens a list"),
+            ("some f([[1, 2], [2, 3], [1, 4]]).g()", "opens a list"),
             ("1,001,1,003", "`1,001` is ambiguous"),
             ("7, 1,234, 5,678", "`1,234` is ambiguous"),
             ("[[1,234, 5,678], [2,345, 6,789]]", "`1,234` is ambiguous"),
