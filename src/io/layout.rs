@@ -104,10 +104,9 @@ impl Naming {
         let runs =
             ["abcdefghijklmnop", "xyzw"].map(|all| all.chars().map_while(position).collect_vec());
         let Some(run) = runs.into_iter().find(|run| run.len() > 1) else {
-            return Ok(names
-                .iter()
-                .position(|name| self.wholes.contains(&&**name))
-                .map(Numbers::Vector));
+            // Beside `coordinates`, a column `vertex` holds names.
+            let whole = names.iter().positions(|name| self.wholes.contains(&&**name));
+            return Ok(whole.min_by_key(|&k| !names[k].starts_with("coord")).map(Numbers::Vector));
         };
         // A column `w` or `d` elsewhere in the table is more likely a width or a count.
         let is_adjacent = run.iter().sorted().tuple_windows().all(|(a, b)| a + 1 == *b);

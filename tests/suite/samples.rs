@@ -60,6 +60,9 @@ pub(crate) const OTHER_TOOLS: [(&str, &[&str]); 5] = [
 
 /// Each describes conv((0, 0), (2, 0), (1, 3)), as it is typed or pasted.
 pub(crate) const PASTED: &[&str] = &[
+    "V = [0 0;\n 2 0;\n 1 3];",
+    "A(0,0)\nB(2,0)\nC(1,3)",
+    "| vertex | coordinates |\n|---|---|\n| A | (0, 0) |\n| B | (2, 0) |\n| C | (1, 3) |",
     "v1 = 0, 0\nv2 = 2, 0\nv3 = 1, 3",
     "A: 0, 0\nB: 2, 0\nC: 1, 3",
     "vertex 1: 0;0\nvertex 2: 2;0\nvertex 3: 1;3",

@@ -27,7 +27,16 @@ pub(super) fn naming(format: Option<Format>) -> Naming {
     Naming {
         noun: "coordinates",
         stems: if is_by_order { &[] } else { &["x", "coordinate", "coord", "v", "b", "e"] },
-        wholes: &["vertex", "vertices", "point", "points", "vector", "basis"],
+        wholes: &[
+            "vertex",
+            "vertices",
+            "point",
+            "points",
+            "vector",
+            "basis",
+            "coordinates",
+            "coords",
+        ],
         has_ranges: false,
     }
 }
