@@ -16,15 +16,16 @@
 //!
 //! A [`StartCertificate`] is the first half alone, for runners. It proves an upper bound on the gap,
 //! which is all that a counterexample needs. A [`DescentCertificate`] proves a statement about all speeds,
-//! or covering minima.
+//! or covering minima. A [`SieveCertificate`] proves the original conjecture.
 //!
-//! The checker does not search, and uses nothing of covrad but its arithmetic.
+//! But for that last one, the checker does not search. It uses nothing of covrad but its arithmetic.
 //! `docs/certificates.md` gives the format and the argument for each rule.
 
 mod boxes;
 mod branching;
 pub(crate) mod descent;
 mod regions;
+pub(crate) mod sieve;
 mod start;
 mod syntax;
 mod system;
@@ -40,6 +41,7 @@ pub use descent::{
     LinearFamily, SingleVector, Threshold,
 };
 pub(crate) use regions::{RegionProof, Subtraction};
+pub use sieve::{SieveCertificate, SieveStatement};
 pub(crate) use start::MAX_ARCS;
 pub use start::{StartCertificate, StartStatement};
 pub(crate) use system::{Certified, System};
@@ -222,6 +224,11 @@ impl Certificate {
             "this certificate proves more than one value; read it as a `DescentCertificate`"
         );
         ensure!(
+            format != sieve::SIEVE_FORMAT,
+            Input,
+            "this certificate proves the original conjecture; read it as a `SieveCertificate`"
+        );
+        ensure!(
             format == FORMAT,
             Input,
             "this is not a covrad certificate: its format is not {FORMAT}"
@@ -274,6 +281,8 @@ pub enum AnyCertificate {
     Start(StartCertificate),
     /// It proves a classification, or covering minima.
     Descent(DescentCertificate),
+    /// It proves the original conjecture.
+    Sieve(SieveCertificate),
 }
 
 impl AnyCertificate {
@@ -281,6 +290,7 @@ impl AnyCertificate {
         Ok(match Preamble::of(text)?.format.as_str() {
             start::START_FORMAT => Self::Start(StartCertificate::from_json(text)?),
             descent::DESCENT_FORMAT => Self::Descent(DescentCertificate::from_json(text)?),
+            sieve::SIEVE_FORMAT => Self::Sieve(SieveCertificate::from_json(text)?),
             _ => Self::Value(Certificate::from_json(text)?),
         })
     }

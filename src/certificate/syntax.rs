@@ -34,7 +34,8 @@ impl Expected {
                 Self::Object
             }
             "tree" | "slices" | "nodes" | "list" | "minima" => Self::ListOfObjects,
-            "format" | "quantity" => Self::Name,
+            "cases" | "primes" | "classes" => Self::ListOfObjects,
+            "format" | "quantity" | "product_bound" => Self::Name,
             _ => Self::Numbers,
         }
     }

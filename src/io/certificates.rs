@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use super::{atomic, text};
-use crate::certificate::{AnyCertificate, Certificate, DescentCertificate, StartCertificate};
+use crate::certificate::{
+    AnyCertificate, Certificate, DescentCertificate, SieveCertificate, StartCertificate,
+};
 use crate::error::Result;
 
 impl Certificate {
@@ -66,6 +68,23 @@ impl DescentCertificate {
     /// # let folder = tempfile::tempdir().unwrap();
     /// let tight = classify(4, Threshold::mu_at_least("3/5")?)?;
     /// tight.certificate()?.save(folder.path().join("four.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Certificate::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
+}
+
+impl SieveCertificate {
+    /// Writes the certificate. [`AnyCertificate::load`] reads it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Sieve::new(4).prove()?.certificate().save(folder.path().join("four.json"))?;
     /// # Ok::<(), Error>(())
     /// ```
     ///
