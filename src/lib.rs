@@ -71,6 +71,9 @@ pub mod runners;
 #[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 pub mod descent;
 
+#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
+pub mod sieve;
+
 pub mod io;
 
 pub mod table;
@@ -124,6 +127,8 @@ pub use runners::{
     Replay, Runners, Start, Vectors, Velocities, WorstCase, Zonotope, compare_with_paper, gap,
     loneliness_of_each, max_loneliness, mu, prove, prove_within, quadruples, triples, vectors,
 };
+#[doc(no_inline)]
+pub use sieve::Sieve;
 #[cfg(any(feature = "frame", not(doctest)))]
 #[doc(no_inline)]
 pub use sweep::{Plan, Slurm, Sweep, SweepStatus};
@@ -149,9 +154,10 @@ pub mod prelude {
     pub use crate::{
         BadStart, Budget, Certificate, CounterexampleSearch, Coverage, Engine, Error, Family,
         Integer, Lattice, Measure, Options, Outcome, PaperAlgorithm, Polytope, PolytopeFormat,
-        PolytopeReader, Rational, Show, Spectrum, Start, Table, Threshold, Velocities, at_least,
-        at_most, classify, compare_with_paper, frac, frobenius, gap, guess_formula, kannan_simplex,
-        loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim, triples, vectors,
+        PolytopeReader, Rational, Show, Sieve, Spectrum, Start, Table, Threshold, Velocities,
+        at_least, at_most, classify, compare_with_paper, frac, frobenius, gap, guess_formula,
+        kannan_simplex, loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim,
+        triples, vectors,
     };
     #[cfg(any(feature = "frame", not(doctest)))]
     #[doc(no_inline)]

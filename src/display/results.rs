@@ -12,8 +12,9 @@ use crate::hypothesis::{ClaimReport, Formula, Guess, SpectrumCheck};
 use crate::lattice::Lattice;
 use crate::polytope::{Polytope, Width};
 use crate::runners::{
-    BadStart, Loneliness, PaperComparison, Replay, Velocities, WorstCase, Zonotope,
+    BadStart, Loneliness, PaperComparison, ProofStep, Replay, Velocities, WorstCase, Zonotope,
 };
+use crate::sieve::{PrimeReport, SieveProof};
 use crate::table::markup::{latex_matrix, latex_number};
 
 fn number(x: &Rational) -> String {
@@ -48,6 +49,8 @@ as_text!(
     ClaimReport,
     ClaimReport<Polytope>,
     PaperComparison,
+    PrimeReport,
+    crate::certificate::SieveStatement,
     Statement,
     crate::certificate::StartStatement,
     Estimate
@@ -204,17 +207,22 @@ impl Show for BadStart {
     }
 }
 
+fn emit_proof(steps: &[ProofStep], conclusion: &str, plain: &str) {
+    let item =
+        |step: &ProofStep| format!("<li><b>[{}]</b> {}</li>", step.footing, escape(&step.text));
+    let steps = steps.iter().map(item).join("\n");
+    emit_html(&format!("<ol>\n{steps}\n</ol>{}", paragraphs(conclusion)), plain);
+}
+
 impl Show for Replay {
     fn evcxr_display(&self) {
-        let steps = self
-            .steps
-            .iter()
-            .map(|step| format!("<li><b>[{}]</b> {}</li>", step.footing, escape(&step.text)))
-            .join("\n");
-        emit_html(
-            &format!("<ol>\n{steps}\n</ol>{}", paragraphs(&self.conclusion())),
-            &self.to_string(),
-        );
+        emit_proof(&self.steps, &self.conclusion(), &self.to_string());
+    }
+}
+
+impl Show for SieveProof {
+    fn evcxr_display(&self) {
+        emit_proof(&self.steps, &self.conclusion(), &self.to_string());
     }
 }
 

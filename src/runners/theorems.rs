@@ -24,6 +24,8 @@ pub enum Footing {
     Cited,
     /// An exact computation that has just been done.
     Computed,
+    /// An argument that the manual gives in full. It has not been refereed.
+    Proved,
 }
 
 /// One step of a proof.
@@ -224,7 +226,19 @@ impl Replay {
 
 impl fmt::Display for Footing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::Cited { "cited" } else { "computed" })
+        f.pad(match self {
+            Self::Cited => "cited",
+            Self::Computed => "computed",
+            Self::Proved => "proved",
+        })
+    }
+}
+
+impl ProofStep {
+    pub(crate) fn list(steps: &[Self], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (1..).zip(steps).try_for_each(|(number, step)| {
+            writeln!(f, "{number:2}. {:10} {}", format!("[{}]", step.footing), step.text)
+        })
     }
 }
 
@@ -240,9 +254,7 @@ impl Replay {
 
 impl fmt::Display for Replay {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (number, step) in (1..).zip(&self.steps) {
-            writeln!(f, "{number:2}. {:10} {}", format!("[{}]", step.footing), step.text)?;
-        }
+        ProofStep::list(&self.steps, f)?;
         f.write_str(&self.conclusion())
     }
 }

@@ -1,0 +1,168 @@
+//! The work for one prime: the orbits at level 1, and a chain of lifts for each.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::covers::Circle;
+use super::lift::Lifter;
+use crate::budget::{Budget, Progress};
+use crate::certificate::sieve::{Class, MAX_PRIME, PrimeProof, is_prime};
+use crate::error::{Result, ensure};
+use crate::exact::narrow;
+
+/// They take some gigabytes.
+const MAX_ORBITS: usize = 20_000_000;
+/// An orbit takes as long to keep and to lift as so many nodes take.
+const NODES_FOR_AN_ORBIT: f64 = 30.0;
+
+pub(super) struct Prime {
+    pub(super) prime: usize,
+    circle: Circle,
+    lifter: Lifter,
+}
+
+/// Of the rotations that put one of its speeds at 0, the least, sorted.
+fn least_rotation(speeds: &[usize], n: usize) -> Vec<u16> {
+    let rotated = |first: &usize| {
+        speeds.iter().map(|v| narrow((v + n - first) % n)).sorted_unstable().collect()
+    };
+    speeds.iter().map(rotated).min().expect("there is a speed")
+}
+
+impl Prime {
+    /// A time is lonely if every runner is at least `gap` from the start. That must be below 1/3.
+    pub(super) fn new(runners: usize, prime: usize, gap: [usize; 2]) -> Result<Self> {
+        ensure!(prime < MAX_PRIME, Limit, "the sieve is limited to primes below {MAX_PRIME}");
+        ensure!(is_prime(prime), Input, "{prime} is no prime");
+        ensure!(
+            prime > runners + 1,
+            Input,
+            "for {runners} runners, the sieve needs a prime above {}",
+            runners + 1
+        );
+        Ok(Self {
+            prime,
+            circle: Circle::new(runners, prime, gap),
+            lifter: Lifter::new(runners, prime, gap),
+        })
+    }
+
+    /// The nodes of level 1 at this depth, and the leaves above it. Each is the choices that lead to it.
+    pub(super) fn subtrees(&self, depth: usize) -> Vec<Vec<usize>> {
+        let split = |path: Vec<usize>| match self
+            .circle
+            .search(&path, false, &Budget::UNLIMITED)
+            .children
+        {
+            0 if !path.is_empty() => vec![path],
+            count => (0..count).map(|index| [&path[..], &[index]].concat()).collect(),
+        };
+        // The last three speeds of a cover are chosen together.
+        let depth = depth.min(self.circle.runners.saturating_sub(4)).max(1);
+        (0..depth).fold(vec![Vec::new()], |paths, _| paths.into_iter().flat_map(split).collect())
+    }
+
+    /// The orbits that some subtrees hold, each by its least ascending tuple.
+    pub(super) fn orbits(
+        &self,
+        subtrees: &[Vec<usize>],
+        progress: &Progress,
+        budget: &Budget,
+    ) -> Result<Vec<Vec<usize>>> {
+        let (Circle { runners, residues, .. }, p) = (&self.circle, self.prime);
+        let n = residues.len();
+        let search = |path: &Vec<usize>| {
+            let (tally, mut orbits) = (self.circle.search(path, true, budget), Vec::new());
+            for cover in tally.covers {
+                // A cover with fewer speeds stays one with any others.
+                for more in (0..n).combinations_with_replacement(runners - cover.len()) {
+                    orbits.push(least_rotation(&[&cover[..], &more].concat(), n));
+                    budget.check_at(orbits.len(), 1024)?;
+                    self.check_count(orbits.len())?;
+                }
+            }
+            progress.advance(1);
+            budget.check().map(|()| orbits)
+        };
+        let join = |mut all: Vec<_>, more: Vec<_>| {
+            all.extend(more);
+            self.check_count(all.len()).map(|()| all)
+        };
+        let mut rotations =
+            subtrees.par_iter().with_max_len(1).map(search).try_reduce(Vec::new, join)?;
+        rotations.par_sort_unstable();
+        rotations.dedup();
+        let least = |speeds: Vec<u16>| {
+            let over = |&unit: &u16| {
+                let quotient = |&v: &u16| residues[(usize::from(v) + n - usize::from(unit)) % n];
+                speeds.iter().map(quotient).sorted_unstable().collect_vec()
+            };
+            debug_assert!(residues.iter().all(|x| 2 * x < p));
+            speeds.iter().map(over).min().expect("there is a speed")
+        };
+        let mut orbits: Vec<_> = rotations.into_par_iter().map(least).collect();
+        orbits.par_sort_unstable();
+        Ok(orbits)
+    }
+
+    fn check_count(&self, count: usize) -> Result<()> {
+        ensure!(
+            count <= MAX_ORBITS,
+            Limit,
+            "the prime {} has more than the limit of {MAX_ORBITS} covers; a larger one has fewer",
+            self.prime
+        );
+        Ok(())
+    }
+
+    /// A chain of lifts for each orbit, or else the first orbit for which none was found.
+    pub(super) fn lift(
+        &self,
+        orbits: &[Vec<usize>],
+        budget: &Budget,
+    ) -> Result<Result<PrimeProof, Vec<usize>>> {
+        let mut classes = BTreeMap::<_, Vec<_>>::new();
+        // The orbits that are hardest to remove have small speeds, and so come first.
+        let (hard, others) = orbits.split_at(orbits.len().min(16));
+        for orbits in [hard].into_iter().chain(others.chunks(4096)) {
+            let chains = orbits.par_iter().map(|orbit| self.lifter.chain(orbit, budget));
+            for (orbit, chain) in orbits.iter().zip(chains.collect::<Result<Vec<_>>>()?) {
+                let Some(chain) = chain else { return Ok(Err(orbit.clone())) };
+                classes.entry(chain).or_default().push(orbit.clone());
+            }
+        }
+        let classes = classes.into_iter().map(|(lifts, orbits)| Class { lifts, orbits }).collect();
+        Ok(Ok(PrimeProof { prime: self.prime, classes }))
+    }
+
+    /// About how much work it is, in nodes of level 1, by Knuth's estimate from so many seeded paths.
+    pub(super) fn work(&self, paths: usize) -> f64 {
+        let (d, n, budget) =
+            (self.circle.runners, self.circle.residues.len() as f64, &Budget::UNLIMITED);
+        let (mut rng, mut sum) = (fastrand::Rng::with_seed(self.prime as u64), 0.0);
+        for _ in 0..paths {
+            let (mut path, mut weight) = (Vec::new(), 1.0);
+            // The last five speeds are searched in full, which steadies the estimate.
+            while path.is_empty() || path.len() + 6 < d {
+                let children = self.circle.search(&path, false, budget).children;
+                if children == 0 {
+                    break;
+                }
+                // The first children have the largest trees, so they are tried more often.
+                let index = rng.usize(..children).min(rng.usize(..children));
+                weight *= (children * children) as f64 / (2 * (children - index) - 1) as f64;
+                path.push(index);
+            }
+            let tally = self.circle.search(&path, !path.is_empty(), budget);
+            let paddings =
+                |cover: &Vec<usize>| (1..=d - cover.len()).map(|k| n / k as f64).product::<f64>();
+            sum += weight
+                * (1.0
+                    + tally.nodes as f64
+                    + NODES_FOR_AN_ORBIT * tally.covers.iter().map(paddings).sum::<f64>());
+        }
+        sum / paths as f64
+    }
+}
