@@ -144,13 +144,12 @@ pub(crate) enum Command {
         #[arg(long, default_value = "auto", value_name = "NAME")]
         engine: Engine,
     },
-    /// Replay the theorem for 3 or 4 moving runners
-    #[command(after_help = "Example:\n  covrad prove --runners 3")]
-    Prove {
-        /// 3 or 4
-        #[arg(long, value_name = "D")]
-        runners: usize,
-    },
+    /// Prove the shifted conjecture for 3 or 4 moving runners, or the original one for more
+    #[command(after_help = "Examples:
+  covrad prove --runners 3
+  covrad prove --runners 8 --loneliness --certificate eight.json
+  covrad prove --runners 8 --loneliness --prime 241")]
+    Prove(Prove),
     /// List every vector of distinct speeds, of any size, that passes a threshold
     #[command(after_help = "Examples:
   covrad classify --runners 5 --at-least 2/3 --certificate five.json
@@ -374,6 +373,25 @@ pub(crate) struct Quantity {
     /// Store the values in Parquet as decimal text, even if none passes 64 bits
     #[arg(long)]
     pub(crate) wide: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Prove {
+    /// The number of moving runners
+    #[arg(long, value_name = "D")]
+    pub(crate) runners: usize,
+    /// The original conjecture, in which all runners start together
+    #[arg(long)]
+    pub(crate) loneliness: bool,
+    /// Only try whether this prime divides the product of the speeds of any counterexample
+    #[arg(long, value_name = "P", requires = "loneliness", conflicts_with_all = ["certificate", "published_bound"])]
+    pub(crate) prime: Option<usize>,
+    /// Rest on the refereed bound on that product, which takes more primes
+    #[arg(long, requires = "loneliness")]
+    pub(crate) published_bound: bool,
+    /// Write the primes, orbits and lifts, for `covrad verify`
+    #[arg(long, value_name = "FILE", requires = "loneliness")]
+    pub(crate) certificate: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -93,10 +93,7 @@ fn run(command: Command, common: &Common) -> Result<Status> {
             common.print(&comparison, &comparison)?;
             Ok(Status::of_check(comparison.agrees()))
         }
-        Command::Prove { runners } => {
-            let replay = prove_within(runners, &common.budget)?;
-            common.print(&replay, &replay)
-        }
+        Command::Prove(arguments) => prove(&arguments, common),
         Command::Verify { certificate } => verify(&certificate, common),
         Command::Convert { from, to, format } => {
             covrad::check_writable(&to)?;
@@ -110,6 +107,23 @@ fn run(command: Command, common: &Common) -> Result<Status> {
     }
 }
 
+fn prove(arguments: &arguments::Prove, common: &Common) -> Result<Status> {
+    let arguments::Prove { runners, loneliness, prime, published_bound, certificate } = arguments;
+    if !loneliness {
+        let replay = prove_within(*runners, &common.budget)?;
+        return common.print(&replay, &replay);
+    }
+    let sieve = covrad::Sieve::new(*runners).budget(&common.budget);
+    if let Some(prime) = prime {
+        let report = sieve.prime(*prime)?;
+        return common.print(&report, &report);
+    }
+    certificate.iter().try_for_each(covrad::check_writable)?;
+    let proof = if *published_bound { sieve.published_bound() } else { sieve }.prove()?;
+    certificate.iter().try_for_each(|path| proof.certificate().save(path))?;
+    common.print(&proof, &proof)
+}
+
 fn verify(path: &std::path::Path, common: &Common) -> Result<Status> {
     match AnyCertificate::load(path)? {
         AnyCertificate::Value(certificate) => {
@@ -121,6 +135,10 @@ fn verify(path: &std::path::Path, common: &Common) -> Result<Status> {
             common.print(&format_args!("verified: {statement}"), &statement)
         }
         AnyCertificate::Descent(certificate) => {
+            let statement = certificate.verify_within(&common.budget)?;
+            common.print(&format_args!("verified: {statement}"), &statement)
+        }
+        AnyCertificate::Sieve(certificate) => {
             let statement = certificate.verify_within(&common.budget)?;
             common.print(&format_args!("verified: {statement}"), &statement)
         }
