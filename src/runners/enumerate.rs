@@ -2,9 +2,11 @@
 
 use itertools::Itertools;
 
+use super::lonely_sets::{LonelySets, MAX_SEARCHED_SPEED};
 use super::{MAX_RUNNERS, Velocities, check_runners};
+use crate::budget::Budget;
 use crate::error::{Result, bail};
-use crate::exact::narrow;
+use crate::exact::{Rational, narrow};
 
 /// Bounds are cut off here, where sums still fit a word. No enumeration gets this far.
 const FAR: i64 = 1 << 50;
@@ -284,6 +286,34 @@ impl Odometer {
                 "this range has more than {limit} vectors, which is the limit for {what}"
             ),
         }
+    }
+}
+
+impl Vectors {
+    /// Those of the range whose maximum loneliness is below a bound, in order, by a search for covers.
+    /// `None` for a range that the search does not take.
+    pub(crate) fn with_loneliness_below(
+        &self,
+        below: &Rational,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Vec<i64>>>> {
+        let Odometer { runners, max_sum, max_speed, speeds, .. } = &self.odometer;
+        if !(4..=MAX_SEARCHED_SPEED).contains(runners) || !speeds.is_empty() {
+            return Ok(None);
+        }
+        let others: i64 = narrow(runners * (runners - 1) / 2);
+        let max_speed = usize::try_from(*max_speed.min(&(max_sum - others))).unwrap_or(0);
+        if !(*runners..=MAX_SEARCHED_SPEED).contains(&max_speed) {
+            return Ok(None);
+        }
+        let max_sum = narrow(*max_sum.min(&(1 << 20)));
+        let sets = LonelySets { runners: *runners, max_speed, max_sum, below }.list(budget)?;
+        let mut odometer = self.odometer.clone();
+        let wanted = |set: Vec<usize>| {
+            odometer.speeds = set.into_iter().map(narrow).collect();
+            odometer.is_wanted().then(|| odometer.speeds.clone())
+        };
+        Ok(Some(sets.into_iter().filter_map(wanted).collect()))
     }
 }
 

@@ -36,6 +36,7 @@ mod gap;
 #[cfg(test)]
 mod garbage;
 mod loneliness;
+mod lonely_sets;
 mod planar;
 mod published;
 mod quadruple;

@@ -14,12 +14,13 @@ use super::memory::Table;
 use super::stream::{MAX_ROWS_IN_MEMORY, Stream};
 use crate::budget::{Budget, Progress};
 use crate::error::{Error, Result, ensure};
-use crate::exact::tuple;
+use crate::exact::{Rational, tuple};
 use crate::io::{Column, Naming, Sheet, check_undamaged, number, simplified};
 use crate::runners::{Block, Vectors, Velocities, check_runners};
 
 /// The most rows of a table that is streamed: some gigabytes. A sweep has no such limit.
 const MAX_ROWS_STREAMED: u64 = 250_000_000;
+const FOUND_IN_A_BLOCK: usize = 64;
 const STREAMED: &str = "a table; a sweep goes further, and resumes";
 
 /// The columns of a file that are read as ours, however a spreadsheet has spelled them.
@@ -41,17 +42,32 @@ pub(crate) fn range_stream<'a>(
     budget: Budget,
     progress: Progress,
 ) -> Result<Stream<'a>> {
-    let keys = Columns::of_speeds(vec![Column::default(); runners]);
-    let evaluator = Evaluator::new(measure, &keys, budget)?;
-    let model = evaluator.assemble(keys, evaluator.start(0));
-    Ok(Stream::new(Cow::Owned(model), blocks, move |block| {
+    let speeds = move |block: Block| {
         let mut speeds =
             (0..runners).map(|_| Vec::with_capacity(block.length as usize)).collect_vec();
         block.try_for_each(|v| {
             speeds.iter_mut().zip(v).for_each(|(column, speed)| column.push(*speed));
             Ok(())
         })?;
-        let rows = Columns::of_speeds(speeds.into_iter().map(Column::Small).collect());
+        Ok(speeds)
+    };
+    speeds_stream(runners, blocks, speeds, measure, budget, progress)
+}
+
+/// `speeds` gives the columns of a block.
+fn speeds_stream<'a, B: Send + 'a>(
+    runners: usize,
+    blocks: impl Iterator<Item = B> + Send + 'a,
+    speeds: impl Fn(B) -> Result<Vec<Vec<i64>>> + Send + Sync + 'a,
+    measure: &Measure,
+    budget: Budget,
+    progress: Progress,
+) -> Result<Stream<'a>> {
+    let keys = Columns::of_speeds(vec![Column::default(); runners]);
+    let evaluator = Evaluator::new(measure, &keys, budget)?;
+    let model = evaluator.assemble(keys, evaluator.start(0));
+    Ok(Stream::new(Cow::Owned(model), blocks, move |block| {
+        let rows = Columns::of_speeds(speeds(block)?.into_iter().map(Column::Small).collect());
         let measured = evaluator.measure(&rows, 0..rows.len())?;
         progress.advance(rows.len() as u64);
         Ok(evaluator.assemble(rows, measured))
@@ -127,7 +143,21 @@ impl Vectors {
 
     fn stream(&self, measure: &Measure, limit: u64, what: &str) -> Result<Stream<'static>> {
         let (d, budget) = (self.odometer.runners, measure.start()?);
-        let progress = budget.progress("vectors", self.odometer.count(limit, what)?);
+        let count = self.odometer.count(limit, what);
+        // Far above 1/d most vectors pass, and it is quicker to try each.
+        let is_worth = |below: &Rational| count.is_err() || below * Rational::from(2 * d - 1) <= 2;
+        if let Some(below) = measure.loneliness_bound().filter(is_worth)
+            && let Some(found) = self.with_loneliness_below(&below, &budget)?
+        {
+            let progress = budget.progress("vectors", Some(found.len() as u64));
+            let starts = (0..found.len()).step_by(FOUND_IN_A_BLOCK);
+            let speeds = move |start: usize| {
+                let block = || found[start..].iter().take(FOUND_IN_A_BLOCK);
+                Ok((0..d).map(|k| block().map(|v| v[k]).collect()).collect())
+            };
+            return speeds_stream(d, starts, speeds, measure, budget, progress);
+        }
+        let progress = budget.progress("vectors", count?);
         let blocks = self.odometer.clone().blocks(Block::usual_length(d));
         range_stream(d, blocks, measure, budget, progress)
     }
