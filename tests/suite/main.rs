@@ -37,6 +37,7 @@ mod polytopes;
 mod reading;
 mod runners;
 mod samples;
+mod sieve;
 #[cfg(all(feature = "cli", unix))]
 mod sweeps;
 mod table_input;
