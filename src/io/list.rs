@@ -40,8 +40,10 @@ pub(super) fn is_vector(cell: &str) -> bool {
 /// If an item is no number, or the text can be read in two ways.
 pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
     // One vector has no room for a comment, which could hide a number.
+    let fractions = Tokens::new(text).map(|token| token.text.matches("//").count());
     ensure!(
-        !text.contains(['#', '%']),
+        !text.contains(['#', '%'])
+            && (!text.contains("//") || fractions.sum::<usize>() == text.matches("//").count()),
         Input,
         "{} is not a number, nor a list of them",
         quoted(text)
