@@ -22,7 +22,7 @@ fn shards_and_kills_give_the_table_in_the_order_of_the_list() {
     assert!(run_with_kills(folder.path(), &format!("sweep run s {options}"), 3) > 2);
     output(folder.path(), &format!("table {options} --out expected.csv"));
     for ending in ["csv", "parquet"] {
-        output(folder.path(), &format!("sweep merge s --out t.{ending}"));
+        assert_exits(folder.path(), &format!("sweep merge s --out t.{ending}"), 3, "had an error");
         let [merged, expected] = [format!("t.{ending}"), "expected.csv".into()]
             .map(|name| Table::load_polytopes(folder.path().join(name)).unwrap());
         assert_eq!((merged.unfinished().len(), &merged), (1, &expected));

@@ -62,7 +62,8 @@ pub(crate) fn run_with_kills(folder: &Path, arguments: &str, seed: u64) -> usize
             child.kill().unwrap();
         }
         if let Some(status) = child.wait().unwrap().code() {
-            assert_eq!(status, 0);
+            // The list that is swept with `--keep-going` has a bad entry.
+            assert_eq!(status, if arguments.contains("--keep-going") { 3 } else { 0 });
             return kills;
         }
     }
