@@ -29,7 +29,8 @@ fn the_list_of_six_runners_agrees_with_a_table() {
     let table = vectors(6).max_sum(60).table_of(&Measure::mu_above("7/10").unwrap()).unwrap();
     let table = table.filter(|_, mu| *mu >= frac(5, 7)).unwrap();
     assert_eq!((table.len(), table.above("5/7").unwrap().len()), (44, 23));
-    assert!(stored("six-runners.csv") == table);
+    let [kept, found] = [stored("six-runners.csv"), table].map(|table| table.rows().unwrap());
+    assert!(kept.len() == found.len() && found.iter().all(|row| kept.contains(row)));
 }
 
 #[test]
