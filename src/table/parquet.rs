@@ -1,7 +1,7 @@
 //! Columns as polars holds them, and in Parquet files.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Seek, Write};
+use std::io::{BufWriter, Cursor, Read, Seek, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
@@ -200,7 +200,8 @@ impl<'a> Writer<'a> {
         again: Option<&'a File>,
         place: &'a Path,
     ) -> Self {
-        let (target, group) = (Some(Box::new(writer) as _), model.slice(0..0));
+        // polars writes its headers byte by byte, and flushes at the end of the file.
+        let (target, group) = (Some(Box::new(BufWriter::new(writer)) as _), model.slice(0..0));
         Self { target, file: None, again, place, group, narrow: Vec::new() }
     }
 
