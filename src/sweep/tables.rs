@@ -1,6 +1,7 @@
 //! Parts that are tables. They are Parquet files, and all that a sweep needs polars for.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::io::{Read, Seek};
 use std::sync::Mutex;
 
@@ -35,11 +36,11 @@ impl Folder {
         rows: impl Fn(&Part) -> Result<Stream<'a>> + Sync,
     ) -> Result<()> {
         self.for_each(parts, |part| {
-            let rows = rows(part)?;
             // Which rows run out of time is luck.
-            let may_differ = rows.model.status().is_some();
+            let may_differ = Cell::new(false);
+            let rows = || rows(part).inspect(|rows| may_differ.set(rows.model.status().is_some()));
             self.store(part, "parquet", &self.encoded(rows)?)?;
-            if may_differ { self.settle(part) } else { Ok(()) }
+            if may_differ.get() { self.settle(part) } else { Ok(()) }
         })
     }
 
@@ -65,8 +66,9 @@ impl Folder {
                     .collect_vec()
             };
             let rows = kept.select(&(0..kept.len()).sorted_by_cached_key(key).collect_vec());
-            let bytes =
-                self.encoded(Stream::new(Cow::Borrowed(model), std::iter::once(rows), Ok))?;
+            let bytes = self.encoded(|| {
+                Ok(Stream::new(Cow::Borrowed(model), std::iter::once(rows.clone()), Ok))
+            })?;
             if self.store(part, "parquet", &bytes)? != old {
                 self.set_aside(&old).map_err(Error::io(&old))?;
             }
@@ -105,11 +107,16 @@ impl Folder {
         rayon::broadcast(work).into_iter().collect()
     }
 
-    /// By way of a file with no name, so that a column can widen at any row.
-    fn encoded(&self, rows: Stream) -> Result<Vec<u8>> {
+    fn encoded<'a>(&self, rows: impl Fn() -> Result<Stream<'a>>) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        match rows()?.write(format()?, &mut bytes) {
+            // A column must widen after the first row group, which only a file can do.
+            Err(Error::Limit(_)) => {}
+            written => return written.map(|()| bytes),
+        }
         let (failed, mut bytes) = (Error::io(&self.path), Vec::new());
         let mut file = atomic::temporary_in(&self.path, None).map_err(&failed)?.into_file();
-        rows.save_in(format()?, &file, &self.path.join("a part"))?;
+        rows()?.save_in(format()?, &file, &self.path.join("a part"))?;
         file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;
         Ok(bytes)
     }
