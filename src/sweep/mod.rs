@@ -271,11 +271,11 @@ impl Sweep {
     /// ```
     /// # use covrad::prelude::*;
     /// # let folder = tempfile::tempdir().unwrap();
-    /// let sweep = Sweep::create(&folder, &Plan::range(5, 18).measure(Measure::mu().row_time_limit(0)?))?;
+    /// let sweep = Sweep::create(&folder, &Plan::range(8, 38).measure(Measure::mu().row_time_limit(0)?))?;
     /// sweep.run()?;
     /// assert!(sweep.status()?.out_of_time > 0);
     /// sweep.retry(60, 0, 1)?;
-    /// assert_eq!(sweep.table()?.values()?, vectors(5).max_sum(18).table()?.values()?);
+    /// assert_eq!(sweep.table()?.values()?, vectors(8).max_sum(38).table()?.values()?);
     /// # Ok::<(), Error>(())
     /// ```
     ///
