@@ -10,10 +10,10 @@ import pytest
 def covrad(tmp_path):
     """Runs the program in the test's folder, and returns what it prints."""
 
-    def run(*arguments):
+    def run(*arguments, status=0):
         command = [os.environ["COVRAD_PROGRAM"], *map(str, arguments)]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+        assert done.returncode == status, done.stderr
         return done.stdout.strip()
 
     return run

@@ -30,7 +30,9 @@ def test_tables_go_to_python_and_back(tmp_path, covrad):
 
 def test_the_parts_of_a_list_are_one_dataset_with_null_for_no_value(tmp_path, covrad):
     (tmp_path / "list").write_text("[[0],[2]]\n[[0],[0]]\n[[0],[3]]\n")
-    covrad("sweep", "run", "sweep", "--polytopes", "list", "--part-size", 1, "--keep-going")
+    covrad(
+        "sweep", "run", "sweep", "--polytopes", "list", "--part-size", 1, "--keep-going", status=3
+    )
     for frame in [
         polars.read_parquet(tmp_path / "sweep" / "*.parquet"),
         polars.from_arrow(pyarrow.parquet.read_table(tmp_path / "sweep")),
