@@ -12,9 +12,9 @@ use crate::exact::linear::{
     IntegerRows, apply, apply_rational, clear_all_denominators, content, evaluate, gram,
     has_short_denominator, product, transpose,
 };
-use crate::exact::{Integer, Rational, narrow};
+use crate::exact::{Integer, Rational, frac, narrow};
 use crate::lattice::Lattice;
-use crate::polytope::{Polytope, ThinFrame};
+use crate::polytope::{Facet, Polytope, ThinFrame};
 
 /// Any set of symmetries is sound, and a larger one takes longer to search than it saves.
 const MAX_SYMMETRIES: usize = 50_000;
@@ -40,7 +40,7 @@ impl Frame {
         let functional =
             |row: &Vec<_>| columns.iter().map(|column| evaluate(row, column)).collect();
         let form = form_of(&body);
-        let group = Group::new(body.symmetries(), &form, budget)?;
+        let group = Group::new(body.symmetries(), &form, &budget.share(0.5));
         Ok(Self {
             coordinates: forward.iter().map(functional).collect(),
             body,
@@ -48,6 +48,14 @@ impl Frame {
             form,
             group,
         })
+    }
+
+    /// A bound on every covering minimum that takes no search: this dilate holds a unit cube.
+    pub(super) fn crude_bound(&self) -> Rational {
+        let dilate = |Facet { normal, offset }: &Facet| {
+            frac(normal.iter().map(Integer::abs).sum::<Integer>(), offset * 2)
+        };
+        self.body.facets().iter().map(dilate).max().expect("there is a facet")
     }
 
     /// The relations as functionals on the space that the polytope was given in.
@@ -107,7 +115,8 @@ fn times(left: &Rows, right: &Rows) -> Option<Rows> {
 }
 
 impl Group {
-    fn new(mut generators: Vec<Rows>, form: &IntegerRows, budget: &Budget) -> Result<Self> {
+    /// Those that it finds within the budget.
+    fn new(mut generators: Vec<Rows>, form: &IntegerRows, budget: &Budget) -> Self {
         let n = form.len();
         generators
             .retain(|g| product(&product(&widened(g), form), &transpose(&widened(g))) == *form);
@@ -118,8 +127,10 @@ impl Group {
             generators.into_iter().filter_map(|g| Some((inverse(&g)?, g))).collect_vec();
         let (mut elements, mut inverses) = (vec![identity.clone()], vec![identity.clone()]);
         let (mut known, mut next) = (std::collections::HashSet::from([identity]), 0);
-        while next < elements.len() && elements.len() * n * n < MAX_SYMMETRIES * 36 {
-            budget.check_at(next, 16)?;
+        while next < elements.len()
+            && elements.len() * n * n < MAX_SYMMETRIES * 36
+            && budget.check_at(next, 16).is_ok()
+        {
             for (back, forth) in &generators {
                 if let Some(element) = times(&elements[next], forth).filter(|g| !known.contains(g))
                     && let Some(inverse) = times(back, &inverses[next])
@@ -134,7 +145,7 @@ impl Group {
         let rows = elements.iter().flatten().unique().cloned().collect_vec();
         let place: HashMap<_, _> = rows.iter().zip(0..).collect();
         let places = elements.iter().flatten().map(|row| place[row]).collect();
-        Ok(Self { rows: widened(&rows), places, elements, inverses })
+        Self { rows: widened(&rows), places, elements, inverses }
     }
 
     /// Moves the relations so that their projected form is least, its diagonal first. Returns that

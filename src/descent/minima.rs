@@ -49,7 +49,7 @@ impl Polytope {
     ///
     /// # Errors
     /// If the lattice has another dimension, or the options name an engine.
-    /// [`Error::Unfinished`] if the time runs out before there is any bound.
+    /// [`Error::Unfinished`] if the time runs out while the coordinates are reduced.
     pub fn covering_minima_with(&self, options: &Options) -> Result<CoveringMinima> {
         self.minima(1..=self.dimension(), options)
     }
@@ -100,13 +100,13 @@ impl Polytope {
 
         let minimum = |index: usize| {
             let Bracket { lower, projection, upper, reason } = squeeze.brackets[index].clone();
-            let upper = upper.ok_or_else(|| Error::Unfinished(budget.cause().into()))?;
+            let upper = upper.unwrap_or_else(|| frame.crude_bound());
             let (projection, reason) =
                 (frame.functionals(&projection), reason.filter(|_| lower < upper));
-            Ok(CoveringMinimum { index, lower, upper, projection, reason })
+            CoveringMinimum { index, lower, upper, projection, reason }
         };
         Ok(CoveringMinima {
-            minima: wanted.map(minimum).collect::<Result<_>>()?,
+            minima: wanted.map(minimum).collect(),
             vertices: self.vertices().to_vec(),
             lattice: lattice.basis().rows().to_vec(),
         })

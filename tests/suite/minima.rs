@@ -110,16 +110,19 @@ fn equal_minima_below_the_last_are_closed_where_the_body_has_flat_ends() {
 #[test]
 fn a_time_limit_gives_intervals_that_hold_the_values() {
     let simplex = Polytope::terminal_simplex(7).unwrap();
-    let result = simplex.covering_minima_with(&Options::new().time_limit(1.5)).unwrap();
-    for minimum in &result.minima {
-        let value = frac(minimum.index, 2);
-        assert!(minimum.lower <= value && value <= minimum.upper, "{result}");
-        assert_eq!(
-            minimum.reason.as_deref(),
-            (minimum.lower < minimum.upper).then_some("out of time")
-        );
+    // How far it gets is up to the machine, and every stage must leave true bounds.
+    let tries = (0..6).map(|k| Options::new().time_limit(0.01 * 3_f64.powi(k)));
+    let results = tries.filter_map(|limit| simplex.covering_minima_with(&limit).ok()).collect_vec();
+    assert!(!results.is_empty());
+    for result in results {
+        for minimum in &result.minima {
+            let value = frac(minimum.index, 2);
+            assert!(minimum.lower <= value && value <= minimum.upper, "{result}");
+            assert_eq!(minimum.reason.is_some(), minimum.lower < minimum.upper);
+        }
+        assert_fails(result.values(), "only");
+        assert!(result.to_string().contains("out of time"), "{result}");
     }
-    assert_fails(result.values(), "out of time");
     assert_fails(simplex.covering_minimum_with(8, &Options::new()), "indices 1 to 7");
     assert_fails(
         simplex.covering_minima_with(&Options::new().engine(Engine::Boxes)),
