@@ -289,31 +289,38 @@ impl Odometer {
     }
 }
 
-impl Vectors {
-    /// Those of the range whose maximum loneliness is below a bound, in order, by a search for covers.
-    /// `None` for a range that the search does not take.
+impl Odometer {
+    /// The largest speed that a search for covers would have to allow, if it takes this range.
+    pub(crate) fn searched_speed(&self) -> Option<usize> {
+        let is_fit = (4..=MAX_SEARCHED_SPEED).contains(&self.runners) && self.speeds.is_empty();
+        let others: i64 = is_fit.then(|| narrow(self.runners * (self.runners - 1) / 2))?;
+        let speed = self.max_speed.min(self.max_sum - others).min(self.most_wanted);
+        usize::try_from(speed).ok().filter(|v| (self.runners..=MAX_SEARCHED_SPEED).contains(v))
+    }
+
+    /// The wanted vectors whose maximum loneliness is below a bound, in order, by a search for covers.
+    /// It takes share `index` of `count`. `None` for a range that the search does not take.
     pub(crate) fn with_loneliness_below(
         &self,
         below: &Rational,
+        share: [usize; 2],
         budget: &Budget,
     ) -> Result<Option<Vec<Vec<i64>>>> {
-        let Odometer { runners, max_sum, max_speed, speeds, .. } = &self.odometer;
-        if !(4..=MAX_SEARCHED_SPEED).contains(runners) || !speeds.is_empty() {
-            return Ok(None);
-        }
-        let others: i64 = narrow(runners * (runners - 1) / 2);
-        let max_speed = usize::try_from(*max_speed.min(&(max_sum - others))).unwrap_or(0);
-        if !(*runners..=MAX_SEARCHED_SPEED).contains(&max_speed) {
-            return Ok(None);
-        }
-        let max_sum = narrow(*max_sum.min(&(1 << 20)));
-        let sets = LonelySets { runners: *runners, max_speed, max_sum, below }.list(budget)?;
-        let mut odometer = self.odometer.clone();
+        let Some(max_speed) = self.searched_speed() else { return Ok(None) };
+        let sets = LonelySets {
+            runners: self.runners,
+            max_speed,
+            has_max_speed: self.min_last > 0,
+            sums: [self.min_sum, self.max_sum].map(|sum| narrow(sum.min(1 << 20))),
+            below,
+            share,
+        };
+        let mut odometer = self.clone();
         let wanted = |set: Vec<usize>| {
             odometer.speeds = set.into_iter().map(narrow).collect();
             odometer.is_wanted().then(|| odometer.speeds.clone())
         };
-        Ok(Some(sets.into_iter().filter_map(wanted).collect()))
+        Ok(Some(sets.list(budget)?.into_iter().filter_map(wanted).collect()))
     }
 }
 

@@ -19,14 +19,21 @@ pub(crate) const MAX_SEARCHED_SPEED: usize = 511;
 const MAX_SETS: usize = 30_000_000;
 /// So many of the open times are compared, to choose the one to branch on.
 const LOOKAHEAD: usize = 24;
+/// The search is cut into about so many subtrees for the threads.
+const SUBTREES: usize = 200;
 
 /// Which sets are wanted. A common factor is no concern here.
 #[derive(Clone, Copy)]
 pub(crate) struct LonelySets<'a> {
     pub(crate) runners: usize,
     pub(crate) max_speed: usize,
-    pub(crate) max_sum: usize,
+    /// Whether that speed must be in the set.
+    pub(crate) has_max_speed: bool,
+    /// The least and the largest.
+    pub(crate) sums: [usize; 2],
     pub(crate) below: &'a Rational,
+    /// Only share `index` of `count`.
+    pub(crate) share: [usize; 2],
 }
 
 type Speeds<const W: usize> = [u64; W];
@@ -108,9 +115,35 @@ impl LonelySets<'_> {
         Ok(least)
     }
 
+    /// The nodes of this share, with no times yet. Stored sweeps rely on this rule, so it uses no heuristic.
+    ///
+    /// If 1/q ≥ θ, some speed is a multiple of q. The sets are told apart by the least such speed, for
+    /// falling q, and dealt out in turn.
+    fn roots<const W: usize>(&self) -> Vec<Node<W>> {
+        let (allowed, [index, count]) = (set_of(1..=self.max_speed), self.share);
+        let mut root = Node { chosen: Vec::new(), allowed, open: Vec::new() };
+        let mut nodes = vec![if self.has_max_speed { root.child(self.max_speed) } else { root }];
+        for q in (2..=2 * self.runners).rev().filter(|&q| self.below * Rational::from(q) <= 1) {
+            if nodes.len() > 8 * (count - 1) {
+                break;
+            }
+            let split = |mut node: Node<W>| {
+                if node.chosen.iter().any(|v| v % q == 0) || node.chosen.len() + 1 == self.runners {
+                    return vec![node];
+                }
+                let multiples = set_of((q..=self.max_speed).step_by(q));
+                node.children(and(node.allowed, &multiples))
+            };
+            nodes = nodes.into_iter().flat_map(split).collect();
+        }
+        nodes.into_iter().skip(index).step_by(count).collect()
+    }
+
     fn search<const W: usize>(&self, budget: &Budget) -> Result<Vec<Vec<usize>>> {
-        let allowed = set_of(1..=self.max_speed);
-        let mut nodes = vec![Node::<W> { chosen: Vec::new(), allowed, open: self.times(budget)? }];
+        let (mut nodes, times) = (self.roots::<W>(), self.times::<W>(budget)?);
+        for Node { chosen, open, .. } in &mut nodes {
+            open.extend(times.iter().filter(|time| !chosen.iter().any(|&v| has(time, v))));
+        }
         let count = &AtomicUsize::new(0);
         let search = |node: &Node<W>| Search {
             sets: self,
@@ -120,15 +153,13 @@ impl LonelySets<'_> {
             count,
             budget,
         };
-        while nodes.len() < 200
-            && nodes.first().is_some_and(|node| node.chosen.len() + 3 < self.runners)
-        {
-            let split = |node: &Node<W>| {
-                let (mut parent, mut options) =
-                    (node.clone(), search(node).options(0, node.allowed));
-                std::iter::from_fn(move || pop(&mut options).map(|v| parent.child(v))).collect_vec()
+        let is_large = |node: &Node<W>| node.chosen.len() + 3 < self.runners;
+        while nodes.len() < SUBTREES && nodes.iter().any(is_large) {
+            let split = |mut node: Node<W>| match is_large(&node) {
+                true => node.children(search(&node).options(0, node.allowed)),
+                false => vec![node],
             };
-            nodes = nodes.iter().flat_map(split).collect();
+            nodes = nodes.into_iter().flat_map(split).collect();
         }
         let progress = budget.progress("subtrees", Some(nodes.len() as u64));
         let finish = |node: &Node<W>| {
@@ -145,6 +176,10 @@ impl<const W: usize> Node<W> {
         self.allowed[v / 64] &= !(1 << (v % 64));
         let open = self.open.iter().filter(|time| !has(time, v)).copied().collect();
         Self { chosen: [&self.chosen[..], &[v]].concat(), allowed: self.allowed, open }
+    }
+
+    fn children(&mut self, mut options: Speeds<W>) -> Vec<Self> {
+        std::iter::from_fn(|| pop(&mut options).map(|v| self.child(v))).collect()
     }
 }
 
@@ -182,7 +217,7 @@ impl<const W: usize> Search<'_, W> {
     fn keep(&mut self, mut last: Speeds<W>) -> Result<()> {
         while let Some(v) = pop(&mut last) {
             let set = self.chosen.iter().copied().chain([v]).sorted_unstable().collect_vec();
-            if set.iter().sum::<usize>() <= self.sets.max_sum {
+            if (self.sets.sums[0]..=self.sets.sums[1]).contains(&set.iter().sum()) {
                 let count = self.count.fetch_add(1, Ordering::Relaxed);
                 ensure!(
                     count < MAX_SETS,
@@ -207,9 +242,7 @@ impl<const W: usize> Search<'_, W> {
         } else if slots > 3 {
             self.budget.check()?;
         }
-        let room = self
-            .sets
-            .max_sum
+        let room = self.sets.sums[1]
             .saturating_sub(self.chosen.iter().sum::<usize>() + slots * (slots - 1) / 2);
         if room < self.sets.max_speed {
             allowed = and(

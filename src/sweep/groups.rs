@@ -48,8 +48,16 @@ impl Groups {
         usize::try_from(slack).map_or(0, |slack| partitions[k][slack])
     }
 
-    /// What steps through the group, and its vector of this rank in lexicographic order.
-    pub(super) fn start(&self, group: i64, mut rank: u64) -> (Odometer, Vec<i64>) {
+    /// What steps through the group.
+    pub(super) fn odometer(&self, group: i64) -> Odometer {
+        match self.partitions {
+            Some(_) => Odometer::new(self.runners, group, group),
+            None => Odometer::ending_in(self.runners, group),
+        }
+    }
+
+    /// Its vector of this rank in lexicographic order.
+    pub(super) fn vector(&self, group: i64, mut rank: u64) -> Vec<i64> {
         let mut vector = Vec::new();
         for speed in 1..=group {
             vector.push(speed);
@@ -61,10 +69,6 @@ impl Groups {
                 break;
             }
         }
-        let odometer = match self.partitions {
-            Some(_) => Odometer::new(self.runners, group, group),
-            None => Odometer::ending_in(self.runners, group),
-        };
-        (odometer, vector)
+        vector
     }
 }

@@ -1,5 +1,6 @@
 //! A sweep over a range. A part is a stretch of the vectors of one sum, whatever the bound.
 //! If only the speeds are bounded, it is a stretch of those with one largest speed.
+//! Below a bound on the maximum loneliness, it may be a share of a search for covers among those.
 
 use std::io::Write;
 use std::path::Path;
@@ -15,14 +16,17 @@ use crate::budget::{Budget, Progress};
 use crate::error::{Error, Result, ensure};
 use crate::exact::Rational;
 use crate::io::atomic;
-use crate::runners::Block;
+use crate::runners::{Block, Odometer};
 use crate::table::{
-    Columns, Measure, Quantity, Recipe, Stream, Table, Term, range_stream, recomputed,
+    Columns, Measure, Quantity, Recipe, Stream, Table, Term, found_stream, is_worth_a_search,
+    range_stream, recomputed,
 };
 
 /// A part is compressed in memory, at some bytes a row.
 const MAX_PART_SIZE: u64 = 1 << 26;
 const MAX_RANGE_RUNNERS: usize = 32;
+/// The most parts of one search for covers.
+const MAX_SHARES: u64 = 1000;
 
 pub(super) const KIND: Kind = Kind::of::<Range>("range", "sum");
 pub(super) const BY_SPEED: Kind = Kind::of::<Range>("speeds", "speed");
@@ -135,6 +139,9 @@ struct Range {
     /// Any other measure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     measure: Option<Recipe>,
+    /// Whether large groups are searched for covers. Before version 6, none was.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    searches: bool,
 }
 
 impl Range {
@@ -165,6 +172,8 @@ impl Range {
                     << if runners <= 8 { 7 } else { 4 }
             }
         };
+        let searches = runners > 3
+            && measure.loneliness_bound().is_some_and(|below| is_worth_a_search(runners, &below));
         let measure = quantity.is_none().then(|| recipe.clone());
         Self {
             runners,
@@ -174,6 +183,7 @@ impl Range {
             threshold,
             part_size: part_size.unwrap_or(usual),
             measure,
+            searches,
         }
     }
 
@@ -187,6 +197,20 @@ impl Range {
             Some(sum) => Groups::by_sum(self.runners, sum as usize),
             None => Groups::by_speed(self.runners),
         }
+    }
+
+    fn odometer(&self, groups: &Groups, group: i64) -> Odometer {
+        groups.odometer(group).wanting_at_most(self.max_speed)
+    }
+
+    /// Into how many parts the search of this group is cut, if it is searched.
+    fn shares(&self, groups: &Groups, group: i64) -> Option<u64> {
+        let (count, odometer) = (groups.count(group), self.odometer(groups, group));
+        let is_searched =
+            self.searches && count > self.part_size && odometer.searched_speed().is_some();
+        // The search is some 4^d times quicker than trying each vector.
+        let size = self.part_size.saturating_mul(4_u64.saturating_pow(self.runners as u32));
+        is_searched.then(|| count.div_ceil(size).min(MAX_SHARES))
     }
 
     fn measure(&self) -> Measure {
@@ -215,7 +239,12 @@ impl Range {
 
     /// All the rows in order, by way of a scratch file in `place`.
     fn merged(&self, folder: &Folder, place: &Path) -> Result<Stream<'static>> {
-        merge::in_order(self.model()?, &self.parts()?, folder, place)
+        let (groups, mut parts) = (self.groups(), self.parts()?);
+        // The shares of a search do not follow one another, so each is merged as a group of its own.
+        for (part, own) in parts.iter_mut().zip(1_i64..) {
+            part.group = self.shares(&groups, part.group).map_or(part.group, |_| -own);
+        }
+        merge::in_order(self.model()?, &parts, folder, place)
     }
 }
 
@@ -225,7 +254,11 @@ impl Job for Range {
     }
 
     fn version(&self) -> u64 {
-        if self.max_speed.is_some() { 5 } else { self.measure.as_ref().map_or(1, Recipe::version) }
+        match self.max_speed {
+            _ if self.searches => 6,
+            Some(_) => 5,
+            None => self.measure.as_ref().map_or(1, Recipe::version),
+        }
     }
 
     fn to_json(&self) -> String {
@@ -288,10 +321,12 @@ impl Job for Range {
         );
         ensure!(bound <= MAX_PARTS as u64, Limit, "a sweep is limited to the {stem} {MAX_PARTS}");
         self.model()?;
+        let is_sound = !self.searches || self.measure().loneliness_bound().is_some();
+        ensure!(is_sound, Input, "the manifest is damaged: its search has no threshold");
         let (groups, mut parts) = (self.groups(), Vec::new());
         for group in 1..=bound as i64 {
-            let count = groups.count(group);
-            let pieces = count.div_ceil(part_size);
+            let (count, shares) = (groups.count(group), self.shares(&groups, group));
+            let pieces = shares.unwrap_or(count.div_ceil(part_size));
             ensure!(
                 pieces <= (MAX_PARTS - parts.len()) as u64,
                 Limit,
@@ -307,11 +342,14 @@ impl Job for Range {
                 |index: u64| (u128::from(count) * u128::from(index) / u128::from(pieces)) as u64;
             parts.extend((0..pieces).map(|index| {
                 let ranks = boundary(index)..boundary(index + 1);
-                Part {
-                    name: format!("{stem}{group:06}-part{index:06}"),
-                    work: (ranks.end - ranks.start) * weight,
-                    group,
-                    ranks,
+                let (name, length) =
+                    (format!("{stem}{group:06}-part{index:06}"), ranks.end - ranks.start);
+                match shares {
+                    Some(_) => {
+                        let work = (length >> (2 * d).min(63)).min(MAX_PART_SIZE << 8) + 1;
+                        Part { name, work: work * weight, group, ranks: index..index + 1 }
+                    }
+                    None => Part { name, work: length * weight, group, ranks },
                 }
             }));
         }
@@ -322,9 +360,16 @@ impl Job for Range {
         closures::check(self.measure(), &self.model()?, folder, all)?;
         let (d, groups) = (self.runners, self.groups());
         folder.fill(parts, |part| {
-            let (odometer, first) = groups.start(part.group, part.ranks.start);
-            let (odometer, count) =
-                (odometer.wanting_at_most(self.max_speed), part.ranks.end - part.ranks.start);
+            let (odometer, measure) = (self.odometer(&groups, part.group), self.measure());
+            if let Some((count, below)) =
+                self.shares(&groups, part.group).zip(measure.loneliness_bound())
+                && let share = [part.ranks.start as usize, count as usize]
+                && let Some(found) = odometer.with_loneliness_below(&below, share, budget)?
+            {
+                return found_stream(d, found, &measure, budget.clone());
+            }
+            let first = groups.vector(part.group, part.ranks.start);
+            let count = part.ranks.end - part.ranks.start;
             self.stream(odometer.blocks_from(first, count, Block::usual_length(d)), budget)
         })
     }

@@ -70,7 +70,7 @@ impl Recipe {
 
 impl Measure {
     /// A number that the maximum loneliness of every row that passes is below.
-    pub(super) fn loneliness_bound(&self) -> Option<Rational> {
+    pub(crate) fn loneliness_bound(&self) -> Option<Rational> {
         let terms =
             self.recipe.terms.iter().filter(|term| matches!(term.quantity, Quantity::Loneliness));
         terms.filter_map(|term| term.strict_bounds()[1].clone()).min()

@@ -72,5 +72,5 @@ pub(crate) use {
     measure::Recipe,
     quantity::{Closure, Quantity, Term},
     stream::Stream,
-    vectors::range_stream,
+    vectors::{found_stream, is_worth_a_search, range_stream},
 };

@@ -54,6 +54,27 @@ pub(crate) fn range_stream<'a>(
     speeds_stream(runners, blocks, speeds, measure, budget, progress)
 }
 
+/// Far above 1/d most vectors pass a bound on the maximum loneliness, and it is quicker to try each.
+pub(crate) fn is_worth_a_search(runners: usize, below: &Rational) -> bool {
+    below * Rational::from(runners.saturating_mul(2).saturating_sub(1)) <= 2
+}
+
+/// The rows of these vectors, with their values.
+pub(crate) fn found_stream<'a>(
+    runners: usize,
+    found: Vec<Vec<i64>>,
+    measure: &Measure,
+    budget: Budget,
+) -> Result<Stream<'a>> {
+    let progress = budget.progress("vectors", Some(found.len() as u64));
+    let starts = (0..found.len()).step_by(FOUND_IN_A_BLOCK);
+    let speeds = move |start: usize| {
+        let block = || found[start..].iter().take(FOUND_IN_A_BLOCK);
+        Ok((0..runners).map(|k| block().map(|v| v[k]).collect()).collect())
+    };
+    speeds_stream(runners, starts, speeds, measure, budget, progress)
+}
+
 /// `speeds` gives the columns of a block.
 fn speeds_stream<'a, B: Send + 'a>(
     runners: usize,
@@ -144,18 +165,11 @@ impl Vectors {
     fn stream(&self, measure: &Measure, limit: u64, what: &str) -> Result<Stream<'static>> {
         let (d, budget) = (self.odometer.runners, measure.start()?);
         let count = self.odometer.count(limit, what);
-        // Far above 1/d most vectors pass, and it is quicker to try each.
-        let is_worth = |below: &Rational| count.is_err() || below * Rational::from(2 * d - 1) <= 2;
-        if let Some(below) = measure.loneliness_bound().filter(is_worth)
-            && let Some(found) = self.with_loneliness_below(&below, &budget)?
+        if let Some(below) = measure.loneliness_bound()
+            && (count.is_err() || is_worth_a_search(d, &below))
+            && let Some(found) = self.odometer.with_loneliness_below(&below, [0, 1], &budget)?
         {
-            let progress = budget.progress("vectors", Some(found.len() as u64));
-            let starts = (0..found.len()).step_by(FOUND_IN_A_BLOCK);
-            let speeds = move |start: usize| {
-                let block = || found[start..].iter().take(FOUND_IN_A_BLOCK);
-                Ok((0..d).map(|k| block().map(|v| v[k]).collect()).collect())
-            };
-            return speeds_stream(d, starts, speeds, measure, budget, progress);
+            return found_stream(d, found, measure, budget);
         }
         let progress = budget.progress("vectors", count?);
         let blocks = self.odometer.clone().blocks(Block::usual_length(d));
