@@ -6,7 +6,7 @@ mod samples;
 
 use std::sync::LazyLock;
 
-use covrad::certificate::{DescentCertificate, StartCertificate};
+use covrad::certificate::AnyCertificate;
 use covrad::prelude::*;
 use samples::{
     LISTS, OTHER_TOOLS, PASTED, POLYTOPE_LISTS, TRIANGLES, VECTORS, check_list, check_polytope,
@@ -45,6 +45,7 @@ fn seeds() -> Vec<String> {
         "descent" => {
             return vec![include_str!("../../tests/fixtures/descent-v1-minima.json").to_owned()];
         }
+        "sieve" => return vec![include_str!("../../tests/fixtures/sieve-v1.json").to_owned()],
         "sized" | "porta" | "sage" => &[],
         "mesh" => &["o a\nv 1 0 0\nv 0 1 0\nv 0 0 1\nv -1 -1 -1\nvn 1 1 1\nf 1//1 2//1 -2//1"],
         other => panic!("there is no reader {other}"),
@@ -75,14 +76,10 @@ libfuzzer_sys::fuzz_target!(
             "polytopes" => check_polytope_list(&text),
             "pasted" => [check_polytope, check_polytope_list, check_table, check_list].iter().for_each(|check| check(&text)),
             "certificate" => drop(Certificate::from_json(&text).and_then(|proof| proof.verify())),
-            "start" => {
+            "start" | "descent" | "sieve" => {
                 // A few digits more in a speed are seconds of honest work.
                 let moment = Budget::seconds(0.1).unwrap();
-                drop(StartCertificate::from_json(&text).and_then(|proof| proof.verify_within(&moment)));
-            }
-            "descent" => {
-                let moment = Budget::seconds(0.1).unwrap();
-                drop(DescentCertificate::from_json(&text).and_then(|proof| proof.verify_within(&moment)));
+                drop(AnyCertificate::from_json(&text).and_then(|proof| proof.verify_within(&moment)));
             }
             _ => {
                 check_polytope(&text);

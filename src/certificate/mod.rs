@@ -21,6 +21,7 @@
 //! But for that last one, the checker does not search. It uses nothing of covrad but its arithmetic.
 //! `docs/certificates.md` gives the format and the argument for each rule.
 
+mod any;
 mod boxes;
 mod branching;
 pub(crate) mod descent;
@@ -34,6 +35,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+pub use any::{AnyCertificate, AnyStatement};
 pub(crate) use boxes::{BoxProof, BoxStep, BoxTree, Code};
 pub(crate) use branching::{BranchProof, Slice, Step, Weights};
 pub use descent::{
@@ -269,31 +271,6 @@ fn read<T: serde::de::DeserializeOwned>(text: &str) -> Result<T> {
 
 fn malformed(error: serde_json::Error) -> Error {
     Error::Input(format!("this is not a whole covrad certificate: {error}"))
-}
-
-/// A certificate of any kind, for a file that may hold one or another.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum AnyCertificate {
-    /// It proves a value of μ.
-    Value(Certificate),
-    /// It proves an upper bound on the gap.
-    Start(StartCertificate),
-    /// It proves a classification, or covering minima.
-    Descent(DescentCertificate),
-    /// It proves the original conjecture.
-    Sieve(SieveCertificate),
-}
-
-impl AnyCertificate {
-    pub(crate) fn from_json(text: &str) -> Result<Self> {
-        Ok(match Preamble::of(text)?.format.as_str() {
-            start::START_FORMAT => Self::Start(StartCertificate::from_json(text)?),
-            descent::DESCENT_FORMAT => Self::Descent(DescentCertificate::from_json(text)?),
-            sieve::SIEVE_FORMAT => Self::Sieve(SieveCertificate::from_json(text)?),
-            _ => Self::Value(Certificate::from_json(text)?),
-        })
-    }
 }
 
 impl fmt::Debug for Certificate {
