@@ -51,6 +51,8 @@ as_text!(
     PaperComparison,
     PrimeReport,
     crate::certificate::SieveStatement,
+    crate::certificate::AnyStatement,
+    crate::sieve::SieveEstimate,
     Statement,
     crate::certificate::StartStatement,
     Estimate

@@ -33,8 +33,8 @@ pub(super) struct Tally {
     pub(super) nodes: u64,
     /// Sets of at most d speeds that cover. Every cover holds a rotation of one that the whole tree gives.
     pub(super) covers: Vec<Vec<usize>>,
-    /// If the search was to stop at the end of its path: the number of children there.
-    pub(super) children: usize,
+    /// If the search was to stop at the end of its path: the speed that each child there adds.
+    pub(super) children: Vec<usize>,
     pub(super) is_interrupted: bool,
 }
 
@@ -85,7 +85,7 @@ impl Circle {
         Self { runners, residues, near, covers, differences: differences.unwrap_or_default() }
     }
 
-    /// Searches below the node to which these choices of a child lead, or only counts its children.
+    /// Searches below the node to which these choices of a child lead, or only lists its children.
     pub(super) fn search(&self, path: &[usize], goes_on: bool, budget: &Budget) -> Tally {
         self.search_by(Instructions::chosen(), path, goes_on, budget)
     }
@@ -99,7 +99,7 @@ impl Circle {
     ) -> Tally {
         let Some(&first) = path.first() else {
             assert!(!goes_on, "the root is searched child by child");
-            return Tally { children: self.differences.len(), ..Tally::default() };
+            return Tally { children: self.differences.clone(), ..Tally::default() };
         };
         let n = self.residues.len();
         // A difference that is done may be forbidden between any two speeds.
@@ -289,7 +289,7 @@ impl Search<'_> {
             (options[place], count) = (option, count + 1);
         });
         if depth == self.path.len() && !self.goes_on || self.tally.is_interrupted {
-            self.tally.children = count;
+            self.tally.children = options[..count].iter().map(|x| *x as usize & 0xffff).collect();
             return;
         }
         let wanted = self.path.get(depth).copied();

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use itertools::Itertools;
 
 use crate::budget::Budget;
-use crate::certificate::sieve::{MAX_FACTOR, MAX_LEVEL, MAX_SIEVE_RUNNERS, has_lemma, is_prime};
+use crate::certificate::sieve::{MAX_FACTOR, MAX_LEVEL, MAX_SIEVE_RUNNERS, has_lemma};
 use crate::error::Result;
 
 /// A chain of lifts is given up if more tuples than this survive one.
@@ -145,7 +145,6 @@ impl Search<'_> {
         self.steps += 1;
         self.budget.check_at(self.steps, 1024)?;
         let (d, c) = (self.options.len(), self.level.factor);
-        debug_assert!(is_prime(c));
         let entries = || (0..d).filter(move |i| free >> i & 1 == 1);
         // The entry to lift next is one on which some time depends alone.
         let (mut next, mut left) = (None, 0);

@@ -13,7 +13,9 @@
 //! ```
 
 mod covers;
+mod estimate;
 mod lift;
+pub(crate) mod parts;
 mod prime;
 mod proof;
 #[cfg(test)]
@@ -25,6 +27,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::Serialize;
 
+pub use estimate::SieveEstimate;
 use prime::Prime;
 pub use proof::SieveProof;
 
@@ -131,11 +134,7 @@ impl Sieve {
     /// too many primes fail.
     pub fn prove(&self) -> Result<SieveProof> {
         self.check_runners(1)?;
-        let case = |d: usize| match d == self.runners {
-            true => self.case(),
-            false => Self { runners: d, gap: [1, d + 1], ..self.clone() }.case(),
-        };
-        let cases = (3..=self.runners).map(case).collect::<Result<_>>()?;
+        let cases = self.cases().map(|sieve| sieve.case()).collect::<Result<_>>()?;
         SieveProof::new(SieveCertificate::new(self.runners, self.bound, cases))
     }
 
@@ -152,11 +151,7 @@ impl Sieve {
     /// Unless there are 3 to 16 runners, and the number is a prime above d + 1 and below 1024. If there are
     /// over 20 million covers, or the budget ends.
     pub fn prime(&self, prime: usize) -> Result<PrimeReport> {
-        self.check_runners(3)?;
-        let prime = Prime::new(self.runners, prime, self.gap)?;
-        let subtrees = prime.subtrees(2);
-        let progress = self.budget.progress("subtrees", Some(subtrees.len() as u64));
-        let orbits = prime.orbits(&subtrees, &progress, &self.budget)?;
+        let (prime, orbits) = self.level_one(prime)?;
         let survivor = prime.lift(&orbits, &self.budget)?.err();
         Ok(PrimeReport {
             runners: self.runners,
@@ -165,6 +160,29 @@ impl Sieve {
             divides: survivor.is_none(),
             survivor,
         })
+    }
+
+    /// The tuples modulo a prime p that have no lonely time a/p, up to order, signs and units.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Sieve::new(3).orbits(23)?, [[1, 2, 3]]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::prime`].
+    pub fn orbits(&self, prime: usize) -> Result<Vec<Vec<usize>>> {
+        self.level_one(prime).map(|(_, orbits)| orbits)
+    }
+
+    fn level_one(&self, prime: usize) -> Result<(Prime, Vec<Vec<usize>>)> {
+        self.check_runners(3)?;
+        let prime = Prime::new(self.runners, prime, self.gap)?;
+        let subtrees = prime.split(2).subtrees;
+        let progress = self.budget.progress("subtrees", Some(subtrees.len() as u64));
+        let orbits = prime.orbits(&subtrees, &progress, &self.budget)?;
+        Ok((prime, orbits))
     }
 
     fn check_runners(&self, least: usize) -> Result<()> {
@@ -182,21 +200,57 @@ impl Sieve {
         Ok(())
     }
 
+    /// The sieves that a proof runs in turn. Fewer than three runners need none.
+    fn cases(&self) -> impl Iterator<Item = Self> {
+        (3..=self.runners).map(|d| {
+            let gap = if d == self.runners { self.gap } else { [1, d + 1] };
+            Self { runners: d, gap, ..self.clone() }
+        })
+    }
+
+    /// How many of these primes, from the first on, pass the bound.
+    fn enough(&self, primes: impl Iterator<Item = usize>) -> Result<Option<usize>> {
+        let primes = primes.collect_vec();
+        for count in 0..=primes.len() {
+            if self.bound.is_passed_by(self.runners, primes[..count].iter().copied())? {
+                return Ok(Some(count));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The candidates that are enough if none fails, and so many more.
+    fn planned(&self, spare: usize) -> Result<Vec<(usize, f64)>> {
+        let mut candidates = self.candidates()?;
+        let enough = self.enough(candidates.iter().map(|candidate| candidate.0))?;
+        candidates.truncate(enough.map_or(usize::MAX, |count| count.saturating_add(spare)));
+        Ok(candidates)
+    }
+
     /// The primes with their work, those first that give the most digits for it. Larger ones come last.
     fn candidates(&self) -> Result<Vec<(usize, f64)>> {
         let d = self.runners;
-        // Below this, nearly every prime fails.
-        let all = ((d * (d + 1) / 2).max(d + 2)..MAX_PRIME).filter(|&p| is_prime(p)).collect_vec();
-        let enough = (1..=all.len()).find(|&count| {
-            self.bound.is_passed_by(d, all[..count].iter().copied()).unwrap_or(false)
-        });
-        let Some(enough) = enough else {
+        // Below this, many primes fail.
+        let least = match d {
+            ..8 => d * (d + 1) / 2,
+            8 | 9 => d * (d + 1) * 3 / 4,
+            _ => d * (d + 1),
+        };
+        let all = (least.max(d + 2)..MAX_PRIME).filter(|&p| is_prime(p)).collect_vec();
+        let Some(enough) = self.enough(all.iter().copied())? else {
             bail!(Limit, "for {d} runners, this bound needs primes past the limit of {MAX_PRIME}")
         };
         let (near, far) = all.split_at(all.len().min(enough * 8 / 5 + 2));
         let work = |&p: &usize| {
             self.budget.check()?;
-            Ok((p, if d < 6 { p as f64 } else { Prime::new(d, p, self.gap)?.work(d * d * d / 8) }))
+            Ok((
+                p,
+                if d < 6 {
+                    p as f64
+                } else {
+                    Prime::new(d, p, self.gap)?.size(d * d * d / 8).work()
+                },
+            ))
         };
         let mut primes: Vec<_> = near.par_iter().map(work).collect::<Result<_>>()?;
         primes.sort_by(|a, b| (a.1 / (a.0 as f64).ln()).total_cmp(&(b.1 / (b.0 as f64).ln())));
@@ -207,12 +261,8 @@ impl Sieve {
     fn case(&self) -> Result<Case> {
         let (d, candidates, mut primes) =
             (self.runners, self.candidates()?, Vec::<PrimeProof>::new());
-        let is_enough =
-            |primes: &mut dyn Iterator<Item = usize>| self.bound.is_passed_by(d, primes);
-        let planned = (1..candidates.len()).take_while(|&count| {
-            !is_enough(&mut candidates[..count].iter().map(|c| c.0)).unwrap_or(true)
-        });
-        let total = candidates[..=planned.count()].iter().map(|candidate| candidate.1).sum();
+        let planned = self.enough(candidates.iter().map(|candidate| candidate.0))?;
+        let total = candidates.iter().take(planned.unwrap_or(0)).map(|candidate| candidate.1).sum();
         let progress = self.budget.progress("steps", Some(hint::count(total))).estimated();
         for (tried, &(p, work)) in candidates.iter().enumerate() {
             if tried - primes.len() > 12 + d {
@@ -220,7 +270,7 @@ impl Sieve {
             }
             let prime = Prime::new(d, p, self.gap)?;
             let lifted = prime.orbits(
-                &prime.subtrees(d.saturating_sub(6).min(2)),
+                &prime.split(d.saturating_sub(6).min(2)).subtrees,
                 &Progress::silent(),
                 &self.budget,
             );
@@ -237,7 +287,7 @@ impl Sieve {
             progress.advance_with(hint::count(work), || {
                 format!("{d} runners, {} primes done", primes.len())
             });
-            if is_enough(&mut primes.iter().map(|proof| proof.prime))? {
+            if self.bound.is_passed_by(d, primes.iter().map(|proof| proof.prime))? {
                 primes.sort_by_key(|proof| proof.prime);
                 return Ok(Case { runners: d, primes });
             }

@@ -1,9 +1,11 @@
 //! The work for one prime: the orbits at level 1, and a chain of lifts for each.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use itertools::Itertools;
 use rayon::prelude::*;
+use xxhash_rust::xxh3::Xxh3;
 
 use super::covers::Circle;
 use super::lift::Lifter;
@@ -21,6 +23,29 @@ pub(super) struct Prime {
     pub(super) prime: usize,
     circle: Circle,
     lifter: Lifter,
+}
+
+/// The top of the tree of level 1.
+pub(super) struct Split {
+    /// Each is the choices of a child that lead to it.
+    pub(super) subtrees: Vec<Vec<usize>>,
+    /// Of the speeds that those choices stand for.
+    pub(super) hash: u64,
+}
+
+/// About how large the tree of level 1 is.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Size {
+    pub(super) nodes: f64,
+    /// An orbit may be met more than once.
+    pub(super) covers: f64,
+}
+
+impl Size {
+    /// In nodes.
+    pub(super) fn work(self) -> f64 {
+        self.nodes + NODES_FOR_AN_ORBIT * self.covers
+    }
 }
 
 /// Of the rotations that put one of its speeds at 0, the least, sorted.
@@ -49,19 +74,23 @@ impl Prime {
         })
     }
 
-    /// The nodes of level 1 at this depth, and the leaves above it. Each is the choices that lead to it.
-    pub(super) fn subtrees(&self, depth: usize) -> Vec<Vec<usize>> {
-        let split = |path: Vec<usize>| match self
-            .circle
-            .search(&path, false, &Budget::UNLIMITED)
-            .children
-        {
-            0 if !path.is_empty() => vec![path],
-            count => (0..count).map(|index| [&path[..], &[index]].concat()).collect(),
+    /// The nodes of level 1 at this depth, and the leaves above it.
+    pub(super) fn split(&self, depth: usize) -> Split {
+        let mut hash = Xxh3::new();
+        hash.update(format!("{:?}", self.circle.residues).as_bytes());
+        let mut split = |path: Vec<usize>| {
+            let children = self.circle.search(&path, false, &Budget::UNLIMITED).children;
+            hash.update(format!("{path:?}{children:?}").as_bytes());
+            match children.len() {
+                0 if !path.is_empty() => vec![path],
+                count => (0..count).map(|index| [&path[..], &[index]].concat()).collect(),
+            }
         };
         // The last three speeds of a cover are chosen together.
         let depth = depth.min(self.circle.runners.saturating_sub(4)).max(1);
-        (0..depth).fold(vec![Vec::new()], |paths, _| paths.into_iter().flat_map(split).collect())
+        let subtrees = (0..depth)
+            .fold(vec![Vec::new()], |paths, _| paths.into_iter().flat_map(&mut split).collect());
+        Split { subtrees, hash: hash.digest() }
     }
 
     /// The orbits that some subtrees hold, each by its least ascending tuple.
@@ -71,7 +100,7 @@ impl Prime {
         progress: &Progress,
         budget: &Budget,
     ) -> Result<Vec<Vec<usize>>> {
-        let (Circle { runners, residues, .. }, p) = (&self.circle, self.prime);
+        let Circle { runners, residues, .. } = &self.circle;
         let n = residues.len();
         let search = |path: &Vec<usize>| {
             let (tally, mut orbits) = (self.circle.search(path, true, budget), Vec::new());
@@ -99,7 +128,6 @@ impl Prime {
                 let quotient = |&v: &u16| residues[(usize::from(v) + n - usize::from(unit)) % n];
                 speeds.iter().map(quotient).sorted_unstable().collect_vec()
             };
-            debug_assert!(residues.iter().all(|x| 2 * x < p));
             speeds.iter().map(over).min().expect("there is a speed")
         };
         let mut orbits: Vec<_> = rotations.into_par_iter().map(least).collect();
@@ -137,16 +165,26 @@ impl Prime {
         Ok(Ok(PrimeProof { prime: self.prime, classes }))
     }
 
-    /// About how much work it is, in nodes of level 1, by Knuth's estimate from so many seeded paths.
-    pub(super) fn work(&self, paths: usize) -> f64 {
+    /// The seconds that a node takes on this machine.
+    pub(super) fn pace(&self) -> f64 {
+        // A search looks at its budget only after some thousand nodes.
+        let (spent, start) = (Budget::new(), Instant::now());
+        spent.cancel();
+        let first = self.split(1).subtrees.into_iter().take(4);
+        let nodes: u64 = first.map(|path| self.circle.search(&path, true, &spent).nodes).sum();
+        start.elapsed().as_secs_f64() / nodes.max(1) as f64
+    }
+
+    /// By Knuth's estimate from so many seeded paths.
+    pub(super) fn size(&self, paths: usize) -> Size {
         let (d, n, budget) =
             (self.circle.runners, self.circle.residues.len() as f64, &Budget::UNLIMITED);
-        let (mut rng, mut sum) = (fastrand::Rng::with_seed(self.prime as u64), 0.0);
+        let (mut rng, mut sum) = (fastrand::Rng::with_seed(self.prime as u64), Size::default());
         for _ in 0..paths {
-            let (mut path, mut weight) = (Vec::new(), 1.0);
+            let (mut path, mut weight) = (Vec::new(), 1.0 / paths as f64);
             // The last five speeds are searched in full, which steadies the estimate.
             while path.is_empty() || path.len() + 6 < d {
-                let children = self.circle.search(&path, false, budget).children;
+                let children = self.circle.search(&path, false, budget).children.len();
                 if children == 0 {
                     break;
                 }
@@ -158,11 +196,9 @@ impl Prime {
             let tally = self.circle.search(&path, !path.is_empty(), budget);
             let paddings =
                 |cover: &Vec<usize>| (1..=d - cover.len()).map(|k| n / k as f64).product::<f64>();
-            sum += weight
-                * (1.0
-                    + tally.nodes as f64
-                    + NODES_FOR_AN_ORBIT * tally.covers.iter().map(paddings).sum::<f64>());
+            sum.nodes += weight * (1 + tally.nodes) as f64;
+            sum.covers += weight * tally.covers.iter().map(paddings).sum::<f64>();
         }
-        sum / paths as f64
+        sum
     }
 }

@@ -32,7 +32,7 @@ fn level_one_lists_what_trying_every_tuple_lists() {
         let prime = Prime::new(d, p, [1, d + 1]).unwrap();
         for depth in 1..=3 {
             let orbits = prime
-                .orbits(&prime.subtrees(depth), &Progress::silent(), &Budget::UNLIMITED)
+                .orbits(&prime.split(depth).subtrees, &Progress::silent(), &Budget::UNLIMITED)
                 .unwrap();
             assert!(orbits.iter().eq(&all), "{d} speeds modulo {p}");
         }
@@ -44,7 +44,7 @@ fn every_instruction_set_and_width_finds_the_same_covers() {
     let sets = Instructions::to_test();
     for (d, p) in [(7, 67), (6, 251), (6, 379), (5, 1021)] {
         let circle = Circle::new(d, p, [1, d + 1]);
-        let roots = circle.search(&[], false, &Budget::UNLIMITED).children;
+        let roots = circle.search(&[], false, &Budget::UNLIMITED).children.len();
         let all = |&set| {
             (0..roots)
                 .flat_map(|root| circle.search_by(set, &[root], true, &Budget::UNLIMITED).covers)
@@ -73,4 +73,22 @@ fn the_lemma_holds_for_small_primes() {
             assert!((1..q).cartesian_product(1..q).any(is_good), "{u:?}");
         }
     }
+}
+
+#[test]
+fn a_split_proof_fails_with_its_primes_and_refuses_another_tree() {
+    use super::parts::{Lot, Outcome};
+    let (sieve, budget) = (Sieve::new(6), &Budget::UNLIMITED);
+    let lots = sieve.lots(1000, 1).unwrap();
+    let failing = |count: usize| {
+        let bad = lots.iter().filter(|lot| lot.runners == 6).take(count).collect::<Vec<_>>();
+        sieve.join(&lots, |lot, index| match bad.contains(&lot) && index + 1 == lot.shares {
+            true => Ok(Outcome::Survivor(Vec::new())),
+            false => lot.worker()?(index as usize, budget),
+        })
+    };
+    failing(1).unwrap().certificate().verify().unwrap();
+    assert!(failing(3).unwrap_err().to_string().contains("--spare-primes 3"));
+    let other = Lot { tree: "0".into(), ..lots[0].clone() };
+    assert!(other.worker().is_err_and(|error| error.to_string().contains("another way")));
 }

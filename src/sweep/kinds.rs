@@ -1,7 +1,7 @@
 //! The kinds of sweep that a folder may hold.
 
 use super::job::Kind;
-use super::{classify, list, range, tree};
+use super::{classify, list, range, sieve, tree};
 
 pub(super) const KINDS: &[&Kind] = &[
     &range::KIND,
@@ -9,6 +9,7 @@ pub(super) const KINDS: &[&Kind] = &[
     &list::KIND,
     &tree::KIND,
     &classify::KIND,
+    &sieve::KIND,
     #[cfg(test)]
     &super::tests::KIND,
 ];

@@ -34,6 +34,7 @@ mod manifest;
 mod merge;
 mod plan;
 mod range;
+mod sieve;
 mod slurm;
 mod status;
 mod tables;

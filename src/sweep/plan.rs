@@ -20,7 +20,7 @@ impl Plan {
 
     /// The most vectors or polytopes in a part; the default is about a second of work.
     /// For one vector, the number of pieces; the default is 4096. For a classification, the most
-    /// subspaces whose descendants make a part.
+    /// subspaces whose descendants make a part. For a proof, about how many nodes of its search.
     ///
     /// An interruption loses the parts in progress, and a shard is made of whole parts.
     ///

@@ -26,7 +26,7 @@ pub struct SweepStatus {
     /// For a list, how it was read, and what was skipped.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
-    /// For one vector or a classification, the estimated share of the work that is done, from 0 to 1.
+    /// For one vector, a classification or a proof, the estimated share of the work that is done, from 0 to 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub share_done: Option<f64>,
     /// For those, the estimated time that the rest takes on one core, in seconds.
