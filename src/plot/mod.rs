@@ -18,6 +18,7 @@
 //! | the translates, and the last-covered points | [`Covering::plot`] |
 //! | when each runner is near the spectator | [`Velocities::plot_arcs`](crate::Velocities::plot_arcs) |
 //! | the tree of a descent | [`Classification::plot`](crate::Classification::plot) |
+//! | the times that a tuple of the sieve covers | [`Sieve::plot`](crate::Sieve::plot) |
 //! | the values of a table | [`Table::plot`](crate::Table::plot), [`Table::plot_spectrum`](crate::Table::plot_spectrum), [`Table::heat_map`](crate::Table::heat_map) |
 //!
 //! A value becomes a float only to be drawn, after it is known exactly.
@@ -29,6 +30,7 @@ mod planar;
 #[cfg(feature = "render")]
 mod render;
 mod solid;
+mod times;
 mod tree;
 
 use std::fmt;
