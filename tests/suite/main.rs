@@ -38,6 +38,7 @@ mod reading;
 mod runners;
 mod samples;
 mod sieve;
+mod sieve_sweeps;
 #[cfg(all(feature = "cli", unix))]
 mod sweeps;
 mod table_input;

@@ -148,7 +148,8 @@ pub(crate) enum Command {
     #[command(after_help = "Examples:
   covrad prove --runners 3
   covrad prove --runners 8 --loneliness --certificate eight.json
-  covrad prove --runners 8 --loneliness --prime 241")]
+  covrad prove --runners 8 --loneliness --prime 241
+  covrad prove --runners 12 --loneliness --estimate")]
     Prove(Prove),
     /// List every vector of distinct speeds, of any size, that passes a threshold
     #[command(after_help = "Examples:
@@ -389,6 +390,9 @@ pub(crate) struct Prove {
     /// Rest on the refereed bound on that product, which takes more primes
     #[arg(long, requires = "loneliness")]
     pub(crate) published_bound: bool,
+    /// Only estimate the size of the proof
+    #[arg(long, requires = "loneliness", conflicts_with_all = ["certificate", "prime"])]
+    pub(crate) estimate: bool,
     /// Write the primes, orbits and lifts, for `covrad verify`
     #[arg(long, value_name = "FILE", requires = "loneliness")]
     pub(crate) certificate: Option<PathBuf>,
@@ -455,6 +459,7 @@ pub(crate) enum Sweep {
   covrad sweep run quads --max-sum 400      raise the bound
   covrad sweep run hard --vector 1..14      one vector, in pieces
   covrad sweep run six --classify --runners 6 --at-least 5/7
+  covrad sweep run eleven --prove --runners 11 --loneliness
   covrad sweep run reflexive --polytopes list.palp.gz --shard 0/8")]
     Run {
         #[command(flatten)]
@@ -490,7 +495,7 @@ pub(crate) enum Sweep {
         /// The sweep's folder
         dir: PathBuf,
     },
-    /// Write one table; for one vector or a classification, also print the result
+    /// Write one table; for one vector, a classification or a proof, print the result
     #[command(after_help = "Example:\n  covrad sweep merge quads --out quads.parquet")]
     Merge {
         /// The sweep's folder
@@ -501,6 +506,9 @@ pub(crate) enum Sweep {
         /// Only the distinct values of a column, as in `covrad table --spectrum`
         #[arg(long, value_name = "COLUMN", num_args = 0..=1)]
         spectrum: Option<Option<String>>,
+        /// For a proof: write the primes, orbits and lifts, for `covrad verify`
+        #[arg(long, value_name = "FILE", conflicts_with_all = ["out", "spectrum"])]
+        certificate: Option<PathBuf>,
     },
     /// Submit the missing shards to Slurm as a job array
     #[command(after_help = "Example:
@@ -549,7 +557,16 @@ pub(crate) struct Plan {
     /// Vectors of any size in place of a range, as `covrad classify` lists them
     #[arg(long, requires = "runners", conflicts_with_all = ["max_sum", "vector", "polytopes", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
     pub(crate) classify: bool,
-    /// The most vectors, polytopes or subspaces in a part, or the number of pieces of one vector
+    /// A proof of the original conjecture in place of a range, as `covrad prove --loneliness` gives it
+    #[arg(long, requires_all = ["runners", "loneliness"], conflicts_with_all = ["max_sum", "max_speed", "vector", "polytopes", "classify", "below", "at_most", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
+    pub(crate) prove: bool,
+    /// Rest that proof on the refereed bound, which takes more primes
+    #[arg(long, requires = "prove")]
+    pub(crate) published_bound: bool,
+    /// Give each case of a proof so many primes to spare; a later run may raise it [default: 1]
+    #[arg(long, value_name = "N", conflicts_with_all = ["max_sum", "max_speed", "vector", "polytopes", "classify"])]
+    pub(crate) spare_primes: Option<usize>,
+    /// The most vectors, polytopes, subspaces or nodes in a part, or the number of pieces of one vector
     #[arg(long, value_name = "N")]
     pub(crate) part_size: Option<u64>,
 }

@@ -5,6 +5,7 @@ mod descent;
 mod family;
 mod input;
 mod output;
+mod proofs;
 mod results;
 mod search;
 mod sweep;
@@ -15,8 +16,7 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use covrad::certificate::AnyCertificate;
-use covrad::{Error, Result, compare_with_paper, prove_within};
+use covrad::{Error, Result, compare_with_paper};
 
 use arguments::{Cli, Command, Common, protect_negative_numbers};
 use output::{Status, say, warn};
@@ -93,8 +93,8 @@ fn run(command: Command, common: &Common) -> Result<Status> {
             common.print(&comparison, &comparison)?;
             Ok(Status::of_check(comparison.agrees()))
         }
-        Command::Prove(arguments) => prove(&arguments, common),
-        Command::Verify { certificate } => verify(&certificate, common),
+        Command::Prove(arguments) => proofs::prove(&arguments, common),
+        Command::Verify { certificate } => proofs::verify(&certificate, common),
         Command::Convert { from, to, format } => {
             covrad::check_writable(&to)?;
             input::polytope(&from, format, common)?.save(to).map(|()| Status::Done)
@@ -104,44 +104,5 @@ fn run(command: Command, common: &Common) -> Result<Status> {
             clap_complete::generate(shell, &mut Cli::command(), "covrad", &mut script);
             say(String::from_utf8_lossy(&script).trim_end())
         }
-    }
-}
-
-fn prove(arguments: &arguments::Prove, common: &Common) -> Result<Status> {
-    let arguments::Prove { runners, loneliness, prime, published_bound, certificate } = arguments;
-    if !loneliness {
-        let replay = prove_within(*runners, &common.budget)?;
-        return common.print(&replay, &replay);
-    }
-    let sieve = covrad::Sieve::new(*runners).budget(&common.budget);
-    if let Some(prime) = prime {
-        let report = sieve.prime(*prime)?;
-        return common.print(&report, &report);
-    }
-    certificate.iter().try_for_each(covrad::check_writable)?;
-    let proof = if *published_bound { sieve.published_bound() } else { sieve }.prove()?;
-    certificate.iter().try_for_each(|path| proof.certificate().save(path))?;
-    common.print(&proof, &proof)
-}
-
-fn verify(path: &std::path::Path, common: &Common) -> Result<Status> {
-    match AnyCertificate::load(path)? {
-        AnyCertificate::Value(certificate) => {
-            let statement = certificate.verify_within(&common.budget)?;
-            common.print(&format_args!("verified: {statement}"), &statement)
-        }
-        AnyCertificate::Start(certificate) => {
-            let statement = certificate.verify_within(&common.budget)?;
-            common.print(&format_args!("verified: {statement}"), &statement)
-        }
-        AnyCertificate::Descent(certificate) => {
-            let statement = certificate.verify_within(&common.budget)?;
-            common.print(&format_args!("verified: {statement}"), &statement)
-        }
-        AnyCertificate::Sieve(certificate) => {
-            let statement = certificate.verify_within(&common.budget)?;
-            common.print(&format_args!("verified: {statement}"), &statement)
-        }
-        _ => Err(Error::Input(format!("{}: this kind is not checked here", path.display()))),
     }
 }

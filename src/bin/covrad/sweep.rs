@@ -7,6 +7,7 @@ use covrad::{Error, Measure, Plan, Result, Slurm, Sweep, SweepStatus, WorstCase}
 use crate::arguments::{self, Common, Quantity};
 use crate::descent::{self, threshold};
 use crate::output::{Status, say, warn};
+use crate::proofs::sieve;
 use crate::table::{deliver, report_unfinished};
 use crate::values::whole;
 
@@ -36,6 +37,9 @@ impl arguments::Plan {
                 let Quantity { loneliness, at_least, above, at_most, below, .. } = &self.quantity;
                 Plan::classify(runners, threshold(*loneliness, [at_least, above, at_most, below])?)
             }
+            _ if let Some(runners) = self.runners.filter(|_| self.prove) => {
+                Plan::prove(&sieve(runners, self.published_bound))
+            }
             _ if let Some(list) = self.list.polytopes() => {
                 Plan::polytopes(list).measure(self.list.measure(&self.quantity, common)?)
             }
@@ -48,7 +52,7 @@ impl arguments::Plan {
             }
             _ => {
                 return Err(Error::Input(
-                    "a sweep needs --max-sum, --vector or --polytopes, or else --max-speed or --classify".into(),
+                    "a sweep needs --max-sum, --vector or --polytopes, or else --max-speed, --classify or --prove".into(),
                 ));
             }
         };
@@ -56,6 +60,10 @@ impl arguments::Plan {
             .max_speed
             .into_iter()
             .fold(self.max_sum.into_iter().fold(plan, Plan::max_sum), Plan::max_speed);
+        if self.spare_primes.is_some() && !plan.is_proof() {
+            return Err(Error::Input("only the sweep of a proof takes --spare-primes".into()));
+        }
+        let plan = self.spare_primes.into_iter().fold(plan, Plan::spare_primes);
         Ok(self.part_size.into_iter().fold(plan, Plan::part_size))
     }
 
@@ -70,7 +78,7 @@ impl arguments::Plan {
             Err(error) if must_exist => Err(error),
             Err(error) if self.max_sum.or(self.max_speed).is_none() && !self.names_a_job() => {
                 Err(Error::Input(format!(
-                    "{error}; a new sweep needs --max-sum, --vector or --polytopes, or else --max-speed or --classify"
+                    "{error}; a new sweep needs --max-sum, --vector or --polytopes, or else --max-speed, --classify or --prove"
                 )))
             }
             // This refuses a folder with parts, or with a manifest that is damaged.
@@ -84,7 +92,8 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
         arguments::Sweep::Run { plan, shard, existing } => {
             let (sweep, (index, count)) = (plan.sweep(existing, common)?, shard.unwrap_or((0, 1)));
             let computed = sweep.run_shard(index, count)?;
-            let whole = Sweep::open(&plan.dir)?.plan();
+            let folder = Sweep::open(&plan.dir)?.budget(&common.budget);
+            let whole = folder.plan();
             let what = match (count, sweep.plan().bound()) {
                 (1, Some(bound)) if Some(bound) < whole.bound() => {
                     format!("the sweep up to {bound}")
@@ -96,7 +105,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             let state = if left.is_some() { "has all its parts" } else { "is complete" };
             common.note(format_args!("computed {computed} parts; {what} {state}"));
             if sweep.plan().bound() < whole.bound() && count == 1 {
-                let all = Sweep::open(&plan.dir)?.budget(&common.budget).status()?.to_string();
+                let all = folder.status()?.to_string();
                 warn(&format!(
                     "note: the folder goes further. {}",
                     all.lines().next().unwrap_or_default()
@@ -124,7 +133,13 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             common.print(&status, &status)?;
             Ok(unfinished(&status, &dir).unwrap_or(Status::Done))
         }
-        arguments::Sweep::Merge { dir, out, spectrum: spectrum @ Some(_) } => {
+        arguments::Sweep::Merge { dir, certificate: Some(path), .. } => {
+            covrad::check_writable(&path)?;
+            let proof = Sweep::open(&dir)?.budget(&common.budget).proof()?;
+            let printed = common.print(&proof, &proof);
+            proof.certificate().save(path).and(printed)
+        }
+        arguments::Sweep::Merge { dir, out, spectrum: spectrum @ Some(_), .. } => {
             let sweep = Sweep::open(&dir)?.budget(&common.budget);
             match sweep.plan().is_of_polytopes() {
                 true => deliver(&sweep.polytope_table()?, &spectrum, &out, common)?,
@@ -185,6 +200,9 @@ fn print_result(sweep: &Sweep, common: &Common) -> Option<Result<Status>> {
         plan if plan.is_one_vector() => Some(sweep.worst_case().and_then(print_mu)),
         plan if plan.is_classification() => {
             Some(sweep.classification().and_then(|result| descent::print(&result, common)))
+        }
+        plan if plan.is_proof() => {
+            Some(sweep.proof().and_then(|proof| common.print(&proof, &proof)))
         }
         _ => None,
     }

@@ -1,0 +1,38 @@
+//! The commands `prove` and `verify`.
+
+use std::path::Path;
+
+use covrad::certificate::AnyCertificate;
+use covrad::{Result, Sieve, prove_within};
+
+use crate::arguments::{Common, Prove};
+use crate::output::Status;
+
+pub(crate) fn sieve(runners: usize, published_bound: bool) -> Sieve {
+    if published_bound { Sieve::new(runners).published_bound() } else { Sieve::new(runners) }
+}
+
+pub(crate) fn prove(arguments: &Prove, common: &Common) -> Result<Status> {
+    let Prove { runners, loneliness, prime, published_bound, estimate, certificate } = arguments;
+    if !loneliness {
+        let replay = prove_within(*runners, &common.budget)?;
+        return common.print(&replay, &replay);
+    }
+    let sieve = sieve(*runners, *published_bound).budget(&common.budget);
+    if let Some(prime) = prime {
+        let report = sieve.prime(*prime)?;
+        return common.print(&report, &report);
+    } else if *estimate {
+        let estimate = sieve.estimate()?;
+        return common.print(&estimate, &estimate);
+    }
+    certificate.iter().try_for_each(covrad::check_writable)?;
+    let proof = sieve.prove()?;
+    let printed = common.print(&proof, &proof);
+    certificate.iter().try_for_each(|path| proof.certificate().save(path)).and(printed)
+}
+
+pub(crate) fn verify(path: &Path, common: &Common) -> Result<Status> {
+    let statement = AnyCertificate::load(path)?.verify_within(&common.budget)?;
+    common.print(&format_args!("verified: {statement}"), &statement)
+}
