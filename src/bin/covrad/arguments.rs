@@ -23,35 +23,37 @@ const FORMAT_HELP: &str = "Read the polytope as cdd, normaliz, json, palp, latte
 /// Exact covering radii of polytopes, and the Lonely Runner problem
 #[derive(Parser)]
 #[command(name = "covrad", version, after_help = EXAMPLES)]
-pub(crate) struct Cli {
+pub(super) struct Cli {
     #[command(subcommand)]
-    pub(crate) command: Command,
+    pub(super) command: Command,
     #[command(flatten)]
-    pub(crate) common: Common,
+    pub(super) common: Common,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Common options")]
-pub(crate) struct Common {
+pub(super) struct Common {
     /// Print the whole result, with witnesses, and every exact number as a string
     #[arg(long, global = true)]
-    pub(crate) json: bool,
+    pub(super) json: bool,
     /// Use this many threads [default: all cores]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    pub(crate) threads: Option<u16>,
+    pub(super) threads: Option<u16>,
     /// Stop after about this long
     #[arg(long, global = true, value_name = "SECONDS")]
-    pub(crate) time_limit: Option<f64>,
+    pub(super) time_limit: Option<f64>,
     /// Show no progress and no notes
     #[arg(long, short, global = true)]
-    pub(crate) quiet: bool,
+    pub(super) quiet: bool,
     /// What is left of the time limit.
     #[arg(skip)]
-    pub(crate) budget: Budget,
+    pub(super) budget: Budget,
+    #[arg(skip)]
+    pub(super) program: PathBuf,
 }
 
 #[derive(Subcommand)]
-pub(crate) enum Command {
+pub(super) enum Command {
     /// The covering radius of Z_v, or of a polytope
     #[command(after_help = "Examples:
   covrad mu 1 2 7
@@ -208,251 +210,251 @@ Examples:\n  covrad search 1..20 --until-refuted --time-limit 60\n  covrad searc
 }
 
 #[derive(Args)]
-pub(crate) struct Vector {
+pub(super) struct Vector {
     /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
     #[arg(required = true)]
-    pub(crate) velocities: Vec<String>,
+    pub(super) velocities: Vec<String>,
 }
 
 #[derive(Args)]
-pub(crate) struct SearchArguments {
+pub(super) struct SearchArguments {
     /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
     #[arg(required_unless_present = "runners")]
     #[arg(conflicts_with_all = ["runners", "from", "resume", "no_constructions"])]
-    pub(crate) velocities: Vec<String>,
+    pub(super) velocities: Vec<String>,
     /// Choose this many distinct speeds as well
     #[arg(long, value_name = "D")]
-    pub(crate) runners: Option<usize>,
+    pub(super) runners: Option<usize>,
     /// Seed of the annealing
     #[arg(long, default_value_t = 0)]
-    pub(crate) seed: u64,
+    pub(super) seed: u64,
     /// Stop as soon as the loneliness is below 1/(d+1)
     #[arg(long)]
-    pub(crate) until_refuted: bool,
+    pub(super) until_refuted: bool,
     /// Also set out from this result of --json or --certificate, for any number of runners
     #[arg(long, value_name = "FILE")]
-    pub(crate) from: Option<PathBuf>,
+    pub(super) from: Option<PathBuf>,
     /// Keep the state of the search in this file, and go on from what is there
     #[arg(long, value_name = "FILE")]
-    pub(crate) resume: Option<PathBuf>,
+    pub(super) resume: Option<PathBuf>,
     /// Leave out the published constructions for 63, 79, and 95 or more runners
     #[arg(long)]
-    pub(crate) no_constructions: bool,
+    pub(super) no_constructions: bool,
     /// Write a proof of the bound, for `covrad verify`
     #[arg(long, value_name = "FILE")]
-    pub(crate) certificate: Option<PathBuf>,
+    pub(super) certificate: Option<PathBuf>,
     /// Draw the runners' arcs into this .svg, .pdf or .png file
     #[arg(long, value_name = "FILE")]
-    pub(crate) plot: Option<PathBuf>,
+    pub(super) plot: Option<PathBuf>,
 }
 
 #[derive(Args)]
-pub(crate) struct Classify {
+pub(super) struct Classify {
     /// The number of moving runners
     #[arg(long, value_name = "D")]
-    pub(crate) runners: usize,
+    pub(super) runners: usize,
     /// The vectors with μ ≥ R
     #[arg(long, value_name = "R")]
-    pub(crate) at_least: Option<Rational>,
+    pub(super) at_least: Option<Rational>,
     /// The vectors with μ > R
     #[arg(long, value_name = "R")]
-    pub(crate) above: Option<Rational>,
+    pub(super) above: Option<Rational>,
     /// Go by the maximum loneliness from a common start, in place of μ
     #[arg(long)]
-    pub(crate) loneliness: bool,
+    pub(super) loneliness: bool,
     /// With --loneliness: the vectors with maximum loneliness ≤ R
     #[arg(long, value_name = "R")]
-    pub(crate) at_most: Option<Rational>,
+    pub(super) at_most: Option<Rational>,
     /// With --loneliness: the vectors with maximum loneliness < R
     #[arg(long, value_name = "R")]
-    pub(crate) below: Option<Rational>,
+    pub(super) below: Option<Rational>,
     /// Only estimate the size of the descent
     #[arg(long, conflicts_with_all = ["certificate", "plot", "out", "families_out"])]
-    pub(crate) estimate: bool,
+    pub(super) estimate: bool,
     /// Write a proof, for `covrad verify`
     #[arg(long, value_name = "FILE")]
-    pub(crate) certificate: Option<PathBuf>,
+    pub(super) certificate: Option<PathBuf>,
     /// Draw the tree into this .svg, .pdf or .png file
     #[arg(long, value_name = "FILE")]
-    pub(crate) plot: Option<PathBuf>,
+    pub(super) plot: Option<PathBuf>,
     /// Write the vectors that lie in no family to a .csv, .parquet, .jsonl, .tex or .md file
     #[arg(long, value_name = "FILE")]
-    pub(crate) out: Option<PathBuf>,
+    pub(super) out: Option<PathBuf>,
     /// Write the families to such a file
     #[arg(long, value_name = "FILE")]
-    pub(crate) families_out: Option<PathBuf>,
+    pub(super) families_out: Option<PathBuf>,
 }
 
 #[derive(Args)]
-pub(crate) struct Minima {
+pub(super) struct Minima {
     #[command(flatten)]
-    pub(crate) body: Body,
+    pub(super) body: Body,
     /// Only μ_I, for I from 1 to the dimension
     #[arg(long, value_name = "I")]
-    pub(crate) index: Option<usize>,
+    pub(super) index: Option<usize>,
     /// Write a proof, for `covrad verify`
     #[arg(long, value_name = "FILE")]
-    pub(crate) certificate: Option<PathBuf>,
+    pub(super) certificate: Option<PathBuf>,
 }
 
 #[derive(Args)]
-pub(crate) struct Family {
+pub(super) struct Family {
     /// Polynomials in some letters, such as '(1, 2, k)', or a family that `classify` prints
-    pub(crate) family: String,
+    pub(super) family: String,
     /// For each letter a value or a range, such as a=1 or b=4..100
-    #[arg(required = true, value_parser = crate::family::setting)]
-    pub(crate) settings: Vec<crate::family::Setting>,
+    #[arg(required = true, value_parser = super::family::setting)]
+    pub(super) settings: Vec<super::family::Setting>,
     #[command(flatten)]
-    pub(crate) quantity: Quantity,
+    pub(super) quantity: Quantity,
     /// Guess a closed form in the one letter that has a range; exit 1 if none is found
     #[arg(long, conflicts_with = "out")]
-    pub(crate) guess: bool,
+    pub(super) guess: bool,
     /// A .csv, .parquet, .jsonl, .tex or .md file [default: CSV on standard output]
     #[arg(long, value_name = "FILE")]
-    pub(crate) out: Option<PathBuf>,
+    pub(super) out: Option<PathBuf>,
 }
 
 #[derive(Args)]
-pub(crate) struct Body {
+pub(super) struct Body {
     /// As in 1 2 7, '(1, 2, 7)', 1..5 or -1/2 3
     #[arg(required_unless_present = "file", conflicts_with_all = ["file", "lattice", "format"])]
-    pub(crate) velocities: Vec<String>,
+    pub(super) velocities: Vec<String>,
     /// A polytope: a file of cdd, lrs, Normaliz, polymake, PALP, LattE, qhull, PORTA or Sage, a mesh, or a table of points; or - for standard input
     #[arg(long, value_name = "P")]
-    pub(crate) file: Option<PathBuf>,
+    pub(super) file: Option<PathBuf>,
     #[arg(long, value_name = "NAME", requires = "file", help = FORMAT_HELP)]
-    pub(crate) format: Option<PolytopeFormat>,
+    pub(super) format: Option<PolytopeFormat>,
     /// A table whose rows are a basis of the lattice [default: the integer lattice]
     #[arg(long, value_name = "B", requires = "file")]
-    pub(crate) lattice: Option<PathBuf>,
+    pub(super) lattice: Option<PathBuf>,
 }
 
 #[derive(Args)]
-pub(crate) struct Method {
+pub(super) struct Method {
     /// auto, planar, regions, boxes, staircase, branch, kannan or paper
     #[arg(long, default_value = "auto", value_name = "NAME")]
-    pub(crate) engine: Engine,
+    pub(super) engine: Engine,
     /// Write a proof of the value, for `covrad verify`
     #[arg(long, value_name = "FILE")]
-    pub(crate) certificate: Option<PathBuf>,
+    pub(super) certificate: Option<PathBuf>,
     /// Draw the covering (mu) or the runners' arcs (gap) into this .svg, .pdf or .png file
     #[arg(long, value_name = "FILE")]
-    pub(crate) plot: Option<PathBuf>,
+    pub(super) plot: Option<PathBuf>,
 }
 
 #[derive(Args)]
-pub(crate) struct Quantity {
+pub(super) struct Quantity {
     /// Compute the maximum loneliness from a common start, in place of μ
     #[arg(long)]
-    pub(crate) loneliness: bool,
+    pub(super) loneliness: bool,
     /// Keep only the rows with μ > R
     #[arg(long, value_name = "R", conflicts_with = "loneliness")]
-    pub(crate) above: Option<Rational>,
+    pub(super) above: Option<Rational>,
     /// Keep only the rows with μ < R, or with --loneliness those with maximum loneliness < R
     #[arg(long, value_name = "R")]
-    pub(crate) below: Option<Rational>,
+    pub(super) below: Option<Rational>,
     /// Keep only the rows with μ ≥ R
     #[arg(long, value_name = "R", conflicts_with = "loneliness")]
-    pub(crate) at_least: Option<Rational>,
+    pub(super) at_least: Option<Rational>,
     /// Keep only the rows with μ ≤ R, or with --loneliness those with maximum loneliness ≤ R
     #[arg(long, value_name = "R")]
-    pub(crate) at_most: Option<Rational>,
+    pub(super) at_most: Option<Rational>,
     /// More columns, with commas between: width, volume, vertex_count, facet_count, lattice_points,
     /// interior_points, density, flatness, packing_radius, symmetry_order, normal_form, and the covering
     /// minima as minima or mu1, mu2, …. Each may have a threshold, as in 'interior_points>0'
     #[arg(long, value_name = "LIST")]
-    pub(crate) measures: Vec<Measure>,
+    pub(super) measures: Vec<Measure>,
     /// The engine for μ: auto, planar, regions, boxes, staircase, branch, kannan or paper
     #[arg(long, default_value = "auto", value_name = "NAME")]
-    pub(crate) engine: Engine,
+    pub(super) engine: Engine,
     /// Give each row this long. One that needs more keeps its proven bounds, and is marked
     #[arg(long, value_name = "SECONDS")]
-    pub(crate) row_time_limit: Option<f64>,
+    pub(super) row_time_limit: Option<f64>,
     /// Mark a bad entry in the column `status` and go on, in place of stopping
     #[arg(long)]
-    pub(crate) keep_going: bool,
+    pub(super) keep_going: bool,
     /// Store the values in Parquet as decimal text, even if none passes 64 bits
     #[arg(long)]
-    pub(crate) wide: bool,
+    pub(super) wide: bool,
 }
 
 #[derive(Args)]
-pub(crate) struct Prove {
+pub(super) struct Prove {
     /// The number of moving runners
     #[arg(long, value_name = "D")]
-    pub(crate) runners: usize,
+    pub(super) runners: usize,
     /// The original conjecture, in which all runners start together
     #[arg(long)]
-    pub(crate) loneliness: bool,
+    pub(super) loneliness: bool,
     /// Only try whether this prime divides the product of the speeds of any counterexample
     #[arg(long, value_name = "P", requires = "loneliness", conflicts_with_all = ["certificate", "published_bound"])]
-    pub(crate) prime: Option<usize>,
+    pub(super) prime: Option<usize>,
     /// Rest on the refereed bound on that product, which takes more primes
     #[arg(long, requires = "loneliness")]
-    pub(crate) published_bound: bool,
+    pub(super) published_bound: bool,
     /// Only estimate the size of the proof
     #[arg(long, requires = "loneliness", conflicts_with_all = ["certificate", "prime"])]
-    pub(crate) estimate: bool,
+    pub(super) estimate: bool,
     /// Write the primes, orbits and lifts, for `covrad verify`
     #[arg(long, value_name = "FILE", requires = "loneliness")]
-    pub(crate) certificate: Option<PathBuf>,
+    pub(super) certificate: Option<PathBuf>,
 }
 
 #[derive(Args)]
-pub(crate) struct List {
+pub(super) struct List {
     /// A list of polytopes: PALP blocks, nested lists, JSON or CSV, gzipped or not; Parquet; a folder of files; or - for standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["runners", "max_sum", "loneliness"])]
-    pub(crate) polytopes: Option<PathBuf>,
+    pub(super) polytopes: Option<PathBuf>,
     /// What the list's rows mean (points, homogeneous or inequalities), or the format of a folder's files
     #[arg(long, value_name = "NAME", requires = "polytopes")]
-    pub(crate) format: Option<PolytopeFormat>,
+    pub(super) format: Option<PolytopeFormat>,
     /// Measure the polytopes in this lattice: a table whose rows are a basis
     #[arg(long, value_name = "B", requires = "polytopes")]
-    pub(crate) lattice: Option<PathBuf>,
+    pub(super) lattice: Option<PathBuf>,
 }
 
 #[derive(Args)]
-pub(crate) struct Table {
+pub(super) struct Table {
     /// The number of moving runners
     #[arg(long, default_value_t = 3, value_name = "D")]
-    pub(crate) runners: usize,
+    pub(super) runners: usize,
     /// Vectors up to this sum
     #[arg(long, value_name = "S", required_unless_present_any = ["max_speed", "from", "polytopes"])]
-    pub(crate) max_sum: Option<u64>,
+    pub(super) max_sum: Option<u64>,
     /// Vectors up to this largest speed
     #[arg(long, value_name = "V", conflicts_with = "polytopes")]
-    pub(crate) max_speed: Option<u64>,
+    pub(super) max_speed: Option<u64>,
     /// Only vectors whose speeds are pairwise coprime
     #[arg(long, conflicts_with = "polytopes")]
-    pub(crate) pairwise_coprime: bool,
+    pub(super) pairwise_coprime: bool,
     /// The vectors of this file, in their order, with its other columns
     #[arg(long, value_name = "FILE", conflicts_with_all = ["runners", "max_sum", "max_speed", "pairwise_coprime", "polytopes"])]
-    pub(crate) from: Option<PathBuf>,
+    pub(super) from: Option<PathBuf>,
     #[command(flatten)]
-    pub(crate) list: List,
+    pub(super) list: List,
     #[command(flatten)]
-    pub(crate) quantity: Quantity,
+    pub(super) quantity: Quantity,
     /// In place of all rows, one for each distinct value, sorted, with its count and its least witness
     /// [default column: μ, or the maximum loneliness]
     #[arg(long, value_name = "COLUMN", num_args = 0..=1)]
-    pub(crate) spectrum: Option<Option<String>>,
+    pub(super) spectrum: Option<Option<String>>,
     /// Also check the values against a form; exit 1 on an exception
     #[arg(long, value_name = "FORM", conflicts_with = "polytopes")]
-    pub(crate) check: Option<Form>,
+    pub(super) check: Option<Form>,
     /// A .csv, .parquet, .jsonl, .tex or .md file [default: CSV on standard output]
     #[arg(long, value_name = "FILE")]
-    pub(crate) out: Option<PathBuf>,
+    pub(super) out: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Form {
+pub(super) enum Form {
     Kravitz,
     Extended,
     FanSun,
 }
 
 #[derive(Subcommand)]
-pub(crate) enum Sweep {
+pub(super) enum Sweep {
     /// Start a sweep, or go on where it stopped
     #[command(after_help = "Examples:
   covrad sweep run quads --runners 4 --max-sum 300 --shard 0/8
@@ -535,40 +537,40 @@ pub(crate) enum Sweep {
 }
 
 #[derive(Args)]
-pub(crate) struct Plan {
+pub(super) struct Plan {
     /// The sweep's folder. If it exists, its own plan fills in for the options below
-    pub(crate) dir: PathBuf,
+    pub(super) dir: PathBuf,
     /// The number of moving runners [default for a new folder: 3]
     #[arg(long, value_name = "D")]
-    pub(crate) runners: Option<usize>,
+    pub(super) runners: Option<usize>,
     /// Vectors up to this sum; a later run may raise it
     #[arg(long, value_name = "S")]
-    pub(crate) max_sum: Option<u64>,
+    pub(super) max_sum: Option<u64>,
     /// Vectors up to this largest speed; without --max-sum, a later run may raise it
     #[arg(long, value_name = "V", conflicts_with_all = ["polytopes", "vector", "classify"])]
-    pub(crate) max_speed: Option<u64>,
+    pub(super) max_speed: Option<u64>,
     #[command(flatten)]
-    pub(crate) quantity: Quantity,
+    pub(super) quantity: Quantity,
     #[command(flatten)]
-    pub(crate) list: List,
+    pub(super) list: List,
     /// One hard vector in place of a range
     #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below", "at_least", "at_most", "polytopes"])]
-    pub(crate) vector: Option<String>,
+    pub(super) vector: Option<String>,
     /// Vectors of any size in place of a range, as `covrad classify` lists them
     #[arg(long, requires = "runners", conflicts_with_all = ["max_sum", "vector", "polytopes", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
-    pub(crate) classify: bool,
+    pub(super) classify: bool,
     /// A proof of the original conjecture in place of a range, as `covrad prove --loneliness` gives it
     #[arg(long, requires_all = ["runners", "loneliness"], conflicts_with_all = ["max_sum", "max_speed", "vector", "polytopes", "classify", "below", "at_most", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
-    pub(crate) prove: bool,
+    pub(super) prove: bool,
     /// Rest that proof on the refereed bound, which takes more primes
     #[arg(long, requires = "prove")]
-    pub(crate) published_bound: bool,
+    pub(super) published_bound: bool,
     /// Give each case of a proof so many primes to spare; a later run may raise it [default: 1]
     #[arg(long, value_name = "N", conflicts_with_all = ["max_sum", "max_speed", "vector", "polytopes", "classify"])]
-    pub(crate) spare_primes: Option<usize>,
+    pub(super) spare_primes: Option<usize>,
     /// The most vectors, polytopes, subspaces or nodes in a part, or the number of pieces of one vector
     #[arg(long, value_name = "N")]
-    pub(crate) part_size: Option<u64>,
+    pub(super) part_size: Option<u64>,
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {
@@ -585,7 +587,7 @@ fn volumes(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
 }
 
 /// Gives `-1/2` and its like a true minus sign, so that they are not taken for options.
-pub(crate) fn protect_negative_numbers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+pub(super) fn protect_negative_numbers(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let mut is_ours = true;
     let protect = |argument: OsString| {
         is_ours &= argument != "--";

@@ -7,14 +7,14 @@ use covrad::{Classification, Error, Options, Result, Threshold};
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::arguments::{Classify, Common, Minima};
-use crate::input;
-use crate::output::Status;
-use crate::results::Files;
-use crate::table::check_table_path;
+use super::arguments::{Classify, Common, Minima};
+use super::input;
+use super::output::Status;
+use super::results::Files;
+use super::table::check_table_path;
 
 /// The threshold of the one option that is given.
-pub(crate) fn threshold(
+pub(super) fn threshold(
     loneliness: bool,
     [at_least, above, at_most, below]: [&Option<covrad::Rational>; 4],
 ) -> Result<Threshold> {
@@ -31,7 +31,7 @@ pub(crate) fn threshold(
     }
 }
 
-pub(crate) fn print(result: &Classification, common: &Common) -> Result<Status> {
+pub(super) fn print(result: &Classification, common: &Common) -> Result<Status> {
     let (counts, d) = (result.subspaces.iter().join(", "), result.runners);
     common.note(format_args!("the descent visited {counts} subspaces, from dimension {d} down"));
     let mut whole = json!(result);
@@ -41,7 +41,7 @@ pub(crate) fn print(result: &Classification, common: &Common) -> Result<Status> 
     common.print(result, &whole)
 }
 
-pub(crate) fn classify(arguments: &Classify, common: &Common) -> Result<Status> {
+pub(super) fn classify(arguments: &Classify, common: &Common) -> Result<Status> {
     let Classify {
         runners, loneliness, at_least, above, at_most, below, out, families_out, ..
     } = arguments;
@@ -76,7 +76,7 @@ pub(crate) fn classify(arguments: &Classify, common: &Common) -> Result<Status> 
     )
 }
 
-pub(crate) fn minima(arguments: &Minima, common: &Common) -> Result<Status> {
+pub(super) fn minima(arguments: &Minima, common: &Common) -> Result<Status> {
     let Minima { body, index, certificate } = arguments;
     let files = Files { certificate, plot: &None };
     files.check(&[&body.file, &body.lattice])?;

@@ -6,19 +6,19 @@ use covrad::{Error, Family, Result};
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::arguments::{self, Common};
-use crate::output::Status;
-use crate::table::{check_table_path, deliver, report_marked_rows};
+use super::arguments::{self, Common};
+use super::output::Status;
+use super::table::{check_table_path, deliver, report_marked_rows};
 
 /// A letter with one value, or with a range of them.
 #[derive(Clone)]
-pub(crate) struct Setting {
+pub(super) struct Setting {
     letter: char,
     values: RangeInclusive<i64>,
     is_range: bool,
 }
 
-pub(crate) fn setting(text: &str) -> Result<Setting, &'static str> {
+pub(super) fn setting(text: &str) -> Result<Setting, &'static str> {
     let read = || {
         let (name, values) = text.split_once('=')?;
         let (first, last) = values.split_once("..").unwrap_or((values, values));
@@ -29,7 +29,7 @@ pub(crate) fn setting(text: &str) -> Result<Setting, &'static str> {
     read().ok_or("write a letter with a whole number or a range, such as a=1 or k=4..200")
 }
 
-pub(crate) fn run(arguments: &arguments::Family, common: &Common) -> Result<Status> {
+pub(super) fn run(arguments: &arguments::Family, common: &Common) -> Result<Status> {
     let arguments::Family { family, settings, quantity, guess, out } = arguments;
     out.as_deref().map_or(Ok(()), check_table_path)?;
     let letters = family.chars().filter(char::is_ascii_alphabetic).sorted().dedup().collect_vec();

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use covrad::{Lattice, Polytope, PolytopeFormat, PolytopeReader, Result, Table, Velocities};
 use itertools::Itertools;
 
-use crate::arguments::Common;
+use super::arguments::Common;
 
-pub(crate) fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
+pub(super) fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
     let text = words.join(" ");
     let v: Velocities = text.parse()?;
     let typed =
@@ -22,7 +22,7 @@ pub(crate) fn velocities(words: &[String], common: &Common) -> Result<Velocities
 }
 
 /// The first note says what was read, and each of the others is a guess.
-pub(crate) fn tell(path: &Path, notes: &[String], common: &Common) {
+pub(super) fn tell(path: &Path, notes: &[String], common: &Common) {
     for (index, note) in notes.iter().enumerate() {
         common.note(format_args!(
             "{}{}: {note}",
@@ -32,7 +32,7 @@ pub(crate) fn tell(path: &Path, notes: &[String], common: &Common) {
     }
 }
 
-pub(crate) fn polytope(
+pub(super) fn polytope(
     path: &Path,
     format: Option<PolytopeFormat>,
     common: &Common,
@@ -45,13 +45,13 @@ pub(crate) fn polytope(
         .inspect(|polytope| tell(path, polytope.notes(), common))
 }
 
-pub(crate) fn lattice(path: &Option<PathBuf>, common: &Common) -> Result<Option<Lattice>> {
+pub(super) fn lattice(path: &Option<PathBuf>, common: &Common) -> Result<Option<Lattice>> {
     let load =
         |path: &Path| Lattice::load(path).inspect(|lattice| tell(path, lattice.notes(), common));
     path.as_deref().map(load).transpose()
 }
 
-pub(crate) fn table(path: &Path, common: &Common) -> Result<Table> {
+pub(super) fn table(path: &Path, common: &Common) -> Result<Table> {
     let table = Table::load_within(path, &common.budget)?;
     let others = &table.column_names()[table.runners()..];
     let carried = if others.is_empty() {

@@ -1,4 +1,6 @@
 //! The `covrad` program. It parses, calls the library and prints.
+//!
+//! The Python package has this file as a module, so no path here begins with `crate`.
 
 mod arguments;
 mod descent;
@@ -12,7 +14,9 @@ mod sweep;
 mod table;
 mod values;
 
+use std::ffi::OsString;
 use std::io::ErrorKind;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -26,8 +30,14 @@ use output::{Status, say, warn};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let Cli { command, mut common } =
-        Cli::parse_from(protect_negative_numbers(std::env::args_os()));
+    let program = std::env::current_exe().unwrap_or_else(|_| "covrad".into());
+    ExitCode::from(exit_status(program, std::env::args_os()))
+}
+
+/// Does all that the command line says. `program` is how a cluster can start it again.
+pub(crate) fn exit_status(program: PathBuf, arguments: impl Iterator<Item = OsString>) -> u8 {
+    let Cli { command, mut common } = Cli::parse_from(protect_negative_numbers(arguments));
+    common.program = program;
     covrad::show_progress(!common.quiet);
     silence_polars_panics();
     // A write past the limit on file size then fails, and its temporary file is removed.
@@ -39,7 +49,7 @@ fn main() -> ExitCode {
         Ok(()) => common.start_the_clock().and_then(|()| rayon::scope(|_| run(command, &common))),
         Err(error) => Err(Error::Input(format!("the threads cannot be started: {error}"))),
     };
-    ExitCode::from(status.unwrap_or_else(|error| report(&error)) as u8)
+    status.unwrap_or_else(|error| report(&error)) as u8
 }
 
 /// polars panics on some damaged files, which the library turns into plain errors.

@@ -8,11 +8,11 @@ use covrad::{Budget, Error, Options, Rational, Result};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::arguments::Common;
+use super::arguments::Common;
 
 /// The exit status.
 #[derive(Clone, Copy)]
-pub(crate) enum Status {
+pub(super) enum Status {
     Done = 0,
     CheckFailed = 1,
     BadInput = 2,
@@ -20,18 +20,18 @@ pub(crate) enum Status {
 }
 
 impl Status {
-    pub(crate) fn of_check(passed: bool) -> Self {
+    pub(super) fn of_check(passed: bool) -> Self {
         if passed { Self::Done } else { Self::CheckFailed }
     }
 }
 
-pub(crate) fn say(text: impl Display) -> Result<Status> {
+pub(super) fn say(text: impl Display) -> Result<Status> {
     let written = writeln!(std::io::stdout(), "{text}");
     written.map(|()| Status::Done).map_err(|source| Error::Io { path: "the output".into(), source })
 }
 
 /// With nobody to read it, a message is no reason to fail.
-pub(crate) fn warn(text: &str) {
+pub(super) fn warn(text: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
@@ -48,12 +48,12 @@ fn with_quoted_numbers(value: Value) -> Value {
 }
 
 impl Common {
-    pub(crate) fn options(&self) -> Options {
+    pub(super) fn options(&self) -> Options {
         Options::new().budget(&self.budget)
     }
 
     /// Starts the one budget that all the work of the command shares.
-    pub(crate) fn start_the_clock(&mut self) -> Result<()> {
+    pub(super) fn start_the_clock(&mut self) -> Result<()> {
         let Some(seconds) = self.time_limit else { return Ok(()) };
         self.budget = Budget::seconds(seconds)?;
         // No loop can look at the budget while a pipe or a disk does not answer, or in the middle of
@@ -68,19 +68,19 @@ impl Common {
         Ok(())
     }
 
-    pub(crate) fn note(&self, text: impl Display) {
+    pub(super) fn note(&self, text: impl Display) {
         if !self.quiet {
             warn(&text.to_string());
         }
     }
 
     /// The short form, or with `--json` the whole.
-    pub(crate) fn print(&self, short: &impl Display, whole: &impl Serialize) -> Result<Status> {
+    pub(super) fn print(&self, short: &impl Display, whole: &impl Serialize) -> Result<Status> {
         if self.json { say(with_quoted_numbers(json!(whole))) } else { say(short) }
     }
 
     /// If time ran out, prints the bounds on μ as bounds on the quantity that `convert` makes of it.
-    pub(crate) fn or_bounds(
+    pub(super) fn or_bounds(
         &self,
         result: Result<Status>,
         name: &str,

@@ -5,14 +5,14 @@ use std::path::Path;
 use covrad::certificate::AnyCertificate;
 use covrad::{Result, Sieve, prove_within};
 
-use crate::arguments::{Common, Prove};
-use crate::output::Status;
+use super::arguments::{Common, Prove};
+use super::output::Status;
 
-pub(crate) fn sieve(runners: usize, published_bound: bool) -> Sieve {
+pub(super) fn sieve(runners: usize, published_bound: bool) -> Sieve {
     if published_bound { Sieve::new(runners).published_bound() } else { Sieve::new(runners) }
 }
 
-pub(crate) fn prove(arguments: &Prove, common: &Common) -> Result<Status> {
+pub(super) fn prove(arguments: &Prove, common: &Common) -> Result<Status> {
     let Prove { runners, loneliness, prime, published_bound, estimate, certificate } = arguments;
     if !loneliness {
         let replay = prove_within(*runners, &common.budget)?;
@@ -32,7 +32,7 @@ pub(crate) fn prove(arguments: &Prove, common: &Common) -> Result<Status> {
     certificate.iter().try_for_each(|path| proof.certificate().save(path)).and(printed)
 }
 
-pub(crate) fn verify(path: &Path, common: &Common) -> Result<Status> {
+pub(super) fn verify(path: &Path, common: &Common) -> Result<Status> {
     let statement = AnyCertificate::load(path)?.verify_within(&common.budget)?;
     common.print(&format_args!("verified: {statement}"), &statement)
 }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use covrad::{Error, Figure, Result, check_writable};
 
-use crate::arguments::Method;
-use crate::output::{Status, warn};
+use super::arguments::Method;
+use super::output::{Status, warn};
 
 /// Where the user wants a proof and a picture.
-pub(crate) struct Files<'a> {
-    pub(crate) certificate: &'a Option<PathBuf>,
-    pub(crate) plot: &'a Option<PathBuf>,
+pub(super) struct Files<'a> {
+    pub(super) certificate: &'a Option<PathBuf>,
+    pub(super) plot: &'a Option<PathBuf>,
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {
@@ -30,7 +30,7 @@ fn unfinished(error: Error, what: &str) -> Error {
 
 impl Files<'_> {
     /// Fails if a result could not be written, or would replace the other one or an input.
-    pub(crate) fn check(&self, inputs: &[&Option<PathBuf>]) -> Result<()> {
+    pub(super) fn check(&self, inputs: &[&Option<PathBuf>]) -> Result<()> {
         self.plot.as_ref().map_or(Ok(()), Figure::check_path)?;
         self.certificate.as_ref().map_or(Ok(()), check_writable)?;
         let mut taken: Vec<&PathBuf> = inputs.iter().copied().flatten().collect();
@@ -45,7 +45,7 @@ impl Files<'_> {
     }
 
     /// Writes the certificate and the picture. Whichever step fails, the others are still done.
-    pub(crate) fn deliver(
+    pub(super) fn deliver(
         &self,
         printed: Result<Status>,
         prove: impl FnOnce(&Path) -> Result<()>,
@@ -66,12 +66,12 @@ impl Files<'_> {
 }
 
 impl Method {
-    pub(crate) fn files(&self) -> Files<'_> {
+    pub(super) fn files(&self) -> Files<'_> {
         Files { certificate: &self.certificate, plot: &self.plot }
     }
 
     /// A covering that cannot be drawn is refused before the work, unless a certificate is wanted.
-    pub(crate) fn check_drawable(&self, dimension: usize) -> Result<()> {
+    pub(super) fn check_drawable(&self, dimension: usize) -> Result<()> {
         if self.plot.is_none() || self.certificate.is_some() || (2..=3).contains(&dimension) {
             return Ok(());
         }

@@ -3,12 +3,12 @@
 use covrad::{BadStart, Budget, CounterexampleSearch, Error, Result, frac};
 use itertools::Itertools;
 
-use crate::arguments::{Common, SearchArguments};
-use crate::input::velocities;
-use crate::output::Status;
-use crate::results::Files;
+use super::arguments::{Common, SearchArguments};
+use super::input::velocities;
+use super::output::Status;
+use super::results::Files;
 
-pub(crate) fn run(arguments: &SearchArguments, common: &Common) -> Result<Status> {
+pub(super) fn run(arguments: &SearchArguments, common: &Common) -> Result<Status> {
     let files = Files { certificate: &arguments.certificate, plot: &arguments.plot };
     files.check(&[&arguments.from, &arguments.resume])?;
     let budget = match common.time_limit {

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use covrad::{Error, Measure, Plan, Result, Slurm, Sweep, SweepStatus, WorstCase};
 
-use crate::arguments::{self, Common, Quantity};
-use crate::descent::{self, threshold};
-use crate::output::{Status, say, warn};
-use crate::proofs::sieve;
-use crate::table::{deliver, report_unfinished};
-use crate::values::whole;
+use super::arguments::{self, Common, Quantity};
+use super::descent::{self, threshold};
+use super::output::{Status, say, warn};
+use super::proofs::sieve;
+use super::table::{deliver, report_unfinished};
+use super::values::whole;
 
 /// Some thirty years, in seconds.
 const FOR_EVER: f64 = 1e9;
@@ -87,7 +87,7 @@ impl arguments::Plan {
     }
 }
 
-pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> {
+pub(super) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> {
     match command {
         arguments::Sweep::Run { plan, shard, existing } => {
             let (sweep, (index, count)) = (plan.sweep(existing, common)?, shard.unwrap_or((0, 1)));
@@ -164,8 +164,7 @@ pub(crate) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             print,
             sbatch_options,
         } => {
-            let program = std::env::current_exe().unwrap_or_else(|_| "covrad".into());
-            let slurm = Slurm::new(shards).program(program).options(sbatch_options);
+            let slurm = Slurm::new(shards).program(&common.program).options(sbatch_options);
             let slurm = max_running
                 .into_iter()
                 .fold(array_limit.into_iter().fold(slurm, Slurm::array_limit), Slurm::max_running);

@@ -8,11 +8,11 @@ use covrad::table::{Polytopes, Subject};
 use covrad::{Measure, Result, Spectrum, Table, TableFormat, check_writable, vectors};
 use serde_json::json;
 
-use crate::arguments::{self, Common, Form, List, Quantity};
-use crate::output::{Status, warn};
+use super::arguments::{self, Common, Form, List, Quantity};
+use super::output::{Status, warn};
 
 impl Quantity {
-    pub(crate) fn measure(&self) -> Result<Measure> {
+    pub(super) fn measure(&self) -> Result<Measure> {
         let mut measure = if self.loneliness { Measure::loneliness() } else { Measure::mu() };
         measure = self.above.iter().try_fold(measure, Measure::above)?;
         measure = self.below.iter().try_fold(measure, Measure::below)?;
@@ -30,12 +30,12 @@ impl Quantity {
 }
 
 impl List {
-    pub(crate) fn measure(&self, quantity: &Quantity, common: &Common) -> Result<Measure> {
-        let lattice = crate::input::lattice(&self.lattice, common)?;
+    pub(super) fn measure(&self, quantity: &Quantity, common: &Common) -> Result<Measure> {
+        let lattice = super::input::lattice(&self.lattice, common)?;
         Ok(lattice.iter().fold(quantity.measure()?, Measure::lattice))
     }
 
-    pub(crate) fn polytopes(&self) -> Option<Polytopes> {
+    pub(super) fn polytopes(&self) -> Option<Polytopes> {
         let list = match self.polytopes.as_ref()? {
             path if path.as_os_str() == "-" => Polytopes::from_reader(stdin()),
             path => Polytopes::file(path),
@@ -45,7 +45,7 @@ impl List {
 }
 
 /// Rows without their values are never passed over in silence, not even under `--quiet`.
-pub(crate) fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
+pub(super) fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
     for (count, what) in [(errors, "had an error"), (out_of_time, "ran out of time")] {
         if count > 0 {
             warn(&format!("warning: {count} of the rows {what}; the column `status` marks them"));
@@ -54,7 +54,7 @@ pub(crate) fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
     if out_of_time > 0 { Status::OutOfTime } else { Status::Done }
 }
 
-pub(crate) fn report_marked_rows<S: Subject>(
+pub(super) fn report_marked_rows<S: Subject>(
     table: &Table<S>,
     quantity: &Quantity,
 ) -> Result<Status> {
@@ -66,12 +66,12 @@ pub(crate) fn report_marked_rows<S: Subject>(
     Ok(report_unfinished((unfinished.len() - errors) as u64, errors as u64))
 }
 
-pub(crate) fn check_table_path(path: &std::path::Path) -> Result<()> {
+pub(super) fn check_table_path(path: &std::path::Path) -> Result<()> {
     TableFormat::of_path(path).and_then(|_| check_writable(path))
 }
 
 /// Writes the table, or the spectrum of its finished rows, to the file or else to standard output.
-pub(crate) fn deliver<S: Subject>(
+pub(super) fn deliver<S: Subject>(
     table: &Table<S>,
     spectrum: &Option<Option<String>>,
     out: &Option<PathBuf>,
@@ -90,7 +90,7 @@ fn format(common: &Common) -> TableFormat {
     if common.json { TableFormat::JsonLines } else { TableFormat::Csv }
 }
 
-pub(crate) fn simplices(
+pub(super) fn simplices(
     dimension: usize,
     volumes: RangeInclusive<u64>,
     common: &Common,
@@ -103,7 +103,7 @@ pub(crate) fn simplices(
     Ok(Status::Done)
 }
 
-pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
+pub(super) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
     let measure = arguments.list.measure(&arguments.quantity, common)?.budget(&common.budget);
     let (format, arguments::Table { spectrum: column, out, quantity, .. }) =
         (format(common), arguments);
@@ -116,14 +116,14 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
                 name.map(|name| Table::from_polytopes([]).compute(&measure)?.by(name))
                     .transpose()?;
                 let table = list.table_of(&measure)?;
-                crate::input::tell(path, table.notes(), common);
+                super::input::tell(path, table.notes(), common);
                 return deliver(&table, column, out, common)
                     .and_then(|()| report_marked_rows(&table, quantity));
             }
             Some(path) => list.save(&measure, path)?,
             None => list.write(&measure, format, stdout())?,
         };
-        crate::input::tell(path, &report.notes, common);
+        super::input::tell(path, &report.notes, common);
         return Ok(report_unfinished(report.out_of_time, report.errors));
     }
     let spectrum = arguments.check.map(|form| match form {
@@ -136,7 +136,7 @@ pub(crate) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
         spectrum.map_or(Ok(()), |form| empty.check(form).map(drop))
     };
     let table = if let Some(path) = &arguments.from {
-        let table = crate::input::table(path, common)?;
+        let table = super::input::table(path, common)?;
         check_applies(table.head(0).compute(&measure)?)?;
         table.compute(&measure)?
     } else {

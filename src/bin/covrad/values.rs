@@ -7,10 +7,10 @@ use covrad::{
 use itertools::Itertools;
 use serde_json::json;
 
-use crate::arguments::{Body, Common, Method};
-use crate::input::{self, velocities};
-use crate::output::Status;
-use crate::results::Files;
+use super::arguments::{Body, Common, Method};
+use super::input::{self, velocities};
+use super::output::Status;
+use super::results::Files;
 
 fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
     common.note(format_args!(
@@ -20,7 +20,7 @@ fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn mu(
+pub(super) fn mu(
     body: &Body,
     method: &Method,
     below: Option<Rational>,
@@ -59,7 +59,7 @@ pub(crate) fn mu(
     common.or_bounds(result(), "mu", Rational::clone)
 }
 
-pub(crate) fn gap(words: &[String], method: &Method, common: &Common) -> Result<Status> {
+pub(super) fn gap(words: &[String], method: &Method, common: &Common) -> Result<Status> {
     method.files().check(&[])?;
     let result = worst_case(&velocities(words, common)?, method, common).and_then(|worst| {
         method.files().deliver(
@@ -80,7 +80,7 @@ fn worst_case(v: &Velocities, method: &Method, common: &Common) -> Result<WorstC
 }
 
 /// The worst case with the generators of Z_v and a last-covered point, if `--json` asks for them.
-pub(crate) fn whole(worst: &WorstCase, common: &Common) -> Result<serde_json::Value> {
+pub(super) fn whole(worst: &WorstCase, common: &Common) -> Result<serde_json::Value> {
     let (v, mut whole) = (&worst.velocities, json!(worst));
     whole["speeds"] = json!(v.speeds());
     whole["in_conjecture"] = json!(v.is_distinct());
@@ -132,7 +132,7 @@ fn mu_of_polytope(
     )
 }
 
-pub(crate) fn loneliness(
+pub(super) fn loneliness(
     words: &[String],
     shifts: Option<String>,
     time_offsets: Option<String>,
@@ -162,7 +162,7 @@ pub(crate) fn loneliness(
     )
 }
 
-pub(crate) fn width(body: &Body, common: &Common) -> Result<Status> {
+pub(super) fn width(body: &Body, common: &Common) -> Result<Status> {
     let Some(file) = &body.file else {
         let zonotope = velocities(&body.velocities, common)?.zonotope_within(&common.budget)?;
         let width = zonotope.lattice_width_within(&common.budget)?;
@@ -182,7 +182,7 @@ pub(crate) fn width(body: &Body, common: &Common) -> Result<Status> {
     common.print(&width.width, &width)
 }
 
-pub(crate) fn frobenius(words: &[String], engine: Engine, common: &Common) -> Result<Status> {
+pub(super) fn frobenius(words: &[String], engine: Engine, common: &Common) -> Result<Status> {
     let coins = parse_list(&words.join(" "))?;
     let result = frobenius_with(&coins, &common.options().engine(engine))
         .and_then(|number| common.print(&number, &json!({"coins": coins, "frobenius": number})));
