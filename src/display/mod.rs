@@ -23,6 +23,8 @@
 mod html;
 mod results;
 
+use std::cell::RefCell;
+
 use itertools::Itertools;
 
 use crate::exact::{Integer, Matrix, Rational};
@@ -37,7 +39,28 @@ pub trait Show {
     fn evcxr_display(&self);
 }
 
+thread_local! {
+    /// What is shown goes here while [`bundle`] is at work.
+    static COLLECTED: RefCell<Option<Vec<(String, String)>>> = const { RefCell::new(None) };
+}
+
+/// What a notebook would show of a value, as pairs of a MIME type and its content. It prints nothing.
+///
+/// ```
+/// # use covrad::prelude::*;
+/// assert_eq!(covrad::display::bundle(&frac(1, 2))[0], ("text/plain".into(), "1/2".into()));
+/// ```
+pub fn bundle(value: &(impl Show + ?Sized)) -> Vec<(String, String)> {
+    let outer = COLLECTED.replace(Some(Vec::new()));
+    value.evcxr_display();
+    COLLECTED.replace(outer).unwrap_or_default()
+}
+
 fn emit(mime: &str, content: &str) {
+    let collect = |all: &mut Vec<_>| all.push((mime.to_owned(), content.to_owned()));
+    if COLLECTED.with_borrow_mut(|all| all.as_mut().map(collect)).is_some() {
+        return;
+    }
     // A line that began like the protocol would end the content, or the cell.
     let lines = content
         .lines()
