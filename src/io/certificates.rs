@@ -113,4 +113,19 @@ impl AnyCertificate {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         text::parse_file(path.as_ref(), text::LARGE_FILE, |text| Self::from_json(&text.content))
     }
+
+    /// Writes the certificate.
+    ///
+    /// ```
+    /// # use covrad::{certificate::AnyCertificate, prelude::*};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// AnyCertificate::Value(Polytope::cube(2)?.certificate()?).save(folder.path().join("cube.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Certificate::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
 }

@@ -34,6 +34,7 @@ mod columns;
 mod compute;
 mod entries;
 mod evaluate;
+mod exchange;
 mod export;
 mod format;
 #[cfg(feature = "frame")]
