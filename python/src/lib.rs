@@ -1,0 +1,50 @@
+//! The compiled half of the Python package. It only passes values to the library and back.
+//!
+//! What users call is in `../covrad`, which reads their numbers and has the documentation.
+
+mod errors;
+mod number;
+mod polytope;
+#[expect(dead_code, reason = "Python has its own `main`")]
+#[path = "../../src/bin/covrad/main.rs"]
+mod program;
+mod runners;
+mod table;
+mod value;
+mod work;
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+
+/// Runs the `covrad` program, and returns its exit status.
+#[pyfunction]
+fn command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> u8 {
+    let arguments = ["covrad".into()].into_iter().chain(arguments);
+    let status = py.detach(|| program::exit_status(program, arguments));
+    // A reader that went away has been dealt with.
+    let _ = std::io::stdout().flush();
+    status
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{
+        command,
+        number::{number_bundle, parse_list, reduced},
+        polytope::{Polytope, frobenius},
+        runners::{
+            bad_start, classify, gap, loneliness, lonely_time, mu, prove, search, search_starts,
+            worst_case, zonotope,
+        },
+        table::{Measure, Table},
+        value::{Certificate, Figure, Value},
+        work::set_threads,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,198 @@
+//! Results with witnesses, their certificates and their pictures.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use covrad::certificate::{AnyCertificate, AnyStatement};
+use covrad::display::bundle;
+use covrad::sieve::SieveProof;
+use covrad::{
+    BadStart, Budget, Classification, Covering, CoveringMinima, Error, Loneliness, Options, Replay,
+    Result, Show, Start, Velocities, WorstCase,
+};
+use pyo3::prelude::*;
+
+use crate::table::Table;
+use crate::work::{here, long};
+
+/// Pairs of a MIME type and its content.
+pub(crate) type Bundle = Vec<(String, String)>;
+
+pub(crate) enum Kind {
+    WorstCase(WorstCase),
+    Loneliness(Loneliness, Velocities, Start),
+    Covering(Covering),
+    Minima(CoveringMinima),
+    Classification(Classification),
+    Replay(Replay),
+    Sieve(SieveProof),
+    BadStart(BadStart),
+    Statement(AnyStatement),
+}
+
+/// `each!(kind, value => expression)`, for whichever value it is.
+macro_rules! each {
+    ($kind:expr, $value:ident => $body:expr) => {
+        match $kind {
+            Kind::WorstCase($value) => $body,
+            Kind::Loneliness($value, ..) => $body,
+            Kind::Covering($value) => $body,
+            Kind::Minima($value) => $body,
+            Kind::Classification($value) => $body,
+            Kind::Replay($value) => $body,
+            Kind::Sieve($value) => $body,
+            Kind::BadStart($value) => $body,
+            Kind::Statement($value) => $body,
+        }
+    };
+}
+
+fn lacks<T>(what: &str) -> Result<T> {
+    Err(Error::Input(format!("this result has no {what}")))
+}
+
+impl Kind {
+    pub(crate) fn value(self) -> Value {
+        Value(Arc::new(self))
+    }
+
+    fn certificate(&self, budget: &Budget) -> Result<AnyCertificate> {
+        let options = Options::new().budget(budget);
+        Ok(match self {
+            Self::WorstCase(worst) => AnyCertificate::Value(worst.certificate(&options)?),
+            Self::Covering(covering) => AnyCertificate::Value(covering.certificate(&options)?),
+            Self::Loneliness(_, v, start) => {
+                AnyCertificate::Start(v.loneliness_certificate(start, budget)?)
+            }
+            Self::BadStart(found) => AnyCertificate::Start(found.certificate()),
+            Self::Minima(minima) => AnyCertificate::Descent(minima.certificate_within(budget)?),
+            Self::Classification(list) => AnyCertificate::Descent(list.certificate_within(budget)?),
+            Self::Sieve(proof) => AnyCertificate::Sieve(proof.certificate().clone()),
+            Self::Replay(_) => return lacks("certificate; `classify` proves the same, with one"),
+            Self::Statement(_) => return lacks("certificate"),
+        })
+    }
+
+    fn plot(&self) -> Result<covrad::Figure> {
+        match self {
+            Self::WorstCase(worst) => worst.plot(),
+            Self::Loneliness(_, v, start) => v.plot_arcs(start),
+            Self::Covering(covering) => covering.plot(),
+            Self::Classification(list) => list.plot(),
+            Self::BadStart(found) => found.plot(),
+            _ => lacks("picture"),
+        }
+    }
+}
+
+#[pyclass(frozen, module = "covrad._core")]
+pub(crate) struct Value(Arc<Kind>);
+
+#[pymethods]
+impl Value {
+    fn json(&self) -> String {
+        each!(&*self.0, value => serde_json::to_string(value).expect("plain data"))
+    }
+
+    /// `None` where the fields say it better.
+    fn text(&self) -> Option<String> {
+        match &*self.0 {
+            Kind::Minima(minima) => Some(minima.to_string()),
+            Kind::Classification(list) => Some(list.to_string()),
+            Kind::Replay(proof) => Some(proof.to_string()),
+            Kind::Sieve(proof) => Some(proof.to_string()),
+            Kind::Statement(statement) => Some(statement.to_string()),
+            _ => None,
+        }
+    }
+
+    fn bundle(&self, py: Python) -> PyResult<Bundle> {
+        let kind = self.0.clone();
+        long(py, None, move |_| Ok(bundle(each!(&*kind, value => value as &dyn Show))))
+    }
+
+    fn certificate(&self, py: Python, limit: Option<f64>) -> PyResult<Certificate> {
+        let kind = self.0.clone();
+        // The bounds of an engine would be less than what is known.
+        let prove = move |budget: &Budget| match kind.certificate(budget) {
+            Err(Error::OutOfTime(_)) => Err(Error::Unfinished("out of time".into())),
+            other => other,
+        };
+        long(py, limit, prove).map(|certificate| Certificate(Arc::new(certificate)))
+    }
+
+    fn plot(&self, py: Python) -> PyResult<Figure> {
+        let kind = self.0.clone();
+        long(py, None, move |_| kind.plot().map(Figure))
+    }
+
+    fn table(&self, py: Python) -> PyResult<Table> {
+        here(py, || match &*self.0 {
+            Kind::Classification(list) => Ok(list.table().into()),
+            _ => lacks("table"),
+        })
+    }
+}
+
+#[pyclass(frozen, module = "covrad._core")]
+pub(crate) struct Certificate(Arc<AnyCertificate>);
+
+#[pymethods]
+impl Certificate {
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf) -> PyResult<Self> {
+        long(py, None, |_| AnyCertificate::load(path).map(Arc::new).map(Self))
+    }
+
+    #[staticmethod]
+    fn from_json(py: Python, text: String) -> PyResult<Self> {
+        long(py, None, move |_| AnyCertificate::from_json(&text).map(Arc::new).map(Self))
+    }
+
+    fn json(&self, py: Python) -> PyResult<String> {
+        let certificate = self.0.clone();
+        long(py, None, move |_| Ok(certificate.to_json()))
+    }
+
+    fn claim(&self) -> String {
+        match &*self.0 {
+            AnyCertificate::Value(certificate) => format!("{certificate:?}"),
+            AnyCertificate::Start(certificate) => format!("{certificate:?}"),
+            AnyCertificate::Descent(certificate) => format!("{certificate:?}"),
+            AnyCertificate::Sieve(certificate) => format!("{certificate:?}"),
+            _ => "a certificate".into(),
+        }
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        let certificate = self.0.clone();
+        long(py, None, move |_| certificate.save(path))
+    }
+
+    fn verify(&self, py: Python, limit: Option<f64>) -> PyResult<Value> {
+        let certificate = self.0.clone();
+        long(py, limit, move |budget| {
+            Ok(Kind::Statement(certificate.verify_within(budget)?).value())
+        })
+    }
+}
+
+#[pyclass(frozen, module = "covrad._core")]
+pub(crate) struct Figure(pub(crate) covrad::Figure);
+
+#[pymethods]
+impl Figure {
+    fn svg(&self) -> &str {
+        self.0.svg()
+    }
+
+    fn bundle(&self, py: Python) -> PyResult<Bundle> {
+        let figure = self.0.clone();
+        long(py, None, move |_| Ok(bundle(&figure)))
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        let figure = self.0.clone();
+        long(py, None, move |_| figure.save(path))
+    }
+}
