@@ -92,3 +92,13 @@ fn a_split_proof_fails_with_its_primes_and_refuses_another_tree() {
     let other = Lot { tree: "0".into(), ..lots[0].clone() };
     assert!(other.worker().is_err_and(|error| error.to_string().contains("another way")));
 }
+
+#[test]
+#[ignore = "takes a while"]
+fn the_consecutive_orbit_is_removed_for_thirteen_and_fourteen_runners() {
+    for (d, p) in [(14, 307), (13, 307)] {
+        let (prime, orbit) = (Prime::new(d, p, [1, d + 1]).unwrap(), (1..=d).collect());
+        assert!(prime.lift(&[orbit], &Budget::UNLIMITED).unwrap().is_ok(), "{d} runners");
+        println!("{d} runners");
+    }
+}

@@ -50,10 +50,10 @@ fn the_stored_sweep_of_a_proof_resumes() {
 #[test]
 fn a_sweep_below_a_threshold_has_the_rows_that_trying_every_vector_gives() {
     for (plan, range, bound) in [
-        (Plan::speeds(4, 30), vectors(4).max_speed(30), "2/7"),
+        (Plan::speeds(4, 30), vectors(4).max_speed(30), "7/25"),
         (Plan::range(4, 70), vectors(4).max_sum(70), "1/4"),
-        (Plan::range(5, 55).max_speed(20), vectors(5).max_sum(55).max_speed(20), "2/9"),
-        (Plan::speeds(6, 21), vectors(6).max_speed(21), "2/11"),
+        (Plan::range(5, 55).max_speed(20), vectors(5).max_sum(55).max_speed(20), "3/14"),
+        (Plan::speeds(6, 21), vectors(6).max_speed(21), "7/40"),
     ] {
         let (all, bound) = (range.table_of(&Measure::loneliness()).unwrap(), q(bound));
         let folder = tempfile::tempdir().unwrap();
