@@ -67,11 +67,21 @@ fn chunks<T: Copy>(values: impl ExactSizeIterator<Item = T>, padding: T, to: &mu
 }
 
 impl Grid {
-    /// `None` if there are too many translates to hold.
-    pub(super) fn new(frame: &Frame, cap: f64, budget: &Budget) -> Result<Option<Self>> {
+    /// How many translates it can hold.
+    pub(super) fn most_translates(frame: &Frame) -> usize {
+        let width = frame.body.shape.facets().len().div_ceil(LANES);
+        MAX_BYTES / (width * size_of::<Chunk>() + size_of::<Translate>())
+    }
+
+    /// `None` if there are more than `most` translates, or the body is too thin.
+    pub(super) fn new(
+        frame: &Frame,
+        cap: f64,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Option<Self>> {
         let (facets, n) = (frame.body.shape.facets(), frame.n);
         let width = facets.len().div_ceil(LANES);
-        let most = MAX_BYTES / (width * size_of::<Chunk>() + size_of::<Translate>());
         let Some(translates) = Listing::new(frame, cap, most).run(budget)? else { return Ok(None) };
         let length = |slope: &Point| slope.iter().map(|g| g.abs()).sum::<f64>();
         let reach = frame.rough_slopes.iter().map(length).fold(0.0, f64::max) / 2.0;

@@ -37,12 +37,18 @@ pub(super) use proof::covering_tree;
 const HEADROOM: f64 = 1.04;
 /// It reaches at most this far above the one before, so that its cost can be foreseen.
 const GROWTH: f64 = 1.4;
+/// Nothing foretells the length of the first list. So it is tried with this limit, and then with larger ones.
+const FIRST_LIMIT: usize = 4000;
+/// About the nanoseconds that a translate takes to list and to sample.
+const TRANSLATE_WORK: u64 = 150;
 
 pub(super) struct Boxes<'a> {
     frame: Frame<'a>,
     grid: Option<Grid>,
     /// The cap of the next grid.
     cap: f64,
+    /// The most translates that it may have.
+    limit: usize,
     /// Whether some climbs have given a fair first hole.
     has_sampled: bool,
     /// The passes to come, the last first.
@@ -74,6 +80,7 @@ impl<'a> Boxes<'a> {
             frame,
             grid: None,
             cap: 1.3,
+            limit: FIRST_LIMIT,
             has_sampled: false,
             aims,
             frontier: None,
@@ -117,7 +124,8 @@ impl<'a> Boxes<'a> {
     /// Makes a new list of translates next. The portfolio should know of its cost beforehand.
     fn relist(&mut self, cap: f64) {
         let old = self.grid.take().map_or(0, |grid| grid.heights.len());
-        let cost = (0..self.frame.n).fold(150.0 * old as f64, |cost, _| cost * cap / self.cap);
+        let cost = (0..self.frame.n)
+            .fold((TRANSLATE_WORK * old as u64) as f64, |cost, _| cost * cap / self.cap);
         (self.cap, self.frontier, self.work) =
             (cap, None, self.work.saturating_add(hint::count(cost)));
     }
@@ -130,9 +138,16 @@ impl Solver for Boxes<'_> {
 
     fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         let Some(grid) = &self.grid else {
-            self.grid = Grid::new(&self.frame, self.cap, budget)?;
+            let most = Grid::most_translates(&self.frame);
+            self.grid = Grid::new(&self.frame, self.cap, self.limit.min(most), budget)?;
             self.work += 20_000;
-            return Ok(self.grid.is_some());
+            if self.grid.is_some() || self.limit >= most {
+                self.limit = most;
+                return Ok(self.grid.is_some());
+            }
+            self.limit *= 4;
+            self.work += TRANSLATE_WORK * self.limit.min(most) as u64;
+            return Ok(true);
         };
         let depth = self.frame.rough(&known.hole.mu);
         if depth > grid.cap * 0.999 {

@@ -120,7 +120,9 @@ pub(in crate::covering) fn covering_tree(
         return Ok(None);
     }
     let frame = Frame::new(body, hole.mu.clone());
-    let Some(grid) = Grid::new(&frame, 1.01, budget)? else { return Ok(None) };
+    let Some(grid) = Grid::new(&frame, 1.01, Grid::most_translates(&frame), budget)? else {
+        return Ok(None);
+    };
     let pass = Pass {
         frame: &frame,
         grid: &grid,
