@@ -54,7 +54,8 @@ impl<'de, S: Subject> Deserialize<'de> for Table<S> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Whole { columns, speeds, value, notes } = Whole::deserialize(deserializer)?;
         let is_normal = |row: usize| {
-            let given: Option<Vec<_>> = columns[..speeds].iter().map(|c| c.1.integer(row)).collect();
+            let given: Option<Vec<_>> =
+                columns[..speeds].iter().map(|c| c.1.integer(row)).collect();
             given.is_some_and(|given| Velocities::new(given).is_ok_and(|v| v.was_normal()))
         };
         let rows = columns.iter().map(|(_, column)| column.len()).all_equal_value();
