@@ -37,6 +37,7 @@ pub(crate) mod proof;
 pub(crate) mod rounds;
 mod shadow;
 mod simplex;
+mod slabs;
 mod solution;
 mod solver;
 mod staircase;
@@ -48,6 +49,7 @@ pub use frobenius::{frobenius, frobenius_with, kannan_simplex};
 pub(crate) use narrow::{SEARCH_SHARE, narrow_bounds};
 pub use options::{Engine, Options};
 pub use paper::PaperAlgorithm;
+pub(crate) use portfolio::Portfolio;
 pub(crate) use solution::{Solution, mu_between};
 
 use crate::budget::Budget;

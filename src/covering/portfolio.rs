@@ -7,15 +7,20 @@ use super::boxes::Boxes;
 use super::branch::{self, Branching};
 use super::dispatch::{Share, shares};
 use super::shadow::shadow;
+use super::slabs::Slabs;
 use super::solver::{Bracket, Solver};
 use super::staircase::Staircase;
-use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds};
+use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds, polygon};
 use crate::budget::Budget;
 use crate::error::{Bounds, Error, Result};
 use crate::exact::Rational;
+use crate::polytope::Polytope;
 
-/// The work of branching after which a thin body's shadow is first tried.
-const FIRST_SHADOW: u64 = 2_000_000;
+/// The work of branching after which a thin body's shadow is first tried. Its slabs follow the next time.
+const FIRST_BOUNDS: u64 = 2_000_000;
+/// Slabs need some hundred sections to succeed, and mostly fail at the first. So they get this in
+/// advance, where the sections are polygons.
+const SLAB_WORK: u64 = 100_000_000;
 
 struct Member<'a> {
     share: Share,
@@ -40,6 +45,112 @@ pub(super) enum Goal<'a> {
     Decision(&'a Rational),
 }
 
+/// The engines at work on one body. It can be left and taken up again.
+pub(crate) struct Portfolio<'a> {
+    body: &'a Body,
+    /// With a level, it only decides whether that covers.
+    level: Option<&'a Rational>,
+    known: Bracket,
+    members: Vec<Member<'a>>,
+    /// The engine that had the last turn.
+    last: Engine,
+    /// The work of branching at which the bounds for thin bodies are next tried.
+    next_bounds: u64,
+}
+
+impl<'a> Portfolio<'a> {
+    pub(crate) fn new(
+        body: &'a Body,
+        engine: Engine,
+        level: Option<&'a Rational>,
+        budget: &Budget,
+    ) -> Self {
+        let members = shares(engine, body).into_iter().map(|share| Member { share, solver: None });
+        let mut portfolio = Self {
+            body,
+            level,
+            known: Bracket { hole: body.slab_hole(), upper: body.cell_bound() },
+            members: members.collect(),
+            last: if engine == Engine::Auto { Engine::Boxes } else { engine },
+            next_bounds: FIRST_BOUNDS,
+        };
+        // If the budget has ended, the first step will say so.
+        if !portfolio.is_decided()
+            && let Ok(Some(hole)) = body.corner_hole(budget)
+        {
+            portfolio.known.hole = hole;
+        }
+        portfolio
+    }
+
+    fn is_decided(&self) -> bool {
+        let Bracket { hole, upper } = &self.known;
+        self.level.map_or(hole.mu >= *upper, |level| hole.mu > *level || upper <= level)
+    }
+
+    fn work(&self) -> u64 {
+        let solvers = self.members.iter().filter_map(|member| member.solver.as_ref());
+        solvers.fold(0, |sum, solver| solver.work().saturating_add(sum))
+    }
+
+    /// One turn, for the engine that is furthest behind its share.
+    fn step(&mut self, budget: &Budget) -> Result<()> {
+        budget.check()?;
+        let (body, level, members) = (self.body, self.level, &mut self.members);
+        let index = (0..members.len())
+            .min_by_key(|&index| members[index].lag())
+            .expect("branching never gives up");
+        let Member { share: Share { engine, .. }, solver } = &mut members[index];
+        if solver.is_none() {
+            *solver = match engine {
+                Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),
+                Engine::Staircase => Some(Box::new(Staircase::new(body, level))),
+                _ => Some(Box::new(Branching::new(body, level, budget)?)),
+            };
+        }
+        self.last = *engine;
+        let goes_on =
+            solver.as_mut().map_or(Ok(false), |solver| solver.step(&mut self.known, budget))?;
+        let work = solver.as_ref().map_or(0, |solver| solver.work());
+        if !goes_on {
+            members.remove(index);
+        } else if self.last == Engine::Branch && work >= self.next_bounds && !self.is_decided() {
+            let (hole, is_first) = (&self.known.hole, self.next_bounds == FIRST_BOUNDS);
+            let level = level.unwrap_or(&hole.mu);
+            let slab_work =
+                (work / 2).saturating_add(if body.shape.dimension() <= 3 { SLAB_WORK } else { 0 });
+            if body.is_thin()
+                && (shadow_covers(body, level, work / 2, budget)
+                    || !is_first && slabs_cover(body, level, &hole.point[0], slab_work, budget))
+            {
+                self.known.upper = level.clone();
+            }
+            self.next_bounds = work.saturating_mul(4);
+        }
+        Ok(())
+    }
+
+    /// Goes on until its work has passed this count. Returns the deepest hole of the original polytope, or
+    /// one that decides the level, once that is known.
+    pub(crate) fn run_to(&mut self, work: u64, budget: &Budget) -> Result<Option<Hole>> {
+        while !self.is_decided() && self.work() < work {
+            self.step(budget)?;
+        }
+        Ok(self.is_decided().then(|| self.body.original_hole(&self.known.hole)))
+    }
+
+    /// What is proven of μ of the original polytope.
+    pub(crate) fn bounds(&self) -> Bounds {
+        let (known, scale) = (&self.known, self.body.scale());
+        let open =
+            self.members.iter().filter_map(|member| member.solver.as_ref()?.upper_bound(known));
+        Bounds {
+            lower: &known.hole.mu * scale,
+            upper: open.fold(known.upper.clone(), Ord::min) * scale,
+        }
+    }
+}
+
 /// The deepest hole that was needed for the goal, and the engine that finished.
 pub(super) fn portfolio(
     body: &Body,
@@ -47,99 +158,80 @@ pub(super) fn portfolio(
     goal: Goal,
     budget: &Budget,
 ) -> Result<(Hole, Engine)> {
-    let mut known = Bracket { hole: body.slab_hole(), upper: body.cell_bound() };
     let level = if let Goal::Decision(level) = goal { Some(level) } else { None };
-    let is_decided = |known: &Bracket| match level {
-        Some(level) => known.hole.mu > *level || known.upper <= *level,
-        None => known.hole.mu >= known.upper,
-    };
-    let members = shares(engine, body).into_iter().map(|share| Member { share, solver: None });
-    let (mut members, first_bound) = (members.collect::<Vec<_>>(), known.upper.clone());
-    let mut last = if engine == Engine::Auto { Engine::Boxes } else { engine };
     let (shorter, progress) = (budget.share(SEARCH_SHARE), budget.progress("steps", None));
-    let mut next_shadow = FIRST_SHADOW;
+    let mut engines = Portfolio::new(body, engine, level, budget);
+    let first_bound = engines.known.upper.clone();
     let mut run = || {
-        if !is_decided(&known)
-            && let Some(hole) = body.corner_hole(budget)?
-        {
-            known.hole = hole;
-        }
-        while !is_decided(&known) {
-            // Until boxes have proven a bound, the last of the time is kept for narrowing.
-            let budget =
-                if known.upper == first_bound && level.is_none() { &shorter } else { budget };
-            budget.check()?;
-            let work = members
-                .iter()
-                .filter_map(|member| member.solver.as_ref())
-                .fold(0, |sum, solver| solver.work().saturating_add(sum));
-            if matches!(goal, Goal::ValueWithin(most) if work > most) {
+        while !engines.is_decided() {
+            if matches!(goal, Goal::ValueWithin(most) if engines.work() > most) {
                 return Err(Error::Unfinished("out of work".into()));
             }
-            let index = (0..members.len())
-                .min_by_key(|&index| members[index].lag())
-                .expect("branching never gives up");
-            let Member { share: Share { engine, .. }, solver } = &mut members[index];
-            if solver.is_none() {
-                *solver = match engine {
-                    Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),
-                    Engine::Staircase => Some(Box::new(Staircase::new(body, level))),
-                    _ => Some(Box::new(Branching::new(body, level, budget)?)),
-                };
-            }
-            last = *engine;
-            if !solver.as_mut().map_or(Ok(false), |solver| solver.step(&mut known, budget))? {
-                members.remove(index);
-            } else if let (Engine::Branch, Some(solver)) = (last, solver)
-                && solver.work() >= next_shadow
-                && !is_decided(&known)
-            {
-                next_shadow = solver.work().saturating_mul(4);
-                let level = level.unwrap_or(&known.hole.mu);
-                if body.is_thin() && shadow_covers(body, level, solver.work() / 2, budget) {
-                    known.upper = level.clone();
-                }
-            }
+            // Until boxes have proven a bound, the last of the time is kept for narrowing.
+            let is_crude = engines.known.upper == first_bound && level.is_none();
+            engines.step(if is_crude { &shorter } else { budget })?;
             progress.advance_with(1, || {
-                let [lower, upper] =
-                    [&known.hole.mu, &known.upper].map(|mu| (mu * body.scale()).to_f64());
+                let Bracket { hole, upper } = &engines.known;
+                let [lower, upper] = [&hole.mu, upper].map(|mu| (mu * body.scale()).to_f64());
                 format!("μ is between about {lower:.6e} and {upper:.6e}")
             });
         }
         Ok(())
     };
     match run() {
-        Ok(()) => return Ok((known.hole, last)),
+        Ok(()) => return Ok((engines.known.hole, engines.last)),
         Err(error) if error.is_interruption() => {}
         Err(error) => return Err(error),
     }
-    let open = members.iter().filter_map(|member| member.solver.as_ref()?.upper_bound(&known));
-    let upper = open.fold(known.upper.clone(), Ord::min) * body.scale();
-    let bounds = Bounds { lower: known.hole.mu * body.scale(), upper };
     if let Goal::ValueWithin(_) = goal {
-        return Err(Error::OutOfTime(Box::new(bounds)));
+        return Err(Error::OutOfTime(Box::new(engines.bounds())));
     }
-    Err(narrow_bounds(bounds, budget, |mu, budget| {
+    Err(narrow_bounds(engines.bounds(), budget, |mu, budget| {
         Ok(branch::deeper_hole(body, &(mu / body.scale()), budget)?
             .map(|hole| hole.mu * body.scale()))
     }))
 }
 
+/// Whether a polytope is shown to cover within the work that is left, which it lowers.
+fn is_seen_to_cover(polytope: &Polytope, left: &mut u64, budget: &Budget) -> bool {
+    let n = polytope.dimension() as u64;
+    *left = left.saturating_sub(15_000 * n * n * n);
+    if polygon::applies(polytope) {
+        return polygon::deepest_hole(polytope).mu <= 1;
+    }
+    let Ok(body) = Body::new(polytope, budget) else { return false };
+    let level = 1 / body.scale();
+    let mut engines = Portfolio::new(&body, Engine::Auto, Some(&level), budget);
+    // A search that is cut short shows nothing.
+    let _ = engines.run_to(*left, budget);
+    *left = left.saturating_sub(engines.work());
+    engines.known.upper <= level
+}
+
 /// Whether its shadow shows, within this much work, that this level of the shape covers.
-fn shadow_covers(body: &Body, level: &Rational, work: u64, budget: &Budget) -> bool {
-    let radius = |shadow: Body| {
-        let (hole, _) = portfolio(&shadow, Engine::Auto, Goal::ValueWithin(work), budget)?;
-        Ok(hole.mu * shadow.scale())
-    };
-    // An empty or flat shadow, or a search that is cut short, shows nothing.
-    shadow(body, level, budget).and_then(radius).is_ok_and(|mu| mu <= 1)
+fn shadow_covers(body: &Body, level: &Rational, mut work: u64, budget: &Budget) -> bool {
+    shadow(body, level, budget).is_ok_and(|shadow| is_seen_to_cover(&shadow, &mut work, budget))
+}
+
+/// The same for its slabs, which are first cut at this height.
+fn slabs_cover(
+    body: &Body,
+    level: &Rational,
+    height: &Rational,
+    mut work: u64,
+    budget: &Budget,
+) -> bool {
+    Slabs::new(body, level, budget).is_some_and(|slabs| {
+        slabs.cover(height, |section| {
+            (work > 0 && !budget.is_spent()).then(|| is_seen_to_cover(section, &mut work, budget))
+        })
+    })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::exact::frac;
-    use crate::polytope::Polytope;
 
     /// Branching would cover up for an engine that always gave up.
     #[test]
@@ -162,20 +254,28 @@ mod tests {
     }
 
     #[test]
-    fn a_level_that_the_shadow_accepts_has_no_hole() {
-        let (mut rng, budget, mut accepted) = (fastrand::Rng::with_seed(9), &Budget::UNLIMITED, 0);
-        for count in [4, 5, 6].into_iter().cycle().take(60) {
-            let points = (0..count).map(|_| [rng.i64(0..=2), rng.i64(0..=2), rng.i64(-40..=40)]);
+    fn a_level_that_the_shadow_or_the_slabs_accept_has_no_hole() {
+        let (mut rng, budget) = (fastrand::Rng::with_seed(9), &Budget::UNLIMITED);
+        let (mut accepted, mut tight) = ([0; 2], 0);
+        for (count, sizes) in
+            itertools::iproduct!(0..60, [&[2, 2, 40][..], &[1, 12, 12], &[1, 2, 3, 9]])
+        {
+            let point = |_| Vec::from_iter(sizes.iter().map(|&size| rng.i64(0..=size)));
+            let points = (0..sizes.len() + 1 + count % 3).map(point).collect::<Vec<_>>();
             let Ok(polytope) = Polytope::from_vertices(points) else { continue };
             let body = Body::new(&polytope, budget).unwrap();
-            for step in 0..12 {
-                let level = body.slab_hole().mu * frac(16 + step * step, 16);
-                if shadow_covers(&body, &level, u64::MAX, budget) {
-                    assert!(branch::deeper_hole(&body, &level, budget).unwrap().is_none());
-                    accepted += 1;
-                }
+            let Hole { mu, point } = branch::finish(&body, body.slab_hole(), budget).unwrap();
+            for share in [frac(9, 10), frac(999_999, 1_000_000), frac(1, 1), frac(5, 4)] {
+                let level = &mu * &share;
+                let verdicts = [
+                    shadow_covers(&body, &level, SLAB_WORK, budget),
+                    slabs_cover(&body, &level, &point[0], SLAB_WORK / 4, budget),
+                ];
+                assert!(share >= 1 || verdicts == [false; 2], "{polytope:?} at {share}");
+                (0..2).for_each(|k| accepted[k] += usize::from(verdicts[k]));
+                tight += usize::from(share == 1 && verdicts == [false, true]);
             }
         }
-        assert!(accepted > 100);
+        assert!(accepted[0] > 20 && accepted[1] > 20 && tight > 5, "{accepted:?}, {tight}");
     }
 }

@@ -11,7 +11,7 @@ use crate::exact::Rational;
 use crate::polytope::{Facet, Polytope};
 
 /// The shadow of this level of the shape. It is an error if that is empty or flat.
-pub(super) fn shadow(body: &Body, level: &Rational, budget: &Budget) -> Result<Body> {
+pub(super) fn shadow(body: &Body, level: &Rational, budget: &Budget) -> Result<Polytope> {
     let last = body.shape.dimension() - 1;
     let eroded = body.shape.facets().iter().map(|Facet { normal, offset }| {
         let shift = Rational::from(&normal[last]).min(0.into());
@@ -19,5 +19,5 @@ pub(super) fn shadow(body: &Body, level: &Rational, budget: &Budget) -> Result<B
     });
     let eroded = Polytope::intersection(eroded.collect(), budget)?;
     let points = eroded.vertices().iter().map(|vertex| vertex[..last].to_vec());
-    Body::new(&Polytope::hull(points.collect(), budget)?, budget)
+    Polytope::hull(points.collect(), budget)
 }

@@ -208,3 +208,16 @@ fn a_time_limit_gives_true_bounds() {
         );
     }
 }
+
+/// These have very many holes of one depth, and took minutes before slabs bounded them all at once.
+#[test]
+fn tetrahedra_with_two_skew_edges_on_neighbouring_planes() {
+    let empty = Polytope::from_vertices([[0, 27, 111], [1, 869, 165], [1, 73, 304], [0, 152, 525]]);
+    assert_eq!(empty.unwrap().covering_radius().unwrap(), frac(346_921, 346_919));
+    // An empty tetrahedron of volume q has μ = 1 + 2/q.
+    for (p, q) in [(2, 1_000_003), (3001, 9_999_991), (381_966_011, 1_000_000_007_i64)] {
+        let white = Polytope::from_vertices([[0, 0, 0], [1, 0, 0], [0, 0, 1], [p, q, 1]]).unwrap();
+        assert_eq!(white.covering_radius().unwrap(), frac(q + 2, q));
+        assert!(!white.covers(frac(q + 1, q)).unwrap().is_covered());
+    }
+}
