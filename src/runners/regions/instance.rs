@@ -108,6 +108,25 @@ impl Instance {
         Self { moved: Vec::new(), is_sorted: false, ..self }
     }
 
+    /// The runner who has nearly all the arcs, if there is one and they are many.
+    #[inline]
+    pub(super) fn outlier(&self) -> Option<usize> {
+        let sum: i64 = self.speeds.iter().sum();
+        self.speeds.iter().position(|&v| v > 2000 && v > 20 * (sum - v))
+    }
+
+    /// The arcs that a scan may have to look at.
+    pub(super) fn scanned_arcs(&self) -> u64 {
+        (self.speeds.iter().sum::<i64>() - self.outlier().map_or(0, |fast| self.speeds[fast]))
+            .unsigned_abs()
+    }
+
+    /// About the nanoseconds of one exact walk round the circle, where regions have words of so many bits.
+    pub(super) fn walk_work(&self, bits: u64) -> u64 {
+        let arcs = self.speeds.iter().sum::<i64>().unsigned_abs() + 4 * self.scanned_arcs();
+        arcs * if self.ratio_bits.max(bits) > 127 { 30 } else { 1 }
+    }
+
     pub(crate) fn sorted(&self) -> Vec<i64> {
         itertools::sorted(self.speeds.iter().copied()).collect()
     }

@@ -19,12 +19,15 @@ use super::dbm::lane;
 use super::floats::Floats;
 use super::instance::Instance;
 use super::scan::{ArcEnds, CHUNK, Moments, Probe};
-use crate::exact::Rational;
 use crate::exact::hint::ROUNDER;
+use crate::exact::{Rational, gcd};
 use crate::simd::{Instructions, lanes, vectorised};
 
 /// 2³²: the whole circle, in the wrapping 32-bit arithmetic of the scan.
 const TURN: f32 = 4_294_967_296.0;
+
+/// A runner who is faster than this has far more lonely moments than a scan keeps.
+const FAST: usize = 500;
 
 /// How many translates get a full score. With all of them, a tree is only a few percent smaller.
 const SHORTLIST: usize = 4;
@@ -44,6 +47,8 @@ pub(super) struct BranchingRule<const N: usize> {
     /// The ends of arcs that can open a lonely window somewhere in the box, down to `lowest_gap`.
     ends: Vec<ArcEnds>,
     lowest_gap: f32,
+    /// A runner who is so much faster than the others that its ends are not listed.
+    outlier: Option<usize>,
 }
 
 /// A region in floats.
@@ -57,7 +62,7 @@ pub(super) struct View<const N: usize> {
     /// For each runner, the sum of the region's widths against all the others.
     widths: [f32; N],
     /// The moments at which a lonely window of the centre opens. Each belongs to a translate.
-    moments: Moments,
+    pub(super) moments: Moments,
 }
 
 impl<const N: usize> View<N> {
@@ -91,6 +96,7 @@ impl<const N: usize> BranchingRule<N> {
             unit: 0.0,
             ends: Vec::new(),
             lowest_gap: 1.0,
+            outlier: instance.outlier(),
         }
     }
 
@@ -111,7 +117,7 @@ impl<const N: usize> BranchingRule<N> {
         self.ends.clear();
         // Eight chunks hold the ends of most quadruples, so these allocate once.
         self.ends.reserve(8);
-        for i in 0..d {
+        for i in (0..d).filter(|&i| self.outlier != Some(i)) {
             // At the end of arc k, runner j is at vⱼ(k/vᵢ + γ/vᵢ + xᵢ − xⱼ).
             let mut limits = [[0; 3]; N];
             for j in 0..d {
@@ -157,7 +163,10 @@ impl<const N: usize> BranchingRule<N> {
         let phase = lanes(|j| opening[j].wrapping_sub(2).wrapping_mul(self.speeds[j]));
         let window = ((1.0 - 2.0 * self.gap) * TURN) as u32;
         let probe = Probe { opening, speeds: self.speeds, phase, window };
-        probe.scan(simd, &self.ends, d, &mut view.moments);
+        match self.outlier {
+            Some(fast) => probe.scan_beside(simd, &self.ends, d, fast, &mut view.moments),
+            None => probe.scan(simd, &self.ends, d, &mut view.moments),
+        }
 
         // The floor of 10⁻¹² only keeps a region with no width from dividing by zero.
         for i in 0..d {
@@ -244,7 +253,13 @@ impl<const N: usize> BranchingRule<N> {
 
 /// Adds the ends of one runner's arcs at which `speed·time + lead ≤ room` for each of the `limits`.
 fn list_open_ends(set: Instructions, runner: usize, limits: &[[u32; 3]], ends: &mut Vec<ArcEnds>) {
-    let (v, step) = (limits[runner][0] as usize, u64::MAX / u64::from(limits[runner][0]));
+    let v = limits[runner][0] as usize;
+    // A scan keeps only the first moments. Steps in the golden ratio spread those over all the time.
+    let mut strides = ((v as f64 * 0.381_966_011_250_105) as u64..).take_while(|_| v > FAST);
+    let step = match strides.find(|&stride| gcd(stride, v as u64) == 1) {
+        Some(stride) => ((u128::from(stride) << 64) / v as u128) as u64,
+        None => u64::MAX / v as u64,
+    };
     vectorised!(set, |simd| {
         for first in (0..v).step_by(CHUNK) {
             let times: [u32; CHUNK] =

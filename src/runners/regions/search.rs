@@ -1,5 +1,7 @@
 //! The tree of regions: subtract a translate, and go on with the pieces that are left.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::cache::{self, Cache};
 use super::chain::Verdict;
 use super::dbm::{Dbm, Facets, Scale, lane, rescale};
@@ -16,6 +18,9 @@ use crate::exact::{Rational, Word, hint, narrow};
 use crate::runners::subtraction::{Cut, subtract};
 use crate::simd::kernels::negative_bits;
 use crate::simd::{Instructions, baseline, lanes, row_by_row, vectorised};
+
+/// A turn ends early once its exact steps have taken about so many nanoseconds.
+const LONGEST_WALKS: u64 = 2_000_000;
 
 /// Runs a step on rows of the word `W`, with vector instructions if it is a machine word.
 ///
@@ -38,6 +43,8 @@ pub(super) struct Search<'a, W, const N: usize> {
     instructions: Instructions,
     /// The nodes of one turn.
     turn_length: u64,
+    /// About the nanoseconds that all turns have taken.
+    work: AtomicU64,
     word: std::marker::PhantomData<W>,
 }
 
@@ -61,13 +68,13 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         // after it, and short enough to share incumbents and keep a deadline. A node in unbounded
         // integers costs roughly as much as 10,000 arcs. The clamp keeps a turn worth its set-up, and
         // bounds it where the cuts cost more than the scan.
-        let work =
-            instance.speeds.iter().sum::<i64>() as u64 + if W::BITS > 64 { 10_000 } else { 0 };
+        let work = instance.scanned_arcs() + if W::BITS > 64 { 10_000 } else { 0 };
         Self {
             instance,
             enough,
             instructions,
-            turn_length: (2_000_000 / work).clamp(8, 2000),
+            turn_length: (2_000_000 / work).clamp(100, 2000),
+            work: AtomicU64::new(0),
             word: Default::default(),
         }
     }
@@ -83,6 +90,25 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         &self,
         stack: &mut Vec<Dbm<W, N>>,
         best: &mut Incumbent,
+        trace: Trace<W, N>,
+        budget: &Budget,
+    ) -> u64 {
+        let (mut view, d) = (View::BLANK, self.runners() as u64);
+        let nodes = self.visit(stack, best, &mut view, trace, budget);
+        let each = d * d * if W::BITS > 64 { 400 } else { 15 };
+        self.charge(6 * self.instance.scanned_arcs() + nodes * each + view.moments.scanned * d);
+        nodes
+    }
+
+    fn charge(&self, work: u64) {
+        self.work.fetch_add(work, Ordering::Relaxed);
+    }
+
+    fn visit(
+        &self,
+        stack: &mut Vec<Dbm<W, N>>,
+        best: &mut Incumbent,
+        view: &mut View<N>,
         mut trace: Trace<W, N>,
         budget: &Budget,
     ) -> u64 {
@@ -90,7 +116,7 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         let mut scale = Scale::new(instance, &best.gap);
         let mut rule = BranchingRule::new(instance, self.instructions);
         rule.set_gap(instance, &best.gap);
-        let (mut view, mut cuts, mut greedy) = (View::BLANK, Vec::with_capacity(32), None);
+        let (mut cuts, mut greedy, mut walked) = (Vec::with_capacity(32), None, 0);
         // Small trees end before it pays, and the regions of a sample are no neighbours.
         let has_cache = !matches!(trace, Trace::Children(_));
         let mut cache = (N > 8 && W::BITS <= 64 && has_cache).then_some(Cache::EMPTY);
@@ -100,16 +126,16 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
             if (N > 16 || W::BITS > 64) && budget.is_spent() {
                 return done;
             }
-            self.approximate(region, rule.unit, &mut view);
+            self.approximate(region, rule.unit, view);
             let cached = match &cache {
                 Some(cache) if const { N > 8 } => {
-                    self.look_up(cache, &view, region, &scale, &mut cuts)
+                    self.look_up(cache, view, region, &scale, &mut cuts)
                 }
                 _ => None,
             };
             let found = if cached.is_some() {
                 cached.map(Ok)
-            } else if let Some(laps) = rule.propose(&mut view) {
+            } else if let Some(laps) = rule.propose(view) {
                 let laps = hint::checked(laps, &scale.laps)
                     .filter(|laps| self.list_cuts(region, &scale, laps, &mut cuts));
                 if const { N > 8 && W::BITS <= 64 }
@@ -130,6 +156,11 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
                 });
                 chain.filter(|incumbent| incumbent.gap < best.gap).map(Err)
             };
+            if found.is_none() {
+                let work = instance.walk_work(W::BITS);
+                self.charge(work);
+                walked += work;
+            }
             match found.or_else(|| self.decide(region, &scale, &best.gap, &mut cuts, budget)) {
                 None => return done,
                 Some(Ok(laps)) => {
@@ -155,6 +186,9 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
                     scale = Scale::new(instance, &best.gap);
                     rule.set_gap(instance, &best.gap);
                 }
+            }
+            if walked > LONGEST_WALKS && matches!(trace, Trace::Nothing) {
+                return done + 1;
             }
         }
         self.turn_length
@@ -300,6 +334,10 @@ impl<W: Word, const N: usize> RegionTree for Search<'_, W, N> {
         budget: &Budget,
     ) -> u64 {
         self.turn(stack, best, children.map_or(Trace::Nothing, Trace::Children), budget)
+    }
+
+    fn take_work(&self) -> u64 {
+        self.work.swap(0, Ordering::Relaxed)
     }
 
     fn width(region: &Dbm<W, N>, i: usize, j: usize) -> f32 {

@@ -21,6 +21,11 @@ pub(super) trait RegionTree: Tree<Best = Incumbent, Node: Clone> {
         budget: &Budget,
     ) -> u64;
 
+    /// About the nanoseconds of its turns since the last call, if it counts them.
+    fn take_work(&self) -> u64 {
+        0
+    }
+
     /// The range of xᵢ − xⱼ, in any unit.
     fn width(region: &Self::Node, i: usize, j: usize) -> f32;
 
