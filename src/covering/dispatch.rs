@@ -13,6 +13,8 @@ use crate::polytope::Polytope;
 pub(crate) const MAX_REGION_RUNNERS: usize = 32;
 /// The largest sum of speeds for the regions engine. Its branching rule places arcs with 24-bit floats.
 const MAX_REGION_SUM: i64 = 250_000;
+/// Past that sum its floats fail ever more often, but with few runners it may still win.
+const MAX_RACED_SUM: i64 = 4_000_000;
 /// Z_v has 2ᵈ − 2 vertices.
 pub(crate) const MAX_POLYTOPE_RUNNERS: usize = 13;
 /// A runner this slow makes the box of the regions engine thin, and Z_v a hard body for the others.
@@ -147,6 +149,27 @@ fn are_regions_quicker(speeds: &[Integer]) -> bool {
         _ => 0,
     };
     speeds.iter().sum::<Integer>() <= most
+}
+
+/// How the regions engine and those for polytopes share the work, where either may be far the quicker.
+pub(crate) struct Race {
+    /// The parts of the regions engine, and of the others.
+    pub(crate) weights: [u64; 2],
+    /// About the nanoseconds that each takes to start.
+    pub(crate) delays: [u64; 2],
+}
+
+impl Race {
+    /// Speeds with short relations are slow for either kind, and nothing simple tells for which.
+    pub(crate) fn of(asked: Engine, speeds: &[Integer]) -> Option<Self> {
+        let d =
+            u32::try_from(speeds.len()).ok().filter(|d| asked == Auto && (4..=8).contains(d))?;
+        let sum = speeds.iter().sum::<Integer>().to_i64()?;
+        (1000..=MAX_RACED_SUM).contains(&sum).then(|| Self {
+            weights: if are_regions_quicker(speeds) { [3, 2] } else { [2, 3] },
+            delays: [20 * sum.unsigned_abs(), 200_000 * 4_u64.pow(d - 4)],
+        })
+    }
 }
 
 /// Whether a certificate for these speeds is by regions, and not about Z_v as a polytope.

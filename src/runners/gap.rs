@@ -2,11 +2,12 @@
 
 use serde::Serialize;
 
+use super::race::race;
 use super::regions::{self, Goal, Incumbent, Instance, PRESOLVED_RUNNERS, Presolved};
 use super::search::{MAX_ANNEALED_SUM, first_incumbent};
 use super::{Velocities, gap_of, least_gap, mu_of, planar, quadruple};
 use crate::budget::Budget;
-use crate::covering::dispatch::ForRunners;
+use crate::covering::dispatch::{ForRunners, Race};
 use crate::covering::{Engine, Options, SEARCH_SHARE, Solution, narrow_bounds};
 use crate::error::{Bounds, Error, Result, ensure};
 use crate::exact::{Exact, Rational, frac};
@@ -181,7 +182,7 @@ impl Velocities {
         }
         match self.method(options)? {
             ForRunners::Planar => Ok(planar::mu(self.speeds())),
-            ForRunners::Regions => {
+            ForRunners::Regions if Race::of(options.engine, self.speeds()).is_none() => {
                 Ok(mu_of(&search_regions(self.instance(), &options.start()?)?.1.gap))
             }
             _ => Ok(self.worst_case_with(options)?.mu),
@@ -229,6 +230,10 @@ impl Velocities {
     pub fn worst_case_with(&self, options: &Options) -> Result<WorstCase> {
         let budget = &options.start()?;
         let (mu, starts) = match self.method(options)? {
+            _ if let Some(shares) = Race::of(options.engine, self.speeds()) => {
+                let instance = self.instance();
+                race((self, &instance), first_guess(&instance.speeds), shares, budget)?
+            }
             ForRunners::Trivial if self.runners() == 1 => (0.into(), vec![0.into()]),
             ForRunners::Trivial => {
                 // Z_v is a segment, and a hole is where two translates meet.

@@ -364,3 +364,29 @@ fn a_surveyed_tree_agrees_with_its_certificate_on_any_number_of_threads() {
         assert_eq!(one.certificate(&Options::new()).unwrap().verify().unwrap().mu, one.mu);
     }
 }
+
+#[test]
+fn engines_that_take_turns_give_the_value_of_each_and_a_true_start() {
+    let mut rng = fastrand::Rng::with_seed(24);
+    let mut cases =
+        ["1 4512 4513 4514", "1 2 3 4 2999", "2 3 5 9001", "1 451 902 1354 1804"].map(v).to_vec();
+    cases.extend(
+        [(4, 5000), (5, 1500), (6, 700)]
+            .repeat(4)
+            .iter()
+            .map(|&(d, size)| random_velocities(&mut rng, d, size)),
+    );
+    cases.extend((0..12).map(|k| {
+        Velocities::new((0..3 + k % 2).map(|_| rng.i64(1..12)).chain([2001 + 37 * k])).unwrap()
+    }));
+    for v in cases {
+        let worst = v.worst_case().unwrap();
+        for engine in [Engine::Regions, Engine::Branch] {
+            assert_eq!(v.mu_with(&with(engine)).unwrap(), worst.mu, "{v} by {engine}");
+        }
+        let start = Start::points(&worst.starting_points).unwrap();
+        assert_eq!(v.loneliness(&start).unwrap().value, worst.gap, "{v}");
+    }
+    // Branching alone takes half a minute for this.
+    assert_eq!(v("1 2 3 4 300000").mu().unwrap(), frac(180_001, 300_001));
+}
