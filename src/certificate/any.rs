@@ -5,8 +5,9 @@ use std::fmt;
 use serde::Serialize;
 
 use super::{
-    Certificate, DescentCertificate, DescentStatement, Preamble, SieveCertificate, SieveStatement,
-    StartCertificate, StartStatement, Statement, descent, sieve, start,
+    Certificate, DescentCertificate, DescentStatement, Preamble, Records, RecordsStatement,
+    SieveCertificate, SieveStatement, StartCertificate, StartStatement, Statement, descent, sieve,
+    start,
 };
 use crate::budget::Budget;
 use crate::error::Result;
@@ -23,6 +24,8 @@ pub enum AnyCertificate {
     Descent(DescentCertificate),
     /// It proves the original conjecture.
     Sieve(SieveCertificate),
+    /// Each proves an upper bound on a gap.
+    Records(Records),
 }
 
 /// What an [`AnyCertificate`] has been verified to prove. It prints as the statement inside.
@@ -38,6 +41,8 @@ pub enum AnyStatement {
     Descent(DescentStatement),
     /// The original conjecture.
     Sieve(SieveStatement),
+    /// Upper bounds on gaps.
+    Records(RecordsStatement),
 }
 
 impl AnyCertificate {
@@ -53,6 +58,9 @@ impl AnyCertificate {
     /// # Errors
     /// If the text is no certificate, or one of a later version.
     pub fn from_json(text: &str) -> Result<Self> {
+        if Records::are_in(text) {
+            return Records::from_json(text).map(Self::Records);
+        }
         Ok(match Preamble::of(text)?.format.as_str() {
             start::START_FORMAT => Self::Start(StartCertificate::from_json(text)?),
             descent::DESCENT_FORMAT => Self::Descent(DescentCertificate::from_json(text)?),
@@ -74,6 +82,7 @@ impl AnyCertificate {
             Self::Start(certificate) => certificate.to_json(),
             Self::Descent(certificate) => certificate.to_json(),
             Self::Sieve(certificate) => certificate.to_json(),
+            Self::Records(records) => records.to_json(),
         }
     }
 
@@ -95,6 +104,7 @@ impl AnyCertificate {
             Self::Start(certificate) => certificate.verify_within(budget).map(AnyStatement::Start),
             Self::Descent(proof) => proof.verify_within(budget).map(AnyStatement::Descent),
             Self::Sieve(certificate) => certificate.verify_within(budget).map(AnyStatement::Sieve),
+            Self::Records(records) => records.verify_within(budget).map(AnyStatement::Records),
         }
     }
 }
@@ -106,6 +116,7 @@ impl fmt::Display for AnyStatement {
             Self::Start(statement) => statement.fmt(f),
             Self::Descent(statement) => statement.fmt(f),
             Self::Sieve(statement) => statement.fmt(f),
+            Self::Records(statement) => statement.fmt(f),
         }
     }
 }

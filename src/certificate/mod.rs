@@ -25,6 +25,7 @@ mod any;
 mod boxes;
 mod branching;
 pub(crate) mod descent;
+mod records;
 mod regions;
 pub(crate) mod sieve;
 mod start;
@@ -42,6 +43,7 @@ pub use descent::{
     Classification, CoveringMinima, CoveringMinimum, DescentCertificate, DescentStatement,
     LinearFamily, SingleVector, Threshold,
 };
+pub use records::{Records, RecordsStatement};
 pub(crate) use regions::{RegionProof, Subtraction};
 pub use sieve::{SieveCertificate, SieveStatement};
 pub(crate) use start::MAX_ARCS;
