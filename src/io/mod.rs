@@ -28,6 +28,7 @@ pub(crate) mod atomic;
 mod cells;
 mod certificates;
 mod column;
+mod edits;
 mod layout;
 mod list;
 mod literal;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::{atomic, text};
+use super::{atomic, edits, extension, text};
 use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::runners::{BadStart, CounterexampleSearch};
 
 /// The largest population takes a few megabytes.
@@ -44,6 +44,61 @@ impl BadStart {
             path.as_ref(),
             &(serde_json::to_string(self).expect("plain data") + "\n"),
         )
+    }
+}
+
+impl BadStart {
+    /// Reads a file with one result on each line, and computes each loneliness afresh.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let (start, path) = (BadStart::new(&Velocities::new([1, 2])?, [0, 0])?, folder.path().join("two.jsonl"));
+    /// BadStart::save_all(&[start.clone(), start], &path)?;
+    /// assert_eq!(BadStart::load_all(&path)?.len(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::load`], with the line.
+    pub fn load_all(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        text::parse_file(path.as_ref(), MAX_SEARCH_FILE, |text| {
+            let lines = (1..).zip(text.content.lines()).filter(|(_, line)| !line.trim().is_empty());
+            let each = lines
+                .map(|(number, line)| Self::from_json(line).map_err(|error| error.at_line(number)));
+            match text
+                .content
+                .trim_start()
+                .lines()
+                .next()
+                .is_some_and(|line| line.trim_end().ends_with('}'))
+            {
+                true => each.collect(),
+                false => Self::from_json(&text.content).map(|one| vec![one]),
+            }
+        })
+    }
+
+    /// Writes them as `.jsonl`, or as a LaTeX table in `.tex` that lists each as edits of a plain cover.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let found = CounterexampleSearch::new(63).until_refuted().run(600)?;
+    /// BadStart::save_all(&[found], folder.path().join("table.tex"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For another ending, or if the file cannot be written. An existing file then stays as it was.
+    pub fn save_all(all: &[Self], path: impl AsRef<Path>) -> Result<()> {
+        let (path, line) =
+            (path.as_ref(), |one| serde_json::to_string(one).expect("plain data") + "\n");
+        match extension(path).as_str() {
+            "jsonl" | "json" => atomic::write_text(path, &all.iter().map(line).collect::<String>()),
+            "tex" => atomic::write_text(path, &edits::latex_table(all)?),
+            _ => bail!(Input, "{}: counterexamples are saved as .jsonl or .tex", path.display()),
+        }
     }
 }
 

@@ -40,6 +40,7 @@ mod lonely_sets;
 mod planar;
 mod published;
 mod quadruple;
+mod race;
 mod reductions;
 pub(crate) mod regions;
 mod search;
@@ -60,7 +61,11 @@ pub use theorems::{Footing, ProofStep, Replay, prove, prove_within};
 pub use velocities::Velocities;
 pub(crate) use velocities::{MAX_RUNNERS, check_runners};
 pub use zonotope::Zonotope;
-pub(crate) use {enumerate::Odometer, gap::presolve, search::MAX_ANNEALED_SUM};
+pub(crate) use {
+    enumerate::Odometer,
+    gap::presolve,
+    search::{MAX_ANNEALED_SUM, plain_cover},
+};
 
 use crate::exact::Rational;
 

@@ -147,7 +147,7 @@ impl Velocities {
     }
 
     /// Starting points of the given runners, as those of the normal form, in [0, 1).
-    pub(super) fn starts_to_normal(&self, starts: &[Rational]) -> Vec<Rational> {
+    pub(crate) fn starts_to_normal(&self, starts: &[Rational]) -> Vec<Rational> {
         self.origins().into_iter().map(|(j, sign)| (&starts[j] * sign).fract()).collect()
     }
 

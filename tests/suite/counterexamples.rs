@@ -230,3 +230,51 @@ fn the_kept_counterexamples_hold() {
     let open = [65, 68, 69, 70, 71, 73, 74, 75, 77, 78];
     assert_eq!(counts, (5..=95).filter(|d| !open.contains(d)).collect_vec());
 }
+
+#[test]
+fn a_simplified_counterexample_refutes_with_short_numbers() {
+    for d in [5, 9, 20] {
+        let found = CounterexampleSearch::new(d).until_refuted().run(3600).unwrap();
+        let simple = found.simplified(&Budget::new()).unwrap();
+        assert_refutes(&simple, d);
+        assert!(simple.starting_points.iter().all(|start| *start.denom() <= 200_000));
+    }
+    let tie = BadStart::new(&v("1 2 3"), [0, 0, 0]).unwrap();
+    assert_fails(tie.simplified(&Budget::new()), "only a counterexample");
+}
+
+#[cfg(feature = "program")]
+#[test]
+fn a_list_of_results_is_verified_line_by_line_and_typeset() {
+    use crate::common::program::assert_exits;
+    let folder = tempfile::tempdir().unwrap();
+    let kept =
+        fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/data/counterexamples.jsonl"))
+            .unwrap();
+    let [five, six] =
+        [0, 1].map(|line| serde_json::from_str::<Value>(kept.lines().nth(line).unwrap()).unwrap());
+    for (key, value, status, words) in [
+        ("origin", json!("given"), 0, "fails for 5, 6 runners"),
+        ("gap_upper_bound", json!("1/9"), 1, "line 3: the certificate is rejected"),
+        ("gap_upper_bound", json!("1/7"), 1, "line 3: the record is wrong"),
+        ("velocities", json!(["1.5"]), 2, "line 3"),
+    ] {
+        let mut changed = six.clone();
+        changed[key] = value;
+        fs::write(folder.path().join("list.jsonl"), format!("{five}\n\n{changed}\n")).unwrap();
+        assert_exits(folder.path(), "verify list.jsonl", status, words);
+    }
+    fs::write(folder.path().join("kept.jsonl"), &kept).unwrap();
+    assert_exits(
+        folder.path(),
+        "verify kept.jsonl",
+        0,
+        "5 to 64, 66, 67, 72, 76, 79 to 95 runners",
+    );
+    assert_exits(folder.path(), "simplify kept.jsonl --as-they-are --out t.tex", 0, "");
+    let table = fs::read_to_string(folder.path().join("t.tex")).unwrap();
+    assert!(
+        table.contains(r"95 & 2 & 388 & \raggedright 8, 32, 192 & \raggedright $3^{97}$"),
+        "{table}"
+    );
+}

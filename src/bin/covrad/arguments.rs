@@ -175,12 +175,27 @@ pub(super) enum Command {
 
 Examples:\n  covrad search 1..20 --until-refuted --time-limit 60\n  covrad search --runners 40 --until-refuted --time-limit 30 --certificate forty.json\n  covrad search --runners 41 --from forty.json --resume state.json --time-limit 3600")]
     Search(SearchArguments),
+    /// Make counterexamples short to write down, or list them in a LaTeX table
+    #[command(after_help = "Examples:
+  covrad simplify forty.json
+  covrad simplify found.jsonl --out simple.jsonl
+  covrad simplify simple.jsonl --as-they-are --out table.tex")]
+    Simplify {
+        /// Results of `covrad search --json`, one on each line
+        file: PathBuf,
+        /// Only write them out
+        #[arg(long)]
+        as_they_are: bool,
+        /// A .jsonl or .tex file [default: standard output]
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
     /// Check a certificate, and print what it proves
     #[command(
         after_help = "Example:\n  covrad mu 1..5 --certificate proof.json && covrad verify proof.json"
     )]
     Verify {
-        /// A file written by --certificate
+        /// A file written by --certificate, or lines that `search --json` has printed
         certificate: PathBuf,
     },
     /// Rewrite a polytope as .ine, .ext or .json

@@ -95,6 +95,9 @@ fn run(command: Command, common: &Common) -> Result<Status> {
         Command::Minima(arguments) => descent::minima(&arguments, common),
         Command::Family(arguments) => family::run(&arguments, common),
         Command::Search(arguments) => search::run(&arguments, common),
+        Command::Simplify { file, as_they_are, out } => {
+            search::simplify(&file, as_they_are, out, common)
+        }
         Command::Table(arguments) => table::run(&arguments, common),
         Command::Simplices { dimension, volume } => table::simplices(dimension, volume, common),
         Command::Sweep(command) => sweep::run(command, common),

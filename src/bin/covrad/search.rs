@@ -1,7 +1,11 @@
-//! `covrad search`: bad starting points, for given speeds or for speeds of its own choice.
+//! `covrad search` and `simplify`: bad starting points, for given speeds or for speeds of its own choice.
 
+use std::path::{Path, PathBuf};
+
+use covrad::runners::Origin;
 use covrad::{BadStart, Budget, CounterexampleSearch, Error, Result, frac};
 use itertools::Itertools;
+use rayon::prelude::*;
 
 use super::arguments::{Common, SearchArguments};
 use super::input::velocities;
@@ -31,6 +35,29 @@ pub(super) fn run(arguments: &SearchArguments, common: &Common) -> Result<Status
         |path| found.certificate().save(path),
         || found.plot(),
     )
+}
+
+pub(super) fn simplify(
+    file: &Path,
+    as_they_are: bool,
+    out: Option<PathBuf>,
+    common: &Common,
+) -> Result<Status> {
+    out.iter().try_for_each(covrad::check_writable)?;
+    // A published construction stays as its authors gave it.
+    let simple = |found: BadStart| match as_they_are || found.origin == Origin::Construction {
+        true => Ok(found),
+        false => found.simplified(&common.budget),
+    };
+    let all: Vec<_> =
+        BadStart::load_all(file)?.into_par_iter().map(simple).collect::<Result<_>>()?;
+    match out {
+        Some(path) => BadStart::save_all(&all, path)?,
+        None => all
+            .iter()
+            .try_for_each(|found| common.print(&describe(found, true), found).map(drop))?,
+    }
+    Ok(Status::Done)
 }
 
 fn with_free_speeds(runners: usize, given: &SearchArguments, budget: &Budget) -> Result<BadStart> {

@@ -18,6 +18,7 @@ mod plan;
 mod polish;
 mod population;
 mod schedule;
+mod simplify;
 mod speeds;
 mod state;
 mod stored;
@@ -26,6 +27,7 @@ pub use bad_start::{BadStart, Origin};
 pub use constructions::published_counterexample;
 pub use counterexamples::CounterexampleSearch;
 pub(super) use first_incumbent::first_incumbent;
+pub(crate) use simplify::plain_cover;
 use speeds::Speeds;
 use state::State;
 

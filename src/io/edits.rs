@@ -1,0 +1,42 @@
+//! Counterexamples in LaTeX, each as its edits of a plain cover.
+
+use itertools::Itertools;
+
+use crate::error::{Error, Result};
+use crate::exact::Rational;
+use crate::exact::linear::clear_denominators;
+use crate::runners::{BadStart, plain_cover};
+
+const HEAD: &str = r"{\scriptsize\noindent
+Take the speeds $u, 2u, \dots, (d+1)u$, all starting at $0$, and leave some out. An entry $v^{n}$ adds or
+moves the runner of speed $v$, who is then at $n/Q + tv$. The $d$ runners are never all $1/(d+1)$ or more from $0$.
+\par\smallskip\noindent\setlength{\tabcolsep}{3pt}%
+\begin{tabular}{rrrp{0.25\linewidth}p{0.59\linewidth}}
+\hline
+$d$ & $u$ & $Q$ & Left out & Added or moved \\
+\hline
+";
+
+fn row(start: &BadStart) -> Result<String> {
+    let v = &start.velocities;
+    let speeds = v.speeds().iter().map(|speed| speed.to_i64()).collect::<Option<Vec<_>>>();
+    let Some(speeds) = speeds.filter(|_| start.refutes_conjecture) else {
+        return Err(Error::Input(format!("the table is of counterexamples, and {v} has none")));
+    };
+    let points =
+        v.starts_to_normal(&start.starting_points).iter().map(Rational::fract).collect_vec();
+    let ((numerators, denominator), cover) = (clear_denominators(&points), plain_cover(&speeds));
+    let edits = speeds.iter().zip(numerators).filter(|(v, n)| *n != 0 || !cover.contains(v));
+    Ok(format!(
+        "{} & {} & {denominator} & \\raggedright {} & \\raggedright {} \\tabularnewline\n",
+        speeds.len(),
+        cover[0],
+        cover.iter().filter(|v| !speeds.contains(v)).join(", "),
+        edits.map(|(v, n)| format!("${v}^{{{n}}}$")).join(" ")
+    ))
+}
+
+pub(super) fn latex_table(all: &[BadStart]) -> Result<String> {
+    let rows: String = all.iter().map(row).try_collect()?;
+    Ok(format!("{HEAD}{rows}\\hline\n\\end{{tabular}}\\par}}\n"))
+}
