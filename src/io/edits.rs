@@ -10,7 +10,7 @@ use crate::runners::{BadStart, plain_cover};
 const HEAD: &str = r"{\scriptsize\noindent
 Take the speeds $u, 2u, \dots, (d+1)u$, all starting at $0$, and leave some out. An entry $v^{n}$ adds or
 moves the runner of speed $v$, who is then at $n/Q + tv$. The $d$ runners are never all $1/(d+1)$ or more from $0$.
-\par\smallskip\noindent\setlength{\tabcolsep}{3pt}%
+\par\smallskip\noindent\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.4}%
 \begin{tabular}{rrrp{0.25\linewidth}p{0.59\linewidth}}
 \hline
 $d$ & $u$ & $Q$ & Left out & Added or moved \\
