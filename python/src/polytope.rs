@@ -188,7 +188,7 @@ impl Polytope {
 
     fn covering_radius(&self, py: Python, method: Method) -> PyResult<Number> {
         self.run_with(py, method, |polytope, options| {
-            Ok(Number(polytope.covering_with(options)?.mu))
+            polytope.covering_radius_with(options).map(Number)
         })
     }
 

@@ -139,6 +139,22 @@ impl Polytope {
         Ok(Solution::find(self, Engine::Auto, &Budget::UNLIMITED)?.hole.mu)
     }
 
+    /// The same, with a lattice, an engine or a time limit.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 3]])?);
+    /// assert_eq!(Polytope::cube(2)?.covering_radius_with(&coarse)?, 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::covering_with`].
+    pub fn covering_radius_with(&self, options: &Options) -> Result<Rational> {
+        let budget = &options.start()?;
+        Ok(Solution::find(&*options.in_basis(self)?, options.engine, budget)?.hole.mu)
+    }
+
     /// μ(P), with a last-covered point and the translates that pin it.
     ///
     /// ```
