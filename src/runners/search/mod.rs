@@ -9,6 +9,7 @@
 mod anneal;
 mod backbone;
 mod bad_start;
+mod chain;
 mod constructions;
 mod counterexamples;
 mod first_incumbent;

@@ -1,19 +1,18 @@
 //! A counterexample that a reader can print: few runners away from 0, and a small common denominator.
 //!
-//! A *chain* is a sequence of arcs that goes once round the circle. It covers all time while each arc
-//! begins before the last one ends, which bounds differences of two starts. So for one chain, shortest
-//! paths tell whether some runners can start at 0, and whether all can start at multiples of 1/Q.
-//! Floats only pick the chains.
+//! For one chain of arcs (`chain.rs`), shortest paths in integers tell whether some runners can start
+//! at 0, and whether all can start at multiples of 1/Q. Floats only pick the chains.
 
 use std::collections::BTreeMap;
 
 use itertools::{Itertools, iproduct};
 
 use super::bad_start::BadStart;
+use super::chain::{Link, greedy_chain};
 use super::speeds::check_model;
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
-use crate::exact::{Word, frac, hint, narrow};
+use crate::exact::{Word, frac, narrow};
 use crate::runners::{Start, Velocities};
 
 /// The denominator that stands in for real starts.
@@ -37,33 +36,11 @@ struct Draft {
 }
 
 impl Draft {
-    /// Goes round by the arc that reaches furthest, or across a gap to the next that begins.
     fn pick_chain(&self, share: f64) -> Chain {
-        let (v, m) = (&self.speeds, self.speeds.len() as i128 + 1);
-        let (half, first) = (share / m as f64, self.is_fixed.iter().position(|x| *x).unwrap_or(0));
-        let edge =
-            |(j, lap): (usize, i64), side: f64| (lap as f64 - self.starts[j] + side) / v[j] as f64;
-        let (mut chain, mut last) = (Chain::new(), (first, 0));
-        while last != (first, v[first]) {
-            let time = edge(last, half);
-            let begun = |j: usize| {
-                let lap = (time * v[j] as f64 + self.starts[j] + half).floor();
-                (j, hint::clamped(lap, -(1 << 30)..=1 << 30))
-            };
-            let by =
-                |side: f64| move |a: &_, b: &_| f64::total_cmp(&edge(*a, side), &edge(*b, side));
-            let furthest = (0..v.len()).map(begun).max_by(by(half));
-            let soonest = || (0..v.len()).map(begun).map(|(j, lap)| (j, lap + 1)).min_by(by(-half));
-            let next = match furthest.filter(|arc| edge(*arc, half) > time).or_else(soonest) {
-                Some(arc) if begun(first).1 < v[first] && edge(arc, half) > time => arc,
-                _ => (first, v[first]),
-            };
-            let [a, b, before, after] = [v[last.0], v[next.0], last.1, next.1].map(i128::from);
-            let need = m * (a * after - b * before) - a - b;
-            chain.entry((last.0, next.0)).and_modify(|c| *c = need.max(*c)).or_insert(need);
-            last = next;
-        }
-        chain
+        let (v, m) = (|j: usize| i128::from(self.speeds[j]), self.speeds.len() as i128 + 1);
+        let first = self.is_fixed.iter().position(|x| *x).unwrap_or(0);
+        let bound = |Link { from, to, laps }| ((from, to), m * i128::from(laps) - v(from) - v(to));
+        greedy_chain(&self.speeds, &self.starts, first, share).into_iter().map(bound).collect()
     }
 
     /// The least numerators over this denominator at which the chain covers, or with `sign` −1 the greatest.
