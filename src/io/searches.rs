@@ -121,13 +121,35 @@ impl CounterexampleSearch {
     /// As [`Self::run_within`]. If the file cannot be written. If it holds anything but the state of
     /// a search with these runners and this seed; it then stays as it was.
     pub fn run_resumable(&self, path: impl AsRef<Path>, budget: &Budget) -> Result<BadStart> {
-        let path = path.as_ref();
+        Ok(self.run_resumable_up_to(self.runners(), path, budget)?.remove(0))
+    }
+
+    /// As [`Self::run_up_to`], with its state in a file.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let (search, state) = (CounterexampleSearch::new(9), folder.path().join("range.json"));
+    /// assert_eq!(search.run_resumable_up_to(11, &state, &Budget::seconds(0.05)?)?.len(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::run_up_to`] and [`Self::run_resumable`].
+    pub fn run_resumable_up_to(
+        &self,
+        last: usize,
+        path: impl AsRef<Path>,
+        budget: &Budget,
+    ) -> Result<Vec<BadStart>> {
+        let (search, path) = (self.up_to(last), path.as_ref());
+        let fresh = search.fresh_state()?;
         atomic::check_writable(path)?;
         let store = |state: &str| atomic::write_text(path, state);
         let state = match path.try_exists().map_err(Error::io(path))? {
-            true => text::parse_file(path, MAX_SEARCH_FILE, |text| self.state_in(&text.content))?,
-            false => self.fresh_state(),
+            true => text::parse_file(path, MAX_SEARCH_FILE, |text| search.state_in(&text.content))?,
+            false => fresh,
         };
-        self.continued(state, budget, Some(&store))
+        search.continued(state, budget, Some(&store))
     }
 }

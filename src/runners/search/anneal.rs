@@ -27,6 +27,8 @@ pub(super) struct Annealer<'a> {
 /// One configuration of runners, in the middle of a sweep.
 struct Visit<'a> {
     config: &'a mut [Runner],
+    /// This many of the first stay as they are.
+    pinned: usize,
     rng: &'a mut Rng,
 }
 
@@ -55,11 +57,21 @@ impl<'a> Annealer<'a> {
 
     /// Moves every runner once, and returns the share of time left lonely.
     pub(super) fn sweep(&mut self, config: &mut [Runner], rng: &mut Rng) -> f32 {
+        self.sweep_after(0, config, rng)
+    }
+
+    /// The same, but this many of the first runners stay as they are.
+    pub(super) fn sweep_after(
+        &mut self,
+        pinned: usize,
+        config: &mut [Runner],
+        rng: &mut Rng,
+    ) -> f32 {
         let (mut order, mut levels) =
             (std::mem::take(&mut self.order), std::mem::take(&mut self.levels));
         order.iter_mut().enumerate().for_each(|(j, entry)| *entry = j);
         rng.shuffle(&mut order);
-        let depth = self.visit(&order, &mut levels, &mut Visit { config, rng });
+        let depth = self.visit(&order, &mut levels, &mut Visit { config, pinned, rng });
         self.subtract(&order[order.len() - 1..], config, &mut levels[depth..]);
         let lonely = levels[depth + 1].length();
         (self.order, self.levels) = (order, levels);
@@ -69,7 +81,9 @@ impl<'a> Annealer<'a> {
     /// Moves these runners, for whom all the others leave `levels[0]`. Returns the last one's level.
     fn visit(&mut self, runners: &[usize], levels: &mut [Intervals], pass: &mut Visit) -> usize {
         if let [runner] = *runners {
-            self.replace(runner, &levels[0], pass);
+            if runner >= pass.pinned {
+                self.replace(runner, &levels[0], pass);
+            }
             return 0;
         }
         let (first, second) = runners.split_at(runners.len() / 2);
@@ -112,6 +126,13 @@ impl<'a> Annealer<'a> {
         let sampler = &mut self.sampler;
         vectorised!(self.instructions, |simd| sampler.draw(lonely, speed, pass.rng, simd))
     }
+}
+
+/// The share of time in which all these runners are `gap`-lonely.
+pub(super) fn lonely_time(config: &[Runner], gap: f32) -> f32 {
+    let mut annealer = Annealer::new(config.len(), gap, 1.0, None, Instructions::chosen());
+    annealer.hold(config);
+    annealer.levels[0].length()
 }
 
 #[cfg(test)]
@@ -179,7 +200,7 @@ mod tests {
             let mut annealer = Annealer::new(6, gap, 0.0, None, Instructions::chosen());
             let mut levels = std::mem::take(&mut annealer.levels);
             annealer.subtract(&[0, 1, 2, 3, 4, 5], &config, &mut levels);
-            let mut pass = Visit { config: &mut config, rng: &mut rng };
+            let mut pass = Visit { config: &mut config, pinned: 0, rng: &mut rng };
             let draw = annealer.draw(&levels[1], speed, &mut pass);
             let left = |start| sampled(&[&config[..], &[Runner { speed, start }]].concat(), gap);
             assert!((0..40).all(|k| left(draw.start) < left(k as f32 / 40.0) + 0.002), "{speed}");
@@ -204,7 +225,11 @@ mod tests {
                     &mut hole,
                     crate::simd::baseline(),
                 );
-                let draw = annealer.draw(&hole, 1, &mut Visit { config: &mut [], rng: &mut rng });
+                let draw = annealer.draw(
+                    &hole,
+                    1,
+                    &mut Visit { config: &mut [], pinned: 0, rng: &mut rng },
+                );
                 let miss = draw.start - start;
                 assert!((miss - miss.round()).abs() < share * 2.0 * gap, "{runners}: {miss}");
             }

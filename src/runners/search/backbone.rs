@@ -1,113 +1,116 @@
-//! The backbone: runners who stand as in a tight cover, while the others anneal around them.
+//! The backbone: runners who are held, while the others move around them.
 //!
 //! The speeds u, 2u, …, (d + 1)u, all starting at 0, cover time with one runner too many. The
-//! published constructions edit that cover for the *unit* u = 2, and only in speeds whose prime
-//! factors are small. So a cooling with a backbone picks a unit and a few primes, and holds each of those
-//! runners whose speed has any other factor.
+//! published constructions edit that *plain cover* for the *unit* u = 2, and only in speeds whose prime
+//! factors are small. So a walk picks a unit and a few primes, and holds each runner whose speed has
+//! any other factor.
 
-use crate::exact::{hint, narrow};
 use fastrand::Rng;
 use itertools::Itertools;
-use serde::{Deserialize, Serialize};
 
 use super::intervals::Runner;
-use super::speeds::{Pool, is_smooth};
+use super::speeds::{Pool, is_free, is_smooth};
+use crate::exact::{hint, narrow};
 
-/// No backbone has given a counterexample with fewer runners, and plain coolings reach 60.
-pub(super) const FEWEST_WITH_BACKBONE: usize = 61;
-/// The products of the primes that a fresh cooling may pick. With more primes it seldom finds a cover.
-const NARROW: [u32; 7] = [6, 6, 30, 30, 42, 66, 78];
-/// The same for a warm one, which has a cover to keep, and gains from more freedom.
-const WIDE: [u32; 5] = [30, 210, 210, 330, 390];
 /// The runners who move are at most this many times as fast as their number. A fast one of the
 /// cover is often best replaced by a multiple.
 const REACH: u32 = 5;
 
-/// What defines a backbone for any number of runners.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Pattern {
-    /// A unit of 2 allows speeds between those of the cover. One of 1 leaves far fewer to try.
-    unit: u32,
-    /// Those runners move whose speeds have only prime factors of this.
-    primes: u32,
-}
-
-impl Pattern {
-    /// Whether [`Backbone::around`] can pick it for d runners.
-    pub(super) fn exists(self, d: usize) -> bool {
-        d >= FEWEST_WITH_BACKBONE
-            && (1..=2).contains(&self.unit)
-            && (NARROW.contains(&self.primes) || WIDE.contains(&self.primes))
-    }
-}
-
 pub(super) struct Backbone {
-    pub(super) pattern: Pattern,
     pub(super) held: Vec<Runner>,
     /// For the other runners.
     pub(super) pool: Pool,
 }
 
 impl Backbone {
-    pub(super) fn new(d: usize, pattern: Pattern) -> Self {
-        let Pattern { unit, primes } = pattern;
-        let speeds = (1..=narrow::<u32, _>(d + 1))
-            .map(|k| unit * k)
-            .filter(|&speed| !is_smooth(speed, primes));
-        let held = speeds.map(|speed| Runner { speed, start: 0.0 }).collect();
-        Self { pattern, held, pool: Pool::smooth(d, primes, REACH * narrow::<u32, _>(d)) }
+    /// Of the plain cover, and the other runners as near to those of the model as can be.
+    pub(super) fn plain(
+        d: usize,
+        unit: u32,
+        primes: u32,
+        model: &[Runner],
+        rng: &mut Rng,
+    ) -> (Self, Vec<Runner>) {
+        let speeds = (1..=narrow::<u32, _>(d + 1)).map(|k| unit * k);
+        let held = speeds.filter(|&speed| !is_smooth(speed, primes));
+        let backbone =
+            Self::new(d, primes, held.map(|speed| Runner { speed, start: 0.0 }).collect());
+        let movers = model.iter().filter(|r| is_smooth(r.speed, primes)).copied().collect_vec();
+        let movers = backbone.pool.config(&movers, d - backbone.held.len(), rng);
+        (backbone, movers)
     }
 
-    /// A backbone for a cooling of d runners, and the model in step with it. The model may be empty.
-    /// `None` if the runners are too few, or the model is no edit of the cover.
-    pub(super) fn around(model: &[Runner], d: usize, rng: &mut Rng) -> Option<(Self, Vec<Runner>)> {
-        if d < FEWEST_WITH_BACKBONE {
-            return None;
-        }
-        let mut pick =
-            |choices: &[u32]| choices[rng.u32(..narrow::<u32, _>(choices.len())) as usize];
-        if model.is_empty() {
-            let pattern = Pattern { unit: pick(&[1, 2]), primes: pick(&NARROW) };
-            return Some((Self::new(d, pattern), Vec::new()));
-        }
-        let odd = model.iter().filter(|runner| runner.speed % 2 == 1).count();
-        let unit = if 3 * odd > model.len() { 1 } else { 2 };
-        let backbone = Self::new(d, Pattern { unit, primes: pick(&WIDE) });
-        let model = backbone.align(model)?;
-        Some((backbone, model))
+    /// Of these very runners, and the others: those made of the primes, and those that `also_moves` picks.
+    pub(super) fn within(
+        config: &[Runner],
+        primes: u32,
+        also_moves: impl Fn(u32) -> bool,
+    ) -> (Self, Vec<Runner>) {
+        let moves = |runner: &&Runner| is_smooth(runner.speed, primes) || also_moves(runner.speed);
+        let (movers, held) = config.iter().partition(moves);
+        (Self::new(config.len(), primes, held), movers)
     }
 
-    /// The runners who move, as near to those of the model as can be.
-    pub(super) fn movers(&self, model: &[Runner], rng: &mut Rng) -> Vec<Runner> {
-        let (d, Pattern { unit, primes }) = (self.pool.runners(), self.pattern);
-        // A larger cover has fast runners that this one can spare.
-        let fastest = if model.len() > d { unit * narrow::<u32, _>(d + 1) } else { u32::MAX };
-        let moves = |runner: &&Runner| is_smooth(runner.speed, primes) && runner.speed <= fastest;
-        let movers = model.iter().filter(moves).copied().collect_vec();
-        self.pool.config(&movers, d - self.held.len(), rng)
+    /// The same, where the fast runners move too, so that they can be patched.
+    pub(super) fn with_patches(config: &[Runner], primes: u32) -> (Self, Vec<Runner>) {
+        let unit = unit_of(config);
+        let last = unit * narrow::<u32, _>(config.len() + 1);
+        let splits = |speed: u32| [2, 3].iter().any(|p| speed.is_multiple_of(p * unit));
+        Self::within(config, primes, |speed| speed > last || splits(speed) && 10 * speed > 7 * last)
     }
 
-    /// The model from the moment at which it stands as the backbone does. `None` if it never does.
-    fn align(&self, model: &[Runner]) -> Option<Vec<Runner>> {
-        let is_held = |runner: &&Runner| self.held.iter().any(|held| held.speed == runner.speed);
-        let shared = model.iter().filter(is_held).collect_vec();
-        // The fastest runner tells the time best.
-        let clock = shared.iter().max_by_key(|runner| runner.speed)?;
-        let place = |runner: &Runner, lap: u32| {
-            let time = (f64::from(lap) - f64::from(clock.start)) / f64::from(clock.speed);
-            hint::single((f64::from(runner.speed) * time + f64::from(runner.start)).rem_euclid(1.0))
-        };
-        let misfit = |lap: u32| {
-            shared.iter().map(|runner| place(runner, lap)).map(|x| x.min(1.0 - x)).sum::<f32>()
-        };
-        let lap = (0..clock.speed).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)))?;
-        // Random places are a quarter of a lap from the spectator on average.
-        let fits = 2 * shared.len() > self.held.len() && misfit(lap) < 0.05 * shared.len() as f32;
-        fits.then(|| {
-            model.iter().map(|runner| Runner { start: place(runner, lap), ..*runner }).collect()
-        })
+    fn new(d: usize, primes: u32, held: Vec<Runner>) -> Self {
+        let pool = Pool::smooth(d, primes, REACH * narrow::<u32, _>(d)).beside(&held);
+        Self { held, pool }
     }
+}
+
+/// The unit of the plain cover that these runners are nearest to.
+pub(super) fn unit_of(config: &[Runner]) -> u32 {
+    let odd = config.iter().filter(|runner| runner.speed % 2 == 1).count();
+    if 3 * odd > config.len() { 1 } else { 2 }
+}
+
+/// The runners from the moment at which they stand as a plain cover does. `None` if they never do.
+pub(super) fn aligned(config: &[Runner]) -> Option<Vec<Runner>> {
+    let (unit, last) = (unit_of(config), narrow::<u32, _>(config.len() + 1));
+    let is_rigid = |speed: u32| {
+        speed.is_multiple_of(unit) && speed <= unit * last && !is_smooth(speed, 2 * 3 * 5 * 7)
+    };
+    let shared = config.iter().filter(|runner| is_rigid(runner.speed)).collect_vec();
+    // The fastest runner tells the time best.
+    let clock = shared.iter().max_by_key(|runner| runner.speed)?;
+    let place = |runner: &Runner, lap: u32| {
+        let time = (f64::from(lap) - f64::from(clock.start)) / f64::from(clock.speed);
+        hint::single((f64::from(runner.speed) * time + f64::from(runner.start)).rem_euclid(1.0))
+    };
+    let misfit = |lap: u32| {
+        shared.iter().map(|runner| place(runner, lap)).map(|x| x.min(1.0 - x)).sum::<f32>()
+    };
+    let lap = (0..clock.speed).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)))?;
+    let rigid = (1..=unit * last).filter(|&speed| is_rigid(speed)).count();
+    // Random places are a quarter of a lap from the spectator on average.
+    let fits = 2 * shared.len() > rigid && misfit(lap) < 0.05 * shared.len() as f32;
+    fits.then(|| config.iter().map(|r| Runner { start: place(r, lap), ..*r }).collect())
+}
+
+/// The same edit of the plain cover for d runners. The given one must be aligned.
+pub(super) fn resized(config: &[Runner], d: usize, rng: &mut Rng) -> Vec<Runner> {
+    let (unit, mut config) = (unit_of(config), config.to_vec());
+    let (had, last) = (narrow::<u32, _>(config.len() + 1), narrow::<u32, _>(d + 1));
+    for k in had + 1..=last {
+        let speed = (k..).map(|k| unit * k).find(|&speed| is_free(speed, &config));
+        config.push(Runner { speed: speed.expect("a free speed"), start: 0.0 });
+    }
+    for speed in (last + 1..=had).rev().map(|k| unit * k) {
+        // If that runner is missing, the one who stands in for it goes, or else any that was added.
+        let is_added = |j: &usize| config[*j].speed > unit * last || config[*j].speed % unit != 0;
+        let added = (0..config.len()).filter(is_added).collect_vec();
+        let with = |halves: &u32| added.iter().find(|&&j| 2 * config[j].speed == halves * speed);
+        let any = added.get(rng.u32(..narrow::<u32, _>(added.len().max(1))) as usize);
+        config.swap_remove(*[2, 3, 4, 6].iter().find_map(with).or(any).unwrap_or(&0));
+    }
+    config
 }
 
 #[cfg(test)]
@@ -116,32 +119,34 @@ mod tests {
 
     use super::*;
 
+    fn assert_distinct(config: &[Runner], d: usize) {
+        assert!(config.len() == d && config.iter().map(|runner| runner.speed).all_unique());
+    }
+
     #[test]
-    fn the_movers_complete_the_backbone_to_distinct_speeds_from_any_model() {
+    fn any_model_gives_the_right_number_of_distinct_speeds() {
         let mut rng = Rng::with_seed(1);
-        for (d, unit, primes) in iproduct!([61, 66, 94, 200], 1..=2, NARROW.into_iter().chain(WIDE))
-        {
-            let backbone = Backbone::new(d, Pattern { unit, primes });
-            for size in [0, 10, d, 210] {
-                let model = Pool::new(210).config(&[], size, &mut rng);
-                let config = [backbone.movers(&model, &mut rng), backbone.held.clone()].concat();
-                assert!(config.len() == d && config.iter().map(|runner| runner.speed).all_unique());
+        for (d, size, primes) in iproduct!([50, 66, 94, 200], [10, 66, 210], [6, 30, 42, 210]) {
+            let model = Pool::new(210).config(&[], size, &mut rng);
+            for unit in 1..=2 {
+                let (backbone, movers) = Backbone::plain(d, unit, primes, &model, &mut rng);
+                assert_distinct(&[movers, backbone.held].concat(), d);
             }
+            assert_distinct(&resized(&model, d, &mut rng), d);
         }
     }
 
     #[test]
     fn a_cover_is_recognised_at_any_moment_and_a_random_configuration_is_not() {
         let mut rng = Rng::with_seed(2);
-        for (runners, unit) in iproduct!([64, 70, 90], 1..=2) {
+        for (runners, unit) in iproduct!([50, 64, 70, 90], 1..=2) {
             let (time, speeds) = (rng.f32(), (1..=runners).map(|k| unit * k));
             let later = |speed| Runner { speed, start: (speed as f32 * time).fract() };
-            let cover = speeds.clone().map(later).collect_vec();
-            let (backbone, aligned) = Backbone::around(&cover, 70, &mut rng).unwrap();
-            assert_eq!(backbone.pattern.unit, unit);
-            assert!(aligned.iter().all(|runner| runner.start.min(1.0 - runner.start) < 1e-3));
+            let cover = aligned(&speeds.clone().map(later).collect_vec()).unwrap();
+            assert_eq!(unit_of(&cover), unit);
+            assert!(cover.iter().all(|runner| runner.start.min(1.0 - runner.start) < 1e-3));
             let random = speeds.map(|speed| Runner { speed, start: rng.f32() }).collect_vec();
-            assert!(Backbone::around(&random, 70, &mut rng).is_none());
+            assert!(aligned(&random).is_none());
         }
     }
 }

@@ -6,6 +6,7 @@
 
 use itertools::Itertools;
 
+use super::intervals::Runner;
 use crate::exact::hint;
 
 /// An arc of runner `to` follows one of runner `from`. With their speeds a and b, they meet if
@@ -49,4 +50,79 @@ pub(super) fn greedy_chain(speeds: &[i64], starts: &[f64], first: usize, share: 
         Link { from: k / d, to: k % d, laps }
     };
     laps.into_iter().enumerate().filter(|(_, laps)| *laps > f64::MIN).map(link).collect()
+}
+
+/// The least ratio of γ to 1/(d + 1) that a few chains reach from here, and starts that reach it.
+/// It looks no lower than 0.9.
+pub(super) fn tightened(config: &[Runner]) -> (f64, Vec<Runner>) {
+    let mut best = tightened_once(config, 0.995);
+    // Just below its ratio, a chain can find a way round its tightest arcs.
+    while best.0 < 1.03
+        && let next = tightened_once(&best.1, 0.99 * best.0)
+        && next.0 < best.0 - 1e-7
+    {
+        best = next;
+    }
+    best
+}
+
+fn tightened_once(config: &[Runner], share: f64) -> (f64, Vec<Runner>) {
+    let (d, speeds) = (config.len(), config.iter().map(|r| i64::from(r.speed)).collect_vec());
+    let starts = config.iter().map(|runner| f64::from(runner.start)).collect_vec();
+    let first = (0..d).max_by_key(|&j| (speeds[j] % 2, speeds[j])).expect("a runner");
+    // In time offsets x = s/v, an edge says x_to ≥ x_from + need − γ·slack.
+    let edge = |Link { from, to, laps }| {
+        let (a, b) = (speeds[from] as f64, speeds[to] as f64);
+        (from, to, laps as f64 / (a * b), (a + b) / (a * b))
+    };
+    let edges = greedy_chain(&speeds, &starts, first, share).into_iter().map(edge).collect_vec();
+    let given = starts.iter().zip(&speeds).map(|(s, &v)| s / v as f64).collect_vec();
+    let (mut gap, mut offsets, mut parents) = (0.9 / (d + 1) as f64, given.clone(), vec![None; d]);
+    // Bellman–Ford. A cycle of parents cannot close at this γ, and tells the next one to try.
+    for _ in 0..40 * d {
+        let mut raised = None;
+        for edge @ &(from, to, need, slack) in &edges {
+            let least = offsets[from] + need - gap * slack;
+            if least > offsets[to] + 1e-14 {
+                (offsets[to], parents[to], raised) = (least, Some(edge), Some(to));
+            }
+        }
+        let Some(raised) = raised else {
+            let runner = |(runner, x): (&Runner, f64)| {
+                let start = hint::single((x * f64::from(runner.speed)).rem_euclid(1.0));
+                Runner { start, ..*runner }
+            };
+            return (gap * (d + 1) as f64, config.iter().zip(offsets).map(runner).collect());
+        };
+        let ancestry = |j: usize| std::iter::successors(parents[j], |edge| parents[edge.0]);
+        if let Some(&(_, on_cycle, ..)) = ancestry(raised).nth(d) {
+            let cycle = ancestry(on_cycle).take_while_inclusive(|edge| edge.0 != on_cycle);
+            let (need, slack) =
+                cycle.fold((0.0, 0.0), |sum, edge| (sum.0 + edge.2, sum.1 + edge.3));
+            (gap, offsets, parents) = (gap.max(need / slack) + 1e-12, given.clone(), vec![None; d]);
+        }
+    }
+    (2.0, config.to_vec())
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::super::polish::ExactStart;
+    use super::*;
+    use crate::runners::BadStart;
+
+    #[test]
+    fn tightened_starts_have_at_most_the_ratio_that_is_claimed_for_them() {
+        let mut rng = Rng::with_seed(4);
+        for d in (2..=30).chain([64]) {
+            let noise = 0.2 / d as f32;
+            let config = (1..=d).map(|speed| Runner { speed, start: noise * rng.f32() });
+            let (ratio, config) = tightened(&config.collect_vec());
+            let ExactStart { velocities, starts } = ExactStart::new(&config);
+            let exact = BadStart::new(&velocities, starts).unwrap().ratio().to_f64();
+            assert!(exact < ratio + 1e-3 && ratio < 1.001, "{d}: {exact} and {ratio}");
+        }
+    }
 }

@@ -6,9 +6,10 @@ use itertools::Itertools;
 
 use super::bad_start::{BadStart, Origin};
 use super::constructions::construct;
+use super::range::Searches;
 use super::speeds::{Pool, Speeds, check_model};
 use super::state::State;
-use super::{MAX_ANNEALED_RUNNERS, finite, pursue, stored};
+use super::{MAX_ANNEALED_RUNNERS, finite, note_on, stored};
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
 use crate::exact::{Integer, Rational, frac};
@@ -33,6 +34,7 @@ type Store<'a> = &'a dyn Fn(&str) -> Result<()>;
 #[derive(Clone, Debug)]
 pub struct CounterexampleSearch {
     runners: usize,
+    last: usize,
     seed: u64,
     until_refuted: bool,
     constructions: bool,
@@ -48,7 +50,14 @@ impl CounterexampleSearch {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn new(runners: usize) -> Self {
-        Self { runners, seed: 0, until_refuted: false, constructions: true, earlier: None }
+        Self {
+            runners,
+            last: runners,
+            seed: 0,
+            until_refuted: false,
+            constructions: true,
+            earlier: None,
+        }
     }
 
     /// The seed and the number of threads fix the path. How far it gets depends on the machine.
@@ -128,68 +137,131 @@ impl CounterexampleSearch {
     /// result has equal speeds, or ones that sum to more than 82,000. Finding no counterexample is no
     /// error.
     pub fn run_within(&self, budget: &Budget) -> Result<BadStart> {
-        self.continued(self.fresh_state(), budget, None)
+        Ok(self.continued(self.fresh_state()?, budget, None)?.remove(0))
     }
 
-    pub(crate) fn fresh_state(&self) -> State {
-        State::new(self.seed)
+    /// Searches for every number of runners from its own up to `last`, until the budget ends.
+    ///
+    /// The searches take turns, and each sets out from what its neighbours have found. That is far
+    /// quicker than one after another.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let found = CounterexampleSearch::new(8).until_refuted().run_up_to(12, &Budget::seconds(600)?)?;
+    /// assert!(found.len() == 5 && found.iter().all(|start| start.refutes_conjecture));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::run_within`]. If `last` is below its own number, or the range passes 200.
+    pub fn run_up_to(&self, last: usize, budget: &Budget) -> Result<Vec<BadStart>> {
+        let search = self.up_to(last);
+        search.continued(search.fresh_state()?, budget, None)
     }
 
-    pub(crate) fn state_in(&self, text: &str) -> Result<State> {
-        stored::read(text, self.runners, self.seed)
+    pub(crate) fn up_to(&self, last: usize) -> Self {
+        Self { last, ..self.clone() }
+    }
+
+    pub(crate) fn runners(&self) -> usize {
+        self.runners
+    }
+
+    /// Fails past the limits.
+    pub(crate) fn fresh_state(&self) -> Result<Searches> {
+        let (first, last) = (self.runners, self.last);
+        check_runners(first)?;
+        ensure!(first <= last, Input, "the range of runners from {first} to {last} is empty");
+        ensure!(
+            last <= MAX_ANNEALED_RUNNERS || self.constructions,
+            Limit,
+            "without the constructions, a search is limited to {MAX_ANNEALED_RUNNERS} runners"
+        );
+        ensure!(
+            last <= MAX_ANNEALED_RUNNERS || first == last,
+            Limit,
+            "a search for a range is limited to {MAX_ANNEALED_RUNNERS} runners"
+        );
+        Ok(Searches::new(first, last + 1 - first, self.seed))
+    }
+
+    pub(crate) fn state_in(&self, text: &str) -> Result<Searches> {
+        stored::read(text, self.runners..=self.last, self.seed)
+    }
+
+    /// Offers the earlier result and the constructions.
+    fn set_out(&self, searches: &mut Searches, budget: &Budget) -> Result<()> {
+        let is_annealed = self.last <= MAX_ANNEALED_RUNNERS;
+        let earlier = self.earlier.as_ref().map(in_normal_form).transpose()?;
+        earlier.iter().filter(|_| is_annealed).for_each(|earlier| searches.offer_edit(earlier));
+        for d in self.runners..=self.last {
+            if let Some(earlier) = &earlier {
+                if is_annealed && let Some(joined) = with_more_runners(earlier, d)? {
+                    searches.state(d).offer(joined, d);
+                }
+                searches.state(d).offer(earlier.clone(), d);
+            }
+            // For a few runners the check takes a moment, and even a spent budget gets its result.
+            let patience = if is_annealed { &Budget::UNLIMITED } else { budget };
+            if self.constructions
+                && let Some(cover) = construct(d, patience)?
+            {
+                if is_annealed && searches.islands.rounds == 0 {
+                    searches.offer_edit(&cover);
+                }
+                searches.state(d).offer(cover, d);
+            }
+        }
+        Ok(())
     }
 
     /// Goes on from a state, and hands its own to `store` now and then.
     pub(crate) fn continued(
         &self,
-        mut state: State,
+        mut searches: Searches,
         budget: &Budget,
         store: Option<Store>,
-    ) -> Result<BadStart> {
-        let d = self.runners;
-        check_runners(d)?;
-        let is_annealed = d <= MAX_ANNEALED_RUNNERS;
-        ensure!(
-            is_annealed || self.constructions,
-            Limit,
-            "without the constructions, a search is limited to {MAX_ANNEALED_RUNNERS} runners"
-        );
-        if let Some(BadStart { velocities, starting_points, origin, credit, .. }) = &self.earlier {
-            check_model(velocities)?;
-            // Its fields are public, so they may have been changed.
-            let points = velocities
-                .starts_to_normal(&Start::points(starting_points)?.points_for(velocities)?);
-            let earlier = BadStart::new(&Velocities::normal(velocities.speeds()), points)?;
-            let earlier = BadStart { origin: *origin, credit: credit.clone(), ..earlier };
-            if is_annealed && let Some(joined) = with_more_runners(&earlier, d)? {
-                state.offer(joined, d);
-            }
-            state.offer(earlier, d);
-        }
-        // Up to that limit the check takes a moment, and even a spent budget gets its result.
-        let patience = if is_annealed { &Budget::UNLIMITED } else { budget };
-        if self.constructions
-            && let Some(cover) = construct(d, patience)?
-        {
-            state.offer(cover, d);
-        }
-
-        let speeds = Speeds::Chosen(Pool::new(d));
-        let keep = |state: &State| store.map_or(Ok(()), |store| store(&stored::text(state, d)));
-        if is_annealed {
-            let target = if self.until_refuted { frac(1, d + 1) } else { 0.into() };
-            let mut due = Instant::now();
-            pursue(&mut state, &speeds, &target, budget, |state| {
+    ) -> Result<Vec<BadStart>> {
+        self.set_out(&mut searches, budget)?;
+        let range = self.runners..=self.last;
+        if self.last <= MAX_ANNEALED_RUNNERS {
+            let keep = |all: &Searches| store.map_or(Ok(()), |store| store(&stored::text(all)));
+            let target = |d: usize| frac(i64::from(self.until_refuted), d + 1);
+            let (mut open, mut due) = (range.clone().collect_vec(), Instant::now());
+            let progress = budget.progress("moves", None);
+            loop {
+                open.retain(|&d| !searches.state(d).has_reached(&target(d)));
+                if open.is_empty() || budget.is_spent() {
+                    break;
+                }
                 if Instant::now() >= due {
-                    keep(state)?;
+                    keep(&searches)?;
                     due = Instant::now() + Duration::from_secs(2);
                 }
-                Ok(())
-            })?;
-            keep(&state)?;
+                let moves = searches.advance(&open, budget)?;
+                progress.advance_with(moves, || match &searches.states[..] {
+                    [only] => note_on(only),
+                    all => {
+                        let refuted = all.iter().filter(|state| state.is_refuted()).count();
+                        format!("{refuted} of {} refuted", all.len())
+                    }
+                });
+            }
+            keep(&searches)?;
         }
-        state.result(&speeds)
+        let result = |(d, state): (usize, State)| state.result(&Speeds::Chosen(Pool::new(d)));
+        range.zip(searches.states).map(result).collect()
     }
+}
+
+/// Measured afresh: its fields are public, so they may have been changed.
+fn in_normal_form(start: &BadStart) -> Result<BadStart> {
+    let BadStart { velocities, starting_points, origin, credit, .. } = start;
+    check_model(velocities)?;
+    let points =
+        velocities.starts_to_normal(&Start::points(starting_points)?.points_for(velocities)?);
+    let measured = BadStart::new(&Velocities::normal(velocities.speeds()), points)?;
+    Ok(BadStart { origin: *origin, credit: credit.clone(), ..measured })
 }
 
 /// A start in normal form, joined at 0 by the slowest other speeds until there are d runners.

@@ -23,16 +23,8 @@ pub(crate) fn first_incumbent(instance: &Instance, sweeps: u64, budget: &Budget)
         let mut config = || instance.speeds.iter().map(|speed| runner(speed, &mut rng)).collect();
         let configs = (0..copies).map(|_| config()).collect();
         let sweeps = narrow(coolings / copies);
-        let mut population = Population {
-            configs,
-            aim,
-            heat: HOT,
-            sweeps,
-            warm_up: 0,
-            backbone: None,
-            step: 0,
-            seed: rng.u64(..),
-        };
+        let mut population =
+            Population { configs, aim, heat: HOT, sweeps, warm_up: 0, step: 0, seed: rng.u64(..) };
         while population.step < STEPS && population.cool(None, budget).is_some() {}
         let incumbent = ExactStart::new(&population.configs[0]).polish(instance, aim, budget);
         best = incumbent.filter(|incumbent| incumbent.gap < best.gap).unwrap_or(best);

@@ -2,9 +2,12 @@
 //!
 //! This is simulated annealing. A *configuration* gives each runner a speed and a starting point, in
 //! floats. A *sweep* draws each runner anew (`anneal.rs`, `gibbs.rs`). A *cooling* takes a population
-//! of configurations from a high temperature to none (`population.rs`, `schedule.rs`), perhaps with
-//! a *backbone* of runners held fixed. Coolings restart from each other's results (`plan.rs`,
-//! `state.rs`), and the best are made exact by a local search (`polish.rs`).
+//! of configurations from a high temperature to none (`population.rs`, `schedule.rs`). Coolings
+//! restart from each other's results (`plan.rs`, `state.rs`), and the best are made exact by a local
+//! search (`polish.rs`).
+//!
+//! With many runners, basin hopping edits a plain cover instead (`hopping.rs`, `backbone.rs`,
+//! `islands.rs`). `range.rs` shares the time between the two, and between numbers of runners.
 
 mod anneal;
 mod backbone;
@@ -14,10 +17,13 @@ mod constructions;
 mod counterexamples;
 mod first_incumbent;
 mod gibbs;
+mod hopping;
 mod intervals;
+mod islands;
 mod plan;
 mod polish;
 mod population;
+mod range;
 mod schedule;
 mod simplify;
 mod speeds;
@@ -35,7 +41,6 @@ use state::State;
 use super::Velocities;
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
-use crate::exact::Rational;
 
 /// Beyond these, the shortest arcs come near the rounding of a float. They admit (1, …, 200).
 const MAX_ANNEALED_RUNNERS: usize = 200;
@@ -47,28 +52,13 @@ fn finite(seconds: f64) -> Result<Budget> {
     Ok(budget)
 }
 
-/// Advances until the target is met or the budget ends, and calls `between` before each step.
-fn pursue(
-    state: &mut State,
-    speeds: &Speeds,
-    target: &Rational,
-    budget: &Budget,
-    mut between: impl FnMut(&State) -> Result<()>,
-) -> Result<()> {
-    let progress = budget.progress("sweeps", None);
-    while !state.has_reached(target) && !budget.is_spent() {
-        between(state)?;
-        let sweeps = state.advance(speeds, budget)?;
-        let note = |best: &BadStart| {
-            format!(
-                "the best loneliness is about {:.4}/{}",
-                best.ratio().to_f64(),
-                speeds.runners() + 1
-            )
-        };
-        progress.advance_with(sweeps, || state.best.as_ref().map(note).unwrap_or_default());
-    }
-    Ok(())
+/// For a progress bar.
+fn note_on(state: &State) -> String {
+    let note = |best: &BadStart| {
+        let (ratio, d) = (best.ratio().to_f64(), best.velocities.runners());
+        format!("the best loneliness is about {ratio:.4}/{}", d + 1)
+    };
+    state.best.as_ref().map(note).unwrap_or_default()
 }
 
 impl Velocities {
@@ -133,7 +123,11 @@ impl Velocities {
             "a search is limited to {MAX_ANNEALED_RUNNERS} runners whose speeds sum to {MAX_ANNEALED_SUM} at most"
         );
         let (mut state, speeds) = (State::new(seed), Speeds::Fixed(self.clone()));
-        pursue(&mut state, &speeds, &target, budget, |_| Ok(()))?;
+        let progress = budget.progress("sweeps", None);
+        while !state.has_reached(&target) && !budget.is_spent() {
+            let sweeps = state.advance(&speeds, budget)?;
+            progress.advance_with(sweeps, || note_on(&state));
+        }
         state.result(&speeds)
     }
 }

@@ -10,9 +10,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::anneal::Annealer;
-use super::backbone::{Backbone, Pattern};
 use super::intervals::Runner;
-use super::schedule::{RELEASE, Stage};
+use super::schedule::Stage;
 use super::speeds::Pool;
 use crate::budget::Budget;
 use crate::simd::Instructions;
@@ -36,9 +35,6 @@ pub(super) struct Population {
     /// The steps of the warm-up that are still to go. Version 1 of the state has none.
     #[serde(default, rename = "prelude")]
     pub(super) warm_up: u32,
-    /// Versions 1 and 2 of the state have none.
-    #[serde(default, rename = "scaffold")]
-    pub(super) backbone: Option<Pattern>,
     pub(super) step: u32,
     pub(super) seed: u64,
 }
@@ -59,21 +55,12 @@ impl Population {
         let turn = i64::from(self.step) - i64::from(self.warm_up);
         let mut rng = Rng::with_seed(self.seed.wrapping_add_signed(turn));
         let streams: Vec<u64> = self.configs.iter().map(|_| rng.u64(..)).collect();
-        let backbone =
-            self.backbone.filter(|_| self.step < RELEASE).map(|pattern| Backbone::new(d, pattern));
-        let pool = backbone.as_ref().map(|backbone| &backbone.pool).or(pool);
         let anneal = |(config, seed): (&Vec<Runner>, u64)| {
             let mut annealer =
                 Annealer::new(runners, self.aim, temperature, pool, Instructions::chosen());
             let (mut rng, mut energy) = (Rng::with_seed(seed), 0.0);
-            let mut config = match (&backbone, pool) {
-                (Some(backbone), _) => {
-                    annealer.hold(&backbone.held);
-                    backbone.movers(config, &mut rng)
-                }
-                (_, Some(pool)) if config.len() != runners => {
-                    pool.config(config, runners, &mut rng)
-                }
+            let mut config = match pool {
+                Some(pool) if config.len() != runners => pool.config(config, runners, &mut rng),
                 _ => config.clone(),
             };
             for sweep in 1..=sweeps {
@@ -81,7 +68,6 @@ impl Population {
                 // A mean hides the thermal noise. The later sweeps say more about the copy's future.
                 energy += sweep as f32 * annealer.sweep(&mut config, &mut rng);
             }
-            config.extend(backbone.iter().flat_map(|backbone| &backbone.held));
             Some((energy, config))
         };
         let copies = self.configs.par_iter().zip(streams).with_max_len(1);

@@ -13,10 +13,6 @@ pub(super) const STEPS: u32 = 48;
 pub(super) const WARM_UP: u32 = 48;
 /// A first temperature at which all but a frozen core can move. Its unit is a d-th of one runner's arcs.
 pub(super) const HOT: f32 = 0.42;
-/// One at which all but a backbone can move.
-pub(super) const AROUND_BACKBONE: f32 = 1.5;
-/// From this step on, the runners of a backbone move too. The slack that they give is often needed.
-pub(super) const RELEASE: u32 = STEPS - 12;
 /// The core's share of the runners.
 const CORE: f32 = 0.55;
 /// The core sets between these temperatures.

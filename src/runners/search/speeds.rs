@@ -1,6 +1,7 @@
 //! The speeds of a search: given, or for it to choose.
 
 use fastrand::Rng;
+use itertools::Itertools;
 
 use super::intervals::Runner;
 use crate::error::{Result, ensure};
@@ -48,6 +49,8 @@ impl Speeds {
 pub(super) struct Pool {
     runners: usize,
     speeds: Vec<u32>,
+    /// Those of a backbone, in order.
+    held: Vec<u32>,
 }
 
 impl Pool {
@@ -60,7 +63,12 @@ impl Pool {
     /// The speeds up to the fastest that have only prime factors of `primes`.
     pub(super) fn smooth(runners: usize, primes: u32, fastest: u32) -> Self {
         let speeds = (1..=fastest).filter(|&speed| is_smooth(speed, primes));
-        Self { runners, speeds: speeds.collect() }
+        Self { runners, speeds: speeds.collect(), held: Vec::new() }
+    }
+
+    /// For runners who move beside these.
+    pub(super) fn beside(self, held: &[Runner]) -> Self {
+        Self { held: held.iter().map(|runner| runner.speed).sorted().collect(), ..self }
     }
 
     pub(super) fn runners(&self) -> usize {
@@ -83,11 +91,25 @@ impl Pool {
         const RATIOS: [(u32, u32); 8] =
             [(2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 3), (3, 4)];
         let fastest = self.speeds[self.speeds.len() - 1];
+        if !self.held.is_empty() && self.speeds.binary_search(&old).is_err() {
+            return (0..4)
+                .find_map(|_| self.patch(old, fastest, rng).filter(|&s| is_free(s, config)));
+        }
         let mut pick = || match RATIOS.get(rng.usize(..3 * RATIOS.len())) {
             Some(&(p, q)) if (old * p).is_multiple_of(q) && old * p / q <= fastest => old * p / q,
             _ => self.speeds[rng.usize(..self.speeds.len())],
         };
         (0..8).map(|_| pick()).find(|&speed| is_free(speed, config))
+    }
+
+    /// A runner of the plain cover has a few moments to itself, which only a related speed can take over.
+    fn patch(&self, old: u32, fastest: u32, rng: &mut Rng) -> Option<u32> {
+        let (p, q) =
+            [(3, 2), (3, 2), (3, 2), (2, 3), (2, 3), (2, 1), (1, 2), (3, 1), (1, 3), (5, 2)]
+                [usize::from(rng.u8(..10))];
+        let speed = old * p / q;
+        (speed * q == old * p && speed <= fastest && self.held.binary_search(&speed).is_err())
+            .then_some(speed)
     }
 }
 

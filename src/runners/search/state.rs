@@ -7,14 +7,14 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::backbone::{Backbone, FEWEST_WITH_BACKBONE};
 use super::bad_start::{BadStart, Origin};
 use super::intervals::Runner;
+use super::islands::Edit;
 use super::plan::{Cooling, Source};
 use super::polish::ExactStart;
 use super::population::{Population, StepReport};
-use super::schedule::{AROUND_BACKBONE, STEPS, WARM_UP};
-use super::speeds::Speeds;
+use super::schedule::{STEPS, WARM_UP};
+use super::speeds::{Pool, Speeds};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::{Rational, Word, narrow};
@@ -28,6 +28,9 @@ pub(crate) struct State<S = BadStart> {
     /// How many have begun, and how many of them fell short of their aim.
     pub(super) coolings: u32,
     pub(super) misses: u32,
+    /// Its work so far, over its share of the time. Versions 1 to 3 of the state have none.
+    #[serde(default)]
+    pub(super) clock: u64,
     pub(super) population: Option<Population>,
     /// Who published the construction that this cooling set out from.
     pub(super) credit: Option<String>,
@@ -62,7 +65,7 @@ impl Elite {
     }
 }
 
-fn configuration_of(start: &BadStart) -> Vec<Runner> {
+pub(super) fn configuration_of(start: &BadStart) -> Vec<Runner> {
     let (v, starts) = (&start.velocities, &start.starting_points);
     let entry = |(v, s): (&crate::Integer, Rational)| Runner {
         speed: narrow(i64::narrowed(v)),
@@ -79,6 +82,7 @@ impl State {
             seed,
             coolings: 0,
             misses: 0,
+            clock: 0,
             population,
             credit,
             best_of_round,
@@ -101,6 +105,10 @@ impl State {
         self.best.as_ref().is_none_or(|best| *gap < best.gap_upper_bound)
     }
 
+    pub(super) fn is_refuted(&self) -> bool {
+        self.best.as_ref().is_some_and(|best| best.refutes_conjecture)
+    }
+
     /// Whether the best is below the target, or as low as any start can be.
     pub(super) fn has_reached(&self, target: &Rational) -> bool {
         self.best.as_ref().is_some_and(|BadStart { gap_upper_bound: gap, velocities, .. }| {
@@ -113,13 +121,8 @@ impl State {
         let conjectured = 1.0 / (speeds.runners() + 1) as f64;
         let best = self.best.as_ref().map_or(conjectured, |best| best.gap_upper_bound.to_f64());
         let level = if speeds.pool().is_some() { best.min(conjectured) } else { best };
-        let margin = match speeds.pool() {
-            // With many runners the gains are small, so the margin shrinks with their number.
-            _ if level != conjectured => (0.2 * conjectured).min(0.01),
-            // Many edits of a cover tie with 1/(d + 1). A narrow margin would hardly count against them.
-            Some(pool) if pool.runners() >= FEWEST_WITH_BACKBONE => 0.007,
-            _ => 0.002,
-        };
+        // With many runners the gains are small, so the margin shrinks with their number.
+        let margin = if level == conjectured { 0.002 } else { (0.2 * conjectured).min(0.01) };
         (level * (1.0 - margin)) as f32
     }
 
@@ -151,22 +154,13 @@ impl State {
         let copies = copies - copies % rayon::current_num_threads();
         let (model, credit) = self.model(source);
         (self.credit, self.coolings) = (credit, self.coolings + 1);
-        let setting =
-            speeds.pool().and_then(|pool| Backbone::around(&model, pool.runners(), &mut rng));
-        let (backbone, model) =
-            setting.map_or((None, model), |(backbone, model)| (Some(backbone), model));
-        let config = |_| match &backbone {
-            Some(backbone) => [backbone.movers(&model, &mut rng), backbone.held.clone()].concat(),
-            None => speeds.config(&model, &mut rng),
-        };
         let is_fresh = model.is_empty() && speeds.pool().is_some();
         Population {
-            configs: (0..copies).map(config).collect(),
+            configs: (0..copies).map(|_| speeds.config(&model, &mut rng)).collect(),
             aim: self.aim(speeds),
-            heat: if is_fresh && backbone.is_some() { AROUND_BACKBONE } else { heat },
+            heat,
             sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,
-            warm_up: if is_fresh && backbone.is_none() { WARM_UP } else { 0 },
-            backbone: backbone.map(|backbone| backbone.pattern),
+            warm_up: if is_fresh { WARM_UP } else { 0 },
             step: 0,
             seed: rng.u64(..),
         }
@@ -179,14 +173,12 @@ impl State {
         let Some(StepReport { sweeps, lonely }) = population.cool(speeds.pool(), budget) else {
             return Ok(0);
         };
-        // The cold copies are worth a polish, which costs about as much as twenty sweeps. With a
-        // backbone it costs hundreds, since its large primes make the numbers long.
+        // The cold copies are worth a polish, which costs about as much as twenty sweeps.
         let (left, copies) = (STEPS - population.step, population.configs.len());
-        let cold = if population.backbone.is_some() { 0 } else { (population.sweeps / 4).min(8) };
-        if left <= cold {
+        if left <= (population.sweeps / 4).min(8) {
             let polished = copies.min(2 + copies * population.sweeps as usize / 400);
-            let outcome =
-                self.polish_best(&population.configs[..polished], population.aim, speeds, budget);
+            let (configs, credit) = (&population.configs[..polished], self.credit.clone());
+            let outcome = self.polish_best(configs, population.aim, credit, speeds, budget);
             // A polish or a check that was cut short may have missed an incumbent, so a resumed search
             // repeats the step. With 200 runners the check alone takes about a second.
             if budget.is_spent() {
@@ -215,11 +207,24 @@ impl State {
         self.misses += u32::from(best.is_none_or(|best| best > aim));
     }
 
+    /// Makes an edit exact, if it promises a new incumbent.
+    pub(super) fn offer_edit(&mut self, edit: &Edit, budget: &Budget) -> Result<()> {
+        let d = edit.config.len();
+        let best = self.best.as_ref().map_or(f32::MAX, |best| best.ratio().to_f64() as f32);
+        if edit.ratio > best - 2e-7 {
+            return Ok(());
+        }
+        let (aim, speeds) = (0.995 * edit.ratio / (d + 1) as f32, Speeds::Chosen(Pool::new(d)));
+        let configs = std::slice::from_ref(&edit.config);
+        self.polish_best(configs, aim, edit.credit.clone(), &speeds, budget)
+    }
+
     /// Polishes these configurations, and keeps the best if it is a new incumbent.
     fn polish_best(
         &mut self,
         configs: &[Vec<Runner>],
         aim: f32,
+        credit: Option<String>,
         speeds: &Speeds,
         budget: &Budget,
     ) -> Result<()> {
@@ -231,18 +236,26 @@ impl State {
         };
         let polished: Vec<_> = configs.par_iter().filter_map(polish).collect();
         match polished.into_iter().min_by(|a, b| a.1.cmp(&b.1)) {
-            Some((exact, gap)) if self.is_beaten_by(&gap) => self.keep(exact, speeds, budget),
+            Some((exact, gap)) if self.is_beaten_by(&gap) => {
+                self.keep(exact, credit, speeds, budget)
+            }
             _ => Ok(()),
         }
     }
 
     /// Makes this the best start, with its loneliness computed afresh.
-    fn keep(&mut self, exact: ExactStart, speeds: &Speeds, budget: &Budget) -> Result<()> {
+    fn keep(
+        &mut self,
+        exact: ExactStart,
+        credit: Option<String>,
+        speeds: &Speeds,
+        budget: &Budget,
+    ) -> Result<()> {
         let v = if let Speeds::Fixed(given) = speeds { given.clone() } else { exact.velocities };
         let points = v.tidy_starts(&exact.starts);
-        let origin = Origin::of_search(self.credit.as_deref());
+        let origin = Origin::of_search(credit.as_deref());
         let found = BadStart::measured(v, points, budget)?;
-        self.best = Some(BadStart { origin, credit: self.credit.clone(), ..found });
+        self.best = Some(BadStart { origin, credit, ..found });
         Ok(())
     }
 
@@ -251,7 +264,7 @@ impl State {
         if self.best.is_none() {
             let population = self.population.take().unwrap_or_else(|| self.begin(speeds));
             let config = speeds.config(&population.configs[0], &mut Rng::with_seed(self.seed));
-            self.keep(ExactStart::new(&config), speeds, &Budget::UNLIMITED)?;
+            self.keep(ExactStart::new(&config), self.credit.clone(), speeds, &Budget::UNLIMITED)?;
         }
         Ok(self.best.expect("just kept"))
     }

@@ -1,81 +1,132 @@
 //! The state of a search as text, from which it resumes after a kill.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::bad_start::StoredStart;
 use super::intervals::Runner;
+use super::islands::{Edit, Islands, SIZES};
 use super::population::Population;
-use super::schedule::{AROUND_BACKBONE, STEPS, WARM_UP};
+use super::range::Searches;
+use super::schedule::{STEPS, WARM_UP};
 use super::speeds::check_model;
 use super::state::State;
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
 
 const FORMAT: &str = "covrad-search";
-const VERSION: u64 = 3;
+const VERSION: u64 = 4;
+/// The greatest first temperature that any version has written.
+const HOTTEST: f32 = 1.5;
 
 #[derive(Serialize, Deserialize)]
-struct File<C> {
+struct File<S, I> {
     format: String,
     version: u64,
     runners: usize,
     #[serde(rename = "campaign")]
-    state: C,
+    state: S,
+    /// For one runner more each. Versions 1 to 3 have neither this nor islands.
+    #[serde(default = "Vec::new")]
+    further: Vec<S>,
+    islands: Option<I>,
 }
 
-pub(super) fn text(state: &State, runners: usize) -> String {
-    let file = File { format: FORMAT.into(), version: VERSION, runners, state };
+/// In version 3, a cooling could hold the runners of a plain cover that had other prime factors.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Scaffold {
+    unit: u32,
+    primes: u32,
+}
+
+pub(super) fn text(Searches { first, states, islands }: &Searches) -> String {
+    let (state, further, islands) = (&states[0], states[1..].iter().collect(), Some(islands));
+    let file =
+        File { format: FORMAT.into(), version: VERSION, runners: *first, state, further, islands };
     serde_json::to_string(&file).expect("plain data") + "\n"
 }
 
+fn malformed(error: serde_json::Error) -> Error {
+    Error::Input(format!("this is not the state of a search: {error}"))
+}
+
 /// Fails unless the text is a sound state of this very search.
-pub(super) fn read(text: &str, runners: usize, seed: u64) -> Result<State> {
-    let malformed = |error| Error::Input(format!("this is not the state of a search: {error}"));
-    let head: File<serde::de::IgnoredAny> = serde_json::from_str(text).map_err(malformed)?;
+pub(super) fn read(text: &str, range: RangeInclusive<usize>, seed: u64) -> Result<Searches> {
+    let mut file: File<Value, Value> = serde_json::from_str(text).map_err(malformed)?;
+    let version = file.version;
     ensure!(
-        head.format == FORMAT,
+        file.format == FORMAT,
         Input,
         "this is not the state of a search: its format is not {FORMAT}"
     );
     ensure!(
-        (1..=VERSION).contains(&head.version),
+        (1..=VERSION).contains(&version),
         Input,
-        "the search has version {}, and this covrad reads versions 1 to {VERSION}",
-        head.version
-    );
-    let file: File<State<StoredStart>> = serde_json::from_str(text).map_err(malformed)?;
-    let State {
-        seed: own,
-        coolings,
-        misses,
-        population,
-        credit,
-        best_of_round,
-        best_of_all,
-        earlier,
-        best,
-    } = file.state;
-    ensure!(
-        (file.runners, own) == (runners, seed),
-        Input,
-        "this is the search for {} runners with seed {own}, and not for {runners} with seed {seed}",
-        file.runners
+        "the search has version {version}, and this covrad reads versions 1 to {VERSION}"
     );
     ensure!(
+        version < 4 || file.islands.is_some(),
+        Input,
+        "the search claims version {version}, but lacks that version's islands"
+    );
+    let population = file.state.get_mut("population").and_then(Value::as_object_mut);
+    let scaffold = population.and_then(|population| population.remove("scaffold"));
+    let scaffold =
+        Option::<Scaffold>::deserialize(scaffold.unwrap_or_default()).map_err(malformed)?;
+    let states = std::iter::once(file.state).chain(file.further).map(State::deserialize);
+    let states: Vec<State<StoredStart>> = states.try_collect().map_err(malformed)?;
+    let (first, own) = (file.runners, states[0].seed);
+    let stored = first..=first.saturating_add(states.len() - 1);
+    let name =
+        |range: &RangeInclusive<usize>| [range.start(), range.end()].iter().dedup().join(" to ");
+    ensure!(
+        (&stored, own) == (&range, seed),
+        Input,
+        "this is the search for {} runners with seed {own}, and not for {} with seed {seed}",
+        name(&stored),
+        name(&range)
+    );
+    let islands = file.islands.map(Islands::deserialize).transpose().map_err(malformed)?;
+    let mut islands = islands.unwrap_or_default();
+    check_sound(are_sound(&islands))?;
+    let mut states: Vec<_> = range.zip(states).map(|(d, state)| checked(state, d)).try_collect()?;
+    // The copies of such a cooling are edits, and so go on as islanders.
+    if let Some(Scaffold { unit, primes }) = scaffold
+        && let Some(Population { configs, warm_up, .. }) = states[0].population.take()
+    {
+        check_sound((1..=2).contains(&unit) && primes.is_multiple_of(6) && warm_up == 0)?;
+        configs.iter().for_each(|config| islands.offer(config, states[0].credit.clone()));
+    }
+    Ok(Searches { first, states, islands })
+}
+
+fn check_sound(is_sound: bool) -> Result<()> {
+    ensure!(is_sound, Input, "the state of the search is damaged");
+    Ok(())
+}
+
+/// With its results measured afresh.
+fn checked(stored: State<StoredStart>, runners: usize) -> Result<State> {
+    let State { seed, coolings, misses, clock, population, credit, earlier, best, .. } = stored;
+    let (best_of_round, best_of_all) = (stored.best_of_round, stored.best_of_all);
+    check_sound(
         coolings < 1 << 24
             && misses <= coolings
+            && clock < 1 << 62
             && population.iter().all(|p| coolings > 0 && is_sound(p, runners))
             && best_of_round
                 .iter()
                 .chain(&best_of_all)
                 .all(|f| f.config.len() == runners && is_config(&f.config)),
-        Input,
-        "the state of the search is damaged"
-    );
+    )?;
     let mut state = State {
         coolings,
         misses,
+        clock,
         population,
         credit,
         best_of_round,
@@ -98,16 +149,23 @@ fn is_config(config: &[Runner]) -> bool {
 }
 
 fn is_sound(population: &Population, d: usize) -> bool {
-    let Population { configs, aim, heat, sweeps, warm_up, backbone, step, .. } = population;
+    let Population { configs, aim, heat, sweeps, warm_up, step, .. } = population;
     let fewest = if *warm_up > 0 { 1 } else { d };
     !configs.is_empty()
         && configs.iter().all(|config| (fewest..=d).contains(&config.len()) && is_config(config))
         && (0.45 / d as f32..0.5).contains(aim)
-        && (0.0..=AROUND_BACKBONE).contains(heat)
-        && backbone.is_none_or(|pattern| *warm_up == 0 && pattern.exists(d))
+        && (0.0..=HOTTEST).contains(heat)
         && *sweeps > 0
         && *warm_up <= WARM_UP
         && *step < if *warm_up > 0 { 1 } else { STEPS }
+}
+
+fn are_sound(Islands { rounds, clock, edits }: &Islands) -> bool {
+    let is_island = |(d, island): (&usize, &Vec<Edit>)| {
+        let is_edit = |edit: &Edit| edit.config.len() == *d && is_config(&edit.config);
+        SIZES.contains(d) && !island.is_empty() && island.iter().all(is_edit)
+    };
+    *rounds < 1 << 30 && *clock < 1 << 62 && edits.iter().all(is_island)
 }
 
 #[cfg(test)]
@@ -119,17 +177,18 @@ mod tests {
 
     #[test]
     fn a_whole_round_goes_the_same_way_if_it_is_stored_after_each_step() {
-        // The second has a backbone. Its first warm cooling is enough.
-        for (d, coolings) in [(9, 10), (64, 3)] {
-            let speeds = Speeds::Chosen(Pool::new(d));
-            let (mut direct, mut stored) = (State::new(4), State::new(4));
-            while direct.coolings < coolings {
-                direct.advance(&speeds, &Budget::UNLIMITED).unwrap();
-                stored.advance(&speeds, &Budget::UNLIMITED).unwrap();
-                stored = read(&text(&stored, d), d, 4).unwrap();
+        // The second hands results on, and the third has islands.
+        for (range, steps) in [(9..=9, 800), (9..=11, 600), (64..=65, 8)] {
+            let (open, new) =
+                (range.clone().collect_vec(), |count| Searches::new(*range.start(), count, 4));
+            let (mut direct, mut stored) = (new(open.len()), new(open.len()));
+            for _ in 0..steps {
+                direct.advance(&open, &Budget::UNLIMITED).unwrap();
+                stored.advance(&open, &Budget::UNLIMITED).unwrap();
+                stored = read(&text(&stored), range.clone(), 4).unwrap();
             }
-            assert!(direct.best_of_all.is_some());
-            assert_eq!(text(&stored, d), text(&direct, d));
+            assert!(direct.states[0].best_of_all.is_some() || !direct.islands.edits.is_empty());
+            assert_eq!(text(&stored), text(&direct));
         }
     }
 
@@ -144,7 +203,12 @@ mod tests {
             state.advance(&speeds, &Budget::UNLIMITED).unwrap();
         }
         // The last cooling of a round sets out from the best of all.
-        state = State { coolings: 7, credit: None, ..read(&text(&state, 4), 4, 0).unwrap() };
+        let stored = text(&Searches { states: vec![state], ..Searches::new(4, 1, 0) });
+        state = State {
+            coolings: 7,
+            credit: None,
+            ..read(&stored, 4..=4, 0).unwrap().states.remove(0)
+        };
         state.advance(&speeds, &Budget::UNLIMITED).unwrap();
         assert_eq!(state.credit, credit);
     }

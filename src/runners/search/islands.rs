@@ -1,0 +1,199 @@
+//! The search for edits of a plain cover, as an island model.
+//!
+//! Each number of runners is an *island*, which keeps its best few edits. An edit that suits one
+//! number often suits its neighbours, after a *patch* of a few fast speeds. So most trials take an edit
+//! from a nearby island, and hop on from it. The numbers were found by trial on 58 to 94 runners.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use fastrand::Rng;
+use itertools::Itertools;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::anneal::lonely_time;
+use super::backbone::{Backbone, aligned, resized, unit_of};
+use super::chain::tightened;
+use super::hopping::{Minimum, Walk};
+use super::intervals::Runner;
+use crate::budget::Budget;
+use crate::exact::{hint, narrow};
+
+/// With fewer runners, plain coolings find a counterexample sooner.
+pub(super) const FEWEST_FOR_EDITS: usize = 54;
+/// Islands at most this far from a target take part.
+const NEIGHBOURHOOD: usize = 8;
+pub(super) const SIZES: RangeInclusive<usize> =
+    FEWEST_FOR_EDITS - NEIGHBOURHOOD..=super::MAX_ANNEALED_RUNNERS + NEIGHBOURHOOD;
+/// An island keeps this many edits for each unit.
+const KEPT: usize = 4;
+/// The products of the primes that a walk may move. With more, it seldom finds a cover.
+const PRIMES: [u32; 8] = [6, 6, 6, 30, 30, 42, 210, 210];
+/// One trial in this many sets out from no edit. It costs as much as all the others.
+const FRESH: u8 = 12;
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Edit {
+    pub(super) config: Vec<Runner>,
+    /// An estimate of its loneliness, over 1/(d + 1).
+    pub(super) ratio: f32,
+    /// The less, the more it promises.
+    pub(super) score: f32,
+    /// Who published the construction that it descends from.
+    pub(super) credit: Option<String>,
+}
+
+impl Edit {
+    /// `None` if the runners have left the plain cover behind.
+    fn new(config: &[Runner], credit: Option<String>) -> Option<Self> {
+        let (ratio, tight) = tightened(config);
+        // Far from a cover, one bad moment would drag all the starts along.
+        let mut config = if ratio < 1.02 { tight } else { config.to_vec() };
+        if config.iter().all(|runner| runner.speed % 2 == 0) {
+            config.iter_mut().for_each(|runner| runner.speed /= 2);
+        }
+        let (config, d) = (aligned(&config)?, config.len() as f32);
+        let energy = lonely_time(&config, 0.998 / (d + 1.0)) * d * d / 2.0;
+        // Many edits tie with 1/(d + 1), and lead nowhere.
+        let tie = if (ratio - 1.0).abs() < 1e-7 { 0.5 } else { 0.0 };
+        let ratio = hint::single(ratio);
+        Some(Self { config, ratio, score: energy + 20.0 * (ratio - 1.0) + tie, credit })
+    }
+
+    /// Its slow speeds. Edits that share them differ only by patches.
+    fn motif(&self) -> Vec<u32> {
+        let slow = unit_of(&self.config) * narrow::<u32, _>(self.config.len()) * 3 / 4;
+        self.config.iter().map(|r| r.speed).filter(|&speed| speed <= slow).sorted().collect()
+    }
+}
+
+struct Trial<'a> {
+    runners: usize,
+    model: Option<&'a Edit>,
+    hops: u32,
+    seed: u64,
+}
+
+impl Trial<'_> {
+    /// The edits that it found, and its moves of a runner. `None` if the budget ends.
+    fn run(&self, budget: &Budget) -> Option<(Vec<Edit>, u64)> {
+        let (d, rng) = (self.runners, &mut Rng::with_seed(self.seed));
+        let primes = PRIMES[usize::from(rng.u8(..8))];
+        // The plain cover itself has room for 1/(d + 2), and no more.
+        let aim = (1.0 - (0.3 + 0.7 * rng.f32()) / (d + 2) as f32) / (d + 1) as f32;
+        let ((backbone, movers), heat) = match self.model {
+            None => (Backbone::plain(d, rng.u32(1..=2), primes, &[], rng), 2.0),
+            Some(model) => (self.setting(&model.config, primes, rng), 0.2 + 1.3 * rng.f32()),
+        };
+        let (backbone, movers) = match rng.u8(..10) < 3 {
+            true => Backbone::with_patches(&[movers, backbone.held].concat(), primes),
+            false => (backbone, movers),
+        };
+        let (mut edits, mut work) = (Vec::new(), 0);
+        let walk = Walk { hops: self.hops, heat, aim, kept: 3 };
+        let minima = walk.run(&backbone, movers, rng, &mut work, budget)?;
+        let worst = (minima[0].energy + 1.0).min(4.0);
+        for Minimum { config, .. } in minima.iter().filter(|minimum| minimum.energy <= worst) {
+            let (backbone, movers) = Backbone::with_patches(config, primes);
+            let patch = Walk { hops: 4, heat: 0.1, aim, kept: 1 };
+            let patched = patch.run(&backbone, movers, rng, &mut work, budget)?;
+            let credit = || self.model.and_then(|model| model.credit.clone());
+            edits
+                .extend([config, &patched[0].config].iter().filter_map(|c| Edit::new(c, credit())));
+            work += 20 * d as u64;
+        }
+        Some((edits, work))
+    }
+
+    /// The model for this many runners. Half the time it loses its patches.
+    fn setting(&self, model: &[Runner], primes: u32, rng: &mut Rng) -> (Backbone, Vec<Runner>) {
+        // Doubling makes room for speeds between those of the cover.
+        let factor = if unit_of(model) == 1 && rng.u8(..4) == 0 { 2 } else { 1 };
+        let model = model.iter().map(|r| Runner { speed: factor * r.speed, ..*r }).collect_vec();
+        let config = resized(&model, self.runners, rng);
+        match rng.bool() {
+            true => Backbone::plain(self.runners, unit_of(&model), primes, &config, rng),
+            false => Backbone::within(&config, primes, |_| false),
+        }
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Islands {
+    pub(super) rounds: u32,
+    /// Its work so far, for each target.
+    pub(super) clock: u64,
+    /// By their number of runners, the best first.
+    pub(super) edits: BTreeMap<usize, Vec<Edit>>,
+}
+
+impl Islands {
+    /// Takes these runners in, if they are an edit of a plain cover.
+    pub(super) fn offer(&mut self, config: &[Runner], credit: Option<String>) {
+        if SIZES.contains(&config.len()) && aligned(config).is_some() {
+            Edit::new(config, credit).into_iter().for_each(|edit| self.admit(edit));
+        }
+    }
+
+    fn admit(&mut self, edit: Edit) {
+        let island = self.edits.entry(edit.config.len()).or_default();
+        island.push(edit);
+        island.sort_by(|a, b| a.score.total_cmp(&b.score));
+        let mut counts = [0; 2];
+        let has_room = |edit: &Edit| {
+            let count = &mut counts[unit_of(&edit.config) as usize - 1];
+            *count += 1;
+            *count <= KEPT
+        };
+        *island = island.drain(..).unique_by(Edit::motif).filter(has_room).collect();
+    }
+
+    /// A round of trials for these numbers of runners: the edits that it found, and its moves of a
+    /// runner. They are not admitted until [`Self::conclude`]. `None` if the budget ends.
+    pub(super) fn round(
+        &self,
+        targets: &[usize],
+        seed: u64,
+        budget: &Budget,
+    ) -> Option<(Vec<Edit>, u64)> {
+        let mut rng = Rng::with_seed(!seed ^ u64::from(self.rounds) << 32);
+        let trials = (0..24 * rayon::current_num_threads()).map(|_| self.trial(targets, &mut rng));
+        // The longest go first, so that no thread waits at the end.
+        let trials = trials.sorted_by_key(|trial| std::cmp::Reverse(trial.hops)).enumerate();
+        let outcomes = trials.par_bridge().map(|(k, trial)| Some((k, trial.run(budget)?)));
+        let outcomes = outcomes.collect::<Option<BTreeMap<_, _>>>()?;
+        let work = outcomes.values().map(|(_, work)| work).sum();
+        Some((outcomes.into_values().flat_map(|(edits, _)| edits).collect(), work))
+    }
+
+    pub(super) fn conclude(&mut self, edits: Vec<Edit>) {
+        self.rounds += 1;
+        // After a while one motif crowds out the rest. So the islands start afresh, ever more seldom.
+        if self.rounds >= 32 && 8 * (self.rounds / 8).isqrt().pow(2) == self.rounds {
+            self.edits.clear();
+        } else {
+            edits.into_iter().for_each(|edit| self.admit(edit));
+        }
+    }
+
+    fn trial(&self, targets: &[usize], rng: &mut Rng) -> Trial<'_> {
+        // `Rng::usize` differs between machines of 32 and 64 bits.
+        let below = |count: usize, rng: &mut Rng| rng.u32(..narrow::<u32, _>(count)) as usize;
+        let near = |d: usize, rng: &mut Rng| {
+            let width = below(NEIGHBOURHOOD + 1, rng);
+            d - width + below(2 * width + 1, rng)
+        };
+        let target = targets[below(targets.len(), rng)];
+        let runners = if rng.u8(..10) < 3 { near(target, rng) } else { target };
+        let source = near(runners, rng);
+        let island = self.edits.iter().min_by_key(|(d, _)| d.abs_diff(source));
+        let model = island.filter(|_| rng.u8(..FRESH) > 0).and_then(|(_, island)| {
+            island.get(below(island.len(), rng).min(below(island.len(), rng)))
+        });
+        let hops = if model.is_some() { 1 << rng.u8(..8) } else { 300 };
+        Trial { runners, model, hops, seed: rng.u64(..) }
+    }
+}
