@@ -88,6 +88,7 @@ fn exit_statuses() {
     let cases = [
         ("paper", 0, "minors are (2, 3, 14)"),
         ("prove --runners 3", 0, "[cited]"),
+        ("search --runners 5..6 --until-refuted --time-limit 3600", 0, "5 runners: "),
         ("search 1..5 --until-refuted --time-limit 3600", 0, "upper bound on the gap"),
         ("mu 1 1 2", 0, "outside the conjecture"),
         ("mu --file square.txt --engine paper", 0, "linear systems"),
@@ -215,6 +216,8 @@ fn a_search_chooses_speeds_and_its_result_can_be_verified_and_built_on() {
     assert_eq!(search("--runners 100")["origin"], "construction");
     for (arguments, cause) in [
         ("search 1..5 --runners 5", "cannot be used with"),
+        ("search --runners 9..5", "a range such as"),
+        ("search --runners 5..9 --plot nine.svg", "for one number of runners"),
         ("search --runners 9 --resume nine.json", "not the state"),
         ("search --runners 9 --from list.csv", "list.csv"),
         ("search --runners 9 --from nine.json --certificate nine.json", "named twice"),

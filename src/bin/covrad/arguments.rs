@@ -136,7 +136,7 @@ pub(super) enum Command {
         #[arg(long, value_name = "N")]
         dimension: usize,
         /// The normalised volume, N! times the Euclidean one, or a range such as 1..20
-        #[arg(long, value_name = "V", value_parser = volumes)]
+        #[arg(long, value_name = "V", value_parser = range::<u64>)]
         volume: RangeInclusive<u64>,
     },
     /// Recompute the paper's tables, and compare them with the printed ones
@@ -237,9 +237,9 @@ pub(super) struct SearchArguments {
     #[arg(required_unless_present = "runners")]
     #[arg(conflicts_with_all = ["runners", "from", "resume", "no_constructions"])]
     pub(super) velocities: Vec<String>,
-    /// Choose this many distinct speeds as well
-    #[arg(long, value_name = "D")]
-    pub(super) runners: Option<usize>,
+    /// Choose this many distinct speeds as well. A range such as 80..94 gives a result for each
+    #[arg(long, value_name = "D", value_parser = range::<usize>)]
+    pub(super) runners: Option<RangeInclusive<usize>>,
     /// Seed of the annealing
     #[arg(long, default_value_t = 0)]
     pub(super) seed: u64,
@@ -595,7 +595,7 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
     numbers.filter(|(index, count)| index < count).ok_or("write I/N, with I from 0 to N − 1")
 }
 
-fn volumes(text: &str) -> Result<RangeInclusive<u64>, &'static str> {
+fn range<T: std::str::FromStr + PartialOrd>(text: &str) -> Result<RangeInclusive<T>, &'static str> {
     let (first, last) = text.split_once("..").unwrap_or((text, text));
     let range = first.parse().ok().zip(last.parse().ok()).map(|(first, last)| first..=last);
     range.filter(|range| !range.is_empty()).ok_or("write a whole number, or a range such as 1..20")

@@ -1,5 +1,6 @@
 //! `covrad search` and `simplify`: bad starting points, for given speeds or for speeds of its own choice.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use covrad::runners::Origin;
@@ -22,8 +23,11 @@ pub(super) fn run(arguments: &SearchArguments, common: &Common) -> Result<Status
         }
         Some(_) => common.budget.clone(),
     };
-    let found = match arguments.runners {
-        Some(runners) => with_free_speeds(runners, arguments, &budget)?,
+    let found = match &arguments.runners {
+        Some(range) if range.start() < range.end() => {
+            return each(range, arguments, &budget, common);
+        }
+        Some(range) => with_free_speeds(range, arguments, &budget)?.remove(0),
         None => {
             let v = velocities(&arguments.velocities, common)?;
             let target = frac(i64::from(arguments.until_refuted), v.runners() + 1);
@@ -60,8 +64,41 @@ pub(super) fn simplify(
     Ok(Status::Done)
 }
 
-fn with_free_speeds(runners: usize, given: &SearchArguments, budget: &Budget) -> Result<BadStart> {
-    let mut search = CounterexampleSearch::new(runners).seed(given.seed);
+/// A line for each number of runners.
+fn each(
+    range: &RangeInclusive<usize>,
+    given: &SearchArguments,
+    budget: &Budget,
+    common: &Common,
+) -> Result<Status> {
+    if given.certificate.is_some() || given.plot.is_some() {
+        return Err(Error::Input(
+            "--certificate and --plot are for one number of runners. For a range, keep the lines of \
+             --json, which `covrad verify` checks"
+                .into(),
+        ));
+    }
+    for found in with_free_speeds(range, given, budget)? {
+        let (d, ratio) = (found.velocities.runners(), found.ratio().to_f64());
+        let verdict =
+            if found.refutes_conjecture { "a counterexample" } else { "no counterexample" };
+        let line = format!(
+            "{d} runners: {}, about {ratio:.5}/{}, {verdict} (origin: {})",
+            found.gap_upper_bound,
+            d + 1,
+            found.origin
+        );
+        common.print(&line, &found)?;
+    }
+    Ok(Status::Done)
+}
+
+fn with_free_speeds(
+    range: &RangeInclusive<usize>,
+    given: &SearchArguments,
+    budget: &Budget,
+) -> Result<Vec<BadStart>> {
+    let mut search = CounterexampleSearch::new(*range.start()).seed(given.seed);
     if given.until_refuted {
         search = search.until_refuted();
     }
@@ -72,8 +109,8 @@ fn with_free_speeds(runners: usize, given: &SearchArguments, budget: &Budget) ->
         search = search.starting_from(&BadStart::load(path)?);
     }
     match &given.resume {
-        Some(path) => search.run_resumable(path, budget),
-        None => search.run_within(budget),
+        Some(path) => search.run_resumable_up_to(*range.end(), path, budget),
+        None => search.run_up_to(*range.end(), budget),
     }
 }
 
