@@ -57,7 +57,7 @@ impl Edit {
         let (config, d) = (aligned(&config)?, config.len() as f32);
         let energy = lonely_time(&config, 0.998 / (d + 1.0)) * d * d / 2.0;
         // Many edits tie with 1/(d + 1), and lead nowhere.
-        let tie = if (ratio - 1.0).abs() < 1e-7 { 0.5 } else { 0.0 };
+        let tie = if (ratio - 1.0).abs() < 1e-7 { 1.0 } else { 0.0 };
         let ratio = hint::single(ratio);
         Some(Self { config, ratio, score: energy + 20.0 * (ratio - 1.0) + tie, credit })
     }
@@ -104,6 +104,10 @@ impl Trial<'_> {
                 .extend([config, &patched[0].config].iter().filter_map(|c| Edit::new(c, credit())));
             work += 20 * d as u64;
         }
+        let best = edits.iter().min_by(|a, b| a.score.total_cmp(&b.score));
+        if let Some(near_miss) = best.filter(|best| (1.000_001..1.012).contains(&best.ratio)) {
+            edits.push(released(near_miss.clone(), rng, &mut work, budget)?);
+        }
         Some((edits, work))
     }
 
@@ -118,6 +122,19 @@ impl Trial<'_> {
             false => Backbone::within(&config, primes, |_| false),
         }
     }
+}
+
+/// After a few tries in which every runner may move. The slack of the backbone is often what is missing.
+fn released(mut best: Edit, rng: &mut Rng, work: &mut u64, budget: &Budget) -> Option<Edit> {
+    for _ in 0..5 {
+        let aim = best.ratio * (1.0 - 0.012 * rng.f32()) / (best.config.len() + 1) as f32;
+        let (backbone, movers) = Backbone::within(&best.config, 210, |_| true);
+        let walk = Walk { hops: 1, heat: 0.1, aim, kept: 1 };
+        let minima = walk.run(&backbone, movers, rng, work, budget)?;
+        let next = Edit::new(&minima[0].config, best.credit.clone());
+        best = next.filter(|next| next.score < best.score).unwrap_or(best);
+    }
+    Some(best)
 }
 
 #[derive(Default, Serialize, Deserialize)]
