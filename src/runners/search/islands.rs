@@ -27,9 +27,9 @@ const NEIGHBOURHOOD: usize = 8;
 pub(super) const SIZES: RangeInclusive<usize> =
     FEWEST_FOR_EDITS - NEIGHBOURHOOD..=super::MAX_ANNEALED_RUNNERS + NEIGHBOURHOOD;
 /// An island keeps this many edits for each unit.
-const KEPT: usize = 4;
+const KEPT: usize = 12;
 /// The products of the primes that a walk may move. With more, it seldom finds a cover.
-const PRIMES: [u32; 8] = [6, 6, 6, 30, 30, 42, 210, 210];
+const PRIMES: [u32; 8] = [6, 6, 6, 6, 30, 30, 42, 210];
 /// One trial in this many sets out from no edit. It costs as much as all the others.
 const FRESH: u8 = 12;
 
@@ -84,7 +84,7 @@ impl Trial<'_> {
         // The plain cover itself has room for 1/(d + 2), and no more.
         let aim = (1.0 - (0.3 + 0.7 * rng.f32()) / (d + 2) as f32) / (d + 1) as f32;
         let ((backbone, movers), heat) = match self.model {
-            None => (Backbone::plain(d, rng.u32(1..=2), primes, &[], rng), 2.0),
+            None => (Backbone::plain(d, 1 + u32::from(rng.u8(..4) == 0), primes, &[], rng), 2.0),
             Some(model) => (self.setting(&model.config, primes, rng), 0.2 + 1.3 * rng.f32()),
         };
         let (backbone, movers) = match rng.u8(..10) < 3 {
@@ -92,9 +92,10 @@ impl Trial<'_> {
             false => (backbone, movers),
         };
         let (mut edits, mut work) = (Vec::new(), 0);
-        let walk = Walk { hops: self.hops, heat, aim, kept: 3 };
+        // The backbone hides some slack, so the best edit need not have the least energy.
+        let walk = Walk { hops: self.hops, heat, aim, kept: if self.hops < 32 { 2 } else { 8 } };
         let minima = walk.run(&backbone, movers, rng, &mut work, budget)?;
-        let worst = (minima[0].energy + 1.0).min(4.0);
+        let worst = (minima[0].energy + 2.0).min(4.5);
         for Minimum { config, .. } in minima.iter().filter(|minimum| minimum.energy <= worst) {
             let (backbone, movers) = Backbone::with_patches(config, primes);
             let patch = Walk { hops: 4, heat: 0.1, aim, kept: 1 };
@@ -114,7 +115,7 @@ impl Trial<'_> {
     /// The model for this many runners. Half the time it loses its patches.
     fn setting(&self, model: &[Runner], primes: u32, rng: &mut Rng) -> (Backbone, Vec<Runner>) {
         // Doubling makes room for speeds between those of the cover.
-        let factor = if unit_of(model) == 1 && rng.u8(..4) == 0 { 2 } else { 1 };
+        let factor = if unit_of(model) == 1 && rng.u8(..8) == 0 { 2 } else { 1 };
         let model = model.iter().map(|r| Runner { speed: factor * r.speed, ..*r }).collect_vec();
         let config = resized(&model, self.runners, rng);
         match rng.bool() {
