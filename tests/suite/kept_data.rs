@@ -34,6 +34,19 @@ fn the_list_of_six_runners_agrees_with_a_table() {
 }
 
 #[test]
+fn the_spectra_have_the_right_values_and_begin_as_a_short_search_does() {
+    for d in 5..=13 {
+        let (kept, below) = (stored(&format!("spectrum/{d}-runners.csv")), frac(1, d));
+        for (v, value) in kept.rows().unwrap() {
+            assert!(max_loneliness(v.speeds()).unwrap() == value && value < below, "{v}");
+        }
+        let short = vectors(d).max_speed(40).table_of(&Measure::loneliness_below(below).unwrap());
+        let slow = kept.filter(|v, _| v.speeds().iter().all(|speed| *speed <= 40)).unwrap();
+        assert_eq!(slow.rows().unwrap(), short.unwrap().rows().unwrap());
+    }
+}
+
+#[test]
 fn the_tight_simplices_are_tight_and_the_small_ones_are_all_there() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/tight-4-simplices.csv");
     let stored = Table::load_polytopes(path).unwrap();
