@@ -178,7 +178,10 @@ impl Islands {
         budget: &Budget,
     ) -> Option<(Vec<Edit>, u64)> {
         let mut rng = Rng::with_seed(!seed ^ u64::from(self.rounds) << 32);
-        let trials = (0..24 * rayon::current_num_threads()).map(|_| self.trial(targets, &mut rng));
+        // With no edit yet, every trial is long.
+        let each = if self.edits.is_empty() { 3 } else { 24 };
+        let trials =
+            (0..each * rayon::current_num_threads()).map(|_| self.trial(targets, &mut rng));
         // The longest go first, so that no thread waits at the end.
         let trials = trials.sorted_by_key(|trial| std::cmp::Reverse(trial.hops)).enumerate();
         let outcomes = trials.par_bridge().map(|(k, trial)| Some((k, trial.run(budget)?)));
