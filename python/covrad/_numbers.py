@@ -67,7 +67,8 @@ def from_sage(x: Any) -> Exact | None:
 
 
 def from_others(x: Any) -> Exact | None:
-    if isinstance(x, bool):
+    # Some versions of NumPy let their truth values pass for integers.
+    if isinstance(x, bool) or getattr(getattr(x, "dtype", None), "kind", None) == "b":
         return None
     if isinstance(x, (str, Decimal)):
         return str.__str__(x) if isinstance(x, str) else str(x)
