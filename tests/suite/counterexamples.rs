@@ -148,6 +148,7 @@ fn a_state_of_each_version_resumes_and_a_wrong_one_is_left_alone() {
         assert_fails(resume(refute(12), &text[..text.len() / 2], 0.01), "not the state");
         for (place, value, cause) in [
             ("/version", json!(4), "version 4"),
+            ("/version", json!(5), "reads versions 1 to 4"),
             ("/campaign/population/aim", json!(0), "damaged"),
             ("/campaign/population/step", json!(48), "damaged"),
             ("/campaign/population/fields", json!([]), "damaged"),
@@ -189,6 +190,45 @@ fn a_state_with_a_scaffold_resumes_to_a_counterexample_for_64_runners() {
         ("/campaign/population/heat", json!(2)),
     ] {
         assert_fails(resume(search.clone(), &changed(&text, place, value), 0.0), "damaged");
+    }
+}
+
+#[test]
+fn a_range_gets_a_counterexample_for_each_number_from_nothing() {
+    let hour = Budget::seconds(3600).unwrap();
+    for (first, last) in [(9, 14), (63, 64)] {
+        let all = refute(first).without_constructions().run_up_to(last, &hour).unwrap();
+        for (d, found) in (first..=last).zip_eq(all) {
+            assert_refutes(&found, d);
+            assert_eq!((found.origin, found.credit), (Origin::Search, None));
+        }
+    }
+    assert_fails(refute(9).run_up_to(8, &hour), "from 9 to 8 is empty");
+    assert_fails(refute(9).run_up_to(usize::MAX, &hour), "a range is limited to 200");
+}
+
+#[test]
+fn a_state_of_a_range_resumes_with_its_islands() {
+    let folder = tempfile::tempdir().unwrap();
+    let (state, text) =
+        (folder.path().join("state.json"), fs::read_to_string(fixture("search-v4.json")).unwrap());
+    let resume = |text: &str, last: usize, seconds: u32| {
+        fs::write(&state, text).unwrap();
+        let search = refute(63).without_constructions();
+        search.run_resumable_up_to(last, &state, &Budget::seconds(seconds).unwrap())
+    };
+    (63..=64)
+        .zip_eq(resume(&text, 64, 3600).unwrap())
+        .for_each(|(d, found)| assert_refutes(&found, d));
+    assert_fails(resume(&text, 65, 0), "for 63 to 64 runners with seed 0, and not for 63 to 65");
+    for (place, value) in [
+        ("/islands/edits/64", json!([])),
+        ("/islands/edits/64/0/config", json!([])),
+        ("/islands/edits/64/0/config/5/speed", json!(0)),
+        ("/islands/rounds", json!(u32::MAX)),
+        ("/further/0/clock", json!(u64::MAX)),
+    ] {
+        assert_fails(resume(&changed(&text, place, value), 64, 0), "damaged");
     }
 }
 
