@@ -219,14 +219,15 @@ impl SieveCertificate {
                     "for {d} runners, its primes are too few to pass the bound"
                 );
             }
-            let progress = budget
-                .progress("primes", Some(cases.iter().map(|case| case.primes.len() as u64).sum()));
+            // The last primes take nearly all the time, so a total would promise too early an end.
+            let progress = budget.progress("primes", None);
+            let count: usize = cases.iter().map(|case| case.primes.len()).sum();
             for Case { runners: d, primes } in cases {
                 for proof in primes {
                     proof.check(*d, budget).map_err(|error| {
                         error.at(format_args!("{d} runners, prime {}", proof.prime))
                     })?;
-                    progress.advance(1);
+                    progress.advance_with(1, || format!("there are {count}"));
                 }
             }
             Ok(())
