@@ -267,7 +267,7 @@ fn the_kept_counterexamples_hold() {
         assert_refutes(&kept, kept.velocities.runners());
         counts.push(kept.velocities.runners());
     }
-    let open = [65, 68, 69, 70, 71, 73, 74, 75, 77, 78];
+    let open = [68, 69, 71, 75, 77, 78];
     assert_eq!(counts, (5..=95).filter(|d| !open.contains(d)).collect_vec());
 }
 
