@@ -115,14 +115,19 @@ mod tests {
 
     #[test]
     fn tightened_starts_have_at_most_the_ratio_that_is_claimed_for_them() {
-        let mut rng = Rng::with_seed(4);
+        let exact = |config: &[Runner]| {
+            let ExactStart { velocities, starts } = ExactStart::new(config);
+            BadStart::new(&velocities, starts).unwrap().ratio().to_f64()
+        };
+        let (mut rng, mut gain) = (Rng::with_seed(4), 0.0);
         for d in (2..=30).chain([64]) {
             let noise = 0.2 / d as f32;
-            let config = (1..=d).map(|speed| Runner { speed, start: noise * rng.f32() });
-            let (ratio, config) = tightened(&config.collect_vec());
-            let ExactStart { velocities, starts } = ExactStart::new(&config);
-            let exact = BadStart::new(&velocities, starts).unwrap().ratio().to_f64();
-            assert!(exact < ratio + 1e-3 && ratio < 1.001, "{d}: {exact} and {ratio}");
+            let given =
+                (1..=d).map(|speed| Runner { speed, start: noise * rng.f32() }).collect_vec();
+            let (ratio, config) = tightened(&given);
+            assert!(exact(&config) < ratio + 1e-3, "{d}: {ratio}");
+            gain += exact(&given) - ratio;
         }
+        assert!(gain > 0.0, "{gain}");
     }
 }
