@@ -46,8 +46,10 @@ impl Backbone {
         primes: u32,
         also_moves: impl Fn(u32) -> bool,
     ) -> (Self, Vec<Runner>) {
-        let moves = |runner: &&Runner| is_smooth(runner.speed, primes) || also_moves(runner.speed);
-        let (movers, held) = config.iter().partition(moves);
+        // A sweep needs someone to move, whatever the model is.
+        let slowest = config.iter().map(|runner| runner.speed).min();
+        let moves = |speed| is_smooth(speed, primes) || also_moves(speed) || Some(speed) == slowest;
+        let (movers, held) = config.iter().partition(|runner| moves(runner.speed));
         (Self::new(config.len(), primes, held), movers)
     }
 
@@ -134,6 +136,12 @@ mod tests {
             }
             assert_distinct(&resized(&model, d, &mut rng), d);
         }
+    }
+
+    #[test]
+    fn someone_moves_even_if_no_speed_is_made_of_the_primes() {
+        let config = (1..=60).map(|k| Runner { speed: 11 * k, start: 0.0 }).collect_vec();
+        assert_eq!(Backbone::within(&config, 6, |_| false).1, config[..1]);
     }
 
     #[test]
