@@ -58,7 +58,9 @@ class ProgressLine:
 
     def __init__(self) -> None:
         self.next, self.width = time.monotonic() + QUIET_SECONDS, 0
-        self.is_live = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+        # A script may have imported ipykernel without running in it.
+        is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+        self.is_live = is_notebook or bool(sys.stderr and sys.stderr.isatty())
 
     def show(self, text: str) -> None:
         if (self.is_live if _is_shown is None else _is_shown) and time.monotonic() > self.next:
