@@ -47,6 +47,7 @@ mod search;
 mod subtraction;
 mod theorems;
 mod velocities;
+mod witness;
 mod zonotope;
 
 pub(crate) use enumerate::Block;

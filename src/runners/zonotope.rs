@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-use super::{Velocities, WorstCase};
+use super::Velocities;
 use crate::budget::Budget;
 use crate::covering::dispatch::MAX_POLYTOPE_RUNNERS;
-use crate::covering::{Body, Covering, Hole};
+use crate::covering::{Body, Hole};
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply_rational, combine, gram, l1_norm};
 use crate::exact::{Integer, Matrix, Rational};
-use crate::lattice::{Lattice, MAX_DIMENSION, Relations, shortest_vector};
+use crate::lattice::{MAX_DIMENSION, Relations, shortest_vector};
 use crate::polytope::{Facet, Polytope, Width};
 
 /// Z_v = Σ \[0, uⱼ\] ⊂ Rᵈ⁻¹, where the uⱼ are the columns of a basis of the relations Zᵈ ∩ v^⊥.
@@ -26,7 +26,7 @@ use crate::polytope::{Facet, Polytope, Width};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Zonotope {
-    velocities: Velocities,
+    pub(super) velocities: Velocities,
     pub(super) relations: Relations,
 }
 
@@ -90,43 +90,6 @@ impl Velocities {
             d - 1
         );
         Ok(Zonotope { velocities: self.clone(), relations: basis(self.speeds())? })
-    }
-}
-
-impl WorstCase {
-    /// The same witness as a point that μZ_v covers last, for the reduced form of Z_v.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let v = Velocities::new([1, 2, 7])?;
-    /// assert_eq!(v.worst_case()?.last_covered_point()?.len(), 2);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Velocities::zonotope`].
-    pub fn last_covered_point(&self) -> Result<Vec<Rational>> {
-        let hole = self
-            .velocities
-            .zonotope()?
-            .hole(&self.mu, &self.velocities.starts_to_normal(&self.starting_points));
-        Ok(hole.point.iter().map(Rational::fract).collect())
-    }
-
-    /// The same witness as a covering by the reduced form of Z_v. It does not search again.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let v = Velocities::new([1, 2, 7])?;
-    /// assert_eq!(v.worst_case()?.covering(&Budget::new())?.mu, frac(9, 23));
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Zonotope::polytope`], or if the budget ends.
-    pub fn covering(&self, budget: &Budget) -> Result<Covering> {
-        let zonotope = self.velocities.zonotope_within(budget)?;
-        zonotope.covering_at(self, &zonotope.body(budget)?, budget)
     }
 }
 
@@ -259,36 +222,6 @@ impl Zonotope {
 
     pub(super) fn body(&self, budget: &Budget) -> Result<Body> {
         Body::new(&self.polytope_within(budget)?, budget)
-    }
-
-    /// μ(Z_v) by the default engine, with a last-covered point and its pins.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let zonotope = Velocities::new([1, 2, 7])?.zonotope_euclidean()?;
-    /// assert_eq!(zonotope.covering()?.mu, frac(9, 23));
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Past 13 runners.
-    pub fn covering(&self) -> Result<Covering> {
-        let budget = &Budget::UNLIMITED;
-        let body = self.body(budget)?;
-        self.covering_at(&self.velocities.worst_case()?, &body, budget)
-    }
-
-    fn covering_at(&self, worst: &WorstCase, body: &Body, budget: &Budget) -> Result<Covering> {
-        let hole = self.hole(&worst.mu, &worst.velocities.starts_to_normal(&worst.starting_points));
-        let polytope = body.original();
-        Covering::new(
-            polytope,
-            Lattice::standard(polytope.dimension()),
-            body,
-            hole,
-            self.velocities.method(&crate::Options::new())?.engine(),
-            budget,
-        )
     }
 
     /// With A the generators, the runners from s get γ-lonely exactly when A(s − γ𝟙) is covered
