@@ -146,7 +146,9 @@ class Reader:
         if type(found) is not list and type(found) is not tuple:
             if isinstance(found, str):
                 return list(_core.parse_list(found))
-            if not may_be_set and (isinstance(found, Set) or hasattr(found, "is_subset")):
+            # The sets of SymPy and Sage are no `Set`s.
+            is_set = hasattr(found, "is_subset") or hasattr(found, "subsets")
+            if not may_be_set and (isinstance(found, Set) or is_set):
                 raise TypeError(f"{what} must be a list, since a set has no order")
             # SymPy would give the entries of a whole matrix in one row.
             if sum(length > 1 for length in getattr(found, "shape", ())) > 1:
