@@ -267,7 +267,7 @@ fn the_kept_counterexamples_hold() {
         assert_refutes(&kept, kept.velocities.runners());
         counts.push(kept.velocities.runners());
     }
-    let open = [68, 69, 71, 75, 77, 78];
+    let open = [68, 69, 71, 77, 78];
     assert_eq!(counts, (5..=95).filter(|d| !open.contains(d)).collect_vec());
 }
 
@@ -309,7 +309,7 @@ fn a_list_of_results_is_verified_line_by_line_and_typeset() {
         folder.path(),
         "verify kept.jsonl",
         0,
-        "5 to 67, 70, 72 to 74, 76, 79 to 95 runners",
+        "5 to 67, 70, 72 to 76, 79 to 95 runners",
     );
     assert_exits(folder.path(), "simplify kept.jsonl --as-they-are --out t.tex", 0, "");
     let table = fs::read_to_string(folder.path().join("t.tex")).unwrap();
