@@ -15,7 +15,7 @@ const SHARES: [f32; 4] = [0.001, 0.02, 0.3, 1.0];
 #[test]
 fn the_gap_and_its_witness_stay_right() {
     let (mut rng, mut spoiled) = (Rng::with_seed(1), 0);
-    // Each word and each length of a row, the shortcut for four, and the search in fixed point.
+    // Each word and each length of a row, the shortcut for four, and the set cover.
     let sizes = [(4, 9), (4, 150), (4, 3000), (5, 9), (5, 200), (6, 20), (7, 9), (9, 4)];
     let random =
         sizes.repeat(2).into_iter().map(|(d, size)| (0..d).map(|_| rng.i64(1..size)).collect());

@@ -2,33 +2,7 @@
 //! where that is much the quicker.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{i16x16, i32x4, i32x8, i32x16, mask32x16, u8x32, u16x16};
-
-/// On AVX2 and above, returns from the caller with the kernel of that name.
-macro_rules! prefer_avx2 {
-    ($simd:expr, $kernel:ident($($argument:expr),*)) => {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = $simd.level().as_avx2() {
-            return avx2::$kernel(avx2, $($argument.into()),*).simd_into($simd);
-        }
-    };
-}
-
-/// The product over 2¹⁶, rounded down, of lanes that are read as unsigned.
-#[inline(always)]
-pub(crate) fn mul_high<S: Simd>(a: i16x16<S>, b: i16x16<S>) -> i16x16<S> {
-    prefer_avx2!(a.simd, mul_high(a, b));
-    let (low, high) = a.cast_unsigned().widening_mul(b.cast_unsigned());
-    (low >> 16).narrow(high >> 16).cast_signed()
-}
-
-/// The product over 2¹⁵, rounded.
-#[inline(always)]
-pub(crate) fn mul_fraction<S: Simd>(a: i16x16<S>, b: i16x16<S>) -> i16x16<S> {
-    prefer_avx2!(a.simd, mul_fraction(a, b));
-    let (low, high) = a.widening_mul(b);
-    ((low + (1 << 14)) >> 15).narrow((high + (1 << 14)) >> 15)
-}
+use fearless_simd::{i32x4, i32x8, i32x16, mask32x16, u16x16};
 
 /// The least lane, and its first place.
 #[inline(always)]
@@ -39,50 +13,6 @@ pub(crate) fn least<S: Simd>(row: u16x16<S>) -> (u16, usize) {
     }
     let least = row.reduce_min();
     (least, row.simd_eq(least).to_bitmask().trailing_zeros() as usize % 16)
-}
-
-/// Each pair of lanes filled with its first entry, and with its second.
-#[inline(always)]
-pub(crate) fn unzip_pairs<S: Simd>(row: i16x16<S>) -> [i16x16<S>; 2] {
-    let first: [u8; 32] = super::lanes(|k| (k & 13) as u8);
-    let first = u8x32::simd_from(row.simd, first);
-    [row.swizzle_dyn_within_blocks(first), row.swizzle_dyn_within_blocks(first + 2)]
-}
-
-/// The pair of lanes with this number, eight times over.
-#[inline(always)]
-pub(crate) fn repeat_pair<S: Simd>(row: i16x16<S>, index: usize) -> i16x16<S> {
-    i32x8::splat(row.simd, row.bitcast::<i32x8<S>>()[index]).bitcast()
-}
-
-#[inline(always)]
-pub(crate) fn transposed<S: Simd>(mut rows: [i16x16<S>; 16]) -> [i16x16<S>; 16] {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = rows[0].simd.level().as_avx2() {
-        // Three perfect shuffles transpose each block of 8 × 8. Then two blocks change places.
-        for round in 0..4 {
-            let old = rows;
-            for k in 0..8 {
-                let first = k / 4 * 8 + k % 4;
-                let (pair, places) = match round {
-                    3 => (avx2::swap_blocks(avx2, old[k].into(), old[k + 8].into()), [k, k + 8]),
-                    _ => (
-                        avx2::zip_blocks(avx2, old[first].into(), old[first + 4].into()),
-                        [2 * k, 2 * k + 1],
-                    ),
-                };
-                (*rows[places[0]], *rows[places[1]]) = pair;
-            }
-        }
-        return rows;
-    }
-    for _ in 0..4 {
-        let old = rows;
-        for k in 0..8 {
-            (rows[2 * k], rows[2 * k + 1]) = old[k].interleave(old[k + 8]);
-        }
-    }
-    rows
 }
 
 /// Lane k of the result is lane `indices[k]` of the row. An index must be 0 to 15.
@@ -158,32 +88,8 @@ mod avx2 {
     use std::arch::x86_64::*;
 
     use fearless_simd::prelude::*;
-    use fearless_simd::{Avx2, i16x16, i32x8, i32x16, kernel, u16x16};
+    use fearless_simd::{Avx2, i32x8, i32x16, kernel, u16x16};
 
-    type Shorts = [i16; 16];
-
-    #[inline(always)]
-    fn load(avx2: Avx2, row: Shorts) -> __m256i {
-        i16x16::simd_from(avx2, row).into()
-    }
-
-    #[inline(always)]
-    fn store(avx2: Avx2, register: __m256i) -> Shorts {
-        i16x16::simd_from(avx2, register).into()
-    }
-
-    kernel! {
-        #[inline(always)]
-        pub(super) fn mul_high(avx2: Avx2, a: Shorts, b: Shorts) -> Shorts {
-            store(avx2, _mm256_mulhi_epu16(load(avx2, a), load(avx2, b)))
-        }
-    }
-    kernel! {
-        #[inline(always)]
-        pub(super) fn mul_fraction(avx2: Avx2, a: Shorts, b: Shorts) -> Shorts {
-            store(avx2, _mm256_mulhrs_epi16(load(avx2, a), load(avx2, b)))
-        }
-    }
     kernel! {
         #[inline(always)]
         pub(super) fn least(avx2: Avx2, row: [u16; 16]) -> (u16, usize) {
@@ -192,21 +98,6 @@ mod avx2 {
             let high = _mm_cvtsi128_si32(_mm_minpos_epu16(high.into())) as u32;
             let least = low.rotate_left(16).min(high.rotate_left(16) + 8);
             ((least >> 16) as u16, least as usize % 16)
-        }
-    }
-    kernel! {
-        #[inline(always)]
-        pub(super) fn zip_blocks(avx2: Avx2, a: Shorts, b: Shorts) -> (Shorts, Shorts) {
-            let (a, b) = (load(avx2, a), load(avx2, b));
-            (store(avx2, _mm256_unpacklo_epi16(a, b)), store(avx2, _mm256_unpackhi_epi16(a, b)))
-        }
-    }
-    kernel! {
-        #[inline(always)]
-        pub(super) fn swap_blocks(avx2: Avx2, a: Shorts, b: Shorts) -> (Shorts, Shorts) {
-            let (a, b) = (load(avx2, a), load(avx2, b));
-            let low = _mm256_permute2x128_si256::<0x20>(a, b);
-            (store(avx2, low), store(avx2, _mm256_permute2x128_si256::<0x31>(a, b)))
         }
     }
     kernel! {
@@ -237,17 +128,8 @@ mod tests {
     #[inline(always)]
     fn check(simd: impl Simd, rng: &mut Rng) {
         let extreme = |rng: &mut Rng| [i16::MIN, i16::MAX, -1, rng.i16(..)][rng.usize(..9).min(3)];
-        let rows: [[i16; 16]; 16] = from_fn(|_| from_fn(|_| extreme(rng)));
-        let loaded = rows.map(|row| i16x16::simd_from(simd, row));
-        let ([a, b, ..], [x, y, ..]) = (rows, loaded);
-        let high = |k: usize| (u32::from(a[k] as u16) * u32::from(b[k] as u16)) >> 16;
-        assert_eq!(*mul_high(x, y), from_fn(|k| high(k) as i16));
-        let fraction = |k: usize| (i32::from(a[k]) * i32::from(b[k]) + (1 << 14)) >> 15;
-        assert_eq!(*mul_fraction(x, y), from_fn(|k| fraction(k) as i16));
-        assert_eq!(Some(least(x.cast_unsigned())), (0..16).map(|k| (a[k] as u16, k)).min());
-        assert_eq!(unzip_pairs(x).map(|row| *row), [0, 1].map(|j| from_fn(|k| a[k & !1 | j])));
-        assert_eq!(*repeat_pair(x, 5), from_fn(|k| a[10 + k % 2]));
-        assert_eq!(transposed(loaded).map(|row| *row), from_fn(|i| from_fn(|j| rows[j][i])));
+        let row: [u16; 16] = from_fn(|_| extreme(rng).cast_unsigned());
+        assert_eq!(Some(least(u16x16::simd_from(simd, row))), row.into_iter().zip(0..).min());
 
         let (row, indices): ([i32; 16], [i32; 16]) =
             (from_fn(|_| rng.i32(..) >> 4), from_fn(|_| rng.i32(0..16)));

@@ -21,7 +21,7 @@ const FILE: &str = "_manifest.json";
 const LOCK: &str = "_lock";
 const FORMAT: &str = "covrad-sweep";
 /// The latest.
-const VERSION: u64 = 6;
+const VERSION: u64 = 7;
 const RECOVERY: &str = "Nothing was changed. If the file system is at fault, try again later. Else \
     put back a copy of the manifest, or run `covrad sweep recover` on the folder, with the options \
     that started the sweep";

@@ -17,11 +17,11 @@ use crate::budget::Budget;
 use crate::covering::dispatch::MAX_REGION_RUNNERS;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
-use crate::runners::regions::{Goal, Incumbent, Instance, Layout, Subproblem, minimise};
+use crate::runners::regions::{Goal, Incumbent, Instance, Layout, Piece, Subproblem, minimise};
 use crate::runners::{MAX_ANNEALED_SUM, Start, Velocities, WorstCase, least_gap, mu_of, presolve};
 use crate::table::{Measure, Table};
 
-/// A piece takes about a kilobyte of the manifest.
+/// A piece takes up to a kilobyte of the manifest.
 const MAX_PIECES: u64 = 100_000;
 
 pub(super) const KIND: Kind = Kind::of::<SplitVector>("tree", "piece");
@@ -114,6 +114,7 @@ struct SplitVector {
 }
 
 /// From version 3 on a piece may be one text, which only the shard that needs it unpacks.
+/// From version 7 on, that may list domains of phases.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged)]
 enum StoredPiece {
@@ -122,10 +123,10 @@ enum StoredPiece {
 }
 
 impl StoredPiece {
-    fn subproblem(&self) -> Option<Subproblem> {
+    fn piece(&self, instance: &Instance) -> Option<Piece> {
         match self {
-            Self::Packed(text) => Subproblem::unpacked(text),
-            Self::Plain(subproblem) => Some(subproblem.clone()),
+            Self::Packed(text) => Piece::unpacked(text, instance),
+            Self::Plain(region) => Piece::checked(region.clone(), instance),
         }
     }
 }
@@ -195,7 +196,9 @@ impl SplitVector {
             parents,
             walls,
             first,
-            pieces: pieces.map(|(leaf, _)| StoredPiece::Packed(leaf.subproblem.packed())).collect(),
+            pieces: pieces
+                .map(|(leaf, _)| StoredPiece::Packed(leaf.piece.packed(v.runners())))
+                .collect(),
             bundles,
         })
     }
@@ -238,7 +241,11 @@ impl Job for SplitVector {
     }
 
     fn version(&self) -> u64 {
-        if self.walls.is_empty() && self.bundles.is_empty() { 1 } else { 3 }
+        match self.pieces.first() {
+            Some(StoredPiece::Packed(text)) if Piece::names_domains(text) => 7,
+            _ if self.walls.is_empty() && self.bundles.is_empty() => 1,
+            _ => 3,
+        }
     }
 
     fn to_json(&self) -> String {
@@ -325,8 +332,7 @@ impl Job for SplitVector {
         for part in wanted {
             let begun = Instant::now();
             for piece in &self.pieces[part.ranks.start as usize..part.ranks.end as usize] {
-                let Some(piece) = piece.subproblem().filter(|piece| piece.is_sound(&instance))
-                else {
+                let Some(piece) = piece.piece(&instance) else {
                     bail!(Input, "the manifest is damaged at {}", part.name);
                 };
                 let goal = Goal { piece: Some(&piece), enough: &enough, nodes: None, budget };

@@ -263,6 +263,7 @@ fn stored_folders_still_open_and_resume() {
         ("sweep-v1-vector", "9/67"),
         ("sweep-v3-vector", "5/58"),
         ("sweep-v3-vector-packed", "5/58"),
+        ("sweep-v7-vector", "5/58"),
     ] {
         let (tree, _folder) = copy(name);
         let status = tree.status().unwrap();

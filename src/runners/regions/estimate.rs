@@ -9,19 +9,18 @@ use std::collections::BTreeMap;
 use fastrand::Rng;
 
 use super::tree::{RegionTree, Root, TreeTask};
-use super::{Incumbent, Instance, Subproblem};
+use super::{Incumbent, Instance, Piece};
 use crate::budget::Budget;
 
 /// A sample of one region of each size costs as much as this many nodes for each runner.
 pub(super) const NODES_PER_RUNNER: u64 = 20;
 
-/// About the binary logarithm of the volume.
+/// About 2²³ times the binary logarithm, plus a constant.
 ///
 /// A float's bits grow as its logarithm does, and are the same on every machine.
 #[allow(clippy::disallowed_methods, reason = "an estimate decides no value")]
-fn stratum_of<T: RegionTree>(region: &T::Node, runners: usize) -> u64 {
-    let row = |i: usize| (0..i).map(|j| u64::from(T::width(region, i, j).to_bits())).sum::<u64>();
-    ((0..runners).map(row).sum::<u64>() >> 22) / runners as u64
+pub(super) fn rough_logarithm(x: f32) -> u64 {
+    x.to_bits().into()
 }
 
 /// What a sample shows.
@@ -36,7 +35,7 @@ pub(super) enum Sampled {
 #[derive(Clone, Copy)]
 pub(super) struct Sample<'a> {
     pub(super) best: &'a Incumbent,
-    pub(super) piece: Option<&'a Subproblem>,
+    pub(super) piece: Option<&'a Piece>,
     /// How many regions of each size to keep. With 100, an estimate errs by about a third.
     pub(super) width: usize,
     pub(super) seed: u64,
@@ -45,8 +44,8 @@ pub(super) struct Sample<'a> {
 
 impl Sample<'_> {
     pub(super) fn of(self, instance: &Instance) -> Sampled {
-        Root::new(instance, self.piece, &self.best.gap)
-            .quickly(Sampling(self, instance.speeds.len()))
+        Root::new(instance, &self.best.gap)
+            .quickly(self.piece, Sampling(self, instance.speeds.len()))
     }
 }
 
@@ -113,7 +112,7 @@ impl TreeTask for Sampling<'_> {
                     }
                 }
                 for (child, parent) in children.drain(..) {
-                    let stratum = strata.entry(stratum_of::<T>(&child, d)).or_default();
+                    let stratum = strata.entry(T::volume(&child, d)).or_default();
                     stratum.push((waiting.store(child), batch[parent].1));
                     nodes += batch[parent].1;
                     if stratum.len() > 2 * width + 2 {

@@ -1,6 +1,6 @@
 //! What the engine derives from the speeds alone: the unit of length and the starting box.
 
-use super::layout::{Layout, gcd};
+use super::layout::{Layout, gcd, sides};
 use super::subproblem::{LEEWAY, Subproblem};
 use crate::exact::{Integer, Rational, Word, frac, hint};
 use crate::runners::mu_of;
@@ -52,7 +52,8 @@ impl Incumbent {
 impl Instance {
     /// For ascending, primitive speeds.
     pub(crate) fn new(sorted: &[i64]) -> Self {
-        Self::arranged(sorted, Layout::by_rule(sorted))
+        let rule = if Layout::suits_a_star(sorted) { Layout::star } else { Layout::by_rule };
+        Self::arranged(sorted, rule(sorted))
     }
 
     pub(crate) fn arranged(sorted: &[i64], layout: Layout) -> Self {
@@ -64,25 +65,20 @@ impl Instance {
             .fold(Integer::from(1), |lcm, &v| &lcm * (v / gcd(i64::narrowed(&(&lcm % v)), v)));
         let periods: Vec<Integer> = speeds.iter().map(|&v| &lcm / v).collect();
 
-        // Shifting time makes x₀ = 0. The shifts that keep runners 0, …, j − 1 in place move xⱼ by
-        // multiples of 1/lcm(gcd(v₀, …, vⱼ₋₁), vⱼ), so that is the length of side j. Reversing
-        // time halves side 1.
-        let (mut reach, mut common) = (vec![Integer::default(); d * d], speeds[0]);
-        for j in 1..d {
-            let next = gcd(common, speeds[j]);
-            let side = &periods[j] / (common / next) * if j == 1 { 1 } else { 2 };
+        let mut reach = vec![Integer::default(); d * d];
+        for (j, parts) in (1..).zip(sides(&speeds)) {
+            let side = &periods[j] * 2 / parts;
             for i in 0..j {
                 reach[j * d + i] = &side + &reach[parents[j] * d + i];
                 reach[i * d + j] = reach[i * d + parents[j]].clone();
             }
-            common = next;
         }
         let moved = layout.moved(&periods);
         let spread = moved.iter().max().zip(moved.iter().min()).map(|(most, least)| most - least);
         let diameter = reach.iter().max().expect("a runner") + spread.unwrap_or_default();
         // Two windows of `Scale::laps` lie within time 1, two periods and two diameters of each other.
         // One more diameter is added to that, or three to each other in a cut. The rest is for rounding
-        // outwards: to fixed point, and when regions are rescaled.
+        // outwards: to cells, and when regions are rescaled.
         let longest = periods.iter().max().expect("a runner");
         let magnitude =
             &lcm + (longest * 2).max(lcm.clone()) + &lcm * 3 / LEEWAY + &diameter * 3 / 2 + 16;
@@ -104,8 +100,16 @@ impl Instance {
     }
 
     /// The same with its walls at 0, where the checker of a certificate has them.
-    pub(crate) fn plain(self) -> Self {
+    pub(crate) fn plain(mut self) -> Self {
+        // A certificate is a tree of regions, for which a star is a poor layout.
+        if self.is_for_set_cover() {
+            self = Self::arranged(&self.sorted(), Layout::by_rule(&self.sorted()));
+        }
         Self { moved: Vec::new(), is_sorted: false, ..self }
+    }
+
+    pub(super) fn is_for_set_cover(&self) -> bool {
+        self.layout.is_star() && Layout::suits_a_star(&self.speeds)
     }
 
     /// The runner who has nearly all the arcs, if there is one and they are many.
@@ -146,11 +150,6 @@ impl Instance {
             None => (&self.reach[index] * q + 1) / 2 + (&self.moved[i] - &self.moved[j]) * p,
             Some(piece) => (&piece.reach[index] * q).div_ceil(&piece.denominator),
         })
-    }
-
-    /// That maximum with the walls at 0, in multiples of 1/`units`, rounded up.
-    pub(super) fn reach_in(&self, units: i64, i: usize, j: usize) -> Integer {
-        (&self.reach[i * self.speeds.len() + j] * units).div_ceil(&(&self.lcm * 2))
     }
 
     /// A bound on that maximum for every γ up to 1/2, in multiples of 1/(2L).
@@ -223,7 +222,7 @@ impl Instance {
 
 impl Subproblem {
     /// Whether a stored region is a matrix of shortest paths, with an interior, about within the box.
-    pub(crate) fn is_sound(&self, instance: &Instance) -> bool {
+    pub(super) fn is_sound(&self, instance: &Instance) -> bool {
         let (d, reach) = (instance.speeds.len(), &self.reach);
         let furthest = |k: usize| instance.outermost(k / d, k % d) + &instance.lcm * 2 / LEEWAY + 1;
         let within = |k: usize| &reach[k] * 2 <= furthest(k) * &self.denominator + 2;

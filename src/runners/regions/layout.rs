@@ -27,6 +27,17 @@ pub(super) fn gcd(a: i64, b: i64) -> i64 {
     crate::exact::gcd(a as u64, b as u64) as i64
 }
 
+/// For each runner after the first, how many times its side of the box goes into its period.
+///
+/// Shifting time makes x₀ = 0. The shifts that keep runners 0, …, j − 1 in place move xⱼ by multiples
+/// of 1/lcm(gcd(v₀, …, vⱼ₋₁), vⱼ), so that is the length of side j. Reversing time halves side 1.
+pub(super) fn sides(speeds: &[i64]) -> impl Iterator<Item = i64> {
+    speeds.iter().enumerate().skip(1).scan(speeds[0], |common, (j, &v)| {
+        let before = std::mem::replace(common, gcd(*common, v));
+        Some(before / *common * if j == 1 { 2 } else { 1 })
+    })
+}
+
 fn pairs(d: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..d).flat_map(|a| (0..a).map(move |b| (a, b)))
 }

@@ -10,13 +10,12 @@
 //! the least γ at which that closes is the new incumbent. If these heuristics fail,
 //! `Instance::examine` settles the region's centre in integers. When nothing is left, γ is the gap.
 //!
-//! A large tree is presolved first, and mostly runs in 16 bits (`fixed_point/`).
+//! A large tree is presolved first, and with moderate speeds most of it is a set cover (`set_cover/`).
 
 mod cache;
 mod chain;
 mod dbm;
 mod estimate;
-mod fixed_point;
 mod floats;
 mod greedy;
 mod instance;
@@ -25,7 +24,9 @@ mod presolve;
 mod rule;
 mod scan;
 mod search;
+mod set_cover;
 mod split;
+mod star;
 mod subproblem;
 mod tree;
 mod words;
@@ -34,7 +35,7 @@ pub(crate) use instance::{Incumbent, Instance};
 pub(crate) use layout::{Layout, PRESOLVED_RUNNERS};
 pub(crate) use presolve::Presolved;
 use search::Trace;
-pub(crate) use subproblem::Subproblem;
+pub(crate) use subproblem::{Piece, Subproblem};
 use tree::{RegionTree, Root, TreeTask};
 use words::Task;
 
@@ -48,7 +49,7 @@ use crate::exact::{Rational, Word};
 #[derive(Clone, Copy)]
 pub(crate) struct Goal<'a> {
     /// Only this piece of the box.
-    pub(crate) piece: Option<&'a Subproblem>,
+    pub(crate) piece: Option<&'a Piece>,
     /// An incumbent at or below this ends the search.
     pub(crate) enough: &'a Rational,
     /// The estimated size of the tree, for reports of progress.
@@ -73,8 +74,8 @@ impl TreeTask for Minimise<'_> {
 pub(crate) fn minimise(instance: &Instance, best: &mut Incumbent, goal: Goal) -> Result<bool> {
     loop {
         let gap = best.gap.clone();
-        let root = Root { enough: goal.enough, ..Root::new(instance, goal.piece, &gap) };
-        if let Some(finished) = root.quickly(Minimise(best, goal))? {
+        let root = Root { enough: goal.enough, ..Root::new(instance, &gap) };
+        if let Some(finished) = root.quickly(goal.piece, Minimise(best, goal))? {
             return Ok(finished);
         }
     }
@@ -109,7 +110,7 @@ pub(crate) fn minimise_beside(
     }
     loop {
         let gap = best.gap.clone();
-        let root = Root { enough, ..Root::new(instance, None, &gap) };
+        let root = Root { enough, ..Root::new(instance, &gap) };
         if let Some(finished) = root.exactly(Turns(best, enough, rival, budget))? {
             return Ok(finished);
         }
@@ -144,7 +145,7 @@ pub(super) fn covering_tree(
             Ok(Some(log))
         }
     }
-    Root::new(instance, None, gap).exactly(Log(budget))
+    Root::new(instance, gap).exactly(Log(budget))
 }
 
 #[cfg(test)]
@@ -220,15 +221,20 @@ mod tests {
                 let mut best = Incumbent::guess(frac(1, 2));
                 loop {
                     let gap = &best.gap.clone();
-                    let root =
-                        Root { instance: &instance, piece: None, gap, enough: &zero, instructions };
+                    let root = Root {
+                        instance: &instance,
+                        region: None,
+                        gap,
+                        enough: &zero,
+                        instructions,
+                    };
                     if task(root, Minimise(&mut best, goal)).unwrap().is_some() {
                         return (instance.starts(&best), best.gap);
                     }
                 }
             };
             let exactly = |set| run(set, &|root, task| root.exactly(task));
-            let quickly = |set| run(set, &|root, task| root.quickly(task));
+            let quickly = |set| run(set, &|root, task| root.quickly(None, task));
             let portable = (exactly(Instructions::Baseline), quickly(Instructions::Baseline));
             let gap = &portable.0.1;
             assert_eq!(portable.1.1, *gap, "{v}");

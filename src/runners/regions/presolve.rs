@@ -69,11 +69,14 @@ impl Presolved {
         if work >= LEAST_FOR_LAYOUTS {
             let sorted = self.instance.sorted();
             report();
-            self.choose(Layout::openings(&sorted), work * SAMPLING / 4.0, budget)?;
+            let is_star = self.instance.is_for_set_cover();
+            let openings = if is_star { Layout::stars(&sorted) } else { Layout::openings(&sorted) };
+            let neighbours = if is_star { Layout::other_stars } else { Layout::neighbours };
+            self.choose(openings, work * SAMPLING / 4.0, budget)?;
             for _ in 0..3 {
                 report();
                 self.choose(
-                    self.instance.layout.neighbours(&sorted),
+                    neighbours(&self.instance.layout, &sorted),
                     work * SAMPLING / 4.0,
                     budget,
                 )?;

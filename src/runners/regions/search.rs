@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::cache::{self, Cache};
 use super::chain::Verdict;
 use super::dbm::{Dbm, Facets, Scale, lane, rescale};
+use super::estimate::rough_logarithm;
 use super::greedy::Greedy;
 use super::instance::{Incumbent, Instance};
 use super::rule::{BranchingRule, View};
-use super::subproblem::Subproblem;
+use super::subproblem::{Piece, Subproblem};
 use super::tree::{Children, RegionTree};
 use crate::budget::Budget;
 use crate::certificate::Subtraction;
@@ -340,13 +341,15 @@ impl<W: Word, const N: usize> RegionTree for Search<'_, W, N> {
         self.work.swap(0, Ordering::Relaxed)
     }
 
-    fn width(region: &Dbm<W, N>, i: usize, j: usize) -> f32 {
-        region.0[i][j].plus(&region.0[j][i]).to_f32()
+    fn volume(region: &Dbm<W, N>, runners: usize) -> u64 {
+        let width = |i: usize, j: usize| region.0[i][j].plus(&region.0[j][i]).to_f32();
+        let row = |i: usize| (0..i).map(|j| rough_logarithm(width(i, j))).sum::<u64>();
+        ((0..runners).map(row).sum::<u64>() >> 22) / runners as u64
     }
 
-    fn subproblem(&self, region: &Dbm<W, N>, gap: &Rational) -> Subproblem {
+    fn piece(&self, region: &Dbm<W, N>, gap: &Rational) -> Piece {
         let d = self.runners();
         let reach = (0..d * d).map(|k| region.0[k / d][k % d].wide()).collect();
-        Subproblem { reach, denominator: gap.denom().clone() }
+        Piece::Region(Subproblem { reach, denominator: gap.denom().clone() })
     }
 }

@@ -4,13 +4,13 @@ use rayon::prelude::*;
 
 use super::estimate::{Sample, Sampled};
 use super::tree::{RegionTree, Root, TreeTask};
-use super::{Incumbent, Presolved, Subproblem};
+use super::{Incumbent, Piece, Presolved};
 use crate::budget::Budget;
 use crate::error::Result;
 
 /// A piece of the box, and the estimated number of nodes below it.
 pub(crate) struct Estimated {
-    pub(crate) subproblem: Subproblem,
+    pub(crate) piece: Piece,
     pub(crate) nodes: f64,
 }
 
@@ -18,17 +18,17 @@ pub(crate) struct Estimated {
 struct Expand<'a>(&'a Incumbent, &'a Budget);
 
 impl TreeTask for Expand<'_> {
-    type Output = Result<Vec<Subproblem>, Incumbent>;
+    type Output = Result<Vec<Piece>, Incumbent>;
 
     fn run<T: RegionTree>(self, tree: &T, mut stack: Vec<T::Node>) -> Self::Output {
         let Self(best, budget) = self;
         let (mut incumbent, mut children) = (best.clone(), Vec::new());
         tree.work(&mut stack, &mut incumbent, Some(&mut children), budget);
-        let subproblem = |(region, _): &(T::Node, usize)| tree.subproblem(region, &best.gap);
+        let piece = |(node, _): &(T::Node, usize)| tree.piece(node, &best.gap);
         if incumbent.gap < best.gap {
             Err(incumbent)
         } else {
-            Ok(children.iter().map(subproblem).collect())
+            Ok(children.iter().map(piece).collect())
         }
     }
 }
@@ -62,17 +62,17 @@ impl Presolved {
         let (instance, best, nodes) = (&self.instance, &self.best, self.nodes.unwrap_or_default());
         // Some five pieces are sampled for each part. Together they get 3% of the work, if it is large.
         let width = self.width(nodes * 0.03 / (5 * parts) as f64).clamp(4, 64);
-        let children = |piece: Option<&Subproblem>| -> Result<Vec<Estimated>, Incumbent> {
-            let weigh = |subproblem: Subproblem| {
-                let piece = Some(&subproblem);
-                match (Sample { best, piece, width, seed: 0, budget }).of(instance) {
-                    Sampled::Nodes(nodes) => Ok(Estimated { subproblem, nodes }),
+        let children = |piece: Option<&Piece>| -> Result<Vec<Estimated>, Incumbent> {
+            let weigh =
+                |piece: Piece| match (Sample { best, piece: Some(&piece), width, seed: 0, budget })
+                    .of(instance)
+                {
+                    Sampled::Nodes(nodes) => Ok(Estimated { piece, nodes }),
                     Sampled::Better(incumbent) => Err(incumbent),
                     Sampled::OutOfTime => Err(best.clone()),
-                }
-            };
-            Root::new(instance, piece, &best.gap)
-                .quickly(Expand(best, budget))?
+                };
+            Root::new(instance, &best.gap)
+                .quickly(piece, Expand(best, budget))?
                 .into_iter()
                 .map(weigh)
                 .collect()
@@ -90,8 +90,7 @@ impl Presolved {
             let large = leaves.partition_point(|leaf| leaf.nodes > 0.75 * largest);
             let large: Vec<_> =
                 leaves.drain(..large.min((most - leaves.len()).div_ceil(4))).collect();
-            let split: Vec<_> =
-                large.par_iter().map(|piece| children(Some(&piece.subproblem))).collect();
+            let split: Vec<_> = large.par_iter().map(|leaf| children(Some(&leaf.piece))).collect();
             for children in split {
                 leaves.extend(children?);
             }

@@ -1,7 +1,7 @@
-//! What the exact search and the one in fixed point have in common.
+//! What the exact search and the set cover have in common.
 
 use super::instance::{Incumbent, Instance};
-use super::subproblem::Subproblem;
+use super::subproblem::{Piece, Subproblem};
 use crate::budget::Budget;
 use crate::covering::rounds::Tree;
 use crate::exact::Rational;
@@ -26,10 +26,10 @@ pub(super) trait RegionTree: Tree<Best = Incumbent, Node: Clone> {
         0
     }
 
-    /// The range of xᵢ − xⱼ, in any unit.
-    fn width(region: &Self::Node, i: usize, j: usize) -> f32;
+    /// About the binary logarithm of a node's volume, in any unit.
+    fn volume(node: &Self::Node, runners: usize) -> u64;
 
-    fn subproblem(&self, region: &Self::Node, gap: &Rational) -> Subproblem;
+    fn piece(&self, node: &Self::Node, gap: &Rational) -> Piece;
 }
 
 /// Work for any such tree, from a stack that holds its root.
@@ -42,8 +42,8 @@ pub(super) trait TreeTask {
 #[derive(Clone, Copy)]
 pub(super) struct Root<'a> {
     pub(super) instance: &'a Instance,
-    /// Only this piece of the box.
-    pub(super) piece: Option<&'a Subproblem>,
+    /// Only this region of the box.
+    pub(super) region: Option<&'a Subproblem>,
     pub(super) gap: &'a Rational,
     /// An incumbent at or below this ends the search.
     pub(super) enough: &'a Rational,
@@ -52,11 +52,11 @@ pub(super) struct Root<'a> {
 
 impl<'a> Root<'a> {
     /// A tree that any incumbent ends.
-    pub(super) fn new(
-        instance: &'a Instance,
-        piece: Option<&'a Subproblem>,
-        gap: &'a Rational,
-    ) -> Self {
-        Self { instance, piece, gap, enough: gap, instructions: Instructions::chosen() }
+    pub(super) fn new(instance: &'a Instance, gap: &'a Rational) -> Self {
+        Self { instance, region: None, gap, enough: gap, instructions: Instructions::chosen() }
+    }
+
+    pub(super) fn within(self, region: &'a Subproblem) -> Self {
+        Self { region: Some(region), ..self }
     }
 }

@@ -30,14 +30,14 @@ impl<'a> Root<'a> {
         }
     }
 
-    /// The exact search, and a stack with the piece or the whole box on it.
+    /// The exact search, and a stack with the region or the whole box on it.
     pub(super) fn start<W: Word, const N: usize>(self) -> (Search<'a, W, N>, Vec<Dbm<W, N>>) {
-        let Self { instance, piece, gap, enough, instructions } = self;
+        let Self { instance, region, gap, enough, instructions } = self;
         // Room for the depth that four runners reach, whose whole tree costs only a few allocations.
         let mut stack = Vec::with_capacity(15);
         let d = instance.speeds.len();
-        stack.push(Dbm::new(d, |i, j| instance.reach(piece, gap, i, j)));
-        for (a, b) in instance.sorted_pairs().filter(|_| piece.is_none()) {
+        stack.push(Dbm::new(d, |i, j| instance.reach(region, gap, i, j)));
+        for (a, b) in instance.sorted_pairs().filter(|_| region.is_none()) {
             stack[0].cut(d, a, b, &W::of(0));
         }
         (Search::new(instance, enough, instructions), stack)

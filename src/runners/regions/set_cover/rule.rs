@@ -1,0 +1,94 @@
+//! The branching rule: the moment that the fewest runners can cover.
+//!
+//! Any moment would be right, so nothing here needs to be exact. A runner's *reach* is the time that
+//! it covers from some phase in its hull. The moments that are tried are those at which a reach ends.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{u16x16, u16x32};
+
+use super::domain::CELLS;
+use super::node::{Domains, Lanes};
+use crate::exact::wrapped;
+use crate::simd::kernels::least;
+use crate::simd::lanes;
+
+const CHUNK: usize = 16;
+/// What a child costs. A runner is *placed* once its hull is short, and to place one is progress.
+/// Among equals, the child that rules out most of its hull is cheapest. These were found by trial.
+const PLACED: u16 = 1024;
+const FREE: u16 = 128;
+/// A hull of at most so many cells is short, and so is one that is no longer than an arc.
+const SHORT: u16 = 36_000;
+/// A moment is useless if a runner covers it from all its hull but an arc over this. Where all are,
+/// the starts are so nearly covers that domains would have to become tiny.
+const RIM: u16 = 16;
+
+pub(super) struct BranchingRule {
+    speeds: Lanes,
+    runners: usize,
+    half: u16,
+    /// About 2¹⁶/v.
+    periods: Lanes,
+    /// Chunks of the times k/v, rounded up: each with its runner, and its place among all.
+    laps: Vec<([u16; CHUNK], usize, usize)>,
+    arcs: usize,
+    /// Room for the moments of one node.
+    times: Vec<u16>,
+}
+
+impl BranchingRule {
+    /// An arc reaches `half` cells each way.
+    pub(super) fn new(speeds: Lanes, runners: usize, half: u16) -> Self {
+        let (mut laps, mut arcs) = (Vec::new(), 0);
+        for (j, &v) in speeds[..runners].iter().enumerate() {
+            let (v, cells) = (usize::from(v), CELLS as usize);
+            for first in (0..v).step_by(CHUNK) {
+                laps.push((lanes(|k| wrapped(((first + k) * cells).div_ceil(v))), j, arcs + first));
+            }
+            arcs += v;
+        }
+        let periods = speeds.map(|v| u16::MAX / v.max(1));
+        Self { speeds, runners, half, periods, laps, arcs, times: vec![0; arcs + 31] }
+    }
+
+    /// The time whose children cost least, unless all are useless.
+    #[inline(always)]
+    pub(super) fn propose<S: Simd>(&mut self, simd: S, node: &Domains) -> Option<u16> {
+        let (half, load) = (self.half, |lanes: Lanes| u16x32::simd_from(simd, lanes));
+        let (arc, firsts, extents) = (half - 1 + half, load(node.firsts), load(node.extents));
+        let ends = firsts + extents + half + 1;
+        let ends: Lanes =
+            lanes(|j| wrapped((u32::from(ends[j]) * u32::from(self.periods[j])) >> 16));
+        // That was rounded down twice. A time just within a reach would give a child that is a sliver.
+        let earliest = *(load(ends) + 2);
+        for (laps, runner, place) in &self.laps {
+            let times = u16x16::simd_from(simd, *laps) + earliest[runner % 32];
+            times.store_slice(&mut self.times[*place..][..CHUNK]);
+        }
+        // Runner 0 covers time 0, which is thus useless.
+        self.times[self.arcs..][..31].fill(0);
+
+        let (middles, radii) =
+            (*(firsts + (extents >> 1) + 1), *((extents >> 1) + 1).saturating_add(half));
+        let most = *extents.saturating_sub(arc / RIM).min(i16::MAX as u16);
+        let placed = load([PLACED; 32]) - (extents >> 8);
+        let weights = *extents.simd_gt(SHORT.max(arc)).select(load([FREE; 32]), placed);
+        let (zero, mut best) = (load([0; 32]), u64::MAX);
+        for (k, times) in self.times.as_chunks::<32>().0.iter().enumerate() {
+            let (times, mut costs) = (load(*times), zero);
+            for j in 0..self.runners.min(32) {
+                // About how many cells of the hull cover the time.
+                let off = (times * self.speeds[j] - middles[j]).cast_signed().unsigned_abs();
+                let cells = (zero + radii[j]).saturating_sub(off).min(arc.min(i16::MAX as u16));
+                let cost = cells.simd_eq(0).select(zero, (cells >> 8) + weights[j]);
+                let is_useless = cells.cast_signed().simd_gt(most[j].cast_signed());
+                costs = costs.saturating_add(cost | is_useless.to_vector().cast_unsigned());
+            }
+            let (low, high) = costs.split();
+            for (first, (cost, lane)) in [(0, least(low)), (CHUNK, least(high))] {
+                best = best.min(u64::from(cost) << 32 | (32 * k + first + lane) as u64);
+            }
+        }
+        (best >> 32 < u16::MAX.into()).then(|| self.times[wrapped::<u32, _>(best) as usize])
+    }
+}
