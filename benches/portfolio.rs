@@ -14,8 +14,13 @@ const FLOOR: f64 = 0.002;
 
 type Job = Box<dyn Fn(&Options) -> covrad::Result<Rational>>;
 
+/// Of the random shapes and speeds. Another is given as in `cargo bench --bench portfolio -- 7`.
+fn seed() -> u64 {
+    std::env::args().find_map(|word| word.parse().ok()).unwrap_or(1)
+}
+
 fn jobs() -> covrad::Result<Vec<(String, Job)>> {
-    let (mut rng, mut jobs) = (Rng::with_seed(1), Vec::<(String, Job)>::new());
+    let (mut rng, mut jobs) = (Rng::with_seed(seed()), Vec::<(String, Job)>::new());
     let mut vectors = vec![vec![10_001, 20_000, 30_000, 100_000_000]];
     for n in [30, 451, 4512, 29_991, 300_000] {
         vectors.extend((3..=5).map(|small| (1..=small).chain([n]).collect()));

@@ -18,7 +18,7 @@ use crate::exact::linear::{
     IntegerRows, clear_denominators, combine, dot, negated, pivot_columns, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
-use crate::polytope::{Boundary, Facet, Homothet};
+use crate::polytope::{Boundary, Facet, Homothet, slice_work};
 
 /// The nodes of one turn.
 const TURN: u64 = 32;
@@ -45,6 +45,12 @@ pub(super) fn node_work(body: &Body) -> u64 {
     (2000 + 12 * n * n * facets.len() as u64 + 8 * n * shadows as u64) * slowdown
 }
 
+/// The work of marking the crowded facets, which comes before the first turn.
+pub(super) fn setup_work(body: &Body) -> u64 {
+    let (facets, n) = (body.shape.facets().len(), body.shape.dimension());
+    if body.is_thin() { (1..=n).map(|k| facets as u64 * slice_work(facets, k)).sum() } else { 0 }
+}
+
 /// The work of the roots and of one turn.
 pub(super) fn first_work(body: &Body) -> u64 {
     node_work(body) * (TURN + body.shape.facets().len() as u64 / 4)
@@ -56,7 +62,7 @@ impl<'a> Branching<'a> {
         let search = BranchSearch::new(body, body.cell_bound(), level.cloned(), budget)?;
         let roots = search.roots(budget)?;
         Ok(Self {
-            work: node_work(body) * roots.len() as u64 / 2,
+            work: setup_work(body) + node_work(body) * roots.len() as u64 / 2,
             frontier: Frontier::new(roots),
             search,
         })
@@ -166,9 +172,8 @@ impl<'a> BranchSearch<'a> {
             node_work: node_work(body),
         };
         // Only a thin body has a lattice vector that is much shorter than itself.
-        let (shape, level) = (&body.shape, body.slab_hole().mu / 8);
-        let (low, high) = shape.extent(shape.dimension() - 1);
-        if (high - low) * &level > 1 {
+        if body.is_thin() {
+            let (shape, level) = (&body.shape, body.slab_hole().mu / 8);
             for (j, facet) in shape.facets().iter().enumerate() {
                 let corners = shape.vertices().iter().filter(|v| facet.slack(v) == 0).collect_vec();
                 let middle = (0..shape.dimension()).map(|k| {
@@ -294,18 +299,21 @@ impl<'a> BranchSearch<'a> {
             let point = vertex.iter().map(|x| x * level.numer()).collect_vec();
             self.body.layers.homothet(&point, &(&mu[0] * level.denom()), Boundary::Excluded)
         };
+        if self.is_crowded[node.anchor] {
+            let around = around(&best.mu);
+            let twin = self.later_twin(node.anchor, &around, budget)?;
+            *work += around.work.get();
+            if twin.is_some() {
+                return Ok(twin);
+            }
+        }
         let mut covering_at = |level: &Rational| {
             let around = around(level);
             budget
                 .check()
                 .and_then(|()| around.central(budget))
-                .inspect(|_| *work += around.looks.get() * (15 + 3 * x.len() as u64))
+                .inspect(|_| *work += around.work.get())
         };
-        if self.is_crowded[node.anchor]
-            && let Some(twin) = self.later_twin(node.anchor, &around(&best.mu), budget)?
-        {
-            return Ok(Some(twin));
-        }
         let slacks = self
             .rows
             .iter()

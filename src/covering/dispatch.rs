@@ -61,6 +61,8 @@ pub(super) struct Share {
     pub(super) weight: u64,
     /// It starts when it would have done this much work.
     pub(super) delay: u64,
+    /// The work that it must do in one piece before its first turn.
+    pub(super) setup: u64,
 }
 
 /// The engines that take turns. The weights were found by timing each alone, by kind of body.
@@ -68,7 +70,8 @@ pub(super) struct Share {
 /// Boxes win by far on most bodies, the staircase on most simplices, and branching on small lattice
 /// polytopes, products and thin bodies.
 pub(super) fn shares(asked: Engine, body: &Body) -> Vec<Share> {
-    let share = |engine: Engine, weight: u64, delay: u64| Share { engine, weight, delay };
+    let setup = |engine: Engine| if engine == Branch { branch::setup_work(body) } else { 0 };
+    let share = |engine, weight, delay| Share { engine, weight, delay, setup: setup(engine) };
     if asked != Auto {
         // Branching takes over only if the named engine gives up.
         return vec![share(asked, u64::MAX, 0), share(Branch, 1, u64::MAX)];
@@ -77,8 +80,8 @@ pub(super) fn shares(asked: Engine, body: &Body) -> Vec<Share> {
     let is_small =
         facets.iter().flat_map(|facet| &facet.normal).all(|a| a.bits() <= 1 + n as u64 / 2);
     let weight = match facets.len() <= 3 * n {
-        _ if facets.len() <= 8 * n && body.is_thin() => 32,
-        true if is_small => 32,
+        _ if facets.len() <= 8 * n && body.is_thin() => 20,
+        true if is_small => 24,
         true if facets.len() > n + 1 => 4,
         _ => 1,
     };
@@ -166,7 +169,7 @@ impl Race {
             u32::try_from(speeds.len()).ok().filter(|d| asked == Auto && (4..=8).contains(d))?;
         let sum = speeds.iter().sum::<Integer>().to_i64()?;
         (1000..=MAX_RACED_SUM).contains(&sum).then(|| Self {
-            weights: if are_regions_quicker(speeds) { [3, 2] } else { [2, 3] },
+            weights: if are_regions_quicker(speeds) { [5, 4] } else { [4, 5] },
             delays: [20 * sum.unsigned_abs(), 200_000 * 4_u64.pow(d - 4)],
         })
     }

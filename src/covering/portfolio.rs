@@ -3,6 +3,8 @@
 //! Each gets its share of the work. Work is counted and never timed, so the witness is the same on
 //! every machine.
 
+use itertools::Itertools;
+
 use super::boxes::Boxes;
 use super::branch::{self, Branching};
 use super::dispatch::{Share, shares};
@@ -25,12 +27,19 @@ const SLAB_WORK: u64 = 100_000_000;
 struct Member<'a> {
     share: Share,
     solver: Option<Box<dyn Solver + 'a>>,
+    /// The work of the bounds for thin bodies, which branching pays for.
+    beside: u64,
 }
 
 impl Member<'_> {
+    /// Until it starts, this is the work of starting.
+    fn work(&self) -> u64 {
+        let own = self.solver.as_ref().map_or(self.share.setup, |solver| solver.work());
+        own.saturating_add(self.beside)
+    }
+
     fn lag(&self) -> u64 {
-        let work = self.solver.as_ref().map_or(0, |solver| solver.work());
-        work.saturating_add(self.share.delay) / self.share.weight
+        self.work().saturating_add(self.share.delay) / self.share.weight
     }
 }
 
@@ -65,7 +74,8 @@ impl<'a> Portfolio<'a> {
         level: Option<&'a Rational>,
         budget: &Budget,
     ) -> Self {
-        let members = shares(engine, body).into_iter().map(|share| Member { share, solver: None });
+        let members =
+            shares(engine, body).into_iter().map(|share| Member { share, solver: None, beside: 0 });
         let mut portfolio = Self {
             body,
             level,
@@ -88,19 +98,30 @@ impl<'a> Portfolio<'a> {
         self.level.map_or(hole.mu >= *upper, |level| hole.mu > *level || upper <= level)
     }
 
-    fn work(&self) -> u64 {
-        let solvers = self.members.iter().filter_map(|member| member.solver.as_ref());
-        solvers.fold(0, |sum, solver| solver.work().saturating_add(sum))
+    /// The engine that is furthest behind its share.
+    fn next(&self) -> usize {
+        self.members
+            .iter()
+            .position_min_by_key(|member| member.lag())
+            .expect("branching never gives up")
     }
 
-    /// One turn, for the engine that is furthest behind its share.
+    /// Its work so far, and what it knows its next turn to take.
+    fn work(&self) -> u64 {
+        let next = self.next();
+        let counted = self
+            .members
+            .iter()
+            .enumerate()
+            .filter(|(k, member)| *k == next || member.solver.is_some());
+        counted.fold(0, |sum, (_, member)| member.work().saturating_add(sum))
+    }
+
+    /// One turn.
     fn step(&mut self, budget: &Budget) -> Result<()> {
         budget.check()?;
-        let (body, level, members) = (self.body, self.level, &mut self.members);
-        let index = (0..members.len())
-            .min_by_key(|&index| members[index].lag())
-            .expect("branching never gives up");
-        let Member { share: Share { engine, .. }, solver } = &mut members[index];
+        let (index, body, level, members) = (self.next(), self.body, self.level, &mut self.members);
+        let Member { share: Share { engine, .. }, solver, .. } = &mut members[index];
         if solver.is_none() {
             *solver = match engine {
                 Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),
@@ -117,14 +138,17 @@ impl<'a> Portfolio<'a> {
         } else if self.last == Engine::Branch && work >= self.next_bounds && !self.is_decided() {
             let (hole, is_first) = (&self.known.hole, self.next_bounds == FIRST_BOUNDS);
             let level = level.unwrap_or(&hole.mu);
-            let slab_work =
-                (work / 2).saturating_add(if body.shape.dimension() <= 3 { SLAB_WORK } else { 0 });
+            let advance = if body.shape.dimension() <= 3 { SLAB_WORK } else { 0 };
+            let allowed = [work / 2, (work / 2).saturating_add(advance)];
+            let [mut for_shadow, mut for_slabs] = allowed;
             if body.is_thin()
-                && (shadow_covers(body, level, work / 2, budget)
-                    || !is_first && slabs_cover(body, level, &hole.point[0], slab_work, budget))
+                && (shadow_covers(body, level, &mut for_shadow, budget)
+                    || !is_first
+                        && slabs_cover(body, level, &hole.point[0], &mut for_slabs, budget))
             {
                 self.known.upper = level.clone();
             }
+            self.members[index].beside += (allowed[0] - for_shadow) + (allowed[1] - for_slabs);
             self.next_bounds = work.saturating_mul(4);
         }
         Ok(())
@@ -208,9 +232,9 @@ fn is_seen_to_cover(polytope: &Polytope, left: &mut u64, budget: &Budget) -> boo
     engines.known.upper <= level
 }
 
-/// Whether its shadow shows, within this much work, that this level of the shape covers.
-fn shadow_covers(body: &Body, level: &Rational, mut work: u64, budget: &Budget) -> bool {
-    shadow(body, level, budget).is_ok_and(|shadow| is_seen_to_cover(&shadow, &mut work, budget))
+/// Whether its shadow shows, within the work that is left, that this level of the shape covers.
+fn shadow_covers(body: &Body, level: &Rational, work: &mut u64, budget: &Budget) -> bool {
+    shadow(body, level, budget).is_ok_and(|shadow| is_seen_to_cover(&shadow, work, budget))
 }
 
 /// The same for its slabs, which are first cut at this height.
@@ -218,12 +242,12 @@ fn slabs_cover(
     body: &Body,
     level: &Rational,
     height: &Rational,
-    mut work: u64,
+    work: &mut u64,
     budget: &Budget,
 ) -> bool {
     Slabs::new(body, level, budget).is_some_and(|slabs| {
         slabs.cover(height, |section| {
-            (work > 0 && !budget.is_spent()).then(|| is_seen_to_cover(section, &mut work, budget))
+            (*work > 0 && !budget.is_spent()).then(|| is_seen_to_cover(section, work, budget))
         })
     })
 }
@@ -268,8 +292,8 @@ mod tests {
             for share in [frac(9, 10), frac(999_999, 1_000_000), frac(1, 1), frac(5, 4)] {
                 let level = &mu * &share;
                 let verdicts = [
-                    shadow_covers(&body, &level, SLAB_WORK, budget),
-                    slabs_cover(&body, &level, &point[0], SLAB_WORK / 4, budget),
+                    shadow_covers(&body, &level, &mut { SLAB_WORK }, budget),
+                    slabs_cover(&body, &level, &point[0], &mut (SLAB_WORK / 4), budget),
                 ];
                 assert!(share >= 1 || verdicts == [false; 2], "{polytope:?} at {share}");
                 (0..2).for_each(|k| accepted[k] += usize::from(verdicts[k]));

@@ -140,7 +140,8 @@ pub(crate) fn certificate(
     };
     let strict = normals.iter().zip(&system.offsets).map(row).collect_vec();
     let facets = strict.iter().map(|(a, b)| Facet::new(a, b.clone()));
-    let Err(slicing) = find_lattice_point(&facets.collect_vec(), budget)? else {
+    let Err(slicing) = find_lattice_point(&facets.collect_vec(), &Default::default(), budget)?
+    else {
         bail!(Check, "internal error: the hole is covered")
     };
     let radius =

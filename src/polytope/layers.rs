@@ -33,8 +33,8 @@ pub(crate) struct Layers(Vec<Vec<Facet>>);
 pub(crate) struct Homothet<'a> {
     layers: &'a Layers,
     bounds: IntegerRows,
-    /// How many rows have been looked at, as a measure of work.
-    pub(crate) looks: Cell<u64>,
+    /// About the nanoseconds of its searches so far.
+    pub(crate) work: Cell<u64>,
 }
 
 impl Layers {
@@ -75,7 +75,7 @@ impl Layers {
         };
         Homothet {
             layers: self,
-            looks: Cell::new(0),
+            work: Cell::new(0),
             bounds: self.0.iter().map(|layer| layer.iter().map(bound).collect()).collect(),
         }
     }
@@ -95,7 +95,8 @@ impl Homothet<'_> {
     /// The values of the coordinate that follows `prefix`.
     fn range(&self, prefix: &[Integer]) -> (Integer, Integer) {
         let k = prefix.len();
-        self.looks.update(|looks| looks + self.bounds[k].len() as u64);
+        self.work
+            .update(|work| work + (self.bounds[k].len() * (15 + 3 * self.bounds.len())) as u64);
         let (mut low, mut high) = (None, None::<Integer>);
         for (facet, bound) in self.layers.0[k].iter().zip(&self.bounds[k]) {
             let slope = &facet.normal[k];
@@ -141,25 +142,34 @@ impl Homothet<'_> {
             }
         };
         if self.walk(&mut Vec::new(), &mut found, &mut keep_going).is_break() {
-            found.extend(self.any(&[], budget)?);
+            found.extend(self.any(&self.bounds[self.bounds.len() - 1], &[], budget)?);
         }
         Ok(found)
     }
 
-    /// One point that also satisfies the `extra` inequalities, by Lenstra's algorithm.
-    fn any(&self, extra: &[Facet], budget: &Budget) -> Result<Option<Vec<Integer>>> {
+    /// One point with these bounds for the facets, and within `extra`, by Lenstra's algorithm.
+    fn any(
+        &self,
+        bounds: &[Integer],
+        extra: &[Facet],
+        budget: &Budget,
+    ) -> Result<Option<Vec<Integer>>> {
         let last = self.bounds.len() - 1;
         let own = self.layers.0[last]
             .iter()
-            .zip(&self.bounds[last])
+            .zip(bounds)
             .map(|(f, b)| Facet { normal: negated(&f.normal), offset: -b });
         // Between integers, a ≤ b is the same as 2a < 2b + 1.
         let strict = |row: Facet| Facet {
             normal: row.normal.iter().map(|a| a * 2).collect(),
             offset: row.offset * 2 + 1,
         };
-        Ok(find_lattice_point(&own.chain(extra.iter().cloned()).map(strict).collect_vec(), budget)?
-            .ok())
+        Ok(find_lattice_point(
+            &own.chain(extra.iter().cloned()).map(strict).collect_vec(),
+            &self.work,
+            budget,
+        )?
+        .ok())
     }
 
     /// One point with `normal · z = height` for this facet, whatever its bound, and within `extra`.
@@ -170,13 +180,11 @@ impl Homothet<'_> {
         extra: Option<Facet>,
         budget: &Budget,
     ) -> Result<Option<Vec<Integer>>> {
-        let (mut level, last) = (
-            Homothet { layers: self.layers, looks: Cell::new(0), bounds: self.bounds.clone() },
-            self.bounds.len() - 1,
-        );
-        level.bounds[last][facet] = height.clone();
+        let last = self.bounds.len() - 1;
+        let mut bounds = self.bounds[last].clone();
+        bounds[facet] = height.clone();
         let ceiling = Facet { normal: self.layers.0[last][facet].normal.clone(), offset: height };
-        level.any(&extra.into_iter().chain([ceiling]).collect_vec(), budget)
+        self.any(&bounds, &extra.into_iter().chain([ceiling]).collect_vec(), budget)
     }
 
     /// Before each value, `keep_going` hears how many were tried for this coordinate. It says

@@ -3,6 +3,8 @@
 //! A body that is wide in every lattice direction has a lattice point near its centre. Any other
 //! meets few lattice hyperplanes of its thinnest direction, and each slice is searched in turn.
 
+use std::cell::Cell;
+
 use itertools::Itertools;
 
 use super::{Facet, ThinFrame, cone_over};
@@ -29,18 +31,25 @@ pub(super) fn middle_first(low: Integer, high: Integer) -> impl Iterator<Item = 
 
 /// An integer point that satisfies every inequality strictly, or else why there is none.
 ///
-/// The inequalities must describe a bounded set.
+/// The inequalities must describe a bounded set. About its nanoseconds are added to `work`.
 pub(crate) fn find_lattice_point(
     rows: &[Facet],
+    work: &Cell<u64>,
     budget: &Budget,
 ) -> Result<Result<Vec<Integer>, Slicing>> {
-    search(rows, &identity(rows[0].normal.len()), budget)
+    search(rows, &identity(rows[0].normal.len()), work, budget)
+}
+
+/// About the nanoseconds of one slice of dimension n.
+pub(crate) fn slice_work(rows: usize, n: usize) -> u64 {
+    600 * (rows * n * n) as u64
 }
 
 /// `coordinates` gives the variables of this slice as functionals on the whole space.
 fn search(
     rows: &[Facet],
     coordinates: &[Vec<Integer>],
+    work: &Cell<u64>,
     budget: &Budget,
 ) -> Result<Result<Vec<Integer>, Slicing>> {
     let n = coordinates.len();
@@ -50,6 +59,7 @@ fn search(
     if n == 0 {
         return Ok(Ok(Vec::new()));
     }
+    work.update(|work| work + slice_work(rows.len(), n));
     let rays = cone_over(rows, n, budget)?.rays.into_iter().map(|ray| ray.vector).collect_vec();
     if pivot_columns(&rays).len() <= n {
         return Ok(Err(Slicing::default()));
@@ -69,7 +79,7 @@ fn search(
             normal: normal[1..].to_vec(),
             offset: &row.offset - &normal[0] * &k,
         });
-        match search(&slice.collect_vec(), &coordinates[1..], budget)? {
+        match search(&slice.collect_vec(), &coordinates[1..], work, budget)? {
             Ok(rest) => return Ok(Ok(apply(&frame.backward, &[vec![k], rest].concat()))),
             Err(slicing) => slices.push((k, slicing)),
         }

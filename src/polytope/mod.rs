@@ -45,7 +45,7 @@ use serde::Serialize;
 use cone::Cone;
 pub(crate) use cone::MAX_FACES;
 pub(crate) use layers::{Boundary, Homothet, Layers};
-pub(crate) use lenstra::{Slicing, find_lattice_point};
+pub(crate) use lenstra::{Slicing, find_lattice_point, slice_work};
 pub use simplices::{Simplices, simplices};
 pub(crate) use width::ThinFrame;
 pub use width::Width;

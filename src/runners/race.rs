@@ -23,7 +23,7 @@ impl Rival<'_> {
     fn run_to(&mut self, work: u64, budget: &Budget) -> Result<bool> {
         if self.engines.is_none() && work > 0 {
             let zonotope = self.velocities.zonotope_within(budget)?;
-            let body = Body::new(&zonotope.polytope_within(budget)?, budget)?;
+            let body = zonotope.body(budget)?;
             let body = &self.body.get_or_init(|| (zonotope, body)).1;
             self.engines = Some(Portfolio::new(body, Engine::Auto, None, budget));
         }
