@@ -40,14 +40,13 @@ impl BadStart {
     /// # Errors
     /// If the file cannot be written. An existing file then stays as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        atomic::write_text(
-            path.as_ref(),
-            &(serde_json::to_string(self).expect("plain data") + "\n"),
-        )
+        atomic::write_text(path.as_ref(), &self.line())
     }
-}
 
-impl BadStart {
+    fn line(&self) -> String {
+        serde_json::to_string(self).expect("plain data") + "\n"
+    }
+
     /// Reads a file with one result on each line, and computes each loneliness afresh.
     ///
     /// ```
@@ -92,10 +91,11 @@ impl BadStart {
     /// # Errors
     /// For another ending, or if the file cannot be written. An existing file then stays as it was.
     pub fn save_all(all: &[Self], path: impl AsRef<Path>) -> Result<()> {
-        let (path, line) =
-            (path.as_ref(), |one| serde_json::to_string(one).expect("plain data") + "\n");
+        let path = path.as_ref();
         match extension(path).as_str() {
-            "jsonl" | "json" => atomic::write_text(path, &all.iter().map(line).collect::<String>()),
+            "jsonl" | "json" => {
+                atomic::write_text(path, &all.iter().map(Self::line).collect::<String>())
+            }
             "tex" => atomic::write_text(path, &edits::latex_table(all)?),
             _ => bail!(Input, "{}: counterexamples are saved as .jsonl or .tex", path.display()),
         }
