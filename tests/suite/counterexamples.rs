@@ -203,6 +203,8 @@ fn a_range_gets_a_counterexample_for_each_number_from_nothing() {
             assert_eq!((found.origin, found.credit), (Origin::Search, None));
         }
     }
+    let unsearched = refute(70).run_up_to(71, &Budget::seconds(0).unwrap()).unwrap();
+    assert!(unsearched.iter().map(BadStart::ratio).eq([1, 1]));
     assert_fails(refute(9).run_up_to(8, &hour), "from 9 to 8 is empty");
     assert_fails(refute(9).run_up_to(usize::MAX, &hour), "a range is limited to 200");
 }

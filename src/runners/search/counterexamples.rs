@@ -1,5 +1,6 @@
 //! The search that chooses the speeds too.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
@@ -143,7 +144,7 @@ impl CounterexampleSearch {
     /// Searches for every number of runners from its own up to `last`, until the budget ends.
     ///
     /// The searches take turns, and each sets out from what its neighbours have found. That is far
-    /// quicker than one after another.
+    /// quicker than one after another. A number that gets no turn has the speeds 1, …, d, all at 0.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -224,6 +225,14 @@ impl CounterexampleSearch {
     ) -> Result<Vec<BadStart>> {
         self.set_out(&mut searches, budget)?;
         let range = self.runners..=self.last;
+        // Many numbers may get no turn, and to measure a stand-in for each then would overrun the budget.
+        let mut stand_ins = BTreeMap::new();
+        for d in range.clone().filter(|_| self.runners < self.last) {
+            if searches.state(d).best.is_none() {
+                let common = BadStart::new(&Velocities::new(1..=d)?, vec![0; d])?;
+                stand_ins.insert(d, BadStart { origin: Origin::Search, ..common });
+            }
+        }
         if self.last <= MAX_ANNEALED_RUNNERS {
             let keep = |all: &Searches| store.map_or(Ok(()), |store| store(&stored::text(all)));
             let target = |d: usize| frac(i64::from(self.until_refuted), d + 1);
@@ -249,7 +258,10 @@ impl CounterexampleSearch {
             }
             keep(&searches)?;
         }
-        let result = |(d, state): (usize, State)| state.result(&Speeds::Chosen(Pool::new(d)));
+        let result = |(d, state): (usize, State)| match stand_ins.remove(&d) {
+            Some(common) => Ok(state.best.unwrap_or(common)),
+            None => state.result(&Speeds::Chosen(Pool::new(d))),
+        };
         range.zip(searches.states).map(result).collect()
     }
 }
