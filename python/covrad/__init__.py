@@ -29,7 +29,7 @@ from ._results import (
     WorstCase,
     verify,
 )
-from ._runners import gap, loneliness, lonely_time, mu, search, worst_case
+from ._runners import gap, loneliness, lonely_time, mu, search, search_range, worst_case
 from ._table import Table, table
 
 __version__: str = VERSION
@@ -58,6 +58,7 @@ __all__ = [
     "mu",
     "prove",
     "search",
+    "search_range",
     "set_threads",
     "show_progress",
     "table",

@@ -134,17 +134,60 @@ def search(
     >>> covrad.search(runners=12, until_refuted=True, time_limit=600).refutes_conjecture
     True
     """
-    reader, limit = Reader(), seconds(time_limit)
-    if limit is None or limit == float("inf"):
-        raise ValueError("a search needs a finite time limit")
+    reader, limit = Reader(), _finite(time_limit)
     if (velocities is None) == (runners is None):
         raise TypeError("a search takes either velocities or runners")
-    if start is not None and (velocities is not None or not isinstance(start, BadStart)):
+    if start is not None and velocities is not None:
         raise TypeError("start is the result of a search, and goes with runners")
     options = Reader().count(seed, "the seed"), bool(until_refuted)
     if velocities is not None:
         v = reader.vector(velocities, "the velocities", True)
         return bad_start(_core.search_starts(v, *options, limit), reader)
-    earlier = None if start is None else start._live().json()
     count = reader.count(runners, "runners")
-    return bad_start(_core.search(count, *options, bool(constructions), earlier, limit), reader)
+    return _searches((count, count), reader, options, constructions, start, limit)[0]
+
+
+def search_range(
+    first: Number,
+    last: Number,
+    *,
+    until_refuted: bool = False,
+    seed: Number = 0,
+    constructions: bool = True,
+    start: BadStart | None = None,
+    time_limit: SupportsFloat = 10,
+) -> list[BadStart]:
+    """As `search` with `runners`, for every number from `first` to `last`, both included.
+
+    The searches share what they find, which is far quicker than one after another.
+
+    >>> found = covrad.search_range(8, 10, until_refuted=True, time_limit=600)
+    >>> [len(start.velocities) for start in found if start.refutes_conjecture]
+    [8, 9, 10]
+    """
+    reader, limit = Reader(), _finite(time_limit)
+    ends = reader.count(first, "first"), reader.count(last, "last")
+    options = Reader().count(seed, "the seed"), bool(until_refuted)
+    return _searches(ends, reader, options, constructions, start, limit)
+
+
+def _finite(time_limit: SupportsFloat) -> float:
+    limit = seconds(time_limit)
+    if limit is None or limit == float("inf"):
+        raise ValueError("a search needs a finite time limit")
+    return limit
+
+
+def _searches(
+    ends: tuple[int, int],
+    reader: Reader,
+    options: tuple[int, bool],
+    constructions: bool,
+    start: BadStart | None,
+    limit: float,
+) -> list[BadStart]:
+    if start is not None and not isinstance(start, BadStart):
+        raise TypeError("start is the result of a search")
+    earlier = None if start is None else start._live().json()
+    found = _core.search(ends, *options, bool(constructions), earlier, limit)
+    return [bad_start(one, reader) for one in found]

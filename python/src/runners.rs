@@ -144,21 +144,22 @@ pub(crate) fn prove(
 #[pyfunction]
 pub(crate) fn search(
     py: Python,
-    runners: usize,
+    runners: (usize, usize),
     seed: u64,
     until_refuted: bool,
     constructions: bool,
     earlier: Option<String>,
     limit: f64,
-) -> PyResult<Value> {
+) -> PyResult<Vec<Value>> {
     long(py, Some(limit), move |budget| {
-        let mut search = CounterexampleSearch::new(runners).seed(seed);
+        let mut search = CounterexampleSearch::new(runners.0).seed(seed);
         search = if until_refuted { search.until_refuted() } else { search };
         search = if constructions { search } else { search.without_constructions() };
         if let Some(text) = earlier {
             search = search.starting_from(&BadStart::from_json(&text)?);
         }
-        Ok(Kind::BadStart(search.run_within(budget)?).value())
+        let found = search.run_up_to(runners.1, budget)?;
+        Ok(found.into_iter().map(|start| Kind::BadStart(start).value()).collect())
     })
 }
 

@@ -80,6 +80,7 @@ def test_theorems():
         (lambda: covrad.prove(2**63, loneliness=True), covrad.LimitError, "16"),
         (lambda: covrad.prove(3).certificate(), ValueError, "classify"),
         (lambda: covrad.search(runners=2**63), ValueError, "runners"),
+        (lambda: covrad.search_range(9, 8), ValueError, "empty"),
         (lambda: covrad.table(), TypeError, "max_sum"),
         (lambda: covrad.table(max_sum=10**9), covrad.LimitError, "limit"),
         (lambda: covrad.table(runners=2**63, max_sum=9), ValueError, "1000"),
