@@ -142,14 +142,14 @@ fn the_four_runner_theorem() {
 }
 
 #[test]
-fn eleven_and_twelve_consecutive_speeds() {
-    assert_eq!([11, 12].map(|d| gap(1..=d).unwrap()), ["1/14", "6/91"].map(q));
+fn eleven_to_thirteen_consecutive_speeds() {
+    assert_eq!([11, 12, 13].map(|d| gap(1..=d).unwrap()), ["1/14", "6/91", "1/16"].map(q));
 }
 
 #[test]
-#[ignore = "takes a minute or two"]
-fn thirteen_consecutive_speeds() {
-    assert_eq!(gap(1..=13).unwrap(), q("1/16"));
+#[ignore = "takes some minutes"]
+fn fourteen_and_fifteen_consecutive_speeds() {
+    assert_eq!([14, 15].map(|d| gap(1..=d).unwrap()), ["71/1228", "1/18"].map(q));
 }
 
 #[test]

@@ -87,13 +87,13 @@ fn real_kills_at_random_moments_lose_nothing() {
 #[test]
 fn one_vector_is_split_killed_and_resumed() {
     let folder = tempfile::tempdir().unwrap();
-    output(folder.path(), "sweep run s --vector 1..10 --part-size 200 --shard 1/3");
+    output(folder.path(), "sweep run s --vector 1..12 --part-size 200 --shard 1/3");
     assert_exits(folder.path(), "sweep merge s", 1, "piece000000");
-    assert!(run_with_kills(folder.path(), "sweep run s --vector 1..10", 2) > 0);
-    assert_eq!(output(folder.path(), "sweep merge s --out one.csv"), "295/349");
+    assert!(run_with_kills(folder.path(), "sweep run s --vector 1..12", 2) > 0);
+    assert_eq!(output(folder.path(), "sweep merge s --out one.csv"), "79/91");
     assert_eq!(
         Table::load(folder.path().join("one.csv")).unwrap(),
-        Table::of([v("1..10")]).unwrap()
+        Table::of([v("1..12")]).unwrap()
     );
     for (speeds, pieces) in ["1 2", "-3 1 2", "1 1 1 1", "2 3 5 7", "1..6", "17 29 31 44 50"]
         .into_iter()
