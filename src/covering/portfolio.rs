@@ -128,6 +128,10 @@ impl<'a> Portfolio<'a> {
                 Engine::Staircase => Some(Box::new(Staircase::new(body, level))),
                 _ => Some(Box::new(Branching::new(body, level, budget)?)),
             };
+            // It now knows what its first turn takes, and may have to wait for it.
+            if solver.is_some() {
+                return Ok(());
+            }
         }
         self.last = *engine;
         let goes_on =

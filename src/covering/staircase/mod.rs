@@ -77,6 +77,7 @@ impl<'a> Staircase<'a> {
         let steps = Steps::new((0..n).map(rough));
         let reach = steps.level_of_density(0.7).max(1.01);
         let (heights, level) = (IntegerRows::new(), level.cloned());
+        let work = 5000 * n as u64 + steps.plane_work(reach);
         Self {
             body,
             rows,
@@ -90,7 +91,7 @@ impl<'a> Staircase<'a> {
             cap: Integer::default(),
             search: None,
             level,
-            work: 5000 * n as u64,
+            work,
         }
     }
 

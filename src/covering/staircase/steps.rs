@@ -90,6 +90,13 @@ impl Steps {
             .expect("a level")
     }
 
+    /// The work of the plane of the two shortest vectors, up to this reach. In a thin body that is
+    /// nearly all of it. Where a row is too long, the walk gives up at once.
+    pub(super) fn plane_work(&self, reach: f64) -> u64 {
+        let radii = self.lengths.iter().rev().take(2).map(|length| reach * (2.0 / length).sqrt());
+        hint::count(radii.map(|r| if r < MAX_ROW { r } else { 0.0 }).product::<f64>() * 300.0)
+    }
+
     /// Looks at all the vectors up to a new reach. False if they are too many.
     pub(super) fn extend(&mut self, reach: f64, budget: &Budget) -> Result<bool> {
         let (n, mut walk) = (self.n, Walk { steps: self, reach, candidates: Vec::new() });
