@@ -10,10 +10,10 @@ use crate::runners::{BadStart, plain_cover};
 const HEAD: &str = r"{\scriptsize\noindent
 Take the speeds $u, 2u, \dots, (d+1)u$, all starting at $0$, and leave some out. An entry $v^{n}$ adds or
 moves the runner of speed $v$, who is then at $n/Q + tv$. The $d$ runners are never all $1/(d+1)$ or more from $0$.
-\par\smallskip\noindent\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.4}%
-\begin{tabular}{rrrp{0.25\linewidth}p{0.59\linewidth}}
+\par\smallskip\noindent\setlength{\tabcolsep}{2pt}\setlength{\scriptspace}{0pt}%
+\begin{tabular}{@{}rrrp{0.855\linewidth}@{}}
 \hline
-$d$ & $u$ & $Q$ & Left out & Added or moved \\
+$d$ & $u$ & $Q$ & Left out; added or moved \\
 \hline
 ";
 
@@ -28,7 +28,7 @@ fn row(start: &BadStart) -> Result<String> {
     let ((numerators, denominator), cover) = (clear_denominators(&points), plain_cover(&speeds));
     let edits = speeds.iter().zip(numerators).filter(|(v, n)| *n != 0 || !cover.contains(v));
     Ok(format!(
-        "{} & {} & {denominator} & \\raggedright {} & \\raggedright {} \\tabularnewline\n",
+        "{} & {} & {denominator} & \\raggedright {}; {} \\tabularnewline\n",
         speeds.len(),
         cover[0],
         cover.iter().filter(|v| !speeds.contains(v)).join(", "),
