@@ -1,4 +1,4 @@
-//! The subtraction of a translate from a region, for every kind of difference-bound matrix.
+//! The subtraction of a translate from a region, for both kinds of difference-bound matrix.
 
 /// The half-space x_a − x_b ≤ limit.
 pub(super) struct Cut<W> {
@@ -56,7 +56,7 @@ pub(super) fn subtract<T: Translate>(stack: &mut Vec<T::Region>, mut translate: 
 
 /// Replaces the top region by its part beyond the cut, and puts the other part above that.
 #[inline(always)]
-pub(super) fn split<T: Translate>(stack: &mut Vec<T::Region>, kind: &T, cut: &Cut<T::Word>) {
+fn split<T: Translate>(stack: &mut Vec<T::Region>, kind: &T, cut: &Cut<T::Word>) {
     stack.extend_from_within(stack.len() - 1..);
     let [beyond, within] = stack.last_chunk_mut().expect("just doubled");
     kind.keep_beyond(beyond, cut);
