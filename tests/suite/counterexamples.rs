@@ -310,8 +310,5 @@ fn a_list_of_results_is_verified_line_by_line_and_typeset() {
     assert_exits(folder.path(), "verify kept.jsonl", 0, "5 to 67, 70, 72 to 76, 79 to 95 runners");
     assert_exits(folder.path(), "simplify kept.jsonl --as-they-are --out t.tex", 0, "");
     let table = fs::read_to_string(folder.path().join("t.tex")).unwrap();
-    assert!(
-        table.contains(r"95 & 2 & 388 & \raggedright 8, 32, 192; $3^{97}$"),
-        "{table}"
-    );
+    assert!(table.contains(r"95 & 2 & 388 & \raggedright 8, 32, 192; $3^{97}$"), "{table}");
 }

@@ -125,9 +125,13 @@ impl Instance {
             .unsigned_abs()
     }
 
-    /// About the nanoseconds of one exact walk round the circle, where regions have words of so many bits.
-    pub(super) fn walk_work(&self, bits: u64) -> u64 {
-        let arcs = self.speeds.iter().sum::<i64>().unsigned_abs() + 4 * self.scanned_arcs();
+    /// About the nanoseconds of one exact walk, where regions have words of so many bits. It went as far
+    /// as these laps, or else round the circle.
+    pub(super) fn walk_work(&self, bits: u64, laps: Option<&[i32]>) -> u64 {
+        let sum = self.speeds.iter().sum::<i64>().unsigned_abs();
+        let passed =
+            laps.map_or(sum, |laps| laps.iter().map(|&k| u64::from(k.unsigned_abs())).sum());
+        let arcs = 200 + passed.min(sum) * (sum + 4 * self.scanned_arcs()) / sum;
         arcs * if self.ratio_bits.max(bits) > 127 { 30 } else { 1 }
     }
 

@@ -157,12 +157,15 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
                 });
                 chain.filter(|incumbent| incumbent.gap < best.gap).map(Err)
             };
-            if found.is_none() {
-                let work = instance.walk_work(W::BITS);
+            let is_walked = found.is_none();
+            let found = found.or_else(|| self.decide(region, &scale, &best.gap, &mut cuts, budget));
+            if is_walked {
+                let laps = found.as_ref().and_then(|found| found.as_ref().ok());
+                let work = instance.walk_work(W::BITS, laps.map(|laps| &laps[..d]));
                 self.charge(work);
                 walked += work;
             }
-            match found.or_else(|| self.decide(region, &scale, &best.gap, &mut cuts, budget)) {
+            match found {
                 None => return done,
                 Some(Ok(laps)) => {
                     let (place, mut log) = (stack.len() - 1, None);
