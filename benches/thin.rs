@@ -7,9 +7,9 @@ use std::time::Instant;
 use covrad::prelude::*;
 use fastrand::Rng;
 
-const COUNT: usize = 40;
+const COUNT: usize = 20;
 /// A body that takes longer counts as this many seconds.
-const PATIENCE: f64 = 4.0;
+const PATIENCE: f64 = 2.0;
 
 /// `point` gives the vertex of each number, of so many or up to `more` others.
 fn report(name: &str, (count, more): (usize, usize), point: impl Fn(usize, &mut Rng) -> Vec<i64>) {
