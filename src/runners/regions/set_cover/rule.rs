@@ -23,9 +23,21 @@ const SHORT: u16 = 36_000;
 /// the starts are so nearly covers that domains would have to become tiny.
 const RIM: u16 = 16;
 
+/// What the rule knows of one runner, in every lane.
+#[derive(Clone, Default)]
+#[repr(align(32))]
+struct Row {
+    speed: [u16; CHUNK],
+    /// Its reach, as phases.
+    middle: [u16; CHUNK],
+    radius: [u16; CHUNK],
+    weight: [u16; CHUNK],
+    /// With more cells than this, its child would be useless.
+    most: [u16; CHUNK],
+}
+
 pub(super) struct BranchingRule {
-    speeds: Lanes,
-    runners: usize,
+    rows: Vec<Row>,
     half: u16,
     /// About 2¹⁶/v.
     periods: Lanes,
@@ -48,7 +60,8 @@ impl BranchingRule {
             arcs += v;
         }
         let periods = speeds.map(|v| u16::MAX / v.max(1));
-        Self { speeds, runners, half, periods, laps, arcs, times: vec![0; arcs + 31] }
+        let rows = speeds[..runners].iter().map(|&v| Row { speed: [v; CHUNK], ..Row::default() });
+        Self { rows: rows.collect(), half, periods, laps, arcs, times: vec![0; arcs + CHUNK] }
     }
 
     /// The time whose children cost least, unless all are useless.
@@ -66,28 +79,32 @@ impl BranchingRule {
             times.store_slice(&mut self.times[*place..][..CHUNK]);
         }
         // Runner 0 covers time 0, which is thus useless.
-        self.times[self.arcs..][..31].fill(0);
+        self.times[self.arcs..][..CHUNK].fill(0);
 
         let (middles, radii) =
             (*(firsts + (extents >> 1) + 1), *((extents >> 1) + 1).saturating_add(half));
         let most = *extents.saturating_sub(arc / RIM).min(i16::MAX as u16);
         let placed = load([PLACED; 32]) - (extents >> 8);
         let weights = *extents.simd_gt(SHORT.max(arc)).select(load([FREE; 32]), placed);
-        let (zero, mut best) = (load([0; 32]), u64::MAX);
-        for (k, times) in self.times.as_chunks::<32>().0.iter().enumerate() {
+        for (j, row) in self.rows.iter_mut().enumerate().take(32) {
+            (row.middle, row.radius) = ([middles[j]; CHUNK], [radii[j]; CHUNK]);
+            (row.weight, row.most) = ([weights[j]; CHUNK], [most[j]; CHUNK]);
+        }
+        let (load, cap) =
+            (|lanes: [u16; CHUNK]| u16x16::simd_from(simd, lanes), arc.min(i16::MAX as u16));
+        let (zero, mut best) = (load([0; CHUNK]), u64::MAX);
+        for (k, times) in self.times.as_chunks().0[..self.arcs.div_ceil(CHUNK)].iter().enumerate() {
             let (times, mut costs) = (load(*times), zero);
-            for j in 0..self.runners.min(32) {
+            for Row { speed, middle, radius, weight, most } in &self.rows {
                 // About how many cells of the hull cover the time.
-                let off = (times * self.speeds[j] - middles[j]).cast_signed().unsigned_abs();
-                let cells = (zero + radii[j]).saturating_sub(off).min(arc.min(i16::MAX as u16));
-                let cost = cells.simd_eq(0).select(zero, (cells >> 8) + weights[j]);
-                let is_useless = cells.cast_signed().simd_gt(most[j].cast_signed());
+                let off = (times * load(*speed) - load(*middle)).cast_signed().unsigned_abs();
+                let cells = load(*radius).saturating_sub(off).min(cap);
+                let cost = cells.simd_eq(0).select(zero, (cells >> 8) + load(*weight));
+                let is_useless = cells.cast_signed().simd_gt(load(*most).cast_signed());
                 costs = costs.saturating_add(cost | is_useless.to_vector().cast_unsigned());
             }
-            let (low, high) = costs.split();
-            for (first, (cost, lane)) in [(0, least(low)), (CHUNK, least(high))] {
-                best = best.min(u64::from(cost) << 32 | (32 * k + first + lane) as u64);
-            }
+            let (cost, lane) = least(costs);
+            best = best.min(u64::from(cost) << 32 | (k * CHUNK + lane) as u64);
         }
         (best >> 32 < u16::MAX.into()).then(|| self.times[wrapped::<u32, _>(best) as usize])
     }
