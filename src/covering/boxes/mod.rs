@@ -76,6 +76,8 @@ impl<'a> Boxes<'a> {
             .chain(shares.iter().map(|&share| Aim::Above(frac(1, share))))
             .collect();
         let instructions = Instructions::chosen();
+        // From dimension 4 on, the frame has looked for symmetries.
+        let work = if n < 4 { 0 } else { 2000 * (n * n * body.shape.facets().len()) as u64 };
         Some(Self {
             frame,
             grid: None,
@@ -85,7 +87,7 @@ impl<'a> Boxes<'a> {
             aims,
             frontier: None,
             instructions,
-            work: 0,
+            work,
         })
     }
 
@@ -98,6 +100,7 @@ impl<'a> Boxes<'a> {
         for _ in 0..4 * climbs {
             let point: Point = std::array::from_fn(|_| rng.f64());
             points.push((Peak::at(frame, grid, point).depth, point));
+            self.work += 4 * grid.heights.len() as u64;
             budget.check()?;
             if points[points.len() - 1].0 > grid.cap {
                 break;
