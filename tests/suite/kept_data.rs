@@ -63,3 +63,12 @@ fn the_tight_simplices_are_tight_and_the_small_ones_are_all_there() {
     let small = small.keep(|row| Ok(row.number("mu")? >= bound(row)?)).unwrap();
     assert_eq!(stored.by("volume").unwrap().below("19/24").unwrap(), small);
 }
+
+/// That no start is worse takes half an hour to show.
+#[test]
+fn the_witness_for_sixteen_runners_attains_its_gap() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/gap-16.json");
+    let start = BadStart::load(path).unwrap();
+    assert_eq!(start.velocities, Velocities::new(1..=16).unwrap());
+    assert_eq!(start.gap_upper_bound, frac(113, 2190));
+}
