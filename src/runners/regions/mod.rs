@@ -20,6 +20,7 @@ mod floats;
 mod greedy;
 mod instance;
 mod layout;
+mod piece;
 mod presolve;
 mod rule;
 mod scan;
@@ -33,9 +34,10 @@ mod words;
 
 pub(crate) use instance::{Incumbent, Instance};
 pub(crate) use layout::{Layout, PRESOLVED_RUNNERS};
+pub(crate) use piece::Piece;
 pub(crate) use presolve::Presolved;
 use search::Trace;
-pub(crate) use subproblem::{Piece, Subproblem};
+pub(crate) use subproblem::Subproblem;
 use tree::{RegionTree, Root, TreeTask};
 use words::Task;
 

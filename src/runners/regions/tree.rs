@@ -1,7 +1,8 @@
 //! What the exact search and the set cover have in common.
 
 use super::instance::{Incumbent, Instance};
-use super::subproblem::{Piece, Subproblem};
+use super::piece::Piece;
+use super::subproblem::Subproblem;
 use crate::budget::Budget;
 use crate::covering::rounds::Tree;
 use crate::exact::Rational;

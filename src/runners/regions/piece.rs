@@ -1,0 +1,40 @@
+//! A piece of the box, in the form of either tree.
+
+use super::instance::Instance;
+use super::set_cover::Domains;
+use super::subproblem::Subproblem;
+
+/// What marks the text of domains.
+const DOMAINS: &str = "phases ";
+
+pub(crate) enum Piece {
+    Region(Subproblem),
+    Domains(Box<Domains>),
+}
+
+impl Piece {
+    pub(crate) fn packed(&self, runners: usize) -> String {
+        match self {
+            Self::Region(region) => region.packed(),
+            Self::Domains(domains) => format!("{DOMAINS}{}", domains.packed(runners)),
+        }
+    }
+
+    /// `None` unless the text is that of a piece of this box.
+    pub(crate) fn unpacked(text: &str, instance: &Instance) -> Option<Self> {
+        match text.strip_prefix(DOMAINS) {
+            Some(text) => Some(Self::Domains(Box::new(Domains::unpacked(text, instance)?))),
+            None => Self::checked(Subproblem::unpacked(text)?, instance),
+        }
+    }
+
+    /// `None` unless the region is a piece of this box.
+    pub(crate) fn checked(region: Subproblem, instance: &Instance) -> Option<Self> {
+        region.is_sound(instance).then_some(Self::Region(region))
+    }
+
+    /// Whether a text is that of domains.
+    pub(crate) fn names_domains(text: &str) -> bool {
+        text.starts_with(DOMAINS)
+    }
+}
