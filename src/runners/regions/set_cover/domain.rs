@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use crate::exact::{narrow, wrapped};
 
 pub(super) const CELLS: i32 = 1 << 16;
-/// More make the tree no smaller.
+/// Further holes are forgotten. `Domain::split` is written for two.
 const MOST_HOLES: usize = 2;
 
 /// The cell `first`, and the next `extent` round the circle.
