@@ -8,21 +8,21 @@
 //! `docs/engines.md` has the proof.
 
 mod corners;
+mod heights;
 mod steps;
 
 use itertools::Itertools;
 
+use super::Body;
 use super::rounds::Frontier;
 use super::solver::{Bracket, Solver};
-use super::{Body, Hole};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::linear::{
-    IntegerRows, apply, apply_rational, inverse, kernel_vector, negated, transpose,
-};
+use crate::exact::linear::{IntegerRows, apply, negated};
 use crate::exact::{Integer, Rational, frac, hint};
-use crate::polytope::{Boundary, Polytope};
+use crate::polytope::Polytope;
 use corners::{Corners, Node};
+use heights::Heights;
 use steps::Steps;
 
 /// The largest dimension.
@@ -33,12 +33,7 @@ pub(super) fn applies(polytope: &Polytope) -> bool {
 }
 
 pub(super) struct Staircase<'a> {
-    body: &'a Body,
-    /// The rows −aⱼ, which sum to zero, and the bⱼ.
-    rows: IntegerRows,
-    offsets: Vec<Integer>,
-    /// Σ bⱼ. A corner t is a hole of depth Σ tⱼ over this.
-    size: Rational,
+    simplex: Heights<'a>,
     /// Floats measure heights in this unit.
     unit: Rational,
     steps: Steps,
@@ -57,21 +52,8 @@ pub(super) struct Staircase<'a> {
 
 impl<'a> Staircase<'a> {
     pub(super) fn new(body: &'a Body, level: Option<&Rational>) -> Self {
-        let (facets, n) = (body.shape.facets(), body.shape.dimension());
-        let normals = facets.iter().map(|facet| facet.normal.clone()).collect_vec();
-        let weights = kernel_vector(&transpose(&normals))
-            .expect("n + 1 normals")
-            .iter()
-            .map(Integer::abs)
-            .collect_vec();
-        let rows: IntegerRows = normals
-            .iter()
-            .zip(&weights)
-            .map(|(normal, w)| normal.iter().map(|a| -(a * w)).collect())
-            .collect();
-        let offsets = facets.iter().zip(&weights).map(|(facet, w)| &facet.offset * w).collect_vec();
-        let size = Rational::from(offsets.iter().sum::<Integer>());
-        let unit = body.slab_hole().mu * &size;
+        let (simplex, n) = (Heights::new(body), body.shape.dimension());
+        let (rows, unit) = (&simplex.rows, body.slab_hole().mu * &simplex.size);
         let rough =
             |k: usize| rows.iter().map(|row| (Rational::from(&row[k]) / &unit).to_f64()).collect();
         let steps = Steps::new((0..n).map(rough));
@@ -79,10 +61,7 @@ impl<'a> Staircase<'a> {
         let (heights, level) = (IntegerRows::new(), level.cloned());
         let work = 5000 * n as u64 + steps.plane_work(reach);
         Self {
-            body,
-            rows,
-            offsets,
-            size,
+            simplex,
             unit,
             steps,
             heights,
@@ -97,43 +76,19 @@ impl<'a> Staircase<'a> {
 
     /// Adds z or −z, whichever is a step.
     fn add(&mut self, z: &[Integer]) {
-        let heights = apply(&self.rows, z);
+        let heights = apply(&self.simplex.rows, z);
         let is_step = *heights.iter().find(|h| **h != 0).expect("a vector that is not zero") < 0;
         self.heights.push(if is_step { heights[1..].to_vec() } else { negated(&heights[1..]) });
     }
 
     /// Lists more steps next, by about three times.
     fn reach_further(&mut self) {
-        let n = self.offsets.len() - 1;
+        let n = self.simplex.dimension();
         let factor = 1.0 + 1.0 / n as f64;
         // The portfolio should know of the cost beforehand.
         let cost = (0..n).fold(self.steps.work as f64, |cost, _| cost * factor);
         (self.reach, self.search, self.work) =
             (self.steps.reach * factor, None, self.work.saturating_add(hint::count(cost)));
-    }
-
-    /// The hole of a corner, shrunk to this sum. Else the lattice points within it.
-    fn hole(
-        &self,
-        corner: &[Integer],
-        sum: &Integer,
-        budget: &Budget,
-    ) -> Result<Result<Hole, IntegerRows>> {
-        let (shrink, mu) =
-            (frac(sum, corner.iter().sum::<Integer>()), Rational::from(sum) / &self.size);
-        // hⱼ(z) < tⱼ says that aⱼ·(x − z) < μbⱼ, where −aⱼ·x = tⱼ − μbⱼ.
-        let side =
-            |(t, b): (&Integer, &Integer)| Rational::from(t) * &shrink - &mu * Rational::from(b);
-        let sides = corner.iter().zip(&self.offsets[1..]).map(side).collect_vec();
-        let (solver, det) =
-            inverse(&self.rows[1..]).expect("n normals of a simplex are independent");
-        let point = apply_rational(&solver, &sides)
-            .into_iter()
-            .map(|x| x / Rational::from(&det))
-            .collect_vec();
-        let inside =
-            self.body.layers.homothet_at(&point, &mu, Boundary::Excluded).central(budget)?;
-        Ok(if inside.is_empty() { Ok(Hole { mu, point }) } else { Err(inside) })
     }
 }
 
@@ -143,7 +98,7 @@ impl Solver for Staircase<'_> {
     }
 
     fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
-        let n = self.offsets.len() - 1;
+        let n = self.simplex.dimension();
         if self.steps.reach < self.reach {
             self.steps.work = 0;
             if !self.steps.extend(self.reach, budget)? {
@@ -155,7 +110,7 @@ impl Solver for Staircase<'_> {
                 self.listed += 1;
             }
         }
-        let (cap, depth) = (self.cap.clone(), (&known.hole.mu * &self.size).floor());
+        let (cap, depth) = (self.cap.clone(), self.simplex.sum_at(&known.hole.mu));
         if depth > cap {
             self.reach_further();
             return Ok(true);
@@ -169,7 +124,7 @@ impl Solver for Staircase<'_> {
             self.search = Some((corners, frontier));
         }
         // The sum of a corner is an integer. One above the cap would call for a longer list.
-        let asked = self.level.as_ref().map(|level| (level * &self.size).floor().min(cap.clone()));
+        let asked = self.level.as_ref().map(|level| self.simplex.sum_at(level).min(cap.clone()));
         let target = asked.into_iter().fold(depth, Ord::max);
         let (corners, frontier) = self.search.as_mut().expect("just made");
         let mut best = corners.best(target, Vec::new());
@@ -177,7 +132,8 @@ impl Solver for Staircase<'_> {
         let is_over = frontier.is_empty();
         if !best.corner.is_empty() {
             self.work += 300 * (n * n * n) as u64;
-            match self.hole(&best.corner, &best.sum.clone().min(&cap + 1), budget)? {
+            let corner = [&[0.into()], &best.corner[..]].concat();
+            match self.simplex.hole(&corner, &best.sum.clone().min(&cap + 1), budget)? {
                 Ok(hole) => known.hole = hole,
                 Err(inside) => {
                     inside.iter().for_each(|z| self.add(z));
@@ -187,7 +143,7 @@ impl Solver for Staircase<'_> {
             }
         }
         if is_over && best.sum <= cap {
-            known.upper = (Rational::from(best.sum) / &self.size).min(known.upper.clone());
+            known.upper = (Rational::from(best.sum) / &self.simplex.size).min(known.upper.clone());
         }
         Ok(true)
     }
