@@ -27,6 +27,8 @@ use steps::Steps;
 
 /// The largest dimension.
 pub(super) const LANES: usize = 16;
+/// A list of steps may always take this much work.
+const FIRST_ALLOWANCE: u64 = 2_000_000;
 
 pub(super) fn applies(polytope: &Polytope) -> bool {
     polytope.facets().len() == polytope.dimension() + 1 && polytope.dimension() <= LANES
@@ -100,9 +102,11 @@ impl Solver for Staircase<'_> {
     fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         let n = self.simplex.dimension();
         if self.steps.reach < self.reach {
-            self.steps.work = 0;
-            if !self.steps.extend(self.reach, budget)? {
-                return Ok(false);
+            // In a flat simplex few steps hide others, and a list can take far longer than was foreseen.
+            let allowance = self.work.saturating_mul(2).saturating_add(FIRST_ALLOWANCE);
+            if !self.steps.extend(self.reach, allowance, budget)? {
+                self.work = self.work.saturating_add(allowance.saturating_mul(2));
+                return Ok(self.steps.work > allowance);
             }
             self.cap = (frac(hint::count(self.reach * 1_048_575.0), 1 << 20) * &self.unit).floor();
             while let Some(step) = self.steps.found.get(self.listed) {

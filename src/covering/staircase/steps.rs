@@ -97,22 +97,27 @@ impl Steps {
         hint::count(radii.map(|r| if r < MAX_ROW { r } else { 0.0 }).product::<f64>() * 300.0)
     }
 
-    /// Looks at all the vectors up to a new reach. False if they are too many.
-    pub(super) fn extend(&mut self, reach: f64, budget: &Budget) -> Result<bool> {
-        let (n, mut walk) = (self.n, Walk { steps: self, reach, candidates: Vec::new() });
+    /// Looks at all the vectors up to a new reach. False if they are too many, or once its work is
+    /// above the allowance. What it has found by then is kept.
+    pub(super) fn extend(&mut self, reach: f64, allowance: u64, budget: &Budget) -> Result<bool> {
+        self.work = 0;
+        let (n, mut walk) =
+            (self.n, Walk { steps: self, reach, allowance, candidates: Vec::new() });
         let root = Partial { heights: [0.0; LANES + 1], shadow: [0.0; LANES + 1], used: 0.0 };
-        let Some(visits) = enumerate(&mut walk, (n, &root), usize::MAX, budget)? else {
+        if enumerate(&mut walk, (n, &root), usize::MAX, budget)?.is_none() {
             return Ok(false);
-        };
+        }
         walk.candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (index, (_, step)) in walk.candidates.into_iter().enumerate() {
             budget.check_at(index, 256)?;
-            if !self.is_hidden(&step.corner) {
+            if self.work > allowance {
+                return Ok(false);
+            } else if !self.is_hidden(&step.corner) {
                 self.corners.push(step.corner);
                 self.found.push(step);
             }
         }
-        (self.reach, self.work) = (reach, self.work + 25 * visits as u64);
+        self.reach = reach;
         Ok(true)
     }
 
@@ -133,6 +138,7 @@ impl Steps {
 struct Walk<'a> {
     steps: &'a mut Steps,
     reach: f64,
+    allowance: u64,
     candidates: Vec<(f32, Step)>,
 }
 
@@ -167,6 +173,10 @@ impl Ellipsoid for Walk<'_> {
 
     #[inline(always)]
     fn visit(&mut self, fixed: &[i32], above: &Partial, row: &mut Self::Row) -> Visit<Partial> {
+        self.steps.work += 25;
+        if self.steps.work > self.allowance {
+            return Visit::GiveUp;
+        }
         let (steps, k, (offset, was_inside)) = (&*self.steps, fixed.len() - 1, row);
         let (n, x, mut heights) = (steps.n, f64::from(fixed[k]), above.heights);
         heights[..=n].iter_mut().zip(&steps.basis[k]).for_each(|(h, b)| *h += x * b);
