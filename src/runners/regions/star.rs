@@ -38,18 +38,23 @@ impl Layout {
         let leads = pairs.unique_by(|&(a, b)| (speed(a), speed(b))).map(|(a, b)| {
             let (mut lead, mut common) = (vec![a, b], gcd(speed(a), speed(b)));
             let step = |common: i64, j: usize| common / gcd(common, speed(j));
-            while let Some(next) =
-                (0..d).filter(|&j| step(common, j) > 1).min_by_key(|&j| step(common, j))
+            // Among equal steps, a fast runner with a large factor in common with an earlier one is best.
+            let kin =
+                |lead: &[usize], j: usize| lead.iter().map(|&i| gcd(speed(i), speed(j))).max();
+            while let Some(next) = (0..d)
+                .filter(|&j| step(common, j) > 1)
+                .max_by_key(|&j| (-step(common, j), kin(&lead, j)))
             {
                 lead.push(next);
                 common = gcd(common, speed(next));
             }
             lead
         });
-        // The share of all time that each of them can reach, with arcs of about 1.6/d laps.
+        // The share of all time that each of them can reach. Arcs have about 1.6/d laps, but by trial
+        // twice that ranks the stars better.
         let reach = |lead: &Vec<usize>| {
             let (speeds, d) = (lead.iter().map(|&j| speed(j)).collect_vec(), d as i64);
-            sides(&speeds).fold(1 << 30, |all, m| all * (5 * d + 8 * m) / (m * (5 * d + 8)))
+            sides(&speeds).fold(1 << 30, |all, m| all * (5 * d + 16 * m) / (m * (5 * d + 16)))
         };
         let star = |lead: Vec<usize>| {
             let positions = lead.into_iter().chain(0..d).unique().collect();
