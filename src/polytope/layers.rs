@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::lenstra::middle_first;
 use super::{Facet, Polytope, ThinFrame, find_lattice_point};
 use crate::budget::Budget;
-use crate::error::{Result, ensure};
+use crate::error::{Result, bail};
 use crate::exact::linear::{IntegerRows, apply, clear_denominators, dot, negated};
 use crate::exact::{Integer, Rational};
 
@@ -240,25 +240,33 @@ impl Polytope {
     /// As [`Self::lattice_points`], and [`Error::Unfinished`](crate::Error::Unfinished) if the
     /// budget ends first.
     pub fn lattice_points_within(&self, budget: &Budget) -> Result<Vec<Vec<Integer>>> {
+        let Some(mut points) = self.lattice_points_up_to(MAX_POINTS, budget)? else {
+            bail!(
+                Limit,
+                "the polytope holds too many lattice points to list; the limit is {MAX_POINTS}"
+            )
+        };
+        points.sort_unstable();
+        Ok(points)
+    }
+
+    /// The same in any order. `None` if they are more than this, or take long to find.
+    pub(crate) fn lattice_points_up_to(
+        &self,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Option<IntegerRows>> {
         let frame = ThinFrame::new(&self.vertices, budget)?;
         let upright = self.transformed(&frame.forward, &frame.backward, &1.into());
         let layers = Layers::new(&upright.dilate(-1)?, budget)?;
         let origin = vec![Rational::default(); self.dimension()];
-        let points = layers
-            .homothet_at(&origin, &1.into(), Boundary::Included)
-            .all(2 * MAX_POINTS, budget)?;
-        let points = points.filter(|points| points.len() <= MAX_POINTS);
-        ensure!(
-            points.is_some(),
-            Limit,
-            "the polytope holds too many lattice points to list; the limit is {MAX_POINTS}"
-        );
+        let homothet = layers.homothet_at(&origin, &1.into(), Boundary::Included);
+        let points = homothet
+            .all(most.saturating_mul(2).max(1), budget)?
+            .filter(|points| points.len() <= most);
         let original = |(count, z): (usize, Vec<Integer>)| {
             budget.check_at(count, 1024).map(|()| apply(&frame.backward, &z))
         };
-        let mut points: IntegerRows =
-            points.into_iter().flatten().enumerate().map(original).collect::<Result<_>>()?;
-        points.sort_unstable();
-        Ok(points)
+        points.map(|points| points.into_iter().enumerate().map(original).collect()).transpose()
     }
 }
