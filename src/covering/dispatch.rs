@@ -57,6 +57,8 @@ pub(super) fn is_decision_quicker(polytope: &Polytope) -> bool {
 /// An engine's place in the portfolio.
 pub(super) struct Share {
     pub(super) engine: Engine,
+    /// Whether it takes the layers of a flat simplex one at a time.
+    pub(super) by_layers: bool,
     /// Its part of the work. The favourite has about 16.
     pub(super) weight: u64,
     /// It starts when it would have done this much work.
@@ -71,7 +73,13 @@ pub(super) struct Share {
 /// polytopes, products and thin bodies.
 pub(super) fn shares(asked: Engine, body: &Body) -> Vec<Share> {
     let setup = |engine: Engine| if engine == Branch { branch::setup_work(body) } else { 0 };
-    let share = |engine, weight, delay| Share { engine, weight, delay, setup: setup(engine) };
+    let share = |engine, weight, delay| Share {
+        engine,
+        by_layers: false,
+        weight,
+        delay,
+        setup: setup(engine),
+    };
     if asked != Auto {
         // Branching takes over only if the named engine gives up.
         return vec![share(asked, u64::MAX, 0), share(Branch, 1, u64::MAX)];
@@ -79,18 +87,27 @@ pub(super) fn shares(asked: Engine, body: &Body) -> Vec<Share> {
     let (facets, n) = (body.shape.facets(), body.shape.dimension());
     let is_small =
         facets.iter().flat_map(|facet| &facet.normal).all(|a| a.bits() <= 1 + n as u64 / 2);
+    let is_thin = facets.len() <= 8 * n && body.is_thin();
     let weight = match facets.len() <= 3 * n {
-        _ if facets.len() <= 8 * n && body.is_thin() => 20,
+        _ if is_thin && facets.len() == n + 1 => 10,
+        _ if is_thin => 20,
         true if is_small => 24,
         true if facets.len() > n + 1 => 4,
         _ => 1,
     };
-    let branch = share(Branch, weight, if weight > 16 { 0 } else { branch::first_work(body) });
-    match staircase::applies(&body.shape) {
-        // The staircase proves no upper bound before its end, so in a long search boxes help.
-        true => vec![branch, share(Staircase, 16, 0), share(Boxes, 1, 10_000_000)],
-        false => vec![branch, share(Boxes, 16, 0)],
+    let branch =
+        share(Branch, weight, if is_thin || weight > 16 { 0 } else { branch::first_work(body) });
+    if !staircase::applies(&body.shape) {
+        return vec![branch, share(Boxes, 16, 0)];
     }
+    // The staircase proves no upper bound before its end, so in a long search boxes help.
+    let mut shares = vec![branch, share(Staircase, 16, 0), share(Boxes, 1, 10_000_000)];
+    if is_thin && n >= 3 {
+        // It gives up at once, or else takes about this long. So long the staircase has to itself.
+        let usual = 1_000_000 << (2 * (n - 3));
+        shares.push(Share { by_layers: true, ..share(Staircase, 128, usual * (128 / 16)) });
+    }
+    shares
 }
 
 /// How μ(Z_v) is found.

@@ -11,7 +11,7 @@ use super::dispatch::{Share, shares};
 use super::shadow::shadow;
 use super::slabs::Slabs;
 use super::solver::{Bracket, Solver};
-use super::staircase::Staircase;
+use super::staircase::{FlatSimplex, Staircase};
 use super::{Body, Engine, Hole, SEARCH_SHARE, narrow_bounds, polygon};
 use crate::budget::Budget;
 use crate::error::{Bounds, Error, Result};
@@ -127,10 +127,12 @@ impl<'a> Portfolio<'a> {
     fn step(&mut self, budget: &Budget) -> Result<()> {
         budget.check()?;
         let (index, body, level, members) = (self.next(), self.body, self.level, &mut self.members);
-        let Member { share: Share { engine, .. }, solver, pace, .. } = &mut members[index];
+        let Member { share: Share { engine, by_layers, .. }, solver, pace, .. } =
+            &mut members[index];
         if solver.is_none() {
             *solver = match engine {
                 Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),
+                _ if *by_layers => Some(Box::new(FlatSimplex::new(body, level, is_seen_to_cover))),
                 Engine::Staircase => Some(Box::new(Staircase::new(body, level))),
                 _ => Some(Box::new(Branching::new(body, level, budget)?)),
             };
@@ -229,7 +231,7 @@ pub(super) fn portfolio(
     }))
 }
 
-/// Whether a polytope is shown to cover within the work that is left, which it lowers.
+/// A [`Judge`](super::solver::Judge).
 fn is_seen_to_cover(polytope: &Polytope, left: &mut u64, budget: &Budget) -> bool {
     let n = polytope.dimension() as u64;
     *left = left.saturating_sub(15_000 * n * n * n);

@@ -4,6 +4,7 @@ use super::Hole;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::Rational;
+use crate::polytope::Polytope;
 
 /// What is known so far about the μ of a body's shape.
 pub(super) struct Bracket {
@@ -11,6 +12,9 @@ pub(super) struct Bracket {
     /// This level covers.
     pub(super) upper: Rational,
 }
+
+/// Whether a polytope is shown to cover within the work that is left, which it lowers.
+pub(super) type Judge = fn(&Polytope, &mut u64, &Budget) -> bool;
 
 /// A search that can be left and taken up again.
 pub(super) trait Solver {

@@ -154,6 +154,41 @@ impl Corners {
             return live.get(choice).copied();
         }
     }
+
+    fn branch(&self, mut node: Node, step: &Ranks, stack: &mut Vec<Node>) {
+        // The child that loses least comes first, and is searched first.
+        let loss = |&j: &usize| self.height(j, node.upper[j]) - self.height(j, step[j]);
+        let ways = (0..self.heights.len()).filter(|&j| step[j] > node.lower[j]).sorted_by_key(loss);
+        let first = stack.len();
+        for j in ways {
+            let mut child = node.clone();
+            (child.upper[j], node.lower[j]) = (step[j], step[j]);
+            stack.push(child);
+        }
+        stack[first..].reverse();
+    }
+
+    /// Corners, among which are all the maximal ones with a greater sum than this. `None` if that
+    /// takes more work than is left, which it lowers.
+    pub(super) fn all_above(
+        &self,
+        sum: &Integer,
+        left: &mut u64,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Vec<Integer>>>> {
+        let (mut stack, mut found) = (vec![self.root()], Vec::new());
+        for count in 0.. {
+            budget.check_at(count, 256)?;
+            let Some(mut node) = stack.pop().filter(|_| *left > 0) else { break };
+            let (mut best, mut work) = (self.best(sum.clone(), Vec::new()), 200);
+            match self.propagate(&mut node, &mut best, &mut work) {
+                Some(step) => self.branch(node, &step, &mut stack),
+                None => found.extend(Some(best.corner).filter(|corner| !corner.is_empty())),
+            }
+            *left = left.saturating_sub(work);
+        }
+        Ok((*left > 0).then_some(found))
+    }
 }
 
 /// The number of bits in each byte. The baseline processor has no instruction for it.
@@ -177,17 +212,7 @@ impl Tree for Corners {
         while work < TURN && !self.is_settled(best) {
             let Some(mut node) = stack.pop() else { break };
             let Some(step) = self.propagate(&mut node, best, &mut work) else { continue };
-            // The child that loses least comes first, and is searched first.
-            let loss = |&j: &usize| self.height(j, node.upper[j]) - self.height(j, step[j]);
-            let ways =
-                (0..self.heights.len()).filter(|&j| step[j] > node.lower[j]).sorted_by_key(loss);
-            let first = stack.len();
-            for j in ways {
-                let mut child = node.clone();
-                (child.upper[j], node.lower[j]) = (step[j], step[j]);
-                stack.push(child);
-            }
-            stack[first..].reverse();
+            self.branch(node, &step, stack);
         }
         Ok(work)
     }

@@ -8,6 +8,8 @@
 //! `docs/engines.md` has the proof.
 
 mod corners;
+mod end;
+mod flat;
 mod heights;
 mod steps;
 
@@ -22,6 +24,7 @@ use crate::exact::linear::{IntegerRows, apply, negated};
 use crate::exact::{Integer, Rational, frac, hint};
 use crate::polytope::Polytope;
 use corners::{Corners, Node};
+pub(super) use flat::FlatSimplex;
 use heights::Heights;
 use steps::Steps;
 
