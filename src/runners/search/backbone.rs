@@ -61,6 +61,24 @@ impl Backbone {
         Self::within(config, primes, |speed| speed > last || splits(speed) && 10 * speed > 7 * last)
     }
 
+    /// Of these very runners, and the others: those that were added to the cover, and the faster
+    /// multiples of 5, 7 and 9. They look after other moments than the core of an edit does, so they can
+    /// be edited by themselves. That is quick, and reaches edits with four primes.
+    pub(super) fn around_core(config: &[Runner]) -> (Self, Vec<Runner>) {
+        let unit = unit_of(config);
+        let last = unit * narrow::<u32, _>(config.len() + 1);
+        let is_outer = |speed: u32| {
+            let is_multiple = [5, 7, 9].iter().any(|&factor| speed.is_multiple_of(factor));
+            is_multiple && speed >= last / 4 && is_smooth(speed, 210)
+        };
+        let is_added = |speed: u32| speed > last || !speed.is_multiple_of(unit);
+        let (movers, held): (Vec<Runner>, Vec<Runner>) =
+            config.iter().partition(|runner| is_outer(runner.speed) || is_added(runner.speed));
+        let own = movers.iter().map(|runner| runner.speed).filter(|&speed| is_smooth(speed, 6));
+        let speeds = (1..=2 * last).filter(|&speed| is_outer(speed)).chain(own).sorted().dedup();
+        (Self { pool: Pool::of(config.len(), speeds).beside(&held), held }, movers)
+    }
+
     fn new(d: usize, primes: u32, held: Vec<Runner>) -> Self {
         let pool = Pool::smooth(d, primes, REACH * narrow::<u32, _>(d)).beside(&held);
         Self { held, pool }
@@ -134,7 +152,12 @@ mod tests {
                 let (backbone, movers) = Backbone::plain(d, unit, primes, &model, &mut rng);
                 assert_distinct(&[movers, backbone.held].concat(), d);
             }
-            assert_distinct(&resized(&model, d, &mut rng), d);
+            let config = resized(&model, d, &mut rng);
+            assert_distinct(&config, d);
+            let (backbone, movers) = Backbone::around_core(&config);
+            let mut proposed =
+                movers.iter().filter_map(|r| backbone.pool.propose(r.speed, &movers, &mut rng));
+            assert!(!movers.is_empty() && proposed.all(|speed| is_free(speed, &config)));
         }
     }
 

@@ -28,7 +28,8 @@ pub(super) const SIZES: RangeInclusive<usize> =
     FEWEST_FOR_EDITS - NEIGHBOURHOOD..=super::MAX_ANNEALED_RUNNERS + NEIGHBOURHOOD;
 /// An island keeps this many edits for each unit.
 const KEPT: usize = 12;
-/// The products of the primes that a walk may move. With more, it seldom finds a cover.
+/// The products of the primes that a walk may move. With more, it seldom finds a cover, so a walk from
+/// no edit has only the first five.
 const PRIMES: [u32; 8] = [6, 6, 6, 6, 30, 30, 42, 210];
 /// One trial in this many sets out from no edit. It costs as much as all the others.
 const FRESH: u8 = 12;
@@ -72,6 +73,8 @@ impl Edit {
 struct Trial<'a> {
     runners: usize,
     model: Option<&'a Edit>,
+    /// Whether it holds the core of its model.
+    keeps_core: bool,
     hops: u32,
     seed: u64,
 }
@@ -80,14 +83,15 @@ impl Trial<'_> {
     /// The edits that it found, and its moves of a runner. `None` if the budget ends.
     fn run(&self, budget: &Budget) -> Option<(Vec<Edit>, u64)> {
         let (d, rng) = (self.runners, &mut Rng::with_seed(self.seed));
-        let primes = PRIMES[usize::from(rng.u8(..8))];
+        let primes = PRIMES[usize::from(rng.u8(..if self.model.is_some() { 8 } else { 5 }))];
         // The plain cover itself has room for 1/(d + 2), and no more.
         let aim = (1.0 - (0.3 + 0.7 * rng.f32()) / (d + 2) as f32) / (d + 1) as f32;
         let ((backbone, movers), heat) = match self.model {
             None => (Backbone::plain(d, 1 + u32::from(rng.u8(..4) == 0), primes, &[], rng), 2.0),
+            Some(model) if self.keeps_core => (self.core_of(&model.config, rng), 1.5),
             Some(model) => (self.setting(&model.config, primes, rng), 0.2 + 1.3 * rng.f32()),
         };
-        let (backbone, movers) = match rng.u8(..10) < 3 {
+        let (backbone, movers) = match !self.keeps_core && rng.u8(..10) < 3 {
             true => Backbone::with_patches(&[movers, backbone.held].concat(), primes),
             false => (backbone, movers),
         };
@@ -95,7 +99,7 @@ impl Trial<'_> {
         // The backbone hides some slack, so the best edit need not have the least energy.
         let walk = Walk { hops: self.hops, heat, aim, kept: if self.hops < 32 { 2 } else { 8 } };
         let minima = walk.run(&backbone, movers, rng, &mut work, budget)?;
-        let worst = (minima[0].energy + 2.0).min(4.5);
+        let worst = (minima[0].energy + 2.0).min(if self.keeps_core { 5.5 } else { 4.5 });
         for Minimum { config, .. } in minima.iter().filter(|minimum| minimum.energy <= worst) {
             let (backbone, movers) = Backbone::with_patches(config, primes);
             let patch = Walk { hops: 4, heat: 0.1, aim, kept: 1 };
@@ -110,6 +114,16 @@ impl Trial<'_> {
             edits.push(released(near_miss.clone(), rng, &mut work, budget)?);
         }
         Some((edits, work))
+    }
+
+    /// The model for this many runners. Half the time only its speeds 2ᵃ3ᵇ stay edited.
+    fn core_of(&self, model: &[Runner], rng: &mut Rng) -> (Backbone, Vec<Runner>) {
+        let mut config = resized(model, self.runners, rng);
+        if rng.bool() {
+            let (backbone, movers) = Backbone::plain(self.runners, unit_of(model), 6, &config, rng);
+            config = [movers, backbone.held].concat();
+        }
+        Backbone::around_core(&config)
     }
 
     /// The model for this many runners. Half the time it loses its patches.
@@ -208,13 +222,21 @@ impl Islands {
             d - width + below(2 * width + 1, rng)
         };
         let target = targets[below(targets.len(), rng)];
-        let runners = if rng.u8(..10) < 3 { near(target, rng) } else { target };
+        // An edit around a core shows at a number that needs no patch, which is seldom the target.
+        let keeps_core = rng.u8(..10) < 3;
+        let runners =
+            if rng.u8(..10) < if keeps_core { 8 } else { 3 } { near(target, rng) } else { target };
         let source = near(runners, rng);
         let island = self.edits.iter().min_by_key(|(d, _)| d.abs_diff(source));
         let model = island.filter(|_| rng.u8(..FRESH) > 0).and_then(|(_, island)| {
             island.get(below(island.len(), rng).min(below(island.len(), rng)))
         });
-        let hops = if model.is_some() { 1 << rng.u8(..8) } else { 300 };
-        Trial { runners, model, hops, seed: rng.u64(..) }
+        let keeps_core = keeps_core && model.is_some();
+        let hops = match model {
+            None => 300,
+            Some(_) if keeps_core => 100,
+            Some(_) => 1 << rng.u8(..8),
+        };
+        Trial { runners, model, keeps_core, hops, seed: rng.u64(..) }
     }
 }

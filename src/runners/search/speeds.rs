@@ -62,7 +62,11 @@ impl Pool {
 
     /// The speeds up to the fastest that have only prime factors of `primes`.
     pub(super) fn smooth(runners: usize, primes: u32, fastest: u32) -> Self {
-        let speeds = (1..=fastest).filter(|&speed| is_smooth(speed, primes));
+        Self::of(runners, (1..=fastest).filter(|&speed| is_smooth(speed, primes)))
+    }
+
+    /// These speeds, in order. There must be one.
+    pub(super) fn of(runners: usize, speeds: impl Iterator<Item = u32>) -> Self {
         Self { runners, speeds: speeds.collect(), held: Vec::new() }
     }
 
@@ -91,26 +95,25 @@ impl Pool {
         const RATIOS: [(u32, u32); 8] =
             [(2, 1), (1, 2), (3, 1), (1, 3), (3, 2), (2, 3), (4, 3), (3, 4)];
         let fastest = self.speeds[self.speeds.len() - 1];
+        let is_open =
+            |&speed: &u32| is_free(speed, config) && self.held.binary_search(&speed).is_err();
         if !self.held.is_empty() && self.speeds.binary_search(&old).is_err() {
-            return (0..4)
-                .find_map(|_| self.patch(old, fastest, rng).filter(|&s| is_free(s, config)));
+            return (0..4).find_map(|_| patch(old, fastest, rng).filter(is_open));
         }
         let mut pick = || match RATIOS.get(rng.usize(..3 * RATIOS.len())) {
             Some(&(p, q)) if (old * p).is_multiple_of(q) && old * p / q <= fastest => old * p / q,
             _ => self.speeds[rng.usize(..self.speeds.len())],
         };
-        (0..8).map(|_| pick()).find(|&speed| is_free(speed, config))
+        (0..8).map(|_| pick()).find(is_open)
     }
+}
 
-    /// A runner of the plain cover has a few moments to itself, which only a related speed can take over.
-    fn patch(&self, old: u32, fastest: u32, rng: &mut Rng) -> Option<u32> {
-        let (p, q) =
-            [(3, 2), (3, 2), (3, 2), (2, 3), (2, 3), (2, 1), (1, 2), (3, 1), (1, 3), (5, 2)]
-                [usize::from(rng.u8(..10))];
-        let speed = old * p / q;
-        (speed * q == old * p && speed <= fastest && self.held.binary_search(&speed).is_err())
-            .then_some(speed)
-    }
+/// A runner of the plain cover has a few moments to itself, which only a related speed can take over.
+fn patch(old: u32, fastest: u32, rng: &mut Rng) -> Option<u32> {
+    let (p, q) = [(3, 2), (3, 2), (3, 2), (2, 3), (2, 3), (2, 1), (1, 2), (3, 1), (1, 3), (5, 2)]
+        [usize::from(rng.u8(..10))];
+    let speed = old * p / q;
+    (speed * q == old * p && speed <= fastest).then_some(speed)
 }
 
 pub(super) fn is_free(speed: u32, config: &[Runner]) -> bool {
