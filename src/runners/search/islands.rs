@@ -33,6 +33,8 @@ const KEPT: usize = 12;
 const PRIMES: [u32; 8] = [6, 6, 6, 6, 30, 30, 42, 210];
 /// One trial in this many sets out from no edit. It costs as much as all the others.
 const FRESH: u8 = 12;
+/// The fewest rounds from one fresh start to the next.
+const SHORTEST_RUN: u32 = 6;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -206,8 +208,8 @@ impl Islands {
 
     pub(super) fn conclude(&mut self, edits: Vec<Edit>) {
         self.rounds += 1;
-        // After a while one motif crowds out the rest. So the islands start afresh, ever more seldom.
-        if self.rounds >= 32 && 8 * (self.rounds / 8).isqrt().pow(2) == self.rounds {
+        // Most finds come early, before one motif crowds out the rest. So the islands often start afresh.
+        if self.rounds.is_multiple_of(SHORTEST_RUN) && ends_a_run(self.rounds / SHORTEST_RUN) {
             self.edits.clear();
         } else {
             edits.into_iter().for_each(|edit| self.admit(edit));
@@ -238,5 +240,29 @@ impl Islands {
             Some(_) => 1 << rng.u8(..8),
         };
         Trial { runners, model, keeps_core, hops, seed: rng.u64(..) }
+    }
+}
+
+/// Whether this is a partial sum of Luby's sequence 1, 1, 2, 1, 1, 2, 4, …, which gives about as much
+/// time to runs of each length.
+fn ends_a_run(time: u32) -> bool {
+    // Its first 2ᵏ − 1 terms are the block before them twice, and then 2ᵏ⁻¹.
+    let block = |k: u32| u64::from(k) << k >> 1;
+    let longest = (1..).take_while(|&k| block(k) <= time.into()).last();
+    longest.is_none_or(|k| {
+        let rest = u64::from(time) - block(k);
+        rest <= block(k) && ends_a_run(narrow(rest))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_runs_follow_lubys_sequence() {
+        let ends = (0..=32).filter(|&time| ends_a_run(time));
+        let lengths = ends.tuple_windows().map(|(from, to)| to - from).collect_vec();
+        assert_eq!(lengths, [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]);
     }
 }

@@ -68,8 +68,20 @@ impl Searches {
             }
         }
         self.islands.conclude(edits);
+        if self.islands.edits.is_empty() {
+            self.recall(targets);
+        }
         self.islands.clock += work / targets.len() as u64;
         Ok(work)
+    }
+
+    /// After a fresh start, the islands still know what the targets were given, and their counterexamples.
+    fn recall(&mut self, targets: &[usize]) {
+        for &d in targets {
+            let State { earlier, best, .. } = self.state(d);
+            let best = best.clone().filter(|best| best.refutes_conjecture);
+            earlier.clone().into_iter().chain(best).for_each(|start| self.offer_edit(&start));
+        }
     }
 
     /// A good core often stays good for a runner more or less.
