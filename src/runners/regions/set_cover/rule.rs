@@ -19,6 +19,8 @@ const PLACED: u16 = 1024;
 const FREE: u16 = 128;
 /// A hull of at most so many cells is short, and so is one that is no longer than an arc.
 const SHORT: u16 = 36_000;
+/// A hull of so many cells reaches nearly all time, and the ends of that reach are not worth a try.
+const WIDE: u16 = 48_000;
 /// A moment is useless if a runner covers it from all its hull but an arc over this. Where all are,
 /// the starts are so nearly covers that domains would have to become tiny.
 const RIM: u16 = 16;
@@ -41,9 +43,8 @@ pub(super) struct BranchingRule {
     half: u16,
     /// About 2¹⁶/v.
     periods: Lanes,
-    /// Chunks of the times k/v, rounded up: each with its runner, and its place among all.
+    /// Chunks of the times k/v, rounded up: each with its runner, and its length.
     laps: Vec<([u16; CHUNK], usize, usize)>,
-    arcs: usize,
     /// Room for the moments of one node.
     times: Vec<u16>,
 }
@@ -55,13 +56,14 @@ impl BranchingRule {
         for (j, &v) in speeds[..runners].iter().enumerate() {
             let (v, cells) = (usize::from(v), CELLS as usize);
             for first in (0..v).step_by(CHUNK) {
-                laps.push((lanes(|k| wrapped(((first + k) * cells).div_ceil(v))), j, arcs + first));
+                let times = lanes(|k| wrapped(((first + k) * cells).div_ceil(v)));
+                laps.push((times, j, CHUNK.min(v - first)));
             }
             arcs += v;
         }
         let periods = speeds.map(|v| u16::MAX / v.max(1));
         let rows = speeds[..runners].iter().map(|&v| Row { speed: [v; CHUNK], ..Row::default() });
-        Self { rows: rows.collect(), half, periods, laps, arcs, times: vec![0; arcs + CHUNK] }
+        Self { rows: rows.collect(), half, periods, laps, times: vec![0; arcs + CHUNK] }
     }
 
     /// The time whose children cost least, unless all are useless.
@@ -74,12 +76,14 @@ impl BranchingRule {
             lanes(|j| wrapped((u32::from(ends[j]) * u32::from(self.periods[j])) >> 16));
         // That was rounded down twice. A time just within a reach would give a child that is a sliver.
         let earliest = *(load(ends) + 2);
-        for (laps, runner, place) in &self.laps {
+        let (are_narrow, mut count) = (extents.simd_lt(WIDE).to_bitmask(), 0);
+        for (laps, runner, length) in &self.laps {
             let times = u16x16::simd_from(simd, *laps) + earliest[runner % 32];
-            times.store_slice(&mut self.times[*place..][..CHUNK]);
+            times.store_slice(&mut self.times[count..][..CHUNK]);
+            count += length * usize::from(are_narrow >> runner & 1 == 1);
         }
         // Runner 0 covers time 0, which is thus useless.
-        self.times[self.arcs..][..CHUNK].fill(0);
+        self.times[count..][..CHUNK].fill(0);
 
         let (middles, radii) =
             (*(firsts + (extents >> 1) + 1), *((extents >> 1) + 1).saturating_add(half));
@@ -93,7 +97,7 @@ impl BranchingRule {
         let (load, cap) =
             (|lanes: [u16; CHUNK]| u16x16::simd_from(simd, lanes), arc.min(i16::MAX as u16));
         let (zero, mut best) = (load([0; CHUNK]), u64::MAX);
-        for (k, times) in self.times.as_chunks().0[..self.arcs.div_ceil(CHUNK)].iter().enumerate() {
+        for (k, times) in self.times.as_chunks().0[..count.div_ceil(CHUNK)].iter().enumerate() {
             let (times, mut costs) = (load(*times), zero);
             for Row { speed, middle, radius, weight, most } in &self.rows {
                 // About how many cells of the hull cover the time.
