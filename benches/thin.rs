@@ -40,8 +40,13 @@ fn main() {
     };
     report("4 to 6 points in two planes, to 1000", (4, 2), layered(3, 1000));
     // The sides keep the normalised volumes below about 10⁷.
-    for (n, side) in [(3, 3000), (4, 200), (5, 50)] {
+    for (n, side) in [(3, 3000), (4, 300), (5, 80)] {
         report(&format!("{n}-simplices of width 1, to {side}"), (n + 1, 0), layered(n, side));
+    }
+    for (n, side) in [(3, 2_000_000), (4, 1000)] {
+        let point =
+            |_, rng: &mut Rng| (0..n).map(|j| rng.i64(0..=if j < 2 { 2 } else { side })).collect();
+        report(&format!("{n}-simplices that are flat in two directions"), (n + 1, 0), point);
     }
     for n in 3..=5 {
         let hermite = |k: usize, rng: &mut Rng| match k == n {
