@@ -51,6 +51,10 @@ impl Records {
     pub(super) fn from_json(text: &str) -> Result<Self> {
         let record = |(number, line): (usize, &str)| match serde_json::from_str(line) {
             Ok(record) => Ok((number, record)),
+            Err(_) if line.contains("\"mu\":") => Err(Error::Input(
+                "this is a value with its witness, and no proof; `--certificate` writes one".into(),
+            )
+            .at_line(number)),
             Err(error) => {
                 Err(Error::Input(format!("this is no result of a search: {error}")).at_line(number))
             }

@@ -300,6 +300,7 @@ fn a_list_of_results_is_verified_line_by_line_and_typeset() {
         ("gap_upper_bound", json!("1/9"), 1, "line 3: the certificate is rejected"),
         ("gap_upper_bound", json!("1/7"), 1, "line 3: the record is wrong"),
         ("velocities", json!(["1.5"]), 2, "line 3"),
+        ("mu", json!("5/7"), 2, "line 3: this is a value with its witness, and no proof"),
     ] {
         let mut changed = six.clone();
         changed[key] = value;
