@@ -103,9 +103,9 @@ pub(super) fn shares(asked: Engine, body: &Body) -> Vec<Share> {
     // The staircase proves no upper bound before its end, so in a long search boxes help.
     let mut shares = vec![branch, share(Staircase, 16, 0), share(Boxes, 1, 10_000_000)];
     if is_thin && n >= 3 {
-        // It gives up at once, or else takes about this long. So long the staircase has to itself.
-        let usual = 1_000_000 << (2 * (n - 3));
-        shares.push(Share { by_layers: true, ..share(Staircase, 128, usual * (128 / 16)) });
+        // It mostly gives up at once, or else wins. The staircase first has as long to itself.
+        let delay = staircase::usual_work(n) * (128 / 16);
+        shares.push(Share { by_layers: true, ..share(Staircase, 128, delay) });
     }
     shares
 }

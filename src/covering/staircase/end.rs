@@ -146,7 +146,7 @@ fn minimal(mut all: IntegerRows, left: &mut u64, budget: &Budget) -> Result<Opti
     for (count, vector) in all.into_iter().enumerate() {
         budget.check_at(count, 256)?;
         let lower = kept.iter().position(|other| other.iter().zip(&vector).all(|(a, b)| a <= b));
-        *left = left.saturating_sub(8 * lower.unwrap_or(kept.len()) as u64);
+        *left = left.saturating_sub(12 * lower.unwrap_or(kept.len()) as u64);
         if *left == 0 {
             return Ok(None);
         }

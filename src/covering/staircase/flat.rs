@@ -19,10 +19,13 @@ use crate::exact::linear::{IntegerRows, apply, combine, negated};
 use crate::exact::{Integer, Rational, frac};
 use crate::polytope::{Facet, find_lattice_point};
 
-/// The least work that a section or a list gets. Later it is as much as all that went before.
-const FIRST_ALLOWANCE: u64 = 10_000_000;
 /// A list that takes more would not fit in a few hundred megabytes.
 const LAST_ALLOWANCE: u64 = 1_000_000_000;
+
+/// What it takes in dimension n, if the simplex is flat in one direction only.
+pub(in crate::covering) fn usual_work(n: usize) -> u64 {
+    1 << (14 + 2 * n)
+}
 
 pub(in crate::covering) struct FlatSimplex<'a> {
     simplex: Heights<'a>,
@@ -39,6 +42,8 @@ pub(in crate::covering) struct FlatSimplex<'a> {
     choices: Vec<Vec<bool>>,
     /// No corner with at most this sum is of interest.
     sum: Integer,
+    /// The work that a section or a list may take.
+    allowance: u64,
     work: u64,
 }
 
@@ -49,19 +54,27 @@ impl<'a> FlatSimplex<'a> {
         let depth = level.into_iter().cloned().fold(body.slab_hole().mu, Ord::max);
         let (ends, sum) = (End::both(&simplex), simplex.sum_at(&depth));
         let (reaches, corners) = (Vec::new(), Vec::new());
+        let allowance = (2 * usual_work(simplex.dimension())).min(LAST_ALLOWANCE);
         // These are enough to bound the translations.
         let facets = 0..simplex.rows.len();
         let choices = facets.clone().map(|k| facets.clone().map(|j| j == k).collect()).collect();
-        Self { simplex, ends, judge, reaches, corners, pair: [0; 2], choices, sum, work: 0 }
-    }
-
-    fn allowance(&self) -> u64 {
-        self.work.clamp(FIRST_ALLOWANCE, LAST_ALLOWANCE)
+        Self {
+            simplex,
+            ends,
+            judge,
+            reaches,
+            corners,
+            pair: [0; 2],
+            choices,
+            sum,
+            allowance,
+            work: 0,
+        }
     }
 
     /// Whether the section at this near reach is seen to cover.
     fn covers(&mut self, end: usize, near: &Integer, budget: &Budget) -> Result<bool> {
-        let (end, allowance) = (&self.ends[end], self.allowance());
+        let (end, allowance) = (&self.ends[end], self.allowance);
         let (_, section) = end.section([near.into(), frac(&end.spacing, 2)], budget)?;
         let mut left = allowance;
         let covers = (self.judge)(&section, &mut left, budget);
@@ -85,12 +98,14 @@ impl<'a> FlatSimplex<'a> {
 
     /// Tries to list the corners of the next end. False if they are too many.
     fn list(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
-        let (k, allowance) = (self.corners.len(), self.allowance());
+        let (k, allowance) = (self.corners.len(), self.allowance);
         let (end, mut left) = (&self.ends[k], allowance);
         let reaches = [self.reaches[k][1].clone(), &end.spacing + &self.reaches[1 - k][1]];
         let corners = end.corners(reaches.map(Rational::from), &self.sum, &mut left, budget)?;
         let Some(mut corners) = corners else {
-            self.work += allowance;
+            // The layers are thin too, so the other engines are now the likelier, and should catch up.
+            self.work += 32 * allowance;
+            self.allowance = (4 * allowance).min(LAST_ALLOWANCE);
             return Ok(allowance < LAST_ALLOWANCE);
         };
         self.work += allowance - left;

@@ -24,7 +24,7 @@ use crate::exact::linear::{IntegerRows, apply, negated};
 use crate::exact::{Integer, Rational, frac, hint};
 use crate::polytope::Polytope;
 use corners::{Corners, Node};
-pub(super) use flat::FlatSimplex;
+pub(super) use flat::{FlatSimplex, usual_work};
 use heights::Heights;
 use steps::Steps;
 
