@@ -15,6 +15,7 @@ mod bad_start;
 mod chain;
 mod constructions;
 mod counterexamples;
+mod edit;
 mod first_incumbent;
 mod gibbs;
 mod hopping;
@@ -29,6 +30,7 @@ mod simplify;
 mod speeds;
 mod state;
 mod stored;
+mod trial;
 
 pub use bad_start::{BadStart, Origin};
 pub use constructions::published_counterexample;

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bad_start::{BadStart, Origin};
+use super::edit::Edit;
 use super::intervals::Runner;
-use super::islands::Edit;
 use super::plan::{Cooling, Source};
 use super::polish::ExactStart;
 use super::population::{Population, StepReport};

@@ -1,0 +1,96 @@
+//! One walk in search of edits, and what is done with its results.
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use super::backbone::{Backbone, resized, unit_of};
+use super::edit::Edit;
+use super::hopping::{Minimum, Walk};
+use super::intervals::Runner;
+use crate::budget::Budget;
+
+/// The products of the primes that a walk may move. With more, it seldom finds a cover, so a walk from
+/// no edit has only the first five.
+const PRIMES: [u32; 8] = [6, 6, 6, 6, 30, 30, 42, 210];
+
+pub(super) struct Trial<'a> {
+    pub(super) runners: usize,
+    pub(super) model: Option<&'a Edit>,
+    /// Whether it holds the core of its model.
+    pub(super) keeps_core: bool,
+    pub(super) hops: u32,
+    pub(super) seed: u64,
+}
+
+impl Trial<'_> {
+    /// The edits that it found, and its moves of a runner. `None` if the budget ends.
+    pub(super) fn run(&self, budget: &Budget) -> Option<(Vec<Edit>, u64)> {
+        let (d, rng) = (self.runners, &mut Rng::with_seed(self.seed));
+        let primes = PRIMES[usize::from(rng.u8(..if self.model.is_some() { 8 } else { 5 }))];
+        // The plain cover itself has room for 1/(d + 2), and no more.
+        let aim = (1.0 - (0.3 + 0.7 * rng.f32()) / (d + 2) as f32) / (d + 1) as f32;
+        let ((backbone, movers), heat) = match self.model {
+            None => (Backbone::plain(d, 1 + u32::from(rng.u8(..4) == 0), primes, &[], rng), 2.0),
+            Some(model) if self.keeps_core => (self.core_of(&model.config, rng), 1.5),
+            Some(model) => (self.setting(&model.config, primes, rng), 0.2 + 1.3 * rng.f32()),
+        };
+        let (backbone, movers) = match !self.keeps_core && rng.u8(..10) < 3 {
+            true => Backbone::with_patches(&[movers, backbone.held].concat(), primes),
+            false => (backbone, movers),
+        };
+        let (mut edits, mut work) = (Vec::new(), 0);
+        // The backbone hides some slack, so the best edit need not have the least energy.
+        let walk = Walk { hops: self.hops, heat, aim, kept: if self.hops < 32 { 2 } else { 8 } };
+        let minima = walk.run(&backbone, movers, rng, &mut work, budget)?;
+        let worst = (minima[0].energy + 2.0).min(if self.keeps_core { 5.5 } else { 4.5 });
+        for Minimum { config, .. } in minima.iter().filter(|minimum| minimum.energy <= worst) {
+            let (backbone, movers) = Backbone::with_patches(config, primes);
+            let patch = Walk { hops: 4, heat: 0.1, aim, kept: 1 };
+            let patched = patch.run(&backbone, movers, rng, &mut work, budget)?;
+            let credit = || self.model.and_then(|model| model.credit.clone());
+            edits
+                .extend([config, &patched[0].config].iter().filter_map(|c| Edit::new(c, credit())));
+            work += 20 * d as u64;
+        }
+        let best = edits.iter().min_by(|a, b| a.score.total_cmp(&b.score));
+        if let Some(near_miss) = best.filter(|best| (1.000_001..1.012).contains(&best.ratio)) {
+            edits.push(released(near_miss.clone(), rng, &mut work, budget)?);
+        }
+        Some((edits, work))
+    }
+
+    /// The model for this many runners. Half the time only its speeds 2ᵃ3ᵇ stay edited.
+    fn core_of(&self, model: &[Runner], rng: &mut Rng) -> (Backbone, Vec<Runner>) {
+        let mut config = resized(model, self.runners, rng);
+        if rng.bool() {
+            let (backbone, movers) = Backbone::plain(self.runners, unit_of(model), 6, &config, rng);
+            config = [movers, backbone.held].concat();
+        }
+        Backbone::around_core(&config)
+    }
+
+    /// The model for this many runners. Half the time it loses its patches.
+    fn setting(&self, model: &[Runner], primes: u32, rng: &mut Rng) -> (Backbone, Vec<Runner>) {
+        // Doubling makes room for speeds between those of the cover.
+        let factor = if unit_of(model) == 1 && rng.u8(..8) == 0 { 2 } else { 1 };
+        let model = model.iter().map(|r| Runner { speed: factor * r.speed, ..*r }).collect_vec();
+        let config = resized(&model, self.runners, rng);
+        match rng.bool() {
+            true => Backbone::plain(self.runners, unit_of(&model), primes, &config, rng),
+            false => Backbone::within(&config, primes, |_| false),
+        }
+    }
+}
+
+/// After a few tries in which every runner may move. The slack of the backbone is often what is missing.
+fn released(mut best: Edit, rng: &mut Rng, work: &mut u64, budget: &Budget) -> Option<Edit> {
+    for _ in 0..5 {
+        let aim = best.ratio * (1.0 - 0.012 * rng.f32()) / (best.config.len() + 1) as f32;
+        let (backbone, movers) = Backbone::within(&best.config, 210, |_| true);
+        let walk = Walk { hops: 1, heat: 0.1, aim, kept: 1 };
+        let minima = walk.run(&backbone, movers, rng, work, budget)?;
+        let next = Edit::new(&minima[0].config, best.credit.clone());
+        best = next.filter(|next| next.score < best.score).unwrap_or(best);
+    }
+    Some(best)
+}
