@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::anneal::Annealer;
 use super::backbone::Backbone;
 use super::intervals::Runner;
+use super::speeds::Pool;
 use crate::budget::Budget;
 use crate::simd::Instructions;
 
@@ -54,18 +55,9 @@ impl Walk {
             let mut config = current.clone();
             rng.shuffle(&mut config);
             let kicked = if hop == 0 { 0 } else { rng.usize(1..=KICKED).min(config.len()) };
-            for j in 0..kicked {
-                // The starts of known edits lie near quarters of a lap.
-                let Runner { speed, start } = config[j];
-                config[j] = if rng.bool()
-                    && let Some(speed) = pool.propose(speed, &config, rng)
-                {
-                    Runner { speed, start: f32::from(rng.u8(..4)) / 4.0 }
-                } else {
-                    let turn = [1.0, 1.25, 1.5, 1.5][usize::from(rng.u8(..4))];
-                    let nudge = (rng.f32() - 0.5) * 4.0 * self.aim;
-                    Runner { speed, start: (start + turn + nudge).fract() }
-                };
+            match rng.bool() {
+                true => flip_relatives(&mut config, kicked, rng),
+                false => self.kick(&mut config, kicked, pool, rng),
             }
             // Unless the others answer first, the kicked ones would only go back.
             let mut energy = annealer.sweep_after(kicked, &mut config, rng) / unit;
@@ -94,4 +86,35 @@ impl Walk {
         }
         Some(minima)
     }
+
+    /// Gives this many of the first runners another speed or another start.
+    fn kick(&self, config: &mut [Runner], count: usize, pool: &Pool, rng: &mut Rng) {
+        for j in 0..count {
+            // The starts of known edits lie near quarters of a lap.
+            let Runner { speed, start } = config[j];
+            config[j] = if rng.bool()
+                && let Some(speed) = pool.propose(speed, config, rng)
+            {
+                Runner { speed, start: f32::from(rng.u8(..4)) / 4.0 }
+            } else {
+                let turn = [1.0, 1.25, 1.5, 1.5][usize::from(rng.u8(..4))];
+                let nudge = (rng.f32() - 0.5) * 4.0 * self.aim;
+                Runner { speed, start: (start + turn + nudge).fract() }
+            };
+        }
+    }
+}
+
+/// Brings this many runners to the front, whose speeds are in simple ratios if it can, and turns each
+/// by half a lap. Good cores differ in that way, and no single turn leads from one to the next.
+fn flip_relatives(config: &mut [Runner], count: usize, rng: &mut Rng) {
+    for j in 1..count {
+        let a = config[rng.usize(..j)].speed;
+        let is_related = |&Runner { speed: b, .. }: &Runner| {
+            [4, 6, 3].map(|halves| halves * a.min(b)).contains(&(2 * a.max(b)))
+        };
+        let place = config[j..].iter().position(is_related);
+        config.swap(j, j + place.unwrap_or(0));
+    }
+    config[..count].iter_mut().for_each(|runner| runner.start = (runner.start + 0.5).fract());
 }
