@@ -38,9 +38,10 @@ impl Edit {
         Some(Self { config, ratio, score: energy + 20.0 * (ratio - 1.0) + tie, credit })
     }
 
-    /// Its slow speeds. Edits that share them differ only by patches.
-    pub(super) fn motif(&self) -> Vec<u32> {
+    /// Its slow speeds, and which of the slowest start on the far side. Edits that share them differ only by patches.
+    pub(super) fn motif(&self) -> Vec<(u32, bool)> {
         let slow = unit_of(&self.config) * narrow::<u32, _>(self.config.len()) * 3 / 4;
-        self.config.iter().map(|r| r.speed).filter(|&speed| speed <= slow).sorted().collect()
+        let mark = |r: &Runner| (r.speed, 3 * r.speed <= slow && (r.start - 0.5).abs() < 0.25);
+        self.config.iter().filter(|runner| runner.speed <= slow).map(mark).sorted().collect()
     }
 }
