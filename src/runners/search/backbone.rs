@@ -127,7 +127,7 @@ pub(super) fn resized(config: &[Runner], d: usize, rng: &mut Rng) -> Vec<Runner>
         let is_added = |j: &usize| config[*j].speed > unit * last || config[*j].speed % unit != 0;
         let added = (0..config.len()).filter(is_added).collect_vec();
         let with = |halves: &u32| added.iter().find(|&&j| 2 * config[j].speed == halves * speed);
-        let any = added.get(rng.u32(..narrow::<u32, _>(added.len().max(1))) as usize);
+        let any = added.get(rng.usize(..added.len().max(1)));
         config.swap_remove(*[2, 3, 4, 6].iter().find_map(with).or(any).unwrap_or(&0));
     }
     config

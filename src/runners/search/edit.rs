@@ -1,5 +1,7 @@
 //! An edit of a plain cover, and how much it promises.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +10,13 @@ use super::backbone::{aligned, unit_of};
 use super::chain::tightened;
 use super::intervals::Runner;
 use crate::exact::{hint, narrow};
+
+/// With fewer runners, plain coolings find a counterexample sooner.
+pub(super) const FEWEST_FOR_EDITS: usize = 54;
+/// Numbers of runners at most this far from a target take part.
+pub(super) const NEIGHBOURHOOD: usize = 8;
+pub(super) const SIZES: RangeInclusive<usize> =
+    FEWEST_FOR_EDITS - NEIGHBOURHOOD..=super::MAX_ANNEALED_RUNNERS + NEIGHBOURHOOD;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -5,7 +5,6 @@
 //! from a nearby island, and hop on from it. The numbers were found by trial on 58 to 94 runners.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -13,22 +12,18 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::backbone::{aligned, unit_of};
-use super::edit::Edit;
+use super::edit::{Edit, NEIGHBOURHOOD, SIZES};
 use super::intervals::Runner;
-use super::trial::Trial;
+use super::trial::{Outset, Trial};
 use crate::budget::Budget;
 use crate::exact::narrow;
 
-/// With fewer runners, plain coolings find a counterexample sooner.
-pub(super) const FEWEST_FOR_EDITS: usize = 54;
-/// Islands at most this far from a target take part.
-const NEIGHBOURHOOD: usize = 8;
-pub(super) const SIZES: RangeInclusive<usize> =
-    FEWEST_FOR_EDITS - NEIGHBOURHOOD..=super::MAX_ANNEALED_RUNNERS + NEIGHBOURHOOD;
 /// An island keeps this many edits for each unit.
 const KEPT: usize = 12;
 /// One trial in this many sets out from no edit. It costs as much as all the others.
-const FRESH: u8 = 12;
+const FRESH: u8 = 10;
+/// A core is that of the best among so many edits, from all the neighbourhood.
+const TOURNAMENT: usize = 12;
 /// The fewest rounds from one fresh start to the next.
 const SHORTEST_RUN: u32 = 6;
 
@@ -94,30 +89,33 @@ impl Islands {
         }
     }
 
+    /// An edit of the island that is nearest to d runners, and more often a good one.
+    fn draw(&self, d: usize, rng: &mut Rng) -> Option<&Edit> {
+        let (_, island) = self.edits.iter().min_by_key(|(size, _)| size.abs_diff(d))?;
+        island.get(rng.usize(..island.len()).min(rng.usize(..island.len())))
+    }
+
     fn trial(&self, targets: &[usize], rng: &mut Rng) -> Trial<'_> {
-        // `Rng::usize` differs between machines of 32 and 64 bits.
-        let below = |count: usize, rng: &mut Rng| rng.u32(..narrow::<u32, _>(count)) as usize;
-        let near = |d: usize, rng: &mut Rng| {
-            let width = below(NEIGHBOURHOOD + 1, rng);
-            d - width + below(2 * width + 1, rng)
+        let within = |width: usize, d: usize, rng: &mut Rng| d - width + rng.usize(..=2 * width);
+        let near = |d: usize, rng: &mut Rng| within(rng.usize(..=NEIGHBOURHOOD), d, rng);
+        let (target, seed) = (targets[rng.usize(..targets.len())], rng.u64(..));
+        let (is_fresh, keeps_core) =
+            (rng.u8(..FRESH) == 0 || self.edits.is_empty(), rng.u8(..10) < 4);
+        // A new motif shows at a number that needs no patch, which is seldom the target.
+        let strays = rng.u8(..10) < if is_fresh || keeps_core { 8 } else { 3 };
+        let runners = if strays { near(target, rng) } else { target };
+        let outset = match (is_fresh, keeps_core) {
+            (true, _) => None,
+            (_, true) => (0..TOURNAMENT)
+                .filter_map(|_| self.draw(within(NEIGHBOURHOOD, target, rng), rng))
+                .min_by(|a, b| a.score.total_cmp(&b.score))
+                .map(|edit| (Outset::Core(edit), 100)),
+            _ => self
+                .draw(near(runners, rng), rng)
+                .map(|edit| (Outset::Model(edit), 1 << rng.u8(..8))),
         };
-        let target = targets[below(targets.len(), rng)];
-        // An edit around a core shows at a number that needs no patch, which is seldom the target.
-        let keeps_core = rng.u8(..10) < 3;
-        let runners =
-            if rng.u8(..10) < if keeps_core { 8 } else { 3 } { near(target, rng) } else { target };
-        let source = near(runners, rng);
-        let island = self.edits.iter().min_by_key(|(d, _)| d.abs_diff(source));
-        let model = island.filter(|_| rng.u8(..FRESH) > 0).and_then(|(_, island)| {
-            island.get(below(island.len(), rng).min(below(island.len(), rng)))
-        });
-        let keeps_core = keeps_core && model.is_some();
-        let hops = match model {
-            None => 300,
-            Some(_) if keeps_core => 100,
-            Some(_) => 1 << rng.u8(..8),
-        };
-        Trial { runners, model, keeps_core, hops, seed: rng.u64(..) }
+        let (outset, hops) = outset.unwrap_or((Outset::Fresh, 300));
+        Trial { runners, outset, hops, seed }
     }
 }
 

@@ -7,7 +7,7 @@
 //! search (`polish.rs`).
 //!
 //! With many runners, basin hopping edits a plain cover instead (`hopping.rs`, `backbone.rs`,
-//! `islands.rs`). `range.rs` shares the time between the two, and between numbers of runners.
+//! `trial.rs`, `islands.rs`). `range.rs` shares the time between the two, and between numbers of runners.
 
 mod anneal;
 mod backbone;

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::bad_start::BadStart;
-use super::islands::{FEWEST_FOR_EDITS, Islands};
+use super::edit::FEWEST_FOR_EDITS;
+use super::islands::Islands;
 use super::speeds::{Pool, Speeds};
 use super::state::{State, configuration_of};
 use crate::budget::Budget;

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::bad_start::StoredStart;
-use super::edit::Edit;
+use super::edit::{Edit, SIZES};
 use super::intervals::Runner;
-use super::islands::{Islands, SIZES};
+use super::islands::Islands;
 use super::population::Population;
 use super::range::Searches;
 use super::schedule::{STEPS, WARM_UP};
