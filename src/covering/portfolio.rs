@@ -29,8 +29,6 @@ struct Member<'a> {
     solver: Option<Box<dyn Solver + 'a>>,
     /// The work of the bounds for thin bodies, which branching pays for.
     beside: u64,
-    /// The work of its last turn. A turn is a round, and the next may have twice the stacks.
-    pace: u64,
 }
 
 impl Member<'_> {
@@ -76,12 +74,8 @@ impl<'a> Portfolio<'a> {
         level: Option<&'a Rational>,
         budget: &Budget,
     ) -> Self {
-        let members = shares(engine, body).into_iter().map(|share| Member {
-            share,
-            solver: None,
-            beside: 0,
-            pace: 0,
-        });
+        let members =
+            shares(engine, body).into_iter().map(|share| Member { share, solver: None, beside: 0 });
         let mut portfolio = Self {
             body,
             level,
@@ -127,8 +121,7 @@ impl<'a> Portfolio<'a> {
     fn step(&mut self, budget: &Budget) -> Result<()> {
         budget.check()?;
         let (index, body, level, members) = (self.next(), self.body, self.level, &mut self.members);
-        let Member { share: Share { engine, by_layers, .. }, solver, pace, .. } =
-            &mut members[index];
+        let Member { share: Share { engine, by_layers, .. }, solver, .. } = &mut members[index];
         if solver.is_none() {
             *solver = match engine {
                 Engine::Boxes => Boxes::new(body, level).map(|boxes| Box::new(boxes) as _),
@@ -142,11 +135,9 @@ impl<'a> Portfolio<'a> {
             }
         }
         self.last = *engine;
-        let before = solver.as_ref().map_or(0, |solver| solver.work());
         let goes_on =
             solver.as_mut().map_or(Ok(false), |solver| solver.step(&mut self.known, budget))?;
         let work = solver.as_ref().map_or(0, |solver| solver.work());
-        *pace = work - before;
         if !goes_on {
             members.remove(index);
         } else if self.last == Engine::Branch && work >= self.next_bounds && !self.is_decided() {
@@ -168,11 +159,10 @@ impl<'a> Portfolio<'a> {
         Ok(())
     }
 
-    /// Goes on while another turn seems to fit within this count of work. Returns the deepest hole of the original polytope, or
-    /// one that decides the level, once that is known.
+    /// Goes on to this count of work. Returns the deepest hole of the original polytope, or one
+    /// that decides the level, once that is known.
     pub(crate) fn run_to(&mut self, work: u64, budget: &Budget) -> Result<Option<Hole>> {
-        let next_turn = |engines: &Self| engines.members[engines.next()].pace.saturating_mul(2);
-        while !self.is_decided() && self.work().saturating_add(next_turn(self)) < work {
+        while !self.is_decided() && self.work() < work {
             self.step(budget)?;
         }
         Ok(self.is_decided().then(|| self.body.original_hole(&self.known.hole)))
