@@ -31,8 +31,8 @@ pub(in crate::covering) struct FlatSimplex<'a> {
     simplex: Heights<'a>,
     ends: [End; 2],
     judge: Judge,
-    /// For each end, two near reaches: its section was not seen to cover at the first, and covers at
-    /// the second. The far reach is half the spacing.
+    /// For each end, two near reaches. Its section was not seen to cover at the first. The second
+    /// bounds that of every hole which is higher than the spacing, and reaches half of it the far way.
     reaches: Vec<[Integer; 2]>,
     /// For each end, its corners, by falling near reach.
     corners: Vec<IntegerRows>,
@@ -72,10 +72,16 @@ impl<'a> FlatSimplex<'a> {
         }
     }
 
-    /// Whether the section at this near reach is seen to cover.
-    fn covers(&mut self, end: usize, near: &Integer, budget: &Budget) -> Result<bool> {
+    /// Whether such a hole is seen to have at most this near reach, if it has at most `bound`.
+    fn covers(
+        &mut self,
+        end: usize,
+        [near, bound]: [&Integer; 2],
+        budget: &Budget,
+    ) -> Result<bool> {
         let (end, allowance) = (&self.ends[end], self.allowance);
-        let (_, section) = end.section([near.into(), frac(&end.spacing, 2)], budget)?;
+        let far = frac(&end.spacing, 2).max((&end.spacing - bound).into());
+        let (_, section) = end.section([near.into(), far], budget)?;
         let mut left = allowance;
         let covers = (self.judge)(&section, &mut left, budget);
         self.work += allowance - left;
@@ -86,12 +92,15 @@ impl<'a> FlatSimplex<'a> {
     fn narrow_a_reach(&mut self, budget: &Budget) -> Result<bool> {
         let is_wide = |[low, high]: &[Integer; 2]| high * 4 > low * 5 + &self.ends[0].width * 4;
         let Some(end) = self.reaches.iter().position(is_wide) else { return Ok(false) };
-        let [low, high] = &self.reaches[end];
-        let middle = match (high.bits() - (low + &self.ends[end].width).bits()) / 2 {
-            0 => (low + high).div_floor(&2.into()),
+        let ([low, high], End { spacing, width, .. }) =
+            (self.reaches[end].clone(), &self.ends[end]);
+        // A failure says little while the far reach is still short.
+        let most = if &high * 4 > *spacing { 3 } else { u64::MAX };
+        let middle = match (high.bits().saturating_sub((&low + width).bits()) / 2).min(most) {
+            0 => (low + &high).div_floor(&2.into()),
             digits => high.div_floor(&Integer::power_of_two(digits)),
         };
-        let covers = self.covers(end, &middle, budget)?;
+        let covers = self.covers(end, [&middle, &high], budget)?;
         self.reaches[end][usize::from(covers)] = middle;
         Ok(true)
     }
@@ -195,7 +204,8 @@ impl Solver for FlatSimplex<'_> {
         self.sum = self.simplex.sum_at(&known.hole.mu).max(self.sum.clone());
         if self.reaches.is_empty() {
             let half = self.ends[0].spacing.div_floor(&2.into());
-            if half == 0 || !self.covers(0, &half, budget)? || !self.covers(1, &half, budget)? {
+            let reaches = [&half, &self.ends[0].spacing.clone()];
+            if half == 0 || !self.covers(0, reaches, budget)? || !self.covers(1, reaches, budget)? {
                 return Ok(false);
             }
             self.reaches = vec![[0.into(), half]; 2];
