@@ -168,8 +168,18 @@ impl Corners {
         stack[first..].reverse();
     }
 
-    /// Corners, among which are all the maximal ones with a greater sum than this. `None` if that
-    /// takes more work than is left, which it lowers.
+    /// Whether a step stops each coordinate of this corner from rising.
+    fn is_maximal(&self, corner: &Ranks) -> bool {
+        let stops = self.steps.iter().fold(0, |stops, step| {
+            let level = !greater(corner, step) & ((1 << LANES) - 1);
+            let touches = level.is_power_of_two() && greater(step, corner) == 0;
+            stops | if touches { level } else { 0 }
+        });
+        stops.count_ones() as usize == self.heights.len()
+    }
+
+    /// All the maximal corners with a greater sum than this. `None` if that takes more work than is
+    /// left, which it lowers.
     pub(super) fn all_above(
         &self,
         sum: &Integer,
@@ -183,7 +193,11 @@ impl Corners {
             let (mut best, mut work) = (self.best(sum.clone(), Vec::new()), 200);
             match self.propagate(&mut node, &mut best, &mut work) {
                 Some(step) => self.branch(node, &step, &mut stack),
-                None => found.extend(Some(best.corner).filter(|corner| !corner.is_empty())),
+                None if best.corner.is_empty() => {}
+                None => {
+                    work += 2 * self.steps.len() as u64;
+                    found.extend(self.is_maximal(&node.upper).then_some(best.corner));
+                }
             }
             *left = left.saturating_sub(work);
         }

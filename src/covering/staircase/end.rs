@@ -125,8 +125,7 @@ impl End {
         let Some(mut corners) = tree.all_above(sum, left, budget)? else { return Ok(None) };
         corners.iter_mut().for_each(|corner| corner.insert(anchor, 0.into()));
         corners.retain(|corner| dot::<Integer>(&self.far, corner) * 2 > self.spacing);
-        let turned = minimal(corners.iter().map(|t| negated(t)).collect(), left, budget)?;
-        Ok(turned.map(|turned| turned.iter().map(|t| negated(t)).collect()))
+        Ok(Some(corners))
     }
 
     /// The corner, cut back until no point of the next layer can lie below it.
