@@ -221,3 +221,21 @@ fn tetrahedra_with_two_skew_edges_on_neighbouring_planes() {
         assert!(!white.covers(frac(q + 1, q)).unwrap().is_covered());
     }
 }
+
+/// The values are from the named engines `staircase` and `branch`, which visit every hole.
+#[test]
+fn large_simplices_of_width_one_beyond_three_dimensions() {
+    for (vertices, mu) in [
+        ("0 118 108 12; 1 191 63 111; 0 67 127 5; 1 155 170 47; 0 194 149 26", "226981/225806"),
+        (
+            "0 15 15 28 20; 1 49 35 6 46; 0 5 45 36 19; 1 50 40 5 21; 0 33 37 17 12; 1 3 20 45 44",
+            "176133/172709",
+        ),
+    ] {
+        let simplex =
+            Polytope::from_vertices(vertices.split("; ").map(|row| row.split(' '))).unwrap();
+        assert_eq!(simplex.covering_radius().unwrap(), q(mu));
+        assert!(simplex.covers(q(mu)).unwrap().is_covered());
+        assert!(!simplex.covers(q(mu) - frac(1, 1_000_000_000)).unwrap().is_covered());
+    }
+}
