@@ -96,3 +96,21 @@ impl Searches {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runners::search::constructions::construct;
+
+    #[test]
+    fn a_fresh_start_recalls_a_counterexample_with_its_credit() {
+        let cover = construct(63, &Budget::UNLIMITED).unwrap().unwrap();
+        let mut searches = Searches::new(63, 2, 0);
+        searches.state(63).offer(cover.clone(), 63);
+        searches.recall(&[64]);
+        assert!(searches.islands.edits.is_empty());
+        searches.recall(&[63, 64]);
+        let edit = &searches.islands.edits[&63][0];
+        assert!(edit.ratio < 1.0 && edit.credit == cover.credit);
+    }
+}
