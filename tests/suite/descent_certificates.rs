@@ -87,6 +87,107 @@ fn a_claim_that_is_false_is_rejected() {
     assert_fails(verified(&minima), "its upper bound has no proof");
 }
 
+fn list_of(document: &mut Value) -> &mut Vec<Value> {
+    document["proof"]["classification"]["list"].as_array_mut().unwrap()
+}
+
+/// The same subspace for other runners: in another order, and some of them running backwards.
+fn moved(entry: &Value, rng: &mut Rng) -> Value {
+    let (mut entry, d) = (entry.clone(), entry["members"][0].as_array().unwrap().len());
+    let mut order = (0..d).map(|j| (j, [1, -1][rng.usize(..2)])).collect_vec();
+    rng.shuffle(&mut order);
+    for key in ["members", "relations"] {
+        for row in entry[key].as_array_mut().unwrap() {
+            *row = order.iter().map(|&(j, sign)| row[j].as_i64().unwrap() * sign).collect();
+        }
+    }
+    entry
+}
+
+#[test]
+fn an_entry_that_stands_twice_is_rejected_in_any_order_and_with_any_signs() {
+    let mut rng = Rng::with_seed(3);
+    for (d, threshold) in [
+        (4, Threshold::mu_at_least("3/5")),
+        (3, Threshold::mu_at_least("1/3")),
+        (4, Threshold::loneliness_at_most("1/4")),
+        (3, Threshold::loneliness_at_most("1/2")),
+    ] {
+        let mut document = of_runners(d, threshold);
+        for entry in list_of(&mut document).clone().iter().take(6) {
+            for copy in [entry.clone(), moved(entry, &mut rng), moved(entry, &mut rng)] {
+                let mut changed = document.clone();
+                list_of(&mut changed).push(copy);
+                let message = verified(&changed).unwrap_err().to_string();
+                let words = ["of the list repeats entry", "of the list lies in entry"];
+                assert!(words.iter().any(|words| message.contains(words)), "{message}");
+            }
+        }
+    }
+}
+
+#[test]
+fn what_lies_in_a_listed_family_is_rejected() {
+    let mut rng = Rng::with_seed(4);
+    // Each entry at the first threshold is true, and lies in a family that is listed at the second.
+    for (d, rare, common) in [
+        (3, Threshold::mu_at_least("1/2"), Threshold::mu_at_least("1/3")),
+        (4, Threshold::loneliness_at_most("1/5"), Threshold::loneliness_at_most("1/4")),
+        (3, Threshold::loneliness_at_most("1/3"), Threshold::loneliness_at_most("1/2")),
+    ] {
+        let (mut rare, document) = (of_runners(d, rare), of_runners(d, common));
+        assert!(!list_of(&mut rare).is_empty());
+        for entry in list_of(&mut rare) {
+            let mut changed = document.clone();
+            list_of(&mut changed).push(moved(entry, &mut rng));
+            assert_fails(verified(&changed), "of the list lies in entry");
+        }
+    }
+}
+
+fn lists(value: &Value, place: String, found: &mut Vec<String>) {
+    match value {
+        Value::Array(items) => {
+            found.extend((!items.is_empty()).then(|| place.clone()));
+            // The first items stand for the rest, or the trees would crowd out all else.
+            for (k, item) in items.iter().enumerate().take(3) {
+                lists(item, format!("{place}/{k}"), found);
+            }
+        }
+        Value::Object(fields) => {
+            fields.iter().for_each(|(key, field)| lists(field, format!("{place}/{key}"), found));
+        }
+        _ => {}
+    }
+}
+
+#[test]
+fn no_item_that_is_repeated_dropped_or_moved_proves_another_list() {
+    let (mut rng, mut rejected) = (Rng::with_seed(5), 0);
+    let tight = of_runners(4, Threshold::mu_at_least("3/5"));
+    for document in [tight, samples().swap_remove(0).0, samples().swap_remove(2).0] {
+        let (statement, mut places) = (verified(&document).unwrap(), Vec::new());
+        lists(&document["proof"], "/proof".into(), &mut places);
+        // Other members of the same family change only the letters in which it is printed.
+        places.retain(|place| !place.contains("members"));
+        for (place, change) in itertools::iproduct!(&places, 0..3) {
+            let mut changed = document.clone();
+            let items = changed.pointer_mut(place).unwrap().as_array_mut().unwrap();
+            let k = rng.usize(..items.len());
+            match change {
+                0 => items.push(items[k].clone()),
+                1 => drop(items.remove(k)),
+                _ => items.swap(0, k),
+            }
+            match verified(&changed) {
+                Ok(same) => assert_eq!(same, statement, "{place}"),
+                Err(_) => rejected += 1,
+            }
+        }
+    }
+    assert!(rejected > 300, "{rejected}");
+}
+
 fn leaves(value: &Value, place: String, found: &mut Vec<String>) {
     match value {
         Value::Array(items) => {

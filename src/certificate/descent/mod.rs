@@ -4,6 +4,7 @@ mod extensions;
 mod halving;
 mod hull;
 mod minima;
+mod repeats;
 mod runners;
 mod statement;
 mod tree;

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::halving::{self, Inequalities};
+use super::repeats;
 use super::statement::{Classification, Quantity, Threshold};
 use super::tree::{Cover, Node, Rows, Subject, Tree, certified, matrix, widened};
 use crate::budget::Budget;
@@ -72,7 +73,9 @@ impl RunnersProof {
             let place = |error: crate::Error| error.at(format_args!("entry {index} of the list"));
             cube.check_entry(entry, budget).map_err(place).err()
         });
-        failure.map_or(Ok(cube), Err)
+        failure.map_or(Ok(()), Err)?;
+        let members = self.list.iter().map(|entry| widened(&entry.members)).collect_vec();
+        repeats::check(&members, budget).map(|()| cube)
     }
 }
 

@@ -138,7 +138,8 @@ pub struct Classification {
     pub families: Vec<LinearFamily>,
     /// The vectors that lie in no family, the most extreme first.
     pub vectors: Vec<SingleVector>,
-    /// How many subspaces the descent visited, of dimension d, d − 1, …, 1.
+    /// How many nodes of the tree have dimension d, d − 1, …, 1. It measures the work, and two nodes
+    /// may be the same subspace.
     pub subspaces: Vec<u64>,
 }
 
