@@ -87,6 +87,22 @@ fn a_claim_that_is_false_is_rejected() {
     assert_fails(verified(&minima), "its upper bound has no proof");
 }
 
+#[test]
+fn a_projection_must_map_the_lattice_onto_the_lattice() {
+    // Doubled, the width of the unit cube is that of a cube of side 2, whose proof is borrowed.
+    let cube = |side: i64| {
+        let corners = itertools::iproduct!([0, side], [0, side], [0, side]);
+        of_minima(&corners.map(<[i64; 3]>::from).collect_vec())
+    };
+    let (mut document, place) = (cube(1), "/proof/covering_minima/minima/2");
+    let first = document.pointer_mut(place).unwrap();
+    first["certificate"] = cube(2).pointer(place).unwrap()["certificate"].clone();
+    for entry in first["projection"][0].as_array_mut().unwrap() {
+        *entry = json!(entry.as_i64().unwrap() * 2);
+    }
+    assert_fails(verified(&document), "its projection misses points of the lattice");
+}
+
 fn list_of(document: &mut Value) -> &mut Vec<Value> {
     document["proof"]["classification"]["list"].as_array_mut().unwrap()
 }

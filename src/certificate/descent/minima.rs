@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::halving::{self, Inequalities};
 use super::hull::facets;
 use super::statement::{CoveringMinima, CoveringMinimum, DescentStatement};
-use super::tree::{Cover, Rows, Subject, Tree, certified, matrix};
+use super::tree::{Cover, Rows, Subject, Tree, certified, is_saturated, matrix};
 use crate::budget::Budget;
 use crate::certificate::Document;
 use crate::error::{Result, ensure};
@@ -98,14 +98,14 @@ impl MinimaProof {
                     Check,
                     "the indices must fall, from {n} at most to 1 at least"
                 );
-                // Rows that map the lattice onto less than Zⁱ can only make the radius smaller.
                 let rows = matrix(projection, n)?;
+                ensure!(is_saturated(&rows), Check, "its projection misses points of the lattice");
                 let lower = certified(certificate, &image(&rows, points, budget)?, budget)?;
                 if let Some(tree) = tree {
                     let (normals, offsets, form) = (&normals, &offsets, &self.form);
                     tree.check(&Claim { points, normals, offsets, form, index, upper }, budget)?;
                 } else {
-                    let is_whole = index == n && determinant(&rows).abs() == 1 && *upper >= lower;
+                    let is_whole = index == n && *upper >= lower;
                     let is_inherited = higher.is_some_and(|higher| *upper >= higher.upper);
                     ensure!(is_whole || is_inherited, Check, "its upper bound has no proof");
                 }

@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 use super::halving::{self, Inequalities};
 use super::repeats;
 use super::statement::{Classification, Quantity, Threshold};
-use super::tree::{Cover, Node, Rows, Subject, Tree, certified, matrix, widened};
+use super::tree::{Cover, Node, Rows, Subject, Tree, certified, is_saturated, matrix, widened};
 use crate::budget::Budget;
 use crate::certificate::{Certificate, Document};
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{
-    IntegerRows, apply, clear_denominators, combine, content, determinant, identity, kernel_vector,
+    IntegerRows, apply, clear_denominators, combine, content, identity, kernel_vector,
     l1_norm, negated, pivot_columns, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
@@ -79,15 +79,6 @@ impl RunnersProof {
     }
 }
 
-/// Whether the rows are a basis of all the integer vectors in their span.
-fn is_saturated(rows: &IntegerRows, d: usize) -> bool {
-    let minor = |columns: Vec<usize>| {
-        let cut = |row: &Vec<Integer>| columns.iter().map(|&k| row[k].clone()).collect();
-        determinant(&rows.iter().map(cut).collect_vec())
-    };
-    content(&(0..d).combinations(rows.len()).map(minor).collect_vec()) == 1
-}
-
 /// The image of a centred box under independent relations. Each facet of this zonotope is parallel to
 /// all but one dimension's worth of columns.
 fn zonotope(relations: &IntegerRows, sides: &[Rational]) -> Inequalities {
@@ -113,8 +104,8 @@ impl Cube<'_> {
         let are_dual = !members.is_empty()
             && members.len() + relations.len() == *d
             && members.iter().all(|v| content(&apply(&relations, v)) == 0)
-            && is_saturated(&members, *d)
-            && is_saturated(&relations, *d);
+            && is_saturated(&members)
+            && is_saturated(&relations);
         ensure!(are_dual, Check, "its rows are no bases of a subspace and of its relations");
         let speeds = transpose(&members).into_iter().flat_map(|speed| [negated(&speed), speed]);
         ensure!(speeds.into_iter().all_unique(), Check, "a speed is zero, or two are equal");

@@ -12,7 +12,7 @@ use crate::budget::Budget;
 use crate::certificate::{Certificate, Document};
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::linear::{
-    IntegerRows, apply, content, determinant, inverse, negated, primitive, product, transpose,
+    IntegerRows, apply, content, determinant, inverse, mix, negated, primitive, product, transpose,
 };
 use crate::exact::{Integer, Rational, frac, tuple};
 
@@ -118,6 +118,22 @@ pub(super) fn certified(
 pub(super) fn matrix(rows: &Rows, n: usize) -> Result<IntegerRows> {
     ensure!(rows.iter().all(|row| row.len() == n), Check, "a row does not have {n} entries");
     Ok(widened(rows))
+}
+
+/// Whether the rows map Zⁿ onto Zᵏ. Then they are a basis of all the integer vectors in their span.
+pub(super) fn is_saturated(rows: &IntegerRows) -> bool {
+    let mut columns = transpose(rows);
+    (0..rows.len()).all(|i| {
+        // Euclid's algorithm on the columns leaves one with the gcd of row i, and zeros beside it.
+        let Some(mut pivot) = columns.pop() else { return false };
+        for column in &mut columns {
+            while column[i] != 0 {
+                pivot = mix(&1.into(), &pivot, &-(&pivot[i] / &column[i]), column);
+                std::mem::swap(&mut pivot, column);
+            }
+        }
+        pivot[i].abs() == 1
+    })
 }
 
 /// The form on what is at right angles to some relations.
