@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{StartCertificate, StartStatement};
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
+use crate::exact::linear::primitive;
 use crate::exact::{Integer, Rational};
 
 /// Lines as `covrad search --json` prints them.
@@ -99,9 +100,14 @@ impl Records {
 
 impl fmt::Display for RecordsStatement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A line may stand twice, or with all its speeds doubled.
+        let bound = |s: &&StartStatement| (primitive(s.velocities.clone()), s.gap_upper_bound.clone());
         let (refuting, others): (Vec<_>, Vec<_>) =
-            self.statements.iter().partition(|s| s.refutes_conjecture);
-        write!(f, "{} upper bounds on shifted gaps", self.statements.len())?;
+            self.statements.iter().unique_by(bound).partition(|s| s.refutes_conjecture);
+        match refuting.len() + others.len() {
+            1 => write!(f, "1 upper bound on a shifted gap")?,
+            count => write!(f, "{count} upper bounds on shifted gaps")?,
+        }
         let counts = refuting.iter().map(|s| s.velocities.len()).sorted().dedup().collect_vec();
         let range = |run: &[usize]| match run {
             [first, _, .., last] => format!("{first} to {last}"),
@@ -111,10 +117,10 @@ impl fmt::Display for RecordsStatement {
             let ranges = counts.chunk_by(|a, b| a + 1 == *b).map(range).join(", ");
             write!(f, "; the shifted conjecture fails for {ranges} runners")?;
         }
-        if others.is_empty() {
-            Ok(())
-        } else {
-            write!(f, "; {} of them refute nothing", others.len())
+        match others.len() {
+            0 => Ok(()),
+            1 => write!(f, "; 1 of the bounds refutes nothing"),
+            count => write!(f, "; {count} of the bounds refute nothing"),
         }
     }
 }

@@ -313,3 +313,18 @@ fn a_list_of_results_is_verified_line_by_line_and_typeset() {
     let table = fs::read_to_string(folder.path().join("t.tex")).unwrap();
     assert!(table.contains(r"95 & 2 & 388 & \raggedright 8, 32, 192; $3^{97}$"), "{table}");
 }
+
+#[test]
+fn verify_counts_a_bound_that_stands_twice_once() {
+    let line = |speeds: [i64; 2]| {
+        let start = BadStart::new(&Velocities::new(speeds).unwrap(), [0, 0]).unwrap();
+        serde_json::to_string(&start).unwrap() + "\n"
+    };
+    let said = |lines: &[[i64; 2]]| {
+        let text: String = lines.iter().copied().map(line).collect();
+        let records = covrad::certificate::AnyCertificate::from_json(&text).unwrap();
+        records.verify_within(&Budget::new()).unwrap().to_string()
+    };
+    assert!(said(&[[1, 2], [1, 2], [4, 2]]).starts_with("1 upper bound on"));
+    assert!(said(&[[1, 2], [1, 3], [1, 2]]).starts_with("2 upper bounds on"));
+}
