@@ -220,7 +220,7 @@ def verify(certificate: Certificate | File, *, time_limit: Seconds = None) -> St
     Raises `CheckError` if it is rejected.
 
     >>> print(covrad.verify(covrad.prove(4, loneliness=True).certificate()))  # doctest: +ELLIPSIS
-    from a common start, any 4 runners are at some time all at least 1/5 from the spectator, ...
+    with nonzero integer speeds and from a common start, any 4 runners are at some time ...
     """
     if not isinstance(certificate, Certificate):
         certificate = Certificate.load(certificate)

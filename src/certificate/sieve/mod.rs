@@ -84,11 +84,15 @@ pub struct SieveStatement {
 
 impl fmt::Display for SieveStatement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (d, bound) =
-            (self.runners, if self.rests_on_published_bound { "published" } else { "smaller" });
+        let d = self.runners;
+        let reason = match self.rests_on_published_bound {
+            _ if d < 3 => "the short argument in the manual, which needs no computation",
+            true => "the published bound on the product of the speeds",
+            false => "the smaller bound on the product of the speeds",
+        };
         write!(
             f,
-            "from a common start, any {d} runners are at some time all at least 1/{} from the spectator, by the {bound} bound on the product of the speeds",
+            "with nonzero integer speeds and from a common start, any {d} runners are at some time all at least 1/{} from the spectator, by {reason}",
             d + 1
         )
     }
