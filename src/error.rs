@@ -147,11 +147,3 @@ pub(crate) fn quoted(text: &str) -> String {
     let start: String = text.chars().take(40).map(shown).collect();
     format!("`{start}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
 }
-
-/// What to say of something that this build of covrad leaves out.
-#[cfg(any(not(feature = "frame"), all(feature = "plot", not(feature = "render"))))]
-pub(crate) fn needs_feature(what: impl Display, feature: &str) -> Error {
-    Error::Input(format!(
-        "{what} needs the feature `{feature}`, which this build leaves out; the full build has it: `cargo build --release`"
-    ))
-}

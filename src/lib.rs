@@ -32,9 +32,8 @@
 //!
 //! Every value is exact. Floating point guides some searches, and never decides a result.
 //!
-//! A *feature* is a part of the crate that a build can leave out. All are on by default, and the
-//! mathematics needs none: `frame` is polars and Parquet; `plot` is figures, and `render`
-//! their PDF and PNG; `program` is the command line, and `cli` is that with all the rest.
+//! A *feature* is a part of the crate that a build can leave out. `plot` is figures, and `program` the
+//! command line; both are on by default. `frame` adds the dataframes of polars, and must be asked for.
 //!
 //! The crate implements and extends Cslovjecsek, Malikiosis, Naszódi and Schymura, *Computing the
 //! covering radius of a polytope with an application to lonely runners* (arXiv 2009.12080), which
@@ -76,12 +75,13 @@ pub mod sieve;
 
 pub mod io;
 
+#[doc(hidden)]
+pub mod parquet;
+
 pub mod table;
 
 pub mod hypothesis;
 
-// Its examples need Parquet.
-#[cfg(any(feature = "frame", not(doctest)))]
 pub mod sweep;
 
 #[cfg(feature = "plot")]
@@ -129,7 +129,6 @@ pub use runners::{
 };
 #[doc(no_inline)]
 pub use sieve::Sieve;
-#[cfg(any(feature = "frame", not(doctest)))]
 #[doc(no_inline)]
 pub use sweep::{Plan, Slurm, Sweep, SweepStatus};
 #[doc(no_inline)]
@@ -159,13 +158,12 @@ pub mod prelude {
         kannan_simplex, loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim,
         triples, vectors,
     };
-    #[cfg(any(feature = "frame", not(doctest)))]
     #[doc(no_inline)]
     pub use crate::{Plan, Slurm, Sweep};
 }
 
 /// The examples of the documents run as tests.
-#[cfg(all(doctest, feature = "frame"))]
+#[cfg(doctest)]
 #[doc = concat!(
     include_str!("../README.md"),
     include_str!("../docs/tutorial.md"),

@@ -12,15 +12,6 @@ from ._numbers import File, Lattice, Matrix, Number, Reader, Seconds, seconds
 from ._polytope import Polytope, warn_of
 
 
-def _not_parquet(path: File) -> str:
-    if os.fspath(path).lower().endswith(".parquet"):
-        raise ValueError(
-            f"{os.fspath(path)}: this package leaves Parquet to the dataframes, "
-            "as in polars.DataFrame(table).write_parquet(path) and polars.read_parquet(path)"
-        )
-    return os.fspath(path)
-
-
 class Table:
     """Rows of vectors or polytopes with their exact values. No method changes it.
 
@@ -48,13 +39,13 @@ class Table:
         >>> len(covrad.Table.load("appendix.csv"))
         94
         """
-        native = _core.Table.load(_not_parquet(path), bool(polytopes), seconds(time_limit))
+        native = _core.Table.load(os.fspath(path), bool(polytopes), seconds(time_limit))
         warn_of(native.notes(), os.fspath(path), 3)
         return Table(native, Reader())
 
     def save(self, path: File) -> None:
-        """Writes a .csv, .jsonl, .tex or .md file."""
-        self._native.save(_not_parquet(path))
+        """Writes a .csv, .parquet, .jsonl, .tex or .md file."""
+        self._native.save(os.fspath(path))
 
     @property
     def columns(self) -> list[str]:
@@ -252,7 +243,7 @@ def table(
         coprime = bool(pairwise_coprime)
         return Table(_core.Table.of_range(count, (total, speed), coprime, measure, limit), reader)
     if isinstance(polytopes, (str, os.PathLike)):
-        native = _core.Table.of_list(_not_parquet(given), format, measure, limit)
+        native = _core.Table.of_list(os.fspath(given), format, measure, limit)
         warn_of(native.notes()[1:], os.fspath(given), 3)
         return Table(native, reader)
     if isinstance(given, (str, os.PathLike)):

@@ -87,7 +87,6 @@ def test_theorems():
         (lambda: covrad.table(runners=2**63, max_sum=9, loneliness=True, below=0), ValueError, "1"),
         (lambda: covrad.table(max_sum=9, measures="girth"), ValueError, "girth"),
         (lambda: covrad.table(vectors=[[1, 2], [3, 0]]), ValueError, "vector 2"),
-        (lambda: covrad.table(max_sum=9).save("t.parquet"), ValueError, "write_parquet"),
         (lambda: covrad.table(max_sum=9)["nu"], KeyError, "mu"),
         (lambda: covrad.set_threads(0), ValueError, "threads"),
         (lambda: Polytope([[0, 0], [1]]), ValueError, "point 2"),

@@ -58,7 +58,7 @@ def configure() -> None:
         f'[package]\nname = "{SHIM_NAME}"\nversion = "0.0.0"\nedition = "2024"\n'
         '[lib]\ncrate-type = ["dylib"]\n[workspace]\n'
         f"[dependencies.covrad]\npath = {quoted(CHECKOUT)}\n"
-        'default-features = false\nfeatures = ["frame", "plot", "render"]\n',
+        'default-features = false\nfeatures = ["frame", "plot"]\n',
     )
     write(
         BUILDS / ".cargo" / "config.toml",

@@ -101,7 +101,8 @@ impl Records {
 impl fmt::Display for RecordsStatement {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // A line may stand twice, or with all its speeds doubled.
-        let bound = |s: &&StartStatement| (primitive(s.velocities.clone()), s.gap_upper_bound.clone());
+        let bound =
+            |s: &&StartStatement| (primitive(s.velocities.clone()), s.gap_upper_bound.clone());
         let (refuting, others): (Vec<_>, Vec<_>) =
             self.statements.iter().unique_by(bound).partition(|s| s.refutes_conjecture);
         match refuting.len() + others.len() {

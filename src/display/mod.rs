@@ -130,7 +130,6 @@ fn emit_picture(figure: &crate::plot::Figure, plain: &str) {
     emit("text/plain", plain);
     emit("image/svg+xml", figure.svg());
     // JupyterLab shows no SVG in a notebook that it does not trust.
-    #[cfg(feature = "render")]
     if let Ok(png) = figure.preview() {
         use base64::prelude::{BASE64_STANDARD, Engine};
         emit("image/png", &BASE64_STANDARD.encode(png));

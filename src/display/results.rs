@@ -57,7 +57,6 @@ as_text!(
     crate::certificate::StartStatement,
     Estimate
 );
-#[cfg(any(feature = "frame", not(doctest)))]
 as_text!(crate::sweep::SweepStatus);
 
 impl Show for Polytope {

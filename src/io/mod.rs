@@ -48,7 +48,6 @@ use std::path::Path;
 pub use atomic::check_writable;
 pub(crate) use column::Column;
 pub(crate) use layout::Naming;
-#[cfg(feature = "frame")]
 pub(crate) use layout::Numbers;
 pub use list::parse_list;
 pub(crate) use named::read_named_columns;

@@ -27,15 +27,9 @@ type Converter = fn(&str) -> Result<Vec<u8>>;
 fn converter(path: &Path) -> Result<Converter> {
     Ok(match extension(path).as_str() {
         "svg" => |svg| Ok(svg.into()),
-        #[cfg(feature = "render")]
         "pdf" => super::render::pdf,
         // About 350 dots an inch at the width of a page's text.
-        #[cfg(feature = "render")]
         "png" => |svg| super::render::png(svg, 3),
-        #[cfg(not(feature = "render"))]
-        "pdf" | "png" => {
-            return Err(crate::error::needs_feature("PDF or PNG", "render").at(path.display()));
-        }
         _ => bail!(Input, "{}: a picture is saved as .svg, .pdf or .png", path.display()),
     })
 }
@@ -109,7 +103,6 @@ impl Figure {
     }
 
     /// At the size of the screen, for a viewer that shows no SVG.
-    #[cfg(feature = "render")]
     pub(crate) fn preview(&self) -> Result<Vec<u8>> {
         super::render::png(&self.svg, 1)
     }

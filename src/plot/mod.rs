@@ -27,7 +27,6 @@ mod arcs;
 mod charts;
 mod figure;
 mod planar;
-#[cfg(feature = "render")]
 mod render;
 mod solid;
 mod times;

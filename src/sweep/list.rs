@@ -19,7 +19,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::folder::{Folder, Part};
 use super::job::{Job, Kind, Plan, Subject};
-use super::{MAX_PARTS, Sweep, SweepStatus, closures, tables};
+use super::{MAX_PARTS, Sweep, SweepStatus, closures};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::{Entry, PolytopeFormat};
@@ -109,7 +109,6 @@ impl Subject for Polytopes {
     }
 
     fn check(&self) -> Result<()> {
-        tables::format()?;
         self.path().map_or(Ok(()), |path| fs::metadata(path).map(drop).map_err(Error::io(path)))
     }
 

@@ -126,13 +126,7 @@ pub(super) fn stored(folder: &Path, budget: &Budget) -> Result<Option<Box<dyn Jo
 
 pub(super) fn open(folder: &Path) -> Result<Box<dyn Job>> {
     stored(folder, &Budget::UNLIMITED)?.ok_or_else(|| {
-        // This build may have refused to start it.
-        let note =
-            super::tables::format().err().map(|error| format!(" ({error})")).unwrap_or_default();
-        Error::Input(format!(
-            "{}: this is no sweep folder: it has no {FILE}{note}",
-            folder.display()
-        ))
+        Error::Input(format!("{}: this is no sweep folder: it has no {FILE}", folder.display()))
     })
 }
 

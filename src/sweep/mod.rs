@@ -19,8 +19,6 @@
 //!
 //! A part's file appears whole or not at all, and carries its checksum in its name. So the folder
 //! itself says what is done, and processes need not talk. `docs/clusters.md` has the commands.
-//!
-//! The parts of a range or a list are Parquet files, and need the feature `frame`.
 
 mod balance;
 mod classify;

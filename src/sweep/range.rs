@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::folder::{Folder, Part};
 use super::groups::Groups;
 use super::job::{Job, Kind, Plan, Subject};
-use super::{MAX_PARTS, Sweep, SweepStatus, closures, merge, tables};
+use super::{MAX_PARTS, Sweep, SweepStatus, closures, merge};
 use crate::budget::{Budget, Progress};
 use crate::error::{Error, Result, ensure};
 use crate::exact::Rational;
@@ -103,10 +103,6 @@ impl Subject for Vectors {
 
     fn start(&self, plan: &Plan, _: (&mut dyn Write, &Path), _: &Budget) -> Result<Box<dyn Job>> {
         Ok(Box::new(Range::new(*self, &plan.measure, plan.size)))
-    }
-
-    fn check(&self) -> Result<()> {
-        tables::format().map(drop)
     }
 
     fn bound(&self) -> Option<u64> {

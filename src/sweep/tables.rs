@@ -1,4 +1,4 @@
-//! Parts that are tables. They are Parquet files, and all that a sweep needs polars for.
+//! Parts that are tables. They are Parquet files.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -11,22 +11,8 @@ use super::SweepStatus;
 use super::folder::{Folder, Part, State};
 use crate::error::{Error, Result};
 use crate::io::atomic;
-#[cfg(feature = "frame")]
 use crate::table::parquet::read_like;
 use crate::table::{Columns, Stream, TableFormat};
-
-/// Fails in a build that has no Parquet.
-pub(super) fn format() -> Result<TableFormat> {
-    std::cfg_select! {
-        feature = "frame" => { Ok(TableFormat::Parquet) }
-        _ => { Err(crate::error::needs_feature("a sweep of a range or a list", "frame")) }
-    }
-}
-
-#[cfg(not(feature = "frame"))]
-fn read_like(_: &std::path::Path, _: &Columns) -> Result<Option<Columns>> {
-    format().map(|_| None)
-}
 
 impl Folder {
     /// Computes parts that are tables, and stores each as soon as it is whole.
@@ -109,14 +95,14 @@ impl Folder {
 
     fn encoded<'a>(&self, rows: impl Fn() -> Result<Stream<'a>>) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        match rows()?.write(format()?, &mut bytes) {
+        match rows()?.write(TableFormat::Parquet, &mut bytes) {
             // A column must widen after the first row group, which only a file can do.
             Err(Error::Limit(_)) => {}
             written => return written.map(|()| bytes),
         }
         let (failed, mut bytes) = (Error::io(&self.path), Vec::new());
         let mut file = atomic::temporary_in(&self.path, None).map_err(&failed)?.into_file();
-        rows()?.save_in(format()?, &file, &self.path.join("a part"))?;
+        rows()?.save_in(TableFormat::Parquet, &file, &self.path.join("a part"))?;
         file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;
         Ok(bytes)
     }

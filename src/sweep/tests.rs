@@ -78,7 +78,6 @@ fn a_new_kind_gets_shards_resuming_recovery_and_slurm() {
     assert_eq!(std::fs::read_to_string(out).unwrap(), "385");
 }
 
-#[cfg(feature = "frame")]
 #[test]
 fn shards_are_balanced() {
     let folder = tempfile::tempdir().unwrap();

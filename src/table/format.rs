@@ -12,7 +12,6 @@ pub enum TableFormat {
     /// `.csv`, in UTF-8. Text that a spreadsheet would evaluate gets an apostrophe in front.
     Csv,
     /// `.parquet`. A column with an entry beyond 64 bits holds decimal strings.
-    #[cfg(feature = "frame")]
     Parquet,
     /// `.jsonl`: one object a row, with every number as a string.
     JsonLines,
@@ -33,16 +32,11 @@ impl TableFormat {
     /// ```
     ///
     /// # Errors
-    /// If the ending is another, or is `.parquet` in a build without the feature `frame`.
+    /// If the ending is another.
     pub fn of_path(path: &Path) -> Result<Self> {
         Ok(match extension(path).as_str() {
             "csv" => Self::Csv,
-            #[cfg(feature = "frame")]
             "parquet" => Self::Parquet,
-            #[cfg(not(feature = "frame"))]
-            "parquet" => {
-                return Err(crate::error::needs_feature("Parquet", "frame").at(path.display()));
-            }
             "jsonl" => Self::JsonLines,
             "tex" => Self::Latex,
             "md" => Self::Markdown,

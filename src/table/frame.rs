@@ -1,15 +1,12 @@
 //! Tables as polars dataframes, and back.
 
 use itertools::Itertools;
-use polars::prelude::{DataFrame, DataType};
+use polars::prelude::{self as pl, DataFrame, DataType};
 
 use super::memory::Table;
-use super::parquet::{from_polars, named_columns, to_dataframe};
 use super::subject::Subject;
-use super::vectors::VELOCITIES;
-use crate::budget::Budget;
-use crate::error::{Result, bail};
-use crate::io::{Column, Numbers, Sheet, parse_list};
+use crate::error::{Error, Result, quoted};
+use crate::io::Column;
 use crate::polytope::Polytope;
 
 impl<S: Subject> Table<S> {
@@ -30,7 +27,17 @@ impl<S: Subject> Table<S> {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn to_dataframe(&self) -> DataFrame {
-        to_dataframe(self.columns.clone())
+        let convert = |(name, column): &(String, Column)| match column {
+            Column::Small(cells) => pl::Column::new(name.into(), cells),
+            Column::Gappy(cells) => pl::Column::new(name.into(), cells),
+            Column::Big(cells) => {
+                let texts = cells.iter().map(|cell| cell.as_ref().map(ToString::to_string));
+                pl::Column::new(name.into(), texts.collect_vec())
+            }
+            Column::Text(cells) => pl::Column::new(name.into(), cells),
+        };
+        DataFrame::new(self.len(), self.columns.list.iter().map(convert).collect())
+            .expect("columns have one length and distinct names")
     }
 }
 
@@ -65,57 +72,54 @@ impl Table {
     /// If those columns are missing, or a speed is zero, null, or a float that may have been
     /// rounded.
     pub fn from_dataframe(frame: &DataFrame) -> Result<Self> {
-        let names = frame.columns().iter().map(|column| column.name().to_string()).collect_vec();
-        let Some(numbers) = VELOCITIES.find(&names)? else {
-            bail!(Input, "there are no columns v1, v2, …")
+        let bits = |column: &pl::Column| match column.dtype().leaf_dtype() {
+            DataType::Float64 => Some(53),
+            DataType::Float32 => Some(24),
+            DataType::Float16 => Some(11),
+            _ => None,
         };
-        let mut columns: Vec<Column> =
-            frame.columns().iter().map(from_polars).collect::<Result<_>>()?;
-        let mut sheet = Sheet::default();
-        match &numbers {
-            Numbers::Columns(indices) => {
-                for &index in indices {
-                    if let Some(row) =
-                        first_rounded(&columns[index], frame.columns()[index].dtype())
-                    {
-                        bail!(
-                            Input,
-                            "row {}: {} is a float that may have been rounded; store it as an integer or as text",
-                            row + 1,
-                            names[index]
-                        );
-                    }
-                    sheet.numbers.push(std::mem::take(&mut columns[index]));
-                }
-                sheet.lines = (1..=frame.height()).collect();
-            }
-            Numbers::Vector(index) => {
-                for (row, text) in (1..).zip(columns[*index].texts()) {
-                    parse_list(&text)
-                        .and_then(|values| sheet.push_row(row, values))
-                        .map_err(|error| error.at(format_args!("row {row}")))?;
-                }
-            }
-        }
-        let others = names
-            .into_iter()
-            .zip(columns)
-            .enumerate()
-            .filter(|(index, _)| !numbers.columns().contains(index));
-        sheet.carried = others.map(|(_, column)| column).collect();
-        Self::from_sheet(sheet, "row", &Budget::UNLIMITED)
+        Self::from_typed(named_columns(frame)?, &frame.columns().iter().map(bits).collect_vec())
     }
 }
 
-/// The first row of a column of floats that is not certain to be the number that was meant.
-fn first_rounded(column: &Column, dtype: &DataType) -> Option<usize> {
-    // From this power of 2 on, a float cannot tell two integers apart.
-    let bits = match dtype {
-        DataType::Float64 => 53,
-        DataType::Float32 => 24,
-        DataType::Float16 => 11,
-        _ => return None,
+fn named_columns(frame: &DataFrame) -> Result<Vec<(String, Column)>> {
+    let named = |column: &pl::Column| Ok((column.name().to_string(), from_polars(column)?));
+    frame.columns().iter().map(named).collect()
+}
+
+fn from_polars(source: &pl::Column) -> Result<Column> {
+    // A value past 64 bits becomes null here, and the column then goes through text.
+    let words = source.dtype().is_integer().then(|| source.cast(&DataType::Int64).ok()).flatten();
+    if let Some(cells) =
+        words.as_ref().and_then(|words| words.i64().ok()).filter(|cells| cells.null_count() == 0)
+    {
+        return Ok(Column::Small(cells.into_no_null_iter().collect()));
+    }
+    if let Ok(lists) = source.list() {
+        let text = |row: usize| lists.get_as_series(row).map_or(Ok(String::new()), nested_list);
+        return Ok(Column::Text((0..lists.len()).map(text).try_collect()?));
+    }
+    let unsupported = || {
+        Error::Input(format!(
+            "the column {} has the type {}, which a table cannot hold",
+            quoted(source.name()),
+            source.dtype()
+        ))
     };
-    let is_rounded = |x: f64| x.fract() != 0.0 || x.abs() >= 2_f64.powi(bits);
-    column.texts().position(|text| text.parse().is_ok_and(is_rounded))
+    let strings = source.cast(&DataType::String).map_err(|_| unsupported())?;
+    let mut column = Column::default();
+    strings
+        .str()
+        .map_err(|_| unsupported())?
+        .iter()
+        .for_each(|text| column.push_text(text.unwrap_or_default()));
+    Ok(column)
+}
+
+fn nested_list(entries: pl::Series) -> Result<String> {
+    let entries = from_polars(&pl::IntoColumn::into_column(entries))?;
+    Ok(format!(
+        "[{}]",
+        entries.texts().map(|text| if text.is_empty() { "null".into() } else { text }).join(",")
+    ))
 }

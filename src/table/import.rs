@@ -4,18 +4,17 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::memory::Table;
+use super::parquet;
 use super::vectors::VELOCITIES;
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::text::{LARGE_FILE, Text, decode, parse_file};
-use crate::io::{Paste, Sheet, extension, read_named_columns};
+use crate::io::{Column, Numbers, Paste, Sheet, extension, parse_list, read_named_columns};
 use crate::polytope::Polytope;
 
 /// Whether the name says Parquet. Fails for a format that cannot be read.
 fn is_parquet(path: &Path) -> Result<bool> {
     match extension(path).as_str() {
-        #[cfg(not(feature = "frame"))]
-        "parquet" => Err(crate::error::needs_feature("Parquet", "frame").at(path.display())),
         "jsonl" => bail!(
             Input,
             "{}: this format is for export only; CSV and Parquet load back",
@@ -43,6 +42,15 @@ fn check_index(sheet: &mut Sheet) -> Result<()> {
     );
     sheet.notes.extend((rows > 2).then(|| format!("{doubt}, but it was read as a speed")));
     Ok(())
+}
+
+/// The first row of floats, alone or in lists, that are not certain to be the numbers that were meant.
+fn first_rounded(column: &Column, bits: u32) -> Option<usize> {
+    // From this power of 2 on, a float cannot tell two integers apart.
+    let is_rounded = |x: f64| x.fract() != 0.0 || x.abs() >= (1_u64 << bits) as f64;
+    column
+        .texts()
+        .position(|text| text.split(['[', ',', ']']).any(|x| x.parse().is_ok_and(is_rounded)))
 }
 
 impl Table {
@@ -85,10 +93,53 @@ impl Table {
     pub fn load_within(path: impl AsRef<Path>, budget: &Budget) -> Result<Self> {
         let path = path.as_ref();
         match is_parquet(path)? {
-            #[cfg(feature = "frame")]
-            true => super::parquet::read(path, Self::from_dataframe),
-            _ => parse_file(path, LARGE_FILE, |text| Self::from_text(text, budget)),
+            true => parquet::read(path, |mut file| {
+                Self::from_typed(file.all_rows()?, &file.float_bits())
+            }),
+            false => parse_file(path, LARGE_FILE, |text| Self::from_text(text, budget)),
         }
+    }
+
+    /// From columns that have types, as in Parquet or a dataframe. For each column of floats,
+    /// `float_bits` has the bits of their significands.
+    pub(crate) fn from_typed(
+        columns: Vec<(String, Column)>,
+        float_bits: &[Option<u32>],
+    ) -> Result<Self> {
+        let (names, mut columns): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
+        let Some(numbers) = VELOCITIES.find(&names)? else {
+            bail!(Input, "there are no columns v1, v2, …")
+        };
+        for &index in numbers.columns().iter() {
+            if let Some(row) =
+                float_bits[index].and_then(|bits| first_rounded(&columns[index], bits))
+            {
+                bail!(
+                    Input,
+                    "row {}: {} is a float that may have been rounded; store it as an integer or as text",
+                    row + 1,
+                    names[index]
+                );
+            }
+        }
+        let mut sheet = Sheet::default();
+        match &numbers {
+            Numbers::Columns(indices) => {
+                sheet.lines = (1..=columns[0].len()).collect();
+                sheet.numbers = indices.iter().map(|&k| std::mem::take(&mut columns[k])).collect();
+            }
+            Numbers::Vector(index) => {
+                for (row, text) in (1..).zip(columns[*index].texts()) {
+                    parse_list(&text)
+                        .and_then(|values| sheet.push_row(row, values))
+                        .map_err(|error| error.at(format_args!("row {row}")))?;
+                }
+            }
+        }
+        let others = names.into_iter().zip(columns).enumerate();
+        let others = others.filter(|(index, _)| !numbers.columns().contains(index));
+        sheet.carried = others.map(|(_, column)| column).collect();
+        Self::from_sheet(sheet, "row", &Budget::UNLIMITED)
     }
 
     fn from_text(mut text: Text, budget: &Budget) -> Result<Self> {
@@ -120,9 +171,8 @@ impl Table<Polytope> {
     pub fn load_polytopes(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         match is_parquet(path)? {
-            #[cfg(feature = "frame")]
-            true => super::parquet::read(path, Self::from_polytope_dataframe),
-            _ => parse_file(path, LARGE_FILE, |text| {
+            true => parquet::read(path, |mut file| Self::from_stored(file.all_rows()?)),
+            false => parse_file(path, LARGE_FILE, |text| {
                 Self::from_stored(read_named_columns(&text.content)?)
             }),
         }

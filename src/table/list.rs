@@ -13,6 +13,7 @@ use super::entries::{ListReport, Reading, Tally, list_stream};
 use super::format::TableFormat;
 use super::measure::Measure;
 use super::memory::Table;
+use super::parquet::AsCsv;
 use super::stream::Stream;
 use crate::budget::Budget;
 use crate::error::{Error, Result, ensure};
@@ -153,15 +154,11 @@ impl Polytopes {
     pub(crate) fn open(&self) -> Result<Entries> {
         match &self.origin {
             ListOrigin::Path(path) if extension(path) == "parquet" && !path.is_dir() => {
-                std::cfg_select! {
-                    feature = "frame" => {{
-                        let text = Box::new(super::parquet::AsCsv::new(path)?);
-                        let mut list = open_reader(text, self.format).map_err(|error| self.located(error))?;
-                        list.notes[0] = list.notes[0].replace("CSV", "Parquet");
-                        Ok(list)
-                    }}
-                    _ => { Err(crate::error::needs_feature("Parquet", "frame").at(path.display())) }
-                }
+                let text = AsCsv::new(path).map_err(|error| self.located(error))?;
+                let mut list = open_reader(Box::new(text), self.format)
+                    .map_err(|error| self.located(error))?;
+                list.notes[0] = list.notes[0].replace("CSV", "Parquet");
+                Ok(list)
             }
             ListOrigin::Path(path) => {
                 open_path(path, self.format).map_err(|error| self.located(error))

@@ -44,7 +44,6 @@ mod list;
 pub(crate) mod markup;
 mod measure;
 mod memory;
-#[cfg(feature = "frame")]
 pub(crate) mod parquet;
 mod pipeline;
 mod plain;

@@ -82,14 +82,13 @@ impl<'a> Stream<'a> {
     fn write_to(
         self,
         format: TableFormat,
-        #[cfg_attr(not(feature = "frame"), expect(unused_variables))] again: Option<&File>,
+        again: Option<&File>,
         writer: &mut (dyn Write + Send),
         place: &Path,
     ) -> Result<()> {
         let Self { model, blocks, is_dry } = self;
         let shown = LazyLock::new(|| markup::Presentation::new(&model));
         let (head, body, foot): (String, &Encoder, _) = match format {
-            #[cfg(feature = "frame")]
             TableFormat::Parquet => {
                 let mut file = super::parquet::Writer::new(&model, writer, again, place);
                 pipeline(blocks, |block| block(), |block| file.push(block))?;

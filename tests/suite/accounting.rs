@@ -333,24 +333,14 @@ fn a_lattice_by_columns_or_a_gram_matrix_is_not_taken_for_rows() {
     assert_eq!(load("b1,b2\n2,0\n0,3").unwrap().notes().len(), 1);
 }
 
-#[cfg(feature = "frame")]
 #[test]
 fn parquet_is_a_list_and_marked_up_tables_load_back() {
-    use covrad::polars::prelude::*;
     let (folder, table) =
         (tempfile::tempdir().unwrap(), Polytopes::simplices(2, 1..=5).unwrap().table().unwrap());
     let path = folder.path().join("list.parquet");
     table.save(&path).unwrap();
     assert_eq!(Polytopes::file(&path).table().unwrap().rows().unwrap(), table.rows().unwrap());
 
-    let points = [[0, 0], [2, 0], [1, 3]].map(|point| Series::new("".into(), point));
-    let nested = df!("name" => ["T"], "vertices" => [Series::new("".into(), points)]);
-    for mut frame in [nested, df!("id" => [7, 7, 7], "x" => [0, 2, 1], "y" => [0.0, 0.0, 3.0])]
-        .map(Result::unwrap)
-    {
-        ParquetWriter::new(std::fs::File::create(&path).unwrap()).finish(&mut frame).unwrap();
-        assert_eq!(Polytopes::file(&path).table().unwrap().polytopes().unwrap(), [triangle()]);
-    }
     let triples = triples().max_sum(9).table().unwrap();
     for name in ["t.md", "t.tex"] {
         triples.save(folder.path().join(name)).unwrap();

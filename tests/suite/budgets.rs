@@ -65,7 +65,6 @@ fn another_thread_hears_of_progress_and_cancels() {
     assert!(matches!(work.join().unwrap(), Err(Error::OutOfTime(_))));
 }
 
-#[cfg(feature = "frame")]
 #[test]
 fn a_sweep_that_stops_in_its_set_up_stores_nothing() {
     let folder = tempfile::tempdir().unwrap();

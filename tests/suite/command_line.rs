@@ -137,7 +137,7 @@ fn certificates_are_written_and_checked() {
 }
 
 #[test]
-fn only_the_full_build_has_parquet_and_pdf_and_the_quick_one_names_it() {
+fn the_one_build_has_parquet_sweeps_pdf_and_png() {
     let folder = folder();
     for arguments in [
         "table --max-sum 9 --out t.parquet",
@@ -145,11 +145,13 @@ fn only_the_full_build_has_parquet_and_pdf_and_the_quick_one_names_it() {
         "sweep run quads --max-sum 9",
         "sweep status quads",
         "mu 1 2 7 --plot p.pdf",
+        "mu 1 2 7 --plot p.png",
     ] {
-        let (status, words) = if has_parquet() { (0, "") } else { (2, "the full build has it") };
-        assert_exits(folder.path(), arguments, status, words);
+        output(folder.path(), arguments);
     }
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), if has_parquet() { 6 } else { 3 });
+    for (name, start) in [("t.parquet", &b"PAR1"[..]), ("p.pdf", b"%PDF"), ("p.png", b"\x89PNG")] {
+        assert!(fs::read(folder.path().join(name)).unwrap().starts_with(start), "{name}");
+    }
     assert_eq!(output(folder.path(), "sweep run five --vector 1..5 --part-size 4"), "32/47");
 }
 
@@ -184,9 +186,6 @@ fn the_examples_in_the_documents_are_true() {
             text.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
         for example in blocks.flat_map(|block| block.split("$ covrad ").skip(1)) {
             let (arguments, expected) = example.split_once('\n').unwrap();
-            if !has_parquet() && ["quads", ".parquet"].iter().any(|word| arguments.contains(word)) {
-                continue;
-            }
             assert_eq!(output(folder.path(), arguments), expected.trim_end());
             count += 1;
         }

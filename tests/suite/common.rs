@@ -106,19 +106,15 @@ pub(crate) mod program {
     use std::path::Path;
     use std::process::Command;
 
-    /// It names a program without polars, to test in the place of this build's own.
-    const QUICK_BUILD: &str = "COVRAD_QUICK_BUILD";
+    /// It names an installed program, to test in the place of this build's own.
+    const INSTALLED: &str = "COVRAD_INSTALLED";
 
     pub(crate) fn is_unoptimised() -> bool {
-        std::env::var_os(QUICK_BUILD).is_some()
-    }
-
-    pub(crate) fn has_parquet() -> bool {
-        cfg!(feature = "frame") && !is_unoptimised()
+        std::env::var_os(INSTALLED).is_some()
     }
 
     pub(crate) fn command(folder: &Path, arguments: &str) -> Command {
-        let program = std::env::var_os(QUICK_BUILD);
+        let program = std::env::var_os(INSTALLED);
         let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_covrad").into()));
         command.current_dir(folder).args(shlex::split(arguments).unwrap());
         command

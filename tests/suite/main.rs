@@ -18,9 +18,8 @@ mod descent_commands;
 mod equivalence;
 mod frobenius;
 mod hypothesis;
-#[cfg(feature = "frame")]
 mod kept_data;
-#[cfg(all(feature = "cli", unix))]
+#[cfg(all(feature = "program", unix))]
 mod list_sweeps;
 mod lists;
 mod measures;
@@ -39,9 +38,9 @@ mod runners;
 mod samples;
 mod sieve;
 mod sieve_sweeps;
-#[cfg(all(feature = "cli", unix))]
+#[cfg(all(feature = "program", unix))]
 mod sweeps;
 mod table_input;
 mod tables;
-#[cfg(all(feature = "cli", unix))]
+#[cfg(all(feature = "program", unix))]
 mod unfinished;

@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use crate::common::*;
 
-const ENDINGS: &[&str] = if cfg!(feature = "frame") { &["csv", "parquet"] } else { &["csv"] };
+const ENDINGS: &[&str] = &["csv", "parquet"];
 const GEOMETRY: &str = "mu, width, volume, vertex_count, facet_count, lattice-points, interior_points, density, flatness";
 
 fn random_polytopes(seed: u64, count: usize) -> Vec<Polytope> {
@@ -103,26 +103,14 @@ fn the_columns_do_not_depend_on_the_values() {
     assert_eq!(tables[2].spectrum().unwrap().values().unwrap(), ["9/2", "4", "7/2", "3"].map(q));
     assert_fails(tables[2].check(Spectrum::Kravitz), "not of half");
 
-    #[cfg(feature = "frame")]
-    {
-        use covrad::polars::prelude::DataType::{Int64, String};
-        let types = |table: &Table| table.to_dataframe().dtypes()[3..].to_vec();
-        assert!(tables.iter().all(|table| types(table) == [Int64, Int64, Int64, String, Int64]));
-        let wide = triples().max_sum(6).table_of(&Measure::volume().wide()).unwrap();
-        assert_eq!([types(&wide), types(&wide.head(0))], [[String], [String]]);
-        let huge = Table::from_velocities([v("1 2 3"), v("1 2 1e30")]).unwrap();
-        let huge = huge.compute(&Measure::volume()).unwrap();
-        assert_eq!([types(&huge), types(&huge.head(1))], [[String], [String]]);
-
-        let (folder, range) = (tempfile::tempdir().unwrap(), triples().max_sum(9));
-        let power = Measure::integer("power", |v: &Velocities| Ok(v.sum().pow(22)));
-        for measure in [power.clone(), power.clone().wide()] {
-            range.save(&measure, folder.path().join("t.parquet")).unwrap();
-            assert_eq!(
-                Table::load(folder.path().join("t.parquet")).unwrap(),
-                range.table_of(&power).unwrap()
-            );
-        }
+    let (folder, range) = (tempfile::tempdir().unwrap(), triples().max_sum(9));
+    let power = Measure::integer("power", |v: &Velocities| Ok(v.sum().pow(22)));
+    for measure in [power.clone(), power.clone().wide()] {
+        range.save(&measure, folder.path().join("t.parquet")).unwrap();
+        assert_eq!(
+            Table::load(folder.path().join("t.parquet")).unwrap(),
+            range.table_of(&power).unwrap()
+        );
     }
 }
 
@@ -224,7 +212,6 @@ fn claims_spectra_and_exports_take_polytopes() {
     assert!(table.plot_check(&check).unwrap().svg().contains("μ of 6 polytopes"));
 }
 
-#[cfg(feature = "frame")]
 #[test]
 fn a_sweep_takes_any_measure_and_notices_a_changed_closure() {
     let folder = tempfile::tempdir().unwrap();

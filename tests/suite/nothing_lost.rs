@@ -35,7 +35,7 @@ fn saving_follows_links_and_refuses_a_read_only_file() {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "program")]
 mod program {
     use std::collections::BTreeSet;
     use std::path::Path;

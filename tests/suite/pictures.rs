@@ -56,7 +56,6 @@ fn charts_are_labelled_and_text_stays_text() {
     assert!(v("1..5").worst_case().unwrap().plot().unwrap().svg().contains("15/94 &lt; 1/6"));
 }
 
-#[cfg(feature = "render")]
 #[test]
 fn figures_are_saved_as_pdf_and_png() {
     use resvg::tiny_skia::Pixmap;

@@ -303,21 +303,3 @@ fn comments_and_totals_beside_lattices_and_velocities() {
     let table: Table = "name,v1,v2,v3\na,1,2,3\nb,1,2,7\nmean,1,2,5".parse().unwrap();
     assert!(table.len() == 3 && table.notes()[0].contains("may be a total"));
 }
-
-#[cfg(feature = "frame")]
-#[test]
-fn parquet_columns_of_every_numeric_type_load() {
-    use covrad::polars::prelude::{DataType::*, ParquetWriter};
-    let (table, folder) = (triples().max_sum(12).table().unwrap(), tempfile::tempdir().unwrap());
-    let integers = [Int8, Int16, Int32, Int128, UInt8, UInt16, UInt32, UInt64];
-    for dtype in
-        integers.into_iter().chain([Float16, Float32, Float64, Decimal(9, 0), Decimal(20, 3)])
-    {
-        let (mut frame, path) = (table.to_dataframe(), folder.path().join("t.parquet"));
-        for name in table.column_names() {
-            frame.apply(&name, |column| column.cast(&dtype).unwrap()).unwrap();
-        }
-        ParquetWriter::new(std::fs::File::create(&path).unwrap()).finish(&mut frame).unwrap();
-        assert_eq!(Table::load(&path).unwrap(), table, "{dtype}");
-    }
-}

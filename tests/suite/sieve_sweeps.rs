@@ -46,7 +46,6 @@ fn the_stored_sweep_of_a_proof_resumes() {
     assert_eq!(sweep.proof().unwrap().certificate().verify().unwrap().runners, 7);
 }
 
-#[cfg(feature = "frame")]
 #[test]
 fn a_sweep_below_a_threshold_has_the_rows_that_trying_every_vector_gives() {
     for (plan, range, bound) in [
@@ -64,7 +63,6 @@ fn a_sweep_below_a_threshold_has_the_rows_that_trying_every_vector_gives() {
     }
 }
 
-#[cfg(feature = "frame")]
 #[test]
 fn the_stored_search_for_covers_resumes_and_goes_further() {
     let folder = tempfile::tempdir().unwrap();

@@ -6,7 +6,7 @@ use covrad::prelude::*;
 
 use crate::common::*;
 
-const ENDINGS: &[&str] = if cfg!(feature = "frame") { &["csv", "parquet"] } else { &["csv"] };
+const ENDINGS: &[&str] = &["csv", "parquet"];
 
 /// Huge numbers, and text that tries to be something else.
 fn awkward() -> Table {
@@ -153,22 +153,6 @@ fn ranges_past_the_limit_are_refused() {
     assert_eq!(quadruples().max_sum(195).count(), 2_133_561);
 }
 
-#[cfg(feature = "frame")]
-#[test]
-fn dataframes_go_both_ways() {
-    use covrad::polars::prelude::*;
-    let frame = awkward().to_dataframe();
-    assert_eq!(
-        (frame.column("v1").unwrap().dtype(), frame.column("v3").unwrap().dtype()),
-        (&DataType::Int64, &DataType::String)
-    );
-    assert_eq!(Table::from_dataframe(&frame).unwrap(), awkward());
-    let floats = |x: f64| Table::from_dataframe(&df!("v1" => [1.0], "v2" => [x]).unwrap());
-    assert_eq!(floats(3.0).unwrap().velocities(), [v("1 3")]);
-    assert_fails(floats(1.2345678e17), "row 1: v2 is a float");
-}
-
-#[cfg(feature = "frame")]
 #[test]
 fn a_damaged_parquet_file_is_an_error() {
     let (folder, bytes) =

@@ -39,7 +39,7 @@ pub(crate) fn exit_status(program: PathBuf, arguments: impl Iterator<Item = OsSt
     let Cli { command, mut common } = Cli::parse_from(protect_negative_numbers(arguments));
     common.program = program;
     covrad::show_progress(!common.quiet);
-    silence_polars_panics();
+    silence_damaged_files();
     // A write past the limit on file size then fails, and its temporary file is removed.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
@@ -52,11 +52,11 @@ pub(crate) fn exit_status(program: PathBuf, arguments: impl Iterator<Item = OsSt
     status.unwrap_or_else(|error| report(&error)) as u8
 }
 
-/// polars panics on some damaged files, which the library turns into plain errors.
-fn silence_polars_panics() {
+/// The decoder of Parquet panics on some damaged files, which the library turns into plain errors.
+fn silence_damaged_files() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |info| {
-        if !info.location().is_some_and(|place| place.file().contains("polars-")) {
+        if !covrad::parquet::is_decoding() {
             usual(info);
         }
     }));

@@ -12,8 +12,8 @@ use crate::budget::Budget;
 use crate::certificate::{Certificate, Document};
 use crate::error::{Result, bail, ensure};
 use crate::exact::linear::{
-    IntegerRows, apply, clear_denominators, combine, content, identity, kernel_vector,
-    l1_norm, negated, pivot_columns, transpose,
+    IntegerRows, apply, clear_denominators, combine, content, identity, kernel_vector, l1_norm,
+    negated, pivot_columns, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 

@@ -1,0 +1,12 @@
+//! Named columns in Parquet files, by the `parquet` crate. It knows nothing of what they mean.
+
+mod cells;
+mod reader;
+mod writer;
+
+pub(crate) use reader::Reader;
+pub use reader::is_decoding;
+pub(crate) use writer::{Writer, is_narrow};
+
+/// The key and the value that mark the layout of our files.
+const VERSION: (&str, &str) = ("covrad.table.version", "1");
