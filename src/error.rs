@@ -116,6 +116,18 @@ pub struct Bounds {
     pub upper: Rational,
 }
 
+impl Bounds {
+    pub(crate) fn new(lower: Rational, upper: Rational) -> Self {
+        Self { lower, upper }
+    }
+
+    /// Keeps the better of the two on each side.
+    pub(crate) fn meet(&mut self, other: Self) {
+        self.lower = other.lower.max(self.lower.clone());
+        self.upper = other.upper.min(self.upper.clone());
+    }
+}
+
 impl Display for Bounds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} ≤ μ ≤ {}", self.lower, self.upper)

@@ -20,6 +20,8 @@ pub(crate) struct Body {
     pub(super) frame: ThinFrame,
     pub(super) centre: Vec<Rational>,
     scale: Rational,
+    /// Whether the shape is far longer in some direction of the lattice than in another.
+    pub(super) is_thin: bool,
 }
 
 /// A point near the centroid with small denominators, which keep the later numbers short.
@@ -78,7 +80,12 @@ impl Body {
             false => clear_denominators(&centre).1.into(),
         };
         let shape = upright.translate(centre.iter().map(|x| -x))?.dilate(&scale)?;
+        let width = |k: usize| {
+            let (low, high) = shape.extent(k);
+            high - low
+        };
         Ok(Self {
+            is_thin: width(shape.dimension() - 1) > width(0) * 8,
             original: polytope.clone(),
             layers: Layers::new(&shape, budget)?,
             shape,
@@ -138,15 +145,6 @@ impl Body {
         let point = facet.normal.iter().map(|a| frac(if *a < 0 { -1 } else { 1 }, 2)).collect_vec();
         let covering = self.layers.homothet_at(&point, &mu, Boundary::Excluded).central(budget)?;
         Ok(covering.is_empty().then_some(Hole { mu, point }))
-    }
-
-    /// Whether the shape is far longer in some direction of the lattice than in another.
-    pub(super) fn is_thin(&self) -> bool {
-        let width = |k: usize| {
-            let (low, high) = self.shape.extent(k);
-            high - low
-        };
-        width(self.shape.dimension() - 1) > width(0) * 8
     }
 
     /// The bounds on μ of the original that the slab and the cell give.

@@ -8,10 +8,11 @@
 
 use itertools::Itertools;
 
+use super::bracket::Bracket;
+use super::portfolio::Solver;
 use super::rounds::{Frontier, Tree, explore};
 use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
-use super::solver::{Bracket, Solver};
-use super::{Body, Hole};
+use super::{Body, Engine, Hole};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::exact::linear::{
@@ -48,7 +49,7 @@ pub(super) fn node_work(body: &Body) -> u64 {
 /// The work of marking the crowded facets, which comes before the first turn.
 pub(super) fn setup_work(body: &Body) -> u64 {
     let (facets, n) = (body.shape.facets().len(), body.shape.dimension());
-    if body.is_thin() { (1..=n).map(|k| facets as u64 * slice_work(facets, k)).sum() } else { 0 }
+    if body.is_thin { (1..=n).map(|k| facets as u64 * slice_work(facets, k)).sum() } else { 0 }
 }
 
 /// The work of the roots and of one turn.
@@ -77,7 +78,11 @@ impl<'a> Branching<'a> {
     }
 }
 
-impl Solver for Branching<'_> {
+impl Solver<Bracket> for Branching<'_> {
+    fn name(&self) -> Engine {
+        Engine::Branch
+    }
+
     fn work(&self) -> u64 {
         self.work
     }
@@ -95,14 +100,10 @@ impl Solver for Branching<'_> {
         Ok(true)
     }
 
-    fn upper_bound(&self, known: &Bracket) -> Option<Rational> {
-        Some(
-            self.frontier
-                .nodes()
-                .map(|node| node.basis.objective())
-                .max()?
-                .max(self.target(known).mu),
-        )
+    fn report(&self, known: &mut Bracket) {
+        if let Some(open) = self.frontier.nodes().map(|node| node.basis.objective()).max() {
+            known.upper = open.max(self.target(known).mu).min(known.upper.clone());
+        }
     }
 }
 
@@ -172,7 +173,7 @@ impl<'a> BranchSearch<'a> {
             node_work: node_work(body),
         };
         // Only a thin body has a lattice vector that is much shorter than itself.
-        if body.is_thin() {
+        if body.is_thin {
             let (shape, level) = (&body.shape, body.slab_hole().mu / 8);
             for (j, facet) in shape.facets().iter().enumerate() {
                 let corners = shape.vertices().iter().filter(|v| facet.slack(v) == 0).collect_vec();

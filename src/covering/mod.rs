@@ -24,32 +24,35 @@
 
 mod body;
 mod boxes;
+mod bracket;
 mod branch;
 pub(crate) mod dispatch;
+mod engines;
 mod frobenius;
 mod kannan;
 mod narrow;
 mod options;
 mod paper;
 mod polygon;
-mod portfolio;
+pub(crate) mod portfolio;
 pub(crate) mod proof;
+mod provers;
 pub(crate) mod rounds;
 mod shadow;
 mod simplex;
 mod slabs;
 mod solution;
-mod solver;
 mod staircase;
+mod thin;
 
 use serde::Serialize;
 
 pub(crate) use body::Body;
+pub(crate) use engines::AsPolytope;
 pub use frobenius::{frobenius, frobenius_with, kannan_simplex};
 pub(crate) use narrow::{SEARCH_SHARE, narrow_bounds};
 pub use options::{Engine, Options};
 pub use paper::PaperAlgorithm;
-pub(crate) use portfolio::Portfolio;
 pub(crate) use solution::{Solution, mu_between};
 
 use crate::budget::Budget;
@@ -77,7 +80,7 @@ pub struct Covering {
     /// Λ.
     #[serde(skip)]
     pub lattice: Lattice,
-    /// The engine that finished. `Boxes` and `Staircase` leave a very thin body to `Branch`.
+    /// The engine that finished. One that was named may leave a thin body to `Branch`, `Shadow` or `Slabs`.
     #[serde(skip)]
     pub engine: Engine,
 }
@@ -214,7 +217,7 @@ impl Polytope {
         self.covers_with(mu, &Options::new())
     }
 
-    /// The same, with a lattice, a time limit, or the engine `Boxes`, `Branch` or `Staircase`.
+    /// The same, with a lattice, a time limit, or any engine for polytopes but `Paper`, `Planar` and `Kannan`.
     ///
     /// ```
     /// # use covrad::prelude::*;

@@ -12,7 +12,7 @@ pub(crate) const SEARCH_SHARE: f64 = 0.8;
 /// An unfinished tree proves little from above, but a dilate well above μ is quickly shown to
 /// cover. `deeper_hole(r)` gives `None` if r covers, and else a lower bound above r.
 pub(crate) fn narrow_bounds(
-    Bounds { mut lower, mut upper }: Bounds,
+    Bounds { mut lower, mut upper, .. }: Bounds,
     budget: &Budget,
     deeper_hole: impl Fn(&Rational, &Budget) -> Result<Option<Rational>>,
 ) -> Error {

@@ -35,9 +35,17 @@ pub enum Engine {
     Boxes,
     /// The highest corner of a staircase, by comparisons and sums. Simplices only.
     Staircase,
+    /// The holes in two layers of the lattice, and where they meet. Flat simplices of dimension 3 or more.
+    Layers,
+    /// A bound from a projection along the longest direction, at the best hole of `Branch`.
+    Shadow,
+    /// A bound from sections across the flattest direction, at the best hole of `Branch`.
+    Slabs,
+    /// Shortest paths over the residues of the least coin. Frobenius numbers only.
+    Residues,
 }
 
-const NAMES: [(Engine, &str); 8] = [
+const NAMES: [(Engine, &str); 12] = [
     (Engine::Auto, "auto"),
     (Engine::Paper, "paper"),
     (Engine::Planar, "planar"),
@@ -46,6 +54,10 @@ const NAMES: [(Engine, &str); 8] = [
     (Engine::Staircase, "staircase"),
     (Engine::Kannan, "kannan"),
     (Engine::Regions, "regions"),
+    (Engine::Layers, "layers"),
+    (Engine::Shadow, "shadow"),
+    (Engine::Slabs, "slabs"),
+    (Engine::Residues, "residues"),
 ];
 
 impl fmt::Display for Engine {

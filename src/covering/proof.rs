@@ -1,28 +1,23 @@
 //! Writes the certificate of a polytope, by running the searches again with the answer known.
 
-use std::collections::HashMap;
-
 use itertools::Itertools;
 
-use super::branch::{BranchSearch, node_work};
-use super::dispatch::ProofKind;
-use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
-use super::{Body, Covering, Hole, Options, Solution, boxes};
+use super::boxes::BoxProver;
+use super::portfolio::{Portfolio, Started};
+use super::provers::{BranchProver, CoveringTree, Numbering};
+use super::simplex::{Basis, Constraint, Interval};
+use super::{Body, Covering, Engine, Hole, Options, Solution, dispatch};
 use crate::budget::Budget;
 use crate::certificate::{
-    BoxProof, BranchProof, Certificate, Certified, MAX_NODES, Proof, Slice, Step, Weights,
+    BoxProof, BranchProof, Certificate, Certified, MAX_BOXES, MAX_NODES, Proof, Slice, Weights,
 };
 use crate::error::{Result, bail};
 use crate::exact::linear::{
-    IntegerRows, apply, apply_rational, combine, content, dot, evaluate, identity, negated,
-    primitive, product, transpose,
+    IntegerRows, apply_rational, combine, dot, evaluate, identity, negated, product, transpose,
 };
 use crate::exact::{Integer, Rational, frac};
 use crate::lattice::Lattice;
 use crate::polytope::{Facet, Polytope, Slicing, find_lattice_point};
-
-/// A branching proof is of version 1, which more checkers read. It is tried for about 50 ms.
-const BRANCHING_WORK: u64 = 50_000_000;
 
 impl Polytope {
     /// A proof of μ(P) that [`Certificate::verify`] checks.
@@ -53,9 +48,8 @@ impl Polytope {
     pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
         let (budget, in_basis) = (&options.start()?, options.in_basis(self)?);
         let mut solution = Solution::find(&in_basis, options.engine, budget)?;
-        let (body, kind) =
-            (solution.body(&in_basis, budget)?, ProofKind::of(options.engine, solution.engine));
-        self.certify(&options.lattice_for(self), &body, &solution.hole, kind, budget)
+        let body = solution.body(&in_basis, budget)?;
+        self.certify(&options.lattice_for(self), &body, &solution.hole, options.engine, budget)
     }
 
     /// `body` and `hole` are in the coordinates of the lattice's basis.
@@ -64,7 +58,7 @@ impl Polytope {
         lattice: &Lattice,
         body: &Body,
         hole: &Hole,
-        kind: ProofKind,
+        asked: Engine,
         budget: &Budget,
     ) -> Result<Certificate> {
         // The sum of all the normals is cancelled by a sum of some.
@@ -88,7 +82,7 @@ impl Polytope {
             balance,
         };
         let same = identity(self.dimension());
-        certificate(subject, body, hole, &same, &same, kind, budget)
+        certificate(subject, body, hole, &same, &same, asked, budget)
             .map_err(|error| error.or_bounds(|| (hole.mu.clone(), hole.mu.clone())))
     }
 }
@@ -108,7 +102,7 @@ impl Covering {
     /// # Errors
     /// As [`Polytope::certificate`], or if the time runs out.
     pub fn certificate(&self, options: &Options) -> Result<Certificate> {
-        let (budget, kind) = (&options.start()?, ProofKind::of(options.engine, self.engine));
+        let budget = &options.start()?;
         let body = Body::new(&self.polytope.in_basis(&self.lattice)?, budget)?;
         let coordinate = |row: &Vec<Rational>| dot::<Rational>(row, &self.last_covered_point);
         let point = self.lattice.coordinate_map().iter().map(coordinate).collect();
@@ -116,7 +110,7 @@ impl Covering {
             &self.lattice,
             &body,
             &Hole { mu: self.mu.clone(), point },
-            kind,
+            options.engine,
             budget,
         )
     }
@@ -129,7 +123,7 @@ pub(crate) fn certificate(
     hole: &Hole,
     projection: &IntegerRows,
     lift: &IntegerRows,
-    kind: ProofKind,
+    asked: Engine,
     budget: &Budget,
 ) -> Result<Certificate> {
     let system = subject.system()?;
@@ -164,49 +158,38 @@ pub(crate) fn certificate(
     let (point, lift) = (apply_rational(lift, &hole.point), product(lift, &body.frame.backward));
     let (numbering, hole, mu) =
         (Numbering::new(body, &normals), body.shape_hole(hole), hole.mu.clone());
-    let branching = |most: u64| covering_tree(body, &hole, &numbering, &lift, most, budget);
-    let mut tree = if kind == ProofKind::Either { branching(BRANCHING_WORK)? } else { None };
-    if tree.is_none()
-        && kind != ProofKind::Branching
-        && let Some(cover) = boxes::covering_tree(body, &hole, &numbering.numbers, budget)?
-    {
-        let (basis, centre, scale) = (transpose(&lift), body.centre.clone(), body.scale().clone());
-        let proof = BoxProof { subject, point, slices, basis, centre, scale, cover };
-        return Ok(Certificate::new(mu, Proof::Boxes(Box::new(proof))));
-    }
-    if tree.is_none() {
-        tree = branching(u64::MAX)?;
-    }
-    let Some((direction, order, tree)) = tree else {
-        bail!(Limit, "the certificate would pass the limit of {} nodes", MAX_NODES / 4)
+    let start = |engine, budget: &Budget| -> Started<Option<CoveringTree>> {
+        Ok(match engine {
+            Engine::Boxes => BoxProver::new(body, &hole, &numbering.numbers, budget)?
+                .map(|prover| Box::new(prover) as _),
+            _ => Some(Box::new(BranchProver::new(body, &hole, &numbering, &lift, budget)?)),
+        })
     };
-    Ok(Certificate::new(
-        mu,
-        Proof::Branching(Box::new(BranchProof { subject, point, slices, direction, order, tree })),
-    ))
-}
-
-/// For each facet of the body's shape, its row in the certificate, and the factor that takes that
-/// row's normal to its own.
-struct Numbering {
-    numbers: Vec<usize>,
-    factors: Vec<Rational>,
-}
-
-impl Numbering {
-    fn new(body: &Body, normals: &IntegerRows) -> Self {
-        let (upright, facets) = (product(normals, &body.frame.backward), body.shape.facets());
-        let index: HashMap<_, _> = upright.iter().cloned().map(primitive).zip(0..).collect();
-        let numbers: Vec<usize> =
-            facets.iter().map(|facet| index[&primitive(facet.normal.clone())]).collect();
-        let factor =
-            |(facet, &j): (&Facet, &usize)| frac(content(&facet.normal), content(&upright[j]));
-        Self { factors: facets.iter().zip(&numbers).map(factor).collect(), numbers }
-    }
-
-    fn weight(&self, facet: usize, weight: Rational) -> (usize, Rational) {
-        (self.numbers[facet], weight * &self.factors[facet])
-    }
+    let mut provers = Portfolio::new(None, dispatch::for_proof(asked, body, &hole), start);
+    provers.run(budget)?;
+    let proof = match provers.goal.take() {
+        Some(CoveringTree::Boxes(cover)) => {
+            let (basis, centre, scale) =
+                (transpose(&lift), body.centre.clone(), body.scale().clone());
+            Proof::Boxes(Box::new(BoxProof { subject, point, slices, basis, centre, scale, cover }))
+        }
+        Some(CoveringTree::Branching { direction, order, tree }) => {
+            Proof::Branching(Box::new(BranchProof {
+                subject,
+                point,
+                slices,
+                direction,
+                order,
+                tree,
+            }))
+        }
+        None => bail!(
+            Limit,
+            "the certificate would pass the limit of {} nodes, or of {MAX_BOXES} boxes",
+            MAX_NODES / 4
+        ),
+    };
+    Ok(Certificate::new(mu, proof))
 }
 
 /// The weights on inequalities, then equations, that give the best bound on a functional.
@@ -242,72 +225,4 @@ fn upper_bound(
     let weights = basis.weights(&rows, &outcome).into_iter().filter(|(row, _)| *row != objective);
     let scale = |row: usize| inequalities.get(row).map_or(1.into(), |(_, b)| b.denom().clone());
     weights.map(|(row, weight)| (row, frac(weight * scale(row), &basis.det))).collect()
-}
-
-/// The direction, the order and the steps of a branching proof.
-type CoveringTree = (Vec<Integer>, Weights, Vec<Step>);
-
-/// The branch engine's tree at the depth of the shape's deepest hole, in the numbering and the
-/// coordinates of the certificate. `None` if it takes more than `most` work, or has too many nodes.
-fn covering_tree(
-    body: &Body,
-    hole: &Hole,
-    numbering: &Numbering,
-    lift: &IntegerRows,
-    most: u64,
-    budget: &Budget,
-) -> Result<Option<CoveringTree>> {
-    let (numbers, mut best) = (&numbering.numbers, hole.clone());
-    let (each, mut work) = (node_work(body), 0);
-    if each.saturating_mul(numbers.len() as u64) > most {
-        return Ok(None);
-    }
-    let (mu, search) = (best.mu.clone(), BranchSearch::new(body, &best.mu * 2, None, budget)?);
-    let direction = search.direction();
-    let anchors = search.anchors(&direction).sorted_by_key(|&j| numbers[j]);
-    let roots = anchors.map(|j| budget.check().map(|()| search.root(j)));
-    let (mut stack, mut tree) = (roots.collect::<Result<Vec<_>>>()?, Vec::new());
-    let progress = budget.progress("nodes of the certificate", None);
-    while let Some(mut node) = stack.pop() {
-        work += each / 2;
-        if work > most || tree.len() >= MAX_NODES / 4 {
-            return Ok(None);
-        }
-        budget.check()?;
-        progress.advance(1);
-        match search.solve(&mut node, &best) {
-            SimplexEnd::Optimal => {
-                let z = search
-                    .covering_translate(&node, &mut best, &mut work, budget)?
-                    .filter(|_| best.mu == mu);
-                let Some(z) = z else {
-                    bail!(Check, "internal error: there is a hole deeper than {}", hole.mu)
-                };
-                let mut facets = Vec::new();
-                search.split(node, &z, |j, child| {
-                    facets.push(numbers[j]);
-                    stack.push(child.clone());
-                });
-                tree.push(Step::Split { translate: apply(lift, &z), facets });
-            }
-            outcome => {
-                // The cap on μ needs no weight: the checker looks only just above μ.
-                let weights = node
-                    .basis
-                    .weights(&search.rows, &outcome)
-                    .into_iter()
-                    .filter(|(j, _)| *j < numbers.len());
-                let weights = weights.collect_vec();
-                let common = content(weights.iter().map(|(_, weight)| weight));
-                tree.push(Step::Leaf(
-                    weights
-                        .into_iter()
-                        .map(|(j, w)| numbering.weight(j, frac(w, &common)))
-                        .collect(),
-                ));
-            }
-        }
-    }
-    let order = search.order.iter().enumerate().map(|(j, w)| numbering.weight(j, w.into()));
-    Ok(Some((apply(lift, &direction), order.collect(), tree)))
 }

@@ -8,6 +8,7 @@
 use itertools::Itertools;
 
 use super::Body;
+use super::bracket::Judge;
 use crate::budget::Budget;
 use crate::exact::Rational;
 use crate::exact::linear::evaluate;
@@ -24,16 +25,18 @@ pub(super) struct Slabs<'a> {
     ends: [Rational; 2],
     /// No slab is cut more often.
     depth: u64,
+    judge: Judge,
     budget: &'a Budget,
 }
 
-/// Whether a polytope is seen to cover. `None` if there is no work left to look.
-pub(super) trait Judge: FnMut(&Polytope) -> Option<bool> {}
-impl<F: FnMut(&Polytope) -> Option<bool>> Judge for F {}
-
 impl<'a> Slabs<'a> {
     /// `None` if this level of the shape is not flat.
-    pub(super) fn new(body: &'a Body, level: &'a Rational, budget: &'a Budget) -> Option<Self> {
+    pub(super) fn new(
+        body: &'a Body,
+        level: &'a Rational,
+        judge: Judge,
+        budget: &'a Budget,
+    ) -> Option<Self> {
         let (shape, n) = (&body.shape, body.shape.dimension());
         let ends = |k: usize| <[_; 2]>::from(shape.extent(k)).map(|end| end * level);
         let ([low, high], [near, far]) = (ends(0), ends(n - 1));
@@ -44,6 +47,7 @@ impl<'a> Slabs<'a> {
             ends: [low, high],
             // A section starts to cover at about the inverse of the body's volume from its end.
             depth: 8 + 2 * (n as u64 - 1) * (far - near).ceil().bits(),
+            judge,
             budget,
         })
     }
@@ -78,11 +82,13 @@ impl<'a> Slabs<'a> {
     }
 
     /// Whether the translates in one lattice hyperplane are seen to cover all heights in this range.
-    fn is_covered(&self, from: &Rational, to: &Rational, judge: &mut impl Judge) -> Option<bool> {
+    /// `None` if there is no work left to look.
+    fn is_covered(&self, from: &Rational, to: &Rational, left: &mut u64) -> Option<bool> {
         let mut shift = Rational::from((&self.ends[0] - from).ceil());
         while to + &shift <= self.ends[1] {
             if let Some(common) = self.common([from + &shift, to + &shift])
-                && judge(&common)?
+                && (*left > 0 && !self.budget.is_spent())
+                    .then(|| (self.judge)(&common, left, self.budget))?
             {
                 return Some(true);
             }
@@ -92,11 +98,11 @@ impl<'a> Slabs<'a> {
     }
 
     /// Whether the slabs show that this level covers. At the depth of a hole, two must meet at its height.
-    pub(super) fn cover(&self, height: &Rational, mut judge: impl Judge) -> bool {
+    pub(super) fn cover(&self, height: &Rational, left: &mut u64) -> bool {
         let ends = self.ends.iter().map(|end| (end - height).fract() + height);
         let cuts = ends.chain([height.clone(), height + 1]).sorted().dedup();
         let mut open = cuts.tuple_windows().map(|(from, to)| (from, to, 0)).collect_vec();
-        let mut covers = |from: &Rational, to: &Rational| self.is_covered(from, to, &mut judge);
+        let mut covers = |from: &Rational, to: &Rational| self.is_covered(from, to, left);
         if covers(height, height) != Some(true) {
             return false;
         }

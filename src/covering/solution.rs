@@ -1,6 +1,6 @@
 //! Runs the engine that was chosen for a polytope.
 
-use super::portfolio::{Goal, portfolio};
+use super::engines::deepest_hole;
 use super::{Body, Engine, Hole, PaperAlgorithm, dispatch, kannan, polygon};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -34,7 +34,7 @@ impl Solution {
                 )
             }
             Engine::Kannan => (body.original_hole(&kannan::bisect(&body, budget)?), engine),
-            _ => portfolio(&body, engine, Goal::Value, budget)
+            _ => deepest_hole(&body, engine, None, budget)
                 .map(|(hole, engine)| (body.original_hole(&hole), engine))?,
         };
         Ok(Self { hole, engine, body: Some(body) })
@@ -55,7 +55,7 @@ pub(super) fn uncovered_point(
 ) -> Result<Option<Vec<Rational>>> {
     let (engine, body) = (dispatch::for_decision(engine, polytope)?, Body::new(polytope, budget)?);
     let mu = mu / body.scale();
-    let (hole, _) = portfolio(&body, engine, Goal::Decision(&mu), budget)?;
+    let (hole, _) = deepest_hole(&body, engine, Some(&mu), budget)?;
     // The body holds the origin in its interior, so a deeper hole is outside every translate.
     Ok((hole.mu > mu).then(|| body.original_hole(&Hole { mu, ..hole }).point))
 }

@@ -1,11 +1,11 @@
 //! Certificates for velocity vectors.
 
+use super::dispatch::proves_by_regions;
 use super::gap::search_regions;
 use super::regions::{Instance, covering_tree};
 use super::{Velocities, WorstCase, gap_of, mu_of};
 use crate::budget::Budget;
 use crate::certificate::{Certificate, Certified, Proof, RegionProof};
-use crate::covering::dispatch::{ProofKind, proves_by_regions};
 use crate::covering::proof::certificate;
 use crate::covering::{Engine, Options};
 use crate::error::{Error, Result};
@@ -105,7 +105,7 @@ impl WorstCase {
                 &zonotope.hole(&self.mu, &starts),
                 &zonotope.relations.rows,
                 &zonotope.relations.right_inverse(),
-                ProofKind::of(options.engine, Engine::Auto),
+                options.engine,
                 budget,
             )
         };

@@ -1,14 +1,18 @@
 //! μ(Z_v) and the shifted gap: the choice of an engine, and the worst starting points.
 
+use std::cell::OnceCell;
+
 use serde::Serialize;
 
-use super::race::race;
-use super::regions::{self, Goal, Incumbent, Instance, PRESOLVED_RUNNERS, Presolved};
+use super::dispatch::{Method, in_turns};
+use super::regions::{
+    self, Goal, Incumbent, Instance, PRESOLVED_RUNNERS, Presolved, Regions, Worst,
+};
 use super::search::{MAX_ANNEALED_SUM, first_incumbent};
 use super::{Velocities, gap_of, least_gap, mu_of, planar, quadruple};
 use crate::budget::Budget;
-use crate::covering::dispatch::{ForRunners, Race};
-use crate::covering::{Engine, Options, SEARCH_SHARE, Solution, narrow_bounds};
+use crate::covering::portfolio::{Answer, Portfolio, Share, Started};
+use crate::covering::{AsPolytope, Engine, Hole, Options, SEARCH_SHARE, Solution, narrow_bounds};
 use crate::error::{Bounds, Error, Result, ensure};
 use crate::exact::{Exact, Rational, frac};
 
@@ -53,6 +57,9 @@ pub struct WorstCase {
     pub gap: Rational,
     /// Points sⱼ ∈ [0, 1) from which the maximum loneliness is γ(v), for the velocities as given.
     pub starting_points: Vec<Rational>,
+    /// The engine that finished. One or two runners need none, and have `Auto`.
+    #[serde(skip)]
+    pub engine: Engine,
 }
 
 /// μ(Z_v) in lowest terms, for three or four speeds in normal form that are small enough.
@@ -103,7 +110,7 @@ pub(super) fn search_regions(instance: Instance, budget: &Budget) -> Result<(Ins
         best.gap = frac(1, 2);
     }
     let lower = if best.is_guess() { 0.into() } else { mu_of(&best.gap) };
-    Err(narrow_bounds(Bounds { lower, upper: mu_of(enough) }, budget, |mu, budget| {
+    Err(narrow_bounds(Bounds::new(lower, mu_of(enough)), budget, |mu, budget| {
         let gap = gap_of(mu);
         Ok(incumbent_below(&instance, &gap, &gap, budget)?.map(|incumbent| mu_of(&incumbent.gap)))
     }))
@@ -181,8 +188,8 @@ impl Velocities {
             return Ok(mu);
         }
         match self.method(options)? {
-            ForRunners::Planar => Ok(planar::mu(self.speeds())),
-            ForRunners::Regions if Race::of(options.engine, self.speeds()).is_none() => {
+            Method::Planar => Ok(planar::mu(self.speeds())),
+            Method::Regions if in_turns(options.engine, self.speeds()).is_none() => {
                 Ok(mu_of(&search_regions(self.instance(), &options.start()?)?.1.gap))
             }
             _ => Ok(self.worst_case_with(options)?.mu),
@@ -229,34 +236,55 @@ impl Velocities {
     /// As [`Self::mu_with`].
     pub fn worst_case_with(&self, options: &Options) -> Result<WorstCase> {
         let budget = &options.start()?;
-        let (mu, starts) = match self.method(options)? {
-            _ if let Some(shares) = Race::of(options.engine, self.speeds()) => {
-                let instance = self.instance();
-                race((self, &instance), first_guess(&instance.speeds), shares, budget)?
+        let ((mu, starts), engine) = match self.method(options)? {
+            _ if let Some(shares) = in_turns(options.engine, self.speeds()) => {
+                self.by_portfolio(shares, budget)?
             }
-            ForRunners::Trivial if self.runners() == 1 => (0.into(), vec![0.into()]),
-            ForRunners::Trivial => {
+            Method::Trivial if self.runners() == 1 => ((0.into(), vec![0.into()]), Engine::Auto),
+            Method::Trivial => {
                 // Z_v is a segment, and a hole is where two translates meet.
                 let (mu, zonotope) = (frac(1, self.sum()), self.zonotope()?);
                 let end = zonotope.polytope()?.extent(0).0 * &mu;
-                (mu.clone(), zonotope.starts(&crate::covering::Hole { mu, point: vec![end] }))
+                ((mu.clone(), zonotope.starts(&Hole { mu, point: vec![end] })), Engine::Auto)
             }
-            ForRunners::Planar => planar::worst_starts(self.speeds()),
-            ForRunners::Regions => {
+            Method::Planar => (planar::worst_starts(self.speeds()), Engine::Planar),
+            Method::Regions => {
                 let (instance, incumbent) = search_regions(self.instance(), budget)?;
-                (mu_of(&incumbent.gap), instance.starts(&incumbent))
+                ((mu_of(&incumbent.gap), instance.starts(&incumbent)), Engine::Regions)
             }
-            ForRunners::Polytope(engine) => {
+            Method::Polytope(engine) => {
                 let search = || {
                     let zonotope = self.zonotope_within(budget)?;
-                    let hole =
-                        Solution::find(&zonotope.polytope_within(budget)?, engine, budget)?.hole;
-                    Ok((hole.mu.clone(), zonotope.starts(&hole)))
+                    let Solution { hole, engine, .. } =
+                        Solution::find(&zonotope.polytope_within(budget)?, engine, budget)?;
+                    Ok(((hole.mu.clone(), zonotope.starts(&hole)), engine))
                 };
                 search().map_err(|error| self.with_known_bounds(error))?
             }
         };
-        Ok(self.worst_case_from(mu, &starts))
+        Ok(self.worst_case_from(mu, &starts, engine))
+    }
+
+    /// The regions engine in turns with the engines for Z_v as a polytope.
+    fn by_portfolio(&self, shares: Vec<Share>, budget: &Budget) -> Result<(Worst, Engine)> {
+        let (instance, least, prepared) =
+            (&self.instance(), &least_gap(self.runners()), &OnceCell::new());
+        let start = |engine, budget: &Budget| -> Started<Answer<Worst>> {
+            if engine == Engine::Regions {
+                return Ok(Some(Box::new(Regions::new(
+                    instance,
+                    least,
+                    first_guess(&instance.speeds),
+                ))));
+            }
+            let zonotope = self.zonotope_within(budget)?;
+            let body = zonotope.body(budget)?;
+            let (zonotope, body) = prepared.get_or_init(|| (zonotope, body));
+            let worst = |hole: Hole| (hole.mu.clone(), zonotope.starts(&hole));
+            Ok(Some(Box::new(AsPolytope::new(body, worst, budget))))
+        };
+        let bounds = Bounds::new(0.into(), mu_of(least));
+        Portfolio::new(Answer { result: None, bounds }, shares, start).answer(budget)
     }
 
     /// Adds Schoenberg's bound to whatever a search had proven when it stopped.
@@ -269,12 +297,18 @@ impl Velocities {
     }
 
     /// `starts` belong to the normal form.
-    pub(crate) fn worst_case_from(&self, mu: Rational, starts: &[Rational]) -> WorstCase {
+    pub(crate) fn worst_case_from(
+        &self,
+        mu: Rational,
+        starts: &[Rational],
+        engine: Engine,
+    ) -> WorstCase {
         WorstCase {
             velocities: self.clone(),
             gap: gap_of(&mu),
             mu,
             starting_points: self.tidy_starts(starts),
+            engine,
         }
     }
 
@@ -323,7 +357,7 @@ impl Velocities {
         if r <= 0 || r > mu_of(&least_gap(self.runners())) {
             return Ok(r > 0);
         }
-        if method? != ForRunners::Regions {
+        if method? != Method::Regions {
             return match self.mu_with(options) {
                 Err(Error::OutOfTime(bounds)) if bounds.upper < r || bounds.lower >= r => {
                     Ok(bounds.upper < r)
@@ -345,7 +379,7 @@ impl Velocities {
         budget: &Budget,
     ) -> Result<Option<Rational>> {
         if let Some(threshold) = threshold.filter(|threshold| **threshold > 0)
-            && self.method(&Options::new())? == ForRunners::Regions
+            && self.method(&Options::new())? == Method::Regions
         {
             let incumbent =
                 incumbent_below(&self.instance(), &gap_of(threshold), &0.into(), budget)?;
@@ -355,14 +389,14 @@ impl Velocities {
             .filter(|mu| threshold.is_none_or(|threshold| mu > threshold)))
     }
 
-    pub(super) fn method(&self, options: &Options) -> Result<ForRunners> {
+    pub(super) fn method(&self, options: &Options) -> Result<Method> {
         ensure!(
             options.lattice.is_none(),
             Input,
             "runners bring their own lattice, so none can be given"
         );
         options.start()?;
-        ForRunners::choose(options.engine, self.speeds())
+        Method::choose(options.engine, self.speeds())
     }
 
     /// For speeds that the regions engine takes.

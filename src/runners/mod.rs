@@ -31,6 +31,7 @@
 
 mod certify;
 mod cycles;
+pub(crate) mod dispatch;
 mod enumerate;
 mod gap;
 #[cfg(test)]
@@ -40,7 +41,6 @@ mod lonely_sets;
 mod planar;
 mod published;
 mod quadruple;
-mod race;
 mod reductions;
 pub(crate) mod regions;
 mod search;

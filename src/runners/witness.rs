@@ -70,7 +70,7 @@ impl Zonotope {
             Lattice::standard(polytope.dimension()),
             body,
             hole,
-            self.velocities.method(&crate::Options::new())?.engine(),
+            worst.engine,
             budget,
         )
     }

@@ -4,13 +4,13 @@ use itertools::Itertools;
 
 use super::Velocities;
 use crate::budget::Budget;
-use crate::covering::dispatch::MAX_POLYTOPE_RUNNERS;
 use crate::covering::{Body, Hole};
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply_rational, combine, gram, l1_norm};
 use crate::exact::{Integer, Matrix, Rational};
 use crate::lattice::{MAX_DIMENSION, Relations, shortest_vector};
 use crate::polytope::{Facet, Polytope, Width};
+use crate::runners::dispatch::MAX_POLYTOPE_RUNNERS;
 
 /// Z_v = Σ \[0, uⱼ\] ⊂ Rᵈ⁻¹, where the uⱼ are the columns of a basis of the relations Zᵈ ∩ v^⊥.
 ///

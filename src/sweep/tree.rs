@@ -14,9 +14,10 @@ use super::folder::{Folder, Part};
 use super::job::{Job, Kind, Plan, Subject};
 use super::{Sweep, SweepStatus};
 use crate::budget::Budget;
-use crate::covering::dispatch::MAX_REGION_RUNNERS;
+use crate::covering::Engine;
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
+use crate::runners::dispatch::MAX_REGION_RUNNERS;
 use crate::runners::regions::{Goal, Incumbent, Instance, Layout, Piece, Subproblem, minimise};
 use crate::runners::{MAX_ANNEALED_SUM, Start, Velocities, WorstCase, least_gap, mu_of, presolve};
 use crate::table::{Measure, Table};
@@ -68,7 +69,11 @@ impl Sweep {
             bail!(Input, "this sweep is over many rows; merge it into a table")
         };
         let best = tree.best(&self.complete_folder()?, &tree.parts()?)?;
-        Ok(tree.velocities.worst_case_from(mu_of(&best.gap), &best.starting_points))
+        Ok(tree.velocities.worst_case_from(
+            mu_of(&best.gap),
+            &best.starting_points,
+            Engine::Regions,
+        ))
     }
 }
 

@@ -123,7 +123,10 @@ fn mu_of_polytope(
     method.check_drawable(polytope.dimension())?;
     let covering = polytope.covering_with(&options)?;
     if ![Engine::Auto, covering.engine].contains(&method.engine) {
-        common.note(format_args!("note: this body meets too many translates for the {} engine to list, so that left it to exact branching", method.engine));
+        common.note(format_args!(
+            "note: the {} engine left this body to another, and {} finished it",
+            method.engine, covering.engine
+        ));
     }
     method.files().deliver(
         common.print(&covering.mu, &covering),

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::cell::{MAX_DIMENSION, Point, SHEAR, Translate};
-use super::orbits::Orbits;
+use super::orbits::{Orbits, search_work};
 use crate::covering::Body;
 use crate::exact::{Integer, Rational, frac, hint};
 
@@ -69,6 +69,11 @@ fn short_axes(gauges: &[Point], n: usize) -> Vec<Vec<i64>> {
 }
 
 impl<'a> Frame<'a> {
+    /// About the nanoseconds that it took to make.
+    pub(super) fn work(&self) -> u64 {
+        search_work(&self.body.shape).unwrap_or(0)
+    }
+
     pub(super) fn new(body: &'a Body, unit: Rational) -> Self {
         let (facets, n) = (body.shape.facets(), body.shape.dimension());
         let gauges =

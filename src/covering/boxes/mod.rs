@@ -19,9 +19,10 @@ mod tree;
 
 use itertools::Itertools;
 
-use super::Body;
+use super::bracket::Bracket;
+use super::portfolio::Solver;
 use super::rounds::{Frontier, Tree};
-use super::solver::{Bracket, Solver};
+use super::{Body, Engine};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::{Rational, frac, hint};
@@ -31,7 +32,7 @@ use climb::Peak;
 use frame::Frame;
 use grid::Grid;
 use pass::{Aim, Node, Pass};
-pub(super) use proof::covering_tree;
+pub(super) use proof::{BoxProver, proof_setup};
 
 /// A new list of translates reaches this far above the best hole.
 const HEADROOM: f64 = 1.04;
@@ -76,8 +77,7 @@ impl<'a> Boxes<'a> {
             .chain(shares.iter().map(|&share| Aim::Above(frac(1, share))))
             .collect();
         let instructions = Instructions::chosen();
-        // From dimension 4 on, the frame has looked for symmetries.
-        let work = if n < 4 { 0 } else { 2000 * (n * n * body.shape.facets().len()) as u64 };
+        let work = frame.work();
         Some(Self {
             frame,
             grid: None,
@@ -134,7 +134,11 @@ impl<'a> Boxes<'a> {
     }
 }
 
-impl Solver for Boxes<'_> {
+impl Solver<Bracket> for Boxes<'_> {
+    fn name(&self) -> Engine {
+        Engine::Boxes
+    }
+
     fn work(&self) -> u64 {
         self.work
     }
@@ -206,7 +210,8 @@ mod tests {
                 (0..count).map(|_| (0..n).map(|_| rng.i64(-50..=50)).collect_vec()).collect_vec();
             let body = Body::new(&Polytope::from_vertices(points).unwrap(), budget).unwrap();
             let run = |instructions| {
-                let mut known = Bracket { hole: body.slab_hole(), upper: body.cell_bound() };
+                let mut known =
+                    Bracket { hole: body.slab_hole(), upper: body.cell_bound(), level: None };
                 let mut boxes = Boxes { instructions, ..Boxes::new(&body, None).unwrap() };
                 while known.hole.mu < known.upper {
                     assert!(boxes.step(&mut known, budget).unwrap());

@@ -24,10 +24,16 @@ pub(super) struct Rule {
 #[derive(Default)]
 pub(super) struct Orbits(pub(super) Vec<Rule>);
 
+/// About the nanoseconds of the search for symmetries. In the plane and in space there is none, since
+/// it would cost as much as they save.
+pub(super) fn search_work(shape: &Polytope) -> Option<u64> {
+    let n = shape.dimension();
+    (n > 3).then(|| 2000 * (n * n * shape.facets().len()) as u64)
+}
+
 impl Orbits {
     pub(super) fn new(shape: &Polytope, axes: &[Vec<i64>]) -> Self {
-        // In the plane and in space, finding the symmetries costs as much as they save.
-        let symmetries = if axes.len() > 3 { shape.symmetries() } else { Vec::new() };
+        let symmetries = if search_work(shape).is_some() { shape.symmetries() } else { Vec::new() };
         if symmetries.is_empty() {
             return Self::default();
         }

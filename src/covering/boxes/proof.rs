@@ -103,61 +103,92 @@ fn corners(n: usize) -> BoxTree {
     }
 }
 
-/// The proof that the shape covers at the depth of its deepest hole. `None` if boxes cannot give one.
-///
-/// `numbers` gives the number of each of the shape's facets in the certificate.
-pub(in crate::covering) fn covering_tree(
-    body: &Body,
-    hole: &Hole,
-    numbers: &[usize],
-    budget: &Budget,
-) -> Result<Option<BoxTree>> {
-    let n = body.shape.dimension();
-    if n < 20 && hole.mu == body.cell_bound() {
-        return Ok(Some(corners(n)));
+fn holds_a_cell(body: &Body, hole: &Hole) -> bool {
+    body.shape.dimension() < 20 && hole.mu == body.cell_bound()
+}
+
+/// The work that comes before the first turn of a [`BoxProver`], as far as it can be foreseen.
+pub(in crate::covering) fn proof_setup(body: &Body, hole: &Hole) -> u64 {
+    match holds_a_cell(body, hole) {
+        true => 500 << body.shape.dimension(),
+        // Its list of translates is then long, and mostly too long.
+        false if body.is_thin => 50_000_000,
+        false => 0,
     }
-    if n > MAX_DIMENSION {
-        return Ok(None);
+}
+
+/// Proves that the shape covers at the depth of its deepest hole.
+pub(in crate::covering) struct BoxProver<'a> {
+    n: usize,
+    hole: &'a Hole,
+    /// Absent if the corners of the unit cube are enough.
+    cell: Option<(Frame<'a>, Grid)>,
+    stack: Vec<Node>,
+    log: Log,
+    pub(in crate::covering) work: u64,
+}
+
+impl<'a> BoxProver<'a> {
+    /// `numbers` gives the number of each of the shape's facets in the certificate.
+    /// `None` if boxes cannot give a proof.
+    pub(in crate::covering) fn new(
+        body: &'a Body,
+        hole: &'a Hole,
+        numbers: &[usize],
+        budget: &Budget,
+    ) -> Result<Option<Self>> {
+        let (n, log) =
+            (body.shape.dimension(), Log { numbers: numbers.to_vec(), ..Log::default() });
+        let mut prover = Self {
+            n,
+            hole,
+            cell: None,
+            stack: vec![Node::root()],
+            log,
+            work: proof_setup(body, hole),
+        };
+        if holds_a_cell(body, hole) {
+            return Ok(Some(prover));
+        } else if n > MAX_DIMENSION {
+            return Ok(None);
+        }
+        let frame = Frame::new(body, hole.mu.clone());
+        let Some(grid) = Grid::new(&frame, 1.01, Grid::most_translates(&frame), budget)? else {
+            return Ok(None);
+        };
+        prover.work += frame.work();
+        prover.cell = Some((frame, grid));
+        Ok(Some(prover))
     }
-    let frame = Frame::new(body, hole.mu.clone());
-    let Some(grid) = Grid::new(&frame, 1.01, Grid::most_translates(&frame), budget)? else {
-        return Ok(None);
-    };
-    let pass = Pass {
-        frame: &frame,
-        grid: &grid,
-        aim: &Aim::Level(hole.mu.clone()),
-        instructions: Instructions::chosen(),
-    };
-    let (mut stack, mut best) = (vec![Node::root()], pass.best(hole.clone()));
-    let (mut log, progress) = (
-        Log { numbers: numbers.to_vec(), ..Log::default() },
-        budget.progress("boxes of the certificate", None),
-    );
-    while !stack.is_empty() {
-        let before = log.tree.len();
-        budget.check()?;
-        pass.turn(&mut stack, &mut best, Some(&mut log), budget)?;
+
+    pub(in crate::covering) fn is_too_large(&self) -> bool {
+        self.log.tree.len() + 30 * self.log.steps > MAX_BOXES
+    }
+
+    /// One turn. The last gives the tree.
+    pub(in crate::covering) fn turn(&mut self, budget: &Budget) -> Result<Option<BoxTree>> {
+        let Some((frame, grid)) = &self.cell else { return Ok(Some(corners(self.n))) };
+        let aim = &Aim::Level(self.hole.mu.clone());
+        let pass = Pass { frame, grid, aim, instructions: Instructions::chosen() };
+        let mut best = pass.best(self.hole.clone());
+        self.work += pass.turn(&mut self.stack, &mut best, Some(&mut self.log), budget)?;
         ensure!(
-            best.hole.mu == hole.mu,
+            best.hole.mu == self.hole.mu,
             Check,
             "internal error: there is a hole deeper than the one found"
         );
-        ensure!(
-            log.tree.len() + 30 * log.steps <= MAX_BOXES,
-            Limit,
-            "the certificate would pass the limit of {MAX_BOXES} boxes"
-        );
-        progress.advance((log.tree.len() - before) as u64);
+        if !self.stack.is_empty() || self.is_too_large() {
+            return Ok(None);
+        }
+        let (n, log) = (self.n, std::mem::take(&mut self.log));
+        let translates =
+            log.translates.iter().sorted_by_key(|(_, number)| **number).map(|(z, _)| z);
+        Ok(Some(BoxTree {
+            axes: wide::<i64>(&frame.axes, n),
+            symmetries: frame.orbits.0.iter().map(|rule| wide::<i64>(&rule.symmetry, n)).collect(),
+            translates: wide::<i32>(translates, n),
+            boxes: log.tree,
+            branchings: log.branchings,
+        }))
     }
-    Ok(Some(BoxTree {
-        axes: wide::<i64>(&frame.axes, n),
-        symmetries: frame.orbits.0.iter().map(|rule| wide::<i64>(&rule.symmetry, n)).collect(),
-        translates: wide::<i32>(
-            log.translates.iter().sorted_by_key(|(_, number)| **number).map(|(z, _)| z),
-            n,
-        ),
-        boxes: log.tree,
-        branchings: log.branchings,
-    }))
 }

@@ -4,18 +4,21 @@
 mod reduction;
 mod residues;
 
+use std::cell::OnceCell;
+
 use itertools::Itertools;
 
-use super::dispatch::ForCoins;
-use super::portfolio::{Goal, portfolio};
-use super::{Body, Engine, Options, Solution};
+use super::engines::deepest_hole;
+use super::portfolio::{Answer, Portfolio, Started};
+use super::{AsPolytope, Body, Engine, Hole, Options, Solution, dispatch};
 use crate::budget::Budget;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Bounds, Error, Result, ensure};
 use crate::exact::linear::{content, identity, negated};
-use crate::exact::{Exact, Integer, Rational, exact_vector};
+use crate::exact::{Exact, Integer, exact_vector};
 use crate::lattice::{Lattice, Relations, check_dimension};
 use crate::polytope::Polytope;
 use reduction::Reduced;
+use residues::Residues;
 
 fn coprime_coins(coins: impl IntoIterator<Item: Exact>) -> Result<Vec<Integer>> {
     let coins = exact_vector(coins)?;
@@ -78,7 +81,7 @@ pub fn frobenius(coins: impl IntoIterator<Item: Exact>) -> Result<Integer> {
 
 /// The same, with an engine or a time limit.
 ///
-/// A named engine computes the covering radius of [`kannan_simplex`], for the coins as they are.
+/// A named engine takes the coins as they are. All but `Residues` work on [`kannan_simplex`].
 /// When time runs out, the bounds are on μ, which is the Frobenius number plus the sum of the coins.
 ///
 /// ```
@@ -101,66 +104,73 @@ pub fn frobenius_with(coins: impl IntoIterator<Item: Exact>, options: &Options) 
     if coins.iter().any(|coin| *coin == 1) {
         return Ok((-1).into());
     }
-    let number = match options.engine {
-        Engine::Auto => Reduced::new(&coins, budget)
-            .and_then(|reduced| by_the_quickest_method(&reduced, budget)),
-        engine => by_lattice(&coins, budget, |simplex| {
-            Ok(Solution::find(simplex, engine, budget)?.hole.mu)
+    let found = match options.engine {
+        Engine::Auto => Reduced::new(&coins, budget).and_then(|reduced| {
+            let (old, new) = (coins.iter().sum::<Integer>(), reduced.coins.iter().sum::<Integer>());
+            mapped(quickest(&reduced.coins, budget), |mu| reduced.original(&(mu - &new)) + &old)
         }),
+        Engine::Residues => residues::radius(&coins.iter().cloned().sorted().collect_vec(), budget),
+        engine => in_basis(&coins, budget)
+            .and_then(|simplex| Ok(Solution::find(&simplex, engine, budget)?.hole.mu.floor())),
     };
-    // No amount below the least coin can be paid, and Schur's bound holds from above.
-    let (least, most) = coins.iter().minmax().into_option().expect("a coin");
-    let (mut lower, mut upper) =
-        (Rational::from(least - 1), Rational::from((least - 1) * (most - 1) - 1));
-    match number {
-        Err(Error::OutOfTime(bounds)) => {
-            (lower, upper) = (lower.max(bounds.lower), upper.min(bounds.upper))
-        }
+    let mut bounds = first_bounds(&coins);
+    match found {
+        Err(Error::OutOfTime(proven)) => bounds.meet(*proven),
         Err(Error::Unfinished(_)) => {}
-        other => return other,
+        mu => return Ok(mu? - coins.iter().sum::<Integer>()),
     }
-    let sum = Rational::from(coins.iter().sum::<Integer>());
-    Err(Error::out_of_time(lower + &sum, upper + sum))
+    Err(Error::out_of_time(bounds.lower.ceil().into(), bounds.upper.floor().into()))
 }
 
-/// Applies an increasing map to a number, or to the bounds on it.
-fn mapped<T: Into<Rational>>(
-    result: Result<T>,
-    map: impl Fn(&Integer) -> Integer,
-) -> Result<Integer> {
+/// On μ. No amount below the least coin can be paid, and Schur's bound holds from above.
+fn first_bounds(coins: &[Integer]) -> Bounds {
+    let (least, most) = coins.iter().minmax().into_option().expect("a coin");
+    let sum: Integer = coins.iter().sum();
+    Bounds::new((least - 1 + &sum).into(), ((least - 1) * (most - 1) - 1 + sum).into())
+}
+
+/// Applies an increasing map to an integer, or to the bounds on it.
+fn mapped(result: Result<Integer>, map: impl Fn(&Integer) -> Integer) -> Result<Integer> {
     match result {
         Err(Error::OutOfTime(bounds)) => Err(Error::out_of_time(
             map(&bounds.lower.ceil()).into(),
             map(&bounds.upper.floor()).into(),
         )),
-        other => Ok(map(&other?.into().floor())),
+        other => Ok(map(&other?)),
     }
 }
 
-/// Here and below, the bounds of an error are on the Frobenius number itself.
-fn by_lattice(
-    coins: &[Integer],
-    budget: &Budget,
-    radius: impl FnOnce(&Polytope) -> Result<Rational>,
-) -> Result<Integer> {
+/// Kannan's simplex, in a basis of its lattice.
+fn in_basis(coins: &[Integer], budget: &Budget) -> Result<Polytope> {
     let (simplex, lattice) = simplex_and_lattice(coins, budget)?;
-    mapped(radius(&simplex.in_basis(&lattice)?), |mu| mu - coins.iter().sum::<Integer>())
+    simplex.in_basis(&lattice)
 }
 
-fn by_the_quickest_method(reduced: &Reduced, budget: &Budget) -> Result<Integer> {
-    let coins = &reduced.coins[..];
-    let lattice = |goal: Goal| {
-        by_lattice(coins, budget, |simplex| {
-            let body = Body::new(simplex, budget)?;
-            Ok(portfolio(&body, Engine::Auto, goal, budget)?.0.mu * body.scale())
-        })
+/// μ of Kannan's simplex for ascending coins, by whichever engine is first.
+fn quickest(coins: &[Integer], budget: &Budget) -> Result<Integer> {
+    if let [one] = coins {
+        return Ok(one - 1);
+    }
+    let (shares, prepared) =
+        (dispatch::for_coins(coins.len(), residues::work(coins)), &OnceCell::new());
+    let body = |budget: &Budget| Body::new(&in_basis(coins, budget)?, budget);
+    if shares.iter().all(|share| share.engine == Engine::Auto) {
+        // Alone, these engines can keep the last of the time for better bounds.
+        let body = body(budget)?;
+        return Ok((deepest_hole(&body, Engine::Auto, None, budget)?.0.mu * body.scale()).floor());
+    }
+    let start = |engine, budget: &Budget| -> Started<Answer<Integer>> {
+        if engine == Engine::Residues {
+            return Ok(Some(Box::new(Residues(coins))));
+        }
+        // Too many coins pass a limit of the engines for polytopes.
+        let body = match body(budget) {
+            Err(Error::Limit(_)) => return Ok(None),
+            body => body?,
+        };
+        let body = prepared.get_or_init(|| body);
+        Ok(Some(Box::new(AsPolytope::new(body, |hole: Hole| hole.mu.floor(), budget))))
     };
-    let number = match ForCoins::choose(coins.len(), residues::work(coins)) {
-        _ if coins.len() == 1 => Ok((-1).into()),
-        ForCoins::Lattice => lattice(Goal::Value),
-        ForCoins::Residues => residues::frobenius(coins, budget),
-        ForCoins::LatticeFirst(work) => lattice(Goal::ValueWithin(work))
-            .or_else(|bounds| residues::frobenius(coins, budget).map_err(|_| bounds)),
-    };
-    mapped(number, |number| reduced.original(number))
+    let goal = Answer { result: None, bounds: first_bounds(coins) };
+    Ok(Portfolio::new(goal, shares, start).answer(budget)?.0)
 }

@@ -3,7 +3,9 @@
 //! This is the round-robin algorithm of Böcker and Lipták: n·a steps, for n coins of which a is the least.
 
 use crate::budget::Budget;
-use crate::error::Result;
+use crate::covering::Engine;
+use crate::covering::portfolio::{Answer, Solver};
+use crate::error::{Result, ensure};
 use crate::exact::{Integer, Word, gcd, narrow};
 
 /// The table of residues takes at most this much memory.
@@ -25,7 +27,32 @@ pub(super) fn work(coins: &[Integer]) -> Option<u64> {
     (least <= MAX_RESIDUE_BYTES / bytes).then(|| least * step * coins.len() as u64)
 }
 
-pub(super) fn frobenius(coins: &[Integer], budget: &Budget) -> Result<Integer> {
+/// The whole algorithm is one step, whose work is known beforehand.
+pub(super) struct Residues<'a>(pub(super) &'a [Integer]);
+
+impl Solver<Answer<Integer>> for Residues<'_> {
+    fn name(&self) -> Engine {
+        Engine::Residues
+    }
+
+    fn work(&self) -> u64 {
+        work(self.0).unwrap_or(u64::MAX)
+    }
+
+    fn step(&mut self, answer: &mut Answer<Integer>, budget: &Budget) -> Result<bool> {
+        answer.result = Some(radius(self.0, budget)?);
+        Ok(true)
+    }
+}
+
+/// The Frobenius number plus the sum of the coins, which are ascending.
+pub(super) fn radius(coins: &[Integer], budget: &Budget) -> Result<Integer> {
+    ensure!(
+        work(coins).is_some(),
+        Limit,
+        "the residues of the least coin would pass the limit of {} MB; the default engine has no such limit",
+        MAX_RESIDUE_BYTES / 1_000_000
+    );
     match ceiling(coins).bits() {
         ..=61 => walk::<i64>(coins, budget),
         62..=125 => walk::<i128>(coins, budget),
@@ -63,5 +90,5 @@ fn walk<W: Word>(coins: &[Integer], budget: &Budget) -> Result<Integer> {
             }
         }
     }
-    Ok(least.iter().max().expect("a residue").wide() - &coins[0])
+    Ok(least.iter().max().expect("a residue").wide() + coins[1..].iter().sum::<Integer>())
 }

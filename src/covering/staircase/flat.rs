@@ -12,8 +12,9 @@ use itertools::Itertools;
 use super::end::End;
 use super::heights::Heights;
 use crate::budget::Budget;
-use crate::covering::Body;
-use crate::covering::solver::{Bracket, Judge, Solver};
+use crate::covering::bracket::{Bracket, Judge};
+use crate::covering::portfolio::Solver;
+use crate::covering::{Body, Engine};
 use crate::error::Result;
 use crate::exact::linear::{IntegerRows, apply, combine, negated};
 use crate::exact::{Integer, Rational, frac};
@@ -44,6 +45,7 @@ pub(in crate::covering) struct FlatSimplex<'a> {
     sum: Integer,
     /// The work that a section or a list may take.
     allowance: u64,
+    pause: u64,
     work: u64,
 }
 
@@ -68,6 +70,7 @@ impl<'a> FlatSimplex<'a> {
             choices,
             sum,
             allowance,
+            pause: 0,
             work: 0,
         }
     }
@@ -113,7 +116,7 @@ impl<'a> FlatSimplex<'a> {
         let corners = end.corners(reaches.map(Rational::from), &self.sum, &mut left, budget)?;
         let Some(mut corners) = corners else {
             // The layers are thin too, so the other engines are now the likelier, and should catch up.
-            self.work += 32 * allowance;
+            (self.work, self.pause) = (self.work + allowance, self.pause + 31 * allowance);
             self.allowance = (4 * allowance).min(LAST_ALLOWANCE);
             return Ok(allowance < LAST_ALLOWANCE);
         };
@@ -195,9 +198,17 @@ impl<'a> FlatSimplex<'a> {
     }
 }
 
-impl Solver for FlatSimplex<'_> {
+impl Solver<Bracket> for FlatSimplex<'_> {
+    fn name(&self) -> Engine {
+        Engine::Layers
+    }
+
     fn work(&self) -> u64 {
         self.work
+    }
+
+    fn pause(&self) -> u64 {
+        self.pause
     }
 
     fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
@@ -240,7 +251,8 @@ mod tests {
     fn alone(body: &Body, level: Option<&Rational>) -> Option<(Bracket, bool)> {
         let judge: Judge = |section, _, _| section.covering_radius().unwrap() <= 1;
         let (mut solver, mut has_met) = (FlatSimplex::new(body, level, judge), false);
-        let mut known = Bracket { hole: body.slab_hole(), upper: body.cell_bound() * 2 };
+        let mut known =
+            Bracket { hole: body.slab_hole(), upper: body.cell_bound() * 2, level: None };
         while known.upper == body.cell_bound() * 2 {
             let (before, is_pairing) = (known.hole.mu.clone(), solver.corners.len() == 2);
             solver.step(&mut known, BUDGET).unwrap().then_some(())?;

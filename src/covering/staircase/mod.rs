@@ -15,9 +15,10 @@ mod steps;
 
 use itertools::Itertools;
 
-use super::Body;
+use super::bracket::Bracket;
+use super::portfolio::Solver;
 use super::rounds::Frontier;
-use super::solver::{Bracket, Solver};
+use super::{Body, Engine};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::exact::linear::{IntegerRows, apply, negated};
@@ -97,7 +98,11 @@ impl<'a> Staircase<'a> {
     }
 }
 
-impl Solver for Staircase<'_> {
+impl Solver<Bracket> for Staircase<'_> {
+    fn name(&self) -> Engine {
+        Engine::Staircase
+    }
+
     fn work(&self) -> u64 {
         self.work
     }

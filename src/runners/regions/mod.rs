@@ -26,6 +26,7 @@ mod rule;
 mod scan;
 mod search;
 mod set_cover;
+mod solver;
 mod split;
 mod star;
 mod subproblem;
@@ -37,13 +38,14 @@ pub(crate) use layout::{Layout, PRESOLVED_RUNNERS};
 pub(crate) use piece::Piece;
 pub(crate) use presolve::Presolved;
 use search::Trace;
+pub(crate) use solver::{Regions, Worst};
 pub(crate) use subproblem::Subproblem;
 use tree::{RegionTree, Root, TreeTask};
 use words::Task;
 
 use crate::budget::Budget;
 use crate::certificate::{MAX_NODES, Subtraction};
-use crate::covering::rounds::{Frontier, explore};
+use crate::covering::rounds::explore;
 use crate::error::{Result, ensure};
 use crate::exact::{Rational, Word};
 
@@ -78,42 +80,6 @@ pub(crate) fn minimise(instance: &Instance, best: &mut Incumbent, goal: Goal) ->
         let gap = best.gap.clone();
         let root = Root { enough: goal.enough, ..Root::new(instance, &gap) };
         if let Some(finished) = root.quickly(goal.piece, Minimise(best, goal))? {
-            return Ok(finished);
-        }
-    }
-}
-
-/// Is told of the work of each round, and says whether the search is still wanted.
-pub(crate) type Rival<'a> = &'a mut dyn FnMut(u64) -> Result<bool>;
-
-/// As [`minimise`] on the whole box, in turns with a rival. False also if the rival ends it.
-pub(crate) fn minimise_beside(
-    instance: &Instance,
-    best: &mut Incumbent,
-    enough: &Rational,
-    rival: Rival,
-    budget: &Budget,
-) -> Result<bool> {
-    struct Turns<'a, 'b>(&'a mut Incumbent, &'a Rational, Rival<'b>, &'a Budget);
-    impl TreeTask for Turns<'_, '_> {
-        type Output = Result<Option<bool>>;
-
-        fn run<T: RegionTree>(self, search: &T, stack: Vec<T::Node>) -> Self::Output {
-            let (Self(best, enough, rival, budget), mut open) = (self, Frontier::new(stack));
-            loop {
-                open.round(search, best, budget)?;
-                if open.is_empty() {
-                    return Ok((best.gap <= *enough || !search.is_settled(best)).then_some(true));
-                } else if budget.is_spent() || !rival(search.take_work())? {
-                    return Ok(Some(false));
-                }
-            }
-        }
-    }
-    loop {
-        let gap = best.gap.clone();
-        let root = Root { enough, ..Root::new(instance, &gap) };
-        if let Some(finished) = root.exactly(Turns(best, enough, rival, budget))? {
             return Ok(finished);
         }
     }

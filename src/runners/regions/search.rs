@@ -102,6 +102,11 @@ impl<'a, W: Word, const N: usize> Search<'a, W, N> {
         nodes
     }
 
+    /// About the nanoseconds of its turns since the last call.
+    pub(super) fn take_work(&self) -> u64 {
+        self.work.swap(0, Ordering::Relaxed)
+    }
+
     fn charge(&self, work: u64) {
         self.work.fetch_add(work, Ordering::Relaxed);
     }
@@ -339,10 +344,6 @@ impl<W: Word, const N: usize> RegionTree for Search<'_, W, N> {
         budget: &Budget,
     ) -> u64 {
         self.turn(stack, best, children.map_or(Trace::Nothing, Trace::Children), budget)
-    }
-
-    fn take_work(&self) -> u64 {
-        self.work.swap(0, Ordering::Relaxed)
     }
 
     fn volume(region: &Dbm<W, N>, runners: usize) -> u64 {

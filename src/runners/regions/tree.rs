@@ -22,11 +22,6 @@ pub(super) trait RegionTree: Tree<Best = Incumbent, Node: Clone> {
         budget: &Budget,
     ) -> u64;
 
-    /// About the nanoseconds of its turns since the last call, if it counts them.
-    fn take_work(&self) -> u64 {
-        0
-    }
-
     /// About the binary logarithm of a node's volume, in any unit.
     fn volume(node: &Self::Node, runners: usize) -> u64;
 

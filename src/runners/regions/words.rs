@@ -3,8 +3,8 @@
 use super::dbm::Dbm;
 use super::search::Search;
 use super::tree::{Root, TreeTask};
-use crate::covering::dispatch::MAX_REGION_RUNNERS;
 use crate::exact::{Integer, Word};
+use crate::runners::dispatch::MAX_REGION_RUNNERS;
 
 /// Work for the exact search, that is generic over the word and the number of lanes.
 pub(super) trait Task {
