@@ -5,7 +5,7 @@ use itertools::Itertools;
 use crate::error::{Error, Result};
 use crate::exact::Rational;
 use crate::exact::linear::clear_denominators;
-use crate::runners::{BadStart, plain_cover};
+use crate::runners::{BadStart, PlainCover};
 
 const HEAD: &str = r"{\scriptsize\noindent
 Take the speeds $u, 2u, \dots, (d+1)u$, all starting at $0$, and leave some out. An entry $v^{n}$ adds or
@@ -25,13 +25,14 @@ fn row(start: &BadStart) -> Result<String> {
     };
     let points =
         v.starts_to_normal(&start.starting_points).iter().map(Rational::fract).collect_vec();
-    let ((numerators, denominator), cover) = (clear_denominators(&points), plain_cover(&speeds));
-    let edits = speeds.iter().zip(numerators).filter(|(v, n)| *n != 0 || !cover.contains(v));
+    let ((numerators, denominator), cover) =
+        (clear_denominators(&points), PlainCover::near(speeds.iter().copied()));
+    let edits = speeds.iter().zip(numerators).filter(|(v, n)| *n != 0 || !cover.has(**v));
     Ok(format!(
         "{} & {} & {denominator} & \\raggedright {}; {} \\tabularnewline\n",
         speeds.len(),
-        cover[0],
-        cover.iter().filter(|v| !speeds.contains(v)).join(", "),
+        cover.unit,
+        cover.speeds().filter(|&v| !speeds.contains(&v.into())).join(", "),
         edits.map(|(v, n)| format!("${v}^{{{n}}}$")).join(" ")
     ))
 }

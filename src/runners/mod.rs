@@ -65,7 +65,7 @@ pub use zonotope::Zonotope;
 pub(crate) use {
     enumerate::Odometer,
     gap::presolve,
-    search::{MAX_ANNEALED_SUM, plain_cover},
+    search::{MAX_ANNEALED_SUM, PlainCover},
 };
 
 use crate::exact::Rational;

@@ -1,14 +1,13 @@
 //! The backbone: runners who are held, while the others move around them.
 //!
-//! The speeds u, 2u, …, (d + 1)u, all starting at 0, cover time with one runner too many. The
-//! published constructions edit that *plain cover* for the *unit* u = 2, and only in speeds whose prime
-//! factors are small. So a walk picks a unit and a few primes, and holds each runner whose speed has
-//! any other factor.
+//! The published constructions edit a plain cover only in speeds whose prime factors are small. So a
+//! walk picks a unit and a few primes, and holds each runner whose speed has any other factor.
 
 use fastrand::Rng;
 use itertools::Itertools;
 
 use super::intervals::Runner;
+use super::plain_cover::PlainCover;
 use super::speeds::{Pool, is_free, is_smooth};
 use crate::exact::{hint, narrow};
 
@@ -31,8 +30,7 @@ impl Backbone {
         model: &[Runner],
         rng: &mut Rng,
     ) -> (Self, Vec<Runner>) {
-        let speeds = (1..=narrow::<u32, _>(d + 1)).map(|k| unit * k);
-        let held = speeds.filter(|&speed| !is_smooth(speed, primes));
+        let held = PlainCover::new(unit, d).speeds().filter(|&speed| !is_smooth(speed, primes));
         let backbone =
             Self::new(d, primes, held.map(|speed| Runner { speed, start: 0.0 }).collect());
         let movers = model.iter().filter(|r| is_smooth(r.speed, primes)).copied().collect_vec();
@@ -55,8 +53,7 @@ impl Backbone {
 
     /// The same, where the fast runners move too, so that they can be patched.
     pub(super) fn with_patches(config: &[Runner], primes: u32) -> (Self, Vec<Runner>) {
-        let unit = unit_of(config);
-        let last = unit * narrow::<u32, _>(config.len() + 1);
+        let PlainCover { unit, last } = PlainCover::of(config);
         let splits = |speed: u32| [2, 3].iter().any(|p| speed.is_multiple_of(p * unit));
         Self::within(config, primes, |speed| speed > last || splits(speed) && 10 * speed > 7 * last)
     }
@@ -65,15 +62,13 @@ impl Backbone {
     /// multiples of 5, 7 and 9. They look after other moments than the core of an edit does, so they can
     /// be edited by themselves. That is quick, and reaches edits with four primes.
     pub(super) fn around_core(config: &[Runner]) -> (Self, Vec<Runner>) {
-        let unit = unit_of(config);
-        let last = unit * narrow::<u32, _>(config.len() + 1);
+        let cover @ PlainCover { last, .. } = PlainCover::of(config);
         let is_outer = |speed: u32| {
             let is_multiple = [5, 7, 9].iter().any(|&factor| speed.is_multiple_of(factor));
             is_multiple && speed >= last / 4 && is_smooth(speed, 210)
         };
-        let is_added = |speed: u32| speed > last || !speed.is_multiple_of(unit);
         let (movers, held): (Vec<Runner>, Vec<Runner>) =
-            config.iter().partition(|runner| is_outer(runner.speed) || is_added(runner.speed));
+            config.iter().partition(|runner| is_outer(runner.speed) || !cover.has(runner.speed));
         let own = movers.iter().map(|runner| runner.speed).filter(|&speed| is_smooth(speed, 6));
         let speeds = (1..=2 * last).filter(|&speed| is_outer(speed)).chain(own).sorted().dedup();
         (Self { pool: Pool::of(config.len(), speeds).beside(&held), held }, movers)
@@ -85,18 +80,10 @@ impl Backbone {
     }
 }
 
-/// The unit of the plain cover that these runners are nearest to.
-pub(super) fn unit_of(config: &[Runner]) -> u32 {
-    let odd = config.iter().filter(|runner| runner.speed % 2 == 1).count();
-    if 3 * odd > config.len() { 1 } else { 2 }
-}
-
 /// The runners from the moment at which they stand as a plain cover does. `None` if they never do.
 pub(super) fn aligned(config: &[Runner]) -> Option<Vec<Runner>> {
-    let (unit, last) = (unit_of(config), narrow::<u32, _>(config.len() + 1));
-    let is_rigid = |speed: u32| {
-        speed.is_multiple_of(unit) && speed <= unit * last && !is_smooth(speed, 2 * 3 * 5 * 7)
-    };
+    let cover = PlainCover::of(config);
+    let is_rigid = |speed: u32| cover.has(speed) && !is_smooth(speed, 2 * 3 * 5 * 7);
     let shared = config.iter().filter(|runner| is_rigid(runner.speed)).collect_vec();
     // The fastest runner tells the time best.
     let clock = shared.iter().max_by_key(|runner| runner.speed)?;
@@ -108,7 +95,7 @@ pub(super) fn aligned(config: &[Runner]) -> Option<Vec<Runner>> {
         shared.iter().map(|runner| place(runner, lap)).map(|x| x.min(1.0 - x)).sum::<f32>()
     };
     let lap = (0..clock.speed).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)))?;
-    let rigid = (1..=unit * last).filter(|&speed| is_rigid(speed)).count();
+    let rigid = cover.speeds().filter(|&speed| is_rigid(speed)).count();
     // Random places are a quarter of a lap from the spectator on average.
     let fits = 2 * shared.len() > rigid && misfit(lap) < 0.05 * shared.len() as f32;
     fits.then(|| config.iter().map(|r| Runner { start: place(r, lap), ..*r }).collect())
@@ -116,7 +103,7 @@ pub(super) fn aligned(config: &[Runner]) -> Option<Vec<Runner>> {
 
 /// The same edit of the plain cover for d runners. The given one must be aligned.
 pub(super) fn resized(config: &[Runner], d: usize, rng: &mut Rng) -> Vec<Runner> {
-    let (unit, mut config) = (unit_of(config), config.to_vec());
+    let (unit, mut config) = (PlainCover::of(config).unit, config.to_vec());
     let (had, last) = (narrow::<u32, _>(config.len() + 1), narrow::<u32, _>(d + 1));
     for k in had + 1..=last {
         let speed = (k..).map(|k| unit * k).find(|&speed| is_free(speed, &config));
@@ -124,7 +111,7 @@ pub(super) fn resized(config: &[Runner], d: usize, rng: &mut Rng) -> Vec<Runner>
     }
     for speed in (last + 1..=had).rev().map(|k| unit * k) {
         // If that runner is missing, the one who stands in for it goes, or else any that was added.
-        let is_added = |j: &usize| config[*j].speed > unit * last || config[*j].speed % unit != 0;
+        let is_added = |j: &usize| !PlainCover::new(unit, d).has(config[*j].speed);
         let added = (0..config.len()).filter(is_added).collect_vec();
         let with = |halves: &u32| added.iter().find(|&&j| 2 * config[j].speed == halves * speed);
         let any = added.get(rng.usize(..added.len().max(1)));
@@ -174,7 +161,7 @@ mod tests {
             let (time, speeds) = (rng.f32(), (1..=runners).map(|k| unit * k));
             let later = |speed| Runner { speed, start: (speed as f32 * time).fract() };
             let cover = aligned(&speeds.clone().map(later).collect_vec()).unwrap();
-            assert_eq!(unit_of(&cover), unit);
+            assert_eq!(PlainCover::of(&cover).unit, unit);
             assert!(cover.iter().all(|runner| runner.start.min(1.0 - runner.start) < 1e-3));
             let random = speeds.map(|speed| Runner { speed, start: rng.f32() }).collect_vec();
             assert!(aligned(&random).is_none());

@@ -6,9 +6,10 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::anneal::lonely_time;
-use super::backbone::{aligned, unit_of};
+use super::backbone::aligned;
 use super::chain::tightened;
 use super::intervals::Runner;
+use super::plain_cover::PlainCover;
 use crate::exact::{hint, narrow};
 
 /// With fewer runners, plain coolings find a counterexample sooner.
@@ -49,7 +50,7 @@ impl Edit {
 
     /// Its slow speeds, and which of the slowest start on the far side. Edits that share them differ only by patches.
     pub(super) fn motif(&self) -> Vec<(u32, bool)> {
-        let slow = unit_of(&self.config) * narrow::<u32, _>(self.config.len()) * 3 / 4;
+        let slow = PlainCover::of(&self.config).unit * narrow::<u32, _>(self.config.len()) * 3 / 4;
         let mark = |r: &Runner| (r.speed, 3 * r.speed <= slow && (r.start - 0.5).abs() < 0.25);
         self.config.iter().filter(|runner| runner.speed <= slow).map(mark).sorted().collect()
     }

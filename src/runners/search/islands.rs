@@ -11,9 +11,9 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::backbone::{aligned, unit_of};
 use super::edit::{Edit, NEIGHBOURHOOD, SIZES};
 use super::intervals::Runner;
+use super::plain_cover::PlainCover;
 use super::trial::{Outset, Trial};
 use crate::budget::Budget;
 use crate::exact::narrow;
@@ -40,7 +40,7 @@ pub(super) struct Islands {
 impl Islands {
     /// Takes these runners in, if they are an edit of a plain cover.
     pub(super) fn offer(&mut self, config: &[Runner], credit: Option<String>) {
-        if SIZES.contains(&config.len()) && aligned(config).is_some() {
+        if SIZES.contains(&config.len()) {
             Edit::new(config, credit).into_iter().for_each(|edit| self.admit(edit));
         }
     }
@@ -51,7 +51,7 @@ impl Islands {
         island.sort_by(|a, b| a.score.total_cmp(&b.score));
         let mut counts = [0; 2];
         let has_room = |edit: &Edit| {
-            let count = &mut counts[unit_of(&edit.config) as usize - 1];
+            let count = &mut counts[PlainCover::of(&edit.config).unit as usize - 1];
             *count += 1;
             *count <= KEPT
         };

@@ -21,6 +21,7 @@ mod gibbs;
 mod hopping;
 mod intervals;
 mod islands;
+mod plain_cover;
 mod plan;
 mod polish;
 mod population;
@@ -36,7 +37,7 @@ pub use bad_start::{BadStart, Origin};
 pub use constructions::published_counterexample;
 pub use counterexamples::CounterexampleSearch;
 pub(super) use first_incumbent::first_incumbent;
-pub(crate) use simplify::plain_cover;
+pub(crate) use plain_cover::PlainCover;
 use speeds::Speeds;
 use state::State;
 

@@ -9,10 +9,11 @@ use itertools::{Itertools, iproduct};
 
 use super::bad_start::BadStart;
 use super::chain::{Link, greedy_chain};
+use super::plain_cover::PlainCover;
 use super::speeds::check_model;
 use crate::budget::Budget;
 use crate::error::{Result, ensure};
-use crate::exact::{Word, frac, narrow};
+use crate::exact::{Word, frac};
 use crate::runners::{Start, Velocities};
 
 /// The denominator that stands in for real starts.
@@ -100,14 +101,6 @@ impl Draft {
     }
 }
 
-/// The speeds u, 2u, …, (d + 1)u, for the u of 1 and 2 that shares more with these d.
-pub(crate) fn plain_cover(speeds: &[i64]) -> Vec<i64> {
-    let cover =
-        |unit: i64| (1..=narrow::<i64, _>(speeds.len() + 1)).map(|k| unit * k).collect_vec();
-    let missing = |cover: &Vec<i64>| cover.iter().filter(|v| !speeds.contains(v)).count();
-    [cover(1), cover(2)].into_iter().min_by_key(missing).expect("two covers")
-}
-
 impl BadStart {
     /// A counterexample near this one that is short to write down. It may be only just a counterexample.
     ///
@@ -150,15 +143,16 @@ impl BadStart {
 }
 
 fn with_fewest_edits(mut draft: Draft, budget: &Budget) -> Result<Draft> {
-    let (cover, d) = (plain_cover(&draft.speeds), draft.speeds.len());
+    let (cover, d) = (PlainCover::near(draft.speeds.iter().copied()), draft.speeds.len());
     loop {
         let before = draft.is_fixed.clone();
         let nearest =
             (0..d).sorted_by(|&a, &b| draft.starts[a].abs().total_cmp(&draft.starts[b].abs()));
         for j in nearest {
             budget.check()?;
-            let is_added = !cover.contains(&draft.speeds[j]);
-            let missing = cover.iter().copied().filter(|v| is_added && !draft.speeds.contains(v));
+            let is_added = !cover.has(draft.speeds[j]);
+            let missing =
+                cover.speeds().map(i64::from).filter(|v| is_added && !draft.speeds.contains(v));
             let own = (!draft.is_fixed[j]).then_some(draft.speeds[j]);
             if let Some(better) = missing.chain(own).find_map(|speed| draft.with(j, speed)) {
                 draft = better;

@@ -3,10 +3,11 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::backbone::{Backbone, aligned, resized, unit_of};
+use super::backbone::{Backbone, aligned, resized};
 use super::edit::{Edit, NEIGHBOURHOOD, SIZES};
 use super::hopping::{Minimum, Walk};
 use super::intervals::Runner;
+use super::plain_cover::PlainCover;
 use crate::budget::Budget;
 
 /// The products of the primes that a walk may move. With more, it seldom finds a cover, so a walk from
@@ -88,7 +89,8 @@ impl Trial<'_> {
     fn core_of(&self, model: &[Runner], rng: &mut Rng) -> (Backbone, Vec<Runner>) {
         let mut config = resized(model, self.runners, rng);
         if rng.bool() {
-            let (backbone, movers) = Backbone::plain(self.runners, unit_of(model), 6, &config, rng);
+            let (backbone, movers) =
+                Backbone::plain(self.runners, PlainCover::of(model).unit, 6, &config, rng);
             config = [movers, backbone.held].concat();
         }
         Backbone::around_core(&config)
@@ -97,11 +99,13 @@ impl Trial<'_> {
     /// The model for this many runners. Half the time it loses its patches.
     fn setting(&self, model: &[Runner], primes: u32, rng: &mut Rng) -> (Backbone, Vec<Runner>) {
         // Doubling makes room for speeds between those of the cover.
-        let factor = if unit_of(model) == 1 && rng.u8(..8) == 0 { 2 } else { 1 };
+        let factor = if PlainCover::of(model).unit == 1 && rng.u8(..8) == 0 { 2 } else { 1 };
         let model = model.iter().map(|r| Runner { speed: factor * r.speed, ..*r }).collect_vec();
         let config = resized(&model, self.runners, rng);
         let (backbone, movers) = match rng.bool() {
-            true => Backbone::plain(self.runners, unit_of(&model), primes, &config, rng),
+            true => {
+                Backbone::plain(self.runners, PlainCover::of(&model).unit, primes, &config, rng)
+            }
             false => Backbone::within(&config, primes, |_| false),
         };
         match rng.u8(..10) < 3 {
@@ -121,7 +125,7 @@ fn refitted(
     budget: &Budget,
 ) -> Option<Minimum> {
     let config = resized(core, d, rng);
-    let (backbone, movers) = Backbone::plain(d, unit_of(core), primes, &config, rng);
+    let (backbone, movers) = Backbone::plain(d, PlainCover::of(core).unit, primes, &config, rng);
     let walk = Walk { hops: 6, heat: 0.3, aim: aim(d, 0.6), kept: 1 };
     walk.run(&backbone, movers, rng, work, budget)?.pop()
 }
