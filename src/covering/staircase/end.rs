@@ -10,63 +10,61 @@ use super::corners::Corners;
 use super::heights::Heights;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::exact::linear::{IntegerRows, apply, dot, evaluate, negated};
+use crate::exact::linear::{IntegerRows, apply, dot, evaluate};
 use crate::exact::{Integer, Rational};
 use crate::polytope::{Facet, Polytope};
 
-/// The bottom or the top of a simplex.
-pub(super) struct End {
+/// The two ends of a simplex. End 0 is its bottom, and end 1 its top.
+pub(super) struct Ends {
     /// The heights, as functionals on layer 0.
-    pub(super) rows: IntegerRows,
-    /// With these weights, t sums to its reach towards this end, and towards the other.
-    near: Vec<Integer>,
-    far: Vec<Integer>,
+    rows: IntegerRows,
+    /// With these weights, t sums to its reach towards each end.
+    weights: [Vec<Integer>; 2],
     /// The distance of two layers, in the unit of the reaches.
     pub(super) spacing: Integer,
     /// What Σ t is multiplied by to give the sum of the reaches.
     pub(super) width: Integer,
-    /// A facet that changes only the near reach, and one that changes only the far one.
+    /// For each end, a facet that changes only the reach towards it.
     facets: [usize; 2],
 }
 
-impl End {
-    /// The bottom, and the top.
-    pub(super) fn both(simplex: &Heights) -> [Self; 2] {
+impl Ends {
+    pub(super) fn new(simplex: &Heights) -> Self {
         // The first coordinate is Σ αⱼhⱼ over the spacing. Vertex k has hⱼ = tⱼ for all j but k.
-        let (inverse, det) = simplex.inverse();
-        let first = if det < 0 { negated(&inverse[0]) } else { inverse[0].clone() };
-        let upwards = [vec![0.into()], first].concat();
-        let downwards = negated(&upwards);
-        [upwards, downwards].map(|alpha| {
-            let (low, high) = alpha.iter().position_minmax().into_option().expect("a facet");
-            Self {
-                rows: simplex.rows.iter().map(|row| row[1..].to_vec()).collect(),
-                near: alpha.iter().map(|a| &alpha[high] - a).collect(),
-                far: alpha.iter().map(|a| a - &alpha[low]).collect(),
-                spacing: det.abs(),
-                width: &alpha[high] - &alpha[low],
-                facets: [low, high],
-            }
-        })
+        let (inverse, spacing) = &simplex.inverse;
+        let alpha = [&[0.into()], &inverse[0][..]].concat();
+        let (low, high) = alpha.iter().position_minmax().into_option().expect("a facet");
+        Self {
+            rows: simplex.rows.iter().map(|row| row[1..].to_vec()).collect(),
+            weights: [
+                alpha.iter().map(|a| &alpha[high] - a).collect(),
+                alpha.iter().map(|a| a - &alpha[low]).collect(),
+            ],
+            spacing: spacing.clone(),
+            width: &alpha[high] - &alpha[low],
+            facets: [low, high],
+        }
     }
 
-    pub(super) fn near(&self, corner: &[Integer]) -> Integer {
-        dot(&self.near, corner)
+    /// How far a corner reaches towards this end.
+    pub(super) fn near(&self, end: usize, corner: &[Integer]) -> Integer {
+        dot(&self.weights[end], corner)
     }
 
-    /// How far a corner reaches beyond the next layer.
-    pub(super) fn beyond(&self, corner: &[Integer]) -> Integer {
-        dot::<Integer>(&self.far, corner) - &self.spacing
+    /// How far it reaches the other way, beyond the next layer.
+    pub(super) fn beyond(&self, end: usize, corner: &[Integer]) -> Integer {
+        self.near(1 - end, corner) - &self.spacing
     }
 
-    /// A corner with these reaches, and its closed section.
+    /// A corner with this near reach and this far one, and its closed section.
     pub(super) fn section(
         &self,
+        end: usize,
         reaches: [Rational; 2],
         budget: &Budget,
     ) -> Result<(Vec<Rational>, Polytope)> {
         let mut corner = vec![Rational::default(); self.rows.len()];
-        for (j, reach) in self.facets.into_iter().zip(reaches) {
+        for (j, reach) in [self.facets[end], self.facets[1 - end]].into_iter().zip(reaches) {
             corner[j] = reach / Rational::from(&self.width);
         }
         let section = self.polytope(corner.iter().cloned(), budget)?;
@@ -89,6 +87,7 @@ impl End {
     /// `None` if that takes more work than is left, which it lowers.
     pub(super) fn corners(
         &self,
+        end: usize,
         reaches: [Rational; 2],
         sum: &Integer,
         left: &mut u64,
@@ -96,8 +95,8 @@ impl End {
     ) -> Result<Option<IntegerRows>> {
         // Move one facet out until it meets a lattice point, and call that point the origin. Then each
         // tⱼ is the distance of a facet from a point in the largest section.
-        let (anchor, n) = (self.facets[0], self.rows.len() - 1);
-        let (largest, section) = self.section(reaches, budget)?;
+        let (anchor, n) = (self.facets[end], self.rows.len() - 1);
+        let (largest, section) = self.section(end, reaches, budget)?;
         let cap = |(row, t): (&Vec<Integer>, Rational)| {
             let lowest = section.vertices().iter().map(|vertex| evaluate(row, vertex)).min();
             (t - lowest.expect("a vertex")).ceil()
@@ -124,16 +123,16 @@ impl End {
         let Some(tree) = Corners::new(&steps, n, caps.iter().sum()) else { return Ok(None) };
         let Some(mut corners) = tree.all_above(sum, left, budget)? else { return Ok(None) };
         corners.iter_mut().for_each(|corner| corner.insert(anchor, 0.into()));
-        corners.retain(|corner| dot::<Integer>(&self.far, corner) * 2 > self.spacing);
+        corners.retain(|corner| self.near(1 - end, corner) * 2 > self.spacing);
         Ok(Some(corners))
     }
 
     /// The corner, cut back until no point of the next layer can lie below it.
-    pub(super) fn alone(&self, corner: &[Integer]) -> Vec<Integer> {
+    pub(super) fn alone(&self, end: usize, corner: &[Integer]) -> Vec<Integer> {
         // Heights are integers, so rounding a corner up lets no point in.
-        let excess = self.beyond(corner).div_floor(&self.width);
+        let excess = self.beyond(end, corner).div_floor(&self.width);
         let mut corner = corner.to_vec();
-        corner[self.facets[1]] -= excess.max(0.into());
+        corner[self.facets[1 - end]] -= excess.max(0.into());
         corner
     }
 }

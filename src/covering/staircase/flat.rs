@@ -9,7 +9,7 @@ use std::cell::Cell;
 
 use itertools::Itertools;
 
-use super::end::End;
+use super::end::Ends;
 use super::heights::Heights;
 use crate::budget::Budget;
 use crate::covering::bracket::{Bracket, Judge};
@@ -30,7 +30,7 @@ pub(in crate::covering) fn usual_work(n: usize) -> u64 {
 
 pub(in crate::covering) struct FlatSimplex<'a> {
     simplex: Heights<'a>,
-    ends: [End; 2],
+    ends: Ends,
     judge: Judge,
     /// For each end, two near reaches. Its section was not seen to cover at the first. The second
     /// bounds that of every hole which is higher than the spacing, and reaches half of it the far way.
@@ -54,7 +54,7 @@ impl<'a> FlatSimplex<'a> {
     pub(in crate::covering) fn new(body: &'a Body, level: Option<&Rational>, judge: Judge) -> Self {
         let simplex = Heights::new(body);
         let depth = level.into_iter().cloned().fold(body.slab_hole().mu, Ord::max);
-        let (ends, sum) = (End::both(&simplex), simplex.sum_at(&depth));
+        let (ends, sum) = (Ends::new(&simplex), simplex.sum_at(&depth));
         let (reaches, corners) = (Vec::new(), Vec::new());
         let allowance = (2 * usual_work(simplex.dimension())).min(LAST_ALLOWANCE);
         // These are enough to bound the translations.
@@ -82,9 +82,9 @@ impl<'a> FlatSimplex<'a> {
         [near, bound]: [&Integer; 2],
         budget: &Budget,
     ) -> Result<bool> {
-        let (end, allowance) = (&self.ends[end], self.allowance);
-        let far = frac(&end.spacing, 2).max((&end.spacing - bound).into());
-        let (_, section) = end.section([near.into(), far], budget)?;
+        let (Ends { spacing, .. }, allowance) = (&self.ends, self.allowance);
+        let far = frac(spacing, 2).max((spacing - bound).into());
+        let (_, section) = self.ends.section(end, [near.into(), far], budget)?;
         let mut left = allowance;
         let covers = (self.judge)(&section, &mut left, budget);
         self.work += allowance - left;
@@ -93,10 +93,9 @@ impl<'a> FlatSimplex<'a> {
 
     /// A step of bisection, first on the number of digits. False if the reaches are close enough.
     fn narrow_a_reach(&mut self, budget: &Budget) -> Result<bool> {
-        let is_wide = |[low, high]: &[Integer; 2]| high * 4 > low * 5 + &self.ends[0].width * 4;
+        let is_wide = |[low, high]: &[Integer; 2]| high * 4 > low * 5 + &self.ends.width * 4;
         let Some(end) = self.reaches.iter().position(is_wide) else { return Ok(false) };
-        let ([low, high], End { spacing, width, .. }) =
-            (self.reaches[end].clone(), &self.ends[end]);
+        let ([low, high], Ends { spacing, width, .. }) = (self.reaches[end].clone(), &self.ends);
         // A failure says little while the far reach is still short.
         let most = if &high * 4 > *spacing { 3 } else { u64::MAX };
         let middle = match (high.bits().saturating_sub((&low + width).bits()) / 2).min(most) {
@@ -111,9 +110,9 @@ impl<'a> FlatSimplex<'a> {
     /// Tries to list the corners of the next end. False if they are too many.
     fn list(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         let (k, allowance) = (self.corners.len(), self.allowance);
-        let (end, mut left) = (&self.ends[k], allowance);
-        let reaches = [self.reaches[k][1].clone(), &end.spacing + &self.reaches[1 - k][1]];
-        let corners = end.corners(reaches.map(Rational::from), &self.sum, &mut left, budget)?;
+        let (ends, mut left) = (&self.ends, allowance);
+        let reaches = [self.reaches[k][1].clone(), &ends.spacing + &self.reaches[1 - k][1]];
+        let corners = ends.corners(k, reaches.map(Rational::from), &self.sum, &mut left, budget)?;
         let Some(mut corners) = corners else {
             // The layers are thin too, so the other engines are now the likelier, and should catch up.
             (self.work, self.pause) = (self.work + allowance, self.pause + 31 * allowance);
@@ -121,12 +120,12 @@ impl<'a> FlatSimplex<'a> {
             return Ok(allowance < LAST_ALLOWANCE);
         };
         self.work += allowance - left;
-        corners.sort_by_cached_key(|corner| -end.near(corner));
-        let alone = corners.iter().map(|corner| end.alone(corner));
+        corners.sort_by_cached_key(|corner| -ends.near(k, corner));
+        let alone = corners.iter().map(|corner| ends.alone(k, corner));
         if let Some(corner) = alone.max_by_key(|corner| corner.iter().sum::<Integer>()) {
             self.offer(&corner, known, budget)?;
         }
-        corners.retain(|corner| self.ends[k].beyond(corner) > 0);
+        corners.retain(|corner| self.ends.beyond(k, corner) > 0);
         self.corners.push(corners);
         Ok(true)
     }
@@ -145,10 +144,10 @@ impl<'a> FlatSimplex<'a> {
     fn bounds(&self) -> Option<[Integer; 2]> {
         let reaches = |k: usize| {
             let corner = self.corners[k].get(self.pair[k])?;
-            Some((self.ends[k].near(corner), self.ends[k].beyond(corner)))
+            Some((self.ends.near(k, corner), self.ends.beyond(k, corner)))
         };
         let ((below, also_above), (above, also_below)) = (reaches(0)?, reaches(1)?);
-        let End { spacing, width, .. } = &self.ends[0];
+        let Ends { spacing, width, .. } = &self.ends;
         let outside = [&below + &above, below.min(also_below) + above.min(also_above)];
         Some(outside.map(|outside| (outside + spacing).div_floor(width)))
     }
@@ -214,8 +213,8 @@ impl Solver<Bracket> for FlatSimplex<'_> {
     fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         self.sum = self.simplex.sum_at(&known.hole.mu).max(self.sum.clone());
         if self.reaches.is_empty() {
-            let half = self.ends[0].spacing.div_floor(&2.into());
-            let reaches = [&half, &self.ends[0].spacing.clone()];
+            let half = self.ends.spacing.div_floor(&2.into());
+            let reaches = [&half, &self.ends.spacing.clone()];
             if half == 0 || !self.covers(0, reaches, budget)? || !self.covers(1, reaches, budget)? {
                 return Ok(false);
             }

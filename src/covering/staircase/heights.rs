@@ -16,6 +16,8 @@ pub(super) struct Heights<'a> {
     offsets: Vec<Integer>,
     /// Σ bⱼ. A corner t is a hole of depth Σ tⱼ over this.
     pub(super) size: Rational,
+    /// A matrix and its positive denominator, which give a vector from its heights on facets 1 to n.
+    pub(super) inverse: (IntegerRows, Integer),
 }
 
 impl<'a> Heights<'a> {
@@ -26,9 +28,10 @@ impl<'a> Heights<'a> {
         let weights = kernel.iter().map(Integer::abs).collect_vec();
         let row =
             |(normal, w): (&Vec<Integer>, &Integer)| normal.iter().map(|a| -(a * w)).collect();
-        let rows = normals.iter().zip(&weights).map(row).collect();
+        let rows: IntegerRows = normals.iter().zip(&weights).map(row).collect();
         let offsets = facets.iter().zip(&weights).map(|(facet, w)| &facet.offset * w).collect_vec();
-        Self { body, rows, size: Rational::from(offsets.iter().sum::<Integer>()), offsets }
+        let inverse = inverse(&rows[1..]).expect("n normals of a simplex are independent");
+        Self { body, rows, inverse, size: Rational::from(offsets.iter().sum::<Integer>()), offsets }
     }
 
     pub(super) fn dimension(&self) -> usize {
@@ -38,11 +41,6 @@ impl<'a> Heights<'a> {
     /// The sum of a corner at this depth, rounded down.
     pub(super) fn sum_at(&self, mu: &Rational) -> Integer {
         (mu * &self.size).floor()
-    }
-
-    /// A matrix and its denominator, which give a vector from its heights on facets 1 to n.
-    pub(super) fn inverse(&self) -> (IntegerRows, Integer) {
-        inverse(&self.rows[1..]).expect("n normals of a simplex are independent")
     }
 
     /// The hole of a corner with all n + 1 coordinates, shrunk towards 0 to this sum. Else lattice
@@ -59,10 +57,10 @@ impl<'a> Heights<'a> {
         let side =
             |(t, b): (&Integer, &Integer)| Rational::from(t) * &shrink - &mu * Rational::from(b);
         let sides = corner.iter().zip(&self.offsets).skip(1).map(side).collect_vec();
-        let (solver, det) = self.inverse();
-        let point = apply_rational(&solver, &sides)
+        let (solver, det) = &self.inverse;
+        let point = apply_rational(solver, &sides)
             .into_iter()
-            .map(|x| x / Rational::from(&det))
+            .map(|x| x / Rational::from(det))
             .collect_vec();
         let inside =
             self.body.layers.homothet_at(&point, &mu, Boundary::Excluded).central(budget)?;
