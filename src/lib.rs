@@ -125,7 +125,7 @@ pub use polytope::{Facet, Polytope, Width};
 pub use runners::{
     BadStart, CounterexampleSearch, Footing, Loneliness, PaperComparison, PrintedRow, ProofStep,
     Replay, Runners, Start, Vectors, Velocities, WorstCase, Zonotope, compare_with_paper, gap,
-    loneliness_of_each, max_loneliness, mu, prove, prove_within, quadruples, triples, vectors,
+    loneliness_of_each, max_loneliness, mu, prove, quadruples, triples, vectors,
 };
 #[doc(no_inline)]
 pub use sieve::Sieve;

@@ -12,6 +12,11 @@ use crate::number::{Number, Rows, numbers};
 use crate::runners::options;
 use crate::value::{Bundle, Figure, Kind, Value};
 use crate::work::{long, run};
+use covrad::polytope::lattice_points;
+use covrad::polytope::normal_form;
+use covrad::polytope::symmetry_order;
+use covrad::polytope::packing_radius;
+use covrad::polytope::lattice_width;
 
 /// The rows of a basis, or a file of them.
 pub(crate) enum Basis {
@@ -227,9 +232,9 @@ impl Polytope {
     fn measure(&self, py: Python, name: String, limit: Option<f64>) -> PyResult<Number> {
         let measure = move |polytope: &covrad::Polytope, budget: &Budget| match name.as_str() {
             "volume" => polytope.volume_within(budget),
-            "width" => Ok(polytope.lattice_width_within(budget)?.width),
-            "packing_radius" => polytope.packing_radius_within(budget),
-            "symmetry_order" => polytope.symmetry_order_within(budget).map(Rational::from),
+            "width" => Ok(lattice_width(&polytope, budget)?.width),
+            "packing_radius" => packing_radius(&polytope, budget),
+            "symmetry_order" => symmetry_order(&polytope, budget).map(Rational::from),
             other => unknown(other),
         };
         self.run(py, limit, measure).map(Number)
@@ -237,13 +242,13 @@ impl Polytope {
 
     fn width_direction(&self, py: Python, limit: Option<f64>) -> PyResult<Vec<Number>> {
         self.run(py, limit, |polytope, budget| {
-            Ok(numbers(&polytope.lattice_width_within(budget)?.direction))
+            Ok(numbers(&lattice_width(&polytope, budget)?.direction))
         })
     }
 
     fn lattice_points(&self, py: Python, limit: Option<f64>) -> PyResult<Rows> {
         self.run(py, limit, |polytope, budget| {
-            Ok(polytope.lattice_points_within(budget)?.iter().map(|point| numbers(point)).collect())
+            Ok(lattice_points(&polytope, budget)?.iter().map(|point| numbers(point)).collect())
         })
     }
 
@@ -266,7 +271,7 @@ impl Polytope {
                 ("translate", [row]) => polytope.translate(row),
                 ("linear_image", _) => polytope.linear_image(&rows),
                 ("polar", []) => polytope.polar(),
-                ("normal_form", []) => polytope.normal_form_within(budget),
+                ("normal_form", []) => normal_form(&polytope, budget),
                 (other, _) => unknown(other),
             };
         self.run(py, limit, transform).map(Self::from)

@@ -3,7 +3,7 @@
 use covrad::descent::classify_within;
 use covrad::{
     BadStart, Budget, CounterexampleSearch, Error, Options, Result, Sieve, Start, Threshold,
-    Velocities, frac, prove_within,
+    Velocities, frac,
 };
 use pyo3::prelude::*;
 
@@ -12,6 +12,10 @@ use crate::number::Number;
 use crate::polytope::Polytope;
 use crate::value::{Kind, Value};
 use crate::work::{long, run};
+use covrad::runners::zonotope_polytope;
+use covrad::runners::reduced_zonotope;
+use covrad::runners::loneliest;
+use covrad::runners::replay;
 
 /// Runs a call on the velocities, which is likely to be short if there are no more than `few`.
 fn on_velocities<T: Send + 'static>(
@@ -78,7 +82,7 @@ pub(crate) fn loneliness(
 ) -> PyResult<Number> {
     let start = start(starts)?;
     on_velocities(py, (v, 40), limit, move |v, budget| {
-        Ok(Number(v.loneliness_within(&start, budget)?.value))
+        Ok(Number(loneliest(&v, &start, budget)?.value))
     })
 }
 
@@ -91,14 +95,14 @@ pub(crate) fn lonely_time(
 ) -> PyResult<Value> {
     let start = start(starts)?;
     on_velocities(py, (v, 40), limit, move |v, budget| {
-        Ok(Kind::Loneliness(v.loneliness_within(&start, budget)?, v, start.clone()).value())
+        Ok(Kind::Loneliness(loneliest(&v, &start, budget)?, v, start.clone()).value())
     })
 }
 
 #[pyfunction]
 pub(crate) fn zonotope(py: Python, v: Vec<Number>, limit: Option<f64>) -> PyResult<Polytope> {
     on_velocities(py, (v, 5), limit, |v, budget| {
-        v.zonotope_within(budget)?.polytope_within(budget).map(Polytope::from)
+        zonotope_polytope(&reduced_zonotope(&v, budget)?, budget).map(Polytope::from)
     })
 }
 
@@ -134,7 +138,7 @@ pub(crate) fn prove(
         match (loneliness, published_bound) {
             (true, true) => sieve.published_bound().prove().map(Kind::Sieve),
             (true, false) => sieve.prove().map(Kind::Sieve),
-            (false, false) => prove_within(runners, budget).map(Kind::Replay),
+            (false, false) => replay(runners, budget).map(Kind::Replay),
             (false, true) => Err(Error::Input("published_bound needs loneliness=True".into())),
         }
     };

@@ -17,6 +17,7 @@ use crate::number::{Number, Rows, numbers};
 use crate::polytope::{Basis, Polytope};
 use crate::value::{Bundle, Figure};
 use crate::work::{here, long};
+use covrad::table::load_vectors;
 
 #[pyclass(frozen, module = "covrad._core")]
 pub(crate) struct Measure(covrad::Measure);
@@ -169,7 +170,7 @@ impl Table {
     fn load(py: Python, path: PathBuf, of_polytopes: bool, limit: Option<f64>) -> PyResult<Self> {
         long(py, limit, move |budget| match of_polytopes {
             true => covrad::Table::load_polytopes(path).map(Self::from),
-            false => covrad::Table::load_within(path, budget).map(Self::from),
+            false => load_vectors(&path, budget).map(Self::from),
         })
     }
 

@@ -3,7 +3,7 @@
 //! The work for a covering radius grows exponentially with the dimension, so a call may take longer
 //! than you can wait. For one call, set a `time_limit` on its [`Options`](crate::Options) or its
 //! [`Measure`](crate::Measure). To give several calls one deadline, make a [`Budget`] and hand it to
-//! each. Every function whose name ends in `_within` takes one too.
+//! each. So do the other builders, such as a [`Sweep`](crate::Sweep) and a [`Sieve`](crate::Sieve).
 //!
 //! ```
 //! use covrad::prelude::*;
@@ -11,7 +11,7 @@
 //! let minute = Budget::seconds(60)?;
 //! let octahedron = Polytope::cross_polytope(3)?;
 //! let mu = octahedron.covering_with(&Options::new().budget(&minute))?.mu;
-//! let width = octahedron.lattice_width_within(&minute)?.width;
+//! let width = lattice_width(&octahedron, &minute)?.width;
 //! assert_eq!(mu * width, 3);
 //! # Ok::<(), Error>(())
 //! ```

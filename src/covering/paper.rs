@@ -10,6 +10,8 @@ use crate::error::{Error, Result, ensure};
 use crate::exact::linear::{IntegerRows, clear_all_denominators, content, dot, inverse};
 use crate::exact::{Exact, Integer, Rational, frac, narrow};
 use crate::lattice::Lattice;
+use crate::polytope::lattice_points;
+use crate::polytope::lattice_width;
 use crate::polytope::{Facet, Polytope};
 
 /// Some minutes of work.
@@ -76,7 +78,7 @@ impl Polytope {
             3 => frac(4244, 1000),
             n => ((n.pow(5) - 1).isqrt() + 1).into(),
         };
-        Ok(constant / self.lattice_width_within(budget)?.width)
+        Ok(constant / lattice_width(self, budget)?.width)
     }
 
     /// L_P = Zⁿ ∩ (\[0, 1\]ⁿ − μ₀P): the lattice points whose translate of μ₀P meets the unit cube.
@@ -94,9 +96,10 @@ impl Polytope {
     }
 
     fn lattice_neighbours_within(&self, mu0: &Rational, budget: &Budget) -> Result<IntegerRows> {
-        Polytope::cube(self.dimension())?
-            .minkowski_sum_within(&self.dilate(-mu0)?, budget)?
-            .lattice_points_within(budget)
+        lattice_points(
+            &Polytope::cube(self.dimension())?.minkowski_sum_within(&self.dilate(-mu0)?, budget)?,
+            budget,
+        )
     }
 }
 
@@ -134,22 +137,12 @@ impl PaperAlgorithm {
     /// # Errors
     /// If L_P has too many points to list.
     pub fn new(polytope: &Polytope) -> Result<Self> {
-        Self::new_within(polytope, &Budget::UNLIMITED)
+        Self::prepared(polytope, &Budget::UNLIMITED)
     }
 
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert_eq!(PaperAlgorithm::new_within(&Polytope::cube(2)?, &minute)?.run()?.mu, 1);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::new`], and [`Error::Unfinished`] if the budget ends
-    /// first.
-    pub fn new_within(polytope: &Polytope, budget: &Budget) -> Result<Self> {
+    /// [`Self::new`], within a budget.
+    #[doc(hidden)]
+    pub fn prepared(polytope: &Polytope, budget: &Budget) -> Result<Self> {
         let mut this = Self::centred(
             polytope,
             polytope.alpha_bound().min(polytope.flatness_bound_within(budget)?),

@@ -25,7 +25,7 @@ impl Solution {
         let body = Body::new(polytope, budget)?;
         let (hole, engine) = match engine {
             Engine::Paper => {
-                let algorithm = PaperAlgorithm::new_within(polytope, budget);
+                let algorithm = PaperAlgorithm::prepared(polytope, budget);
                 (
                     algorithm
                         .map_err(|error| error.or_bounds(|| body.first_bounds()))?

@@ -224,30 +224,7 @@ impl Polytope {
     /// # Errors
     /// [`Error::Limit`](crate::Error::Limit) past two million points.
     pub fn lattice_points(&self) -> Result<Vec<Vec<Integer>>> {
-        self.lattice_points_within(&Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert_eq!(Polytope::cube(3)?.lattice_points_within(&minute)?.len(), 8);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::lattice_points`], and [`Error::Unfinished`](crate::Error::Unfinished) if the
-    /// budget ends first.
-    pub fn lattice_points_within(&self, budget: &Budget) -> Result<Vec<Vec<Integer>>> {
-        let Some(mut points) = self.lattice_points_up_to(MAX_POINTS, budget)? else {
-            bail!(
-                Limit,
-                "the polytope holds too many lattice points to list; the limit is {MAX_POINTS}"
-            )
-        };
-        points.sort_unstable();
-        Ok(points)
+        lattice_points(self, &Budget::UNLIMITED)
     }
 
     /// The same in any order. `None` if they are more than this, or take long to find.
@@ -269,4 +246,17 @@ impl Polytope {
         };
         points.map(|points| points.into_iter().enumerate().map(original).collect()).transpose()
     }
+}
+
+/// [`Polytope::lattice_points`], within a budget.
+#[doc(hidden)]
+pub fn lattice_points(polytope: &Polytope, budget: &Budget) -> Result<Vec<Vec<Integer>>> {
+    let Some(mut points) = polytope.lattice_points_up_to(MAX_POINTS, budget)? else {
+        bail!(
+            Limit,
+            "the polytope holds too many lattice points to list; the limit is {MAX_POINTS}"
+        )
+    };
+    points.sort_unstable();
+    Ok(points)
 }

@@ -44,11 +44,21 @@ use serde::Serialize;
 
 use cone::Cone;
 pub(crate) use cone::MAX_FACES;
+pub use layers::lattice_points;
 pub(crate) use layers::{Boundary, Homothet, Layers};
 pub(crate) use lenstra::{Slicing, find_lattice_point, slice_work};
+pub use normal_form::normal_form;
+pub use normal_form::symmetry_order;
+pub use packing::packing_radius;
 pub use simplices::{Simplices, simplices};
 pub(crate) use width::ThinFrame;
 pub use width::Width;
+#[doc(hidden)]
+#[doc(hidden)]
+#[doc(hidden)]
+#[doc(hidden)]
+#[doc(hidden)]
+pub use width::lattice_width;
 
 use crate::budget::Budget;
 use crate::error::{Result, bail, ensure};

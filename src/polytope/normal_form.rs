@@ -251,27 +251,7 @@ impl Polytope {
     /// [`Error::Limit`](crate::Error::Limit) after about a minute's work. That can happen from
     /// dimension 9 on, where many vertices look alike and no symmetry exchanges them.
     pub fn normal_form(&self) -> Result<Self> {
-        self.normal_form_within(&Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let form = Polytope::cross_polytope(5)?.normal_form_within(&Budget::seconds(60)?)?;
-    /// assert_eq!(form.vertices().len(), 10);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::normal_form`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends
-    /// first.
-    pub fn normal_form_within(&self, budget: &Budget) -> Result<Self> {
-        let search = Search::run(self, budget)?;
-        let point = |(point, _): &(Vec<Integer>, usize)| {
-            point.iter().map(|x| frac(x, &search.denominator)).collect()
-        };
-        Self::hull(search.best.as_ref().expect("a frame").image.iter().map(point).collect(), budget)
+        normal_form(self, &Budget::UNLIMITED)
     }
 
     /// Whether a map x ↦ Ux + t that keeps Zⁿ takes P to the other polytope.
@@ -305,25 +285,24 @@ impl Polytope {
     /// # Errors
     /// As [`Self::normal_form`].
     pub fn symmetry_order(&self) -> Result<Integer> {
-        self.symmetry_order_within(&Budget::UNLIMITED)
+        symmetry_order(self, &Budget::UNLIMITED)
     }
+}
 
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert_eq!(Polytope::standard_simplex(9)?.symmetry_order_within(&minute)?, 3_628_800);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::normal_form_within`].
-    pub fn symmetry_order_within(&self, budget: &Budget) -> Result<Integer> {
-        let search = Search::run(self, budget)?;
-        let frame = &search.first.as_ref().expect("a frame").frame;
-        Ok((0..frame.len())
-            .map(|k| Integer::from(search.orbit(frame[k], &frame[..k]).len()))
-            .product())
-    }
+/// [`Polytope::normal_form`], within a budget.
+#[doc(hidden)]
+pub fn normal_form(polytope: &Polytope, budget: &Budget) -> Result<Polytope> {
+    let search = Search::run(polytope, budget)?;
+    let point = |(point, _): &(Vec<Integer>, usize)| {
+        point.iter().map(|x| frac(x, &search.denominator)).collect()
+    };
+    Polytope::hull(search.best.as_ref().expect("a frame").image.iter().map(point).collect(), budget)
+}
+
+/// [`Polytope::symmetry_order`], within a budget.
+#[doc(hidden)]
+pub fn symmetry_order(polytope: &Polytope, budget: &Budget) -> Result<Integer> {
+    let search = Search::run(polytope, budget)?;
+    let frame = &search.first.as_ref().expect("a frame").frame;
+    Ok((0..frame.len()).map(|k| Integer::from(search.orbit(frame[k], &frame[..k]).len())).product())
 }

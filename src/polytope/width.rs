@@ -97,31 +97,20 @@ impl Polytope {
     /// # Errors
     /// [`Error::Limit`](crate::Error::Limit) past three million steps.
     pub fn lattice_width(&self) -> Result<Width> {
-        self.lattice_width_within(&Budget::UNLIMITED)
+        lattice_width(self, &Budget::UNLIMITED)
     }
+}
 
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert_eq!(Polytope::cross_polytope(4)?.lattice_width_within(&minute)?.width, 2);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::lattice_width`], and [`Error::Unfinished`](crate::Error::Unfinished) if the
-    /// budget ends first.
-    pub fn lattice_width_within(&self, budget: &Budget) -> Result<Width> {
-        let (points, denominator) = clear_all_denominators(&self.vertices);
-        let width = |c: &[Integer]| {
-            let (low, high) =
-                apply(&points, c).into_iter().minmax().into_option().expect("vertices");
-            high - low
-        };
-        // Values in an interval of length w have variance at most w²/4.
-        let stretch = frac(Integer::from(points.len()).pow(3), 4);
-        let (direction, width) = shortest_vector(&spread(&points), stretch, width, budget)?;
-        Ok(Width::new(frac(width, denominator), direction))
-    }
+/// [`Polytope::lattice_width`], within a budget.
+#[doc(hidden)]
+pub fn lattice_width(polytope: &Polytope, budget: &Budget) -> Result<Width> {
+    let (points, denominator) = clear_all_denominators(&polytope.vertices);
+    let width = |c: &[Integer]| {
+        let (low, high) = apply(&points, c).into_iter().minmax().into_option().expect("vertices");
+        high - low
+    };
+    // Values in an interval of length w have variance at most w²/4.
+    let stretch = frac(Integer::from(points.len()).pow(3), 4);
+    let (direction, width) = shortest_vector(&spread(&points), stretch, width, budget)?;
+    Ok(Width::new(frac(width, denominator), direction))
 }

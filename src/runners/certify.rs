@@ -10,6 +10,7 @@ use crate::covering::proof::certificate;
 use crate::covering::{Engine, Options};
 use crate::error::{Error, Result};
 use crate::exact::Rational;
+use crate::runners::reduced_zonotope;
 
 impl Velocities {
     /// A proof of μ(Z_v) that [`Certificate::verify`] checks.
@@ -98,7 +99,7 @@ impl WorstCase {
             return v.region_certificate(instance, &self.mu, &starts, budget);
         }
         let prove = || {
-            let zonotope = v.zonotope_within(budget)?;
+            let zonotope = reduced_zonotope(&v, budget)?;
             certificate(
                 Certified::Velocities(v.speeds().to_vec()),
                 &zonotope.body(budget)?,

@@ -15,6 +15,8 @@ use crate::covering::portfolio::{Answer, Portfolio, Share, Started};
 use crate::covering::{AsPolytope, Engine, Hole, Options, SEARCH_SHARE, Solution, narrow_bounds};
 use crate::error::{Bounds, Error, Result, ensure};
 use crate::exact::{Exact, Rational, frac};
+use crate::runners::reduced_zonotope;
+use crate::runners::zonotope_polytope;
 
 /// μ(Z_v), the covering radius of the runners' zonotope.
 ///
@@ -254,9 +256,9 @@ impl Velocities {
             }
             Method::Polytope(engine) => {
                 let search = || {
-                    let zonotope = self.zonotope_within(budget)?;
+                    let zonotope = reduced_zonotope(self, budget)?;
                     let Solution { hole, engine, .. } =
-                        Solution::find(&zonotope.polytope_within(budget)?, engine, budget)?;
+                        Solution::find(&zonotope_polytope(&zonotope, budget)?, engine, budget)?;
                     Ok(((hole.mu.clone(), zonotope.starts(&hole)), engine))
                 };
                 search().map_err(|error| self.with_known_bounds(error))?
@@ -277,7 +279,7 @@ impl Velocities {
                     first_guess(&instance.speeds),
                 ))));
             }
-            let zonotope = self.zonotope_within(budget)?;
+            let zonotope = reduced_zonotope(self, budget)?;
             let body = zonotope.body(budget)?;
             let (zonotope, body) = prepared.get_or_init(|| (zonotope, body));
             let worst = |hole: Hole| (hole.mu.clone(), zonotope.starts(&hole));

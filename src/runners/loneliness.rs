@@ -9,6 +9,7 @@ use crate::certificate::{MAX_ARCS, StartCertificate};
 use crate::error::{Result, ensure};
 use crate::exact::linear::{apply, apply_rational, clear_denominators};
 use crate::exact::{Exact, Integer, Rational, Word, exact_vector, frac, wrapped};
+use crate::runners::reduced_zonotope;
 
 /// Up to this many runners, a closest lattice point is found in seconds at any speed.
 const MAX_LATTICE_RUNNERS: usize = 9;
@@ -122,31 +123,7 @@ impl Velocities {
     /// # Errors
     /// If there is not one start for each runner, or the speeds pass that limit.
     pub fn loneliness(&self, start: &Start) -> Result<Loneliness> {
-        self.loneliness_within(start, &Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// let v = Velocities::new([1, 2, 7])?;
-    /// assert_eq!(v.loneliness_within(&Start::common(), &minute)?.value, frac(1, 3));
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::loneliness`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget
-    /// ends first.
-    pub fn loneliness_within(&self, start: &Start, budget: &Budget) -> Result<Loneliness> {
-        let starts = self.starts_to_normal(&start.points_for(self)?);
-        let laps = self.best_laps(&starts, None, budget)?;
-        // Runner j keeps distance γ while (kⱼ − sⱼ + γ)/vⱼ ≤ t ≤ (kⱼ + 1 − sⱼ − γ)/vⱼ.
-        let value = self.loneliness_on(&laps, &starts);
-        let entry =
-            |j: usize| (Rational::from(&laps[j]) - &starts[j] + &value) / Rational::from(&self[j]);
-        let time = (0..self.runners()).map(entry).max().expect("a runner").fract() * self.period();
-        Ok(Loneliness { value, time })
+        loneliest(self, start, &Budget::UNLIMITED)
     }
 
     /// A proof of the maximum loneliness from these starts.
@@ -170,7 +147,7 @@ impl Velocities {
             Limit,
             "a certificate of loneliness is limited to speeds that sum to {MAX_ARCS}"
         );
-        let Loneliness { value, time } = self.loneliness_within(start, budget)?;
+        let Loneliness { value, time } = loneliest(self, start, budget)?;
         let starts = self.starts_to_normal(&start.points_for(self)?);
         Ok(StartCertificate::new(self.speeds(), starts, value, Some(time / self.period())))
     }
@@ -227,7 +204,7 @@ impl Velocities {
 
     /// The best laps are the lattice point closest to A(s − ½𝟙), in the norm of Z_v.
     fn best_laps_by_lattice(&self, starts: &[Rational], budget: &Budget) -> Result<Vec<Integer>> {
-        let zonotope = self.zonotope_within(budget)?;
+        let zonotope = reduced_zonotope(self, budget)?;
         let target = apply_rational(
             &zonotope.relations.rows,
             &starts.iter().map(|s| s - frac(1, 2)).collect_vec(),
@@ -316,6 +293,21 @@ fn walk<W: Word>(
         (motion.begun[next], last) = (motion.begun[next].plus(&lap), next);
     }
     Ok(best_begun.iter().zip(starts).map(|(begun, s)| (begun.wide() + s) / lap.wide()).collect())
+}
+
+/// [`Velocities::loneliness`], within a budget.
+#[doc(hidden)]
+pub fn loneliest(velocities: &Velocities, start: &Start, budget: &Budget) -> Result<Loneliness> {
+    let starts = velocities.starts_to_normal(&start.points_for(velocities)?);
+    let laps = velocities.best_laps(&starts, None, budget)?;
+    // Runner j keeps distance γ while (kⱼ − sⱼ + γ)/vⱼ ≤ t ≤ (kⱼ + 1 − sⱼ − γ)/vⱼ.
+    let value = velocities.loneliness_on(&laps, &starts);
+    let entry = |j: usize| {
+        (Rational::from(&laps[j]) - &starts[j] + &value) / Rational::from(&velocities[j])
+    };
+    let time =
+        (0..velocities.runners()).map(entry).max().expect("a runner").fract() * velocities.period();
+    Ok(Loneliness { value, time })
 }
 
 #[cfg(test)]

@@ -54,14 +54,24 @@ pub(crate) use enumerate::Block;
 pub use enumerate::{Runners, Vectors, quadruples, triples, vectors};
 pub(crate) use gap::mu_in_words;
 pub use gap::{WorstCase, gap, mu};
+pub use loneliness::loneliest;
 pub use loneliness::{Loneliness, Start, max_loneliness};
 pub use published::{PaperComparison, PrintedRow, compare_with_paper};
 pub use reductions::loneliness_of_each;
 pub use search::{BadStart, CounterexampleSearch, Origin, published_counterexample};
-pub use theorems::{Footing, ProofStep, Replay, prove, prove_within};
+#[doc(hidden)]
+#[doc(hidden)]
+#[doc(hidden)]
+#[doc(hidden)]
+#[doc(hidden)]
+pub use theorems::replay;
+pub use theorems::{Footing, ProofStep, Replay, prove};
 pub use velocities::Velocities;
 pub(crate) use velocities::{MAX_RUNNERS, check_runners};
 pub use zonotope::Zonotope;
+pub use zonotope::reduced_zonotope;
+pub use zonotope::zonotope_polytope;
+pub use zonotope::zonotope_width;
 pub(crate) use {
     enumerate::Odometer,
     gap::presolve,

@@ -65,21 +65,12 @@ pub struct Replay {
 /// # Errors
 /// If the number of runners is another, or a step fails.
 pub fn prove(runners: usize) -> Result<Replay> {
-    prove_within(runners, &Budget::UNLIMITED)
+    replay(runners, &Budget::UNLIMITED)
 }
 
-/// The same, within a [`Budget`].
-///
-/// ```
-/// # use covrad::prelude::*;
-/// let minute = Budget::seconds(60)?;
-/// assert_eq!(covrad::runners::prove_within(3, &minute)?.tight, [Velocities::new([1, 2, 3])?]);
-/// # Ok::<(), Error>(())
-/// ```
-///
-/// # Errors
-/// As [`prove`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
-pub fn prove_within(runners: usize, budget: &Budget) -> Result<Replay> {
+/// [`prove`], within a budget.
+#[doc(hidden)]
+pub fn replay(runners: usize, budget: &Budget) -> Result<Replay> {
     let mut replay = Replay { runners, steps: Vec::new(), checked: 0, tight: Vec::new() };
     match runners {
         3 | 4 => {}

@@ -6,6 +6,7 @@ use crate::covering::{Body, Covering};
 use crate::error::Result;
 use crate::exact::Rational;
 use crate::lattice::Lattice;
+use crate::runners::reduced_zonotope;
 
 impl WorstCase {
     /// The same witness as a point that μZ_v covers last, for the reduced form of Z_v.
@@ -39,7 +40,7 @@ impl WorstCase {
     /// # Errors
     /// As [`Zonotope::polytope`], or if the budget ends.
     pub fn covering(&self, budget: &Budget) -> Result<Covering> {
-        let zonotope = self.velocities.zonotope_within(budget)?;
+        let zonotope = reduced_zonotope(&self.velocities, budget)?;
         zonotope.covering_at(self, &zonotope.body(budget)?, budget)
     }
 }

@@ -43,23 +43,7 @@ impl Velocities {
     /// # Errors
     /// For one runner, or more than 65.
     pub fn zonotope(&self) -> Result<Zonotope> {
-        self.zonotope_within(&Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert_eq!(Velocities::new(1..=9)?.zonotope_within(&minute)?.volume(), 45);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::zonotope`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget
-    /// ends first.
-    pub fn zonotope_within(&self, budget: &Budget) -> Result<Zonotope> {
-        self.zonotope_from(|v| Relations::reduced(v, budget))
+        reduced_zonotope(self, &Budget::UNLIMITED)
     }
 
     /// Z_v in the paper's form (v₂, −v₁, 0; κ, λ, −1), by the extended Euclidean algorithm.
@@ -161,26 +145,7 @@ impl Zonotope {
     /// # Errors
     /// As [`Polytope::lattice_width`].
     pub fn lattice_width(&self) -> Result<Width> {
-        self.lattice_width_within(&Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert_eq!(Velocities::new([1, 3, 5])?.zonotope()?.lattice_width_within(&minute)?.width, 4);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::lattice_width`], and [`Error::Unfinished`](crate::Error::Unfinished) if the
-    /// budget ends first.
-    pub fn lattice_width_within(&self, budget: &Budget) -> Result<Width> {
-        let norm = |c: &[Integer]| l1_norm(&combine(c, &self.relations.rows));
-        let (direction, width) =
-            shortest_vector(&gram(&self.relations.rows), 1.into(), norm, budget)?;
-        Ok(Width::new(width.into(), direction))
+        zonotope_width(self, &Budget::UNLIMITED)
     }
 
     /// Z_v as a polytope, for up to 13 runners.
@@ -195,33 +160,11 @@ impl Zonotope {
     /// # Errors
     /// Past 13 runners.
     pub fn polytope(&self) -> Result<Polytope> {
-        self.polytope_within(&Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert_eq!(Velocities::new(1..=4)?.zonotope()?.polytope_within(&minute)?.vertices().len(), 14);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Past 13 runners, and [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends
-    /// first.
-    pub fn polytope_within(&self, budget: &Budget) -> Result<Polytope> {
-        let d = self.velocities.runners();
-        ensure!(
-            d <= MAX_POLYTOPE_RUNNERS,
-            Limit,
-            "Z_v has 2^{d} − 2 vertices; as a polytope it is limited to {MAX_POLYTOPE_RUNNERS} runners"
-        );
-        Polytope::intersection(self.facets(), budget)
+        zonotope_polytope(self, &Budget::UNLIMITED)
     }
 
     pub(super) fn body(&self, budget: &Budget) -> Result<Body> {
-        Body::new(&self.polytope_within(budget)?, budget)
+        Body::new(&zonotope_polytope(self, budget)?, budget)
     }
 
     /// With A the generators, the runners from s get γ-lonely exactly when A(s − γ𝟙) is covered
@@ -250,4 +193,31 @@ impl Zonotope {
     pub fn relation(&self, width: &Width) -> Vec<Integer> {
         combine(&width.direction, &self.relations.rows)
     }
+}
+
+/// [`Zonotope::lattice_width`], within a budget.
+#[doc(hidden)]
+pub fn zonotope_width(zonotope: &Zonotope, budget: &Budget) -> Result<Width> {
+    let norm = |c: &[Integer]| l1_norm(&combine(c, &zonotope.relations.rows));
+    let (direction, width) =
+        shortest_vector(&gram(&zonotope.relations.rows), 1.into(), norm, budget)?;
+    Ok(Width::new(width.into(), direction))
+}
+
+/// [`Zonotope::polytope`], within a budget.
+#[doc(hidden)]
+pub fn zonotope_polytope(zonotope: &Zonotope, budget: &Budget) -> Result<Polytope> {
+    let d = zonotope.velocities.runners();
+    ensure!(
+        d <= MAX_POLYTOPE_RUNNERS,
+        Limit,
+        "Z_v has 2^{d} − 2 vertices; as a polytope it is limited to {MAX_POLYTOPE_RUNNERS} runners"
+    );
+    Polytope::intersection(zonotope.facets(), budget)
+}
+
+/// [`Velocities::zonotope`], within a budget.
+#[doc(hidden)]
+pub fn reduced_zonotope(velocities: &Velocities, budget: &Budget) -> Result<Zonotope> {
+    velocities.zonotope_from(|v| Relations::reduced(v, budget))
 }

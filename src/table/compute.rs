@@ -151,3 +151,24 @@ impl<S: Subject> Table<S> {
         Ok(Self::new(extended(self.columns.clone(), columns)?, self.value.clone()))
     }
 }
+
+impl Measure {
+    /// Its value for one vector or polytope. So any single quantity can have a time limit, a budget or
+    /// another lattice.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let triangle = Polytope::from_vertices([[0, 0], [2, 0], [0, 2]])?;
+    /// assert_eq!(Measure::width().time_limit(60).value(&triangle)?, 2);
+    /// assert_eq!(Measure::loneliness().value(&Velocities::new([1, 2, 3])?)?, frac(1, 4));
+    /// assert!(Measure::width().above(2)?.value(&triangle).is_err());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Table::compute`]. If the measure has no number, or the subject fails its threshold.
+    pub fn value<S: Subject>(&self, subject: &S) -> Result<Rational> {
+        let value = Table::<S>::new(subject.alone(), None).compute(self)?.values()?.pop();
+        value.ok_or_else(|| crate::Error::Input(format!("it does not have {self}")))
+    }
+}

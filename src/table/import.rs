@@ -73,31 +73,7 @@ impl Table {
     /// If the file cannot be read, or a line is no vector, or the vectors differ in length. The
     /// message names the line.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::load_within(path, &Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// # let path = folder.path().join("appendix.csv");
-    /// triples().max_sum(18).save(&Measure::mu(), &path)?;
-    /// assert_eq!(Table::load_within(&path, &Budget::seconds(60)?)?.len(), 94);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::load`], and [`Error::Unfinished`] if the budget ends
-    /// first.
-    pub fn load_within(path: impl AsRef<Path>, budget: &Budget) -> Result<Self> {
-        let path = path.as_ref();
-        match is_parquet(path)? {
-            true => parquet::read(path, |mut file| {
-                Self::from_typed(file.all_rows()?, &file.float_bits())
-            }),
-            false => parse_file(path, LARGE_FILE, |text| Self::from_text(text, budget)),
-        }
+        load_vectors(path.as_ref(), &Budget::UNLIMITED)
     }
 
     /// From columns that have types, as in Parquet or a dataframe. For each column of floats,
@@ -185,5 +161,16 @@ impl FromStr for Table {
 
     fn from_str(text: &str) -> Result<Self> {
         Self::from_text(decode(text.into())?, &Budget::UNLIMITED)
+    }
+}
+
+/// [`Table::load`], within a budget.
+#[doc(hidden)]
+pub fn load_vectors(path: &Path, budget: &Budget) -> Result<Table> {
+    match is_parquet(path)? {
+        true => {
+            parquet::read(path, |mut file| Table::from_typed(file.all_rows()?, &file.float_bits()))
+        }
+        false => parse_file(path, LARGE_FILE, |text| Table::from_text(text, budget)),
     }
 }

@@ -58,6 +58,8 @@ mod vectors;
 pub(crate) use columns::Columns;
 pub use entries::ListReport;
 pub use format::TableFormat;
+#[doc(hidden)]
+pub use import::load_vectors;
 pub use list::Polytopes;
 pub use measure::Measure;
 pub use memory::Table;

@@ -8,7 +8,15 @@ use crate::covering::{Engine, Options, Solution, mu_between};
 use crate::error::{Error, Result, bail};
 use crate::exact::{Integer, Rational, tuple};
 use crate::polytope::Polytope;
+use crate::polytope::lattice_points;
+use crate::polytope::lattice_width;
+use crate::polytope::normal_form;
+use crate::polytope::packing_radius;
+use crate::polytope::symmetry_order;
 use crate::runners::Velocities;
+use crate::runners::reduced_zonotope;
+use crate::runners::zonotope_polytope;
+use crate::runners::zonotope_width;
 
 pub(super) struct Study<'a> {
     budget: &'a Budget,
@@ -68,12 +76,10 @@ impl<'a> Study<'a> {
             (Quantity::FacetCount, _) => self.polytope()?.facets().len().into(),
             (Quantity::LatticePoints, _) => self.points()?.0.into(),
             (Quantity::InteriorPoints, _) => self.points()?.1.into(),
-            (Quantity::PackingRadius, _) => self.polytope()?.packing_radius_within(budget)?,
-            (Quantity::SymmetryOrder, _) => self.polytope()?.symmetry_order_within(budget)?.into(),
+            (Quantity::PackingRadius, _) => packing_radius(self.polytope()?, budget)?,
+            (Quantity::SymmetryOrder, _) => symmetry_order(self.polytope()?, budget)?.into(),
             (Quantity::NormalForm, _) => {
-                return Ok(Value::Text(
-                    self.polytope()?.normal_form_within(budget)?.to_nested_list(),
-                ));
+                return Ok(Value::Text(normal_form(self.polytope()?, budget)?.to_nested_list()));
             }
             (Quantity::Minimum(index), _) => {
                 let minima =
@@ -101,7 +107,7 @@ impl<'a> Study<'a> {
                 std::iter::repeat_n(self.mu()?, n).product::<Rational>() * self.volume()?
             }
             (Quantity::Generators, Some(v)) => {
-                return Ok(Value::Text(v.zonotope_within(budget)?.generators().to_string()));
+                return Ok(Value::Text(reduced_zonotope(&v, budget)?.generators().to_string()));
             }
             (Quantity::Own(own), vector) => {
                 let Some(function) = &own.function else {
@@ -125,7 +131,8 @@ impl<'a> Study<'a> {
 
     fn polytope(&mut self) -> Result<&Polytope> {
         if let (None, Some(v)) = (&self.polytope, &self.vector) {
-            self.polytope = Some(v.zonotope_within(self.budget)?.polytope_within(self.budget)?);
+            self.polytope =
+                Some(zonotope_polytope(&reduced_zonotope(&v, self.budget)?, self.budget)?);
         }
         Ok(self.polytope.as_ref().expect("a subject is a vector or a polytope"))
     }
@@ -146,8 +153,8 @@ impl<'a> Study<'a> {
     fn width(&mut self) -> Result<Rational> {
         let budget = self.budget;
         let width = match &self.vector {
-            Some(v) => v.zonotope_within(budget)?.lattice_width_within(budget),
-            None => self.polytope()?.lattice_width_within(budget),
+            Some(v) => zonotope_width(&reduced_zonotope(&v, budget)?, budget),
+            None => lattice_width(self.polytope()?, budget),
         };
         Ok(width?.width)
     }
@@ -165,7 +172,7 @@ impl<'a> Study<'a> {
             return Ok(counts);
         }
         let (budget, polytope) = (self.budget, self.polytope()?);
-        let points = polytope.lattice_points_within(budget)?;
+        let points = lattice_points(&polytope, budget)?;
         let is_interior = |z: &&Vec<Integer>| {
             polytope.facets().iter().all(|facet| Integer::dot(&facet.normal, z) < facet.offset)
         };

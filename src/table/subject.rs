@@ -35,6 +35,9 @@ pub(crate) trait Erase: Sized {
 
     /// The key by which one witness is smaller than another. On a tie the earlier row wins.
     fn size(&self) -> (Integer, Vec<Integer>);
+
+    /// The columns of a table with this one row.
+    fn alone(&self) -> Columns;
 }
 
 impl Erase for Velocities {
@@ -49,6 +52,12 @@ impl Erase for Velocities {
     fn size(&self) -> (Integer, Vec<Integer>) {
         (self.sum(), self.speeds().to_vec())
     }
+
+    fn alone(&self) -> Columns {
+        Columns::of_speeds(
+            self.speeds().iter().map(|speed| [speed.clone()].into_iter().collect()).collect(),
+        )
+    }
 }
 
 impl Erase for Polytope {
@@ -62,6 +71,12 @@ impl Erase for Polytope {
 
     fn size(&self) -> (Integer, Vec<Integer>) {
         Default::default()
+    }
+
+    fn alone(&self) -> Columns {
+        let mut columns = Columns::of_polytopes();
+        columns.push_polytope(1, "", Some(self));
+        columns
     }
 }
 

@@ -4,10 +4,15 @@
 
 use std::sync::mpsc;
 
+use covrad::Result;
 use covrad::prelude::*;
-use covrad::{Result, prove_within};
+use covrad::runners::replay;
 
 use crate::common::*;
+use covrad::polytope::lattice_points;
+use covrad::polytope::lattice_width;
+use covrad::runners::loneliest;
+use covrad::runners::reduced_zonotope;
 
 fn cancelled() -> Budget {
     let budget = Budget::new();
@@ -20,15 +25,16 @@ fn work_without_bounds_stops_and_says_why() {
     let (cube, budget) = (Polytope::cube(6).unwrap().dilate(9).unwrap(), &cancelled());
     let ten = Velocities::new(10_000_001..=10_000_010).unwrap();
     let measure = Measure::loneliness().budget(budget);
-    let results: [Result<()>; 10] = [
+    let results: [Result<()>; 11] = [
+        Measure::packing_radius().budget(budget).value(&cube).map(drop),
         cube.volume_within(budget).map(drop),
-        cube.lattice_points_within(budget).map(drop),
-        cube.lattice_width_within(budget).map(drop),
-        ten.loneliness_within(&Start::common(), budget).map(drop),
-        v("1000001 2000003 3000017").loneliness_within(&Start::common(), budget).map(drop),
-        ten.zonotope_within(budget).map(drop),
+        lattice_points(&cube, budget).map(drop),
+        lattice_width(&cube, budget).map(drop),
+        loneliest(&ten, &Start::common(), budget).map(drop),
+        loneliest(&v("1000001 2000003 3000017"), &Start::common(), budget).map(drop),
+        reduced_zonotope(&ten, budget).map(drop),
         Table::from_velocities([ten]).unwrap().compute(&measure).map(drop),
-        prove_within(4, budget).map(drop),
+        replay(4, budget).map(drop),
         v("1..7").certificate().unwrap().verify_within(budget).map(drop),
         PolytopeReader::new().budget(budget).parse("0 0\n1 0\n0 1").map(drop),
     ];

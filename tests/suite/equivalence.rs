@@ -6,6 +6,7 @@ use covrad::prelude::*;
 use fastrand::Rng;
 
 use crate::common::*;
+use covrad::polytope::normal_form;
 
 /// The number of maps that keep the lattice and take p to other: one is tried for each way to place
 /// the vertices of a simplex in p.
@@ -104,7 +105,7 @@ fn known_groups() {
     }
     let cancelled = Budget::new();
     cancelled.cancel();
-    assert_fails(Polytope::cube(2).unwrap().normal_form_within(&cancelled), "cancelled");
+    assert_fails(normal_form(&Polytope::cube(2).unwrap(), &cancelled), "cancelled");
 }
 
 #[test]

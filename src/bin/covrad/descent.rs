@@ -12,6 +12,7 @@ use super::input;
 use super::output::Status;
 use super::results::Files;
 use super::table::check_table_path;
+use covrad::runners::reduced_zonotope;
 
 /// The threshold of the one option that is given.
 pub(super) fn threshold(
@@ -82,8 +83,7 @@ pub(super) fn minima(arguments: &Minima, common: &Common) -> Result<Status> {
     files.check(&[&body.file, &body.lattice])?;
     let polytope = match &body.file {
         Some(file) => input::polytope(file, body.format, common)?,
-        None => input::velocities(&body.velocities, common)?
-            .zonotope_within(&common.budget)?
+        None => reduced_zonotope(&input::velocities(&body.velocities, common)?, &common.budget)?
             .polytope()?,
     };
     let options =

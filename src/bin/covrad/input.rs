@@ -6,6 +6,7 @@ use covrad::{Lattice, Polytope, PolytopeFormat, PolytopeReader, Result, Table, V
 use itertools::Itertools;
 
 use super::arguments::Common;
+use covrad::table::load_vectors;
 
 pub(super) fn velocities(words: &[String], common: &Common) -> Result<Velocities> {
     let text = words.join(" ");
@@ -52,7 +53,7 @@ pub(super) fn lattice(path: &Option<PathBuf>, common: &Common) -> Result<Option<
 }
 
 pub(super) fn table(path: &Path, common: &Common) -> Result<Table> {
-    let table = Table::load_within(path, &common.budget)?;
+    let table = load_vectors(path, &common.budget)?;
     let others = &table.column_names()[table.runners()..];
     let carried = if others.is_empty() {
         String::new()

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use covrad::certificate::AnyCertificate;
-use covrad::{Result, Sieve, prove_within};
+use covrad::runners::replay;
+use covrad::{Result, Sieve};
 
 use super::arguments::{Common, Prove};
 use super::output::Status;
@@ -15,7 +16,7 @@ pub(super) fn sieve(runners: usize, published_bound: bool) -> Sieve {
 pub(super) fn prove(arguments: &Prove, common: &Common) -> Result<Status> {
     let Prove { runners, loneliness, prime, published_bound, estimate, certificate } = arguments;
     if !loneliness {
-        let replay = prove_within(*runners, &common.budget)?;
+        let replay = replay(*runners, &common.budget)?;
         return common.print(&replay, &replay);
     }
     let sieve = sieve(*runners, *published_bound).budget(&common.budget);

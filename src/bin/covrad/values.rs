@@ -11,11 +11,16 @@ use super::arguments::{Body, Common, Method};
 use super::input::{self, velocities};
 use super::output::Status;
 use super::results::Files;
+use covrad::polytope::lattice_width;
+use covrad::runners::loneliest;
+use covrad::runners::reduced_zonotope;
+use covrad::runners::zonotope_polytope;
+use covrad::runners::zonotope_width;
 
 fn announce_systems(polytope: &Polytope, common: &Common) -> Result<()> {
     common.note(format_args!(
         "the paper's algorithm has {} linear systems to solve",
-        PaperAlgorithm::new_within(polytope, &common.budget)?.systems()
+        PaperAlgorithm::prepared(polytope, &common.budget)?.systems()
     ));
     Ok(())
 }
@@ -74,7 +79,7 @@ pub(super) fn gap(words: &[String], method: &Method, common: &Common) -> Result<
 fn worst_case(v: &Velocities, method: &Method, common: &Common) -> Result<WorstCase> {
     if method.engine == Engine::Paper && v.runners() > 1 {
         let budget = &common.budget;
-        announce_systems(&v.zonotope_within(budget)?.polytope_within(budget)?, common)?;
+        announce_systems(&zonotope_polytope(&reduced_zonotope(&v, budget)?, budget)?, common)?;
     }
     v.worst_case_with(&common.options().engine(method.engine))
 }
@@ -156,7 +161,7 @@ pub(super) fn loneliness(
     if given.iter().any(|x| *x != 0) && given.iter().all(Rational::is_integer) {
         common.note("note: these starts are whole numbers, and the track has length 1, so with whole velocities all the runners start together; was a common denominator left out?");
     }
-    let loneliness = v.loneliness_within(&start, &common.budget)?;
+    let loneliness = loneliest(&v, &start, &common.budget)?;
     let whole = json!({"velocities": v, "loneliness": loneliness.value, "time": loneliness.time});
     files.deliver(
         common.print(&loneliness.value, &whole),
@@ -167,8 +172,8 @@ pub(super) fn loneliness(
 
 pub(super) fn width(body: &Body, common: &Common) -> Result<Status> {
     let Some(file) = &body.file else {
-        let zonotope = velocities(&body.velocities, common)?.zonotope_within(&common.budget)?;
-        let width = zonotope.lattice_width_within(&common.budget)?;
+        let zonotope = reduced_zonotope(&velocities(&body.velocities, common)?, &common.budget)?;
+        let width = zonotope_width(&zonotope, &common.budget)?;
         let whole = json!({
             "width": width.width,
             "direction": width.direction,
@@ -179,9 +184,11 @@ pub(super) fn width(body: &Body, common: &Common) -> Result<Status> {
         return common.print(&width.width, &whole);
     };
     let polytope = input::polytope(file, body.format, common)?;
-    let width = input::lattice(&body.lattice, common)?
-        .map_or(Ok(polytope.clone()), |lattice| polytope.in_basis(&lattice))?
-        .lattice_width_within(&common.budget)?;
+    let width = lattice_width(
+        &input::lattice(&body.lattice, common)?
+            .map_or(Ok(polytope.clone()), |lattice| polytope.in_basis(&lattice))?,
+        &common.budget,
+    )?;
     common.print(&width.width, &width)
 }
 

@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::certificate::StartCertificate;
 use crate::error::{Error, Result};
 use crate::exact::{Exact, Rational, exact_vector, frac};
+use crate::runners::loneliest;
 use crate::runners::{Start, Velocities};
 
 /// Starting points from which runners never get very lonely. That bounds their gap from above.
@@ -115,7 +116,7 @@ impl BadStart {
     }
 
     pub(super) fn measured(v: Velocities, points: Vec<Rational>, budget: &Budget) -> Result<Self> {
-        let value = v.loneliness_within(&Start::points(&points)?, budget)?.value;
+        let value = loneliest(&v, &Start::points(&points)?, budget)?.value;
         Ok(Self {
             refutes_conjecture: v.is_distinct() && value < frac(1, v.runners() + 1),
             velocities: v,
