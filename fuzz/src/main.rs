@@ -79,7 +79,7 @@ libfuzzer_sys::fuzz_target!(
             "start" | "descent" | "sieve" => {
                 // A few digits more in a speed are seconds of honest work.
                 let moment = Budget::seconds(0.1).unwrap();
-                drop(AnyCertificate::from_json(&text).and_then(|proof| proof.verify_within(&moment)));
+                drop(AnyCertificate::from_json(&text).and_then(|proof| proof.verify(&moment)));
             }
             _ => {
                 check_polytope(&text);

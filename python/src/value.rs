@@ -172,7 +172,7 @@ impl Certificate {
     fn verify(&self, py: Python, limit: Option<f64>) -> PyResult<Value> {
         let certificate = self.0.clone();
         long(py, limit, move |budget| {
-            Ok(Kind::Statement(certificate.verify_within(budget)?).value())
+            Ok(Kind::Statement(certificate.verify(budget)?).value())
         })
     }
 }

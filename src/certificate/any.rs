@@ -86,25 +86,25 @@ impl AnyCertificate {
         }
     }
 
-    /// Checks it by the checker of its kind.
+    /// Checks it by the checker of its kind, within a budget.
     ///
     /// ```
     /// # use covrad::{certificate::AnyCertificate, prelude::*};
     /// let certificate = AnyCertificate::Value(Velocities::new([1, 2, 7])?.certificate()?);
-    /// assert!(certificate.verify_within(&Budget::new())?.to_string().contains("9/23"));
+    /// assert!(certificate.verify(&Budget::new())?.to_string().contains("9/23"));
     /// # Ok::<(), Error>(())
     /// ```
     ///
     /// # Errors
     /// [`Error::Check`](crate::Error::Check) if it is rejected, and
     /// [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
-    pub fn verify_within(&self, budget: &Budget) -> Result<AnyStatement> {
+    pub fn verify(&self, budget: &Budget) -> Result<AnyStatement> {
         match self {
-            Self::Value(certificate) => certificate.verify_within(budget).map(AnyStatement::Value),
-            Self::Start(certificate) => certificate.verify_within(budget).map(AnyStatement::Start),
-            Self::Descent(proof) => proof.verify_within(budget).map(AnyStatement::Descent),
-            Self::Sieve(certificate) => certificate.verify_within(budget).map(AnyStatement::Sieve),
-            Self::Records(records) => records.verify_within(budget).map(AnyStatement::Records),
+            Self::Value(certificate) => certificate.statement(budget).map(AnyStatement::Value),
+            Self::Start(certificate) => certificate.statement(budget).map(AnyStatement::Start),
+            Self::Descent(proof) => proof.statement(budget).map(AnyStatement::Descent),
+            Self::Sieve(certificate) => certificate.statement(budget).map(AnyStatement::Sieve),
+            Self::Records(records) => records.statement(budget).map(AnyStatement::Records),
         }
     }
 }

@@ -153,22 +153,10 @@ impl Certificate {
     /// # Errors
     /// [`Error::Check`] if a step is wrong or missing, with the step's place.
     pub fn verify(&self) -> Result<Statement> {
-        self.verify_within(&Budget::UNLIMITED)
+        self.statement(&Budget::UNLIMITED)
     }
 
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert_eq!(Velocities::new(1..=4)?.certificate()?.verify_within(&minute)?.mu, frac(3, 5));
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::verify`], and [`Error::Unfinished`] if the budget ends
-    /// first.
-    pub fn verify_within(&self, budget: &Budget) -> Result<Statement> {
+    pub(crate) fn statement(&self, budget: &Budget) -> Result<Statement> {
         Self::check(&self.0, budget).map_err(|error| error.at("the certificate is rejected"))
     }
 

@@ -71,7 +71,7 @@ impl Records {
             .collect()
     }
 
-    pub(super) fn verify_within(&self, budget: &Budget) -> Result<RecordsStatement> {
+    pub(super) fn statement(&self, budget: &Budget) -> Result<RecordsStatement> {
         let verify =
             |Record {
                  velocities, starting_points, gap_upper_bound, refutes_conjecture, ..
@@ -82,7 +82,7 @@ impl Records {
                     gap_upper_bound.clone(),
                     None,
                 );
-                let statement = proof.verify_within(budget)?;
+                let statement = proof.statement(budget)?;
                 ensure!(
                     statement.refutes_conjecture == *refutes_conjecture,
                     Check,

@@ -104,21 +104,10 @@ impl StartCertificate {
     /// # Errors
     /// [`Error::Check`](crate::Error::Check) if that is not so, or if the speeds sum to more than ten million.
     pub fn verify(&self) -> Result<StartStatement> {
-        self.verify_within(&Budget::UNLIMITED)
+        self.statement(&Budget::UNLIMITED)
     }
 
-    /// The same, within a budget.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let start = BadStart::new(&Velocities::new(1..=3)?, [0, 0, 0])?;
-    /// assert!(!start.certificate().verify_within(&Budget::seconds(60)?)?.refutes_conjecture);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::verify`], or if the budget ends.
-    pub fn verify_within(&self, budget: &Budget) -> Result<StartStatement> {
+    pub(crate) fn statement(&self, budget: &Budget) -> Result<StartStatement> {
         let Document { velocities: v, starting_points, gap_upper_bound: bound, time, .. } = &self.0;
         let check = || {
             ensure!(

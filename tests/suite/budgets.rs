@@ -35,7 +35,9 @@ fn work_without_bounds_stops_and_says_why() {
         reduced_zonotope(&ten, budget).map(drop),
         Table::from_velocities([ten]).unwrap().compute(&measure).map(drop),
         replay(4, budget).map(drop),
-        v("1..7").certificate().unwrap().verify_within(budget).map(drop),
+        covrad::certificate::AnyCertificate::Value(v("1..7").certificate().unwrap())
+            .verify(budget)
+            .map(drop),
         PolytopeReader::new().budget(budget).parse("0 0\n1 0\n0 1").map(drop),
     ];
     for result in results {

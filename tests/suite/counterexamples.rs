@@ -323,7 +323,7 @@ fn verify_counts_a_bound_that_stands_twice_once() {
     let said = |lines: &[[i64; 2]]| {
         let text: String = lines.iter().copied().map(line).collect();
         let records = covrad::certificate::AnyCertificate::from_json(&text).unwrap();
-        records.verify_within(&Budget::new()).unwrap().to_string()
+        records.verify(&Budget::new()).unwrap().to_string()
     };
     assert!(said(&[[1, 2], [1, 2], [4, 2]]).starts_with("1 upper bound on"));
     assert!(said(&[[1, 2], [1, 3], [1, 2]]).starts_with("2 upper bounds on"));

@@ -34,6 +34,6 @@ pub(super) fn prove(arguments: &Prove, common: &Common) -> Result<Status> {
 }
 
 pub(super) fn verify(path: &Path, common: &Common) -> Result<Status> {
-    let statement = AnyCertificate::load(path)?.verify_within(&common.budget)?;
+    let statement = AnyCertificate::load(path)?.verify(&common.budget)?;
     common.print(&format_args!("verified: {statement}"), &statement)
 }

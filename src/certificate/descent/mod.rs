@@ -77,21 +77,10 @@ impl DescentCertificate {
     /// # Errors
     /// [`Error::Check`](crate::Error::Check) if a step is wrong or missing, with the step's place.
     pub fn verify(&self) -> Result<DescentStatement> {
-        self.verify_within(&Budget::UNLIMITED)
+        self.statement(&Budget::UNLIMITED)
     }
 
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let certificate = classify(3, Threshold::mu_above("1/2")?)?.certificate()?;
-    /// certificate.verify_within(&Budget::seconds(60)?)?;
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::verify`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
-    pub fn verify_within(&self, budget: &Budget) -> Result<DescentStatement> {
+    pub(crate) fn statement(&self, budget: &Budget) -> Result<DescentStatement> {
         match &self.0.proof {
             DescentProof::Classification(proof) => {
                 proof.check(budget).map(DescentStatement::Classification)

@@ -181,20 +181,10 @@ impl SieveCertificate {
     /// # Errors
     /// [`Error::Check`](crate::Error::Check) if an orbit is missing, a lift fails, or the primes are too few.
     pub fn verify(&self) -> Result<SieveStatement> {
-        self.verify_within(&Budget::UNLIMITED)
+        self.statement(&Budget::UNLIMITED)
     }
 
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// Sieve::new(4).prove()?.certificate().verify_within(&Budget::seconds(60)?)?;
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::verify`], and [`Error::Unfinished`](crate::Error::Unfinished) if the budget ends first.
-    pub fn verify_within(&self, budget: &Budget) -> Result<SieveStatement> {
+    pub(crate) fn statement(&self, budget: &Budget) -> Result<SieveStatement> {
         let Document { runners, product_bound, cases, .. } = &self.0;
         let check = || {
             ensure!(
