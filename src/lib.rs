@@ -96,8 +96,7 @@ pub use budget::{Budget, ProgressReport, show_progress};
 pub use certificate::{Certificate, Statement};
 #[doc(no_inline)]
 pub use covering::{
-    Coverage, Covering, Engine, Options, PaperAlgorithm, Pin, frobenius, frobenius_with,
-    kannan_simplex,
+    Coverage, Covering, Engine, Options, PaperAlgorithm, Pin, frobenius, kannan_simplex,
 };
 #[doc(no_inline)]
 pub use descent::{Classification, CoveringMinima, Threshold, classify};

@@ -12,6 +12,8 @@ use samples::{
     LISTS, OTHER_TOOLS, PASTED, POLYTOPE_LISTS, TRIANGLES, VECTORS, check_list, check_polytope,
     check_polytope_list, check_table,
 };
+use covrad::covering::certify;
+use covrad::runners::certify_runners;
 
 static READER: LazyLock<String> = LazyLock::new(|| std::env::var("COVRAD_READER").unwrap());
 
@@ -30,11 +32,9 @@ fn seeds() -> Vec<String> {
                 (Velocities::new([1, 2, 7]).unwrap(), Polytope::standard_simplex(2));
             let proofs = [
                 v.certificate(),
-                v.certificate_with(&Options::new().engine(Engine::Branch)),
+                certify_runners(&v, &Options::new().engine(Engine::Branch)),
                 triangle.unwrap().certificate(),
-                Polytope::terminal_simplex(2)
-                    .unwrap()
-                    .certificate_with(&Options::new().engine(Engine::Boxes)),
+                certify(&Polytope::terminal_simplex(2).unwrap(), &Options::new().engine(Engine::Boxes)),
             ];
             return proofs.map(|proof| proof.unwrap().to_json()).to_vec();
         }

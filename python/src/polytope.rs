@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use covrad::display::bundle;
-use covrad::{Budget, Error, Lattice, Options, PolytopeReader, Rational, Result, frobenius_with};
+use covrad::{Budget, Error, Lattice, Options, PolytopeReader, Rational, Result};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
@@ -193,7 +193,7 @@ impl Polytope {
 
     fn covering_radius(&self, py: Python, method: Method) -> PyResult<Number> {
         self.run_with(py, method, |polytope, options| {
-            polytope.covering_radius_with(options).map(Number)
+            options.covering_radius(&polytope).map(Number)
         })
     }
 
@@ -205,7 +205,7 @@ impl Polytope {
 
     fn covers(&self, py: Python, dilate: Number, method: Method) -> PyResult<bool> {
         self.run_with(py, method, move |polytope, options| {
-            Ok(polytope.covers_with(&dilate, options)?.is_covered())
+            Ok(options.covers(&polytope, &dilate)?.is_covered())
         })
     }
 
@@ -222,8 +222,8 @@ impl Polytope {
             let lattice = lattice.as_ref().map(Basis::lattice).transpose()?;
             let options = lattice.iter().fold(Options::new().budget(budget), Options::lattice);
             let minima = match index {
-                Some(index) => polytope.covering_minimum_with(index, &options),
-                None => polytope.covering_minima_with(&options),
+                Some(index) => options.covering_minimum(&polytope, index),
+                None => options.covering_minima(&polytope),
             };
             Ok(Kind::Minima(minima?).value())
         })
@@ -298,6 +298,6 @@ pub(crate) fn frobenius(
 ) -> PyResult<Number> {
     let (options, is_small) = (options(engine)?, coins.iter().all(|x| Number::is_short(&x.0)));
     run(py, is_small && coins.len() <= 12, limit, move |budget| {
-        Ok(Number(frobenius_with(&coins, &options.clone().budget(budget))?.into()))
+        Ok(Number(options.clone().budget(budget).frobenius(&coins)?.into()))
     })
 }

@@ -57,7 +57,7 @@ pub(crate) fn worst_case(
 ) -> PyResult<Value> {
     let options = options(engine)?;
     on_velocities(py, (v, 9), limit, move |v, budget| {
-        Ok(Kind::WorstCase(v.worst_case_with(&options.clone().budget(budget))?).value())
+        Ok(Kind::WorstCase(options.clone().budget(budget).worst_case(&v)?).value())
     })
 }
 

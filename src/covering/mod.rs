@@ -49,10 +49,12 @@ use serde::Serialize;
 
 pub(crate) use body::Body;
 pub(crate) use engines::AsPolytope;
-pub use frobenius::{frobenius, frobenius_with, kannan_simplex};
+pub use frobenius::{frobenius, kannan_simplex};
 pub(crate) use narrow::{SEARCH_SHARE, narrow_bounds};
 pub use options::{Engine, Options};
 pub use paper::PaperAlgorithm;
+#[doc(hidden)]
+pub use proof::certify;
 pub(crate) use solution::{Solution, mu_between};
 
 use crate::budget::Budget;
@@ -142,22 +144,6 @@ impl Polytope {
         Ok(Solution::find(self, Engine::Auto, &Budget::UNLIMITED)?.hole.mu)
     }
 
-    /// The same, with a lattice, an engine or a time limit.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 3]])?);
-    /// assert_eq!(Polytope::cube(2)?.covering_radius_with(&coarse)?, 3);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::covering_with`].
-    pub fn covering_radius_with(&self, options: &Options) -> Result<Rational> {
-        let budget = &options.start()?;
-        Ok(Solution::find(&*options.in_basis(self)?, options.engine, budget)?.hole.mu)
-    }
-
     /// μ(P), with a last-covered point and the translates that pin it.
     ///
     /// ```
@@ -214,28 +200,7 @@ impl Polytope {
     /// # Errors
     /// If the factor is negative, or no number.
     pub fn covers(&self, mu: impl Exact) -> Result<Coverage> {
-        self.covers_with(mu, &Options::new())
-    }
-
-    /// The same, with a lattice, a time limit, or any engine for polytopes but `Paper`, `Planar` and `Kannan`.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 2]])?);
-    /// assert!(!Polytope::cube(2)?.covers_with(1, &coarse)?.is_covered());
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::covers`] and [`Self::covering_with`].
-    pub fn covers_with(&self, mu: impl Exact, options: &Options) -> Result<Coverage> {
-        let (mu, budget) = (mu.to_rational()?, &options.start()?);
-        ensure!(mu >= 0, Input, "the dilation factor {mu} is negative");
-        let point =
-            solution::uncovered_point(&*options.in_basis(self)?, mu, options.engine, budget)?;
-        Ok(point.map_or(Coverage::Covered, |point| {
-            Coverage::Uncovered(options.lattice_for(self).point(&point))
-        }))
+        Options::new().covers(self, mu)
     }
 }
 
@@ -281,5 +246,43 @@ impl Covering {
             lattice,
             engine,
         })
+    }
+}
+
+impl Options {
+    /// [`Polytope::covering_radius`], with these options.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 3]])?);
+    /// assert_eq!(coarse.covering_radius(&Polytope::cube(2)?)?, 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Polytope::covering_with`].
+    pub fn covering_radius(&self, polytope: &Polytope) -> Result<Rational> {
+        let budget = &self.start()?;
+        Ok(Solution::find(&*self.in_basis(polytope)?, self.engine, budget)?.hole.mu)
+    }
+
+    /// [`Polytope::covers`], with these options. The engines `Paper`, `Planar` and `Kannan` decide nothing.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 2]])?);
+    /// assert!(!coarse.covers(&Polytope::cube(2)?, 1)?.is_covered());
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Polytope::covers`] and [`Polytope::covering_with`].
+    pub fn covers(&self, polytope: &Polytope, mu: impl Exact) -> Result<Coverage> {
+        let (mu, budget) = (mu.to_rational()?, &self.start()?);
+        ensure!(mu >= 0, Input, "the dilation factor {mu} is negative");
+        let point = solution::uncovered_point(&*self.in_basis(polytope)?, mu, self.engine, budget)?;
+        Ok(point.map_or(Coverage::Covered, |point| {
+            Coverage::Uncovered(self.lattice_for(polytope).point(&point))
+        }))
     }
 }

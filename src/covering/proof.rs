@@ -31,59 +31,7 @@ impl Polytope {
     /// # Errors
     /// [`Error::Limit`](crate::Error::Limit) if the proof would have too many nodes.
     pub fn certificate(&self) -> Result<Certificate> {
-        self.certificate_with(&Options::new())
-    }
-
-    /// The same, with a lattice, an engine or a time limit.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let options = Options::new().engine(Engine::Branch);
-    /// assert_eq!(Polytope::cube(3)?.certificate_with(&options)?.verify()?.mu, 1);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::certificate`] and [`Self::covering_with`].
-    pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
-        let (budget, in_basis) = (&options.start()?, options.in_basis(self)?);
-        let mut solution = Solution::find(&in_basis, options.engine, budget)?;
-        let body = solution.body(&in_basis, budget)?;
-        self.certify(&options.lattice_for(self), &body, &solution.hole, options.engine, budget)
-    }
-
-    /// `body` and `hole` are in the coordinates of the lattice's basis.
-    fn certify(
-        &self,
-        lattice: &Lattice,
-        body: &Body,
-        hole: &Hole,
-        asked: Engine,
-        budget: &Budget,
-    ) -> Result<Certificate> {
-        // The sum of all the normals is cancelled by a sum of some.
-        let rows = self
-            .facets()
-            .iter()
-            .map(|f| (f.normal.clone(), Rational::from(&f.offset)))
-            .collect_vec();
-        let (mut balance, radius) = (vec![Rational::from(1); rows.len()], self.beta());
-        let total = combine(
-            &vec![1.into(); rows.len()],
-            &rows.iter().map(|row| row.0.clone()).collect_vec(),
-        );
-        for (j, weight) in upper_bound(&rows, &[], &negated(&total), &radius) {
-            balance[j] += weight;
-        }
-        let subject = Certified::Polytope {
-            inequalities: self.facets().iter().map(Facet::row).collect(),
-            lattice: lattice.basis().rows().to_vec(),
-            interior: self.inner_point(),
-            balance,
-        };
-        let same = identity(self.dimension());
-        certificate(subject, body, hole, &same, &same, asked, budget)
-            .map_err(|error| error.or_bounds(|| (hole.mu.clone(), hole.mu.clone())))
+        certify(self, &Options::new())
     }
 }
 
@@ -106,7 +54,8 @@ impl Covering {
         let body = Body::new(&self.polytope.in_basis(&self.lattice)?, budget)?;
         let coordinate = |row: &Vec<Rational>| dot::<Rational>(row, &self.last_covered_point);
         let point = self.lattice.coordinate_map().iter().map(coordinate).collect();
-        self.polytope.certify(
+        certify_hole(
+            &self.polytope,
             &self.lattice,
             &body,
             &Hole { mu: self.mu.clone(), point },
@@ -225,4 +174,52 @@ fn upper_bound(
     let weights = basis.weights(&rows, &outcome).into_iter().filter(|(row, _)| *row != objective);
     let scale = |row: usize| inequalities.get(row).map_or(1.into(), |(_, b)| b.denom().clone());
     weights.map(|(row, weight)| (row, frac(weight * scale(row), &basis.det))).collect()
+}
+
+/// `body` and `hole` are in the coordinates of the lattice's basis.
+fn certify_hole(
+    polytope: &Polytope,
+    lattice: &Lattice,
+    body: &Body,
+    hole: &Hole,
+    asked: Engine,
+    budget: &Budget,
+) -> Result<Certificate> {
+    // The sum of all the normals is cancelled by a sum of some.
+    let rows = polytope
+        .facets()
+        .iter()
+        .map(|f| (f.normal.clone(), Rational::from(&f.offset)))
+        .collect_vec();
+    let (mut balance, radius) = (vec![Rational::from(1); rows.len()], polytope.beta());
+    let total =
+        combine(&vec![1.into(); rows.len()], &rows.iter().map(|row| row.0.clone()).collect_vec());
+    for (j, weight) in upper_bound(&rows, &[], &negated(&total), &radius) {
+        balance[j] += weight;
+    }
+    let subject = Certified::Polytope {
+        inequalities: polytope.facets().iter().map(Facet::row).collect(),
+        lattice: lattice.basis().rows().to_vec(),
+        interior: polytope.inner_point(),
+        balance,
+    };
+    let same = identity(polytope.dimension());
+    certificate(subject, body, hole, &same, &same, asked, budget)
+        .map_err(|error| error.or_bounds(|| (hole.mu.clone(), hole.mu.clone())))
+}
+
+/// [`Polytope::certificate`], with options. It saves the pins of a [`Covering`].
+#[doc(hidden)]
+pub fn certify(polytope: &Polytope, options: &Options) -> Result<Certificate> {
+    let (budget, in_basis) = (&options.start()?, options.in_basis(polytope)?);
+    let mut solution = Solution::find(&in_basis, options.engine, budget)?;
+    let body = solution.body(&in_basis, budget)?;
+    certify_hole(
+        polytope,
+        &options.lattice_for(polytope),
+        &body,
+        &solution.hole,
+        options.engine,
+        budget,
+    )
 }

@@ -9,11 +9,13 @@ use super::zonotope::Zonotope;
 use crate::budget::Budget;
 use crate::certificate::Certificate;
 use crate::certificate::descent::{Cover, LEAF, MAX_RUNNERS, Quantity, Rows, Threshold, widened};
+use crate::covering::certify;
 use crate::covering::{Engine, Options, Solution};
 use crate::error::{Result, ensure};
 use crate::exact::linear::{IntegerRows, identity, kernel_vector};
 use crate::exact::{Integer, Rational, frac, hint, narrow};
 use crate::runners::Velocities;
+use crate::runners::certify_runners;
 
 /// A halving with more boxes than this takes longer than an engine, or than the children that it saves.
 const MAX_BOXES: usize = 3000;
@@ -127,10 +129,8 @@ impl Cube {
     pub(super) fn certificate(&self, relations: &Rows, budget: &Budget) -> Result<Certificate> {
         let options = &Options::new().budget(budget);
         match relations.len() == self.depth() {
-            true => Self::speeds(relations)?.certificate_with(options),
-            false => {
-                Zonotope::new(relations, self.runners).polytope(budget)?.certificate_with(options)
-            }
+            true => certify_runners(&Self::speeds(relations)?, options),
+            false => certify(&Zonotope::new(relations, self.runners).polytope(budget)?, options),
         }
     }
 

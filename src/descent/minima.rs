@@ -12,6 +12,7 @@ use super::walk::{Scope, walk};
 use crate::budget::Budget;
 use crate::certificate::descent::{DescentProof, MinimaProof, MinimumProof, Rows};
 use crate::certificate::{CoveringMinima, CoveringMinimum, DescentCertificate};
+use crate::covering::certify;
 use crate::covering::{Engine, Options};
 use crate::error::{Error, Result, bail, ensure};
 use crate::exact::Rational;
@@ -35,44 +36,7 @@ impl Polytope {
     /// # Errors
     /// As [`Self::covering_radius`].
     pub fn covering_minima(&self) -> Result<CoveringMinima> {
-        self.covering_minima_with(&Options::new())
-    }
-
-    /// The same, with a lattice or a time limit. If the time runs out, some values are intervals.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 3]])?);
-    /// assert_eq!(Polytope::cube(2)?.covering_minima_with(&coarse)?.values()?, [3, 3]);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the lattice has another dimension, or the options name an engine.
-    /// [`Error::Unfinished`] if the time runs out while the coordinates are reduced.
-    pub fn covering_minima_with(&self, options: &Options) -> Result<CoveringMinima> {
-        self.minima(1..=self.dimension(), options)
-    }
-
-    /// The same for μᵢ alone.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let second = Polytope::cross_polytope(4)?.covering_minimum_with(2, &Options::new())?;
-    /// assert_eq!(second.values()?, [1]);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::covering_minima_with`], or unless the index is from 1 to the dimension.
-    pub fn covering_minimum_with(&self, index: usize, options: &Options) -> Result<CoveringMinima> {
-        let n = self.dimension();
-        ensure!(
-            (1..=n).contains(&index),
-            Input,
-            "in dimension {n} the covering minima have the indices 1 to {n}, and not {index}"
-        );
-        self.minima(index..=index, options)
+        Options::new().covering_minima(self)
     }
 
     fn minima(&self, wanted: RangeInclusive<usize>, options: &Options) -> Result<CoveringMinima> {
@@ -222,7 +186,7 @@ fn proofs(
             tree = outcome.tree;
         }
         let image = image(&frame.body, &projection, budget)?;
-        let certificate = image.certificate_with(&Options::new().budget(budget))?.0.into();
+        let certificate = certify(&image, &Options::new().budget(budget))?.0.into();
         proofs.push(MinimumProof { projection, certificate, upper, tree });
     }
     Ok(Some(proofs))
@@ -235,5 +199,45 @@ fn in_frame(frame: &Frame, functionals: &[Vec<Rational>]) -> Result<Rows> {
     match clear_all_denominators(&functionals.iter().map(written).collect_vec()) {
         (rows, denominator) if denominator == 1 && !transpose(&rows).is_empty() => narrowed(&rows),
         _ => bail!(Input, "a projection does not map the lattice to integers"),
+    }
+}
+
+impl Options {
+    /// [`Polytope::covering_minima`], with a lattice or a time limit. If the time runs out, some values
+    /// are intervals.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let coarse = Options::new().lattice(Lattice::from_basis([[2, 0], [0, 3]])?);
+    /// assert_eq!(coarse.covering_minima(&Polytope::cube(2)?)?.values()?, [3, 3]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the lattice has another dimension, or the options name an engine.
+    /// [`Error::Unfinished`] if the time runs out while the coordinates are reduced.
+    pub fn covering_minima(&self, polytope: &Polytope) -> Result<CoveringMinima> {
+        polytope.minima(1..=polytope.dimension(), self)
+    }
+
+    /// Only the covering minimum of this index.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let second = Options::new().covering_minimum(&Polytope::cross_polytope(4)?, 2)?;
+    /// assert_eq!(second.values()?, [1]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Polytope::covering_minima_with`], or unless the index is from 1 to the dimension.
+    pub fn covering_minimum(&self, polytope: &Polytope, index: usize) -> Result<CoveringMinima> {
+        let n = polytope.dimension();
+        ensure!(
+            (1..=n).contains(&index),
+            Input,
+            "in dimension {n} the covering minima have the indices 1 to {n}, and not {index}"
+        );
+        polytope.minima(index..=index, self)
     }
 }

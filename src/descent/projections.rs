@@ -7,6 +7,7 @@ use super::halving::{Slabs, UNIT, widest};
 use super::node::{Node, Question, Step, Verdict, projected};
 use crate::budget::Budget;
 use crate::certificate::descent::{Cover, LEAF, Rows};
+use crate::covering::certify;
 use crate::covering::{Engine, Options, Solution};
 use crate::error::{Error, Result};
 use crate::exact::linear::{IntegerRows, apply, content, evaluate};
@@ -243,8 +244,7 @@ impl Question for Projections<'_> {
             Err(value) => return Ok(Verdict::Reaches(value)),
         };
         if proves && cover.halving.is_empty() {
-            cover.certificate =
-                Some(image.certificate_with(&Options::new().budget(budget))?.0.into());
+            cover.certificate = Some(certify(&image, &Options::new().budget(budget))?.0.into());
         }
         Ok(Verdict::Below(most, proves.then(|| Box::new(cover))))
     }

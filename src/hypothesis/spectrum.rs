@@ -138,13 +138,13 @@ impl<S: Subject> Table<S> {
     /// ```
     /// # use covrad::prelude::*;
     /// let table = triples().max_sum(18).table()?;
-    /// assert_eq!(table.check_with(|mu| *mu < frac(1, 2))?.exceptions.len(), 1);
+    /// assert_eq!(table.check_values(|mu| *mu < frac(1, 2))?.exceptions.len(), 1);
     /// # Ok::<(), Error>(())
     /// ```
     ///
     /// # Errors
     /// If the table has no value, or a row has none.
-    pub fn check_with(&self, fits: impl Fn(&Rational) -> bool) -> Result<SpectrumCheck<S>> {
+    pub fn check_values(&self, fits: impl Fn(&Rational) -> bool) -> Result<SpectrumCheck<S>> {
         self.judge("the predicate".into(), |value| Some((fits(value), None)))
     }
 

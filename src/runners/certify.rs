@@ -25,33 +25,7 @@ impl Velocities {
     /// # Errors
     /// As [`Self::mu`], or if the proof would have too many nodes.
     pub fn certificate(&self) -> Result<Certificate> {
-        self.certificate_with(&Options::new())
-    }
-
-    /// The same, with an engine or a time limit.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let options = Options::new().time_limit(60);
-    /// assert_eq!(Velocities::new(1..=5)?.certificate_with(&options)?.verify()?.mu, frac(32, 47));
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::certificate`] and [`Self::mu_with`].
-    pub fn certificate_with(&self, options: &Options) -> Result<Certificate> {
-        let options = &options.started()?;
-        let is_plain = options.engine == Engine::Auto && options.lattice.is_none();
-        match self.instance_for_proof(options.engine).filter(|_| is_plain && self.runners() > 3) {
-            // The theorem for four runners comes here millions of times, so the instance is shared.
-            Some(instance) => {
-                let budget = &options.start()?;
-                let (instance, incumbent) = search_regions(instance, budget)?;
-                let starts = instance.starts(&incumbent);
-                self.region_certificate(instance, &mu_of(&incumbent.gap), &starts, budget)
-            }
-            None => self.worst_case_with(options)?.certificate(options),
-        }
+        certify_runners(self, &Options::new())
     }
 
     /// `None` if the proof is to be about Z_v as a polytope.
@@ -111,5 +85,25 @@ impl WorstCase {
             )
         };
         prove().map_err(|error| error.or_bounds(|| (self.mu.clone(), self.mu.clone())))
+    }
+}
+
+/// [`Velocities::certificate`], with options.
+#[doc(hidden)]
+pub fn certify_runners(velocities: &Velocities, options: &Options) -> Result<Certificate> {
+    let options = &options.started()?;
+    let is_plain = options.engine == Engine::Auto && options.lattice.is_none();
+    match velocities
+        .instance_for_proof(options.engine)
+        .filter(|_| is_plain && velocities.runners() > 3)
+    {
+        // The theorem for four runners comes here millions of times, so the instance is shared.
+        Some(instance) => {
+            let budget = &options.start()?;
+            let (instance, incumbent) = search_regions(instance, budget)?;
+            let starts = instance.starts(&incumbent);
+            velocities.region_certificate(instance, &mu_of(&incumbent.gap), &starts, budget)
+        }
+        None => options.worst_case(velocities)?.certificate(options),
     }
 }

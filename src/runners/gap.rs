@@ -194,7 +194,7 @@ impl Velocities {
             Method::Regions if in_turns(options.engine, self.speeds()).is_none() => {
                 Ok(mu_of(&search_regions(self.instance(), &options.start()?)?.1.gap))
             }
-            _ => Ok(self.worst_case_with(options)?.mu),
+            _ => Ok(options.worst_case(self)?.mu),
         }
     }
 
@@ -222,49 +222,7 @@ impl Velocities {
     /// # Errors
     /// As [`Self::mu`].
     pub fn worst_case(&self) -> Result<WorstCase> {
-        self.worst_case_with(&Options::new())
-    }
-
-    /// The same, with an engine or a time limit. The result does not depend on the threads.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let options = Options::new().time_limit(60);
-    /// assert_eq!(Velocities::new(1..=5)?.worst_case_with(&options)?.gap, frac(15, 94));
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::mu_with`].
-    pub fn worst_case_with(&self, options: &Options) -> Result<WorstCase> {
-        let budget = &options.start()?;
-        let ((mu, starts), engine) = match self.method(options)? {
-            _ if let Some(shares) = in_turns(options.engine, self.speeds()) => {
-                self.by_portfolio(shares, budget)?
-            }
-            Method::Trivial if self.runners() == 1 => ((0.into(), vec![0.into()]), Engine::Auto),
-            Method::Trivial => {
-                // Z_v is a segment, and a hole is where two translates meet.
-                let (mu, zonotope) = (frac(1, self.sum()), self.zonotope()?);
-                let end = zonotope.polytope()?.extent(0).0 * &mu;
-                ((mu.clone(), zonotope.starts(&Hole { mu, point: vec![end] })), Engine::Auto)
-            }
-            Method::Planar => (planar::worst_starts(self.speeds()), Engine::Planar),
-            Method::Regions => {
-                let (instance, incumbent) = search_regions(self.instance(), budget)?;
-                ((mu_of(&incumbent.gap), instance.starts(&incumbent)), Engine::Regions)
-            }
-            Method::Polytope(engine) => {
-                let search = || {
-                    let zonotope = reduced_zonotope(self, budget)?;
-                    let Solution { hole, engine, .. } =
-                        Solution::find(&zonotope_polytope(&zonotope, budget)?, engine, budget)?;
-                    Ok(((hole.mu.clone(), zonotope.starts(&hole)), engine))
-                };
-                search().map_err(|error| self.with_known_bounds(error))?
-            }
-        };
-        Ok(self.worst_case_from(mu, &starts, engine))
+        Options::new().worst_case(self)
     }
 
     /// The regions engine in turns with the engines for Z_v as a polytope.
@@ -334,44 +292,7 @@ impl Velocities {
     /// # Errors
     /// As [`Self::mu`], or if r is no number.
     pub fn is_mu_below(&self, r: impl Exact) -> Result<bool> {
-        self.is_mu_below_with(r, &Options::new())
-    }
-
-    /// The same, with an engine or a time limit.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let options = Options::new().time_limit(60);
-    /// assert!(Velocities::new([2, 3, 5, 7])?.is_mu_below_with("3/5", &options)?);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::is_mu_below`] and [`Self::mu_with`].
-    pub fn is_mu_below_with(&self, r: impl Exact, options: &Options) -> Result<bool> {
-        let (r, method) = (r.to_rational()?, self.method(options));
-        // A named engine that does not apply is an error, however easy the question.
-        if options.engine != Engine::Auto
-            && let Err(error) = method
-        {
-            return Err(error);
-        }
-        if r <= 0 || r > mu_of(&least_gap(self.runners())) {
-            return Ok(r > 0);
-        }
-        if method? != Method::Regions {
-            return match self.mu_with(options) {
-                Err(Error::OutOfTime(bounds)) if bounds.upper < r || bounds.lower >= r => {
-                    Ok(bounds.upper < r)
-                }
-                result => Ok(result? < r),
-            };
-        }
-        // Covering at γ shows only μ ≤ r, so the search starts a little above γ.
-        let gap = gap_of(&r);
-        let above = Rational::simplest_between(&(&gap + &r / 400), &(&gap + &r / 200));
-        Ok(incumbent_below(&self.instance(), &above, &gap, &options.start()?)?
-            .is_none_or(|incumbent| incumbent.gap > gap))
+        Options::new().is_mu_below(self, r)
     }
 
     /// μ(Z_v), if it is above the threshold. Showing that it is not is much the quicker.
@@ -404,5 +325,88 @@ impl Velocities {
     /// For speeds that the regions engine takes.
     pub(super) fn instance(&self) -> Instance {
         Instance::new(&self.speeds().iter().filter_map(crate::Integer::to_i64).collect::<Vec<_>>())
+    }
+}
+
+impl Options {
+    /// [`Velocities::worst_case`], with these options. The result does not depend on the threads.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let options = Options::new().time_limit(60);
+    /// assert_eq!(options.worst_case(&Velocities::new(1..=5)?)?.gap, frac(15, 94));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Velocities::mu_with`].
+    pub fn worst_case(&self, velocities: &Velocities) -> Result<WorstCase> {
+        let budget = &self.start()?;
+        let ((mu, starts), engine) = match velocities.method(self)? {
+            _ if let Some(shares) = in_turns(self.engine, velocities.speeds()) => {
+                velocities.by_portfolio(shares, budget)?
+            }
+            Method::Trivial if velocities.runners() == 1 => {
+                ((0.into(), vec![0.into()]), Engine::Auto)
+            }
+            Method::Trivial => {
+                // Z_v is a segment, and a hole is where two translates meet.
+                let (mu, zonotope) = (frac(1, velocities.sum()), velocities.zonotope()?);
+                let end = zonotope.polytope()?.extent(0).0 * &mu;
+                ((mu.clone(), zonotope.starts(&Hole { mu, point: vec![end] })), Engine::Auto)
+            }
+            Method::Planar => (planar::worst_starts(velocities.speeds()), Engine::Planar),
+            Method::Regions => {
+                let (instance, incumbent) = search_regions(velocities.instance(), budget)?;
+                ((mu_of(&incumbent.gap), instance.starts(&incumbent)), Engine::Regions)
+            }
+            Method::Polytope(engine) => {
+                let search = || {
+                    let zonotope = reduced_zonotope(velocities, budget)?;
+                    let Solution { hole, engine, .. } =
+                        Solution::find(&zonotope_polytope(&zonotope, budget)?, engine, budget)?;
+                    Ok(((hole.mu.clone(), zonotope.starts(&hole)), engine))
+                };
+                search().map_err(|error| velocities.with_known_bounds(error))?
+            }
+        };
+        Ok(velocities.worst_case_from(mu, &starts, engine))
+    }
+
+    /// [`Velocities::is_mu_below`], with these options.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let options = Options::new().time_limit(60);
+    /// assert!(options.is_mu_below(&Velocities::new([2, 3, 5, 7])?, "3/5")?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Velocities::is_mu_below`] and [`Velocities::mu_with`].
+    pub fn is_mu_below(&self, velocities: &Velocities, r: impl Exact) -> Result<bool> {
+        let (r, method) = (r.to_rational()?, velocities.method(self));
+        // A named engine that does not apply is an error, however easy the question.
+        if self.engine != Engine::Auto
+            && let Err(error) = method
+        {
+            return Err(error);
+        }
+        if r <= 0 || r > mu_of(&least_gap(velocities.runners())) {
+            return Ok(r > 0);
+        }
+        if method? != Method::Regions {
+            return match velocities.mu_with(self) {
+                Err(Error::OutOfTime(bounds)) if bounds.upper < r || bounds.lower >= r => {
+                    Ok(bounds.upper < r)
+                }
+                result => Ok(result? < r),
+            };
+        }
+        // Covering at γ shows only μ ≤ r, so the search starts a little above γ.
+        let gap = gap_of(&r);
+        let above = Rational::simplest_between(&(&gap + &r / 400), &(&gap + &r / 200));
+        Ok(incumbent_below(&velocities.instance(), &above, &gap, &self.start()?)?
+            .is_none_or(|incumbent| incumbent.gap > gap))
     }
 }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use itertools::{Itertools, iproduct};
 
 use super::{Start, Velocities};
-use crate::covering::{Engine, Options, frobenius, frobenius_with};
+use crate::covering::{Engine, Options, frobenius};
 use crate::exact::hint::with_garbage;
 use crate::exact::{Rational, frac};
 use crate::polytope::Polytope;
@@ -26,7 +26,7 @@ fn the_gap_and_its_witness_stay_right() {
         let mu = v.mu_with(regions).unwrap();
         for share in SHARES {
             let ((worst, quick), count) = with_garbage(share, seed, || {
-                (v.worst_case_with(regions).unwrap(), (v.runners() == 4).then(|| v.mu().unwrap()))
+                (regions.worst_case(&v).unwrap(), (v.runners() == 4).then(|| v.mu().unwrap()))
             });
             assert_eq!(worst.mu, mu, "{v} with {share}");
             assert!(quick.is_none_or(|quick| quick == mu), "{v} with {share}");
@@ -51,7 +51,7 @@ fn the_covering_radius_its_decisions_and_its_certificate_stay_right() {
                 (&Options::new().engine(engine), &mu * frac(999_999, 1_000_000));
             let work = || {
                 let covering = p.covering_with(options).unwrap();
-                let covers = |mu: &Rational| p.covers_with(mu, options).unwrap().is_covered();
+                let covers = |mu: &Rational| options.covers(&p, mu).unwrap().is_covered();
                 let proof = covering.certificate(options).unwrap();
                 (covering, [covers(&smaller), covers(&mu)], proof)
             };
@@ -72,7 +72,7 @@ fn frobenius_numbers_stay_right() {
     let mut rng = Rng::with_seed(3);
     for (seed, share) in iproduct!(0..8, SHARES) {
         let coins = [rng.i64(300..1000), rng.i64(300..1000), rng.i64(300..1000), 1009];
-        let by_lattice = || frobenius_with(coins, &Options::new().engine(Engine::Staircase));
+        let by_lattice = || Options::new().engine(Engine::Staircase).frobenius(coins);
         assert_eq!(with_garbage(share, seed, by_lattice).0.unwrap(), frobenius(coins).unwrap());
     }
 }

@@ -50,6 +50,8 @@ mod velocities;
 mod witness;
 mod zonotope;
 
+#[doc(hidden)]
+pub use certify::certify_runners;
 pub(crate) use enumerate::Block;
 pub use enumerate::{Runners, Vectors, quadruples, triples, vectors};
 pub(crate) use gap::mu_in_words;

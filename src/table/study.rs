@@ -83,7 +83,7 @@ impl<'a> Study<'a> {
             }
             (Quantity::Minimum(index), _) => {
                 let minima =
-                    self.polytope()?.covering_minimum_with(*index, &Options::new().budget(budget));
+                    Options::new().budget(budget).covering_minimum(self.polytope()?, *index);
                 // An interval that no time would close is a fault of the row.
                 finished(minima, budget)?
                     .values()
@@ -91,7 +91,7 @@ impl<'a> Study<'a> {
                     .remove(0)
             }
             (Quantity::Minima, _) => {
-                let minima = self.polytope()?.covering_minima_with(&Options::new().budget(budget));
+                let minima = Options::new().budget(budget).covering_minima(self.polytope()?);
                 let text = |m: &CoveringMinimum| match m.value() {
                     Ok(value) => value.to_string(),
                     Err(_) => format!("[{}, {}]", m.lower, m.upper),

@@ -4,6 +4,7 @@ use covrad::prelude::*;
 use serde_json::{Value, json};
 
 use crate::common::*;
+use covrad::covering::certify;
 
 fn stored() -> Value {
     serde_json::from_slice(&std::fs::read(fixture("certificate-v2-boxes.json")).unwrap()).unwrap()
@@ -36,8 +37,7 @@ fn only_a_proof_by_boxes_has_version_2() {
     let triangle = Polytope::terminal_simplex(2).unwrap();
     for (engine, version) in [(Engine::Auto, 1), (Engine::Branch, 1), (Engine::Boxes, 2)] {
         assert!(
-            triangle
-                .certificate_with(&with(engine))
+            certify(&triangle, &with(engine))
                 .unwrap()
                 .to_json()
                 .contains(&format!("\"version\":{version},"))
@@ -119,7 +119,7 @@ fn a_tree_does_not_prove_a_smaller_value() {
     let p = Polytope::from_vertices([[3, 0, 0], [0, 2, 1], [-1, -1, 2], [-1, -2, -3], [1, 1, -2]])
         .unwrap();
     let proof = |p: &Polytope| {
-        serde_json::from_str::<Value>(&p.certificate_with(&with(Engine::Boxes)).unwrap().to_json())
+        serde_json::from_str::<Value>(&certify(&p, &with(Engine::Boxes)).unwrap().to_json())
             .unwrap()
     };
     let mut document = proof(&p);

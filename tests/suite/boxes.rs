@@ -4,6 +4,7 @@ use covrad::prelude::*;
 use fastrand::Rng;
 
 use crate::common::*;
+use covrad::runners::certify_runners;
 
 /// Checks that it was this engine that answered, and its value, witness, decisions and certificate.
 #[track_caller]
@@ -18,10 +19,10 @@ fn check(p: &Polytope, engine: Engine, mu: &Rational) {
         "{engine} on {p:?}"
     );
     for factor in ["1", "1.03", "5"] {
-        assert!(p.covers_with(mu * q(factor), &options).unwrap().is_covered(), "{engine} on {p:?}");
+        assert!(options.covers(&p, mu * q(factor)).unwrap().is_covered(), "{engine} on {p:?}");
     }
     let smaller = mu * q("0.999999999999");
-    let Coverage::Uncovered(point) = p.covers_with(&smaller, &options).unwrap() else {
+    let Coverage::Uncovered(point) = options.covers(&p, &smaller).unwrap() else {
         panic!("{engine} on {p:?}")
     };
     assert!(
@@ -168,7 +169,7 @@ fn known_values() {
     }
     // The engines for runners share nothing with these.
     for speeds in ["1..5", "1..6", "2 3 4 5 6 8", "3 7 19 40 41"] {
-        let proof = v(speeds).certificate_with(&with(Engine::Boxes)).unwrap();
+        let proof = certify_runners(&v(speeds), &with(Engine::Boxes)).unwrap();
         assert_eq!(proof.verify().unwrap().mu, v(speeds).mu().unwrap());
     }
 }

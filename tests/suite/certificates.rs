@@ -5,6 +5,8 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::common::*;
+use covrad::covering::certify;
+use covrad::runners::certify_runners;
 
 fn verify(document: &Value) -> covrad::Result<covrad::Statement> {
     Certificate::from_json(&document.to_string())?.verify()
@@ -22,7 +24,7 @@ fn quadrilateral() -> Polytope {
 fn samples() -> [(Value, &'static str); 3] {
     [
         (document(v("2 3 5 7").certificate()), "/proof/regions"),
-        (document(v("1 2 7").certificate_with(&with(Engine::Branch))), "/proof/branching"),
+        (document(certify_runners(&v("1 2 7"), &with(Engine::Branch))), "/proof/branching"),
         (document(quadrilateral().certificate()), "/proof/branching"),
     ]
 }
@@ -67,7 +69,7 @@ fn true_certificates_verify() {
         let options = Lattice::from_basis(random_points(&mut rng, n, n, 4))
             .map_or(Options::new(), |lattice| Options::new().lattice(lattice));
         assert_eq!(
-            verify(&document(p.certificate_with(&options))).unwrap().mu,
+            verify(&document(certify(&p, &options))).unwrap().mu,
             p.covering_with(&options).unwrap().mu
         );
     }

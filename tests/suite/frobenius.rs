@@ -3,7 +3,6 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use covrad::frobenius_with;
 use covrad::prelude::*;
 use fastrand::Rng;
 
@@ -74,7 +73,7 @@ fn kannans_reduction_agrees_through_every_engine() {
             .collect_vec();
         for engine in [Engine::Staircase, Engine::Boxes, Engine::Branch] {
             assert_eq!(
-                frobenius_with(&coins, &with(engine)).unwrap(),
+                with(engine).frobenius(&coins).unwrap(),
                 frobenius_by_shortest_paths(&coins),
                 "{coins:?} by {engine}"
             );
@@ -92,23 +91,19 @@ fn large_coins() {
             .collect_vec();
         assert_eq!(
             frobenius(&coins).unwrap(),
-            frobenius_with(&coins, &with(Engine::Branch)).unwrap(),
+            with(Engine::Branch).frobenius(&coins).unwrap(),
             "{coins:?}"
         );
     }
     let coins = (0..7).map(|_| rng.i64(400_000..900_000)).collect_vec();
-    assert_eq!(
-        frobenius_with(&coins, &with(Engine::Staircase)).unwrap(),
-        frobenius(&coins).unwrap()
-    );
+    assert_eq!(with(Engine::Staircase).frobenius(&coins).unwrap(), frobenius(&coins).unwrap());
 }
 
 #[test]
 fn bounds_are_true_and_never_negative() {
     let (budget, coins) = (Budget::new(), [1_000_003, 1_200_007, 1_500_007, 1_700_009]);
     budget.cancel();
-    let Err(Error::OutOfTime(bounds)) = frobenius_with(coins, &Options::new().budget(&budget))
-    else {
+    let Err(Error::OutOfTime(bounds)) = Options::new().budget(&budget).frobenius(coins) else {
         panic!()
     };
     let sum: i64 = coins.iter().sum();

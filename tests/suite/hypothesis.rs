@@ -31,7 +31,7 @@ fn exceptions_come_with_who_attains_them() {
     assert_eq!((two_fifths.form.clone(), &two_fifths.witness), (Some((3.into(), 1)), &v("2 3 4")));
     assert_eq!(check.forms().unwrap().len() + 4, check.values.len());
     assert_eq!(
-        table.check_with(|mu| *mu < q("1/2")).unwrap().exceptions.velocities(),
+        table.check_values(|mu| *mu < q("1/2")).unwrap().exceptions.velocities(),
         [v("1 2 3")]
     );
     assert_eq!(table.spectrum().unwrap().numbers("count").unwrap().iter().sum::<Rational>(), 94);

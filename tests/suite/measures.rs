@@ -194,7 +194,7 @@ fn claims_spectra_and_exports_take_polytopes() {
         [(polytopes[4].clone(), q("3/2")), (polytopes[0].clone(), q("1"))]
     );
     assert_eq!(spectrum.numbers("count").unwrap(), [2, 4]);
-    let check = table.check_with(Rational::is_integer).unwrap();
+    let check = table.check_values(Rational::is_integer).unwrap();
     assert_eq!(check.exceptions.numbers("position").unwrap(), [5, 6]);
     assert!(check.to_string().starts_with("Checked 6 polytopes"));
 

@@ -70,7 +70,7 @@ fn they_do_not_depend_on_the_coordinates() {
         assert_eq!(values(&moved), values(&p));
         let basis = [["1/2", "0", "1"], ["0", "3", "0"], ["1", "1", "1"]];
         let lattice = Lattice::from_basis(basis).unwrap();
-        let result = moved.covering_minima_with(&Options::new().lattice(&lattice)).unwrap();
+        let result = Options::new().lattice(&lattice).covering_minima(&moved).unwrap();
         assert_eq!(result.values().unwrap(), values(&moved.in_basis(&lattice).unwrap()));
         result.certificate().unwrap().verify().unwrap();
     }
@@ -102,7 +102,7 @@ fn equal_minima_below_the_last_are_closed_where_the_body_has_flat_ends() {
     let tall = Polytope::standard_simplex(3).unwrap().dilate("5/2").unwrap();
     let product = tall.product(&Polytope::cube(1).unwrap()).unwrap();
     assert_eq!(values(&product), ["1", "1", "6/5", "6/5"].map(q));
-    let alone = product.covering_minimum_with(3, &Options::new()).unwrap();
+    let alone = Options::new().covering_minimum(&product, 3).unwrap();
     assert_eq!(alone.values().unwrap(), [q("6/5")]);
     alone.certificate().unwrap().verify().unwrap();
 }
@@ -112,7 +112,7 @@ fn a_time_limit_gives_intervals_that_hold_the_values() {
     let simplex = Polytope::terminal_simplex(7).unwrap();
     // How far it gets is up to the machine, and every stage must leave true bounds.
     let tries = (0..6).map(|k| Options::new().time_limit(0.01 * 3_f64.powi(k)));
-    let results = tries.filter_map(|limit| simplex.covering_minima_with(&limit).ok()).collect_vec();
+    let results = tries.filter_map(|limit| limit.covering_minima(&simplex).ok()).collect_vec();
     assert!(!results.is_empty());
     for result in results {
         for minimum in &result.minima {
@@ -123,11 +123,8 @@ fn a_time_limit_gives_intervals_that_hold_the_values() {
         assert_fails(result.values(), "only");
         assert!(result.to_string().contains("out of time"), "{result}");
     }
-    assert_fails(simplex.covering_minimum_with(8, &Options::new()), "indices 1 to 7");
-    assert_fails(
-        simplex.covering_minima_with(&Options::new().engine(Engine::Boxes)),
-        "own engines",
-    );
+    assert_fails(Options::new().covering_minimum(&simplex, 8), "indices 1 to 7");
+    assert_fails(Options::new().engine(Engine::Boxes).covering_minima(&simplex), "own engines");
 }
 
 #[test]

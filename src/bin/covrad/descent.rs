@@ -89,8 +89,8 @@ pub(super) fn minima(arguments: &Minima, common: &Common) -> Result<Status> {
     let options =
         input::lattice(&body.lattice, common)?.iter().fold(common.options(), Options::lattice);
     let result = match index {
-        Some(index) => polytope.covering_minimum_with(*index, &options)?,
-        None => polytope.covering_minima_with(&options)?,
+        Some(index) => options.covering_minimum(&polytope, *index)?,
+        None => options.covering_minima(&polytope)?,
     };
     let line = |m: &CoveringMinimum| match m.value() {
         Ok(value) => value.to_string(),

@@ -2,7 +2,7 @@
 
 use covrad::{
     Coverage, Engine, Lattice, Options, PaperAlgorithm, Polytope, Rational, Result, Start,
-    Velocities, WorstCase, frobenius_with, parse_list,
+    Velocities, WorstCase, parse_list,
 };
 use itertools::Itertools;
 use serde_json::json;
@@ -43,7 +43,7 @@ pub(super) fn mu(
         ),
         (None, Some(r)) => {
             let v = velocities(&body.velocities, common)?;
-            let is_below = v.is_mu_below_with(&r, &common.options().engine(method.engine))?;
+            let is_below = common.options().engine(method.engine).is_mu_below(&v, &r)?;
             common.print(
                 &if is_below { "yes" } else { "no" },
                 &json!({"velocities": v, "bound": r, "below": is_below}),
@@ -81,7 +81,7 @@ fn worst_case(v: &Velocities, method: &Method, common: &Common) -> Result<WorstC
         let budget = &common.budget;
         announce_systems(&zonotope_polytope(&reduced_zonotope(&v, budget)?, budget)?, common)?;
     }
-    v.worst_case_with(&common.options().engine(method.engine))
+    common.options().engine(method.engine).worst_case(&v)
 }
 
 /// The worst case with the generators of Z_v and a last-covered point, if `--json` asks for them.
@@ -105,7 +105,7 @@ fn mu_of_polytope(
 ) -> Result<Status> {
     let options = lattice.iter().fold(common.options().engine(method.engine), Options::lattice);
     if let Some(r) = covers {
-        let point = if let Coverage::Uncovered(point) = polytope.covers_with(&r, &options)? {
+        let point = if let Coverage::Uncovered(point) = options.covers(&polytope, &r)? {
             Some(point)
         } else {
             None
@@ -194,8 +194,10 @@ pub(super) fn width(body: &Body, common: &Common) -> Result<Status> {
 
 pub(super) fn frobenius(words: &[String], engine: Engine, common: &Common) -> Result<Status> {
     let coins = parse_list(&words.join(" "))?;
-    let result = frobenius_with(&coins, &common.options().engine(engine))
-        .and_then(|number| common.print(&number, &json!({"coins": coins, "frobenius": number})));
+    let result =
+        common.options().engine(engine).frobenius(&coins).and_then(|number| {
+            common.print(&number, &json!({"coins": coins, "frobenius": number}))
+        });
     // The number is an integer, so rounding down keeps both bounds true.
     common.or_bounds(result, "frobenius", |mu| (mu - coins.iter().sum::<Rational>()).floor().into())
 }

@@ -76,50 +76,55 @@ fn simplex_and_lattice(coins: &[Integer], budget: &Budget) -> Result<(Polytope, 
 /// # Errors
 /// Unless the coins are positive integers with no common factor.
 pub fn frobenius(coins: impl IntoIterator<Item: Exact>) -> Result<Integer> {
-    frobenius_with(coins, &Options::new())
+    Options::new().frobenius(coins)
 }
 
-/// The same, with an engine or a time limit.
-///
-/// A named engine takes the coins as they are. All but `Residues` work on [`kannan_simplex`].
-/// When time runs out, the bounds are on μ, which is the Frobenius number plus the sum of the coins.
-///
-/// ```
-/// # use covrad::prelude::*;
-/// let options = Options::new().engine(Engine::Staircase);
-/// assert_eq!(covrad::covering::frobenius_with([6, 9, 20], &options)?, 43);
-/// # Ok::<(), Error>(())
-/// ```
-///
-/// # Errors
-/// As [`frobenius`], or if the engine does not apply.
-/// [`Error::OutOfTime`], with proven bounds, if the time runs out.
-pub fn frobenius_with(coins: impl IntoIterator<Item: Exact>, options: &Options) -> Result<Integer> {
-    let (coins, budget) = (coprime_coins(coins)?, &options.start()?);
-    ensure!(
-        options.lattice.is_none(),
-        Input,
-        "coins bring their own lattice, so none can be given"
-    );
-    if coins.iter().any(|coin| *coin == 1) {
-        return Ok((-1).into());
+impl Options {
+    /// [`frobenius`], with an engine or a time limit.
+    ///
+    /// A named engine takes the coins as they are. All but `Residues` work on [`kannan_simplex`].
+    /// When time runs out, the bounds are on μ, which is the Frobenius number plus the sum of the coins.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let options = Options::new().engine(Engine::Staircase);
+    /// assert_eq!(covrad::covering::options.frobenius([6, 9, 20])?, 43);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`frobenius`], or if the engine does not apply.
+    /// [`Error::OutOfTime`], with proven bounds, if the time runs out.
+    pub fn frobenius(&self, coins: impl IntoIterator<Item: Exact>) -> Result<Integer> {
+        let (coins, budget) = (coprime_coins(coins)?, &self.start()?);
+        ensure!(
+            self.lattice.is_none(),
+            Input,
+            "coins bring their own lattice, so none can be given"
+        );
+        if coins.iter().any(|coin| *coin == 1) {
+            return Ok((-1).into());
+        }
+        let found = match self.engine {
+            Engine::Auto => Reduced::new(&coins, budget).and_then(|reduced| {
+                let (old, new) =
+                    (coins.iter().sum::<Integer>(), reduced.coins.iter().sum::<Integer>());
+                mapped(quickest(&reduced.coins, budget), |mu| reduced.original(&(mu - &new)) + &old)
+            }),
+            Engine::Residues => {
+                residues::radius(&coins.iter().cloned().sorted().collect_vec(), budget)
+            }
+            engine => in_basis(&coins, budget)
+                .and_then(|simplex| Ok(Solution::find(&simplex, engine, budget)?.hole.mu.floor())),
+        };
+        let mut bounds = first_bounds(&coins);
+        match found {
+            Err(Error::OutOfTime(proven)) => bounds.meet(*proven),
+            Err(Error::Unfinished(_)) => {}
+            mu => return Ok(mu? - coins.iter().sum::<Integer>()),
+        }
+        Err(Error::out_of_time(bounds.lower.ceil().into(), bounds.upper.floor().into()))
     }
-    let found = match options.engine {
-        Engine::Auto => Reduced::new(&coins, budget).and_then(|reduced| {
-            let (old, new) = (coins.iter().sum::<Integer>(), reduced.coins.iter().sum::<Integer>());
-            mapped(quickest(&reduced.coins, budget), |mu| reduced.original(&(mu - &new)) + &old)
-        }),
-        Engine::Residues => residues::radius(&coins.iter().cloned().sorted().collect_vec(), budget),
-        engine => in_basis(&coins, budget)
-            .and_then(|simplex| Ok(Solution::find(&simplex, engine, budget)?.hole.mu.floor())),
-    };
-    let mut bounds = first_bounds(&coins);
-    match found {
-        Err(Error::OutOfTime(proven)) => bounds.meet(*proven),
-        Err(Error::Unfinished(_)) => {}
-        mu => return Ok(mu? - coins.iter().sum::<Integer>()),
-    }
-    Err(Error::out_of_time(bounds.lower.ceil().into(), bounds.upper.floor().into()))
 }
 
 /// On μ. No amount below the least coin can be paid, and Schur's bound holds from above.
