@@ -99,7 +99,7 @@ pub use covering::{
     Coverage, Covering, Engine, Options, PaperAlgorithm, Pin, frobenius, kannan_simplex,
 };
 #[doc(no_inline)]
-pub use descent::{Classification, CoveringMinima, Threshold, classify};
+pub use descent::{Classification, CoveringMinima, Descent, Threshold, classify};
 #[doc(no_inline)]
 pub use display::Show;
 #[doc(no_inline)]
@@ -150,12 +150,12 @@ pub mod prelude {
     pub use crate::Figure;
     #[doc(no_inline)]
     pub use crate::{
-        BadStart, Budget, Certificate, CounterexampleSearch, Coverage, Engine, Error, Family,
-        Integer, Lattice, Measure, Options, Outcome, PaperAlgorithm, Polytope, PolytopeFormat,
-        PolytopeReader, Rational, Show, Sieve, Spectrum, Start, Table, Threshold, Velocities,
-        at_least, at_most, classify, compare_with_paper, frac, frobenius, gap, guess_formula,
-        kannan_simplex, loneliness_of_each, max_loneliness, mu, prove, quadruples, test_claim,
-        triples, vectors,
+        BadStart, Budget, Certificate, CounterexampleSearch, Coverage, Descent, Engine, Error,
+        Family, Integer, Lattice, Measure, Options, Outcome, PaperAlgorithm, Polytope,
+        PolytopeFormat, PolytopeReader, Rational, Show, Sieve, Spectrum, Start, Table, Threshold,
+        Velocities, at_least, at_most, classify, compare_with_paper, frac, frobenius, gap,
+        guess_formula, kannan_simplex, loneliness_of_each, max_loneliness, mu, prove, quadruples,
+        test_claim, triples, vectors,
     };
     #[doc(no_inline)]
     pub use crate::{Plan, Slurm, Sweep};

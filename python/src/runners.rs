@@ -1,6 +1,6 @@
 //! Values and theorems about runners.
 
-use covrad::descent::classify_within;
+use covrad::descent::Descent;
 use covrad::{
     BadStart, Budget, CounterexampleSearch, Error, Options, Result, Sieve, Start, Threshold,
     Velocities, frac,
@@ -121,7 +121,7 @@ pub(crate) fn classify(
         _ => Threshold::loneliness_below(bound),
     })?;
     long(py, limit, move |budget| {
-        Ok(Kind::Classification(classify_within(runners, threshold, budget)?).value())
+        Ok(Kind::Classification(Descent::new(runners, threshold).budget(budget).classify()?).value())
     })
 }
 

@@ -14,6 +14,7 @@ use pyo3::prelude::*;
 
 use crate::table::Table;
 use crate::work::{here, long};
+use covrad::descent::{certify_list, certify_minima};
 
 /// Pairs of a MIME type and its content.
 pub(crate) type Bundle = Vec<(String, String)>;
@@ -65,8 +66,8 @@ impl Kind {
                 AnyCertificate::Start(v.loneliness_certificate(start, budget)?)
             }
             Self::BadStart(found) => AnyCertificate::Start(found.certificate()),
-            Self::Minima(minima) => AnyCertificate::Descent(minima.certificate_within(budget)?),
-            Self::Classification(list) => AnyCertificate::Descent(list.certificate_within(budget)?),
+            Self::Minima(minima) => AnyCertificate::Descent(certify_minima(minima, budget)?),
+            Self::Classification(list) => AnyCertificate::Descent(certify_list(list, budget)?),
             Self::Sieve(proof) => AnyCertificate::Sieve(proof.certificate().clone()),
             Self::Replay(_) => return lacks("certificate; `classify` proves the same, with one"),
             Self::Statement(_) => return lacks("certificate"),

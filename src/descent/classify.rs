@@ -31,32 +31,106 @@ use crate::polytope::Polytope;
 ///
 /// # Errors
 /// Unless there are 1 to 8 runners, or if over a million subspaces pass. A threshold that is too low
-/// does not fail, but takes long: see [`Threshold::estimate`] and [`classify_within`].
+/// does not fail, but takes long: a [`Descent`] has an estimate and a time limit.
 pub fn classify(runners: usize, threshold: Threshold) -> Result<Classification> {
-    classify_within(runners, threshold, &Budget::UNLIMITED)
+    Descent::new(runners, threshold).classify()
 }
 
-/// The same, within a [`Budget`].
+/// A classification that is yet to be made. It is for a time limit, or an estimate first.
 ///
 /// ```
-/// # use covrad::{descent::classify_within, prelude::*};
-/// let hurried = classify_within(6, Threshold::mu_above("1/2")?, &Budget::seconds(0.1)?);
-/// assert!(hurried.unwrap_err().to_string().contains("nothing is proved"));
+/// # use covrad::prelude::*;
+/// let descent = Descent::new(4, Threshold::mu_at_least("3/5")?).budget(&Budget::seconds(60)?);
+/// assert_eq!(descent.classify()?.vectors.len(), 3);
 /// # Ok::<(), Error>(())
 /// ```
-///
-/// # Errors
-/// As [`classify`], and [`Error::Unfinished`] if the budget ends first. Its message has an estimate.
-pub fn classify_within(
+#[derive(Clone, Debug)]
+pub struct Descent {
     runners: usize,
     threshold: Threshold,
-    budget: &Budget,
-) -> Result<Classification> {
-    let (cube, scope) =
-        (Cube::new(runners, &threshold)?, Scope { reports: true, ..Scope::default() });
-    let Outcome { found, counts, .. } = walk(&cube, vec![Node::root()], scope, budget)?;
-    let found = found.iter().map(|found| (&found.node.relations, &found.value)).collect_vec();
-    cube.classification(&found, counts, budget)
+    budget: Budget,
+}
+
+impl Descent {
+    /// For the vectors of so many distinct speeds that pass the threshold. It has no deadline.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(Descent::new(3, Threshold::mu_above("1/2")?).classify()?.vectors.is_empty());
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn new(runners: usize, threshold: Threshold) -> Self {
+        Self { runners, threshold, budget: Budget::UNLIMITED }
+    }
+
+    /// Works within this budget, which other calls may share and another thread may cancel.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let six = Descent::new(6, Threshold::mu_at_least("5/7")?);
+    /// assert!(six.budget(&Budget::seconds(0)?).classify().is_err());
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn budget(self, budget: &Budget) -> Self {
+        Self { budget: budget.clone(), ..self }
+    }
+
+    /// Goes down the whole tree.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Descent::new(4, Threshold::loneliness_at_most("1/5")?).classify()?.vectors.len(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`classify`], and [`Error::Unfinished`] if the budget ends first. Its message has an estimate.
+    pub fn classify(&self) -> Result<Classification> {
+        let (cube, scope) = (self.cube()?, Scope { reports: true, ..Scope::default() });
+        let Outcome { found, counts, .. } = walk(&cube, vec![Node::root()], scope, &self.budget)?;
+        let found = found.iter().map(|found| (&found.node.relations, &found.value)).collect_vec();
+        cube.classification(&found, counts, &self.budget)
+    }
+
+    /// About how large the tree is, from a seeded sample of its nodes.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let estimate = Descent::new(5, Threshold::mu_at_least("2/3")?).estimate()?;
+    /// assert!(estimate.subspaces.iter().sum::<f64>() > 1000.0);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless there are 1 to 8 runners. If the budget ends, the estimate is only one from below.
+    pub fn estimate(&self) -> Result<Estimate> {
+        estimate(&self.cube()?, &self.budget)
+    }
+
+    /// Goes down the whole tree, and keeps it as a proof.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let proof = Descent::new(3, Threshold::mu_at_least("1/2")?).certificate()?;
+    /// assert!(proof.verify()?.to_string().contains("(1, 2, 3)"));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::classify`], or once the tree has more than a million nodes.
+    pub fn certificate(&self) -> Result<DescentCertificate> {
+        Ok(DescentCertificate::new(DescentProof::Classification(self.proof()?)))
+    }
+
+    fn proof(&self) -> Result<RunnersProof> {
+        let (cube, scope) =
+            (self.cube()?, Scope { proves: true, reports: true, ..Scope::default() });
+        cube.proof(&mut walk(&cube, vec![Node::root()], scope, &self.budget)?, &self.budget)
+    }
+
+    fn cube(&self) -> Result<Cube> {
+        Cube::new(self.runners, &self.threshold)
+    }
 }
 
 impl Cube {
@@ -108,23 +182,6 @@ impl Cube {
     }
 }
 
-impl Threshold {
-    /// About how large the descent for so many runners is, from a seeded sample of its nodes.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let estimate = Threshold::mu_at_least("2/3")?.estimate(5, &Budget::seconds(60)?)?;
-    /// assert!(estimate.subspaces.iter().sum::<f64>() < 1e6);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Unless there are 1 to 8 runners. If the budget ends, the estimate is only one from below.
-    pub fn estimate(&self, runners: usize, budget: &Budget) -> Result<Estimate> {
-        estimate(&Cube::new(runners, self)?, budget)
-    }
-}
-
 impl Classification {
     /// A proof of it, which [`DescentCertificate::verify`] checks. It runs the descent again.
     ///
@@ -139,37 +196,30 @@ impl Classification {
     /// If the tree has more than a million nodes. A [sweep](crate::Plan::classify) checks a larger one
     /// part by part.
     pub fn certificate(&self) -> Result<DescentCertificate> {
-        self.certificate_within(&Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// classify(3, Threshold::mu_at_least("2/5")?)?.certificate_within(&Budget::seconds(60)?)?;
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::certificate`], and [`Error::Unfinished`] if the budget ends first.
-    pub fn certificate_within(&self, budget: &Budget) -> Result<DescentCertificate> {
-        Ok(DescentCertificate::new(DescentProof::Classification(self.proof(budget)?)))
-    }
-
-    pub(crate) fn proof(&self, budget: &Budget) -> Result<RunnersProof> {
-        check_provable(self.subspaces.iter().sum())?;
-        let cube = Cube::new(self.runners, &self.threshold)?;
-        let scope = Scope { proves: true, reports: true, ..Scope::default() };
-        cube.proof(&mut walk(&cube, vec![Node::root()], scope, budget)?, budget)
+        certify_list(self, &Budget::UNLIMITED)
     }
 }
 
-impl LinearFamily {
-    /// The cube projected along it, unless it is all of space.
-    pub(crate) fn zonotope(&self, budget: &Budget) -> Result<Option<Polytope>> {
-        let relations = narrowed(&kernel(&self.basis)?)?;
-        let d = self.basis[0].len();
-        ensure!(d <= MAX_RUNNERS, Limit, "a family has at most {MAX_RUNNERS} speeds");
-        (!relations.is_empty()).then(|| Zonotope::new(&relations, d).polytope(budget)).transpose()
-    }
+/// The cube projected along it, unless it is all of space.
+pub(crate) fn family_polytope(family: &LinearFamily, budget: &Budget) -> Result<Option<Polytope>> {
+    let relations = narrowed(&kernel(&family.basis)?)?;
+    let d = family.basis[0].len();
+    ensure!(d <= MAX_RUNNERS, Limit, "a family has at most {MAX_RUNNERS} speeds");
+    (!relations.is_empty()).then(|| Zonotope::new(&relations, d).polytope(budget)).transpose()
+}
+
+/// The descent that gave this list. Fails at once if its tree is too large to keep.
+fn again(list: &Classification, budget: &Budget) -> Result<Descent> {
+    check_provable(list.subspaces.iter().sum())?;
+    Ok(Descent::new(list.runners, list.threshold.clone()).budget(budget))
+}
+
+/// [`Classification::certificate`], within a budget.
+#[doc(hidden)]
+pub fn certify_list(list: &Classification, budget: &Budget) -> Result<DescentCertificate> {
+    again(list, budget)?.certificate()
+}
+
+pub(crate) fn tree_of(list: &Classification, budget: &Budget) -> Result<RunnersProof> {
+    again(list, budget)?.proof()
 }

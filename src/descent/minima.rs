@@ -120,48 +120,7 @@ impl CoveringMinima {
     /// # Errors
     /// If a tree has more than a million nodes.
     pub fn certificate(&self) -> Result<DescentCertificate> {
-        self.certificate_within(&Budget::UNLIMITED)
-    }
-
-    /// The same, within a [`Budget`].
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// Polytope::cube(2)?.covering_minima()?.certificate_within(&Budget::seconds(60)?)?;
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::certificate`], and [`Error::Unfinished`] if the budget ends first.
-    pub fn certificate_within(&self, budget: &Budget) -> Result<DescentCertificate> {
-        let (polytope, lattice) =
-            (Polytope::hull(self.vertices.clone(), budget)?, Lattice::from_basis(&self.lattice)?);
-        let (frame, n) = (&Frame::new(&polytope, &lattice, budget)?, polytope.dimension());
-        let prove = || {
-            if let Some(proofs) = proofs(frame, &self.minima, budget)? {
-                return Ok(proofs);
-            }
-            // One value alone may rest on a higher one.
-            let above = self.minima.last().map_or(n, |last| last.index + 1).min(n);
-            let higher =
-                polytope.minima(above..=n, &Options::new().lattice(&lattice).budget(budget))?;
-            let all = [&self.minima[..], &higher.minima].concat();
-            proofs(frame, &all, budget)?
-                .ok_or_else(|| Error::Check("the bounds cannot be proved".into()))
-        };
-        // The bounds of an engine are about one image.
-        let minima = prove().map_err(|error| match error {
-            Error::OutOfTime(_) => Error::Unfinished(budget.cause().into()),
-            other => other,
-        })?;
-        Ok(DescentCertificate::new(DescentProof::CoveringMinima(MinimaProof {
-            vertices: self.vertices.clone(),
-            lattice: self.lattice.clone(),
-            coordinates: frame.coordinates.clone(),
-            centre: frame.centre.clone(),
-            form: frame.form.clone(),
-            minima,
-        })))
+        certify_minima(self, &Budget::UNLIMITED)
     }
 }
 
@@ -240,4 +199,37 @@ impl Options {
         );
         polytope.minima(index..=index, self)
     }
+}
+
+/// [`CoveringMinima::certificate`], within a budget.
+#[doc(hidden)]
+pub fn certify_minima(known: &CoveringMinima, budget: &Budget) -> Result<DescentCertificate> {
+    let (polytope, lattice) =
+        (Polytope::hull(known.vertices.clone(), budget)?, Lattice::from_basis(&known.lattice)?);
+    let (frame, n) = (&Frame::new(&polytope, &lattice, budget)?, polytope.dimension());
+    let prove = || {
+        if let Some(proofs) = proofs(frame, &known.minima, budget)? {
+            return Ok(proofs);
+        }
+        // One value alone may rest on a higher one.
+        let above = known.minima.last().map_or(n, |last| last.index + 1).min(n);
+        let higher =
+            polytope.minima(above..=n, &Options::new().lattice(&lattice).budget(budget))?;
+        let all = [&known.minima[..], &higher.minima].concat();
+        proofs(frame, &all, budget)?
+            .ok_or_else(|| Error::Check("the bounds cannot be proved".into()))
+    };
+    // The bounds of an engine are about one image.
+    let minima = prove().map_err(|error| match error {
+        Error::OutOfTime(_) => Error::Unfinished(budget.cause().into()),
+        other => other,
+    })?;
+    Ok(DescentCertificate::new(DescentProof::CoveringMinima(MinimaProof {
+        vertices: known.vertices.clone(),
+        lattice: known.lattice.clone(),
+        coordinates: frame.coordinates.clone(),
+        centre: frame.centre.clone(),
+        form: frame.form.clone(),
+        minima,
+    })))
 }

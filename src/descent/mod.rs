@@ -43,8 +43,11 @@ mod squeeze;
 mod walk;
 mod zonotope;
 
-pub use classify::{classify, classify_within};
+pub use classify::{Descent, classify};
+pub(crate) use classify::{family_polytope, tree_of};
 pub use estimate::Estimate;
+#[doc(hidden)]
+pub use {classify::certify_list, minima::certify_minima};
 
 pub use crate::certificate::{
     Classification, CoveringMinima, CoveringMinimum, LinearFamily, SingleVector, Threshold,

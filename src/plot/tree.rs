@@ -7,6 +7,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use super::{ALARM, Figure, INK, OCEAN, font};
 use crate::certificate::Classification;
 use crate::certificate::descent::{Tree, widened};
+use crate::descent::tree_of;
 use crate::error::{Result, ensure};
 use crate::exact::{linear_forms, tuple};
 
@@ -48,7 +49,7 @@ impl Classification {
             Limit,
             "{count} subspaces are past the limit of {MAX_DRAWN} for a picture"
         );
-        let proof = self.proof(&crate::Budget::UNLIMITED)?;
+        let proof = tree_of(self, &crate::Budget::UNLIMITED)?;
         let ((rows, edges), nodes) = (layout(&proof.tree), &proof.tree.nodes);
         let mut points = vec![(0, 0); nodes.len()];
         for (y, row) in (0..).zip(&rows) {

@@ -5,6 +5,7 @@ use super::memory::Table;
 use crate::budget::Budget;
 use crate::certificate::Classification;
 use crate::certificate::descent::Quantity;
+use crate::descent::family_polytope;
 use crate::error::Result;
 use crate::exact::Rational;
 use crate::io::Column;
@@ -59,7 +60,7 @@ impl Classification {
     pub fn family_table(&self) -> Result<Table<Polytope>> {
         let mut columns = Columns::of_polytopes();
         for (position, family) in (1..).zip(&self.families) {
-            let polytope = family.zonotope(&Budget::UNLIMITED)?;
+            let polytope = family_polytope(family, &Budget::UNLIMITED)?;
             columns.push_polytope(position, &family.to_string(), polytope.as_ref());
         }
         let values: Vec<_> = self.families.iter().map(|family| family.value.clone()).collect();

@@ -1,6 +1,6 @@
 //! Classifications, against bounded tables and known theorems.
 
-use covrad::descent::{LinearFamily, classify_within};
+use covrad::descent::LinearFamily;
 use covrad::prelude::*;
 use covrad::{Classification, lattice};
 
@@ -161,7 +161,7 @@ fn a_threshold_just_above_a_family_lists_its_members_one_by_one() {
 fn a_threshold_that_is_too_low_stops_with_no_claim() {
     for (d, bound) in [(6, "1/2"), (5, "1/10"), (4, "1/1000")] {
         let threshold = Threshold::mu_at_least(bound).unwrap();
-        let stopped = classify_within(d, threshold, &Budget::seconds(0.3).unwrap());
+        let stopped = Descent::new(d, threshold).budget(&Budget::seconds(0.3).unwrap()).classify();
         assert!(
             matches!(&stopped, Err(Error::Unfinished(text)) if text.contains("nothing is proved")),
             "{stopped:?}"
@@ -172,7 +172,8 @@ fn a_threshold_that_is_too_low_stops_with_no_claim() {
 #[test]
 fn the_estimate_is_near_the_count() {
     let threshold = Threshold::mu_at_least("2/3").unwrap();
-    let estimate: f64 = threshold.estimate(5, &Budget::new()).unwrap().subspaces.iter().sum();
+    let estimate: f64 =
+        Descent::new(5, threshold.clone()).estimate().unwrap().subspaces.iter().sum();
     let count: u64 = classify(5, threshold).unwrap().subspaces.iter().sum();
     assert!((0.3..3.0).contains(&(estimate / count as f64)), "{estimate} for {count}");
 }

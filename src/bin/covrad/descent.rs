@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use covrad::descent::{CoveringMinimum, classify_within};
+use covrad::descent::{CoveringMinimum, Descent, certify_list, certify_minima};
 use covrad::{Classification, Error, Options, Result, Threshold};
 use itertools::Itertools;
 use serde_json::json;
@@ -48,7 +48,7 @@ pub(super) fn classify(arguments: &Classify, common: &Common) -> Result<Status> 
     } = arguments;
     let threshold = threshold(*loneliness, [at_least, above, at_most, below])?;
     if arguments.estimate {
-        let estimate = threshold.estimate(*runners, &common.budget)?;
+        let estimate = Descent::new(*runners, threshold).budget(&common.budget).estimate()?;
         return common.print(&estimate, &estimate);
     }
     let files = Files { certificate: &arguments.certificate, plot: &arguments.plot };
@@ -58,7 +58,7 @@ pub(super) fn classify(arguments: &Classify, common: &Common) -> Result<Status> 
     }
     out.iter().chain(families_out).try_for_each(|path| check_table_path(path))?;
 
-    let result = classify_within(*runners, threshold, &common.budget)?;
+    let result = Descent::new(*runners, threshold).budget(&common.budget).classify()?;
     let save = |path: &PathBuf| result.table().save(path);
     let saved = out
         .iter()
@@ -72,7 +72,7 @@ pub(super) fn classify(arguments: &Classify, common: &Common) -> Result<Status> 
     }
     files.deliver(
         saved.and(print(&result, common)),
-        |path| result.certificate_within(&common.budget)?.save(path),
+        |path| certify_list(&result, &common.budget)?.save(path),
         || result.plot(),
     )
 }
@@ -106,7 +106,7 @@ pub(super) fn minima(arguments: &Minima, common: &Common) -> Result<Status> {
     let status = if result.values().is_ok() { Status::Done } else { Status::OutOfTime };
     files.deliver(
         common.print(&result.minima.iter().map(line).join("\n"), &whole).map(|_| status),
-        |path| result.certificate_within(&common.budget)?.save(path),
+        |path| certify_minima(&result, &common.budget)?.save(path),
         || unreachable!("there is no --plot"),
     )
 }
