@@ -162,7 +162,7 @@ pub(crate) fn search(
         if let Some(text) = earlier {
             search = search.starting_from(&BadStart::from_json(&text)?);
         }
-        let found = search.run_up_to(runners.1, budget)?;
+        let found = search.up_to(runners.1).results(budget)?;
         Ok(found.into_iter().map(|start| Kind::BadStart(start).value()).collect())
     })
 }
@@ -176,8 +176,9 @@ pub(crate) fn search_starts(
     limit: f64,
 ) -> PyResult<Value> {
     long(py, Some(limit), move |budget| {
-        let target = frac(i64::from(until_refuted), v.len() + 1);
-        Ok(Kind::BadStart(Velocities::new(v)?.search_within(budget, seed, target)?).value())
+        let search = CounterexampleSearch::of(&Velocities::new(v)?).seed(seed);
+        let search = if until_refuted { search.until_refuted() } else { search };
+        Ok(Kind::BadStart(search.results(budget)?.remove(0)).value())
     })
 }
 

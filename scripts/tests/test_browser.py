@@ -33,7 +33,7 @@ def test_the_starter_notebook_runs_and_is_typeset(tmp_path, require):
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
     # No machine ends this within its limit, so it reports progress on all of them.
-    endless = 'Velocities::new(1..=24)?.is_mu_below_with("47/50", &Options::new().time_limit(4))'
+    endless = 'Options::new().time_limit(4).is_mu_below(&Velocities::new(1..=24)?, "47/50")'
     notebook.cells.append(nbformat.v4.new_code_cell(f"{endless}.is_ok()"))
     notebook.cells.append(nbformat.v4.new_code_cell("mu([1, 0])?"))
     nbformat.write(notebook, tmp_path / "mine.ipynb")

@@ -74,11 +74,7 @@ pub use zonotope::Zonotope;
 pub use zonotope::reduced_zonotope;
 pub use zonotope::zonotope_polytope;
 pub use zonotope::zonotope_width;
-pub(crate) use {
-    enumerate::Odometer,
-    gap::presolve,
-    search::{MAX_ANNEALED_SUM, PlainCover},
-};
+pub(crate) use {enumerate::Odometer, gap::presolve, search::MAX_ANNEALED_SUM};
 
 use crate::exact::Rational;
 

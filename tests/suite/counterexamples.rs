@@ -112,7 +112,7 @@ fn an_interrupted_search_goes_on_along_the_same_path() {
     let whole = search.run(3600).unwrap();
     let mut seconds = 0.0;
     let resumed = loop {
-        let found = search.run_resumable(&state, &Budget::seconds(seconds).unwrap()).unwrap();
+        let found = search.clone().state_file(&state).run(seconds).unwrap();
         if found.refutes_conjecture {
             break found;
         }
@@ -127,7 +127,7 @@ fn resume(search: CounterexampleSearch, text: &str, seconds: f64) -> covrad::Res
     let folder = tempfile::tempdir().unwrap();
     let state = folder.path().join("state.json");
     fs::write(&state, text).unwrap();
-    let result = search.run_resumable(&state, &Budget::seconds(seconds).unwrap());
+    let result = search.clone().state_file(&state).run(seconds);
     assert!(result.is_ok() || fs::read_to_string(&state).unwrap() == text);
     result
 }
@@ -217,7 +217,7 @@ fn a_state_of_a_range_resumes_with_its_islands() {
     let resume = |text: &str, last: usize, seconds: u32| {
         fs::write(&state, text).unwrap();
         let search = refute(63).without_constructions();
-        search.run_resumable_up_to(last, &state, &Budget::seconds(seconds).unwrap())
+        search.up_to(last).state_file(&state).results(&Budget::seconds(seconds).unwrap())
     };
     (63..=64)
         .zip_eq(resume(&text, 64, 3600).unwrap())

@@ -30,8 +30,7 @@ pub(super) fn run(arguments: &SearchArguments, common: &Common) -> Result<Status
         Some(range) => with_free_speeds(range, arguments, &budget)?.remove(0),
         None => {
             let v = velocities(&arguments.velocities, common)?;
-            let target = frac(i64::from(arguments.until_refuted), v.runners() + 1);
-            v.search_within(&budget, arguments.seed, target)?
+            configured(CounterexampleSearch::of(&v), arguments)?.results(&budget)?.remove(0)
         }
     };
     files.deliver(
@@ -98,7 +97,15 @@ fn with_free_speeds(
     given: &SearchArguments,
     budget: &Budget,
 ) -> Result<Vec<BadStart>> {
-    let mut search = CounterexampleSearch::new(*range.start()).seed(given.seed);
+    configured(CounterexampleSearch::new(*range.start()).up_to(*range.end()), given)?
+        .results(budget)
+}
+
+fn configured(
+    search: CounterexampleSearch,
+    given: &SearchArguments,
+) -> Result<CounterexampleSearch> {
+    let mut search = search.seed(given.seed);
     if given.until_refuted {
         search = search.until_refuted();
     }
@@ -108,10 +115,7 @@ fn with_free_speeds(
     if let Some(path) = &given.from {
         search = search.starting_from(&BadStart::load(path)?);
     }
-    match &given.resume {
-        Some(path) => search.run_resumable_up_to(*range.end(), path, budget),
-        None => search.run_up_to(*range.end(), budget),
-    }
+    Ok(given.resume.iter().fold(search, CounterexampleSearch::state_file))
 }
 
 fn describe(found: &BadStart, chose_speeds: bool) -> String {

@@ -1,22 +1,24 @@
-//! The search that chooses the speeds too.
+//! What to search for, and the loop that does it.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
 use super::bad_start::{BadStart, Origin};
 use super::constructions::construct;
+use super::files::MAX_SEARCH_FILE;
 use super::range::Searches;
 use super::speeds::{Pool, Speeds, check_model};
 use super::state::State;
-use super::{MAX_ANNEALED_RUNNERS, finite, note_on, stored};
+use super::{MAX_ANNEALED_RUNNERS, MAX_ANNEALED_SUM, stored};
 use crate::budget::Budget;
-use crate::error::{Result, ensure};
-use crate::exact::{Integer, Rational, frac};
+use crate::error::{Error, Result, ensure};
+use crate::exact::{Exact, Integer, Rational, frac};
+use crate::io::atomic;
+use crate::io::text::{Text, parse_file};
 use crate::runners::{Start, Velocities, check_runners};
-
-type Store<'a> = &'a dyn Fn(&str) -> Result<()>;
 
 /// A search for distinct speeds and starting points that refute the shifted conjecture.
 ///
@@ -36,7 +38,11 @@ type Store<'a> = &'a dyn Fn(&str) -> Result<()>;
 pub struct CounterexampleSearch {
     runners: usize,
     last: usize,
+    /// If these are given, only their starting points are sought.
+    velocities: Option<Velocities>,
+    state_file: Option<PathBuf>,
     seed: u64,
+    target: Rational,
     until_refuted: bool,
     constructions: bool,
     earlier: Option<BadStart>,
@@ -54,11 +60,71 @@ impl CounterexampleSearch {
         Self {
             runners,
             last: runners,
+            velocities: None,
+            state_file: None,
             seed: 0,
+            target: 0.into(),
             until_refuted: false,
             constructions: true,
             earlier: None,
         }
+    }
+
+    /// For these speeds, so that only the starting points are sought. There may be 200 runners, whose
+    /// speeds sum to 20,100 at most.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let found = CounterexampleSearch::of(&Velocities::new(1..=8)?).until_refuted().run(600)?;
+    /// assert!(found.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn of(velocities: &Velocities) -> Self {
+        Self { velocities: Some(velocities.clone()), ..Self::new(velocities.runners()) }
+    }
+
+    /// Searches for every number of runners from its own up to `last`.
+    ///
+    /// The searches take turns, and each sets out from what its neighbours have found. That is far
+    /// quicker than one after another. A number that gets no turn has the speeds 1, …, d, all at 0.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let search = CounterexampleSearch::new(5).up_to(8).until_refuted();
+    /// assert_eq!(search.results(&Budget::seconds(600)?)?.len(), 4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn up_to(self, last: usize) -> Self {
+        Self { last, ..self }
+    }
+
+    /// Keeps its state in this file, and goes on from what is there. The file is rewritten every few
+    /// seconds, so a kill loses little.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let search = CounterexampleSearch::new(12).state_file(folder.path().join("state.json"));
+    /// let (first, second) = (search.run(0.05)?, search.run(0.05)?);
+    /// assert!(second.gap_upper_bound <= first.gap_upper_bound);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn state_file(self, path: impl Into<PathBuf>) -> Self {
+        Self { state_file: Some(path.into()), ..self }
+    }
+
+    /// Stops as soon as the loneliness is below the target.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert!(CounterexampleSearch::new(9).until_below("1/10")?.run(600)?.refutes_conjecture);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the target is no number.
+    pub fn until_below(self, target: impl Exact) -> Result<Self> {
+        Ok(Self { target: target.to_rational()?, ..self })
     }
 
     /// The seed and the number of threads fix the path. How far it gets depends on the machine.
@@ -119,32 +185,49 @@ impl CounterexampleSearch {
     /// ```
     ///
     /// # Errors
-    /// If the time is negative or not finite, or as [`Self::run_within`].
+    /// If the time is negative or not finite, or it is for several numbers of runners. As [`Self::results`].
     pub fn run(&self, seconds: impl Into<f64>) -> Result<BadStart> {
-        self.run_within(&finite(seconds.into())?)
+        let budget = Budget::seconds(seconds)?;
+        ensure!(budget.has_deadline(), Input, "a search needs a finite time limit");
+        ensure!(
+            self.runners == self.last,
+            Input,
+            "a search for a range has several results; ask for its `results`"
+        );
+        Ok(self.results(&budget)?.remove(0))
     }
 
-    /// The same, until the budget ends.
+    /// Searches until the budget ends, and returns the best for each number of runners.
     ///
     /// ```
     /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert!(CounterexampleSearch::new(5).until_refuted().run_within(&minute)?.refutes_conjecture);
+    /// let found = CounterexampleSearch::new(10).until_refuted().results(&Budget::seconds(600)?)?;
+    /// assert!(found[0].refutes_conjecture);
     /// # Ok::<(), Error>(())
     /// ```
     ///
     /// # Errors
-    /// For no runners or more than 1,000, or more than 200 without the constructions. If the earlier
-    /// result has equal speeds, or ones that sum to more than 82,000. Finding no counterexample is no
-    /// error.
-    pub fn run_within(&self, budget: &Budget) -> Result<BadStart> {
-        Ok(self.continued(self.fresh_state()?, budget, None)?.remove(0))
+    /// For no runners or more than 1,000, or more than 200 in a range or without the constructions.
+    /// If the earlier result has equal speeds, or ones that sum to more than 82,000. If the file of the
+    /// state cannot be written, or holds anything but the state of a search with these runners and this
+    /// seed; it then stays as it was. Finding no counterexample is no error.
+    pub fn results(&self, budget: &Budget) -> Result<Vec<BadStart>> {
+        if let Some(velocities) = &self.velocities {
+            return self.starts_for(velocities, budget).map(|found| vec![found]);
+        }
+        let mut searches = self.fresh_state()?;
+        if let Some(path) = &self.state_file {
+            atomic::check_writable(path)?;
+            if path.try_exists().map_err(Error::io(path))? {
+                let read =
+                    |text: Text| stored::read(&text.content, self.runners..=self.last, self.seed);
+                searches = parse_file(path, MAX_SEARCH_FILE, read)?;
+            }
+        }
+        self.continued(searches, budget)
     }
 
-    /// Searches for every number of runners from its own up to `last`, until the budget ends.
-    ///
-    /// The searches take turns, and each sets out from what its neighbours have found. That is far
-    /// quicker than one after another. A number that gets no turn has the speeds 1, …, d, all at 0.
+    /// Short for `up_to(last).results(budget)`.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -154,22 +237,13 @@ impl CounterexampleSearch {
     /// ```
     ///
     /// # Errors
-    /// As [`Self::run_within`]. If `last` is below its own number, or the range passes 200.
+    /// As [`Self::results`].
     pub fn run_up_to(&self, last: usize, budget: &Budget) -> Result<Vec<BadStart>> {
-        let search = self.up_to(last);
-        search.continued(search.fresh_state()?, budget, None)
-    }
-
-    pub(crate) fn up_to(&self, last: usize) -> Self {
-        Self { last, ..self.clone() }
-    }
-
-    pub(crate) fn runners(&self) -> usize {
-        self.runners
+        self.clone().up_to(last).results(budget)
     }
 
     /// Fails past the limits.
-    pub(crate) fn fresh_state(&self) -> Result<Searches> {
+    fn fresh_state(&self) -> Result<Searches> {
         let (first, last) = (self.runners, self.last);
         check_runners(first)?;
         ensure!(first <= last, Input, "the range of runners from {first} to {last} is empty");
@@ -186,8 +260,29 @@ impl CounterexampleSearch {
         Ok(Searches::new(first, last + 1 - first, self.seed))
     }
 
-    pub(crate) fn state_in(&self, text: &str) -> Result<Searches> {
-        stored::read(text, self.runners..=self.last, self.seed)
+    /// The loneliness below which the search for d runners is over.
+    fn target(&self, d: usize) -> Rational {
+        frac(i64::from(self.until_refuted), d + 1).max(self.target.clone())
+    }
+
+    fn starts_for(&self, velocities: &Velocities, budget: &Budget) -> Result<BadStart> {
+        ensure!(
+            self.runners == self.last && self.earlier.is_none() && self.state_file.is_none(),
+            Input,
+            "a search with given speeds takes no range, no earlier result and no file for its state"
+        );
+        ensure!(
+            self.runners <= MAX_ANNEALED_RUNNERS && velocities.sum() <= MAX_ANNEALED_SUM,
+            Limit,
+            "a search is limited to {MAX_ANNEALED_RUNNERS} runners whose speeds sum to {MAX_ANNEALED_SUM} at most"
+        );
+        let (mut state, speeds) = (State::new(self.seed), Speeds::Fixed(velocities.clone()));
+        let progress = budget.progress("sweeps", None);
+        while !state.has_reached(&self.target(self.runners)) && !budget.is_spent() {
+            let sweeps = state.advance(&speeds, budget)?;
+            progress.advance_with(sweeps, || note_on(&state));
+        }
+        state.result(&speeds)
     }
 
     /// Offers the earlier result and the constructions.
@@ -216,13 +311,8 @@ impl CounterexampleSearch {
         Ok(())
     }
 
-    /// Goes on from a state, and hands its own to `store` now and then.
-    pub(crate) fn continued(
-        &self,
-        mut searches: Searches,
-        budget: &Budget,
-        store: Option<Store>,
-    ) -> Result<Vec<BadStart>> {
+    /// Goes on from a state, and stores its own now and then.
+    fn continued(&self, mut searches: Searches, budget: &Budget) -> Result<Vec<BadStart>> {
         self.set_out(&mut searches, budget)?;
         let range = self.runners..=self.last;
         // Many numbers may get no turn, and to measure a stand-in for each then would overrun the budget.
@@ -234,12 +324,15 @@ impl CounterexampleSearch {
             }
         }
         if self.last <= MAX_ANNEALED_RUNNERS {
-            let keep = |all: &Searches| store.map_or(Ok(()), |store| store(&stored::text(all)));
-            let target = |d: usize| frac(i64::from(self.until_refuted), d + 1);
+            let keep = |all: &Searches| {
+                self.state_file
+                    .iter()
+                    .try_for_each(|path| atomic::write_text(path, &stored::text(all)))
+            };
             let (mut open, mut due) = (range.clone().collect_vec(), Instant::now());
             let progress = budget.progress("moves", None);
             loop {
-                open.retain(|&d| !searches.state(d).has_reached(&target(d)));
+                open.retain(|&d| !searches.state(d).has_reached(&self.target(d)));
                 if open.is_empty() || budget.is_spent() {
                     break;
                 }
@@ -295,4 +388,13 @@ fn with_more_runners(start: &BadStart, d: usize) -> Result<Option<BadStart>> {
     }
     let (origin, credit) = (Origin::of_search(start.credit.as_deref()), start.credit.clone());
     Ok(Some(BadStart { origin, credit, ..BadStart::new(&v, points)? }))
+}
+
+/// For a progress bar.
+fn note_on(state: &State) -> String {
+    let note = |best: &BadStart| {
+        let (ratio, d) = (best.ratio().to_f64(), best.velocities.runners());
+        format!("the best loneliness is about {ratio:.4}/{}", d + 1)
+    };
+    state.best.as_ref().map(note).unwrap_or_default()
 }

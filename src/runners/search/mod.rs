@@ -16,11 +16,13 @@ mod chain;
 mod constructions;
 mod counterexamples;
 mod edit;
+mod files;
 mod first_incumbent;
 mod gibbs;
 mod hopping;
 mod intervals;
 mod islands;
+mod latex;
 mod plain_cover;
 mod plan;
 mod polish;
@@ -37,32 +39,13 @@ pub use bad_start::{BadStart, Origin};
 pub use constructions::published_counterexample;
 pub use counterexamples::CounterexampleSearch;
 pub(super) use first_incumbent::first_incumbent;
-pub(crate) use plain_cover::PlainCover;
-use speeds::Speeds;
-use state::State;
 
 use super::Velocities;
-use crate::budget::Budget;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 
 /// Beyond these, the shortest arcs come near the rounding of a float. They admit (1, …, 200).
 const MAX_ANNEALED_RUNNERS: usize = 200;
 pub(crate) const MAX_ANNEALED_SUM: i64 = 20_100;
-
-fn finite(seconds: f64) -> Result<Budget> {
-    let budget = Budget::seconds(seconds)?;
-    ensure!(budget.has_deadline(), Input, "a search needs a finite time limit");
-    Ok(budget)
-}
-
-/// For a progress bar.
-fn note_on(state: &State) -> String {
-    let note = |best: &BadStart| {
-        let (ratio, d) = (best.ratio().to_f64(), best.velocities.runners());
-        format!("the best loneliness is about {ratio:.4}/{}", d + 1)
-    };
-    state.best.as_ref().map(note).unwrap_or_default()
-}
 
 impl Velocities {
     /// Looks for bad starting points for this many seconds: annealing, then an exact polish.
@@ -99,38 +82,6 @@ impl Velocities {
         seed: u64,
         target: impl crate::Exact,
     ) -> Result<BadStart> {
-        self.search_within(&finite(seconds.into())?, seed, target)
-    }
-
-    /// The same, until the target is met or the budget ends. Either way it returns its best.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let minute = Budget::seconds(60)?;
-    /// assert!(Velocities::new(1..=5)?.search_within(&minute, 0, "1/6")?.refutes_conjecture);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Past the limits of [`Self::search`].
-    pub fn search_within(
-        &self,
-        budget: &Budget,
-        seed: u64,
-        target: impl crate::Exact,
-    ) -> Result<BadStart> {
-        let target = target.to_rational()?;
-        ensure!(
-            self.runners() <= MAX_ANNEALED_RUNNERS && self.sum() <= MAX_ANNEALED_SUM,
-            Limit,
-            "a search is limited to {MAX_ANNEALED_RUNNERS} runners whose speeds sum to {MAX_ANNEALED_SUM} at most"
-        );
-        let (mut state, speeds) = (State::new(seed), Speeds::Fixed(self.clone()));
-        let progress = budget.progress("sweeps", None);
-        while !state.has_reached(&target) && !budget.is_spent() {
-            let sweeps = state.advance(&speeds, budget)?;
-            progress.advance_with(sweeps, || note_on(&state));
-        }
-        state.result(&speeds)
+        CounterexampleSearch::of(self).seed(seed).until_below(target)?.run(seconds)
     }
 }

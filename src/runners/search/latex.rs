@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
+use super::bad_start::BadStart;
+use super::plain_cover::PlainCover;
 use crate::error::{Error, Result};
 use crate::exact::Rational;
 use crate::exact::linear::clear_denominators;
-use crate::runners::{BadStart, PlainCover};
 
 const HEAD: &str = r"{\scriptsize\noindent
 Take the speeds $u, 2u, \dots, (d+1)u$, all starting at $0$, and leave some out. An entry $v^{n}$ adds or

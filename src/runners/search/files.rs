@@ -1,14 +1,14 @@
-//! The results and the states of searches, in files.
+//! The results of searches, in files.
 
 use std::path::Path;
 
-use super::{atomic, edits, extension, text};
-use crate::budget::Budget;
-use crate::error::{Error, Result, bail};
-use crate::runners::{BadStart, CounterexampleSearch};
+use super::bad_start::BadStart;
+use super::latex;
+use crate::error::{Result, bail};
+use crate::io::{atomic, extension, text};
 
 /// The largest population takes a few megabytes.
-const MAX_SEARCH_FILE: u64 = 100_000_000;
+pub(super) const MAX_SEARCH_FILE: u64 = 100_000_000;
 
 impl BadStart {
     /// Reads what [`Self::save`], `search --json` or `gap --json` wrote, or the certificate of a start.
@@ -96,60 +96,8 @@ impl BadStart {
             "jsonl" | "json" => {
                 atomic::write_text(path, &all.iter().map(Self::line).collect::<String>())
             }
-            "tex" => atomic::write_text(path, &edits::latex_table(all)?),
+            "tex" => atomic::write_text(path, &latex::latex_table(all)?),
             _ => bail!(Input, "{}: counterexamples are saved as .jsonl or .tex", path.display()),
         }
-    }
-}
-
-impl CounterexampleSearch {
-    /// As [`Self::run_within`], but it keeps its state in a file, and goes on from what is there.
-    ///
-    /// The file is rewritten every few seconds, so a kill loses little.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let (search, state) = (CounterexampleSearch::new(9), folder.path().join("nine.json"));
-    /// let first = search.run_resumable(&state, &Budget::seconds(0.05)?)?;
-    /// let second = search.run_resumable(&state, &Budget::seconds(0.05)?)?;
-    /// assert_eq!(first.velocities.runners(), second.velocities.runners());
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::run_within`]. If the file cannot be written. If it holds anything but the state of
-    /// a search with these runners and this seed; it then stays as it was.
-    pub fn run_resumable(&self, path: impl AsRef<Path>, budget: &Budget) -> Result<BadStart> {
-        Ok(self.run_resumable_up_to(self.runners(), path, budget)?.remove(0))
-    }
-
-    /// As [`Self::run_up_to`], with its state in a file.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let (search, state) = (CounterexampleSearch::new(9), folder.path().join("range.json"));
-    /// assert_eq!(search.run_resumable_up_to(11, &state, &Budget::seconds(0.05)?)?.len(), 3);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// As [`Self::run_up_to`] and [`Self::run_resumable`].
-    pub fn run_resumable_up_to(
-        &self,
-        last: usize,
-        path: impl AsRef<Path>,
-        budget: &Budget,
-    ) -> Result<Vec<BadStart>> {
-        let (search, path) = (self.up_to(last), path.as_ref());
-        let fresh = search.fresh_state()?;
-        atomic::check_writable(path)?;
-        let store = |state: &str| atomic::write_text(path, state);
-        let state = match path.try_exists().map_err(Error::io(path))? {
-            true => text::parse_file(path, MAX_SEARCH_FILE, |text| search.state_in(&text.content))?,
-            false => fresh,
-        };
-        search.continued(state, budget, Some(&store))
     }
 }
