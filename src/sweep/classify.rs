@@ -2,121 +2,27 @@
 //!
 //! The manifest stores those nodes, so that they outlive any change of heuristics.
 
-use std::io::Write;
-use std::path::Path;
 use std::time::Instant;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::folder::{Folder, Part};
-use super::job::{Job, Kind, Plan, Subject};
-use super::{Sweep, SweepStatus};
+use super::kind::Kind;
+use super::plan::Plan;
+use super::status::SweepStatus;
 use crate::budget::Budget;
 use crate::certificate::descent::Rows;
 use crate::certificate::{Classification, Threshold};
 use crate::descent::parts::{Parts, Portion};
-use crate::error::{Result, bail, ensure};
-use crate::table::{Measure, Table};
+use crate::error::{Result, ensure};
 
 /// By default the nodes are dealt out into about so many parts.
 const USUAL_PARTS: u64 = 500;
 
-pub(super) const KIND: Kind = Kind::of::<SplitDescent>("classification", "branch");
-
-#[derive(Debug, PartialEq)]
-struct AllSpeeds {
-    runners: usize,
-    threshold: Threshold,
-}
-
-impl Plan {
-    /// A [classification](crate::classify), whose tree is split into parts. Every node passes through
-    /// the checker of certificates as it is made.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// let plan = Plan::classify(6, Threshold::mu_at_least("5/7")?);
-    /// assert_eq!(plan.to_string(), "μ ≥ 5/7 for 6 runners of any speeds");
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn classify(runners: usize, threshold: Threshold) -> Self {
-        Self::of(AllSpeeds { runners, threshold })
-    }
-
-    /// Whether it is the plan of a classification.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// assert!(!Plan::range(4, 50).is_classification());
-    /// ```
-    pub fn is_classification(&self) -> bool {
-        self.subject::<AllSpeeds>().is_some()
-    }
-}
-
-impl Sweep {
-    /// The result of a finished sweep of a classification.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let plan = Plan::classify(4, Threshold::mu_at_least("3/5")?).part_size(30);
-    /// let sweep = Sweep::create(&folder, &plan)?;
-    /// sweep.run()?;
-    /// assert_eq!(sweep.classification()?.vectors.len(), 3);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If the sweep is of another kind, or a part is missing or damaged.
-    pub fn classification(&self) -> Result<Classification> {
-        let Some(job) = self.job::<SplitDescent>() else {
-            bail!(Input, "this sweep is no classification")
-        };
-        let (folder, mut portions) = (self.complete_folder()?, vec![job.top.clone()]);
-        for part in job.parts()? {
-            let Some(Finished { portion, .. }) = folder.read_json(&part)? else {
-                bail!(Check, "{}: {} is missing or damaged", self.path.display(), part.name)
-            };
-            portions.push(portion);
-        }
-        job.descent()?.join(&portions, &self.budget)
-    }
-}
-
-impl Subject for AllSpeeds {
-    fn describe(&self) -> String {
-        format!("{} runners of any speeds", self.runners)
-    }
-
-    fn question(&self) -> Option<String> {
-        Some(self.threshold.to_string())
-    }
-
-    fn fits(&self, stored: &Plan) -> bool {
-        stored.subject() == Some(self)
-    }
-
-    fn start(
-        &self,
-        plan: &Plan,
-        _: (&mut dyn Write, &Path),
-        budget: &Budget,
-    ) -> Result<Box<dyn Job>> {
-        let is_plain = plan.measure.to_string() == Measure::mu().to_string();
-        ensure!(is_plain, Input, "a sweep of a classification takes its threshold, and no measure");
-        ensure!(plan.size != Some(0), Input, "a part must have at least one subspace");
-        let (runners, threshold) = (self.runners, self.threshold.clone());
-        let (top, nodes) = Parts::new(runners, &threshold)?.split(budget)?;
-        let part_size = plan.size.unwrap_or((nodes.len() as u64).div_ceil(USUAL_PARTS).max(1));
-        Ok(Box::new(SplitDescent { runners, threshold, part_size, top, nodes }))
-    }
-}
-
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct SplitDescent {
+pub(super) struct SplitDescent {
     runners: usize,
     threshold: Threshold,
     part_size: u64,
@@ -136,21 +42,33 @@ struct Finished {
 }
 
 impl SplitDescent {
+    pub(super) fn new(
+        runners: usize,
+        threshold: &Threshold,
+        part_size: Option<u64>,
+        budget: &Budget,
+    ) -> Result<Self> {
+        ensure!(part_size != Some(0), Input, "a part must have at least one subspace");
+        let (top, nodes) = Parts::new(runners, threshold)?.split(budget)?;
+        let part_size = part_size.unwrap_or((nodes.len() as u64).div_ceil(USUAL_PARTS).max(1));
+        Ok(Self { runners, threshold: threshold.clone(), part_size, top, nodes })
+    }
+
+    pub(super) fn classification(&self, folder: &Folder) -> Result<Classification> {
+        let mut portions = vec![self.top.clone()];
+        for part in self.parts()? {
+            portions.push(folder.finished::<Finished>(&part)?.portion);
+        }
+        self.descent()?.join(&portions, &folder.budget)
+    }
+
     fn descent(&self) -> Result<Parts> {
         Parts::new(self.runners, &self.threshold)
     }
 }
 
-impl Job for SplitDescent {
-    fn kind(&self) -> &'static Kind {
-        &KIND
-    }
-
-    fn version(&self) -> u64 {
-        4
-    }
-
-    fn to_json(&self) -> String {
+impl Kind for SplitDescent {
+    fn identity(&self) -> String {
         serde_json::to_string(self).expect("plain data")
     }
 
@@ -189,31 +107,13 @@ impl Job for SplitDescent {
                         error
                     }
                 })?;
-            let core_seconds = begun.elapsed().as_secs_f32() * rayon::current_num_threads() as f32;
-            let file = serde_json::to_vec(&Finished { portion, core_seconds }).expect("plain data");
-            folder.store(part, "json", &file)?;
+            folder.store_timed(part, begun, |core_seconds| Finished { portion, core_seconds })?;
             progress.advance(1);
         }
         Ok(())
     }
 
     fn report(&self, folder: &Folder, parts: &[Part], status: &mut SweepStatus) -> Result<()> {
-        let done: Vec<Finished> =
-            parts.iter().filter_map(|part| folder.read_json(part).transpose()).try_collect()?;
-        if !done.is_empty() {
-            let share = done.len() as f64 / parts.len() as f64;
-            let seconds: f64 = done.iter().map(|part| f64::from(part.core_seconds)).sum();
-            (status.share_done, status.core_seconds_left) =
-                (Some(share), Some(seconds / share - seconds));
-        }
-        Ok(())
-    }
-
-    fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {
-        self.table(sweep)?.save(path)
-    }
-
-    fn table(&self, sweep: &Sweep) -> Result<Table> {
-        Ok(sweep.classification()?.table())
+        folder.estimate(parts, None, status)
     }
 }

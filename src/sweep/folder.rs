@@ -6,7 +6,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
@@ -43,7 +43,7 @@ pub(super) enum State {
 /// The files of a sweep, as they were when it was listed.
 pub(super) struct Folder {
     pub(super) path: PathBuf,
-    fingerprint: u64,
+    key: u64,
     files: HashMap<String, Vec<(u64, PathBuf)>>,
     stale: Vec<PathBuf>,
     pub(super) budget: Budget,
@@ -54,18 +54,9 @@ fn unless(kind: ErrorKind, result: std::io::Result<()>) -> std::io::Result<()> {
 }
 
 impl Folder {
-    pub(super) fn list(path: &Path, fingerprint: String, budget: Budget) -> Result<Self> {
-        Self::scan(path, xxh3_64(fingerprint.as_bytes()), budget)
-    }
-
-    fn scan(path: &Path, fingerprint: u64, budget: Budget) -> Result<Self> {
-        let mut folder = Self {
-            path: path.to_owned(),
-            fingerprint,
-            files: HashMap::new(),
-            stale: Vec::new(),
-            budget,
-        };
+    pub(super) fn list(path: &Path, key: u64, budget: Budget) -> Result<Self> {
+        let mut folder =
+            Self { path: path.to_owned(), key, files: HashMap::new(), stale: Vec::new(), budget };
         for entry in fs::read_dir(path).map_err(Error::io(path))? {
             folder.budget.check()?;
             let entry = entry.map_err(Error::io(path))?;
@@ -100,7 +91,7 @@ impl Folder {
     }
 
     fn checksum(&self, part: &Part, bytes: &[u8]) -> u64 {
-        xxh3_64_with_seed(bytes, xxh3_64_with_seed(part.name.as_bytes(), self.fingerprint))
+        xxh3_64_with_seed(bytes, xxh3_64_with_seed(part.name.as_bytes(), self.key))
     }
 
     fn files_of(&self, part: &Part) -> &[(u64, PathBuf)] {
@@ -181,7 +172,13 @@ impl Folder {
         {
             return Ok(());
         }
-        Self::scan(&self.path, self.fingerprint, Budget::UNLIMITED)?.tidy(part).map(drop)
+        self.settle_all(&[part])
+    }
+
+    /// The same for parts that are known to have had a file before.
+    pub(super) fn settle_all(&self, parts: &[&Part]) -> Result<()> {
+        let folder = Self::list(&self.path, self.key, Budget::UNLIMITED)?;
+        parts.iter().try_for_each(|part| folder.tidy(part).map(drop))
     }
 
     pub(super) fn set_aside(&self, path: &Path) -> std::io::Result<()> {

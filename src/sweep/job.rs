@@ -1,143 +1,105 @@
-//! What a kind of sweep supplies: a [`Subject`] for its plans, and a [`Job`] for its folders.
-//!
-//! The folder, the manifest, shards, resuming and Slurm know nothing else of it. `kinds.rs` lists them.
+//! What a sweep computes, as its manifest stores it: one of the kinds, cut into parts.
 
-use std::any::Any;
-use std::fmt::Debug;
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
 
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
 
-use super::folder::{Folder, Part};
-use super::{Sweep, SweepStatus};
+use super::classify::SplitDescent;
+use super::folder::Folder;
+use super::kind::Kind;
+use super::list::Listed;
+use super::plan::{Plan, Source, Task};
+use super::range::Range;
+use super::sieve::SplitSieve;
+use super::tree::SplitVector;
 use crate::budget::Budget;
 use crate::error::{Result, bail};
-use crate::table::{Measure, Table};
 
-/// What a sweep is to compute.
-#[derive(Clone, Debug)]
-pub struct Plan {
-    pub(super) subject: Arc<dyn Subject>,
-    pub(super) measure: Measure,
-    pub(super) size: Option<u64>,
+/// The name of each part is one of these, and then a digit.
+pub(super) const STEMS: [&str; 6] = ["sum", "speed", "list", "piece", "branch", "runners"];
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Job {
+    /// It enters the checksum of every part, so that a part of another job counts as damaged. It is
+    /// made once, when the sweep starts.
+    pub(super) key: u64,
+    pub(super) work: Work,
 }
 
-impl Plan {
-    pub(super) fn of(subject: impl Subject) -> Self {
-        Self { subject: Arc::new(subject), measure: Measure::mu(), size: None }
-    }
-
-    pub(super) fn subject<S: Subject>(&self) -> Option<&S> {
-        (&*self.subject as &dyn Any).downcast_ref()
-    }
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Work {
+    Range(Range),
+    List(Listed),
+    Tree(SplitVector),
+    Classification(SplitDescent),
+    Sieve(SplitSieve),
 }
 
-/// What a plan is about, as the user says it.
-pub(super) trait Subject: Any + Debug + Send + Sync {
-    /// Such as "4 runners to sum 50".
-    fn describe(&self) -> String;
-
-    /// What is computed, if the plan's measure does not say.
-    fn question(&self) -> Option<String> {
-        None
-    }
-
-    /// Whether the folder of that plan is about the same, apart from any bound.
-    fn fits(&self, stored: &Plan) -> bool;
-
-    /// Cuts the work into parts. An input that has a [copy](Self::copy) is written to this writer,
-    /// which the path names in messages.
-    fn start(
-        &self,
-        plan: &Plan,
-        copy: (&mut dyn Write, &Path),
-        budget: &Budget,
-    ) -> Result<Box<dyn Job>>;
-
-    /// Fails if it is plain that it cannot start, before a folder is made.
-    fn check(&self) -> Result<()> {
-        Ok(())
-    }
-
-    /// The file in which the folder keeps a copy of the input, if it keeps one.
-    fn copy(&self) -> Option<&'static str> {
-        None
-    }
-
-    /// A bound that may be raised later, which adds parts.
-    fn bound(&self) -> Option<u64> {
-        None
-    }
-
-    /// The options of the program that give its bounds, each after a blank.
-    fn bound_options(&self) -> String {
-        String::new()
+impl Work {
+    pub(super) fn kind(&self) -> &(dyn Kind + 'static) {
+        match self {
+            Self::Range(own) => own,
+            Self::List(own) => own,
+            Self::Tree(own) => own,
+            Self::Classification(own) => own,
+            Self::Sieve(own) => own,
+        }
     }
 }
 
-/// What a sweep computes, as its manifest stores it.
-pub(super) trait Job: Any + Send + Sync {
-    fn kind(&self) -> &'static Kind;
+impl std::ops::Deref for Job {
+    type Target = dyn Kind;
 
-    /// The first version of the format that can describe it, so that older releases open what they can.
-    fn version(&self) -> u64;
-
-    /// The manifest's checksum is of this text, so it can never change for a stored job.
-    fn to_json(&self) -> String;
-
-    /// Enters every checksum, so that a part of another job counts as damaged. It leaves any bound out.
-    fn fingerprint(&self) -> String {
-        self.to_json()
-    }
-
-    fn plan(&self) -> Plan;
-
-    /// Takes over what a plan that fits may bring: a bound, or closures. True if the manifest changes.
-    fn adopt(&mut self, _: &Plan, _: &Budget) -> Result<bool> {
-        Ok(false)
-    }
-
-    /// Fails if the job is unsound or past a limit.
-    fn parts(&self) -> Result<Vec<Part>>;
-
-    /// Computes the wanted parts, and stores each in the folder as soon as it is whole.
-    fn run(&self, folder: &Folder, all: &[Part], wanted: &[&Part], budget: &Budget) -> Result<()>;
-
-    /// Computes the unfinished rows of these finished parts again, by this measure.
-    fn retry(&self, _: &Folder, _: &[&Part], _: &Measure) -> Result<()> {
-        Ok(())
-    }
-
-    /// Adds what only this kind can tell.
-    fn report(&self, _: &Folder, _: &[Part], _: &mut SweepStatus) -> Result<()> {
-        Ok(())
-    }
-
-    /// Writes the result of a complete sweep.
-    fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()>;
-
-    /// That result in memory, if it is a table of vectors.
-    fn table(&self, _: &Sweep) -> Result<Table> {
-        bail!(Input, "the result of this sweep is no table of vectors")
+    fn deref(&self) -> &Self::Target {
+        self.work.kind()
     }
 }
 
-/// How a folder names a kind of job.
-pub(super) struct Kind {
-    /// Its key in the manifest.
-    pub(super) name: &'static str,
-    /// The name of each part is this, and then a digit.
-    pub(super) stem: &'static str,
-    pub(super) read: fn(&str) -> serde_json::Result<Box<dyn Job>>,
-}
+impl Job {
+    /// Cuts the work into parts. A list is copied to this writer, which the path names in messages.
+    pub(super) fn start(plan: &Plan, copy: (&mut dyn Write, &Path)) -> Result<Self> {
+        let (size, budget) = (plan.size, &plan.budget);
+        let work = match &plan.task {
+            Task::Range(extent, measure) => Work::Range(Range::new(*extent, measure, size)),
+            Task::List(Source::Given(list), measure) => {
+                Work::List(Listed::new(list, measure, size, copy, budget)?)
+            }
+            Task::List(Source::Copied(_), _) => bail!(
+                Input,
+                "this plan belongs to the list in another folder; give the list itself"
+            ),
+            Task::Vector(v) => Work::Tree(SplitVector::new(v, size, budget)?),
+            Task::Classification(runners, threshold) => {
+                Work::Classification(SplitDescent::new(*runners, threshold, size, budget)?)
+            }
+            Task::Proof { question, spare_primes } => {
+                Work::Sieve(SplitSieve::new(*question, *spare_primes, size, budget)?)
+            }
+        };
+        work.kind().parts()?;
+        Ok(Self { key: xxh3_64(work.kind().identity().as_bytes()), work })
+    }
 
-impl Kind {
-    pub(super) const fn of<J: Job + DeserializeOwned>(
-        name: &'static str,
-        stem: &'static str,
-    ) -> Self {
-        Self { name, stem, read: |text| Ok(Box::new(serde_json::from_str::<J>(text)?)) }
+    /// Takes over what a plan that fits may bring: a bound, more primes, or closures. True if the
+    /// manifest changes.
+    pub(super) fn adopt(&mut self, plan: &Plan) -> Result<bool> {
+        match (&mut self.work, &plan.task) {
+            (Work::Range(range), Task::Range(extent, measure)) => Ok(range.adopt(*extent, measure)),
+            (Work::List(list), Task::List(source, measure)) => {
+                list.adopt(source, measure, &plan.budget)
+            }
+            (Work::Sieve(sieve), Task::Proof { spare_primes: Some(spare), .. }) => {
+                sieve.adopt(*spare, &plan.budget)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    pub(super) fn folder(&self, path: &Path, budget: &Budget) -> Result<Folder> {
+        Folder::list(path, self.key, budget.clone())
     }
 }

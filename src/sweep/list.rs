@@ -17,127 +17,27 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use super::closures;
 use super::folder::{Folder, Part};
-use super::job::{Job, Kind, Plan, Subject};
-use super::{MAX_PARTS, Sweep, SweepStatus, closures};
+use super::kind::Kind;
+use super::kind::MAX_PARTS;
+use super::plan::{Plan, Source, Task};
+use super::status::SweepStatus;
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, ensure};
 use crate::io::{Entry, PolytopeFormat};
-use crate::polytope::Polytope;
-use crate::table::{Columns, Measure, Polytopes, Reading, Recipe, Stream, Table, list_stream};
+use crate::table::{Columns, Measure, Polytopes, Reading, Recipe, Stream, list_stream};
 
 /// The underscore makes dataset readers pass over it.
-const COPY: &str = "_list.jsonl.gz";
+pub(super) const COPY: &str = "_list.jsonl.gz";
 /// A part is held in memory.
 const MAX_LIST_PART: u64 = 1_000_000;
 /// A file up to this size is hashed whole whenever it is looked at, in a few milliseconds.
 const HASHED: u64 = 1 << 25;
 
-pub(super) const KIND: Kind = Kind::of::<Listed>("list", "list");
-
-impl Plan {
-    /// μ of every polytope of a list.
-    ///
-    /// When the sweep starts, it reads the list once, and keeps a packed copy in its folder.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let sweep = Sweep::create(&folder, &Plan::polytopes(Polytopes::simplices(2, 1..=4)?))?;
-    /// sweep.run()?;
-    /// assert_eq!(sweep.polytope_table()?.len(), 7);
-    /// # Ok::<(), Error>(())
-    /// ```
-    pub fn polytopes(list: Polytopes) -> Self {
-        Self::of(list)
-    }
-
-    /// Whether its rows are polytopes.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// assert!(!Plan::range(4, 50).is_of_polytopes());
-    /// ```
-    pub fn is_of_polytopes(&self) -> bool {
-        self.subject::<Polytopes>().is_some() || self.subject::<Copied>().is_some()
-    }
-}
-
-impl Sweep {
-    /// As [`Self::table`], for a sweep over a list of polytopes.
-    ///
-    /// ```
-    /// # use covrad::prelude::*;
-    /// # let folder = tempfile::tempdir().unwrap();
-    /// let list = Polytopes::simplices(3, 1..=6)?;
-    /// let sweep = Sweep::create(&folder, &Plan::polytopes(list.clone()).part_size(5))?;
-    /// sweep.run()?;
-    /// assert_eq!(sweep.polytope_table()?, list.table()?);
-    /// # Ok::<(), Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// If a part is missing or damaged, or there are over 30 million rows, or they are vectors.
-    pub fn polytope_table(&self) -> Result<Table<Polytope>> {
-        let Some(list) = self.job::<Listed>() else {
-            bail!(Input, "the rows of this sweep are vectors; ask for its `table`")
-        };
-        Ok(Table::new(
-            list.merged(self.complete_folder()?)?.collect()?,
-            list.measure().value_name(),
-        ))
-    }
-}
-
-impl Subject for Polytopes {
-    fn describe(&self) -> String {
-        format!("{self:?}")
-    }
-
-    /// The contents are compared later, as that takes time.
-    fn fits(&self, stored: &Plan) -> bool {
-        stored.subject::<Copied>().is_some()
-    }
-
-    fn start(
-        &self,
-        plan: &Plan,
-        copy: (&mut dyn Write, &Path),
-        budget: &Budget,
-    ) -> Result<Box<dyn Job>> {
-        Ok(Box::new(Listed::new(self, &plan.measure, plan.size, copy, budget)?))
-    }
-
-    fn check(&self) -> Result<()> {
-        self.path().map_or(Ok(()), |path| fs::metadata(path).map(drop).map_err(Error::io(path)))
-    }
-
-    fn copy(&self) -> Option<&'static str> {
-        Some(COPY)
-    }
-}
-
-/// The list that a folder has a copy of, with its length.
-#[derive(Debug)]
-struct Copied(u64);
-
-impl Subject for Copied {
-    fn describe(&self) -> String {
-        format!("a list of {} polytopes", self.0)
-    }
-
-    fn fits(&self, stored: &Plan) -> bool {
-        stored.subject::<Self>().is_some()
-    }
-
-    fn start(&self, _: &Plan, _: (&mut dyn Write, &Path), _: &Budget) -> Result<Box<dyn Job>> {
-        bail!(Input, "this plan belongs to the list in another folder; give the list itself")
-    }
-}
-
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Listed {
+pub(super) struct Listed {
     measure: Recipe,
     part_size: Option<u64>,
     format: Option<String>,
@@ -195,7 +95,7 @@ fn usual_size(line: &[u8], format: Option<PolytopeFormat>, budget: &Budget) -> u
 
 impl Listed {
     /// Reads the whole list, and writes its copy.
-    fn new(
+    pub(super) fn new(
         list: &Polytopes,
         measure: &Measure,
         part_size: Option<u64>,
@@ -250,7 +150,20 @@ impl Listed {
         Ok(this)
     }
 
-    fn measure(&self) -> Measure {
+    /// Takes the closures of a plan that fits, once its list is seen to be ours. True if its stamp is new.
+    pub(super) fn adopt(
+        &mut self,
+        source: &Source,
+        measure: &Measure,
+        budget: &Budget,
+    ) -> Result<bool> {
+        let given = if let Source::Given(list) = source { Some(list) } else { None };
+        let is_changed = self.check_unchanged(given, budget)?;
+        self.measure = measure.recipe.clone();
+        Ok(is_changed)
+    }
+
+    pub(super) fn measure(&self) -> Measure {
         Measure::new(self.measure.clone())
     }
 
@@ -285,7 +198,7 @@ impl Listed {
             (&mut io::sink(), Path::new(COPY)),
             budget,
         ) {
-            Ok(now) if now.fingerprint() == self.fingerprint() => now,
+            Ok(now) if now.identity() == self.identity() => now,
             Err(error) if error.is_interruption() || matches!(error, Error::Io { .. }) => {
                 return Err(error);
             }
@@ -345,41 +258,24 @@ impl Listed {
     }
 
     /// The rows of all the parts, in the order of the list.
-    fn merged(&self, folder: Folder) -> Result<Stream<'static>> {
+    pub(super) fn merged(&self, folder: Folder) -> Result<Stream<'static>> {
         let (model, parts) = (self.model()?, self.parts()?);
         let rows = model.clone();
         Ok(Stream::new(Cow::Owned(model), parts.into_iter(), move |part| folder.rows(&part, &rows)))
     }
 }
 
-impl Job for Listed {
-    fn kind(&self) -> &'static Kind {
-        &KIND
-    }
-
-    fn version(&self) -> u64 {
-        self.measure.version()
-    }
-
-    fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("plain data")
-    }
-
+impl Kind for Listed {
     /// All that the rows depend on, and nothing of where the list lies or how it is packed.
-    fn fingerprint(&self) -> String {
+    fn identity(&self) -> String {
         let contents = self.chunks.iter().map(|chunk| (chunk.0, chunk.1)).collect_vec();
         serde_json::to_string(&(&self.measure, &self.format, self.are_files, contents))
             .expect("plain data")
     }
 
     fn plan(&self) -> Plan {
-        Plan { measure: self.measure(), size: self.part_size, ..Plan::of(Copied(self.count())) }
-    }
-
-    fn adopt(&mut self, plan: &Plan, budget: &Budget) -> Result<bool> {
-        let is_changed = self.check_unchanged(plan.subject(), budget)?;
-        self.measure = plan.measure.recipe.clone();
-        Ok(is_changed)
+        let plan = Plan::of(Task::List(Source::Copied(self.count()), self.measure()));
+        self.part_size.into_iter().fold(plan, Plan::part_size)
     }
 
     fn parts(&self) -> Result<Vec<Part>> {
@@ -422,13 +318,5 @@ impl Job for Listed {
     fn report(&self, folder: &Folder, parts: &[Part], status: &mut SweepStatus) -> Result<()> {
         status.notes.clone_from(&self.notes);
         folder.count_unfinished(parts, &self.model()?, status)
-    }
-
-    fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {
-        self.merged(sweep.complete_folder()?)?.save(path)
-    }
-
-    fn table(&self, _: &Sweep) -> Result<Table> {
-        bail!(Input, "the rows of this sweep are polytopes; ask for its `polytope_table`")
     }
 }

@@ -6,7 +6,8 @@ use std::process::{Command, Stdio};
 
 use itertools::Itertools;
 
-use super::Sweep;
+use super::handle::Sweep;
+use super::plan::Task;
 use crate::error::{Error, Result, bail, ensure, quoted};
 
 /// Slurm's own default for `MaxArraySize`.
@@ -160,7 +161,7 @@ impl Sweep {
                 quoted(option)
             );
         }
-        super::closures::refuse_for_the_program(&self.plan().measure)?;
+        self.plan().row_measure().map_or(Ok(()), super::closures::refuse_for_the_program)?;
         let missing = self.missing_shards(slurm.shards)?;
         if missing.is_empty() {
             return Ok(None);
@@ -190,7 +191,12 @@ impl Sweep {
             (tasks, "shards=$SLURM_ARRAY_TASK_ID".to_owned())
         };
         let folder = shell_word(&std::path::absolute(&self.path).map_err(Error::io(&self.path))?)?;
-        let bound = self.plan().subject.bound_options();
+        let bound = match self.plan().task {
+            Task::Range(extent, _) => {
+                extent.bounds().map(|(name, bound)| format!(" --max-{name} {bound}")).join("")
+            }
+            _ => String::new(),
+        };
         let (program, last) = (shell_word(&slurm.program)?, tasks - 1);
         Ok(Some(format!(
             r#"#!/bin/sh

@@ -1,16 +1,15 @@
 //! Parts that are tables. They are Parquet files.
 
 use std::borrow::Cow;
-use std::cell::Cell;
 use std::io::{Read, Seek};
+use std::path::PathBuf;
 use std::sync::Mutex;
 
 use itertools::Itertools;
 
-use super::SweepStatus;
 use super::folder::{Folder, Part, State};
+use super::status::SweepStatus;
 use crate::error::{Error, Result};
-use crate::io::atomic;
 use crate::table::parquet::read_like;
 use crate::table::{Columns, Stream, TableFormat};
 
@@ -22,11 +21,11 @@ impl Folder {
         rows: impl Fn(&Part) -> Result<Stream<'a>> + Sync,
     ) -> Result<()> {
         self.for_each(parts, |part| {
+            let rows = rows(part)?;
             // Which rows run out of time is luck.
-            let may_differ = Cell::new(false);
-            let rows = || rows(part).inspect(|rows| may_differ.set(rows.model.status().is_some()));
-            self.store(part, "parquet", &self.encoded(rows)?)?;
-            if may_differ.get() { self.settle(part) } else { Ok(()) }
+            let may_differ = rows.model.status().is_some();
+            self.store_rows(part, rows)?;
+            if may_differ { self.settle(part) } else { Ok(()) }
         })
     }
 
@@ -37,7 +36,7 @@ impl Folder {
         model: &Columns,
         again: impl Fn(&Part, Columns) -> Result<Columns> + Sync,
     ) -> Result<()> {
-        self.for_each(parts, |part| {
+        let retried = self.for_each(parts, |part| {
             let (old, rows) = (self.file(part)?, self.rows(part, model)?);
             let (mut kept, open) =
                 (rows.select(&rows.rows_by_status(true)), rows.rows_by_status(false));
@@ -52,14 +51,15 @@ impl Folder {
                     .collect_vec()
             };
             let rows = kept.select(&(0..kept.len()).sorted_by_cached_key(key).collect_vec());
-            let bytes = self.encoded(|| {
-                Ok(Stream::new(Cow::Borrowed(model), std::iter::once(rows.clone()), Ok))
-            })?;
-            if self.store(part, "parquet", &bytes)? != old {
+            if self
+                .store_rows(part, Stream::new(Cow::Borrowed(model), std::iter::once(rows), Ok))?
+                != old
+            {
                 self.set_aside(&old).map_err(Error::io(&old))?;
             }
-            self.settle(part)
-        })
+            Ok(())
+        });
+        self.settle_all(parts).and(retried)
     }
 
     /// Counts the rows of these parts that lack their values.
@@ -93,18 +93,14 @@ impl Folder {
         rayon::broadcast(work).into_iter().collect()
     }
 
-    fn encoded<'a>(&self, rows: impl Fn() -> Result<Stream<'a>>) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        match rows()?.write(TableFormat::Parquet, &mut bytes) {
-            // A column must widen after the first row group, which only a file can do.
-            Err(Error::Limit(_)) => {}
-            written => return written.map(|()| bytes),
-        }
+    fn store_rows(&self, part: &Part, rows: Stream) -> Result<PathBuf> {
+        // A column may have to widen after the first row group, which only a file can do. This one has
+        // no name, so no other process takes it for a leftover while slow rows are computed.
         let (failed, mut bytes) = (Error::io(&self.path), Vec::new());
-        let mut file = atomic::temporary_in(&self.path, None).map_err(&failed)?.into_file();
-        rows()?.save_in(TableFormat::Parquet, &file, &self.path.join("a part"))?;
+        let mut file = tempfile::tempfile_in(&self.path).map_err(&failed)?;
+        rows.save_in(TableFormat::Parquet, &file, &self.path.join(&part.name))?;
         file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;
-        Ok(bytes)
+        self.store(part, "parquet", &bytes)
     }
 
     /// The rows of a part that must be done, with the columns of the model.

@@ -1,81 +1,41 @@
-use serde::Serialize;
-use std::io::Write;
+use itertools::Itertools;
 
-use serde::Deserialize;
-
-use super::job::{Kind, Subject};
-use super::*;
-
-pub(super) const KIND: Kind = Kind::of::<Squares>("squares", "square");
-
-/// The sum of the first so many squares, one to a part: a kind that supplies no more than it must.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Squares(u64);
-
-impl Subject for Squares {
-    fn describe(&self) -> String {
-        format!("{} squares", self.0)
-    }
-    fn fits(&self, stored: &Plan) -> bool {
-        stored.subject() == Some(self)
-    }
-    fn start(&self, _: &Plan, _: (&mut dyn Write, &Path), _: &Budget) -> Result<Box<dyn Job>> {
-        Ok(Box::new(self.clone()))
-    }
-}
-
-impl Job for Squares {
-    fn kind(&self) -> &'static Kind {
-        &KIND
-    }
-    fn version(&self) -> u64 {
-        3
-    }
-    fn to_json(&self) -> String {
-        self.0.to_string()
-    }
-    fn plan(&self) -> Plan {
-        Plan::of(self.clone())
-    }
-    fn parts(&self) -> Result<Vec<Part>> {
-        let part = |k| Part { name: format!("square{k}"), work: k, group: 0, ranks: k..k + 1 };
-        Ok((1..=self.0).map(part).collect())
-    }
-    fn run(&self, folder: &Folder, _: &[Part], wanted: &[&Part], _: &Budget) -> Result<()> {
-        let square = |part: &Part| part.ranks.start.pow(2).to_string();
-        wanted
-            .iter()
-            .try_for_each(|part| folder.store(part, "json", square(part).as_bytes()).map(drop))
-    }
-    fn merge(&self, sweep: &Sweep, path: &Path) -> Result<()> {
-        let folder = sweep.complete_folder()?;
-        let read = |part| std::fs::read_to_string(folder.file(part).unwrap()).unwrap();
-        let sum: u64 = self.parts()?.iter().map(|part| read(part).parse::<u64>().unwrap()).sum();
-        atomic::write_text(path, &sum.to_string())
-    }
-}
+use super::handle::assign;
+use super::{Plan, Slurm, Sweep};
+use crate::certificate::Threshold;
+use crate::runners::Velocities;
+use crate::sieve::Sieve;
+use crate::table::Polytopes;
 
 #[test]
-fn a_new_kind_gets_shards_resuming_recovery_and_slurm() {
-    let scratch = tempfile::tempdir().unwrap();
-    let (folder, out) = (scratch.path().join("sweep"), scratch.path().join("sum.csv"));
-    let first = Sweep::create(&folder, &Plan::of(Squares(10))).unwrap().run_shard(0, 2).unwrap();
-    let sweep = Sweep::open(&folder).unwrap();
-    assert!(sweep.merge(&out).unwrap_err().to_string().contains("has gaps"));
-    assert!(
-        sweep.slurm_script(&Slurm::new(2).array_limit(9)).unwrap().unwrap().contains("shards='1'")
-    );
-    for other in [Plan::of(Squares(11)), Plan::range(3, 10)] {
-        assert!(Sweep::create(&folder, &other).unwrap_err().to_string().contains("10 squares"));
-    }
+fn every_kind_gets_shards_resuming_recovery_and_slurm() {
+    let plans = [
+        Plan::range(3, 12),
+        Plan::speeds(3, 8),
+        Plan::polytopes(Polytopes::simplices(2, 1..=5).unwrap()).part_size(2),
+        Plan::vector(Velocities::new(1..=6).unwrap()).part_size(4),
+        Plan::classify(3, Threshold::mu_at_least("2/5").unwrap()).part_size(2),
+        Plan::prove(&Sieve::new(4)),
+    ];
+    for (index, plan) in plans.iter().enumerate() {
+        let scratch = tempfile::tempdir().unwrap();
+        let (folder, other) = (scratch.path().join("sweep"), &plans[(index + 1) % plans.len()]);
+        let first = Sweep::create(&folder, plan).unwrap().run_shard(0, 2).unwrap();
+        let sweep = Sweep::open(&folder).unwrap();
+        let status = sweep.status().unwrap();
+        assert!(first > 0 && first + status.missing.len() == status.parts, "{plan}");
+        let script = sweep.slurm_script(&Slurm::new(2).array_limit(9)).unwrap().unwrap();
+        assert!(script.contains("shards='1'"), "{plan}");
+        let refusal = Sweep::create(&folder, other).unwrap_err().to_string();
+        assert!(refusal.contains(&sweep.plan().to_string()), "{refusal}");
 
-    std::fs::remove_file(folder.join("_manifest.json")).unwrap();
-    let lost = Sweep::create(&folder, &sweep.plan()).unwrap_err().to_string();
-    assert!(lost.contains(&format!("holds {first} finished parts")), "{lost}");
-    let sweep = Sweep::recover(&folder, &sweep.plan(), &Budget::new()).unwrap();
-    assert_eq!(first + sweep.run().unwrap(), 10);
-    sweep.merge(&out).unwrap();
-    assert_eq!(std::fs::read_to_string(out).unwrap(), "385");
+        std::fs::remove_file(folder.join("_manifest.json")).unwrap();
+        let lost = Sweep::create(&folder, plan).unwrap_err().to_string();
+        assert!(lost.contains(&format!("holds {first} finished parts")), "{lost}");
+        assert!(Sweep::recover(&folder, other).is_err(), "{plan}");
+        let sweep = Sweep::recover(&folder, plan).unwrap();
+        assert_eq!(first + sweep.run().unwrap(), status.parts, "{plan}");
+    }
 }
 
 #[test]

@@ -56,14 +56,25 @@ pub(crate) struct Recipe {
 }
 
 impl Recipe {
-    /// The first version of a sweep's folder that can describe it.
-    pub(crate) fn version(&self) -> u64 {
-        let is_new = |term: &Term| matches!(term.quantity, Quantity::Minima | Quantity::Minimum(_));
-        match () {
-            () if self.engine.is_some() || self.lattice.is_some() => 5,
-            () if !self.terms.iter().all(Term::is_strict) => 5,
-            () if self.terms.iter().any(is_new) => 4,
-            () => 2,
+    /// Its one term, if it is only μ above some bound or none, or the maximum loneliness below one.
+    pub(crate) fn plain_term(&self) -> Option<&Term> {
+        let Self {
+            terms,
+            row_time_limit: None,
+            keeps_going: false,
+            is_wide: false,
+            engine: None,
+            lattice: None,
+        } = self
+        else {
+            return None;
+        };
+        match &terms[..] {
+            [
+                term @ (Term { quantity: Quantity::Mu, below: None, .. }
+                | Term { quantity: Quantity::Loneliness, above: None, .. }),
+            ] => Some(term).filter(|term| term.is_strict()),
+            _ => None,
         }
     }
 }

@@ -78,7 +78,7 @@ fn a_sweep_that_stops_in_its_set_up_stores_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("s");
     assert_fails(
-        Sweep::create_within(&path, &Plan::vector(v("1..31")), &cancelled()),
+        Sweep::create(&path, &Plan::vector(v("1..31")).budget(&cancelled())),
         "nothing is stored",
     );
     assert!(!path.exists());

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use covrad::sweep::SweepKind;
 use covrad::{Error, Measure, Plan, Result, Slurm, Sweep, SweepStatus, WorstCase};
 
 use super::arguments::{self, Common, Quantity};
@@ -60,20 +61,16 @@ impl arguments::Plan {
             .max_speed
             .into_iter()
             .fold(self.max_sum.into_iter().fold(plan, Plan::max_sum), Plan::max_speed);
-        if self.spare_primes.is_some() && !plan.is_proof() {
+        if self.spare_primes.is_some() && plan.kind() != SweepKind::Proof {
             return Err(Error::Input("only the sweep of a proof takes --spare-primes".into()));
         }
         let plan = self.spare_primes.into_iter().fold(plan, Plan::spare_primes);
-        Ok(self.part_size.into_iter().fold(plan, Plan::part_size))
+        Ok(self.part_size.into_iter().fold(plan, Plan::part_size).budget(&common.budget))
     }
 
     fn sweep(&self, must_exist: bool, common: &Common) -> Result<Sweep> {
-        let budget = &common.budget;
         match Sweep::open(&self.dir) {
-            Ok(stored) => {
-                Ok(Sweep::resume(&self.dir, &self.plan(Some(stored.plan()), common)?)?
-                    .budget(budget))
-            }
+            Ok(stored) => Sweep::resume(&self.dir, &self.plan(Some(stored.plan()), common)?),
             Err(error @ Error::Io { .. }) => Err(error),
             Err(error) if must_exist => Err(error),
             Err(error) if self.max_sum.or(self.max_speed).is_none() && !self.names_a_job() => {
@@ -82,7 +79,7 @@ impl arguments::Plan {
                 )))
             }
             // This refuses a folder with parts, or with a manifest that is damaged.
-            Err(_) => Sweep::create_within(&self.dir, &self.plan(None, common)?, budget),
+            Err(_) => Sweep::create(&self.dir, &self.plan(None, common)?),
         }
     }
 }
@@ -124,8 +121,7 @@ pub(super) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             Ok(unfinished(&status, &dir).unwrap_or(Status::Done))
         }
         arguments::Sweep::Recover { plan } => {
-            let status =
-                Sweep::recover(&plan.dir, &plan.plan(None, common)?, &common.budget)?.status()?;
+            let status = Sweep::recover(&plan.dir, &plan.plan(None, common)?)?.status()?;
             common.print(&status, &status)
         }
         arguments::Sweep::Status { dir } => {
@@ -141,7 +137,7 @@ pub(super) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
         }
         arguments::Sweep::Merge { dir, out, spectrum: spectrum @ Some(_), .. } => {
             let sweep = Sweep::open(&dir)?.budget(&common.budget);
-            match sweep.plan().is_of_polytopes() {
+            match sweep.plan().kind() == SweepKind::List {
                 true => deliver(&sweep.polytope_table()?, &spectrum, &out, common)?,
                 false => deliver(&sweep.table()?, &spectrum, &out, common)?,
             }
@@ -195,14 +191,12 @@ fn unfinished(status: &SweepStatus, dir: &Path) -> Option<Status> {
 /// `None` if the result is only a table.
 fn print_result(sweep: &Sweep, common: &Common) -> Option<Result<Status>> {
     let print_mu = |worst: WorstCase| common.print(&worst.mu, &whole(&worst, common)?);
-    match sweep.plan() {
-        plan if plan.is_one_vector() => Some(sweep.worst_case().and_then(print_mu)),
-        plan if plan.is_classification() => {
+    match sweep.plan().kind() {
+        SweepKind::Vector => Some(sweep.worst_case().and_then(print_mu)),
+        SweepKind::Classification => {
             Some(sweep.classification().and_then(|result| descent::print(&result, common)))
         }
-        plan if plan.is_proof() => {
-            Some(sweep.proof().and_then(|proof| common.print(&proof, &proof)))
-        }
+        SweepKind::Proof => Some(sweep.proof().and_then(|proof| common.print(&proof, &proof))),
         _ => None,
     }
 }

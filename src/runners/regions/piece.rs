@@ -24,17 +24,9 @@ impl Piece {
     pub(crate) fn unpacked(text: &str, instance: &Instance) -> Option<Self> {
         match text.strip_prefix(DOMAINS) {
             Some(text) => Some(Self::Domains(Box::new(Domains::unpacked(text, instance)?))),
-            None => Self::checked(Subproblem::unpacked(text)?, instance),
+            None => Subproblem::unpacked(text)
+                .filter(|region| region.is_sound(instance))
+                .map(Self::Region),
         }
-    }
-
-    /// `None` unless the region is a piece of this box.
-    pub(crate) fn checked(region: Subproblem, instance: &Instance) -> Option<Self> {
-        region.is_sound(instance).then_some(Self::Region(region))
-    }
-
-    /// Whether a text is that of domains.
-    pub(crate) fn names_domains(text: &str) -> bool {
-        text.starts_with(DOMAINS)
     }
 }

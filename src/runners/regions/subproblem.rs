@@ -1,6 +1,6 @@
 //! A region in a form that any search can take up, and that a sweep can store.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::exact::Integer;
 
@@ -8,7 +8,7 @@ use crate::exact::Integer;
 pub(super) const LEEWAY: i64 = 250;
 
 /// The maxima of xᵢ − xⱼ, in multiples of 1/(L · `denominator`).
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Deserialize)]
 pub(crate) struct Subproblem {
     pub(super) reach: Vec<Integer>,
     pub(super) denominator: Integer,
@@ -16,7 +16,7 @@ pub(crate) struct Subproblem {
 
 impl Subproblem {
     /// The denominator, a common factor, and the entries over that factor, with spaces between.
-    pub(super) fn packed(&self) -> String {
+    pub(crate) fn packed(&self) -> String {
         let factor = self.reach.iter().fold(Integer::default(), |gcd, x| gcd.gcd(x)).max(1.into());
         let entries = self.reach.iter().map(|x| x / &factor);
         itertools::join([self.denominator.clone(), factor.clone()].into_iter().chain(entries), " ")
