@@ -72,7 +72,6 @@ class Value:
     def bundle(self) -> _Bundle: ...
     def certificate(self, limit: _Limit) -> Certificate: ...
     def plot(self) -> Figure: ...
-    def table(self) -> Table: ...
 
 @final
 class Certificate:
@@ -136,6 +135,8 @@ class Measure:
 
 @final
 class Table:
+    @staticmethod
+    def of_classification(value: Value) -> Table: ...
     @staticmethod
     def of_range(
         runners: int, bounds: _Pair, pairwise_coprime: bool, measure: Measure, limit: _Limit

@@ -32,7 +32,7 @@ class Classification(Drawable):
 
     def table(self) -> Table:
         """The vectors that lie in no family."""
-        return Table(self._live().table(), self._reader)
+        return Table(_core.Table.of_classification(self._live()), self._reader)
 
 
 class Proof(Provable):

@@ -3,6 +3,8 @@
 //! What users call is in `../covrad`, which reads their numbers and has the documentation.
 
 mod errors;
+mod figure;
+mod given;
 mod number;
 mod polytope;
 #[expect(dead_code, reason = "Python has its own `main`")]
@@ -34,14 +36,16 @@ mod _core {
     #[pymodule_export]
     use super::{
         command,
-        number::{number_bundle, parse_list, reduced},
+        figure::Figure,
+        given::parse_list,
+        number::{number_bundle, reduced},
         polytope::{Polytope, frobenius},
         runners::{
             bad_start, classify, gap, loneliness, lonely_time, mu, prove, search, search_starts,
             worst_case, zonotope,
         },
         table::{Measure, Table},
-        value::{Certificate, Figure, Value},
+        value::{Certificate, Value},
         work::set_threads,
     };
 

@@ -8,15 +8,15 @@ use covrad::{Budget, Error, Lattice, Options, PolytopeReader, Rational, Result};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
+use crate::figure::{Bundle, Figure};
 use crate::number::{Number, Rows, numbers};
-use crate::runners::options;
-use crate::value::{Bundle, Figure, Kind, Value};
-use crate::work::{long, run};
+use crate::value::{Kind, Value};
+use crate::work::{long, options, run};
 use covrad::polytope::lattice_points;
-use covrad::polytope::normal_form;
-use covrad::polytope::symmetry_order;
-use covrad::polytope::packing_radius;
 use covrad::polytope::lattice_width;
+use covrad::polytope::normal_form;
+use covrad::polytope::packing_radius;
+use covrad::polytope::symmetry_order;
 
 /// The rows of a basis, or a file of them.
 pub(crate) enum Basis {

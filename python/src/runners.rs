@@ -11,11 +11,11 @@ use crate::errors::guarded;
 use crate::number::Number;
 use crate::polytope::Polytope;
 use crate::value::{Kind, Value};
-use crate::work::{long, run};
-use covrad::runners::zonotope_polytope;
-use covrad::runners::reduced_zonotope;
+use crate::work::{long, options, run};
 use covrad::runners::loneliest;
+use covrad::runners::reduced_zonotope;
 use covrad::runners::replay;
+use covrad::runners::zonotope_polytope;
 
 /// Runs a call on the velocities, which is likely to be short if there are no more than `few`.
 fn on_velocities<T: Send + 'static>(
@@ -26,12 +26,6 @@ fn on_velocities<T: Send + 'static>(
 ) -> PyResult<T> {
     let is_small = v.len() <= few && v.iter().all(|x| Number::is_short(&x.0));
     run(py, is_small, limit, move |budget| call(Velocities::new(&v)?, budget))
-}
-
-pub(crate) fn options(engine: &str) -> PyResult<Options> {
-    guarded(|| {
-        Ok(if engine == "auto" { Options::new() } else { Options::new().engine(engine.parse()?) })
-    })
 }
 
 #[pyfunction]
@@ -121,7 +115,8 @@ pub(crate) fn classify(
         _ => Threshold::loneliness_below(bound),
     })?;
     long(py, limit, move |budget| {
-        Ok(Kind::Classification(Descent::new(runners, threshold).budget(budget).classify()?).value())
+        Ok(Kind::Classification(Descent::new(runners, threshold).budget(budget).classify()?)
+            .value())
     })
 }
 

@@ -13,9 +13,10 @@ use pyo3::types::PyCapsule;
 use serde::{Deserialize, Serialize};
 
 use crate::errors::guarded;
+use crate::figure::{Bundle, Figure};
 use crate::number::{Number, Rows, numbers};
 use crate::polytope::{Basis, Polytope};
-use crate::value::{Bundle, Figure};
+use crate::value::{Kind, Value, lacks};
 use crate::work::{here, long};
 use covrad::table::load_vectors;
 
@@ -116,6 +117,14 @@ fn batch<S: Subject>(table: &covrad::Table<S>) -> Result<RecordBatch> {
 
 #[pymethods]
 impl Table {
+    #[staticmethod]
+    fn of_classification(py: Python, value: &Value) -> PyResult<Self> {
+        here(py, || match &*value.0 {
+            Kind::Classification(list) => Ok(list.table().into()),
+            _ => lacks("table"),
+        })
+    }
+
     #[staticmethod]
     fn of_range(
         py: Python,

@@ -1,4 +1,4 @@
-//! Results with witnesses, their certificates and their pictures.
+//! Results with witnesses, and their certificates.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -12,12 +12,9 @@ use covrad::{
 };
 use pyo3::prelude::*;
 
-use crate::table::Table;
-use crate::work::{here, long};
+use crate::figure::{Bundle, Figure};
+use crate::work::long;
 use covrad::descent::{certify_list, certify_minima};
-
-/// Pairs of a MIME type and its content.
-pub(crate) type Bundle = Vec<(String, String)>;
 
 pub(crate) enum Kind {
     WorstCase(WorstCase),
@@ -48,7 +45,7 @@ macro_rules! each {
     };
 }
 
-fn lacks<T>(what: &str) -> Result<T> {
+pub(crate) fn lacks<T>(what: &str) -> Result<T> {
     Err(Error::Input(format!("this result has no {what}")))
 }
 
@@ -87,7 +84,7 @@ impl Kind {
 }
 
 #[pyclass(frozen, module = "covrad._core")]
-pub(crate) struct Value(Arc<Kind>);
+pub(crate) struct Value(pub(crate) Arc<Kind>);
 
 #[pymethods]
 impl Value {
@@ -125,13 +122,6 @@ impl Value {
     fn plot(&self, py: Python) -> PyResult<Figure> {
         let kind = self.0.clone();
         long(py, None, move |_| kind.plot().map(Figure))
-    }
-
-    fn table(&self, py: Python) -> PyResult<Table> {
-        here(py, || match &*self.0 {
-            Kind::Classification(list) => Ok(list.table().into()),
-            _ => lacks("table"),
-        })
     }
 }
 
@@ -172,28 +162,6 @@ impl Certificate {
 
     fn verify(&self, py: Python, limit: Option<f64>) -> PyResult<Value> {
         let certificate = self.0.clone();
-        long(py, limit, move |budget| {
-            Ok(Kind::Statement(certificate.verify(budget)?).value())
-        })
-    }
-}
-
-#[pyclass(frozen, module = "covrad._core")]
-pub(crate) struct Figure(pub(crate) covrad::Figure);
-
-#[pymethods]
-impl Figure {
-    fn svg(&self) -> &str {
-        self.0.svg()
-    }
-
-    fn bundle(&self, py: Python) -> PyResult<Bundle> {
-        let figure = self.0.clone();
-        long(py, None, move |_| Ok(bundle(&figure)))
-    }
-
-    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        let figure = self.0.clone();
-        long(py, None, move |_| figure.save(path))
+        long(py, limit, move |budget| Ok(Kind::Statement(certificate.verify(budget)?).value()))
     }
 }

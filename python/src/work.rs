@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::errors::{OutOfTime, guarded};
+use covrad::Options;
 
 /// A small call gets so many seconds on the caller's thread, before it starts again on all cores.
 const MOMENT: f64 = 0.02;
@@ -122,4 +123,10 @@ pub(crate) fn long<T: Send + 'static>(
         pools.idle.push(pool);
     }
     cleared.and(result)
+}
+
+pub(crate) fn options(engine: &str) -> PyResult<Options> {
+    guarded(|| {
+        Ok(if engine == "auto" { Options::new() } else { Options::new().engine(engine.parse()?) })
+    })
 }
