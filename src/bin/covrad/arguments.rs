@@ -317,8 +317,8 @@ pub(super) struct Family {
     /// Polynomials in some letters, such as '(1, 2, k)', or a family that `classify` prints
     pub(super) family: String,
     /// For each letter a value or a range, such as a=1 or b=4..100
-    #[arg(required = true, value_parser = super::family::setting)]
-    pub(super) settings: Vec<super::family::Setting>,
+    #[arg(required = true, value_parser = setting)]
+    pub(super) settings: Vec<Setting>,
     #[command(flatten)]
     pub(super) quantity: Quantity,
     /// Guess a closed form in the one letter that has a range; exit 1 if none is found
@@ -586,6 +586,25 @@ pub(super) struct Plan {
     /// The most vectors, polytopes, subspaces or nodes in a part, or the number of pieces of one vector
     #[arg(long, value_name = "N")]
     pub(super) part_size: Option<u64>,
+}
+
+/// A letter with one value, or with a range of them.
+#[derive(Clone)]
+pub(super) struct Setting {
+    pub(super) letter: char,
+    pub(super) values: RangeInclusive<i64>,
+    pub(super) is_range: bool,
+}
+
+fn setting(text: &str) -> Result<Setting, &'static str> {
+    let read = || {
+        let (name, values) = text.split_once('=')?;
+        let (first, last) = values.split_once("..").unwrap_or((values, values));
+        let letter = name.trim().parse().ok().filter(char::is_ascii_alphabetic)?;
+        let range = first.trim().parse().ok()?..=last.trim().parse().ok()?;
+        Some(Setting { letter, values: range, is_range: values.contains("..") })
+    };
+    read().ok_or("write a letter with a whole number or a range, such as a=1 or k=4..200")
 }
 
 fn shard(text: &str) -> Result<(usize, usize), &'static str> {

@@ -1,7 +1,5 @@
 //! The `family` command.
 
-use std::ops::RangeInclusive;
-
 use covrad::{Error, Family, Result};
 use itertools::Itertools;
 use serde_json::json;
@@ -9,25 +7,6 @@ use serde_json::json;
 use super::arguments::{self, Common};
 use super::output::Status;
 use super::table::{check_table_path, deliver, report_marked_rows};
-
-/// A letter with one value, or with a range of them.
-#[derive(Clone)]
-pub(super) struct Setting {
-    letter: char,
-    values: RangeInclusive<i64>,
-    is_range: bool,
-}
-
-pub(super) fn setting(text: &str) -> Result<Setting, &'static str> {
-    let read = || {
-        let (name, values) = text.split_once('=')?;
-        let (first, last) = values.split_once("..").unwrap_or((values, values));
-        let letter = name.trim().parse().ok().filter(char::is_ascii_alphabetic)?;
-        let range = first.trim().parse().ok()?..=last.trim().parse().ok()?;
-        Some(Setting { letter, values: range, is_range: values.contains("..") })
-    };
-    read().ok_or("write a letter with a whole number or a range, such as a=1 or k=4..200")
-}
 
 pub(super) fn run(arguments: &arguments::Family, common: &Common) -> Result<Status> {
     let arguments::Family { family, settings, quantity, guess, out } = arguments;
