@@ -1,7 +1,7 @@
 //! A piece of the box, in the form of either tree.
 
 use super::instance::Instance;
-use super::set_cover::Domains;
+use super::phases::node::Domains;
 use super::subproblem::Subproblem;
 
 /// What marks the text of domains.

@@ -7,31 +7,31 @@ use std::hint::select_unpredictable;
 
 use crate::exact::{narrow, wrapped};
 
-pub(super) const CELLS: i32 = 1 << 16;
+pub(in crate::runners::regions) const CELLS: i32 = 1 << 16;
 /// Further holes are forgotten. `Domain::split` is written for two.
 const MOST_HOLES: usize = 2;
 
 /// The cell `first`, and the next `extent` round the circle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Span {
-    pub(super) first: u16,
-    pub(super) extent: u16,
+pub(in crate::runners::regions) struct Span {
+    pub(in crate::runners::regions) first: u16,
+    pub(in crate::runners::regions) extent: u16,
 }
 
 impl Span {
     /// The cells with a phase that is less than `half` cells from this one. `half` is 1 to 2¹⁵.
     #[inline(always)]
-    pub(super) fn around(phase: u16, half: u16) -> Self {
+    pub(in crate::runners::regions) fn around(phase: u16, half: u16) -> Self {
         Self { first: phase.wrapping_sub(half), extent: half - 1 + half }
     }
 
     #[inline(always)]
-    pub(super) fn size(self) -> i32 {
+    pub(in crate::runners::regions) fn size(self) -> i32 {
         i32::from(self.extent) + 1
     }
 
     /// Whether it goes on past the last cell, to cell 0.
-    pub(super) fn wraps(self) -> bool {
+    pub(in crate::runners::regions) fn wraps(self) -> bool {
         self.first.checked_add(self.extent).is_none()
     }
 
@@ -43,47 +43,47 @@ impl Span {
 
     /// Its cells from one place up to just before another.
     #[inline(always)]
-    pub(super) fn part(self, from: i32, to: i32) -> Self {
+    pub(in crate::runners::regions) fn part(self, from: i32, to: i32) -> Self {
         Self { first: self.first.wrapping_add(wrapped(from)), extent: wrapped(to - from - 1) }
     }
 
     /// Its least cell, and the one after its greatest.
-    pub(super) fn ends(self) -> [i64; 2] {
+    pub(in crate::runners::regions) fn ends(self) -> [i64; 2] {
         let first = i32::from(self.first);
         if self.wraps() { [0, CELLS] } else { [first, first + self.size()] }.map(i64::from)
     }
 
     /// Two spans that share out its cells, unless it has just one. One that wraps is cut there.
-    pub(super) fn halves(self) -> Option<[Self; 2]> {
+    pub(in crate::runners::regions) fn halves(self) -> Option<[Self; 2]> {
         let cut = if self.wraps() { self.place_of(0) } else { self.size() / 2 };
         (cut > 0).then(|| [self.part(0, cut), self.part(cut, self.size())])
     }
 
     /// The first cells, as many as hold the phases below 1/`parts`.
-    pub(super) fn share(parts: i32) -> Self {
+    pub(in crate::runners::regions) fn share(parts: i32) -> Self {
         Self { first: 0, extent: narrow((CELLS - 1) / parts) }
     }
 }
 
 /// Cells that are ruled out: the first of them, and their number. Unused holes have none.
-pub(super) type Holes = [[u16; 2]; MOST_HOLES];
+pub(in crate::runners::regions) type Holes = [[u16; 2]; MOST_HOLES];
 
 /// The holes touch neither each other nor the ends of the hull. To forget one loses no start.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Domain {
-    pub(super) hull: Span,
-    pub(super) holes: Holes,
+pub(in crate::runners::regions) struct Domain {
+    pub(in crate::runners::regions) hull: Span,
+    pub(in crate::runners::regions) holes: Holes,
 }
 
 impl Domain {
     #[inline(always)]
-    pub(super) fn of(hull: Span) -> Self {
+    pub(in crate::runners::regions) fn of(hull: Span) -> Self {
         Self { hull, holes: Holes::default() }
     }
 
     /// The number of its cells.
     #[inline(always)]
-    pub(super) fn size(&self) -> i32 {
+    pub(in crate::runners::regions) fn size(&self) -> i32 {
         self.hull.size() - self.holes.iter().map(|hole| i32::from(hole[1])).sum::<i32>()
     }
 
@@ -95,7 +95,7 @@ impl Domain {
     }
 
     /// Whether the holes are where they belong.
-    pub(super) fn is_sound(&self) -> bool {
+    pub(in crate::runners::regions) fn is_sound(&self) -> bool {
         let used = self.holes.iter().filter(|hole| hole[1] > 0).map(|&hole| self.places(hole));
         let mut end = 0;
         itertools::sorted(used).all(|(from, to)| from > std::mem::replace(&mut end, to))
@@ -107,7 +107,7 @@ impl Domain {
     ///
     /// Either may hold more, and the second holds all if there would be no others.
     #[inline(always)]
-    pub(super) fn split(&self, window: Span) -> Option<(Span, Self)> {
+    pub(in crate::runners::regions) fn split(&self, window: Span) -> Option<(Span, Self)> {
         let (hull, size) = (self.hull, self.hull.size());
         let from = hull.place_of(window.first);
         let from = if from < size { from } else { from - CELLS };

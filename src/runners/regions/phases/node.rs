@@ -4,24 +4,26 @@ use fearless_simd::prelude::*;
 use fearless_simd::u16x32;
 
 use super::domain::{Domain, Holes, Span};
+use crate::exact::narrow;
 use crate::exact::wrapped;
 use crate::runners::regions::star::MOST_RUNNERS;
+use crate::runners::regions::{Instance, layout::sides};
 
 /// A number for each runner.
-pub(super) type Lanes = [u16; 32];
+pub(in crate::runners::regions) type Lanes = [u16; 32];
 
 /// The hulls are kept as vectors, since every node looks at them all.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[repr(C, align(32))]
 pub(crate) struct Domains {
-    pub(super) firsts: Lanes,
-    pub(super) extents: Lanes,
+    pub(in crate::runners::regions) firsts: Lanes,
+    pub(in crate::runners::regions) extents: Lanes,
     holes: [Holes; MOST_RUNNERS],
 }
 
 impl Domains {
     #[inline(always)]
-    pub(super) fn get(&self, j: usize) -> Domain {
+    pub(in crate::runners::regions) fn get(&self, j: usize) -> Domain {
         Domain {
             hull: Span { first: self.firsts[j], extent: self.extents[j] },
             holes: self.holes[j],
@@ -29,13 +31,13 @@ impl Domains {
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, j: usize, Domain { hull, holes }: Domain) {
+    pub(in crate::runners::regions) fn set(&mut self, j: usize, Domain { hull, holes }: Domain) {
         (self.firsts[j], self.extents[j], self.holes[j]) = (hull.first, hull.extent, holes);
     }
 }
 
 /// The runners, their arcs, and room for the cases of one node.
-pub(super) struct Branching {
+pub(in crate::runners::regions) struct Branching {
     speeds: Lanes,
     runners: usize,
     /// An arc reaches so many cells each way.
@@ -47,7 +49,7 @@ pub(super) struct Branching {
 }
 
 impl Branching {
-    pub(super) fn new(speeds: Lanes, runners: usize, half: u16) -> Self {
+    pub(in crate::runners::regions) fn new(speeds: Lanes, runners: usize, half: u16) -> Self {
         Self { speeds, runners, half, cases: Default::default(), order: Default::default() }
     }
 
@@ -55,7 +57,12 @@ impl Branching {
     ///
     /// False, with nothing changed, if a child would be no smaller.
     #[inline(always)]
-    pub(super) fn branch(&mut self, simd: impl Simd, stack: &mut Vec<Domains>, time: u16) -> bool {
+    pub(in crate::runners::regions) fn branch(
+        &mut self,
+        simd: impl Simd,
+        stack: &mut Vec<Domains>,
+        time: u16,
+    ) -> bool {
         let Some(count) = self.list_cases(simd, &stack[stack.len() - 1], time) else {
             return false;
         };
@@ -116,5 +123,16 @@ impl Branching {
             (self.order[count], count) = (key, count + 1);
         }
         Some(count)
+    }
+}
+
+impl Instance {
+    /// The whole box, for a layout that is a star.
+    pub(in crate::runners::regions) fn domains(&self) -> Domains {
+        let mut root = Domains::default();
+        for (j, parts) in (1..).zip(sides(&self.speeds)) {
+            root.set(j, Domain::of(Span::share(narrow(parts))));
+        }
+        root
     }
 }

@@ -1,29 +1,24 @@
 //! A large tree as a set cover: which runner's arc covers which moment?
 //!
-//! A node allows each runner a set of phases (`domain.rs`), with runner 0 held at 0. A start that
+//! A node allows each runner a set of phases (`phases/domain.rs`), with runner 0 held at 0. A start that
 //! beats the incumbent covers all time, so the node picks a moment (`rule.rs`) and has a child for
-//! each runner who may cover it (`node.rs`). A domain can have holes, which a region cannot, and that
+//! each runner who may cover it (`phases/node.rs`). A domain can have holes, which a region cannot, and that
 //! makes the tree several times smaller. Arcs are rounded outwards, so no start is lost.
 //!
 //! Near a deepest hole no moment helps. Such a node goes to the exact search of regions, which alone
 //! finds incumbents.
 
-mod domain;
-mod node;
 mod rule;
-mod stored;
 #[cfg(test)]
 mod tests;
 
-use domain::{CELLS, Domain, Span};
+use super::phases::domain::{CELLS, Domain};
+use super::phases::node::{Branching, Domains, Lanes};
 use itertools::iproduct;
-pub(crate) use node::Domains;
-use node::{Branching, Lanes};
 use rule::BranchingRule;
 
 use super::estimate::rough_logarithm;
-use super::instance::{Incumbent, Instance};
-use super::layout::sides;
+use super::instance::Incumbent;
 use super::piece::Piece;
 use super::subproblem::Subproblem;
 use super::tree::{Children, RegionTree, Root, TreeTask};
@@ -35,17 +30,6 @@ use crate::simd::{lanes, vectorised};
 
 /// A turn tries about so many moments, which takes a millisecond or two.
 const TURN_LENGTH: usize = 600_000;
-
-impl Instance {
-    /// The whole box, for a layout that is a star.
-    fn domains(&self) -> Domains {
-        let mut root = Domains::default();
-        for (j, parts) in (1..).zip(sides(&self.speeds)) {
-            root.set(j, Domain::of(Span::share(narrow(parts))));
-        }
-        root
-    }
-}
 
 impl Root<'_> {
     /// Runs a task on this piece of the box or on all of it, in the tree that suits.

@@ -6,9 +6,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{u16x16, u16x32};
 
-use super::domain::CELLS;
-use super::node::{Domains, Lanes};
 use crate::exact::wrapped;
+use crate::runners::regions::phases::domain::CELLS;
+use crate::runners::regions::phases::node::{Domains, Lanes};
 use crate::simd::kernels::least;
 use crate::simd::lanes;
 

@@ -2,6 +2,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::*;
+use crate::runners::regions::phases::domain::Span;
 use crate::exact::frac;
 use crate::runners::regions::words::Task;
 use crate::runners::regions::{Instance, Layout};
