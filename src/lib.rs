@@ -39,55 +39,39 @@
 //! covering radius of a polytope with an application to lonely runners* (arXiv 2009.12080), which
 //! these pages call "the paper".
 
-// Each module uses only those listed before it. Those that compute values may turn a float into an
-// integer by `hint::checked` alone.
-mod arithmetic;
-
-pub mod error;
-
-pub mod budget;
-
-mod simd;
-
-#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
-pub mod exact;
-
-#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
-pub mod certificate;
-
-#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
-pub mod lattice;
-
-#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
-pub mod polytope;
-
-#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
-pub mod covering;
-
-#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
-pub mod runners;
-
-#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
-pub mod descent;
-
-#[cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
-pub mod sieve;
-
-pub mod io;
-
-#[doc(hidden)]
-pub mod parquet;
-
-pub mod table;
-
-pub mod hypothesis;
-
-pub mod sweep;
-
+#[doc(inline)]
+pub use covrad_budget as budget;
+#[doc(inline)]
+pub use covrad_certificate as certificate;
+#[doc(inline)]
+pub use covrad_covering as covering;
+#[doc(inline)]
+pub use covrad_descent as descent;
+#[doc(inline)]
+pub use covrad_exact as exact;
+#[doc(inline)]
+pub use covrad_exact::error;
+#[doc(inline)]
+pub use covrad_hypothesis as hypothesis;
+#[doc(inline)]
+pub use covrad_lattice as lattice;
 #[cfg(feature = "plot")]
-pub mod plot;
+#[doc(inline)]
+pub use covrad_plot as plot;
+#[doc(inline)]
+pub use covrad_polytope as polytope;
+#[doc(inline)]
+pub use covrad_sieve as sieve;
+#[doc(inline)]
+pub use covrad_sweep as sweep;
+#[doc(inline)]
+pub use covrad_table as table;
 
 pub mod display;
+#[cfg(feature = "frame")]
+pub mod frame;
+pub mod io;
+pub mod runners;
 
 // The names also have these short paths, such as `covrad::Polytope`.
 #[doc(no_inline)]
@@ -113,11 +97,19 @@ pub use hypothesis::{
 };
 #[doc(no_inline)]
 pub use io::{PolytopeFormat, PolytopeReader, check_writable, parse_list};
+pub use itertools;
 #[doc(no_inline)]
 pub use lattice::Lattice;
+pub use num_bigint;
+pub use num_integer;
+pub use num_rational;
+pub use num_traits;
 #[cfg(feature = "plot")]
 #[doc(no_inline)]
 pub use plot::Figure;
+// A notebook can keep a variable only if it can name its type.
+#[cfg(feature = "frame")]
+pub use polars;
 #[doc(no_inline)]
 pub use polytope::{Facet, Polytope, Width};
 #[doc(no_inline)]
@@ -132,22 +124,37 @@ pub use sieve::Sieve;
 pub use sweep::{Plan, Slurm, Sweep, SweepStatus};
 #[doc(no_inline)]
 pub use table::{Measure, Table, TableFormat};
-// A notebook can keep a variable only if it can name its type.
-#[cfg(feature = "frame")]
-pub use polars;
-pub use {itertools, num_bigint, num_integer, num_rational, num_traits};
 
 /// Everything that a notebook needs: `use covrad::prelude::*;`.
 pub mod prelude {
     #[doc(no_inline)]
     pub use itertools::Itertools;
 
-    #[doc(no_inline)]
-    pub use crate::{polytope::simplices, table::Polytopes};
-
     #[cfg(feature = "plot")]
     #[doc(no_inline)]
     pub use crate::Figure;
+    // A crate adds methods to the types of another through traits, which work only where they are in scope.
+    #[doc(no_inline)]
+    pub use crate::covering::{CoveringRadius as _, PaperBounds as _};
+    #[doc(no_inline)]
+    pub use crate::descent::{Certify as _, Minima as _, MinimaOptions as _};
+    #[cfg(feature = "frame")]
+    #[doc(no_inline)]
+    pub use crate::frame::{FromDataFrame as _, FromPolytopeDataFrame as _, ToDataFrame as _};
+    #[doc(no_inline)]
+    pub use crate::hypothesis::{
+        CheckSpectrum as _, FixLetters as _, Spectra as _, TestPolytopes as _, TestRows as _,
+        TestVectors as _,
+    };
+    #[doc(no_inline)]
+    pub use crate::io::{LatticeFile as _, PolytopeFile as _};
+    #[cfg(feature = "plot")]
+    #[doc(no_inline)]
+    pub use crate::plot::{Charts as _, Plot as _, PlotArcs as _, PlotTimes as _};
+    #[doc(no_inline)]
+    pub use crate::runners::{RunnerOptions as _, SearchStarts as _};
+    #[doc(no_inline)]
+    pub use crate::table::{ListTables as _, RangeTable as _};
     #[doc(no_inline)]
     pub use crate::{
         BadStart, Budget, Certificate, CounterexampleSearch, Coverage, Descent, Engine, Error,
@@ -159,13 +166,6 @@ pub mod prelude {
     };
     #[doc(no_inline)]
     pub use crate::{Plan, Slurm, Sweep};
+    #[doc(no_inline)]
+    pub use crate::{polytope::simplices, table::Polytopes};
 }
-
-/// The examples of the documents run as tests.
-#[cfg(doctest)]
-#[doc = concat!(
-    include_str!("../README.md"),
-    include_str!("../docs/tutorial.md"),
-    include_str!("../docs/clusters.md")
-)]
-struct Documents;

@@ -7,9 +7,6 @@ mod figure;
 mod given;
 mod number;
 mod polytope;
-#[expect(dead_code, reason = "Python has its own `main`")]
-#[path = "../../src/bin/covrad/main.rs"]
-mod program;
 mod runners;
 mod table;
 mod value;
@@ -21,11 +18,15 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
+// Big integers allocate for every operation.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Runs the `covrad` program, and returns its exit status.
 #[pyfunction]
 fn command(py: Python, program: PathBuf, arguments: Vec<OsString>) -> u8 {
     let arguments = ["covrad".into()].into_iter().chain(arguments);
-    let status = py.detach(|| program::exit_status(program, arguments));
+    let status = py.detach(|| covrad_cli::exit_status(program, arguments));
     // A reader that went away has been dealt with.
     let _ = std::io::stdout().flush();
     status

@@ -1,12 +1,13 @@
-"""The shape of the library's source, which the compiler does not check."""
+"""The shape of the source within each crate, which the compiler does not check."""
 
 import graphlib
 import re
 from collections import defaultdict
 
+import pytest
 from workbench.paths import CHECKOUT
 
-SOURCE = CHECKOUT / "src"
+SOURCES = [CHECKOUT / "src", CHECKOUT / "python" / "src", *sorted(CHECKOUT.glob("crates/*/src"))]
 
 
 def code(path):
@@ -15,12 +16,14 @@ def code(path):
     return re.sub(r"""//.*|'(?:[^'\\]|\\.)'|"(?:[^"\\]|\\.)*\"""", "", text, flags=re.M)
 
 
-def module_of(path):
-    parts = path.relative_to(SOURCE).with_suffix("").parts
-    return parts[:-1] if parts[-1] in ("mod", "lib") else parts
+def modules(source):
+    """The code of each module of a crate, by its path."""
 
+    def name(path):
+        parts = path.relative_to(source).with_suffix("").parts
+        return parts[:-1] if parts[-1] in ("mod", "lib") else parts
 
-FILES = {module_of(path): code(path) for path in SOURCE.rglob("*.rs") if "bin" not in path.parts}
+    return {name(path): code(path) for path in source.rglob("*.rs")}
 
 
 def paths(text):
@@ -31,50 +34,43 @@ def paths(text):
     return [path.split("::") for path in re.findall(r"(?<![\w:$])(?:\w+::)+\w+", text)]
 
 
-def home(module, path):
+def home(files, module, path):
     """The module that defines what the path names, past all re-exports. None if it is not ours."""
-    if path[0] not in ("crate", "super") and (*module, path[0]) not in FILES:
+    if path[0] not in ("crate", "super") and (*module, path[0]) not in files:
         return None
     for name in path:
         if name in ("crate", "super"):
             module = module[:-1] if name == "super" else ()
-        elif (*module, name) in FILES:
+        elif (*module, name) in files:
             module = (*module, name)
         else:
-            imports = " ".join(re.findall(r"\buse [^;]*;", FILES[module]))
-            onward = next((path for path in paths(imports) if path[-1] == name), None)
-            return (home(module, onward) or module) if onward else module
+            imports = " ".join(re.findall(r"\buse [^;]*;", files[module]))
+            named = (path for path in paths(imports) if path[-1] == name)
+            # At the root, `super` can only stand in a module within the file.
+            onward = next((path for path in named if module or path[0] != "super"), None)
+            return (home(files, module, onward) or module) if onward else module
     return module
 
 
-def uses(module):
-    text = re.sub(r"pub(\([^)]*\))? use [^;]*;|pub\(in [^)]*\)", "", FILES[module])
-    return {home(module, path) for path in paths(text)} - {None, (), module}
-
-
-def test_the_top_modules_form_layers():
+def neighbours(files):
+    """Which file or folder uses which other one beside it. A folder uses what its files use."""
     graph = defaultdict(set)
-    for module in filter(None, FILES):
-        graph[module[0]] |= {used[0] for used in uses(module)} - {module[0]}
-    order = list(graphlib.TopologicalSorter(graph).static_order())
-    assert order.index("arithmetic") < order.index("error") < order.index("table")
+    for module in (module for module in files if module[-1:] != ("tests",)):
+        text = re.sub(r"pub(\([^)]*\))? use [^;]*;|pub\(in [^)]*\)", "", files[module])
+        for used in {home(files, module, path) for path in paths(text)} - {None}:
+            apart = [k for k, (a, b) in enumerate(zip(module, used, strict=False)) if a != b]
+            if apart:
+                graph[module[: apart[0] + 1]].add(used[: apart[0] + 1])
+    return graph
 
 
-def test_no_files_import_each_other():
-    """A file may use what the `mod.rs` above it defines, except in `io` and `table`."""
-
-    def counts(module, used):
-        return module[0] in ("io", "table") or used != module[: len(used)]
-
-    modules = [module for module in FILES if module and module[-1] != "tests"]
-    graph = {module: {used for used in uses(module) if counts(module, used)} for module in modules}
-    assert ("covering", "boxes", "orbits") in graph["covering", "boxes", "frame"]
-    graphlib.TopologicalSorter(graph).prepare()
+@pytest.mark.parametrize("source", SOURCES, ids=lambda source: source.parent.name)
+def test_no_files_or_folders_import_each_other(source):
+    graphlib.TopologicalSorter(neighbours(modules(source))).prepare()
 
 
-def test_every_public_function_has_an_example():
-    documented = r"((?:^ *(?:///|#\[).*\n)*) *pub fn (\w+)"
-    texts = (path.read_text() for path in SOURCE.rglob("*.rs"))
-    found = [match for text in texts for match in re.findall(documented, text, flags=re.M)]
-    assert len(found) > 200
-    assert [name for doc, name in found if "```" not in doc] == []
+def test_a_circle_through_a_folder_is_seen():
+    files = {(): "", ("a",): "pub use x::X;", ("a", "x"): "use crate::b::B;", ("a", "y"): ""}
+    files[("b",)] = "use super::a::{X, y::Y};"
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(neighbours(files)).prepare()

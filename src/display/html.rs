@@ -1,10 +1,10 @@
 //! Tables as HTML, in the colours of the notebook's theme.
 
+use covrad_table::markup::{Cell, Presentation, latex_matrix, one_line, rows_shown};
+use covrad_table::{Subject, Table};
 use itertools::Itertools;
 
 use super::{Show, emit_html};
-use crate::table::markup::{Cell, Presentation, latex_matrix, one_line, rows_shown};
-use crate::table::{Subject, Table};
 
 /// Text that stays text. MathJax pairs no delimiters across elements, so each gets its own.
 pub(super) fn escape(text: &str) -> String {

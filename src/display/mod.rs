@@ -25,11 +25,10 @@ mod results;
 
 use std::cell::RefCell;
 
+use covrad_exact::{Integer, Matrix, Rational};
+use covrad_runners::Velocities;
+use covrad_table::markup::{latex_matrix, latex_number};
 use itertools::Itertools;
-
-use crate::exact::{Integer, Matrix, Rational};
-use crate::runners::Velocities;
-use crate::table::markup::{latex_matrix, latex_number};
 
 /// Rich output in evcxr, which calls this on the last expression of a cell.
 ///
@@ -126,7 +125,7 @@ const OUTSIDE: &str = "equal speeds: outside the conjecture";
 
 /// No HTML goes with a picture: a viewer would prefer that, and may strip the pictures from it.
 #[cfg(feature = "plot")]
-fn emit_picture(figure: &crate::plot::Figure, plain: &str) {
+fn emit_picture(figure: &covrad_plot::Figure, plain: &str) {
     emit("text/plain", plain);
     emit("image/svg+xml", figure.svg());
     // JupyterLab shows no SVG in a notebook that it does not trust.
@@ -137,7 +136,7 @@ fn emit_picture(figure: &crate::plot::Figure, plain: &str) {
 }
 
 #[cfg(feature = "plot")]
-impl Show for crate::plot::Figure {
+impl Show for covrad_plot::Figure {
     fn evcxr_display(&self) {
         emit_picture(self, &format!("{self:?}"));
     }

@@ -1,21 +1,24 @@
 //! The results of computations, as a few typeset lines each.
 
+use covrad_certificate::{DescentStatement, Statement};
+use covrad_covering::Covering;
+use covrad_descent::{Classification, CoveringMinima, Estimate};
+use covrad_exact::{Rational, tuple};
+use covrad_hypothesis::{ClaimReport, Formula, Guess, SpectrumCheck};
+use covrad_lattice::Lattice;
+use covrad_plot::Plot;
+use covrad_polytope::{Polytope, Width};
+use covrad_runners::{
+    Loneliness, PaperComparison, ProofStep, Replay, Velocities, WorstCase, Zonotope,
+};
+use covrad_search::BadStart;
+use covrad_sieve::{PrimeReport, SieveProof};
+use covrad_table::ListTables;
+use covrad_table::markup::{latex_matrix, latex_number};
 use itertools::Itertools;
 
 use super::html::{escape, math, notes, table};
 use super::{OUTSIDE, Show, emit, emit_html, emit_latex, latex_point};
-use crate::certificate::{DescentStatement, Statement};
-use crate::covering::Covering;
-use crate::descent::{Classification, CoveringMinima, Estimate};
-use crate::exact::{Rational, tuple};
-use crate::hypothesis::{ClaimReport, Formula, Guess, SpectrumCheck};
-use crate::lattice::Lattice;
-use crate::polytope::{Polytope, Width};
-use crate::runners::{
-    BadStart, Loneliness, PaperComparison, ProofStep, Replay, Velocities, WorstCase, Zonotope,
-};
-use crate::sieve::{PrimeReport, SieveProof};
-use crate::table::markup::{latex_matrix, latex_number};
 
 fn number(x: &Rational) -> String {
     math(&format!("\\displaystyle {}", latex_number(x)))
@@ -50,14 +53,14 @@ as_text!(
     ClaimReport<Polytope>,
     PaperComparison,
     PrimeReport,
-    crate::certificate::SieveStatement,
-    crate::certificate::AnyStatement,
-    crate::sieve::SieveEstimate,
+    covrad_certificate::SieveStatement,
+    covrad_certificate::AnyStatement,
+    covrad_sieve::SieveEstimate,
     Statement,
-    crate::certificate::StartStatement,
+    covrad_certificate::StartStatement,
     Estimate
 );
-as_text!(crate::sweep::SweepStatus);
+as_text!(covrad_sweep::SweepStatus);
 
 impl Show for Polytope {
     fn evcxr_display(&self) {
@@ -243,13 +246,13 @@ impl Show for Classification {
 
 impl Show for CoveringMinima {
     fn evcxr_display(&self) {
-        let row = |m: &crate::descent::CoveringMinimum| {
+        let row = |m: &covrad_descent::CoveringMinimum| {
             let (index, lower, upper) = (m.index, latex_number(&m.lower), latex_number(&m.upper));
             let value = match m.lower == m.upper {
                 true => format!("\\mu_{{{index}}} = {lower}"),
                 false => format!("{lower} \\le \\mu_{{{index}}} \\le {upper}"),
             };
-            let matrix = latex_matrix(&crate::Matrix(m.projection.clone()), "smallmatrix");
+            let matrix = latex_matrix(&covrad_exact::Matrix(m.projection.clone()), "smallmatrix");
             let reason = m
                 .reason
                 .as_ref()

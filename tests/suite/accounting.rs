@@ -37,7 +37,7 @@ fn assert_refused<T: std::fmt::Debug>(
 #[test]
 fn what_is_pasted_is_read() {
     assert_all(PASTED.iter().cartesian_product(["\n", "\r\n"]), |(text, ending)| {
-        match text.replace('\n', ending).parse::<Polytope>() {
+        match PolytopeReader::new().parse(&text.replace('\n', ending)) {
             Ok(polytope) if polytope == triangle() => None,
             other => Some(format!("{text:?}: {other:?}")),
         }
@@ -84,7 +84,8 @@ fn a_changed_number_changes_the_polytope_or_has_a_role() {
         .collect_vec();
     assert!(cases.len() > 600);
     assert_all(cases, |(original, (line, text))| {
-        let polytope = text.parse::<Polytope>().ok().filter(|polytope| *polytope == triangle())?;
+        let polytope =
+            PolytopeReader::new().parse(&text).ok().filter(|polytope| *polytope == triangle())?;
         // The fraction 0/1, and the inequality y ≥ 0, have a datum that changes nothing, and LaTeX has lengths.
         let is_idle = ["[11pt", "[47pt", "0//", "(0, 11)", "(0, 47)", "[0, 0, 11]", "[0, 0, 47]"]
             .iter()
@@ -117,7 +118,7 @@ fn a_changed_number_changes_the_table_or_has_a_role() {
 fn a_number_with_no_role_is_refused_with_its_cause() {
     let rows = "[[0, 0], [2, 0], [1, 3]]";
     assert_refused(
-        str::parse::<Polytope>,
+        |text| PolytopeReader::new().parse(text),
         &[
             (
                 "alpha 0, 0, 0\nbeta 2, 0, 0\ngamma 1, 3, 0\ndelta 1, 1, 4",
@@ -221,12 +222,12 @@ fn a_doubt_gets_a_note() {
         ("# scaled by 3\n0 0\n2 0\n1 3", "line 1 is a comment, so its number does not scale"),
         ("0 0\n2 0\n1 0.333333", "long decimals were read exactly"),
     ] {
-        let notes = text.parse::<Polytope>().unwrap().notes().join("\n");
+        let notes = PolytopeReader::new().parse(&text).unwrap().notes().join("\n");
         assert!(notes.contains(words), "{notes}");
     }
     assert_eq!(
-        "[[1,2,3],[3,-1,0],[2,0,-4],[1,-2,1]]"
-            .parse::<Polytope>()
+        PolytopeReader::new()
+            .parse("[[1,2,3],[3,-1,0],[2,0,-4],[1,-2,1]]")
             .unwrap()
             .covering_radius()
             .unwrap(),

@@ -1,10 +1,10 @@
 //! Certificates of version 2: stored ones open, and forged ones are rejected.
 
+use covrad::covering::certify;
 use covrad::prelude::*;
 use serde_json::{Value, json};
 
 use crate::common::*;
-use covrad::covering::certify;
 
 fn stored() -> Value {
     serde_json::from_slice(&std::fs::read(fixture("certificate-v2-boxes.json")).unwrap()).unwrap()

@@ -1,10 +1,10 @@
 //! The box engine and the staircase engine, against the branch engine and known values.
 
 use covrad::prelude::*;
+use covrad::runners::certify_runners;
 use fastrand::Rng;
 
 use crate::common::*;
-use covrad::runners::certify_runners;
 
 /// Checks that it was this engine that answered, and its value, witness, decisions and certificate.
 #[track_caller]

@@ -5,14 +5,11 @@
 use std::sync::mpsc;
 
 use covrad::Result;
+use covrad::polytope::{lattice_points, lattice_width};
 use covrad::prelude::*;
-use covrad::runners::replay;
+use covrad::runners::{loneliest, reduced_zonotope, replay};
 
 use crate::common::*;
-use covrad::polytope::lattice_points;
-use covrad::polytope::lattice_width;
-use covrad::runners::loneliest;
-use covrad::runners::reduced_zonotope;
 
 fn cancelled() -> Budget {
     let budget = Budget::new();

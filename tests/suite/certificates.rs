@@ -1,12 +1,12 @@
 //! The checker accepts true proofs, and nothing near them.
 
+use covrad::covering::certify;
 use covrad::prelude::*;
+use covrad::runners::certify_runners;
 use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::common::*;
-use covrad::covering::certify;
-use covrad::runners::certify_runners;
 
 fn verify(document: &Value) -> covrad::Result<covrad::Statement> {
     Certificate::from_json(&document.to_string())?.verify()
@@ -185,7 +185,8 @@ fn no_mutation_proves_a_false_statement() {
                 let lattice: Vec<Vec<Rational>> =
                     serde_json::from_value(subject["lattice"].clone()).unwrap();
                 let polytope: Polytope =
-                    json!({"inequalities": subject["inequalities"]}).to_string().parse()?;
+                    serde_json::from_value(json!({"inequalities": subject["inequalities"]}))
+                        .unwrap();
                 polytope.in_basis(&Lattice::from_basis(lattice)?)?.covering_radius()
             });
             assert_eq!(statement.mu, truth.unwrap());

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
+use covrad::polytope::normal_form;
 use covrad::prelude::*;
 use fastrand::Rng;
 
 use crate::common::*;
-use covrad::polytope::normal_form;
 
 /// The number of maps that keep the lattice and take p to other: one is tried for each way to place
 /// the vertices of a simplex in p.

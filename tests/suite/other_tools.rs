@@ -33,7 +33,7 @@ fn check(program: &str, size: i64, scripts: &[&str]) {
         fs::write(folder.path().join("points"), rows).unwrap();
         for script in scripts {
             let output = shell(folder.path(), &format!("n={n}; m={}; {script}", points.len()));
-            let read = output.parse::<Polytope>().map_err(|error| error.to_string());
+            let read = PolytopeReader::new().parse(&output).map_err(|error| error.to_string());
             assert_eq!(read, Ok(polytope.clone()), "{script}\n{output}");
         }
     }
@@ -71,7 +71,7 @@ fn a_run_of_lrs_that_was_cut_short_is_refused() {
         "maximize 0 2 1 0",
     ] {
         let output = shell(folder.path(), &format!("(cat p.ine; echo '{option}') >o; lrs o"));
-        assert_fails(output.parse::<Polytope>(), "cut short");
+        assert_fails(PolytopeReader::new().parse(&output), "cut short");
     }
 }
 
@@ -98,9 +98,15 @@ fn normaliz() {
             )
         };
         for goals in ["VerticesFloat", "SuppHypsFloat"] {
-            assert_eq!(run(goals).parse::<Polytope>().unwrap(), input.parse().unwrap());
+            assert_eq!(
+                PolytopeReader::new().parse(&run(goals)).unwrap(),
+                PolytopeReader::new().parse(&input).unwrap()
+            );
         }
-        assert_fails(run("VerticesFloat SuppHypsFloat").parse::<Polytope>(), "has rounded");
+        assert_fails(
+            PolytopeReader::new().parse(&run("VerticesFloat SuppHypsFloat")),
+            "has rounded",
+        );
     }
 }
 

@@ -13,16 +13,17 @@ fn triangle() -> Polytope {
 fn every_format_gives_the_same_polytope() {
     for text in TRIANGLES {
         assert_eq!(
-            text.parse::<Polytope>().map_err(|error| error.to_string()),
+            PolytopeReader::new().parse(&text).map_err(|error| error.to_string()),
             Ok(triangle()),
             "{text}"
         );
     }
     assert_eq!(
-        r#"{"generators": [[1, 0], [0, 1]]}"#.parse::<Polytope>().unwrap(),
+        PolytopeReader::new().parse(r#"{"generators": [[1, 0], [0, 1]]}"#).unwrap(),
         Polytope::cube(2).unwrap()
     );
-    let exact: Polytope = r#"{"vertices": [[0], [0.12345678901234567890123]]}"#.parse().unwrap();
+    let exact =
+        PolytopeReader::new().parse(r#"{"vertices": [[0], [0.12345678901234567890123]]}"#).unwrap();
     assert_eq!(exact.volume(), q("12345678901234567890123/100000000000000000000000"));
 }
 
@@ -85,9 +86,12 @@ fn errors_name_the_cause() {
         ("", "no rows"),
     ];
     for (text, words) in cases {
-        assert_fails(text.parse::<Polytope>(), words);
+        assert_fails(PolytopeReader::new().parse(&text), words);
     }
-    assert_eq!("x y z\n0 1 0\n0 0 1\n2 -1 0\n3 0 -1".parse::<Polytope>().unwrap().dimension(), 3);
+    assert_eq!(
+        PolytopeReader::new().parse("x y z\n0 1 0\n0 0 1\n2 -1 0\n3 0 -1").unwrap().dimension(),
+        3
+    );
 }
 
 #[test]

@@ -12,7 +12,7 @@ fn triangle() -> Polytope {
 
 #[track_caller]
 fn read(text: &str) -> Polytope {
-    text.parse().unwrap_or_else(|error| panic!("{text:?}: {error}"))
+    PolytopeReader::new().parse(text).unwrap_or_else(|error| panic!("{text:?}: {error}"))
 }
 
 fn read_as(format: &str, text: &str) -> covrad::Result<Polytope> {
@@ -21,10 +21,11 @@ fn read_as(format: &str, text: &str) -> covrad::Result<Polytope> {
 
 #[track_caller]
 fn assert_all_fail(cases: &[(&str, &str)]) {
-    let mut failures = cases.iter().filter_map(|(text, words)| match text.parse::<Polytope>() {
-        Err(error) if error.to_string().contains(words) => None,
-        other => Some(format!("{text:?}: expected `{words}`, found {other:?}")),
-    });
+    let mut failures =
+        cases.iter().filter_map(|(text, words)| match PolytopeReader::new().parse(&text) {
+            Err(error) if error.to_string().contains(words) => None,
+            other => Some(format!("{text:?}: expected `{words}`, found {other:?}")),
+        });
     let failures = failures.join("\n");
     assert!(failures.is_empty(), "{failures}");
 }

@@ -224,10 +224,10 @@ pub(crate) fn csv<S: covrad::table::Subject>(table: &Table<S>) -> String {
 }
 
 pub(crate) fn check_polytope(text: &str) {
-    if let Ok(polytope) = text.parse::<Polytope>() {
+    if let Ok(polytope) = PolytopeReader::new().parse(&text) {
         assert!(polytope.notes()[0].starts_with("read "));
         assert!(polytope.vertices().iter().all(|vertex| polytope.contains(vertex).unwrap()));
-        match serde_json::to_string(&polytope).unwrap().parse::<Polytope>() {
+        match PolytopeReader::new().parse(&serde_json::to_string(&polytope).unwrap()) {
             // Facets can have more digits than a file may.
             Err(Error::Limit(_)) => {}
             again => assert_eq!(again.unwrap(), polytope),

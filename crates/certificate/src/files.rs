@@ -1,0 +1,130 @@
+//! Certificates in files.
+
+use std::path::Path;
+
+use covrad_exact::error::Result;
+use covrad_files::{atomic, text};
+
+use crate::{AnyCertificate, Certificate, DescentCertificate, SieveCertificate, StartCertificate};
+
+impl Certificate {
+    /// Reads a certificate of up to 1 GB, without checking it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("proof.json");
+    /// Velocities::new(1..=4)?.certificate()?.save(&path)?;
+    /// assert_eq!(Certificate::load(&path)?.verify()?.mu, frac(3, 5));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or is no certificate, or one of a later version.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        text::parse_file(path.as_ref(), text::LARGE_FILE, |text| Self::from_json(&text.content))
+    }
+
+    /// Writes the certificate.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Polytope::cube(2)?.certificate()?.save(folder.path().join("proof.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be written. An existing file then stays as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
+}
+
+impl StartCertificate {
+    /// Writes the certificate. [`AnyCertificate::load`] reads it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let found = CounterexampleSearch::new(5).until_refuted().run(600)?;
+    /// found.certificate().save(folder.path().join("five.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Certificate::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
+}
+
+impl DescentCertificate {
+    /// Writes the certificate. [`AnyCertificate::load`] reads it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let tight = classify(4, Threshold::mu_at_least("3/5")?)?;
+    /// tight.certificate()?.save(folder.path().join("four.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Certificate::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
+}
+
+impl SieveCertificate {
+    /// Writes the certificate. [`AnyCertificate::load`] reads it.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// Sieve::new(4).prove()?.certificate().save(folder.path().join("four.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Certificate::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
+}
+
+impl AnyCertificate {
+    /// Reads a certificate of any kind, without checking it.
+    ///
+    /// ```
+    /// # use covrad::{certificate::AnyCertificate, prelude::*};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("proof.json");
+    /// BadStart::new(&Velocities::new([1, 2])?, [0, 0])?.certificate().save(&path)?;
+    /// let AnyCertificate::Start(start) = AnyCertificate::load(&path)? else { panic!() };
+    /// assert_eq!(start.verify()?.gap_upper_bound, frac(1, 3));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Certificate::load`].
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        text::parse_file(path.as_ref(), text::LARGE_FILE, |text| Self::from_json(&text.content))
+    }
+
+    /// Writes the certificate.
+    ///
+    /// ```
+    /// # use covrad::{certificate::AnyCertificate, prelude::*};
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// AnyCertificate::Value(Polytope::cube(2)?.certificate()?).save(folder.path().join("cube.json"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Certificate::save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic::write_text(path.as_ref(), &self.to_json())
+    }
+}

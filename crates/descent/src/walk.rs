@@ -1,0 +1,336 @@
+//! The walk down the tree, one rank at a time, which merges the nodes that a symmetry relates.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::ops::RangeInclusive;
+
+use covrad_budget::{Budget, Progress};
+use covrad_certificate::descent as stored;
+use covrad_certificate::descent::{Cover, Tree};
+use covrad_exact::error::{Error, Result, ensure};
+use covrad_exact::{Integer, Rational, hint};
+use covrad_lattice::Extensions;
+use rayon::prelude::*;
+
+use super::estimate::{Estimate, estimate};
+use super::node::{Node, Question, Verdict, narrowed};
+
+/// So many children wait to be merged, at most. It bounds the memory, and a child that comes again
+/// later is only visited again.
+const MAX_WAITING: usize = 100_000;
+/// The children of a batch of nodes are listed on all cores, if they seem to be fewer than this.
+const MAX_LISTED: f64 = 200_000.0;
+/// The most nodes of a certificate: about 800 MB of text.
+const MAX_RECORDED: u64 = 1_000_000;
+const MAX_FOUND: usize = 1_000_000;
+
+pub(super) fn check_provable(nodes: u64) -> Result<()> {
+    ensure!(
+        nodes <= MAX_RECORDED,
+        Limit,
+        "the certificate would pass the limit of {MAX_RECORDED} subspaces; a sweep checks a larger tree part by part"
+    );
+    Ok(())
+}
+
+/// A node that reaches the threshold.
+pub(super) struct Found {
+    pub(super) node: Node,
+    pub(super) value: Rational,
+    /// In the tree, if that is kept.
+    pub(super) index: usize,
+}
+
+/// What a walk has met.
+#[derive(Default)]
+pub(super) struct Outcome {
+    pub(super) found: Vec<Found>,
+    /// The nodes that were judged, by rank.
+    pub(super) counts: Vec<u64>,
+    pub(super) tree: Option<Tree>,
+    /// The place in the tree of each symmetry that it uses.
+    symmetries: HashMap<u64, usize>,
+}
+
+impl Outcome {
+    pub(super) fn symmetry(&mut self, question: &impl Question, number: u64) -> usize {
+        let Some(tree) = &mut self.tree else { return 0 };
+        *self.symmetries.entry(number).or_insert_with(|| {
+            tree.symmetries.push(question.symmetry(number));
+            tree.symmetries.len() - 1
+        })
+    }
+}
+
+/// How far a walk goes, and what it keeps.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Scope {
+    /// It keeps the tree, with a proof at each node.
+    pub(super) proves: bool,
+    /// The nodes of this rank are only put in the tree.
+    pub(super) last_rank: Option<usize>,
+    /// It ends with the first batch in which a node reaches the threshold.
+    pub(super) stops_at_first: bool,
+    /// It gives up after so many nodes.
+    pub(super) most_nodes: Option<u64>,
+    /// It reports its progress, with an estimate of the whole tree.
+    pub(super) reports: bool,
+}
+
+/// Distinct nodes of one rank, each with its place in the tree.
+struct Level<K> {
+    nodes: Vec<(Node, usize)>,
+    places: HashMap<K, usize>,
+}
+
+impl<K> Default for Level<K> {
+    fn default() -> Self {
+        Self { nodes: Vec::new(), places: HashMap::new() }
+    }
+}
+
+/// A child, its key, and the symmetry that it was moved by.
+type Child<K> = (Node, K, u64);
+
+struct Walk<'a, Q> {
+    question: &'a Q,
+    scope: Scope,
+    budget: &'a Budget,
+    outcome: Outcome,
+    /// A walk that ends within this is not worth an estimate.
+    brief: Budget,
+    progress: Option<(Progress, Option<Estimate>)>,
+}
+
+/// Visits all that lies below some nodes of one rank. The result does not depend on the threads.
+pub(super) fn walk<Q: Question>(
+    question: &Q,
+    roots: Vec<Node>,
+    scope: Scope,
+    budget: &Budget,
+) -> Result<Outcome> {
+    let (counts, tree) = (vec![0; question.depth() + 1], scope.proves.then(Tree::default));
+    let outcome = Outcome { counts, tree, ..Outcome::default() };
+    let mut walk = Walk {
+        question,
+        scope,
+        budget,
+        outcome,
+        brief: budget.share(0.2).per_call(1.0).start()?,
+        progress: None,
+    };
+    let roots = roots.into_iter().map(|node| Ok((node, walk.new_place()?))).collect::<Result<_>>();
+    match walk.descend(roots?) {
+        Err(error) if error.is_interruption() && budget.is_spent() => Err(walk.interrupted()),
+        Err(_) if walk.has_enough() => Ok(walk.outcome),
+        result => result.map(|()| walk.outcome),
+    }
+}
+
+impl<Q: Question> Walk<'_, Q> {
+    fn visited(&self) -> u64 {
+        self.outcome.counts.iter().sum()
+    }
+
+    fn has_enough(&self) -> bool {
+        self.scope.stops_at_first && !self.outcome.found.is_empty()
+    }
+
+    fn interrupted(&self) -> Error {
+        let estimate = self.progress.as_ref().and_then(|(_, estimate)| estimate.as_ref());
+        Error::Unfinished(format!(
+            "{} after {} subspaces, so nothing is proved{}",
+            self.budget.cause(),
+            self.visited(),
+            estimate.map(|estimate| format!("; {estimate}")).unwrap_or_default()
+        ))
+    }
+
+    fn new_place(&mut self) -> Result<usize> {
+        let Some(tree) = &mut self.outcome.tree else { return Ok(0) };
+        check_provable(tree.nodes.len() as u64 + 1)?;
+        tree.nodes.push(stored::Node::default());
+        Ok(tree.nodes.len() - 1)
+    }
+
+    fn record(&mut self, place: usize, write: impl FnOnce(&mut stored::Node)) {
+        if let Some(tree) = &mut self.outcome.tree {
+            write(&mut tree.nodes[place]);
+        }
+    }
+
+    fn report(&mut self, nodes: usize) {
+        if let Some((progress, _)) = &self.progress {
+            progress.advance(nodes as u64);
+        } else if self.scope.reports && self.brief.is_spent() {
+            let share = self.budget.share(0.5).per_call(3.0).start();
+            let estimate = share.and_then(|share| estimate(self.question, &share)).ok();
+            let total =
+                estimate.as_ref().map(|estimate| hint::count(estimate.subspaces.iter().sum()));
+            let progress = self.budget.progress("subspaces", total).estimated();
+            progress.advance(self.visited());
+            self.progress = Some((progress, estimate));
+        }
+    }
+
+    fn descend(&mut self, mut level: Vec<(Node, usize)>) -> Result<()> {
+        let Some(rank) = level.first().map(|(node, _)| node.rank()) else { return Ok(()) };
+        // Short relations first: they give the largest values.
+        level.sort_by(|(a, _), (b, _)| a.determinant().cmp(b.determinant()));
+        for (node, place) in &level {
+            self.record(*place, |stored| stored.relations.clone_from(&node.relations));
+        }
+        if self.scope.last_rank == Some(rank) {
+            return Ok(());
+        }
+        let (mut next, mut rest, mut size) = (Level::default(), &level[..], 4);
+        while !rest.is_empty() {
+            let batch;
+            (batch, rest) = rest.split_at(rest.len().min(size));
+            size = (2 * size).min(2048);
+            let parents = self.judge(batch)?;
+            self.expand(&parents, &mut next)?;
+        }
+        drop(level);
+        self.descend(next.nodes)
+    }
+
+    /// Returns the nodes that may have children.
+    fn judge<'n>(&mut self, batch: &'n [(Node, usize)]) -> Result<Vec<Parent<'n>>> {
+        let (question, proves, budget) = (self.question, self.scope.proves, self.budget);
+        let judge = |(node, place): &'n (Node, usize)| {
+            budget.check()?;
+            let step = node.step(question);
+            let verdict = question.judge(node, &step, proves, budget)?;
+            let Verdict::Below(most, _) = &verdict else { return Ok((verdict, None)) };
+            let Some(range) = step.range(most.clone()) else { return Ok((verdict, None)) };
+            let extensions = node.extensions(question.form(), budget)?;
+            let count = extensions.rough_count(range.end());
+            Ok((verdict, Some(Parent { node, place: *place, extensions, range, count })))
+        };
+        let judged = batch.par_iter().with_max_len(8).map(judge).collect::<Result<Vec<_>>>()?;
+        let mut parents = Vec::new();
+        for ((node, index), (verdict, parent)) in batch.iter().zip(judged) {
+            self.outcome.counts[node.rank()] += 1;
+            match verdict {
+                Verdict::Reaches(value) => {
+                    self.outcome.found.push(Found { node: node.clone(), value, index: *index });
+                }
+                Verdict::Below(_, cover) => self.keep(*index, cover, parent.as_ref())?,
+            }
+            parents.extend(parent);
+        }
+        self.report(batch.len());
+        ensure!(
+            self.outcome.found.len() <= MAX_FOUND,
+            Limit,
+            "more than {MAX_FOUND} subspaces reach the threshold, which is past the limit of a list"
+        );
+        let is_within = self.scope.most_nodes.is_none_or(|most| self.visited() <= most);
+        ensure!(is_within && !self.has_enough(), Limit, "the descent has gone as far as it was to");
+        Ok(parents)
+    }
+
+    fn keep(
+        &mut self,
+        place: usize,
+        cover: Option<Box<Cover>>,
+        parent: Option<&Parent>,
+    ) -> Result<()> {
+        if let Some(cover) = cover {
+            let complement = narrowed(parent.map_or(&[], |parent| parent.extensions.complement()))?;
+            self.record(place, |stored| {
+                (stored.cover, stored.complement) = (Some(*cover), complement)
+            });
+        }
+        Ok(())
+    }
+
+    fn expand(&mut self, mut parents: &[Parent], next: &mut Level<Q::Key>) -> Result<()> {
+        let (question, budget) = (self.question, self.budget);
+        while let [first, others @ ..] = parents {
+            let mut sum = 0.0;
+            let fits = |parent: &&Parent| {
+                sum += parent.count;
+                sum <= MAX_LISTED
+            };
+            let (group, rest) = parents.split_at(parents.iter().take_while(fits).count());
+            if group.is_empty() {
+                first.for_each(question, budget, |child| self.merge(first.place, child, next))?;
+                parents = others;
+                continue;
+            }
+            let list = |parent: &Parent| {
+                let mut children = Vec::new();
+                parent.for_each(question, budget, |child| {
+                    children.push(child);
+                    Ok(())
+                })?;
+                Ok(children)
+            };
+            let lists = group.par_iter().with_max_len(1).map(list).collect::<Result<Vec<_>>>()?;
+            for (parent, children) in group.iter().zip(lists) {
+                children.into_iter().try_for_each(|child| self.merge(parent.place, child, next))?;
+            }
+            parents = rest;
+        }
+        Ok(())
+    }
+
+    fn merge(
+        &mut self,
+        parent: usize,
+        child: Child<Q::Key>,
+        next: &mut Level<Q::Key>,
+    ) -> Result<()> {
+        let (node, key, symmetry) = child;
+        let place = match next.places.entry(key) {
+            Entry::Occupied(known) => {
+                let (known, place) = &mut next.nodes[*known.get()];
+                // A vector that matters has the least profile on its way, so that is the one to keep.
+                if node.profile < known.profile {
+                    *known = node;
+                }
+                *place
+            }
+            Entry::Vacant(free) => {
+                let place = self.new_place()?;
+                free.insert(next.nodes.len());
+                next.nodes.push((node, place));
+                place
+            }
+        };
+        let symmetry = self.outcome.symmetry(self.question, symmetry);
+        self.record(parent, |stored| stored.children.push([place, symmetry]));
+        if next.nodes.len() < MAX_WAITING {
+            Ok(())
+        } else {
+            self.descend(std::mem::take(next).nodes)
+        }
+    }
+}
+
+/// A node that may have children.
+struct Parent<'a> {
+    node: &'a Node,
+    place: usize,
+    extensions: Extensions,
+    range: RangeInclusive<Integer>,
+    /// Of its children, roughly.
+    count: f64,
+}
+
+impl Parent<'_> {
+    fn for_each<Q: Question>(
+        &self,
+        question: &Q,
+        budget: &Budget,
+        mut found: impl FnMut(Child<Q::Key>) -> Result<()>,
+    ) -> Result<()> {
+        self.extensions.for_each(&self.range, budget, |relation, determinant| {
+            let mut child = self.node.child(relation, determinant)?;
+            let (key, symmetry) = question.normalise(&mut child.relations);
+            found((child, key, symmetry))
+        })
+    }
+}

@@ -1,0 +1,16 @@
+//! Files as bytes: decoding them to text, and writing them whole or not at all.
+
+#[doc(hidden)]
+pub mod atomic;
+#[doc(hidden)]
+pub mod text;
+
+use std::path::Path;
+
+pub use atomic::check_writable;
+
+/// The ending of a file name, in lower case.
+#[doc(hidden)]
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

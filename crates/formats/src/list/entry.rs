@@ -1,0 +1,178 @@
+//! One entry of a list, and the polytope that it means.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use covrad_budget::Budget;
+use covrad_exact::error::{Error, Result, ensure};
+use covrad_exact::linear::transpose;
+use covrad_parse::list::Literals;
+use covrad_parse::literal::Parser;
+use covrad_parse::number::number;
+use covrad_polytope::Polytope;
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use crate::description::{Description, FileRows, last_first};
+use crate::meaning::by_names;
+use crate::{PolytopeFormat, PolytopeReader, json};
+
+/// A sweep stores these, so their form is part of the format of its folder.
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    /// Such as `line 17`.
+    place: String,
+    name: String,
+    content: Content,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Content {
+    /// Rows in nested brackets.
+    Nested(String),
+    /// Rows whose numbers have spaces between them.
+    Rows(Vec<String>),
+    /// The same with a point in each column.
+    Columns(Vec<String>),
+    /// The same with (a, b) for a·x + b ≥ 0, as PALP prints them.
+    Inequalities(Vec<String>),
+    /// A JSON object.
+    Object(String),
+    /// A whole file, whose name may hint at its format.
+    File {
+        name: String,
+        text: String,
+    },
+    /// For this cause.
+    Bad(String),
+    Polytope(Polytope),
+}
+
+/// A list that has been opened.
+pub struct Entries {
+    pub entries: Box<dyn Iterator<Item = Result<Entry>> + Send>,
+    /// Its layout, then what was skipped.
+    pub notes: Vec<String>,
+    /// Whether each entry is a file, whose reader may have to guess.
+    pub are_files: bool,
+    /// Whether the next entry may have to wait for a pipe.
+    pub is_dry: Arc<AtomicBool>,
+}
+
+impl Entries {
+    /// `next` is not called again after an error.
+    pub(super) fn new(
+        layout: &str,
+        mut next: impl FnMut() -> Result<Option<Entry>> + Send + 'static,
+    ) -> Self {
+        let mut has_failed = false;
+        let entries = std::iter::from_fn(move || {
+            let entry = if has_failed { None } else { next().transpose() };
+            entry.inspect(|entry| has_failed = entry.is_err())
+        });
+        Self {
+            entries: Box::new(entries),
+            notes: vec![layout.to_owned()],
+            ..Self::of(std::iter::empty())
+        }
+    }
+
+    pub(super) fn all(layout: &str, entries: Vec<Entry>) -> Self {
+        let mut entries = entries.into_iter();
+        Self::new(layout, move || Ok(entries.next()))
+    }
+
+    /// Polytopes that were made, and not read.
+    pub fn of(polytopes: impl Iterator<Item = Result<Polytope>> + Send + 'static) -> Self {
+        let entry =
+            |polytope| Entry::new(String::new(), String::new(), Content::Polytope(polytope));
+        Self {
+            entries: Box::new(polytopes.map_ok(entry)),
+            notes: Vec::new(),
+            are_files: false,
+            is_dry: Arc::default(),
+        }
+    }
+}
+
+fn matrix(rows: &[String]) -> Result<FileRows> {
+    let row = |(index, row): (usize, &String)| {
+        let numbers = row.split(' ').map(|word| number(word, false));
+        numbers
+            .collect::<Result<_>>()
+            .map_err(|error| error.at(format_args!("its row {}", index + 1)))
+    };
+    rows.iter().enumerate().map(row).collect()
+}
+
+/// The rows of `[[0, 0], [1, 0], [0, 1]]` or of a call such as `Polyhedron(…)`, and what they mean.
+fn nested(
+    text: &str,
+    format: Option<PolytopeFormat>,
+) -> Result<(Option<PolytopeFormat>, FileRows)> {
+    let (mut parser, mut literals) = (Parser::new(text), Literals::default());
+    literals.read(&mut parser)?;
+    ensure!(
+        literals.rows.iter().map(|row| row.1).all_equal(),
+        Input,
+        "this entry holds several lists"
+    );
+    Ok((by_names(&parser.names, format)?, literals.rows.into_iter().map(|row| row.2).collect()))
+}
+
+impl Entry {
+    /// Its rows, if they will be read as points only because nothing says otherwise.
+    pub(super) fn points(&self) -> Option<FileRows> {
+        let Content::Nested(text) = &self.content else { return None };
+        let says_points =
+            covrad_parse::words::mention(text, "vertices polyhedron hull conv").is_some();
+        nested(text, None)
+            .ok()
+            .filter(|(format, _)| format.is_none() && !says_points)
+            .map(|read| read.1)
+    }
+
+    pub(super) fn new(place: String, name: String, content: Content) -> Self {
+        Self { place, name, content }
+    }
+
+    pub(super) fn at_line(line: u64, name: &str, content: Content) -> Self {
+        Self::new(format!("line {line}"), name.to_owned(), content)
+    }
+
+    /// Its name, which may be empty, and its polytope. An error names the place.
+    ///
+    /// The format says what the rows of a matrix mean, or how to read a file.
+    pub fn read(
+        self,
+        format: Option<PolytopeFormat>,
+        budget: &Budget,
+    ) -> (String, Result<Polytope>) {
+        let Self { place, mut name, content } = self;
+        let reader = || {
+            format.into_iter().fold(PolytopeReader::new().budget(budget), PolytopeReader::format)
+        };
+        let described = |rows| Description::of_rows(format, rows).polytope(budget);
+        let polytope = match content {
+            Content::Nested(text) => nested(&text, format)
+                .and_then(|(format, rows)| Description::of_rows(format, rows).polytope(budget)),
+            Content::Rows(rows) => matrix(&rows).and_then(described),
+            Content::Columns(rows) => matrix(&rows).and_then(|rows| described(transpose(&rows))),
+            Content::Inequalities(rows) => matrix(&rows).and_then(|rows| {
+                Description::of_inequalities(rows.into_iter().map(last_first).collect())
+                    .polytope(budget)
+            }),
+            Content::Object(text) => json::read_entry(
+                &text,
+                &mut name,
+                |text| Ok(nested(text, Some(PolytopeFormat::Points))?.1),
+                budget,
+            ),
+            Content::File { name, text } => reader().parse_named(&text, &name),
+            Content::Bad(cause) => Err(Error::Input(cause)),
+            Content::Polytope(polytope) => Ok(polytope),
+        };
+        (name, polytope.map_err(|error| error.at(place)))
+    }
+}

@@ -1,0 +1,296 @@
+//! Families of vectors with one or two parameters.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+
+use covrad_certificate::LinearFamily;
+use covrad_exact::error::{Result, bail, ensure, quoted};
+use covrad_exact::{Integer, tuple};
+use covrad_parse::Column;
+use covrad_runners::Velocities;
+use covrad_table::{Measure, Table, symbol};
+use itertools::{Itertools, iproduct};
+
+use super::expression::{Expression, parse_vector};
+use super::{Guess, formula};
+
+/// The most members of one table.
+const MAX_MEMBERS: i128 = 4_000_000;
+
+/// Velocity vectors whose entries are polynomials in one or two parameters.
+///
+/// Parameters are letters, taken in alphabetical order. Members are normalised as any vector is.
+///
+/// ```
+/// use covrad::prelude::*;
+/// let family = Family::new("(1, 2, k)")?;
+/// assert_eq!(family.table(3..=7)?.values()?[4], frac(9, 23));
+/// assert_eq!(family.guess(3..=100)?.formula().unwrap().period(), 3);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Family {
+    text: String,
+    entries: Vec<Expression>,
+    parameters: Vec<char>,
+    /// The other letters.
+    fixed: Vec<(char, i64)>,
+    measure: Measure,
+    is_distinct: bool,
+}
+
+impl Family {
+    /// From text such as `(1, 2, k)`, `(a, b, a + b)` or `(1, k, k^2)`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(1, k, k^2)")?.at([3])?, Velocities::new([1, 3, 9])?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the text is malformed, or has no letter, or more than two.
+    pub fn new(text: &str) -> Result<Self> {
+        Self::fixing(text, [])
+    }
+
+    /// The same, where some letters have these values. One or two others must be left.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let line = Family::fixing("(a, 2a, 3a, b)", [('a', 1)])?;
+    /// assert_eq!(line.at([8])?, Velocities::new([1, 2, 3, 8])?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::new`], or if a letter is not in the text, or has two values.
+    pub fn fixing(text: &str, values: impl IntoIterator<Item = (char, i64)>) -> Result<Self> {
+        let entries = parse_vector(text)
+            .map_err(|error| error.at(format_args!("the family {}", quoted(text))))?;
+        let mut parameters =
+            text.chars().filter(char::is_ascii_alphabetic).sorted().dedup().collect_vec();
+        let mut fixed = Vec::new();
+        for (letter, value) in values {
+            let Some(place) = parameters.iter().position(|&known| known == letter) else {
+                bail!(Input, "the family {} has no free letter {letter:?}", quoted(text))
+            };
+            fixed.push((parameters.remove(place), value));
+        }
+        ensure!(
+            (1..=2).contains(&parameters.len()),
+            Input,
+            "the family {} needs one or two letters, and has {}",
+            quoted(text),
+            parameters.len()
+        );
+        ensure!(
+            !parameters.iter().any(|c| c.eq_ignore_ascii_case(&'v')),
+            Input,
+            "v names the whole vector; call the parameter something else"
+        );
+        Ok(Self {
+            text: text.split_whitespace().join(" "),
+            entries,
+            parameters,
+            fixed,
+            measure: Measure::mu(),
+            is_distinct: false,
+        })
+    }
+
+    /// Studies this measure in place of μ.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let widths = Family::new("(1, 2, k)")?.measure(Measure::width());
+    /// assert_eq!(widths.table(3..=5)?.values()?, [3, 3, 3]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn measure(self, measure: Measure) -> Self {
+        Self { measure, ..self }
+    }
+
+    /// Has its tables leave out the members with a zero speed, or with two equal speeds.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(1, 2, k)")?.distinct().table(0..=5)?.len(), 3);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn distinct(self) -> Self {
+        Self { is_distinct: true, ..self }
+    }
+
+    /// There must be a value for each parameter.
+    fn entries_at(&self, values: &[i64]) -> Result<Vec<Integer>> {
+        let settings = || {
+            self.parameters
+                .iter()
+                .copied()
+                .zip(values.iter().copied())
+                .chain(self.fixed.iter().copied())
+        };
+        let value_of = |letter: char| {
+            settings().find(|setting| setting.0 == letter).expect("a letter").1.into()
+        };
+        self.entries.iter().map(|entry| entry.evaluate(&value_of)).collect()
+    }
+
+    /// The member with these values of the parameters.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(a, b, a + b)")?.at([2, 3])?, Velocities::new([2, 3, 5])?);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the number of values is wrong, or a velocity is zero there.
+    pub fn at(&self, values: impl IntoIterator<Item = i64>) -> Result<Velocities> {
+        let values = values.into_iter().take(3).collect_vec();
+        let names = || self.parameters.iter().join(" and ");
+        ensure!(
+            values.len() == self.parameters.len(),
+            Input,
+            "the family {self} needs values for {}",
+            names()
+        );
+        self.entries_at(&values).and_then(Velocities::new).map_err(|error| {
+            error.at(format_args!("{self} at {} = {}", tuple(&self.parameters), tuple(&values)))
+        })
+    }
+
+    /// A row for each value of the one parameter, which gets a column of its own.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(1, 2, k)")?.table(3..=5)?.numbers("k")?, [3, 4, 5]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::at`], or if the range is empty, or has over four million members.
+    pub fn table(&self, range: RangeInclusive<i64>) -> Result<Table> {
+        check_size(&[&range])?;
+        self.table_at(range.map(|k| vec![k]).collect())
+    }
+
+    /// A row for each pair of values of the two parameters.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// assert_eq!(Family::new("(a, b, a + b)")?.grid(1..=3, 4..=5)?.len(), 6);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::table`].
+    pub fn grid(&self, first: RangeInclusive<i64>, second: RangeInclusive<i64>) -> Result<Table> {
+        check_size(&[&first, &second])?;
+        self.table_at(iproduct!(first, second).map(|(a, b)| vec![a, b]).collect())
+    }
+
+    fn table_at(&self, mut points: Vec<Vec<i64>>) -> Result<Table> {
+        if self.is_distinct && points[0].len() == self.parameters.len() {
+            let repeats = |speeds: Vec<Integer>| {
+                !speeds.iter().map(Integer::abs).chain([0.into()]).all_unique()
+            };
+            points.retain(|point| !self.entries_at(point).is_ok_and(repeats));
+            ensure!(
+                !points.is_empty(),
+                Input,
+                "no member of {self} in this range has distinct speeds"
+            );
+        }
+        let members: Vec<_> =
+            points.iter().map(|point| self.at(point.iter().copied())).collect::<Result<_>>()?;
+        // The parameters say what was given.
+        let mut table =
+            Table::from_velocities(members.iter().map(|v| Velocities::normal(v.speeds())))?;
+        for (index, name) in self.parameters.iter().enumerate() {
+            table.columns.push(
+                &name.to_string(),
+                Column::Small(points.iter().map(|point| point[index]).collect()),
+            );
+        }
+        table.compute(&self.measure)
+    }
+
+    /// Guesses a closed form for the value, in the one parameter. See [`guess_formula`](crate::guess_formula).
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let guess = Family::new("(1, 2, k)")?.guess(3..=100)?;
+    /// assert_eq!(guess.formula().unwrap().at(1000), Some(mu([1, 2, 1000])?));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::table`], or if the range is too short or too long, or the measure has a
+    /// threshold. Finding no formula is no error.
+    pub fn guess(&self, range: RangeInclusive<i64>) -> Result<Guess> {
+        ensure!(
+            !self.measure.has_threshold(),
+            Input,
+            "a guess needs every term, so the measure can have no threshold"
+        );
+        formula::check_length(range.clone().take(1 << 20).count())?;
+        let (first, table) =
+            (*range.start(), Self { is_distinct: false, ..self.clone() }.table(range)?);
+        let subject = format!("{}{self}", symbol(table.value_name()?));
+        Ok(formula::fit(subject, self.parameters[0], first, &table.values()?))
+    }
+}
+
+fn check_size(ranges: &[&RangeInclusive<i64>]) -> Result<()> {
+    ensure!(
+        ranges.iter().all(|range| !range.is_empty()),
+        Input,
+        "the range of a parameter is empty"
+    );
+    let size = ranges.iter().fold(1_i128, |size, range| {
+        size.saturating_mul(i128::from(*range.end()) - i128::from(*range.start()) + 1)
+    });
+    ensure!(size <= MAX_MEMBERS, Limit, "{size} members are past the limit of {MAX_MEMBERS}");
+    Ok(())
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.text.starts_with(['(', '[', '{']) {
+            f.write_str(&self.text)?;
+        } else {
+            write!(f, "({})", self.text)?;
+        }
+        let setting = |(letter, value): &(char, i64)| format!("{letter} = {value}");
+        if self.fixed.is_empty() {
+            Ok(())
+        } else {
+            write!(f, " with {}", self.fixed.iter().map(setting).join(", "))
+        }
+    }
+}
+
+/// From the [`LinearFamily`] of a classification to a [`Family`].
+pub trait FixLetters {
+    /// The [`Family`] in which the first letters have these values. One or two must be left.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let below = classify(4, Threshold::loneliness_below("1/4")?)?;
+    /// let line = below.families[1].fix([1])?.measure(Measure::loneliness());
+    /// assert_eq!(line.guess(4..=60)?.formula().unwrap().period(), 4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless one or two letters are left.
+    fn fix(&self, values: impl IntoIterator<Item = i64>) -> Result<Family>;
+}
+
+impl FixLetters for LinearFamily {
+    fn fix(&self, values: impl IntoIterator<Item = i64>) -> Result<Family> {
+        Family::fixing(&self.to_string(), ('a'..='z').zip(values))
+    }
+}

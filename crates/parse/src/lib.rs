@@ -1,0 +1,50 @@
+//! The grammar of informal text: numbers, lists, matrices and delimited tables.
+//!
+//! It knows nothing of polytopes or runners. `docs/architecture.md` has its steps.
+
+#[doc(hidden)]
+pub mod cells;
+#[doc(hidden)]
+mod column;
+#[doc(hidden)]
+pub mod layout;
+#[doc(hidden)]
+pub mod list;
+#[doc(hidden)]
+pub mod literal;
+#[doc(hidden)]
+mod named;
+#[doc(hidden)]
+pub mod number;
+#[doc(hidden)]
+pub mod paste;
+#[doc(hidden)]
+pub(crate) mod row;
+#[doc(hidden)]
+pub(crate) mod sheet;
+#[doc(hidden)]
+pub(crate) mod tokens;
+#[doc(hidden)]
+pub mod words;
+
+#[doc(hidden)]
+pub use column::Column;
+#[doc(hidden)]
+pub use layout::Naming;
+#[doc(hidden)]
+pub use layout::Numbers;
+pub use list::parse_list;
+#[doc(hidden)]
+pub use named::read_named_columns;
+#[doc(hidden)]
+pub use number::check_undamaged;
+#[doc(hidden)]
+pub use number::guarded;
+#[doc(hidden)]
+pub use number::number;
+#[doc(hidden)]
+pub use paste::Paste;
+#[doc(hidden)]
+pub use sheet::Sheet;
+#[doc(hidden)]
+pub use words::simplified;

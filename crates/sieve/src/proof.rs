@@ -1,0 +1,110 @@
+//! A finished proof, as its steps in words.
+
+use std::fmt;
+
+use covrad_certificate::SieveCertificate;
+use covrad_certificate::sieve::{Case, Document, ProductBound};
+use covrad_exact::error::Result;
+use covrad_runners::{Footing, ProofStep};
+use itertools::Itertools;
+use serde::Serialize;
+
+/// A proof of the Lonely Runner conjecture, from a common start.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SieveProof {
+    /// d.
+    pub runners: usize,
+    /// The argument, from the fewest runners on.
+    pub steps: Vec<ProofStep>,
+    /// The primes that it uses for d runners.
+    pub primes: Vec<usize>,
+    #[serde(skip)]
+    certificate: SieveCertificate,
+}
+
+impl SieveProof {
+    #[doc(hidden)]
+    pub fn new(certificate: SieveCertificate) -> Result<Self> {
+        let Document { runners, product_bound, cases, .. } = &certificate.0;
+        let mut steps = Vec::new();
+        let mut step = |footing, text: &str| steps.push(ProofStep::new(footing, text.into()));
+        step(
+            Footing::Cited,
+            "It is enough to take integer speeds (Bohman, Holzman and Kleitman, Six lonely runners, Lemma 8, given the cases of fewer runners).",
+        );
+        step(Footing::Proved, "The conjecture holds for one and for two runners.");
+        if !cases.is_empty() {
+            step(
+                Footing::Proved,
+                "Let it hold for fewer runners, and let v be a counterexample with gcd 1. Then lcm(2, …, d + 1) divides ∏v, and so does each prime p for which every tuple modulo some l·p is proper.",
+            );
+            match product_bound {
+                ProductBound::Reduced => step(
+                    Footing::Proved,
+                    "∏v has an upper bound, which a reduced basis of the projected lattice gives.",
+                ),
+                ProductBound::Published => step(
+                    Footing::Cited,
+                    "∏v < (C(d + 1, 2)^(d − 1)/d)^d (Malikiosis, Santos and Schymura, arXiv 2411.06903).",
+                ),
+            }
+        }
+        let classes =
+            || cases.iter().flat_map(|case| &case.primes).flat_map(|proof| &proof.classes);
+        if classes().any(|class| class.lifts.is_empty()) {
+            step(
+                Footing::Proved,
+                "If d + 1 is an odd prime and p > d(d + 1), no counterexample lies in the orbit of (1, …, d) modulo p.",
+            );
+        }
+        for Case { runners: d, primes } in cases {
+            let (low, high) =
+                primes.iter().map(|proof| proof.prime).minmax().into_option().unwrap_or_default();
+            let orbits: usize = primes.iter().map(|proof| proof.orbits().count()).sum();
+            let levels = primes
+                .iter()
+                .flat_map(|proof| &proof.classes)
+                .map(|class| class.lifts.iter().product::<usize>());
+            let digits = product_bound.square(*d)?.ceil().to_string().len().div_ceil(2);
+            step(
+                Footing::Computed,
+                &format!(
+                    "d = {d}: {} primes from {low} to {high} divide ∏v, which passes its bound of {digits} digits. They have {orbits} orbits, and need lifts to level {} at most.",
+                    primes.len(),
+                    levels.max().unwrap_or(1)
+                ),
+            );
+        }
+        let primes =
+            cases.last().iter().flat_map(|case| &case.primes).map(|proof| proof.prime).collect();
+        Ok(Self { runners: *runners, steps, primes, certificate })
+    }
+
+    /// The primes, orbits and lifts, for a checker that repeats the work.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// Sieve::new(4).prove()?.certificate().verify()?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn certificate(&self) -> &SieveCertificate {
+        &self.certificate
+    }
+
+    #[doc(hidden)]
+    pub fn conclusion(&self) -> String {
+        let d = self.runners;
+        format!(
+            "Theorem: from a common start, any {d} runners are at some time all at least 1/{} from the spectator.",
+            d + 1
+        )
+    }
+}
+
+impl fmt::Display for SieveProof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        ProofStep::list(&self.steps, f)?;
+        f.write_str(&self.conclusion())
+    }
+}

@@ -1,0 +1,176 @@
+//! Tables from files.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use covrad_budget::Budget;
+use covrad_exact::error::{Error, Result, bail, ensure};
+use covrad_files::extension;
+use covrad_files::text::{LARGE_FILE, Text, decode, parse_file};
+use covrad_parse::{Column, Numbers, Paste, Sheet, parse_list, read_named_columns};
+use covrad_polytope::Polytope;
+
+use super::memory::Table;
+use super::parquet;
+use super::vectors::VELOCITIES;
+
+/// Whether the name says Parquet. Fails for a format that cannot be read.
+fn is_parquet(path: &Path) -> Result<bool> {
+    match extension(path).as_str() {
+        "jsonl" => bail!(
+            Input,
+            "{}: this format is for export only; CSV and Parquet load back",
+            path.display()
+        ),
+        ending => Ok(ending == "parquet"),
+    }
+}
+
+/// Fails if the first column of a bare table is an index beside increasing speeds, and notes a lesser doubt.
+fn check_index(sheet: &mut Sheet) -> Result<()> {
+    let rows = sheet.lines.len();
+    if rows < 2 || !sheet.may_have_index() {
+        return Ok(());
+    }
+    let rises = |k: usize| {
+        let (left, right) = (&sheet.numbers[k], &sheet.numbers[k + 1]);
+        (0..rows).all(|row| left.small(row) < right.small(row))
+    };
+    let doubt = "the first column counts the rows, as an index would";
+    ensure!(
+        rises(0) || !(1..sheet.numbers.len() - 1).all(rises) || rows + sheet.numbers.len() < 6,
+        Input,
+        "{doubt}. Say what the columns are, by a header such as id,v1,v2,v3 or v1,v2,v3,v4"
+    );
+    sheet.notes.extend((rows > 2).then(|| format!("{doubt}, but it was read as a speed")));
+    Ok(())
+}
+
+/// The first row of floats, alone or in lists, that are not certain to be the numbers that were meant.
+fn first_rounded(column: &Column, bits: u32) -> Option<usize> {
+    // From this power of 2 on, a float cannot tell two integers apart.
+    let is_rounded = |x: f64| x.fract() != 0.0 || x.abs() >= (1_u64 << bits) as f64;
+    column
+        .texts()
+        .position(|text| text.split(['[', ',', ']']).any(|x| x.parse().is_ok_and(is_rounded)))
+}
+
+impl Table {
+    /// Reads a saved table, or any list of velocity vectors, from Parquet or text.
+    ///
+    /// Text may be in any usual encoding and layout; `docs/formats.md` lists them. Vectors are
+    /// normalised. If that changes any, the column `given` keeps them as they were. If any has equal
+    /// speeds, the column `in_conjecture` is 0 for it. Other columns are carried along.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("mine.csv");
+    /// std::fs::write(&path, "(1, 2, 7)\n(2, 3, 5)\n").unwrap();
+    /// assert_eq!(Table::load(&path)?.compute(&Measure::mu())?.values()?, [frac(9, 23), frac(3, 7)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or a line is no vector, or the vectors differ in length. The
+    /// message names the line.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        load_vectors(path.as_ref(), &Budget::UNLIMITED)
+    }
+
+    /// From columns that have types, as in Parquet or a dataframe. For each column of floats,
+    /// `float_bits` has the bits of their significands.
+    #[doc(hidden)]
+    pub fn from_typed(columns: Vec<(String, Column)>, float_bits: &[Option<u32>]) -> Result<Self> {
+        let (names, mut columns): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
+        let Some(numbers) = VELOCITIES.find(&names)? else {
+            bail!(Input, "there are no columns v1, v2, …")
+        };
+        for &index in numbers.columns().iter() {
+            if let Some(row) =
+                float_bits[index].and_then(|bits| first_rounded(&columns[index], bits))
+            {
+                bail!(
+                    Input,
+                    "row {}: {} is a float that may have been rounded; store it as an integer or as text",
+                    row + 1,
+                    names[index]
+                );
+            }
+        }
+        let mut sheet = Sheet::default();
+        match &numbers {
+            Numbers::Columns(indices) => {
+                sheet.lines = (1..=columns[0].len()).collect();
+                sheet.numbers = indices.iter().map(|&k| std::mem::take(&mut columns[k])).collect();
+            }
+            Numbers::Vector(index) => {
+                for (row, text) in (1..).zip(columns[*index].texts()) {
+                    parse_list(&text)
+                        .and_then(|values| sheet.push_row(row, values))
+                        .map_err(|error| error.at(format_args!("row {row}")))?;
+                }
+            }
+        }
+        let others = names.into_iter().zip(columns).enumerate();
+        let others = others.filter(|(index, _)| !numbers.columns().contains(index));
+        sheet.carried = others.map(|(_, column)| column).collect();
+        Self::from_sheet(sheet, "row", &Budget::UNLIMITED)
+    }
+
+    fn from_text(mut text: Text, budget: &Budget) -> Result<Self> {
+        let commands = Paste::unwrap(&mut text.content).commands;
+        let mut sheet = Sheet::read(&text, &VELOCITIES, budget)?;
+        if !commands.is_empty() {
+            let lines = itertools::join(commands, ", ");
+            sheet.notes.push(format!("prompts and summaries were skipped (line {lines})"));
+        }
+        check_index(&mut sheet)?;
+        Self::from_sheet(sheet, "line", budget)
+    }
+}
+
+impl Table<Polytope> {
+    /// Reads a table of polytopes that was saved as CSV or Parquet.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("cubes.csv");
+    /// Table::from_polytopes([Polytope::cube(3)?]).compute(&Measure::mu())?.save(&path)?;
+    /// assert_eq!(Table::load_polytopes(&path)?.rows()?, [(Polytope::cube(3)?, frac(1, 1))]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, or lacks `position`, `name`, `dimension` or `vertices`.
+    pub fn load_polytopes(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        match is_parquet(path)? {
+            true => parquet::read(path, |mut file| Self::from_stored(file.all_rows()?)),
+            false => parse_file(path, LARGE_FILE, |text| {
+                Self::from_stored(read_named_columns(&text.content)?)
+            }),
+        }
+    }
+}
+
+/// Reads the text of any file that [`Table::load`] does.
+impl FromStr for Table {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::from_text(decode(text.into())?, &Budget::UNLIMITED)
+    }
+}
+
+/// [`Table::load`], within a budget.
+#[doc(hidden)]
+pub fn load_vectors(path: &Path, budget: &Budget) -> Result<Table> {
+    match is_parquet(path)? {
+        true => {
+            parquet::read(path, |mut file| Table::from_typed(file.all_rows()?, &file.float_bits()))
+        }
+        false => parse_file(path, LARGE_FILE, |text| Table::from_text(text, budget)),
+    }
+}

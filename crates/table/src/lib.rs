@@ -1,0 +1,102 @@
+//! Tables: many exact values at once, computed on all cores.
+//!
+//! A [`Table`] has three independent parts.
+//!
+//! | Part | Says | Examples |
+//! |---|---|---|
+//! | Its rows | What is studied. Each row has one [`Subject`] | `triples().max_sum(18)`, a file of vectors, a list of [`Polytopes`] |
+//! | A [`Measure`] | What is computed of each row, and so the columns | μ, the lattice width, a closure of your own |
+//! | Its place | Where the rows go | Memory, a file in a [`TableFormat`], a sweep's folder |
+//!
+//! A *closure* is a small function written in place, such as `|v: &Velocities| Ok(v.sum())`.
+//!
+//! ```
+//! use covrad::prelude::*;
+//!
+//! let measure = Measure::mu().and(Measure::width());
+//! let table = triples().max_sum(18).table_of(&measure)?;
+//! let wide = table.keep(|row| Ok(row.number("width")? >= 5))?;
+//! assert!(wide.above("2/5")?.is_empty());
+//!
+//! // The same measure applies to polytopes.
+//! let shapes = Table::from_polytopes([Polytope::cube(3)?, Polytope::cross_polytope(3)?]);
+//! assert_eq!(shapes.compute(&measure)?.numbers("width")?, [1, 2]);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! No method changes a table: each returns a new one. [`Table::save`] writes CSV, Parquet or LaTeX,
+//! and `to_dataframe` hands the table to polars. For a table too large for memory,
+//! [`Vectors::save`](covrad_runners::Vectors::save) writes the rows as they are made.
+
+mod built_in;
+mod classification;
+#[doc(hidden)]
+mod columns;
+mod compute;
+mod entries;
+mod evaluate;
+mod exchange;
+mod export;
+mod format;
+mod import;
+mod list;
+#[doc(hidden)]
+pub mod markup;
+mod measure;
+mod memory;
+#[doc(hidden)]
+pub mod parquet;
+#[doc(hidden)]
+mod pipeline;
+mod plain;
+mod polytopes;
+#[doc(hidden)]
+mod quantity;
+mod row;
+#[doc(hidden)]
+mod stream;
+mod study;
+mod subject;
+mod vectors;
+
+pub use classification::ListTables;
+#[doc(hidden)]
+pub use columns::Columns;
+#[doc(hidden)]
+pub use compute::recomputed;
+pub use entries::ListReport;
+#[doc(hidden)]
+pub use entries::Reading;
+#[doc(hidden)]
+pub use entries::list_stream;
+pub use format::TableFormat;
+#[doc(hidden)]
+pub use import::load_vectors;
+pub use list::Polytopes;
+pub use measure::Measure;
+#[doc(hidden)]
+pub use measure::Recipe;
+pub use memory::Table;
+#[doc(hidden)]
+pub use pipeline::pipeline;
+#[doc(hidden)]
+pub use quantity::Closure;
+#[doc(hidden)]
+pub use quantity::Quantity;
+#[doc(hidden)]
+pub use quantity::Term;
+#[doc(hidden)]
+pub use quantity::symbol;
+pub use row::Row;
+#[doc(hidden)]
+pub use stream::Stream;
+#[doc(hidden)]
+pub use subject::Erase;
+pub use subject::Subject;
+pub use vectors::RangeTable;
+#[doc(hidden)]
+pub use vectors::found_stream;
+#[doc(hidden)]
+pub use vectors::is_worth_a_search;
+#[doc(hidden)]
+pub use vectors::range_stream;

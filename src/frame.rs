@@ -1,0 +1,138 @@
+//! Tables as polars dataframes, and back.
+
+use covrad_exact::error::{Error, Result, quoted};
+use covrad_parse::Column;
+use covrad_polytope::Polytope;
+use covrad_table::{Subject, Table};
+use itertools::Itertools;
+use polars::prelude::{self as pl, DataFrame, DataType};
+
+/// From a [`Table`] to polars.
+pub trait ToDataFrame {
+    /// The table as a polars dataframe, with the same columns.
+    ///
+    /// A column of integers is `Int64`, with null for an empty cell. It is `String` if its measure is
+    /// [wide](super::Measure::wide), or if it has had to hold an entry beyond 64 bits.
+    ///
+    /// Fractions are in lowest terms, so grouping and joining on the pair `mu_num`, `mu_den` is
+    /// exact. To compare them, cross-multiply, or come back to a table and use its own methods.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// use covrad::polars::prelude::*;
+    /// let frame = triples().max_sum(18).table()?.to_dataframe();
+    /// let above = col("mu_num") * lit(7) - col("mu_den") * lit(3);
+    /// assert_eq!(frame.lazy().filter(above.gt(0)).collect().unwrap().height(), 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    fn to_dataframe(&self) -> DataFrame;
+}
+
+impl<S: Subject> ToDataFrame for Table<S> {
+    fn to_dataframe(&self) -> DataFrame {
+        let convert = |(name, column): &(String, Column)| match column {
+            Column::Small(cells) => pl::Column::new(name.into(), cells),
+            Column::Gappy(cells) => pl::Column::new(name.into(), cells),
+            Column::Big(cells) => {
+                let texts = cells.iter().map(|cell| cell.as_ref().map(ToString::to_string));
+                pl::Column::new(name.into(), texts.collect_vec())
+            }
+            Column::Text(cells) => pl::Column::new(name.into(), cells),
+        };
+        DataFrame::new(self.len(), self.columns.list.iter().map(convert).collect())
+            .expect("columns have one length and distinct names")
+    }
+}
+
+/// From polars to a [`Table`] of polytopes.
+pub trait FromPolytopeDataFrame: Sized {
+    /// A table of polytopes from a dataframe that has `position`, `name`, `dimension` and `vertices`.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let table = Table::from_polytopes([Polytope::cube(2)?]).compute(&Measure::mu())?;
+    /// assert_eq!(Table::from_polytope_dataframe(&table.to_dataframe())?, table);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If one of those columns is missing, or a column has a type that cannot become text.
+    fn from_polytope_dataframe(frame: &DataFrame) -> Result<Self>;
+}
+
+impl FromPolytopeDataFrame for Table<Polytope> {
+    fn from_polytope_dataframe(frame: &DataFrame) -> Result<Self> {
+        Self::from_stored(named_columns(frame)?)
+    }
+}
+
+/// From polars to a [`Table`] of vectors.
+pub trait FromDataFrame: Sized {
+    /// A table from a dataframe with the columns `v1`…`vd`. Columns of other types become text.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let frame = covrad::polars::df!("v1" => [1], "v2" => [2], "v3" => [7]).unwrap();
+    /// assert_eq!(Table::from_dataframe(&frame)?.compute(&Measure::mu())?.values()?, [frac(9, 23)]);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If those columns are missing, or a speed is zero, null, or a float that may have been
+    /// rounded.
+    fn from_dataframe(frame: &DataFrame) -> Result<Self>;
+}
+
+impl FromDataFrame for Table {
+    fn from_dataframe(frame: &DataFrame) -> Result<Self> {
+        let bits = |column: &pl::Column| match column.dtype().leaf_dtype() {
+            DataType::Float64 => Some(53),
+            DataType::Float32 => Some(24),
+            DataType::Float16 => Some(11),
+            _ => None,
+        };
+        Self::from_typed(named_columns(frame)?, &frame.columns().iter().map(bits).collect_vec())
+    }
+}
+
+fn named_columns(frame: &DataFrame) -> Result<Vec<(String, Column)>> {
+    let named = |column: &pl::Column| Ok((column.name().to_string(), from_polars(column)?));
+    frame.columns().iter().map(named).collect()
+}
+
+fn from_polars(source: &pl::Column) -> Result<Column> {
+    // A value past 64 bits becomes null here, and the column then goes through text.
+    let words = source.dtype().is_integer().then(|| source.cast(&DataType::Int64).ok()).flatten();
+    if let Some(cells) =
+        words.as_ref().and_then(|words| words.i64().ok()).filter(|cells| cells.null_count() == 0)
+    {
+        return Ok(Column::Small(cells.into_no_null_iter().collect()));
+    }
+    if let Ok(lists) = source.list() {
+        let text = |row: usize| lists.get_as_series(row).map_or(Ok(String::new()), nested_list);
+        return Ok(Column::Text((0..lists.len()).map(text).try_collect()?));
+    }
+    let unsupported = || {
+        Error::Input(format!(
+            "the column {} has the type {}, which a table cannot hold",
+            quoted(source.name()),
+            source.dtype()
+        ))
+    };
+    let strings = source.cast(&DataType::String).map_err(|_| unsupported())?;
+    let mut column = Column::default();
+    strings
+        .str()
+        .map_err(|_| unsupported())?
+        .iter()
+        .for_each(|text| column.push_text(text.unwrap_or_default()));
+    Ok(column)
+}
+
+fn nested_list(entries: pl::Series) -> Result<String> {
+    let entries = from_polars(&pl::IntoColumn::into_column(entries))?;
+    Ok(format!(
+        "[{}]",
+        entries.texts().map(|text| if text.is_empty() { "null".into() } else { text }).join(",")
+    ))
+}
