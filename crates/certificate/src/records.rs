@@ -7,10 +7,10 @@ use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::linear::primitive;
 use covrad_exact::{Integer, Rational};
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{StartCertificate, StartStatement};
+use covrad_loops::{Ordered, parallel};
 
 /// Lines as `covrad search --json` prints them.
 #[derive(Clone, Debug)]
@@ -90,11 +90,10 @@ impl Records {
                 );
                 Ok(statement)
             };
-        let each = self
-            .0
-            .par_iter()
-            .map(|(number, record)| verify(record).map_err(|error| error.at_line(*number)));
-        Ok(RecordsStatement { statements: each.collect::<Vec<_>>().into_iter().try_collect()? })
+        let each = |(number, record): &(usize, Record)| {
+            verify(record).map_err(|error| error.at_line(*number))
+        };
+        Ok(RecordsStatement { statements: parallel::try_map(&self.0, each)? })
     }
 }
 
@@ -109,7 +108,7 @@ impl fmt::Display for RecordsStatement {
             1 => write!(f, "1 upper bound on a shifted gap")?,
             count => write!(f, "{count} upper bounds on shifted gaps")?,
         }
-        let counts = refuting.iter().map(|s| s.velocities.len()).sorted().dedup().collect_vec();
+        let counts = refuting.iter().map(|s| s.velocities.len()).ordered().dedup().collect_vec();
         let range = |run: &[usize]| match run {
             [first, _, .., last] => format!("{first} to {last}"),
             few => few.iter().join(", "),

@@ -6,6 +6,7 @@ use covrad_budget::Budget;
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::linear::common_denominator;
 use covrad_exact::{Integer, Rational, frac, tuple};
+use covrad_loops::Ordered;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -131,11 +132,11 @@ impl StartCertificate {
         };
         check().map_err(|error| error.at("the certificate is rejected"))?;
         Ok(StartStatement {
-            velocities: v.iter().cloned().sorted().collect(),
+            velocities: v.iter().cloned().ordered().collect(),
             gap_upper_bound: bound.clone(),
             refutes_conjecture: v.iter().all_unique() && *bound < frac(1, v.len() + 1),
             attained_from: time.as_ref().map(|_| {
-                v.iter().zip(starting_points).sorted().map(|(_, start)| start.fract()).collect()
+                v.iter().zip(starting_points).ordered().map(|(_, start)| start.fract()).collect()
             }),
         })
     }

@@ -20,6 +20,7 @@ use super::portfolio::Solver;
 use super::rounds::{Frontier, Tree, explore};
 use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
 use super::{Body, Engine, Hole};
+use covrad_loops::{Order, Ordered};
 
 /// The nodes of one turn.
 const TURN: u64 = 32;
@@ -368,7 +369,7 @@ impl<'a> BranchSearch<'a> {
         let scored = cutting.map(|(j, height)| {
             ((&height - &node.intervals[j].upper).to_f64() / facets[j].offset.to_f64(), j, height)
         });
-        for (_, j, height) in scored.sorted_by(|a, b| a.0.total_cmp(&b.0)) {
+        for (_, j, height) in scored.ordered_by(|a, b| a.0.total_cmp(&b.0)) {
             let lower = node.intervals[j].lower.replace(height.clone());
             visit(j, &node);
             node.intervals[j] = Interval { lower, upper: height };
@@ -416,7 +417,7 @@ impl Tree for BranchSearch<'_> {
                 }
             });
             // The most promising child comes next.
-            stack[first_child..].sort_by_cached_key(|child| child.basis.objective());
+            stack[first_child..].order_by_key(|child| child.basis.objective());
         }
         Ok(done * self.node_work + work)
     }

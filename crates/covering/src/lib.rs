@@ -64,6 +64,7 @@ use covrad_exact::error::{Result, ensure};
 use covrad_exact::linear::{clear_denominators, dot, rationals};
 use covrad_exact::{Exact, Integer, Rational};
 use covrad_lattice::Lattice;
+use covrad_loops::Order;
 use covrad_polytope::{Facet, Polytope};
 #[doc(hidden)]
 pub use engines::AsPolytope;
@@ -283,7 +284,7 @@ impl Covering {
                 }),
             );
         }
-        pins.sort();
+        pins.order();
         pins.dedup();
         Ok(Self {
             mu: hole.mu,

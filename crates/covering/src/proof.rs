@@ -19,6 +19,7 @@ use super::provers::{BranchProver, CoveringTree, Numbering};
 use super::simplex::{Basis, Constraint, Interval};
 use super::{Body, Covering, Engine, Hole, Options, Solution, dispatch};
 use crate::paper::PaperBounds;
+use covrad_loops::Ordered;
 
 impl Covering {
     /// A proof of this value, which does not search for it again.
@@ -85,7 +86,7 @@ pub fn certificate(
             above: bound(&direction),
             below: bound(&negated(&direction)),
         });
-        for (k, slicing) in below.into_iter().sorted_by(|a, b| a.0.cmp(&b.0)) {
+        for (k, slicing) in below.into_iter().ordered_by(|a, b| a.0.cmp(&b.0)) {
             stack.push((slicing, [equations.clone(), vec![(direction.clone(), k)]].concat()));
         }
     }

@@ -15,6 +15,7 @@ use super::branch::{BranchSearch, Node, node_work, setup_work};
 use super::portfolio::Solver;
 use super::simplex::SimplexEnd;
 use super::{Body, Engine, Hole};
+use covrad_loops::Ordered;
 
 /// The half of a certificate that shows a dilate to cover.
 pub(super) enum CoveringTree {
@@ -84,7 +85,7 @@ impl<'a> BranchProver<'a> {
     ) -> Result<Self> {
         let search = BranchSearch::new(body, &hole.mu * 2, None, budget)?;
         let direction = search.direction();
-        let anchors = search.anchors(&direction).sorted_by_key(|&j| numbering.numbers[j]);
+        let anchors = search.anchors(&direction).ordered_by_key(|&j| numbering.numbers[j]);
         let stack: Vec<_> =
             anchors.map(|j| budget.check().map(|()| search.root(j))).try_collect()?;
         // A node solves one linear program here, and in the search one for each of its children.

@@ -7,7 +7,7 @@
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
 use covrad_exact::hint;
-use rayon::prelude::*;
+use covrad_loops::parallel;
 
 /// Enough for a large machine, and few enough that all the stacks fit in tens of megabytes.
 const STACKS: usize = 256;
@@ -81,7 +81,7 @@ impl<N: Send> Frontier<N> {
         };
         let results: Vec<_> = match &mut stacks[..] {
             [only] => vec![advance(only)?],
-            stacks => stacks.par_iter_mut().with_max_len(1).map(advance).collect::<Result<_>>()?,
+            stacks => parallel::try_map(stacks.iter_mut(), advance)?,
         };
         // A stack that has settled is left in no state to go on, so its result ends the search even
         // if another stack has a better one.

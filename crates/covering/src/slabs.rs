@@ -13,6 +13,7 @@ use itertools::Itertools;
 
 use super::Body;
 use super::bracket::Judge;
+use covrad_loops::Ordered;
 
 /// A body that is higher than this is not flat.
 const MAX_HEIGHT: i64 = 3;
@@ -100,7 +101,7 @@ impl<'a> Slabs<'a> {
     /// Whether the slabs show that this level covers. At the depth of a hole, two must meet at its height.
     pub(super) fn cover(&self, height: &Rational, left: &mut u64) -> bool {
         let ends = self.ends.iter().map(|end| (end - height).fract() + height);
-        let cuts = ends.chain([height.clone(), height + 1]).sorted().dedup();
+        let cuts = ends.chain([height.clone(), height + 1]).ordered().dedup();
         let mut open = cuts.tuple_windows().map(|(from, to)| (from, to, 0)).collect_vec();
         let mut covers = |from: &Rational, to: &Rational| self.is_covered(from, to, left);
         if covers(height, height) != Some(true) {

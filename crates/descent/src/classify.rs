@@ -10,7 +10,6 @@ use covrad_exact::error::{Error, Result, ensure};
 use covrad_lattice::kernel;
 use covrad_polytope::Polytope;
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::certify::Certify;
 use super::cube::Cube;
@@ -19,6 +18,7 @@ use super::list::{Entry, maximal};
 use super::node::{Node, narrowed};
 use super::walk::{Outcome, Scope, check_provable, walk};
 use super::zonotope::Zonotope;
+use covrad_loops::parallel;
 
 /// Lists every vector of so many distinct speeds, of any size, that passes the threshold.
 ///
@@ -173,7 +173,7 @@ impl Cube {
                 (self.threshold.value_of(&side), certificate.map(|c| c.0.into()));
             Ok(Listed { members, relations, value, certificate })
         };
-        let list = entries.into_par_iter().map(listed).collect::<Result<_>>();
+        let list = parallel::try_map(entries, listed);
         // The bounds of an engine are about one entry.
         let list = list.map_err(|error| match error {
             Error::OutOfTime(_) => Error::Unfinished(budget.cause().into()),

@@ -5,10 +5,10 @@ use std::time::Instant;
 
 use covrad_budget::{Budget, rough_time};
 use covrad_exact::error::Result;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::node::{Node, Question, Verdict};
+use covrad_loops::parallel;
 
 /// Each node of the sample tries so many children.
 const TRIES: usize = 100;
@@ -62,7 +62,7 @@ fn sampled(question: &impl Question, size: usize, budget: &Budget) -> Result<Est
             let mut rng = fastrand::Rng::with_seed((rank * size + index) as u64);
             try_children(question, node, tries, &mut rng, budget)
         };
-        let visited = match sample.par_iter().enumerate().map(visit).collect::<Result<Vec<_>>>() {
+        let visited = match parallel::try_map(sample.iter().enumerate(), visit) {
             Err(error) if error.is_interruption() && rank > 0 => {
                 estimate.core_seconds += nodes * pace;
                 return Ok(Estimate { is_whole: false, ..estimate });

@@ -15,6 +15,7 @@ use covrad_polytope::{Facet, Polytope, ThinFrame};
 use itertools::Itertools;
 
 use super::node::projected;
+use covrad_loops::Ordered;
 
 /// Any set of symmetries is sound, and a larger one takes longer to search than it saves.
 const MAX_SYMMETRIES: usize = 50_000;
@@ -160,7 +161,7 @@ impl Group {
             projected(form.concat(), relations).0.chunks(n).map(<[_]>::to_vec).collect_vec();
         let images = self.rows.iter().map(|row| apply(&projected, row)).collect_vec();
         let lengths = self.rows.iter().zip(&images).map(|(a, b)| Integer::dot(a, b)).collect_vec();
-        let sorted = lengths.iter().sorted().dedup().collect_vec();
+        let sorted = lengths.iter().ordered().dedup().collect_vec();
         let ranks = lengths.iter().map(|x| sorted.partition_point(|y| *y < x)).collect_vec();
 
         let own =

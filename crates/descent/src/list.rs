@@ -7,10 +7,10 @@ use covrad_exact::linear::{IntegerRows, l1_norm, negated, transpose};
 use covrad_exact::{Integer, Rational};
 use covrad_lattice::{form_of, kernel_of};
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::node::narrowed;
 use super::signed::Signed;
+use covrad_loops::{Ordered, parallel};
 
 /// A family or a vector.
 pub(super) struct Entry {
@@ -44,7 +44,7 @@ pub(super) fn maximal(
             Ok((index, home(&members, &entries, 0..larger), members))
         };
         let own = found.iter().positions(|(relations, _)| relations.len() == rank).collect_vec();
-        let looked = own.into_par_iter().map(look).collect::<Result<Vec<_>>>()?;
+        let looked = parallel::try_map(own, look)?;
         // Subspaces of one dimension lie in each other only if they have the same minors.
         let mut by_minors = std::collections::HashMap::<_, Vec<usize>>::new();
         for (index, known, members) in looked {
@@ -72,7 +72,7 @@ pub(super) fn maximal(
 /// The sizes of the largest minors, sorted.
 fn minors(members: &Rows) -> Vec<Integer> {
     let squares = transpose(&widened(members)).into_iter().combinations(members.len());
-    squares.map(|square| covrad_exact::linear::determinant(&square).abs()).sorted().collect()
+    squares.map(|square| covrad_exact::linear::determinant(&square).abs()).ordered().collect()
 }
 
 impl Entry {
@@ -104,7 +104,7 @@ fn plainest(members: &IntegerRows) -> IntegerRows {
             _ => speed,
         };
         let speeds =
-            speeds.into_iter().map(upright).map(|speed| order(&speed)).sorted().collect_vec();
+            speeds.into_iter().map(upright).map(|speed| order(&speed)).ordered().collect_vec();
         let entries = || speeds.iter().flat_map(|speed| &speed.3);
         (
             entries().map(Integer::abs).sum::<Integer>(),

@@ -2,6 +2,7 @@
 
 use covrad_certificate::descent::{MAX_RUNNERS, Rows};
 use covrad_exact::{Word, narrow};
+use covrad_loops::Order;
 use itertools::Itertools;
 
 /// It takes the speed of runner `from[i]`, times `signs[i]`, to place i.
@@ -53,7 +54,7 @@ impl Signed {
         };
         let marks = (0..d).map(mark).collect_vec();
         let mut order = (0..d).collect_vec();
-        order.sort_by_key(|&i| &marks[i]);
+        order.order_by_key(|&i| &marks[i]);
         let mut best = None;
         arrange(&mut order, 0, &|i, k| marks[i] == marks[k], &mut |order| {
             let (signed, triangle) = Self::with_signs(matrix, order);

@@ -6,12 +6,12 @@ use covrad_exact::error::{Error, Result};
 use covrad_exact::linear::{mix, negated};
 use covrad_exact::{Rational, frac, subscript};
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::frame::{Frame, image};
 use super::node::{Node, narrowed};
 use super::projections::{Projections, radius};
 use super::walk::{Scope, walk};
+use covrad_loops::{Order, parallel};
 
 /// So many of the best projections to one dimension are extended to the next.
 const BEAM: usize = 3;
@@ -90,9 +90,8 @@ impl<'a> Squeeze<'a> {
             let tried =
                 tried.into_iter().unique_by(|rows| group.normalise(form, &mut rows.clone()).0);
             let measured = |rows: Rows| Ok((radius(&image(body, &rows, budget)?, budget)?, rows));
-            let mut best: Vec<_> =
-                tried.collect_vec().into_par_iter().map(measured).collect::<Result<_>>()?;
-            best.sort_by(|a, b| b.0.cmp(&a.0));
+            let mut best: Vec<_> = parallel::try_map(tried, measured)?;
+            best.order_by(|a, b| b.0.cmp(&a.0));
             self.raise(&best[0].0, &best[0].1)?;
             self.beam =
                 (self.beam.0 + 1, best.into_iter().take(BEAM).map(|(_, rows)| rows).collect());

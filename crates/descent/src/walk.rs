@@ -10,10 +10,10 @@ use covrad_certificate::descent::{Cover, Tree};
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::{Integer, Rational, hint};
 use covrad_lattice::Extensions;
-use rayon::prelude::*;
 
 use super::estimate::{Estimate, estimate};
 use super::node::{Node, Question, Verdict, narrowed};
+use covrad_loops::{Order, parallel};
 
 /// So many children wait to be merged, at most. It bounds the memory, and a child that comes again
 /// later is only visited again.
@@ -176,7 +176,7 @@ impl<Q: Question> Walk<'_, Q> {
     fn descend(&mut self, mut level: Vec<(Node, usize)>) -> Result<()> {
         let Some(rank) = level.first().map(|(node, _)| node.rank()) else { return Ok(()) };
         // Short relations first: they give the largest values.
-        level.sort_by(|(a, _), (b, _)| a.determinant().cmp(b.determinant()));
+        level.order_by(|(a, _), (b, _)| a.determinant().cmp(b.determinant()));
         for (node, place) in &level {
             self.record(*place, |stored| stored.relations.clone_from(&node.relations));
         }
@@ -208,7 +208,7 @@ impl<Q: Question> Walk<'_, Q> {
             let count = extensions.rough_count(range.end());
             Ok((verdict, Some(Parent { node, place: *place, extensions, range, count })))
         };
-        let judged = batch.par_iter().with_max_len(8).map(judge).collect::<Result<Vec<_>>>()?;
+        let judged = parallel::try_map(batch.iter(), judge)?;
         let mut parents = Vec::new();
         for ((node, index), (verdict, parent)) in batch.iter().zip(judged) {
             self.outcome.counts[node.rank()] += 1;
@@ -268,7 +268,7 @@ impl<Q: Question> Walk<'_, Q> {
                 })?;
                 Ok(children)
             };
-            let lists = group.par_iter().with_max_len(1).map(list).collect::<Result<Vec<_>>>()?;
+            let lists = parallel::try_map(group.iter(), list)?;
             for (parent, children) in group.iter().zip(lists) {
                 children.into_iter().try_for_each(|child| self.merge(parent.place, child, next))?;
             }

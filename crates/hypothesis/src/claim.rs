@@ -6,6 +6,7 @@ use std::fmt;
 use covrad_budget::Budget;
 use covrad_exact::Rational;
 use covrad_exact::error::{Result, ensure};
+use covrad_loops::Order;
 use covrad_polytope::Polytope;
 use covrad_runners::{Block, Vectors, Velocities};
 use covrad_table::{Polytopes, Row, Subject, Table, pipeline};
@@ -229,7 +230,7 @@ impl<S: Subject> TestRows<S> for Table<S> {
 
 fn keep_smallest<S: Subject>(kept: &mut Vec<S>, more: impl IntoIterator<Item = S>) {
     kept.extend(more);
-    kept.sort_by_cached_key(S::size);
+    kept.order_by_key(S::size);
     kept.truncate(KEPT);
 }
 

@@ -13,6 +13,7 @@ use itertools::{Itertools, iproduct};
 
 use super::expression::{Expression, parse_vector};
 use super::{Guess, formula};
+use covrad_loops::Ordered;
 
 /// The most members of one table.
 const MAX_MEMBERS: i128 = 4_000_000;
@@ -69,7 +70,7 @@ impl Family {
         let entries = parse_vector(text)
             .map_err(|error| error.at(format_args!("the family {}", quoted(text))))?;
         let mut parameters =
-            text.chars().filter(char::is_ascii_alphabetic).sorted().dedup().collect_vec();
+            text.chars().filter(char::is_ascii_alphabetic).ordered().dedup().collect_vec();
         let mut fixed = Vec::new();
         for (letter, value) in values {
             let Some(place) = parameters.iter().position(|&known| known == letter) else {

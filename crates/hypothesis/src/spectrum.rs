@@ -5,6 +5,7 @@ use std::fmt;
 
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::{Integer, Rational, frac};
+use covrad_loops::Ordered;
 use covrad_parse::Column;
 use covrad_runners::{Velocities, gap_of, mu_of};
 use covrad_table::{Columns, Erase, Subject, Table};
@@ -296,7 +297,7 @@ fn judge<S: Subject>(
             count: rows.len(),
             witness: table.columns.subject_as(rows[0])?,
         });
-        exceptions.extend(rows.into_iter().filter(|_| !fits).sorted());
+        exceptions.extend(rows.into_iter().filter(|_| !fits).ordered());
     }
     Ok(SpectrumCheck { claim, checked: table.len(), values, exceptions: table.select(exceptions) })
 }

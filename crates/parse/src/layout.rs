@@ -10,6 +10,7 @@ use super::cells::{DELIMITERS, TextRecords, before_comment, comment, split_label
 use super::list::{is_vector, parse_list};
 use super::number::{is_meant_as_number, unguarded};
 use super::words::{BOUNDS, check_title, is_among, is_label, simplified};
+use covrad_loops::Ordered;
 
 /// The header is looked for within this many lines that are not empty.
 const LINES_EXAMINED: usize = 200;
@@ -85,7 +86,7 @@ impl Naming {
             let index = |(column, name): (usize, &String)| {
                 Some((name.strip_prefix(stem)?.parse::<usize>().ok()?, column))
             };
-            let found = names.iter().enumerate().filter_map(index).sorted().collect_vec();
+            let found = names.iter().enumerate().filter_map(index).ordered().collect_vec();
             let Some(&(first, _)) = found.first().filter(|first| first.0 < 2 || found.len() > 1)
             else {
                 continue;
@@ -109,7 +110,7 @@ impl Naming {
             return Ok(whole.min_by_key(|&k| !names[k].starts_with("coord")).map(Numbers::Vector));
         };
         // A column `w` or `d` elsewhere in the table is more likely a width or a count.
-        let is_adjacent = run.iter().sorted().tuple_windows().all(|(a, b)| a + 1 == *b);
+        let is_adjacent = run.iter().ordered().tuple_windows().all(|(a, b)| a + 1 == *b);
         ensure!(
             is_adjacent,
             Input,

@@ -58,6 +58,7 @@ use covrad_exact::linear::{
 };
 use covrad_exact::{Exact, Integer, Rational, exact_rows, exact_vector, frac, tuple};
 use covrad_lattice::check_dimension;
+use covrad_loops::{Order, Ordered};
 use itertools::Itertools;
 #[doc(hidden)]
 pub use layers::Boundary;
@@ -213,7 +214,7 @@ impl Polytope {
     #[doc(hidden)]
     pub fn hull(mut points: Vec<Vec<Rational>>, budget: &Budget) -> Result<Self> {
         check_dimension(points[0].len())?;
-        points.sort();
+        points.order();
         points.dedup();
         // The inequalities that hold on all the points form a cone, whose rays are the facets.
         let cone = Cone::new(&points.iter().map(|point| homogeneous(point)).collect_vec(), budget)?;
@@ -261,7 +262,7 @@ impl Polytope {
         let n = rows[0].normal.len();
         check_dimension(n)?;
         let is_trivial = |row: &Facet| row.offset >= 0 && content(&row.normal) == 0;
-        let rows = rows.into_iter().filter(|row| !is_trivial(row)).sorted().dedup().collect_vec();
+        let rows = rows.into_iter().filter(|row| !is_trivial(row)).ordered().dedup().collect_vec();
         let cone = cone_over(&rows, n, budget)?;
         let rays = || cone.rays.iter().map(|ray| &ray.vector);
         if !rays().any(|ray| ray[0] > 0) {
@@ -285,8 +286,8 @@ impl Polytope {
         facets: impl Iterator<Item = Facet>,
     ) -> Self {
         Self {
-            vertices: vertices.sorted().collect(),
-            facets: facets.sorted().collect(),
+            vertices: vertices.ordered().collect(),
+            facets: facets.ordered().collect(),
             notes: Vec::new(),
         }
     }

@@ -18,6 +18,7 @@ use covrad_lattice::eliminate;
 use itertools::Itertools;
 
 use super::Polytope;
+use covrad_loops::Ordered;
 
 /// The most entries that are worked on: about a minute.
 const MAX_WORK: u64 = 2_000_000_000;
@@ -63,7 +64,7 @@ struct Search<'a> {
 
 /// For each item, how many distinct items are smaller.
 fn ranks<T: Ord>(items: &[T]) -> Vec<usize> {
-    let distinct = items.iter().sorted().dedup().collect_vec();
+    let distinct = items.iter().ordered().dedup().collect_vec();
     items.iter().map(|item| distinct.partition_point(|other| *other < item)).collect()
 }
 
@@ -100,7 +101,7 @@ impl<'a> Search<'a> {
         };
         let facet_colours = transpose(&search.distances)
             .into_iter()
-            .map(|all| all.into_iter().sorted().collect_vec());
+            .map(|all| all.into_iter().ordered().collect_vec());
         search.descend(&transpose(&points), &ranks(&facet_colours.collect_vec()))?;
         Ok(search)
     }
@@ -164,12 +165,7 @@ impl<'a> Search<'a> {
     /// The vertices that can come next, with their key: the least of those that the fewest share.
     fn candidates(&self, rows: &IntegerRows, facet_colours: &[usize]) -> (Key, Vec<usize>) {
         let seen = |distances: &Vec<u32>| {
-            facet_colours
-                .iter()
-                .copied()
-                .zip(distances.iter().copied())
-                .sorted_unstable()
-                .collect_vec()
+            facet_colours.iter().copied().zip(distances.iter().copied()).ordered().collect_vec()
         };
         let colours = ranks(&self.distances.iter().map(seen).collect_vec());
         let column = |v: usize| match self.frame.len().checked_sub(1) {
@@ -185,7 +181,7 @@ impl<'a> Search<'a> {
             .into_iter()
             .enumerate()
             .filter_map(|(v, colour)| Some((Key { column: column(v)?, colour }, v)));
-        let keyed = keyed.sorted().collect_vec();
+        let keyed = keyed.ordered().collect_vec();
         let classes = keyed.chunk_by(|a, b| a.0 == b.0);
         let class =
             classes.min_by_key(|class| class.len()).expect("the polytope is full-dimensional");
@@ -200,7 +196,7 @@ impl<'a> Search<'a> {
             .map(|x| x - x.div_floor(&self.denominator) * &self.denominator)
             .collect_vec();
         let placed = points.iter().map(|point| mix(&1.into(), point, &1.into(), &corner));
-        let image = placed.zip(0..).sorted().collect();
+        let image = placed.zip(0..).ordered().collect();
         let leaf = Leaf { frame: self.frame.clone(), keys: self.keys.clone(), image };
         if let Some(twin) =
             self.first.iter().chain(&self.best).find(|known| known.compare(&leaf).is_eq())

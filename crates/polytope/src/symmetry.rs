@@ -11,6 +11,7 @@ use covrad_lattice::{Reduction, short_vectors};
 use itertools::Itertools;
 
 use super::Polytope;
+use covrad_loops::{Order, Ordered};
 
 /// The most short vectors that are listed, and the most that are tried in one search.
 const MAX_STEPS: usize = 50_000;
@@ -76,9 +77,8 @@ impl Search {
         };
         let axis = |k: usize| (0..n).map(|l| i64::from(k == l)).collect_vec();
         let mut candidates = (0..n).map(|k| vec![candidate(axis(k))]).collect_vec();
-        let sorted = |candidate: &Candidate| {
-            candidate.values.iter().copied().sorted_unstable().collect_vec()
-        };
+        let sorted =
+            |candidate: &Candidate| candidate.values.iter().copied().ordered().collect_vec();
         let wanted = candidates.iter().map(|own| sorted(&own[0])).collect_vec();
         for row in as_long_as_an_axis(&wide)? {
             let values = sorted(&candidate(row.clone()));
@@ -87,7 +87,7 @@ impl Search {
             }
         }
         let prefixes =
-            (1..=n).map(|k| vertices.iter().map(|v| v[..k].to_vec()).sorted().collect()).collect();
+            (1..=n).map(|k| vertices.iter().map(|v| v[..k].to_vec()).ordered().collect()).collect();
         Some(Self { candidates, prefixes })
     }
 
@@ -111,7 +111,7 @@ impl Search {
         chosen.push(row);
         let images =
             (0..row.values.len()).map(|i| chosen.iter().map(|u| u.values[i]).collect_vec());
-        let is_found = images.sorted().eq(self.prefixes[k].iter().cloned())
+        let is_found = images.ordered().eq(self.prefixes[k].iter().cloned())
             && self
                 .candidates
                 .get(k + 1)
@@ -133,7 +133,7 @@ fn as_long_as_an_axis(vertices: &[Vec<Integer>]) -> Option<Vec<Vec<i64>>> {
         }
     });
     is_whole.ok()?.then_some(())?;
-    found.sort_by(|u, w| u.iter().rev().cmp(w.iter().rev()));
+    found.order_by(|u, w| u.iter().rev().cmp(w.iter().rev()));
     let small = |x: &Integer| x.to_i64().filter(|x| x.abs() < 1000);
     found.iter().map(|u| u.iter().map(small).collect()).collect()
 }

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::{Rational, gcd};
+use covrad_loops::{Order, Ordered, parallel};
 use covrad_simd::{Instructions, vectorised};
 use itertools::Itertools;
-use rayon::prelude::*;
 
 /// The speeds are the bits of at most eight words.
 pub(crate) const MAX_SEARCHED_SPEED: usize = 511;
@@ -84,7 +84,7 @@ impl LonelySets<'_> {
             2 | 3 => self.search::<4>(budget),
             _ => self.search::<8>(budget),
         }?;
-        sets.par_sort_unstable();
+        sets.sort_unstable();
         Ok(sets)
     }
 
@@ -104,7 +104,7 @@ impl LonelySets<'_> {
             };
             all.extend((1..=b / 2).filter(|&a| gcd(a as u64, b as u64) == 1).map(near));
         }
-        all.sort_by_key(size);
+        all.order_by_key(size);
         for (step, time) in all.into_iter().enumerate() {
             budget.check_at(step, 256)?;
             if !least.iter().any(|known| and(time, known) == *known) {
@@ -165,7 +165,7 @@ impl LonelySets<'_> {
             let mut search = search(node);
             search.branch(0, node.allowed).inspect(|()| progress.advance(1)).map(|()| search.found)
         };
-        Ok(nodes.par_iter().with_max_len(1).map(finish).collect::<Result<Vec<_>>>()?.concat())
+        Ok(parallel::try_map(nodes.iter(), finish)?.concat())
     }
 }
 
@@ -215,7 +215,7 @@ impl<const W: usize> Search<'_, W> {
     #[cold]
     fn keep(&mut self, mut last: Speeds<W>) -> Result<()> {
         while let Some(v) = pop(&mut last) {
-            let set = self.chosen.iter().copied().chain([v]).sorted_unstable().collect_vec();
+            let set = self.chosen.iter().copied().chain([v]).ordered().collect_vec();
             if (self.sets.sums[0]..=self.sets.sums[1]).contains(&set.iter().sum()) {
                 let count = self.count.fetch_add(1, Ordering::Relaxed);
                 ensure!(

@@ -7,10 +7,10 @@ use covrad_data::{APPENDIX, TABLE_1};
 use covrad_exact::error::Result;
 use covrad_exact::{Integer, Matrix, Rational, frac, tuple};
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Velocities, triples};
+use covrad_loops::parallel;
 
 /// The appendix claims to list every triple up to this sum.
 const APPENDIX_SUM: u64 = 18;
@@ -63,7 +63,7 @@ fn recompute(table: &str, options: &Options) -> Result<Vec<PrintedRow>> {
             mu,
         })
     };
-    lines.par_iter().map(row).collect()
+    parallel::try_map(&lines, row)
 }
 
 /// Recomputes Table 1 and the appendix. The options can name an engine.

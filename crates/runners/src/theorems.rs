@@ -7,10 +7,10 @@ use covrad_covering::{Engine, Options};
 use covrad_exact::error::{Result, bail, ensure};
 use covrad_exact::{Rational, frac};
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Block, Vectors, Velocities, vectors};
+use covrad_loops::parallel;
 
 /// Where the cited reduction for four runners ends.
 const FOUR_RUNNER_SUM: u64 = 195;
@@ -126,8 +126,7 @@ impl Tally {
             Ok(tally)
         };
         let blocks = range.odometer.blocks(Block::usual_length(4)).collect_vec();
-        let parts: Vec<Self> =
-            blocks.into_par_iter().with_max_len(1).map(verify).collect::<Result<_>>()?;
+        let parts: Vec<Self> = parallel::try_map(blocks, verify)?;
         Ok(Self {
             count: parts.iter().map(|part| part.count).sum(),
             largest: parts.into_iter().flat_map(|part| part.largest).collect(),

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::linear::{clear_denominators, primitive, rationals};
 use covrad_exact::{Exact, Integer, Rational, exact_vector, tuple};
+use covrad_loops::Ordered;
 use covrad_parse::parse_list;
 use itertools::Itertools;
 
@@ -55,7 +56,7 @@ impl Velocities {
             );
         }
         let speeds =
-            primitive(clear_denominators(&given).0.iter().map(Integer::abs).sorted().collect());
+            primitive(clear_denominators(&given).0.iter().map(Integer::abs).ordered().collect());
         let given = (given != rationals(&speeds)).then_some(given);
         Ok(Self { speeds, given })
     }
@@ -146,7 +147,7 @@ impl Velocities {
     /// For each speed, the position of its runner as given, and the sign of that velocity.
     fn origins(&self) -> Vec<(usize, i64)> {
         let given = self.given();
-        let order = (0..given.len()).sorted_by_key(|&j| given[j].abs());
+        let order = (0..given.len()).ordered_by_key(|&j| given[j].abs());
         order.map(|j| (j, if given[j] < 0 { -1 } else { 1 })).collect()
     }
 
@@ -158,7 +159,7 @@ impl Velocities {
 
     /// The inverse of [`Self::starts_to_normal`].
     pub(super) fn starts_to_given(&self, starts: &[Rational]) -> Vec<Rational> {
-        let placed = self.origins().into_iter().zip(starts).sorted();
+        let placed = self.origins().into_iter().zip(starts).ordered();
         placed.map(|((_, sign), start)| (start * sign).fract()).collect()
     }
 

@@ -11,6 +11,7 @@ use itertools::Itertools;
 
 use super::Velocities;
 use crate::dispatch::MAX_POLYTOPE_RUNNERS;
+use covrad_loops::Ordered;
 
 /// Z_v = Σ \[0, uⱼ\] ⊂ Rᵈ⁻¹, where the uⱼ are the columns of a basis of the relations Zᵈ ∩ v^⊥.
 ///
@@ -130,7 +131,7 @@ impl Zonotope {
             let normal = lift[i].iter().zip(&lift[j]).map(|(a, b)| a * &v[j] - b * &v[i]);
             Facet::from_row(&normal.chain([v[j].clone()]).map(Rational::from).collect_vec())
         };
-        (0..v.len()).permutations(2).map(facet).sorted().collect()
+        (0..v.len()).permutations(2).map(facet).ordered().collect()
     }
 
     /// The lattice width: the least ℓ₁-norm of a nonzero integer relation among the speeds.

@@ -10,6 +10,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::plain_cover::PlainCover;
+use covrad_loops::Ordered;
 
 /// The runners who move are at most this many times as fast as their number. A fast one of the
 /// cover is often best replaced by a multiple.
@@ -70,7 +71,7 @@ impl Backbone {
         let (movers, held): (Vec<Runner>, Vec<Runner>) =
             config.iter().partition(|runner| is_outer(runner.speed) || !cover.has(runner.speed));
         let own = movers.iter().map(|runner| runner.speed).filter(|&speed| is_smooth(speed, 6));
-        let speeds = (1..=2 * last).filter(|&speed| is_outer(speed)).chain(own).sorted().dedup();
+        let speeds = (1..=2 * last).filter(|&speed| is_outer(speed)).chain(own).ordered().dedup();
         (Self { pool: Pool::of(config.len(), speeds).beside(&held), held }, movers)
     }
 

@@ -20,6 +20,7 @@ use super::files::MAX_SEARCH_FILE;
 use super::range::Searches;
 use super::state::State;
 use super::stored;
+use covrad_loops::Ordered;
 
 /// A search for distinct speeds and starting points that refute the shifted conjecture.
 ///
@@ -382,7 +383,7 @@ fn with_more_runners(start: &BadStart, d: usize) -> Result<Option<BadStart>> {
     let others = (1..).map(Integer::from).filter(|speed| !speeds.contains(speed));
     let runners = speeds.iter().cloned().zip(start.starting_points.iter().cloned());
     let runners = runners.chain(others.map(|speed| (speed, Rational::from(0))));
-    let (speeds, points): (Vec<_>, Vec<_>) = runners.take(d).sorted().unzip();
+    let (speeds, points): (Vec<_>, Vec<_>) = runners.take(d).ordered().unzip();
     let v = Velocities::normal(speeds);
     if check_model(&v).is_err() {
         return Ok(None);

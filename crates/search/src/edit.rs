@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use covrad_exact::{hint, narrow};
 use covrad_runners::annealing::anneal::lonely_time;
 use covrad_runners::annealing::intervals::Runner;
-use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::backbone::aligned;
 use super::chain::tightened;
 use super::plain_cover::PlainCover;
+use covrad_loops::Ordered;
 
 /// With fewer runners, plain coolings find a counterexample sooner.
 pub(super) const FEWEST_FOR_EDITS: usize = 54;
@@ -52,6 +52,6 @@ impl Edit {
     pub(super) fn motif(&self) -> Vec<(u32, bool)> {
         let slow = PlainCover::of(&self.config).unit * narrow::<u32, _>(self.config.len()) * 3 / 4;
         let mark = |r: &Runner| (r.speed, 3 * r.speed <= slow && (r.start - 0.5).abs() < 0.25);
-        self.config.iter().filter(|runner| runner.speed <= slow).map(mark).sorted().collect()
+        self.config.iter().filter(|runner| runner.speed <= slow).map(mark).ordered().collect()
     }
 }

@@ -12,6 +12,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::backbone::Backbone;
+use covrad_loops::{Order, Ordered};
 
 /// The temperature at which runners settle. With none, they would stall on a ridge.
 const QUENCH: f32 = 0.08;
@@ -73,9 +74,9 @@ impl Walk {
             }
             if minima.get(self.kept - 1).is_none_or(|last| energy < last.energy) {
                 minima.push(Minimum { energy, config: [&config[..], &backbone.held].concat() });
-                minima.sort_by(|a, b| a.energy.total_cmp(&b.energy));
+                minima.order_by(|a, b| a.energy.total_cmp(&b.energy));
                 let speeds =
-                    |one: &Minimum| one.config.iter().map(|r| r.speed).sorted().collect_vec();
+                    |one: &Minimum| one.config.iter().map(|r| r.speed).ordered().collect_vec();
                 minima = minima.into_iter().unique_by(speeds).take(self.kept).collect();
             }
             // The Metropolis rule, with a tail that needs no logarithm, and so is the same on any machine.

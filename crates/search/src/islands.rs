@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::edit::{Edit, NEIGHBOURHOOD, SIZES};
 use super::plain_cover::PlainCover;
 use super::trial::{Outset, Trial};
+use covrad_loops::{Order, Ordered};
 
 /// An island keeps this many edits for each unit.
 const KEPT: usize = 12;
@@ -48,7 +49,7 @@ impl Islands {
     fn admit(&mut self, edit: Edit) {
         let island = self.edits.entry(edit.config.len()).or_default();
         island.push(edit);
-        island.sort_by(|a, b| a.score.total_cmp(&b.score));
+        island.order_by(|a, b| a.score.total_cmp(&b.score));
         let mut counts = [0; 2];
         let has_room = |edit: &Edit| {
             let count = &mut counts[PlainCover::of(&edit.config).unit as usize - 1];
@@ -72,7 +73,7 @@ impl Islands {
         let trials =
             (0..each * rayon::current_num_threads()).map(|_| self.trial(targets, &mut rng));
         // The longest go first, so that no thread waits at the end.
-        let trials = trials.sorted_by_key(|trial| std::cmp::Reverse(trial.hops)).enumerate();
+        let trials = trials.ordered_by_key(|trial| std::cmp::Reverse(trial.hops)).enumerate();
         let outcomes = trials.par_bridge().map(|(k, trial)| Some((k, trial.run(budget)?)));
         let outcomes = outcomes.collect::<Option<BTreeMap<_, _>>>()?;
         let work = outcomes.values().map(|(_, work)| work).sum();

@@ -15,6 +15,7 @@ use itertools::{Itertools, iproduct};
 use super::bad_start::BadStart;
 use super::chain::{Link, greedy_chain};
 use super::plain_cover::PlainCover;
+use covrad_loops::Ordered;
 
 /// The denominator that stands in for real starts.
 const FINE: i128 = 1 << 40;
@@ -147,7 +148,7 @@ fn with_fewest_edits(mut draft: Draft, budget: &Budget) -> Result<Draft> {
     loop {
         let before = draft.is_fixed.clone();
         let nearest =
-            (0..d).sorted_by(|&a, &b| draft.starts[a].abs().total_cmp(&draft.starts[b].abs()));
+            (0..d).ordered_by(|&a, &b| draft.starts[a].abs().total_cmp(&draft.starts[b].abs()));
         for j in nearest {
             budget.check()?;
             let is_added = !cover.has(draft.speeds[j]);
@@ -173,7 +174,7 @@ fn on_a_grid(draft: &Draft, budget: &Budget) -> Result<Option<BadStart>> {
         if let Some(numerators) = draft.solve(chain, denominator, 1) {
             let points = numerators.into_iter().map(|n| frac(n, denominator).fract());
             let (speeds, points): (Vec<i64>, Vec<_>) =
-                draft.speeds.iter().copied().zip(points).sorted().unzip();
+                draft.speeds.iter().copied().zip(points).ordered().unzip();
             return BadStart::measured(Velocities::new(speeds)?, points, budget).map(Some);
         }
     }

@@ -13,12 +13,12 @@ use covrad_runners::annealing::speeds::{Pool, Speeds};
 use covrad_runners::least_gap;
 use fastrand::Rng;
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::bad_start::{BadStart, Origin};
 use super::edit::Edit;
 use super::plan::{Cooling, Source};
+use covrad_loops::parallel;
 
 /// The state of a search, from which it can go on.
 #[derive(Serialize, Deserialize)]
@@ -234,8 +234,11 @@ impl State {
             let incumbent = exact.polish(&instance, aim, budget)?;
             Some((ExactStart { starts: instance.starts(&incumbent), ..exact }, incumbent.gap))
         };
-        let polished: Vec<_> = configs.par_iter().filter_map(polish).collect();
-        match polished.into_iter().min_by(|a, b| a.1.cmp(&b.1)) {
+        match parallel::map(configs.iter(), polish)
+            .into_iter()
+            .flatten()
+            .min_by(|a, b| a.1.cmp(&b.1))
+        {
             Some((exact, gap)) if self.is_beaten_by(&gap) => {
                 self.keep(exact, credit, speeds, budget)
             }

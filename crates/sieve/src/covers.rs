@@ -6,6 +6,7 @@
 use covrad_budget::Budget;
 use covrad_certificate::sieve::MAX_PRIME;
 use covrad_exact::narrow;
+use covrad_loops::Ordered;
 use covrad_simd::{Instructions, vectorised};
 use fearless_simd::{Simd, SimdBase, SimdInt, SimdMask, u8x64};
 use itertools::Itertools;
@@ -78,7 +79,7 @@ impl Circle {
         let options = |t: usize| {
             let overlap = |&v: &usize| -common(&covers[0], &covers[v]).cast_signed();
             let speeds = (0..n).filter(|&v| has(&covers[t], v)).map(|v| v.min(n - v));
-            speeds.unique().sorted_by_key(overlap).collect_vec()
+            speeds.unique().ordered_by_key(overlap).collect_vec()
         };
         let differences = (0..n).filter(|&t| !is_near(t)).map(options).min_by_key(Vec::len);
         Self { runners, residues, near, covers, differences: differences.unwrap_or_default() }

@@ -4,11 +4,11 @@ use std::fmt;
 
 use covrad_budget::rough_time;
 use covrad_exact::error::Result;
-use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Sieve;
 use super::prime::Prime;
+use covrad_loops::{Order, parallel};
 
 /// For each prime.
 const PATHS: usize = 4000;
@@ -54,7 +54,7 @@ impl Sieve {
         let mut estimate = SieveEstimate { primes: Vec::new(), covers: 0.0, core_seconds: 0.0 };
         for case in self.cases() {
             estimate.primes = case.planned(0)?.into_iter().map(|(prime, _)| prime).collect();
-            estimate.primes.sort_unstable();
+            estimate.primes.order();
             // A case takes some thirty times as long as the one before.
             let paths = PATHS >> (2 * (self.runners - case.runners)).min(8);
             let sample = |&prime: &usize| {
@@ -63,7 +63,7 @@ impl Sieve {
                 let size = prime.size(paths);
                 Ok((size.covers, size.work() * prime.pace()))
             };
-            let samples = estimate.primes.par_iter().map(sample).collect::<Result<Vec<_>>>()?;
+            let samples = parallel::try_map(estimate.primes.iter(), sample)?;
             estimate.covers += samples.iter().map(|sample| sample.0).sum::<f64>();
             estimate.core_seconds += samples.iter().map(|sample| sample.1).sum::<f64>();
         }

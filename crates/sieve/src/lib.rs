@@ -34,11 +34,11 @@ use covrad_certificate::sieve::{
 };
 use covrad_exact::error::{Error, Result, bail, ensure};
 use covrad_exact::{hint, tuple};
+use covrad_loops::{Order, parallel};
 pub use estimate::SieveEstimate;
 use itertools::Itertools;
 use prime::Prime;
 pub use proof::SieveProof;
-use rayon::prelude::*;
 use serde::Serialize;
 
 /// The sieve for some number of moving runners. The literature counts the spectator too.
@@ -254,8 +254,8 @@ impl Sieve {
                 },
             ))
         };
-        let mut primes: Vec<_> = near.par_iter().map(work).collect::<Result<_>>()?;
-        primes.sort_by(|a, b| (a.1 / (a.0 as f64).ln()).total_cmp(&(b.1 / (b.0 as f64).ln())));
+        let mut primes: Vec<_> = parallel::try_map(near.iter(), work)?;
+        primes.order_by(|a, b| (a.1 / (a.0 as f64).ln()).total_cmp(&(b.1 / (b.0 as f64).ln())));
         let most = primes.last().map_or(0.0, |last| last.1);
         Ok(primes.into_iter().chain(far.iter().map(|&p| (p, most))).collect())
     }
@@ -290,7 +290,7 @@ impl Sieve {
                 format!("{d} runners, {} primes done", primes.len())
             });
             if self.bound.is_passed_by(d, primes.iter().map(|proof| proof.prime))? {
-                primes.sort_by_key(|proof| proof.prime);
+                primes.order_by_key(|proof| proof.prime);
                 return Ok(Case { runners: d, primes });
             }
         }

@@ -8,11 +8,11 @@ use covrad_certificate::sieve::{Case, Class, PrimeProof, ProductBound};
 use covrad_exact::error::{Error, Result, bail, ensure};
 use covrad_exact::hint;
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::prime::Prime;
 use super::{Sieve, SieveProof};
+use covrad_loops::{Order, parallel};
 
 /// Subtrees differ much in size, so a share should have many.
 const SUBTREES_IN_A_SHARE: usize = 30;
@@ -129,7 +129,7 @@ impl Sieve {
                     tree: format!("{:016x}", split.hash),
                 })
             };
-            lots.extend(case.planned(spare)?.into_par_iter().map(lot).collect::<Result<Vec<_>>>()?);
+            lots.extend(parallel::try_map(case.planned(spare)?, lot)?);
         }
         Ok(lots)
     }
@@ -149,7 +149,7 @@ impl Sieve {
                     None => failing.push(lot.prime),
                 }
                 if self.bound.is_passed_by(runners, primes.iter().map(|proof| proof.prime))? {
-                    primes.sort_by_key(|proof| proof.prime);
+                    primes.order_by_key(|proof| proof.prime);
                     return Ok(Case { runners, primes });
                 }
             }

@@ -8,11 +8,12 @@ use covrad_certificate::sieve::{Class, MAX_PRIME, PrimeProof, is_prime};
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::narrow;
 use itertools::Itertools;
-use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::covers::Circle;
 use super::lift::Lifter;
+use covrad_loops::{Ordered, parallel};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// They take some gigabytes.
 const MAX_ORBITS: usize = 20_000_000;
@@ -50,9 +51,8 @@ impl Size {
 
 /// Of the rotations that put one of its speeds at 0, the least, sorted.
 fn least_rotation(speeds: &[usize], n: usize) -> Vec<u16> {
-    let rotated = |first: &usize| {
-        speeds.iter().map(|v| narrow((v + n - first) % n)).sorted_unstable().collect()
-    };
+    let rotated =
+        |first: &usize| speeds.iter().map(|v| narrow((v + n - first) % n)).ordered().collect();
     speeds.iter().map(rotated).min().expect("there is a speed")
 }
 
@@ -115,23 +115,24 @@ impl Prime {
             progress.advance(1);
             budget.check().map(|()| orbits)
         };
-        let join = |mut all: Vec<_>, more: Vec<_>| {
-            all.extend(more);
-            self.check_count(all.len()).map(|()| all)
+        let count = AtomicUsize::new(0);
+        let counted = |subtree| {
+            let found = search(subtree)?;
+            self.check_count(count.fetch_add(found.len(), Relaxed) + found.len()).map(|()| found)
         };
         let mut rotations =
-            subtrees.par_iter().with_max_len(1).map(search).try_reduce(Vec::new, join)?;
-        rotations.par_sort_unstable();
+            parallel::try_map(subtrees.iter(), counted)?.into_iter().flatten().collect_vec();
+        rotations.sort_unstable();
         rotations.dedup();
         let least = |speeds: Vec<u16>| {
             let over = |&unit: &u16| {
                 let quotient = |&v: &u16| residues[(usize::from(v) + n - usize::from(unit)) % n];
-                speeds.iter().map(quotient).sorted_unstable().collect_vec()
+                speeds.iter().map(quotient).ordered().collect_vec()
             };
             speeds.iter().map(over).min().expect("there is a speed")
         };
-        let mut orbits: Vec<_> = rotations.into_par_iter().map(least).collect();
-        orbits.par_sort_unstable();
+        let mut orbits: Vec<_> = parallel::map(rotations, least);
+        orbits.sort_unstable();
         Ok(orbits)
     }
 
@@ -155,8 +156,9 @@ impl Prime {
         // The orbits that are hardest to remove have small speeds, and so come first.
         let (hard, others) = orbits.split_at(orbits.len().min(16));
         for orbits in [hard].into_iter().chain(others.chunks(4096)) {
-            let chains = orbits.par_iter().map(|orbit| self.lifter.chain(orbit, budget));
-            for (orbit, chain) in orbits.iter().zip(chains.collect::<Result<Vec<_>>>()?) {
+            let chains =
+                parallel::try_map(orbits.iter(), |orbit| self.lifter.chain(orbit, budget))?;
+            for (orbit, chain) in orbits.iter().zip(chains) {
                 let Some(chain) = chain else { return Ok(Err(orbit.clone())) };
                 classes.entry(chain).or_default().push(orbit.clone());
             }

@@ -16,6 +16,7 @@ use super::measure::{Measure, Recipe};
 use super::quantity::{Quantity, Term, Value, ValueType};
 use super::study::Study;
 use super::subject::{AnySubject, POLYTOPE_COLUMNS};
+use covrad_loops::Ordered;
 
 /// A measure, fitted to one kind of subject.
 pub(super) struct Evaluator {
@@ -97,7 +98,7 @@ impl Evaluator {
         // A row that fails a threshold needs nothing else, and one that runs out of time on μ should
         // have all the rest.
         let rank = |term: &Term| (!term.has_threshold(), term.quantity.needs_mu());
-        let order = (0..recipe.terms.len()).sorted_by_key(|&k| rank(&recipe.terms[k])).collect();
+        let order = (0..recipe.terms.len()).ordered_by_key(|&k| rank(&recipe.terms[k])).collect();
         let outputs = outputs.into_iter().map(|(_, output, kind)| (output, kind)).collect();
         let engine = recipe.engine.as_deref().map_or(Ok(Engine::Auto), str::parse)?;
         let needs_mu = recipe.terms.iter().any(|term| term.quantity.needs_mu());

@@ -7,12 +7,12 @@ use covrad_exact::error::{Error, Result};
 use covrad_exact::{Exact, Rational};
 use covrad_runners::Velocities;
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::columns::Columns;
 use super::markup;
 use super::row::Row;
 use super::subject::Subject;
+use covrad_loops::{Ordered, parallel};
 
 /// Exact values in rows and columns. Each row is about one [`Subject`], and the columns come from a
 /// [`Measure`](super::Measure).
@@ -227,7 +227,7 @@ impl<S: Subject> Table<S> {
     /// If the table has no value, or a row has none.
     pub fn sort_by_value(&self) -> Result<Self> {
         let values = self.values()?;
-        Ok(self.select((0..self.len()).sorted_by_key(|&row| &values[row])))
+        Ok(self.select((0..self.len()).ordered_by_key(|&row| &values[row])))
     }
 
     /// The rows whose subject and value pass a test.
@@ -271,7 +271,7 @@ impl<S: Subject> Table<S> {
         let at = |row: usize| {
             entry(&Row::new(&self.columns, row)).map_err(|error| error.at(self.columns.place(row)))
         };
-        (0..self.len()).into_par_iter().map(at).collect()
+        parallel::try_map(0..self.len(), at)
     }
 
     /// The rows whose value is strictly above a bound.

@@ -6,8 +6,8 @@ use covrad_budget::Budget;
 use covrad_exact::Integer;
 use covrad_exact::error::{Result, bail, ensure};
 use covrad_exact::linear::{IntegerRows, inverse, negated, pivot_columns, product, transpose};
+use covrad_loops::{Ordered, parallel};
 use itertools::Itertools;
-use rayon::prelude::*;
 
 /// Each entry is a basis of its members, whose speeds are not zero and differ up to sign.
 pub(super) fn check(entries: &[IntegerRows], budget: &Budget) -> Result<()> {
@@ -19,20 +19,18 @@ pub(super) fn check(entries: &[IntegerRows], budget: &Budget) -> Result<()> {
     }
     let families = entries.iter().enumerate().filter(|(_, members)| members.len() > 1);
     for (home, family) in families.map(|(home, members)| (home, Family::new(members))) {
-        let check = |(index, members): (usize, &IntegerRows)| {
-            let is_repeat = index != home && family.holds(members, budget)?;
+        parallel::try_for_each(entries.len(), |index| {
+            let is_repeat = index != home && family.holds(&entries[index], budget)?;
             ensure!(!is_repeat, Check, "entry {index} of the list lies in entry {home}");
             Ok(())
-        };
-        let failure = entries.par_iter().enumerate().find_map_first(|entry| check(entry).err());
-        failure.map_or(Ok(()), Err)?;
+        })?;
     }
     Ok(())
 }
 
 /// Speeds, each a linear form, up to their order and their signs.
 fn unsigned(speeds: IntegerRows) -> IntegerRows {
-    speeds.into_iter().map(|speed| negated(&speed).max(speed)).sorted().collect()
+    speeds.into_iter().map(|speed| negated(&speed).max(speed)).ordered().collect()
 }
 
 /// A subspace of dimension k, in which k *free* speeds fix all the others.

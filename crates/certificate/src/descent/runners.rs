@@ -8,7 +8,6 @@ use covrad_exact::linear::{
 };
 use covrad_exact::{Integer, Rational, frac};
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::halving::Inequalities;
@@ -16,6 +15,7 @@ use super::statement::{Classification, Quantity, Threshold};
 use super::tree::{Cover, Node, Rows, Subject, Tree, certified, is_saturated, matrix, widened};
 use super::{halving, repeats};
 use crate::{Certificate, Document};
+use covrad_loops::{Ordered, parallel};
 
 /// No threshold of interest can be finished beyond six.
 pub const MAX_RUNNERS: usize = 8;
@@ -69,13 +69,10 @@ impl RunnersProof {
         let d = self.runners;
         ensure!((1..=MAX_RUNNERS).contains(&d), Check, "there must be 1 to {MAX_RUNNERS} runners");
         let cube = Cube { proof: self, identity: identity(d), side: self.threshold.side() };
-        let failure = self.list.par_iter().enumerate().find_map_first(|(index, entry)| {
-            let place = |error: covrad_exact::error::Error| {
-                error.at(format_args!("entry {index} of the list"))
-            };
-            cube.check_entry(entry, budget).map_err(place).err()
-        });
-        failure.map_or(Ok(()), Err)?;
+        parallel::try_for_each(self.list.len(), |index| {
+            cube.check_entry(&self.list[index], budget)
+                .map_err(|error| error.at(format_args!("entry {index} of the list")))
+        })?;
         let members = self.list.iter().map(|entry| widened(&entry.members)).collect_vec();
         repeats::check(&members, budget).map(|()| cube)
     }
@@ -136,7 +133,7 @@ impl Cube<'_> {
         }
         let statement = Certificate::check(document, budget)?;
         let line = kernel_vector(relations).filter(|v| v.len() == relations.len() + 1);
-        let speeds = line.map(|v| v.iter().map(Integer::abs).sorted().collect());
+        let speeds = line.map(|v| v.iter().map(Integer::abs).ordered().collect());
         ensure!(statement.velocities == speeds, Check, "its certificate is about another vector");
         Ok(statement.mu)
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::{Exact, Integer, Rational, linear_forms, subscript, tuple};
+use covrad_loops::{Order, Ordered};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -187,14 +188,14 @@ impl Classification {
         for (basis, value) in listed {
             match &basis[..] {
                 [v] => {
-                    let velocities = v.iter().map(Integer::abs).sorted().collect();
+                    let velocities = v.iter().map(Integer::abs).ordered().collect();
                     vectors.push(SingleVector { velocities, value });
                 }
                 _ => families.push(LinearFamily { basis, value }),
             }
         }
-        families.sort_by_cached_key(|f| (-threshold.side_of(&f.value), f.basis.clone()));
-        vectors.sort_by_cached_key(|v| (-threshold.side_of(&v.value), v.velocities.clone()));
+        families.order_by_key(|f| (-threshold.side_of(&f.value), f.basis.clone()));
+        vectors.order_by_key(|v| (-threshold.side_of(&v.value), v.velocities.clone()));
         Self { runners, threshold, families, vectors, subspaces }
     }
 

@@ -9,12 +9,12 @@ use covrad_exact::linear::{
 };
 use covrad_exact::{Integer, Rational, frac, tuple};
 use itertools::Itertools;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::extensions::Basis;
 use super::halving::Inequalities;
 use crate::{Certificate, Document};
+use covrad_loops::{Ordered, parallel};
 
 /// An integer matrix as it is stored.
 pub type Rows = Vec<Vec<i64>>;
@@ -107,7 +107,7 @@ pub(super) fn certified(
         (row, offset)
     };
     ensure!(
-        stated.sorted().eq(image.iter().map(coprime).sorted().dedup()),
+        stated.ordered().eq(image.iter().map(coprime).ordered().dedup()),
         Check,
         "its certificate is about another polytope"
     );
@@ -209,13 +209,14 @@ impl Tree {
         }
         let checker = Checker { tree: self, subject, symmetries, budget };
         let progress = budget.progress("subspaces", Some(self.nodes.len() as u64));
-        let failure = self.nodes.par_iter().enumerate().find_map_first(|(index, node)| {
+        parallel::try_for_each(self.nodes.len(), |index| {
+            let node = &self.nodes[index];
             progress.advance(1);
             let checked = if is_open(node) { Ok(()) } else { checker.node(node) };
-            checked.map_err(|error| error.at(format_args!("node {index} of the descent"))).err()
-        });
+            checked.map_err(|error| error.at(format_args!("node {index} of the descent")))
+        })?;
         let count = |j: usize| self.nodes.iter().filter(|node| node.relations.len() == j).count();
-        failure.map_or_else(|| Ok((0..=subject.depth()).map(|j| count(j) as u64).collect()), Err)
+        Ok((0..=subject.depth()).map(|j| count(j) as u64).collect())
     }
 }
 

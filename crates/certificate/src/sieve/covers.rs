@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
+use covrad_loops::{Ordered, parallel};
 use itertools::Itertools;
-use rayon::prelude::*;
 
 /// A set of speeds, or of times, from 1 to (p − 1)/2.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,8 +84,7 @@ fn search<const W: usize>(d: usize, p: usize, budget: &Budget) -> Result<BTreeSe
             Search { d, p, near, barred, chosen: vec![1, second], orbits: BTreeSet::new(), budget };
         search.extend(all.minus(near[1]).minus(near[second]), allowed).map(|()| search.orbits)
     };
-    let parts: Vec<_> =
-        (0..ratios.len()).into_par_iter().with_max_len(1).map(under).collect::<Result<_>>()?;
+    let parts: Vec<_> = parallel::try_map(0..ratios.len(), under)?;
     Ok(parts.into_iter().flatten().collect())
 }
 
@@ -134,7 +133,7 @@ impl<const W: usize> Search<'_, W> {
             let speeds = [&self.chosen[..], &more].concat();
             let inverse = |v: &usize| (1..p).find(|unit| unit * v % p == 1).expect("p is a prime");
             let times =
-                |unit: usize| speeds.iter().map(|v| up_to_sign(unit * v, p)).sorted().collect();
+                |unit: usize| speeds.iter().map(|v| up_to_sign(unit * v, p)).ordered().collect();
             self.orbits.extend(speeds.iter().map(inverse).map(times).min());
         }
         Ok(())

@@ -16,10 +16,10 @@ use covrad_exact::error::{Result, bail, ensure};
 use covrad_exact::tuple;
 use itertools::Itertools;
 use lifts::Lift;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Preamble;
+use covrad_loops::parallel;
 
 pub(super) const SIEVE_FORMAT: &str = "covrad-sieve";
 const VERSION: u64 = 1;
@@ -164,7 +164,7 @@ impl PrimeProof {
                 );
                 Ok(())
             };
-            orbits.par_iter().find_map_first(|orbit| check(orbit).err()).map_or(Ok(()), Err)?;
+            parallel::try_for_each(orbits.len(), |index| check(&orbits[index]))?;
         }
         Ok(())
     }

@@ -16,6 +16,7 @@ use super::pass::Incumbent;
 use super::program::{Basis, ExactEnd, FloatEnd, Program, Side, TOLERANCE, Weights};
 use super::proof::Log;
 use crate::Hole;
+use covrad_loops::Order;
 
 /// A translate, and those of its facets that may cut the box.
 pub(super) struct Clause {
@@ -159,7 +160,7 @@ impl<'a> Finish<'a> {
         };
         let mut cuts = self.clauses[clause].cuts.iter().copied().filter(is_open).collect_vec();
         // The facet that the point is nearest to comes first, and leaves the least for the others.
-        cuts.sort_by(|a, b| {
+        cuts.order_by(|a, b| {
             (a.1 - self.facets[a.0].value).total_cmp(&(b.1 - self.facets[b.0].value))
         });
         if let Some(log) = log {

@@ -25,7 +25,6 @@ use covrad_exact::{Rational, frac, hint};
 use covrad_simd::Instructions;
 use frame::Frame;
 use grid::Grid;
-use itertools::Itertools;
 use pass::{Aim, Node, Pass};
 pub(super) use proof::{BoxProver, proof_setup};
 
@@ -33,6 +32,7 @@ use super::bracket::Bracket;
 use super::portfolio::Solver;
 use super::rounds::{Frontier, Tree};
 use super::{Body, Engine};
+use covrad_loops::Ordered;
 
 /// A new list of translates reaches this far above the best hole.
 const HEADROOM: f64 = 1.04;
@@ -106,7 +106,7 @@ impl<'a> Boxes<'a> {
                 break;
             }
         }
-        for (_, point) in points.into_iter().sorted_by(|a, b| b.0.total_cmp(&a.0)).take(climbs) {
+        for (_, point) in points.into_iter().ordered_by(|a, b| b.0.total_cmp(&a.0)).take(climbs) {
             budget.check()?;
             self.work += 3000 * frame.n as u64 + 40 * grid.heights.len() as u64;
             let peak = Peak::climb(frame, grid, point);
@@ -197,6 +197,7 @@ impl Solver<Bracket> for Boxes<'_> {
 #[cfg(test)]
 mod tests {
     use covrad_polytope::Polytope;
+    use itertools::Itertools;
 
     use super::*;
 

@@ -8,7 +8,6 @@ use covrad_exact::Integer;
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::linear::identity;
 use covrad_simd::Instructions;
-use itertools::Itertools;
 
 use super::cell::{MAX_DIMENSION, Translate};
 use super::frame::Frame;
@@ -16,6 +15,7 @@ use super::grid::Grid;
 use super::pass::{Aim, Node, Pass};
 use super::program::Weights;
 use crate::{Body, Hole};
+use covrad_loops::Ordered;
 
 /// The steps of a pass, in the order in which they are taken.
 #[derive(Default)]
@@ -182,7 +182,7 @@ impl<'a> BoxProver<'a> {
         }
         let (n, log) = (self.n, std::mem::take(&mut self.log));
         let translates =
-            log.translates.iter().sorted_by_key(|(_, number)| **number).map(|(z, _)| z);
+            log.translates.iter().ordered_by_key(|(_, number)| **number).map(|(z, _)| z);
         Ok(Some(BoxTree {
             axes: wide::<i64>(&frame.axes, n),
             symmetries: frame.orbits.0.iter().map(|rule| wide::<i64>(&rule.symmetry, n)).collect(),

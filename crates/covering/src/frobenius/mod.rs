@@ -19,6 +19,7 @@ use residues::Residues;
 use super::engines::deepest_hole;
 use super::portfolio::{Answer, Portfolio, Started};
 use super::{AsPolytope, Body, Engine, Hole, Options, Solution, dispatch};
+use covrad_loops::Ordered;
 
 fn coprime_coins(coins: impl IntoIterator<Item: Exact>) -> Result<Vec<Integer>> {
     let coins = exact_vector(coins)?;
@@ -112,7 +113,7 @@ impl Options {
                 mapped(quickest(&reduced.coins, budget), |mu| reduced.original(&(mu - &new)) + &old)
             }),
             Engine::Residues => {
-                residues::radius(&coins.iter().cloned().sorted().collect_vec(), budget)
+                residues::radius(&coins.iter().cloned().ordered().collect_vec(), budget)
             }
             engine => in_basis(&coins, budget)
                 .and_then(|simplex| Ok(Solution::find(&simplex, engine, budget)?.hole.mu.floor())),

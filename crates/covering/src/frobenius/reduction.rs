@@ -5,6 +5,7 @@ use covrad_exact::Integer;
 use covrad_exact::error::Result;
 use covrad_exact::linear::content;
 use covrad_lattice::{MAX_DIMENSION, extended_gcd};
+use covrad_loops::Ordered;
 use itertools::Itertools;
 
 /// The Frobenius number of the given coins is `factor` times that of these, plus `shift`.
@@ -24,7 +25,7 @@ fn can_pay(amount: &Integer, a: &Integer, b: &Integer) -> bool {
 
 impl Reduced {
     pub(super) fn new(coins: &[Integer], budget: &Budget) -> Result<Self> {
-        let coins = coins.iter().cloned().sorted().dedup().collect();
+        let coins = coins.iter().cloned().ordered().dedup().collect();
         let mut this = Self { coins, factor: 1.into(), shift: 0.into() };
         loop {
             let mut needed = Vec::new();
@@ -50,7 +51,7 @@ impl Reduced {
             let odd = this.coins.remove(index);
             this.shift += &this.factor * (&d - 1) * &odd;
             this.factor *= &d;
-            this.coins = this.coins.iter().map(|coin| coin / &d).chain([odd]).sorted().collect();
+            this.coins = this.coins.iter().map(|coin| coin / &d).chain([odd]).ordered().collect();
         }
     }
 

@@ -13,6 +13,7 @@ use itertools::Itertools;
 
 use super::LANES;
 use crate::rounds::Tree;
+use covrad_loops::Ordered;
 
 /// The work of one turn, in about nanoseconds.
 const TURN: u64 = 1_000_000;
@@ -65,7 +66,7 @@ impl Corners {
                 .iter()
                 .map(|step| clamped(&step[j]))
                 .chain([0.into(), above.clone()])
-                .sorted_unstable()
+                .ordered()
                 .dedup()
                 .collect_vec()
         };
@@ -159,7 +160,8 @@ impl Corners {
     fn branch(&self, mut node: Node, step: &Ranks, stack: &mut Vec<Node>) {
         // The child that loses least comes first, and is searched first.
         let loss = |&j: &usize| self.height(j, node.upper[j]) - self.height(j, step[j]);
-        let ways = (0..self.heights.len()).filter(|&j| step[j] > node.lower[j]).sorted_by_key(loss);
+        let ways =
+            (0..self.heights.len()).filter(|&j| step[j] > node.lower[j]).ordered_by_key(loss);
         let first = stack.len();
         for j in ways {
             let mut child = node.clone();

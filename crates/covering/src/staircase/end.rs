@@ -13,6 +13,7 @@ use itertools::Itertools;
 
 use super::corners::Corners;
 use super::heights::Heights;
+use covrad_loops::Order;
 
 /// The two ends of a simplex. End 0 is its bottom, and end 1 its top.
 pub(super) struct Ends {
@@ -139,7 +140,7 @@ impl Ends {
 
 /// Those that lie above no other. `None` if that takes more work than is left, which it lowers.
 fn minimal(mut all: IntegerRows, left: &mut u64, budget: &Budget) -> Result<Option<IntegerRows>> {
-    all.sort_by_cached_key(|vector| vector.iter().sum::<Integer>());
+    all.order_by_key(|vector| vector.iter().sum::<Integer>());
     let mut kept = IntegerRows::new();
     for (count, vector) in all.into_iter().enumerate() {
         budget.check_at(count, 256)?;

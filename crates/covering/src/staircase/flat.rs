@@ -19,6 +19,7 @@ use super::heights::Heights;
 use crate::bracket::{Bracket, Judge};
 use crate::portfolio::Solver;
 use crate::{Body, Engine};
+use covrad_loops::Order;
 
 /// A list that takes more would not fit in a few hundred megabytes.
 const LAST_ALLOWANCE: u64 = 1_000_000_000;
@@ -120,7 +121,7 @@ impl<'a> FlatSimplex<'a> {
             return Ok(allowance < LAST_ALLOWANCE);
         };
         self.work += allowance - left;
-        corners.sort_by_cached_key(|corner| -ends.near(k, corner));
+        corners.order_by_key(|corner| -ends.near(k, corner));
         let alone = corners.iter().map(|corner| ends.alone(k, corner));
         if let Some(corner) = alone.max_by_key(|corner| corner.iter().sum::<Integer>()) {
             self.offer(&corner, known, budget)?;

@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::entry::{Content, Entries, Entry};
 use super::input::{unpacked, whole_text};
+use covrad_loops::Order;
 
 /// Orders `p2` before `p10`.
 fn natural_key(name: &str) -> Vec<(usize, String)> {
@@ -26,7 +27,7 @@ pub(super) fn entries(folder: &Path) -> Result<Entries> {
         fs::read_dir(folder).and_then(|files| files.map_ok(|file| file.file_name()).collect());
     let mut names: Vec<_> = names.map_err(Error::io(folder))?;
     names.retain(|name| !name.as_encoded_bytes().starts_with(b"."));
-    names.sort_by_cached_key(|name| (natural_key(&name.to_string_lossy()), name.clone()));
+    names.order_by_key(|name| (natural_key(&name.to_string_lossy()), name.clone()));
     let (folder, mut names) = (folder.to_owned(), names.into_iter());
     let mut entries = Entries::new("a folder of files", move || {
         let Some(name) = names.next() else { return Ok(None) };

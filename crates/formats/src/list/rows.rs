@@ -16,6 +16,7 @@ use super::entry::{Content, Entries, Entry};
 use super::input::{Input, check_size};
 use crate::PolytopeFormat;
 use crate::plain::naming;
+use covrad_loops::Order;
 
 pub(super) struct Header {
     delimiter: u8,
@@ -65,7 +66,7 @@ impl Header {
             if ids.is_empty() {
                 ids = weak;
             }
-            ids.sort_by_key(|&k| !simplified(&names[k]).ends_with("name"));
+            ids.order_by_key(|&k| !simplified(&names[k]).ends_with("name"));
             return Ok(Some(Self { delimiter, names, numbers, ids }));
         }
         Ok(None)

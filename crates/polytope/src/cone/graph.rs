@@ -10,6 +10,7 @@ use covrad_exact::linear::{dot, inverse, mix, pivot_columns, primitive, transpos
 use itertools::Itertools;
 
 use super::{Cone, IndexSet, MAX_FACES, Ray, too_large};
+use covrad_loops::Ordered;
 
 #[derive(Default)]
 struct Node {
@@ -53,7 +54,7 @@ pub(super) fn cone(rows: &[Vec<Integer>], budget: &Budget) -> Result<Option<Cone
     let Some(first) = independent(2 * d).or_else(|| independent(usize::MAX)) else {
         return Ok(None);
     };
-    let first = first.into_iter().map(|k| order[k]).sorted().collect_vec();
+    let first = first.into_iter().map(|k| order[k]).ordered().collect_vec();
     let (columns, _) = inverse(&first.iter().map(|&row| rows[row].clone()).collect_vec())
         .expect("independent rows");
     let node = |(k, vector): (usize, Vec<Integer>)| Node {

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::intervals::Runner;
 use crate::Velocities;
 use crate::regions::{Incumbent, Instance};
+use covrad_loops::Ordered;
 
 /// A configuration in exact numbers: speeds in normal form, and their starting points.
 pub struct ExactStart {
@@ -16,7 +17,7 @@ pub struct ExactStart {
 
 impl ExactStart {
     pub fn new(config: &[Runner]) -> Self {
-        let config = config.iter().sorted_by_key(|runner| runner.speed).collect_vec();
+        let config = config.iter().ordered_by_key(|runner| runner.speed).collect_vec();
         let common =
             config.iter().fold(0, |gcd, runner| covrad_exact::gcd(gcd, runner.speed.into()));
         let start = |runner: &&Runner| {

@@ -8,13 +8,13 @@
 use covrad_budget::Budget;
 use covrad_simd::Instructions;
 use fastrand::Rng;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::anneal::Annealer;
 use super::intervals::Runner;
 use super::schedule::Stage;
 use super::speeds::Pool;
+use covrad_loops::{Order, parallel};
 
 /// The share of the copies that a step replaces, with given speeds and with free ones. More ends
 /// the variety too soon.
@@ -70,9 +70,9 @@ impl Population {
             }
             Some((energy, config))
         };
-        let copies = self.configs.par_iter().zip(streams).with_max_len(1);
-        let mut ranked = copies.map(anneal).collect::<Option<Vec<_>>>()?;
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let copies = self.configs.iter().zip(streams);
+        let mut ranked = parallel::try_map(copies, |copy| anneal(copy).ok_or(())).ok()?;
+        ranked.order_by(|a, b| a.0.total_cmp(&b.0));
         // A short step tells less about the copies.
         let (size, share) = (ranked.len(), CULLED[usize::from(pool.is_some())] * length.min(1.0));
         let kept = size - ((size as f32 * share + rng.f32()) as usize).min(size / 2);

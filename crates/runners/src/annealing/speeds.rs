@@ -3,10 +3,10 @@
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::{Word, narrow};
 use fastrand::Rng;
-use itertools::Itertools;
 
 use super::intervals::Runner;
 use crate::Velocities;
+use covrad_loops::Ordered;
 
 /// Twice what the speeds of the largest construction that is annealed sum to.
 const MAX_MODEL_SUM: i64 = 82_000;
@@ -72,7 +72,7 @@ impl Pool {
 
     /// For runners who move beside these.
     pub fn beside(self, held: &[Runner]) -> Self {
-        Self { held: held.iter().map(|runner| runner.speed).sorted().collect(), ..self }
+        Self { held: held.iter().map(|runner| runner.speed).ordered().collect(), ..self }
     }
 
     pub fn runners(&self) -> usize {

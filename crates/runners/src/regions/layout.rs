@@ -5,6 +5,7 @@
 //! walls where an arc of a runner meets one of its parent's.
 
 use covrad_exact::Integer;
+use covrad_loops::Ordered;
 use itertools::Itertools;
 
 /// Facets move when γ does. From this many runners on, a search begins at about its last γ.
@@ -84,7 +85,7 @@ impl Layout {
 
     /// Layouts that differ from each other in the first two runners, or in the side of the walls.
     pub(super) fn openings(sorted: &[i64]) -> Vec<Self> {
-        let likely = pairs(sorted.len()).sorted_by_key(|&pair| pair_cost(sorted, pair));
+        let likely = pairs(sorted.len()).ordered_by_key(|&pair| pair_cost(sorted, pair));
         let unlike = likely.unique_by(|&(a, b)| (sorted[a], sorted[b])).take(8);
         unlike
             .cartesian_product([1, -1])
@@ -125,7 +126,7 @@ impl Layout {
     /// Whether a stored layout describes a box for this many runners.
     pub fn is_sound(&self, d: usize) -> bool {
         let Self { positions, parents, walls } = self;
-        positions.iter().copied().sorted().eq(0..d)
+        positions.iter().copied().ordered().eq(0..d)
             && parents.len() == d
             && (1..d).all(|j| parents[j] < j)
             && (walls.is_empty() || walls.len() == d && walls[..2] == [[0, 0]; 2])

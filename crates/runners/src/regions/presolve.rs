@@ -6,11 +6,11 @@
 use covrad_budget::Budget;
 use covrad_exact::{hint, narrow};
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::estimate::{NODES_PER_RUNNER, Sample, Sampled};
 use super::{Incumbent, Instance, Layout};
 use crate::least_gap;
+use covrad_loops::{Order, parallel};
 
 /// A sweep of the annealer costs about as much as this many nodes.
 const SWEEP: f64 = 20.0;
@@ -120,7 +120,7 @@ impl Presolved {
                 (sampled, instance)
             };
             let mut ranked = Vec::new();
-            for (sampled, instance) in rivals.into_par_iter().map(sample).collect::<Vec<_>>() {
+            for (sampled, instance) in parallel::map(rivals, sample) {
                 match sampled {
                     Sampled::Nodes(nodes) => ranked.push((nodes, instance.layout)),
                     Sampled::Better(incumbent) if incumbent.gap < self.best.gap => {
@@ -131,7 +131,7 @@ impl Presolved {
                     Sampled::OutOfTime => return None,
                 }
             }
-            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+            ranked.order_by(|a, b| a.0.total_cmp(&b.0));
             rivals = ranked.into_iter().map(|(_, layout)| layout).collect();
             if round + 1 < rounds {
                 rivals.retain(|layout| *layout != own);

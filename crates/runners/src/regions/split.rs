@@ -2,11 +2,11 @@
 
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
-use rayon::prelude::*;
 
 use super::estimate::{Sample, Sampled};
 use super::tree::{RegionTree, Root, TreeTask};
 use super::{Incumbent, Piece, Presolved};
+use covrad_loops::{Order, parallel};
 
 /// A piece of the box, and the estimated number of nodes below it.
 pub struct Estimated {
@@ -74,7 +74,7 @@ impl Presolved {
         };
         let mut leaves = children(None)?;
         loop {
-            leaves.sort_by(|a, b| b.nodes.total_cmp(&a.nodes));
+            leaves.order_by(|a, b| b.nodes.total_cmp(&a.nodes));
             let total: f64 = leaves.iter().map(|leaf| leaf.nodes).sum();
             let largest = leaves.first().map_or(0.0, |leaf| leaf.nodes);
             let is_enough = leaves.len() >= parts && largest <= 2.0 * total / parts as f64;
@@ -85,10 +85,11 @@ impl Presolved {
             let large = leaves.partition_point(|leaf| leaf.nodes > 0.75 * largest);
             let large: Vec<_> =
                 leaves.drain(..large.min((most - leaves.len()).div_ceil(4))).collect();
-            let split: Vec<_> = large.par_iter().map(|leaf| children(Some(&leaf.piece))).collect();
-            for children in split {
-                leaves.extend(children?);
-            }
+            leaves.extend(
+                parallel::try_map(&large, |leaf| children(Some(&leaf.piece)))?
+                    .into_iter()
+                    .flatten(),
+            );
         }
     }
 }

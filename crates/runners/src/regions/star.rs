@@ -6,6 +6,7 @@
 use itertools::{Itertools, iproduct};
 
 use super::layout::{Layout, PRESOLVED_RUNNERS, gcd, sides};
+use covrad_loops::Ordered;
 
 /// A tree for more runners never ends.
 pub(super) const MOST_RUNNERS: usize = 20;
@@ -60,7 +61,7 @@ impl Layout {
             let positions = lead.into_iter().chain(0..d).unique().collect();
             Self { positions, parents: vec![0; d], walls: Vec::new() }
         };
-        leads.sorted_by_cached_key(reach).take(SAMPLED).map(star).collect()
+        leads.ordered_by_key(reach).take(SAMPLED).map(star).collect()
     }
 
     /// Stars with the same sides as this one, in which one short side is another runner's.
