@@ -14,3 +14,9 @@ pub use atomic::check_writable;
 pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
+
+/// XXH3, which is what the checksums of stored files are.
+#[doc(hidden)]
+pub fn checksum(bytes: &[u8], seed: u64) -> u64 {
+    xxhash_rust::xxh3::xxh3_64_with_seed(bytes, seed)
+}

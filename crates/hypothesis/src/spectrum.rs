@@ -90,20 +90,20 @@ pub struct SpectrumCheck<S = Velocities> {
 }
 
 /// The distinct values, each with its rows, the least first. ML ascends, and all else descends.
-fn group<S: Subject>(table: &Table<S>) -> Result<Vec<(Rational, Vec<usize>)>> {
+fn group(table: &Columns, name: &str) -> Result<Vec<(Rational, Vec<usize>)>> {
     let mut groups = BTreeMap::<Rational, Vec<usize>>::new();
-    for (row, value) in table.values()?.into_iter().enumerate() {
+    for (row, value) in table.numbers(name)?.into_iter().enumerate() {
         groups.entry(value).or_default().push(row);
     }
     let mut groups = groups.into_iter().collect_vec();
-    for (_, rows) in groups.iter_mut().filter(|_| S::IS_VECTOR) {
+    for (_, rows) in groups.iter_mut().filter(|_| table.speeds > 0) {
         let least = rows
             .iter()
-            .position_min_by_key(|&&row| table.columns.vector(row).size())
+            .position_min_by_key(|&&row| table.vector(row).size())
             .expect("a group has a row");
         rows.swap(0, least);
     }
-    if table.value_name()? != "ml" {
+    if name != "ml" {
         groups.reverse();
     }
     Ok(groups)
@@ -142,7 +142,7 @@ pub trait Spectra<S: Subject>: Sized {
 
 impl<S: Subject> Spectra<S> for Table<S> {
     fn spectrum(&self) -> Result<Self> {
-        let groups = group(self)?;
+        let groups = group(&self.columns, self.value_name()?)?;
         let mut table = self.select(groups.iter().map(|(_, rows)| rows[0]));
         table.columns.push(
             "count",
@@ -288,7 +288,7 @@ fn judge<S: Subject>(
     let table =
         table.select((0..table.len()).filter(|&row| table.columns.vector(row).is_distinct()));
     let (mut values, mut exceptions) = (Vec::new(), Vec::new());
-    for (value, rows) in group(&table)? {
+    for (value, rows) in group(&table.columns, table.value_name()?)? {
         let Some((fits, form)) = judge(&value) else { continue };
         values.push(SpectrumValue {
             value,

@@ -254,14 +254,14 @@ impl Odometer {
         first: Vec<i64>,
         count: u64,
         length: u64,
-    ) -> impl Iterator<Item = Block> + Send {
+    ) -> Box<dyn Iterator<Item = Block> + Send> {
         // One below the first in the last position, from which a step leads to it.
         self.speeds = first;
         self.speeds[self.runners - 1] -= 1;
         let lengths = (0..count).step_by(narrow(length)).map(move |done| length.min(count - done));
-        lengths
-            .zip(self.blocks(length))
-            .map(|(length, block)| Block { length: length.min(block.length), ..block })
+        let cut =
+            |(length, block): (u64, Block)| Block { length: length.min(block.length), ..block };
+        Box::new(lengths.zip(self.blocks(length)).map(cut))
     }
 
     /// The number of vectors, if a formula gives it. Fails at once if there are more than `limit`.

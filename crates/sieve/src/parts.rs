@@ -44,6 +44,8 @@ pub enum Outcome {
     TooManyCovers,
 }
 
+type Worker = dyn Fn(usize, &Budget) -> Result<Outcome>;
+
 impl Lot {
     fn prime(&self) -> Result<Prime> {
         Prime::new(self.runners, self.prime, [1, self.runners + 1])
@@ -56,7 +58,7 @@ impl Lot {
     }
 
     /// What computes the share of any index.
-    pub fn worker(&self) -> Result<impl Fn(usize, &Budget) -> Result<Outcome>> {
+    pub fn worker(&self) -> Result<Box<Worker>> {
         let prime = self.prime()?;
         let (split, count) = (prime.split(self.depth), covrad_exact::narrow(self.shares));
         ensure!(
@@ -65,7 +67,7 @@ impl Lot {
             "this covrad cuts the prime {} in another way than the one that started the sweep",
             self.prime
         );
-        Ok(move |index: usize, budget: &Budget| {
+        Ok(Box::new(move |index: usize, budget: &Budget| {
             let own = split.subtrees.iter().skip(index).step_by(count).cloned().collect_vec();
             let orbits = match prime.orbits(&own, &Progress::silent(), budget) {
                 Err(Error::Limit(_)) => return Ok(Outcome::TooManyCovers),
@@ -73,7 +75,7 @@ impl Lot {
             };
             let lifted = prime.lift(&orbits, budget)?;
             Ok(lifted.map_or_else(Outcome::Survivor, |proof| Outcome::Removed(proof.classes)))
-        })
+        }))
     }
 
     /// `None` if the prime fails.
@@ -139,7 +141,7 @@ impl Sieve {
     pub fn join(
         &self,
         lots: &[Lot],
-        outcome: impl Fn(&Lot, u64) -> Result<Outcome>,
+        outcome: &dyn Fn(&Lot, u64) -> Result<Outcome>,
     ) -> Result<SieveProof> {
         let case = |runners: usize| {
             let (mut primes, mut failing) = (Vec::new(), Vec::new());

@@ -10,7 +10,7 @@ use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, bail};
 use covrad_files::atomic;
 use covrad_files::atomic::TEMPORARY_PREFIX;
-use xxhash_rust::xxh3::xxh3_64_with_seed;
+use covrad_files::checksum;
 
 /// A part is written in one go, so a temporary file this old belongs to a dead process.
 const STALE: Duration = Duration::from_secs(600);
@@ -91,7 +91,7 @@ impl Folder {
     }
 
     fn checksum(&self, part: &Part, bytes: &[u8]) -> u64 {
-        xxh3_64_with_seed(bytes, xxh3_64_with_seed(part.name.as_bytes(), self.key))
+        checksum(bytes, checksum(part.name.as_bytes(), self.key))
     }
 
     fn files_of(&self, part: &Part) -> &[(u64, PathBuf)] {

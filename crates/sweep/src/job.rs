@@ -5,8 +5,8 @@ use std::path::Path;
 
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, bail};
+use covrad_files::checksum;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::classify::SplitDescent;
 use super::folder::Folder;
@@ -81,7 +81,7 @@ impl Job {
             }
         };
         work.kind().parts()?;
-        Ok(Self { key: xxh3_64(work.kind().identity().as_bytes()), work })
+        Ok(Self { key: checksum(work.kind().identity().as_bytes(), 0), work })
     }
 
     /// Takes over what a plan that fits may bring: a bound, more primes, or closures. True if the

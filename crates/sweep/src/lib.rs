@@ -30,7 +30,6 @@ mod job;
 mod kind;
 mod list;
 mod manifest;
-mod merge;
 mod plan;
 mod range;
 mod results;

@@ -12,6 +12,7 @@ use std::path::Path;
 
 use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, bail, ensure};
+use covrad_files::checksum;
 use covrad_formats::{Entry, PolytopeFormat};
 use covrad_table::{Columns, Measure, Polytopes, Reading, Recipe, Stream, list_stream};
 use flate2::Compression;
@@ -19,7 +20,6 @@ use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::closures;
 use super::folder::{Folder, Part};
@@ -54,7 +54,7 @@ struct Stretch(u64, u64, u64);
 
 /// A hash that is quick to take, and changes with the file or the folder. `None` if it is neither.
 fn stamp(path: &Path) -> Option<u64> {
-    let (mut hash, metadata) = (Xxh3::new(), fs::metadata(path).ok()?);
+    let (mut bytes, metadata) = (Vec::new(), fs::metadata(path).ok()?);
     let summary = |path: &Path| {
         let metadata = fs::metadata(path).ok();
         format!(
@@ -65,15 +65,15 @@ fn stamp(path: &Path) -> Option<u64> {
     };
     if metadata.is_dir() {
         let files = fs::read_dir(path).ok()?.filter_map(|file| Some(file.ok()?.path()));
-        files.sorted().for_each(|file| hash.update(summary(&file).as_bytes()));
+        files.sorted().for_each(|file| bytes.extend(summary(&file).as_bytes()));
     } else if !metadata.is_file() {
         return None;
     } else if metadata.len() <= HASHED {
-        hash.update(&fs::read(path).ok()?);
+        bytes = fs::read(path).ok()?;
     } else {
-        hash.update(summary(path).as_bytes());
+        bytes.extend(summary(path).as_bytes());
     }
-    Some(hash.digest())
+    Some(checksum(&bytes, 0))
 }
 
 fn origin(list: &Polytopes) -> Option<(String, u64)> {
@@ -83,7 +83,7 @@ fn origin(list: &Polytopes) -> Option<(String, u64)> {
 
 /// The entries of a first part: some tenths of a second of work, in the dimension of this one.
 fn usual_size(line: &[u8], format: Option<PolytopeFormat>, budget: &Budget) -> u64 {
-    let entry: Entry = serde_json::from_slice(line).expect("just written");
+    let entry = Entry::from_lines(line).remove(0).expect("just written");
     match entry.read(format, budget).1.map(|polytope| polytope.dimension()) {
         Ok(..=3) => 256,
         Ok(4) | Err(_) => 64,
@@ -129,8 +129,7 @@ impl Listed {
             for entry in entries.by_ref() {
                 budget.check()?;
                 let entry = entry.map_err(|error| list.located(error))?;
-                serde_json::to_writer(&mut lines, &entry).expect("plain data");
-                lines.push(b'\n');
+                entry.write_line(&mut lines);
                 count += 1;
                 let first = *usual.get_or_insert_with(|| usual_size(&lines, list.format, budget));
                 // The length of the list is not known yet, so the parts double every 1024 parts. A short
@@ -143,7 +142,7 @@ impl Listed {
             let packed =
                 packer.write_all(&lines).and_then(|()| packer.finish()).expect("in memory");
             copy.write_all(&packed).map_err(Error::io(place))?;
-            this.chunks.push(Stretch(count, xxh3_64(&lines), packed.len() as u64));
+            this.chunks.push(Stretch(count, checksum(&lines, 0), packed.len() as u64));
             progress.advance(count);
         }
         Ok(this)
@@ -226,7 +225,7 @@ impl Listed {
             file.seek(SeekFrom::Start(before.iter().map(|chunk| chunk.2).sum()))?;
             GzDecoder::new(BufReader::new(file.take(size))).read_to_end(&mut lines)
         });
-        if read.is_err() || xxh3_64(&lines) != hash {
+        if read.is_err() || checksum(&lines, 0) != hash {
             let cause =
                 read.err().map_or("it fails its checksum".into(), |error| error.to_string());
             bail!(
@@ -236,8 +235,8 @@ impl Listed {
                 part.name
             );
         }
-        let entries = serde_json::Deserializer::from_slice(&lines).into_iter();
-        let entries = entries.map(|entry| entry.map_err(|error| Error::io(&path)(error.into())));
+        let entries = Entry::from_lines(&lines);
+        let entries = entries.into_iter().map(|entry| entry.map_err(Error::io(&path)));
         Ok(part.ranks.clone().zip(entries).collect())
     }
 
@@ -248,7 +247,7 @@ impl Listed {
         budget: &Budget,
     ) -> Result<Stream<'a>> {
         let reading = Reading { format: self.format()?, are_files: self.are_files };
-        list_stream(entries, reading, measure, budget.clone(), |_, _| ())
+        list_stream(Box::new(entries), reading, measure, budget.clone(), Box::new(|_, _| ()))
     }
 
     /// The columns of a part, with no rows.

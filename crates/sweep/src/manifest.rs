@@ -39,7 +39,7 @@ struct Manifest<'a> {
 }
 
 fn checksum(job: &RawValue) -> Option<String> {
-    Some(format!("{:016x}", xxhash_rust::xxh3::xxh3_64(job.get().as_bytes())))
+    Some(format!("{:016x}", covrad_files::checksum(job.get().as_bytes(), 0)))
 }
 
 /// What stands in the place of the manifest.

@@ -13,12 +13,12 @@ use covrad_table::{
 };
 use serde::{Deserialize, Serialize};
 
+use super::closures;
 use super::folder::{Folder, Part};
 use super::groups::Groups;
 use super::kind::{Kind, MAX_PARTS};
 use super::plan::{Extent, Plan, Task};
 use super::status::SweepStatus;
-use super::{closures, merge};
 
 /// A part is compressed in memory, at some bytes a row.
 const MAX_PART_SIZE: u64 = 1 << 26;
@@ -90,7 +90,7 @@ impl Range {
 
     fn stream<'a>(
         &self,
-        blocks: impl Iterator<Item = Block> + Send + 'a,
+        blocks: Box<dyn Iterator<Item = Block> + Send + 'a>,
         budget: &Budget,
     ) -> Result<Stream<'a>> {
         range_stream(
@@ -104,7 +104,7 @@ impl Range {
 
     /// The columns of a part, with no rows.
     fn model(&self) -> Result<Columns> {
-        Ok(self.stream(std::iter::empty(), &Budget::UNLIMITED)?.model.into_owned())
+        Ok(self.stream(Box::new(std::iter::empty()), &Budget::UNLIMITED)?.model.into_owned())
     }
 
     /// All the rows in order, by way of a scratch file in `place`.
@@ -114,7 +114,15 @@ impl Range {
         for (part, own) in parts.iter_mut().zip(1_i64..) {
             part.group = self.shares(&groups, part.group).map_or(part.group, |_| -own);
         }
-        merge::in_order(self.model()?, &parts, folder, place)
+        let lengths: Vec<_> = parts.chunk_by(|a, b| a.group == b.group).map(<[_]>::len).collect();
+        let model = self.model()?;
+        covrad_table::in_order(
+            model.clone(),
+            &lengths,
+            &|index| folder.rows(&parts[index], &model),
+            place,
+            &folder.budget,
+        )
     }
 }
 

@@ -76,7 +76,7 @@ impl SplitSieve {
     pub(super) fn proof(&self, folder: &Folder) -> Result<SieveProof> {
         let outcome =
             |lot: &Lot, index: u64| Ok(folder.finished::<Finished>(&part(lot, 0, index))?.outcome);
-        self.sieve(&folder.budget).join(&self.lots, outcome)
+        self.sieve(&folder.budget).join(&self.lots, &outcome)
     }
 
     fn sieve(&self, budget: &Budget) -> Sieve {

@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use covrad_exact::Rational;
+use covrad_files::checksum;
 use covrad_runners::regions::Subproblem;
 use covrad_table::{Quantity, Recipe, Term};
 use itertools::Itertools;
@@ -12,7 +13,6 @@ use serde::de::Error as _;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use serde_json::{Error, Result, Value, from_str, json};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::job::{Job, Work};
 use super::plan::Extent;
@@ -52,7 +52,7 @@ pub(super) fn job(text: &str) -> Result<Job> {
         }
         _ => return Err(Error::custom("it names no kind of sweep")),
     };
-    Ok(Job { key: xxh3_64(identity.as_bytes()), work })
+    Ok(Job { key: checksum(identity.as_bytes(), 0), work })
 }
 
 /// Before version 3 a box had no walls, each piece was a matrix, and a part was one piece of unknown size.
@@ -119,5 +119,5 @@ pub(super) fn former_key(work: &Work) -> Option<u64> {
         measure: plain.is_none().then(|| measure.clone()),
         searches: *searches,
     };
-    Some(xxh3_64(&serde_json::to_vec(&old).expect("plain data")))
+    Some(checksum(&serde_json::to_vec(&old).expect("plain data"), 0))
 }

@@ -77,11 +77,11 @@ pub struct Reading {
 /// A row for each entry, which comes with its position. `done` sees each block of at most one row.
 #[doc(hidden)]
 pub fn list_stream<'a>(
-    entries: impl Iterator<Item = (u64, Result<Entry>)> + Send + 'a,
+    entries: Box<dyn Iterator<Item = (u64, Result<Entry>)> + Send + 'a>,
     reading: Reading,
     measure: &Measure,
     budget: Budget,
-    done: impl Fn(u64, &Columns) + Send + Sync + 'a,
+    done: Box<Done<'a>>,
 ) -> Result<Stream<'a>> {
     let evaluator = Evaluator::new(measure, &Columns::of_polytopes(), budget)?;
     let add_note = move |keys: &mut Columns, note: Vec<String>| {
@@ -115,3 +115,6 @@ pub fn list_stream<'a>(
         Ok(row)
     }))
 }
+
+/// Is told of each row once it is made, with its position.
+type Done<'a> = dyn Fn(u64, &Columns) + Send + Sync + 'a;

@@ -44,6 +44,7 @@ mod list;
 pub mod markup;
 mod measure;
 mod memory;
+mod merge;
 #[doc(hidden)]
 pub mod parquet;
 #[doc(hidden)]
@@ -77,6 +78,8 @@ pub use measure::Measure;
 #[doc(hidden)]
 pub use measure::Recipe;
 pub use memory::Table;
+#[doc(hidden)]
+pub use merge::in_order;
 #[doc(hidden)]
 pub use pipeline::pipeline;
 #[doc(hidden)]

@@ -290,11 +290,11 @@ impl Polytopes {
             progress.advance(1);
         };
         let mut stream = list_stream(
-            (1..).zip(entries),
+            Box::new((1..).zip(entries)),
             Reading { format: self.format, are_files },
             measure,
             budget,
-            done,
+            Box::new(done),
         )?;
         stream.is_dry = is_dry;
         let result = sink(stream).map_err(|error| self.located(error))?;

@@ -226,8 +226,7 @@ impl<S: Subject> Table<S> {
     /// # Errors
     /// If the table has no value, or a row has none.
     pub fn sort_by_value(&self) -> Result<Self> {
-        let values = self.values()?;
-        Ok(self.select((0..self.len()).ordered_by_key(|&row| &values[row])))
+        Ok(self.select(ranking(&self.values()?)))
     }
 
     /// The rows whose subject and value pass a test.
@@ -348,4 +347,9 @@ impl<S> fmt::Debug for Table<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }
+}
+
+/// The rows by ascending value. It is not generic, so it is optimised whoever calls it.
+fn ranking(values: &[Rational]) -> Vec<usize> {
+    (0..values.len()).ordered_by(|&a, &b| values[a].cmp(&values[b])).collect()
 }

@@ -38,7 +38,7 @@ pub(super) const VELOCITIES: Naming = Naming {
 #[doc(hidden)]
 pub fn range_stream<'a>(
     runners: usize,
-    blocks: impl Iterator<Item = Block> + Send + 'a,
+    blocks: Box<dyn Iterator<Item = Block> + Send + 'a>,
     measure: &Measure,
     budget: Budget,
     progress: Progress,
@@ -346,5 +346,5 @@ fn stream(range: &Vectors, measure: &Measure, limit: u64, what: &str) -> Result<
     }
     let progress = budget.progress("vectors", count?);
     let blocks = range.odometer.clone().blocks(Block::usual_length(d));
-    range_stream(d, blocks, measure, budget, progress)
+    range_stream(d, Box::new(blocks), measure, budget, progress)
 }

@@ -122,6 +122,16 @@ fn nested(
 }
 
 impl Entry {
+    /// As a sweep stores it.
+    pub fn write_line(&self, lines: &mut Vec<u8>) {
+        serde_json::to_writer(&mut *lines, self).expect("plain data");
+        lines.push(b'\n');
+    }
+
+    pub fn from_lines(lines: &[u8]) -> Vec<std::io::Result<Self>> {
+        serde_json::Deserializer::from_slice(lines).into_iter().map(|entry| Ok(entry?)).collect()
+    }
+
     /// Its rows, if they will be read as points only because nothing says otherwise.
     pub(super) fn points(&self) -> Option<FileRows> {
         let Content::Nested(text) = &self.content else { return None };

@@ -1,7 +1,6 @@
-//! Merges the parts of a range into lexicographic order.
+//! Merges runs of rows, each in lexicographic order, in little memory.
 //!
-//! The parts of one sum are already in that order. Each sum is copied into a scratch file, from
-//! which all the sums are then read side by side through small buffers.
+//! Each run is copied into a scratch file, from which all are then read side by side through small buffers.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -11,17 +10,17 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
+use super::columns::Columns;
+use super::stream::Stream;
+use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_files::atomic;
 use covrad_parse::Column;
-use covrad_table::{Columns, Stream};
-
-use super::folder::{Folder, Part};
 
 const BUFFER: u64 = 4096;
 const BLOCK_ROWS: usize = 1 << 12;
 
-/// The rows of one sum in the scratch file.
+/// The rows of one run in the scratch file.
 ///
 /// A row is its *words*, as numbers of seven bits a byte, and then the length and the text of each
 /// other cell. The words are the leading columns that hold integers of 64 bits in every part.
@@ -99,39 +98,46 @@ fn encode(table: &Columns, words: usize) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-/// The scratch file lies in `place`, and has no name.
-pub(super) fn in_order(
+/// Gives the rows of the part with this index.
+type Parts<'a> = &'a dyn Fn(usize) -> Result<Columns>;
+
+/// Each run is so many parts, which follow one another. The scratch file lies in `place`, and has no name.
+#[doc(hidden)]
+pub fn in_order(
     model: Columns,
-    parts: &[Part],
-    folder: &Folder,
+    lengths: &[usize],
+    part: Parts,
     place: &Path,
+    budget: &Budget,
 ) -> Result<Stream<'static>> {
     let is_word = |(_, column): &(String, Column)| matches!(column, Column::Small(_));
     let words = if model.list.iter().all(is_word) { model.list.len() } else { model.speeds };
-    merged(model, words, parts, folder, place)
+    merged(model, words, lengths, part, place, budget)
 }
 
 fn merged(
     model: Columns,
     words: usize,
-    parts: &[Part],
-    folder: &Folder,
+    lengths: &[usize],
+    part: Parts,
     place: &Path,
+    budget: &Budget,
 ) -> Result<Stream<'static>> {
-    let (budget, failed) = (&folder.budget, Error::io(place));
+    let (failed, count) = (Error::io(place), lengths.iter().sum::<usize>());
     let mut scratch =
         BufWriter::new(atomic::temporary_in(place, None).map_err(&failed)?.into_file());
     let (progress, mut runs, mut end) =
-        (budget.progress("parts read", Some(parts.len() as u64)), Vec::new(), 0);
-    for group in parts.chunk_by(|a, b| a.group == b.group) {
+        (budget.progress("parts read", Some(count as u64)), Vec::new(), 0);
+    let mut indices = 0..count;
+    for &length in lengths {
         let start = end;
-        for part in group {
+        for index in indices.by_ref().take(length) {
             budget.check()?;
-            let Some(bytes) = encode(&folder.rows(part, &model)?, words) else {
-                ensure!(words > model.speeds, Check, "{} has the wrong columns", part.name);
+            let Some(bytes) = encode(&part(index)?, words) else {
+                ensure!(words > model.speeds, Check, "part {index} has the wrong columns");
                 // A value passes 64 bits.
                 drop((scratch, progress));
-                return merged(model.clone(), model.speeds, parts, folder, place);
+                return merged(model.clone(), model.speeds, lengths, part, place, budget);
             };
             scratch.write_all(&bytes).map_err(&failed)?;
             end += bytes.len() as u64;
