@@ -47,7 +47,8 @@ impl<'a> Writer<'a> {
         let schema = Type::group_type_builder("root").with_fields(fields).build().map_err(plain)?;
         let properties = WriterProperties::builder()
             .set_compression(Compression::SNAPPY)
-            .set_statistics_enabled(EnabledStatistics::Chunk)
+            // The least and the greatest values would take a fifth of the time.
+            .set_statistics_enabled(EnabledStatistics::None)
             .set_key_value_metadata(Some(vec![KeyValue::new(
                 VERSION.0.into(),
                 VERSION.1.to_owned(),
