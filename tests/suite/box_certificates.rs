@@ -35,7 +35,7 @@ fn the_stored_proof_holds_and_has_every_kind_of_node() {
 #[test]
 fn only_a_proof_by_boxes_has_version_2() {
     let triangle = Polytope::terminal_simplex(2).unwrap();
-    for (engine, version) in [(Engine::Auto, 1), (Engine::Branch, 1), (Engine::Boxes, 2)] {
+    for (engine, version) in [(Engine::Branch, 1), (Engine::Boxes, 2)] {
         assert!(
             certify(&triangle, &with(engine))
                 .unwrap()

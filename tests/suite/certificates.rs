@@ -25,7 +25,7 @@ fn samples() -> [(Value, &'static str); 3] {
     [
         (document(v("2 3 5 7").certificate()), "/proof/regions"),
         (document(certify_runners(&v("1 2 7"), &with(Engine::Branch))), "/proof/branching"),
-        (document(quadrilateral().certificate()), "/proof/branching"),
+        (document(certify(&quadrilateral(), &with(Engine::Branch))), "/proof/branching"),
     ]
 }
 
