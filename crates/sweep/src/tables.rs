@@ -98,7 +98,11 @@ impl Folder {
         // no name, so no other process takes it for a leftover while slow rows are computed.
         let (failed, mut bytes) = (Error::io(&self.path), Vec::new());
         let mut file = tempfile::tempfile_in(&self.path).map_err(&failed)?;
-        rows.save_in(TableFormat::Parquet, &file, &self.path.join(&part.name))?;
+        rows.save_in(
+            TableFormat::Parquet,
+            &file,
+            &self.path.join(&part.name).with_extension("parquet"),
+        )?;
         file.rewind().and_then(|()| file.read_to_end(&mut bytes)).map_err(failed)?;
         self.store(part, "parquet", &bytes)
     }
