@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Time limits, cancellation and progress.
 //!
 //! The work for a covering radius grows exponentially with the dimension, so a call may take longer

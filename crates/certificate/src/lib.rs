@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Proofs of a value of μ, which anyone can check.
 //!
 //! A value that goes into a paper should not rest on a search that no referee can read. A

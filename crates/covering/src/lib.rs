@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! The covering radius of a polytope.
 //!
 //! Put a copy of a polytope P at each lattice point, and let all the copies grow. The *covering

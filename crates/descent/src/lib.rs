@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Theorems about all speeds, and covering minima.
 //!
 //! A table says what holds up to some sum. [`classify`] says what holds for speeds of any size: it lists

@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Exact numbers: integers of any size, fractions, and matrices of them.
 //!
 //! Every value in covrad is an [`Integer`] or a [`Rational`], so nothing is ever rounded. Make a

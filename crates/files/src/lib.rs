@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Files as bytes: decoding them to text, and writing them whole or not at all.
 
 #[doc(hidden)]

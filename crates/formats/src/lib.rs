@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Polytopes and lattices from other tools' files, and polytopes to files.
 //!
 //! `recognise` names the format, and that format's reader then accounts for every line: as data, a

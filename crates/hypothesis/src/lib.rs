@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! From data to a conjecture, and back.
 //!
 //! There are three ways to question a set of values.

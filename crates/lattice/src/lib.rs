@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Lattices other than Zⁿ, and integer linear algebra.
 //!
 //! A [`Lattice`] is the set of integer combinations of n independent rational vectors, its basis.

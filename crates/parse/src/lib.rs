@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! The grammar of informal text: numbers, lists, matrices and delimited tables.
 //!
 //! It knows nothing of polytopes or runners. `docs/architecture.md` has its steps.

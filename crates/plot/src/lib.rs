@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Pictures of polytopes, coverings, runners and tables.
 //!
 //! Whatever can be drawn has a method `plot`, which returns a [`Figure`]. A notebook shows it, and

@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Rational polytopes: making them, combining them and measuring them.
 //!
 //! A [`Polytope`] is bounded and full-dimensional, with rational vertices. Give it by its vertices or

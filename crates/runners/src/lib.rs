@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Lonely runners: their velocities, their zonotope Z_v, and the engines for their gap.
 //!
 //! The page of `covrad::runners` teaches it.

@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! The search for bad starting points, where the exact gap is out of reach.
 //!
 //! With many runners nobody can compute the gap. But one start from which the runners never get lonely

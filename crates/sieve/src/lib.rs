@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Proofs of the original Lonely Runner conjecture, in which all runners start together.
 //!
 //! A [`Sieve`] shows that so many primes divide the product of the speeds of a counterexample that the

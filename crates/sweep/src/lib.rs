@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Long runs that survive an interruption, and spread over a cluster.
 //!
 //! A [`Plan`] says what to compute. A [`Sweep`] is a folder in which that work is done, one *part* at

@@ -1,3 +1,5 @@
+// The examples need all of covrad, so `tests/examples` runs them.
+#![cfg(not(doctest))]
 //! Tables: many exact values at once, computed on all cores.
 //!
 //! A [`Table`] has three independent parts.
