@@ -328,3 +328,17 @@ fn verify_counts_a_bound_that_stands_twice_once() {
     assert!(said(&[[1, 2], [1, 2], [4, 2]]).starts_with("1 upper bound on"));
     assert!(said(&[[1, 2], [1, 3], [1, 2]]).starts_with("2 upper bounds on"));
 }
+
+#[test]
+fn a_list_of_results_may_have_comments_and_any_line_ends() {
+    let start = BadStart::new(&Velocities::new([1, 2]).unwrap(), [0, 0]).unwrap();
+    let (line, folder) = (serde_json::to_string(&start).unwrap(), tempfile::tempdir().unwrap());
+    for ending in ["\n", "\r\n", "\r"] {
+        let path = folder.path().join("list.jsonl");
+        fs::write(&path, ["# two runners", &line, "", &line, "  # the end"].join(ending)).unwrap();
+        assert_eq!(BadStart::load_all(&path).unwrap().len(), 2);
+        let statement =
+            covrad::certificate::AnyCertificate::load(&path).unwrap().verify(&Budget::new());
+        assert!(statement.unwrap().to_string().starts_with("1 upper bound"));
+    }
+}

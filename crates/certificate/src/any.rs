@@ -11,6 +11,9 @@ use super::{
     SieveCertificate, SieveStatement, StartCertificate, StartStatement, Statement, descent, sieve,
     start,
 };
+use covrad_exact::error::bail;
+use covrad_files::text::data_lines;
+use serde::{Deserialize, de::IgnoredAny};
 
 /// A certificate of any kind, for a file that may hold one or another.
 #[derive(Clone, Debug)]
@@ -45,6 +48,14 @@ pub enum AnyStatement {
     Records(RecordsStatement),
 }
 
+/// The keys that tell a certificate from what `--json` prints.
+#[derive(Deserialize)]
+struct FirstLine {
+    format: Option<IgnoredAny>,
+    mu: Option<IgnoredAny>,
+    starting_points: Option<IgnoredAny>,
+}
+
 impl AnyCertificate {
     /// Reads a certificate without checking it.
     ///
@@ -58,8 +69,18 @@ impl AnyCertificate {
     /// # Errors
     /// If the text is no certificate, or one of a later version.
     pub fn from_json(text: &str) -> Result<Self> {
-        if Records::are_in(text) {
-            return Records::from_json(text).map(Self::Records);
+        let first = data_lines(text).next().filter(|(_, line)| line.len() < 1 << 20);
+        match first.and_then(|(_, line)| serde_json::from_str(line).ok()) {
+            Some(FirstLine { format: None, mu: Some(_), .. }) => {
+                bail!(
+                    Input,
+                    "this is a value with its witness, and no proof; `--certificate` writes one"
+                )
+            }
+            Some(FirstLine { format: None, starting_points: Some(_), .. }) => {
+                return Records::from_json(text).map(Self::Records);
+            }
+            _ => {}
         }
         Ok(match Preamble::of(text)?.format.as_str() {
             start::START_FORMAT => Self::Start(StartCertificate::from_json(text)?),

@@ -10,6 +10,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::{StartCertificate, StartStatement};
+use covrad_files::text::data_lines;
 use covrad_loops::{Ordered, parallel};
 
 /// Lines as `covrad search --json` prints them.
@@ -38,30 +39,14 @@ pub struct RecordsStatement {
 }
 
 impl Records {
-    /// Whether the text begins with such a line, and so is no single certificate.
-    pub(super) fn are_in(text: &str) -> bool {
-        let is_record = |line: &str| {
-            line.len() < 1 << 20
-                && serde_json::from_str::<serde_json::Value>(line).is_ok_and(|first| {
-                    first.get("starting_points").is_some() && first.get("format").is_none()
-                })
-        };
-        text.trim_start().lines().next().is_some_and(is_record)
-    }
-
     pub(super) fn from_json(text: &str) -> Result<Self> {
-        let record = |(number, line): (usize, &str)| match serde_json::from_str(line) {
+        let record = |(number, line)| match serde_json::from_str(line) {
             Ok(record) => Ok((number, record)),
-            Err(_) if line.contains("\"mu\":") => Err(Error::Input(
-                "this is a value with its witness, and no proof; `--certificate` writes one".into(),
-            )
-            .at_line(number)),
             Err(error) => {
                 Err(Error::Input(format!("this is no result of a search: {error}")).at_line(number))
             }
         };
-        let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
-        lines.map(record).collect::<Result<_>>().map(Self)
+        data_lines(text).map(record).collect::<Result<_>>().map(Self)
     }
 
     pub(super) fn to_json(&self) -> String {

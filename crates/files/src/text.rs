@@ -151,3 +151,8 @@ pub fn lines(mut text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 pub fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
 }
+
+/// Those that are neither empty nor a comment after `#`.
+pub fn data_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    lines(text).filter(|(_, line)| !matches!(line.trim_start().chars().next(), None | Some('#')))
+}

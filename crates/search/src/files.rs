@@ -63,16 +63,11 @@ impl BadStart {
     /// As [`Self::load`], with the line.
     pub fn load_all(path: impl AsRef<Path>) -> Result<Vec<Self>> {
         text::parse_file(path.as_ref(), MAX_SEARCH_FILE, |text| {
-            let lines = (1..).zip(text.content.lines()).filter(|(_, line)| !line.trim().is_empty());
+            let lines = text::data_lines(&text.content);
             let each = lines
+                .clone()
                 .map(|(number, line)| Self::from_json(line).map_err(|error| error.at_line(number)));
-            match text
-                .content
-                .trim_start()
-                .lines()
-                .next()
-                .is_some_and(|line| line.trim_end().ends_with('}'))
-            {
+            match lines.clone().next().is_some_and(|(_, line)| line.trim_end().ends_with('}')) {
                 true => each.collect(),
                 false => Self::from_json(&text.content).map(|one| vec![one]),
             }
