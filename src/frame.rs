@@ -12,7 +12,7 @@ pub trait ToDataFrame {
     /// The table as a polars dataframe, with the same columns.
     ///
     /// A column of integers is `Int64`, with null for an empty cell. It is `String` if its measure is
-    /// [wide](super::Measure::wide), or if it has had to hold an entry beyond 64 bits.
+    /// [wide](covrad_table::Measure::wide), or if it has had to hold an entry beyond 64 bits.
     ///
     /// Fractions are in lowest terms, so grouping and joining on the pair `mu_num`, `mu_den` is
     /// exact. To compare them, cross-multiply, or come back to a table and use its own methods.

@@ -1,6 +1,6 @@
 //! Files and pasted text.
 //!
-//! Each type reads its own files: [`Polytope::load`](PolytopeFile::load),
+//! Each type reads its own files: [`Polytope::load`](crate::io::PolytopeFile::load),
 //! [`Lattice::load`](LatticeFile::load), [`Table::load`](crate::Table::load) and
 //! [`Certificate::load`](crate::Certificate::load). The format is recognised by the contents. For text that is already in your
 //! program, use [`PolytopeReader::parse`], or `parse` for velocities and tables.

@@ -20,10 +20,10 @@
 //! | study lonely runners | [`runners`] | [`mu`], [`gap`], [`Velocities`] |
 //! | prove a statement about all speeds | [`descent`] | [`classify`] |
 //! | make and measure a polytope | [`polytope`], [`lattice`] | [`Polytope`] |
-//! | find a covering radius, or a Frobenius number | [`covering`] | [`Polytope::covering_radius`], [`frobenius`] |
-//! | read other tools' files | [`io`] | [`Polytope::load`] |
+//! | find a covering radius, or a Frobenius number | [`covering`] | [`Polytope::covering_radius`](crate::covering::CoveringRadius::covering_radius), [`frobenius`] |
+//! | read other tools' files | [`io`] | [`Polytope::load`](crate::io::PolytopeFile::load) |
 //! | compute many values | [`table`] | [`triples`], [`table::Polytopes`], [`Measure`] |
-//! | test a conjecture, or guess a formula | [`hypothesis`] | [`Vectors::test`], [`Family`] |
+//! | test a conjecture, or guess a formula | [`hypothesis`] | [`Vectors::test`](hypothesis::TestVectors::test), [`Family`] |
 //! | run for hours, or on a cluster | [`sweep`] | [`Sweep`] |
 //! | draw, and show in a notebook | [`plot`], [`display`] | [`Figure`] |
 //! | let others check a value | [`certificate`] | [`Certificate`] |

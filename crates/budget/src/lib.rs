@@ -13,7 +13,7 @@
 //! let minute = Budget::seconds(60)?;
 //! let octahedron = Polytope::cross_polytope(3)?;
 //! let mu = octahedron.covering_with(&Options::new().budget(&minute))?.mu;
-//! let width = lattice_width(&octahedron, &minute)?.width;
+//! let width = Measure::width().budget(&minute).value(&octahedron)?;
 //! assert_eq!(mu * width, 3);
 //! # Ok::<(), Error>(())
 //! ```

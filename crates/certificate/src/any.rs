@@ -3,17 +3,16 @@
 use std::fmt;
 
 use covrad_budget::Budget;
-use covrad_exact::error::Result;
-use serde::Serialize;
+use covrad_exact::error::{Result, bail};
+use covrad_files::text::data_lines;
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
 
 use super::{
     Certificate, DescentCertificate, DescentStatement, Preamble, Records, RecordsStatement,
     SieveCertificate, SieveStatement, StartCertificate, StartStatement, Statement, descent, sieve,
     start,
 };
-use covrad_exact::error::bail;
-use covrad_files::text::data_lines;
-use serde::{Deserialize, de::IgnoredAny};
 
 /// A certificate of any kind, for a file that may hold one or another.
 #[derive(Clone, Debug)]

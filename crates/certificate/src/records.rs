@@ -6,12 +6,12 @@ use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::linear::primitive;
 use covrad_exact::{Integer, Rational};
+use covrad_files::text::data_lines;
+use covrad_loops::{Ordered, parallel};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::{StartCertificate, StartStatement};
-use covrad_files::text::data_lines;
-use covrad_loops::{Ordered, parallel};
 
 /// Lines as `covrad search --json` prints them.
 #[derive(Clone, Debug)]

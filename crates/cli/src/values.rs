@@ -82,9 +82,9 @@ pub(super) fn gap(words: &[String], method: &Method, common: &Common) -> Result<
 fn worst_case(v: &Velocities, method: &Method, common: &Common) -> Result<WorstCase> {
     if method.engine == Engine::Paper && v.runners() > 1 {
         let budget = &common.budget;
-        announce_systems(&zonotope_polytope(&reduced_zonotope(&v, budget)?, budget)?, common)?;
+        announce_systems(&zonotope_polytope(&reduced_zonotope(v, budget)?, budget)?, common)?;
     }
-    common.options().engine(method.engine).worst_case(&v)
+    common.options().engine(method.engine).worst_case(v)
 }
 
 /// The worst case with the generators of Z_v and a last-covered point, if `--json` asks for them.
@@ -108,7 +108,7 @@ fn mu_of_polytope(
 ) -> Result<Status> {
     let options = lattice.iter().fold(common.options().engine(method.engine), Options::lattice);
     if let Some(r) = covers {
-        let point = if let Coverage::Uncovered(point) = options.covers(&polytope, &r)? {
+        let point = if let Coverage::Uncovered(point) = options.covers(polytope, &r)? {
             Some(point)
         } else {
             None

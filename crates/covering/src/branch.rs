@@ -12,6 +12,7 @@ use covrad_exact::linear::{
     IntegerRows, clear_denominators, combine, dot, negated, pivot_columns, transpose,
 };
 use covrad_exact::{Integer, Rational, frac};
+use covrad_loops::{Order, Ordered};
 use covrad_polytope::{Boundary, Facet, Homothet, slice_work};
 use itertools::Itertools;
 
@@ -20,7 +21,6 @@ use super::portfolio::Solver;
 use super::rounds::{Frontier, Tree, explore};
 use super::simplex::{Basis, Constraint, Interval, SimplexEnd};
 use super::{Body, Engine, Hole};
-use covrad_loops::{Order, Ordered};
 
 /// The nodes of one turn.
 const TURN: u64 = 32;

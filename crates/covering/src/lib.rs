@@ -300,7 +300,7 @@ impl Covering {
 }
 
 impl Options {
-    /// [`Polytope::covering_radius`], with these options.
+    /// [`Polytope::covering_radius`](crate::CoveringRadius::covering_radius), with these options.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -310,13 +310,13 @@ impl Options {
     /// ```
     ///
     /// # Errors
-    /// As [`Polytope::covering_with`].
+    /// As [`Polytope::covering_with`](crate::CoveringRadius::covering_with).
     pub fn covering_radius(&self, polytope: &Polytope) -> Result<Rational> {
         let budget = &self.start()?;
         Ok(Solution::find(&*self.in_basis(polytope)?, self.engine, budget)?.hole.mu)
     }
 
-    /// [`Polytope::covers`], with these options. The engines `Paper`, `Planar` and `Kannan` decide nothing.
+    /// [`Polytope::covers`](crate::CoveringRadius::covers), with these options. The engines `Paper`, `Planar` and `Kannan` decide nothing.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -326,7 +326,7 @@ impl Options {
     /// ```
     ///
     /// # Errors
-    /// As [`Polytope::covers`] and [`Polytope::covering_with`].
+    /// As [`Polytope::covers`](crate::CoveringRadius::covers) and [`Polytope::covering_with`](crate::CoveringRadius::covering_with).
     pub fn covers(&self, polytope: &Polytope, mu: impl Exact) -> Result<Coverage> {
         let (mu, budget) = (mu.to_rational()?, &self.start()?);
         ensure!(mu >= 0, Input, "the dilation factor {mu} is negative");

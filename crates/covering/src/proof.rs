@@ -10,6 +10,7 @@ use covrad_exact::linear::{
 };
 use covrad_exact::{Integer, Rational, frac};
 use covrad_lattice::Lattice;
+use covrad_loops::Ordered;
 use covrad_polytope::{Facet, Polytope, Slicing, find_lattice_point};
 use itertools::Itertools;
 
@@ -19,7 +20,6 @@ use super::provers::{BranchProver, CoveringTree, Numbering};
 use super::simplex::{Basis, Constraint, Interval};
 use super::{Body, Covering, Engine, Hole, Options, Solution, dispatch};
 use crate::paper::PaperBounds;
-use covrad_loops::Ordered;
 
 impl Covering {
     /// A proof of this value, which does not search for it again.
@@ -34,7 +34,7 @@ impl Covering {
     /// ```
     ///
     /// # Errors
-    /// As [`Polytope::certificate`], or if the time runs out.
+    /// As [`Polytope::certificate`](crate::CoveringRadius::certificate), or if the time runs out.
     pub fn certificate(&self, options: &Options) -> Result<Certificate> {
         let budget = &options.start()?;
         let body = Body::new(&self.polytope.in_basis(&self.lattice)?, budget)?;
@@ -195,7 +195,7 @@ fn certify_hole(
         .map_err(|error| error.or_bounds(|| (hole.mu.clone(), hole.mu.clone())))
 }
 
-/// [`Polytope::certificate`], with options. It saves the pins of a [`Covering`].
+/// [`Polytope::certificate`](crate::CoveringRadius::certificate), with options. It saves the pins of a [`Covering`].
 #[doc(hidden)]
 pub fn certify(polytope: &Polytope, options: &Options) -> Result<Certificate> {
     let (budget, in_basis) = (&options.start()?, options.in_basis(polytope)?);

@@ -7,6 +7,7 @@ use covrad_certificate::{BoxTree, MAX_NODES, Step, Weights};
 use covrad_exact::error::{Result, bail};
 use covrad_exact::linear::{IntegerRows, apply, content, primitive, product};
 use covrad_exact::{Integer, Rational, frac};
+use covrad_loops::Ordered;
 use covrad_polytope::Facet;
 use itertools::Itertools;
 
@@ -15,7 +16,6 @@ use super::branch::{BranchSearch, Node, node_work, setup_work};
 use super::portfolio::Solver;
 use super::simplex::SimplexEnd;
 use super::{Body, Engine, Hole};
-use covrad_loops::Ordered;
 
 /// The half of a certificate that shows a dilate to cover.
 pub(super) enum CoveringTree {

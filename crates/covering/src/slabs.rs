@@ -8,12 +8,12 @@
 use covrad_budget::Budget;
 use covrad_exact::Rational;
 use covrad_exact::linear::evaluate;
+use covrad_loops::Ordered;
 use covrad_polytope::{Facet, Polytope};
 use itertools::Itertools;
 
 use super::Body;
 use super::bracket::Judge;
-use covrad_loops::Ordered;
 
 /// A body that is higher than this is not flat.
 const MAX_HEIGHT: i64 = 3;

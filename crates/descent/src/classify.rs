@@ -8,6 +8,7 @@ use covrad_certificate::{Classification, DescentCertificate, LinearFamily, Thres
 use covrad_exact::Rational;
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_lattice::kernel;
+use covrad_loops::parallel;
 use covrad_polytope::Polytope;
 use itertools::Itertools;
 
@@ -18,7 +19,6 @@ use super::list::{Entry, maximal};
 use super::node::{Node, narrowed};
 use super::walk::{Outcome, Scope, check_provable, walk};
 use super::zonotope::Zonotope;
-use covrad_loops::parallel;
 
 /// Lists every vector of so many distinct speeds, of any size, that passes the threshold.
 ///

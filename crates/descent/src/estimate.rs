@@ -5,10 +5,10 @@ use std::time::Instant;
 
 use covrad_budget::{Budget, rough_time};
 use covrad_exact::error::Result;
+use covrad_loops::parallel;
 use serde::Serialize;
 
 use super::node::{Node, Question, Verdict};
-use covrad_loops::parallel;
 
 /// Each node of the sample tries so many children.
 const TRIES: usize = 100;

@@ -11,11 +11,11 @@ use covrad_exact::linear::{
 };
 use covrad_exact::{Integer, Rational, frac, narrow};
 use covrad_lattice::Lattice;
+use covrad_loops::Ordered;
 use covrad_polytope::{Facet, Polytope, ThinFrame};
 use itertools::Itertools;
 
 use super::node::projected;
-use covrad_loops::Ordered;
 
 /// Any set of symmetries is sound, and a larger one takes longer to search than it saves.
 const MAX_SYMMETRIES: usize = 50_000;

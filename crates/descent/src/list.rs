@@ -6,11 +6,11 @@ use covrad_exact::error::Result;
 use covrad_exact::linear::{IntegerRows, l1_norm, negated, transpose};
 use covrad_exact::{Integer, Rational};
 use covrad_lattice::{form_of, kernel_of};
+use covrad_loops::{Ordered, parallel};
 use itertools::Itertools;
 
 use super::node::narrowed;
 use super::signed::Signed;
-use covrad_loops::{Ordered, parallel};
 
 /// A family or a vector.
 pub(super) struct Entry {

@@ -35,7 +35,7 @@ pub trait Minima {
     /// ```
     ///
     /// # Errors
-    /// As [`Polytope::covering_radius`].
+    /// As [`Polytope::covering_radius`](covrad_covering::CoveringRadius::covering_radius).
     fn covering_minima(&self) -> Result<CoveringMinima>;
 }
 
@@ -100,7 +100,7 @@ fn in_frame(frame: &Frame, functionals: &[Vec<Rational>]) -> Result<Rows> {
 
 /// Covering minima, with [`Options`].
 pub trait MinimaOptions {
-    /// [`Polytope::covering_minima`], with a lattice or a time limit. If the time runs out, some values
+    /// [`Polytope::covering_minima`](crate::Minima::covering_minima), with a lattice or a time limit. If the time runs out, some values
     /// are intervals.
     ///
     /// ```
@@ -125,7 +125,7 @@ pub trait MinimaOptions {
     /// ```
     ///
     /// # Errors
-    /// As [`Polytope::covering_minima_with`], or unless the index is from 1 to the dimension.
+    /// As [`Self::covering_minima`], or unless the index is from 1 to the dimension.
     fn covering_minimum(&self, polytope: &Polytope, index: usize) -> Result<CoveringMinima>;
 }
 

@@ -5,13 +5,13 @@ use covrad_certificate::descent::Rows;
 use covrad_exact::error::{Error, Result};
 use covrad_exact::linear::{mix, negated};
 use covrad_exact::{Rational, frac, subscript};
+use covrad_loops::{Order, parallel};
 use itertools::Itertools;
 
 use super::frame::{Frame, image};
 use super::node::{Node, narrowed};
 use super::projections::{Projections, radius};
 use super::walk::{Scope, walk};
-use covrad_loops::{Order, parallel};
 
 /// So many of the best projections to one dimension are extended to the next.
 const BEAM: usize = 3;

@@ -10,10 +10,10 @@ use covrad_certificate::descent::{Cover, Tree};
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::{Integer, Rational, hint};
 use covrad_lattice::Extensions;
+use covrad_loops::{Order, parallel};
 
 use super::estimate::{Estimate, estimate};
 use super::node::{Node, Question, Verdict, narrowed};
-use covrad_loops::{Order, parallel};
 
 /// So many children wait to be merged, at most. It bounds the memory, and a child that comes again
 /// later is only visited again.

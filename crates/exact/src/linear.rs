@@ -51,7 +51,7 @@ pub fn apply_rational(matrix: &[Vec<Integer>], point: &[Rational]) -> Vec<Ration
     apply(matrix, &numerators).into_iter().map(|x| frac(x, &denominator)).collect()
 }
 
-/// Σ coefficients[i] · rows[i].
+/// The sum of the rows, each times its coefficient.
 pub fn combine(coefficients: &[Integer], rows: &[Vec<Integer>]) -> Vec<Integer> {
     let entry = |k: usize| coefficients.iter().zip(rows).map(|(c, row)| c * &row[k]).sum();
     (0..rows.first().map_or(0, Vec::len)).map(entry).collect()

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use covrad_certificate::LinearFamily;
 use covrad_exact::error::{Result, bail, ensure, quoted};
 use covrad_exact::{Integer, tuple};
+use covrad_loops::Ordered;
 use covrad_parse::Column;
 use covrad_runners::Velocities;
 use covrad_table::{Measure, Table, symbol};
@@ -13,7 +14,6 @@ use itertools::{Itertools, iproduct};
 
 use super::expression::{Expression, parse_vector};
 use super::{Guess, formula};
-use covrad_loops::Ordered;
 
 /// The most members of one table.
 const MAX_MEMBERS: i128 = 4_000_000;

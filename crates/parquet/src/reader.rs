@@ -45,6 +45,7 @@ pub struct Reader {
     left: usize,
 }
 
+#[doc(hidden)]
 impl Reader {
     pub fn open(path: &Path) -> Result<Self> {
         let file = File::open(path).map_err(Error::io(path))?;

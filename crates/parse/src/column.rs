@@ -32,6 +32,7 @@ fn is_canonical(text: &str) -> bool {
 }
 
 impl Column {
+    #[expect(clippy::len_without_is_empty, reason = "nothing asks that")]
     pub fn len(&self) -> usize {
         match self {
             Small(cells) => cells.len(),

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use covrad_exact::error::{Result, bail, ensure, quoted};
 use covrad_files::text::{is_blank, lines};
+use covrad_loops::Ordered;
 use itertools::Itertools;
 
 use super::cells::{DELIMITERS, TextRecords, before_comment, comment, split_label};
 use super::list::{is_vector, parse_list};
 use super::number::{is_meant_as_number, unguarded};
 use super::words::{BOUNDS, check_title, is_among, is_label, simplified};
-use covrad_loops::Ordered;
 
 /// The header is looked for within this many lines that are not empty.
 const LINES_EXAMINED: usize = 200;

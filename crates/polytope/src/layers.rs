@@ -41,6 +41,7 @@ pub struct Homothet<'a> {
 }
 
 impl Layers {
+    #[doc(hidden)]
     pub fn new(polytope: &Polytope, budget: &Budget) -> Result<Self> {
         let mut layers = vec![polytope.facets.clone()];
         let mut vertices = polytope.vertices.clone();
@@ -111,6 +112,7 @@ impl Homothet<'_> {
     }
 
     /// Lists all the points, unless that takes more than `steps`.
+    #[doc(hidden)]
     pub fn all(&self, mut steps: usize, budget: &Budget) -> Result<Option<IntegerRows>> {
         let mut found = IntegerRows::new();
         let mut keep_going = |_: usize, _: &IntegerRows| {
@@ -128,6 +130,7 @@ impl Homothet<'_> {
     }
 
     /// Some points near the middle; none only if there are none.
+    #[doc(hidden)]
     pub fn central(&self, budget: &Budget) -> Result<IntegerRows> {
         let (mut found, mut steps) = (IntegerRows::new(), 0);
         let mut keep_going = |tried: usize, found: &IntegerRows| {
@@ -171,6 +174,7 @@ impl Homothet<'_> {
     }
 
     /// One point with `normal · z = height` for this facet, whatever its bound, and within `extra`.
+    #[doc(hidden)]
     pub fn any_level_with(
         &self,
         facet: usize,

@@ -19,10 +19,10 @@
 //!
 //! | To | Use |
 //! |---|---|
-//! | make one | [`Polytope::from_vertices`], [`Polytope::from_inequalities`], [`Polytope::from_generators`], [`Polytope::load`] |
+//! | make one | [`Polytope::from_vertices`], [`Polytope::from_inequalities`], [`Polytope::from_generators`], `Polytope::load` |
 //! | take a known one | [`Polytope::cube`], [`Polytope::cross_polytope`], [`Polytope::standard_simplex`], [`Polytope::terminal_simplex`], or all [`simplices`] of a volume |
 //! | change one | [`Polytope::dilate`], [`Polytope::translate`], [`Polytope::linear_image`], [`Polytope::polar`], [`Polytope::product`], [`Polytope::direct_sum`] |
-//! | measure one | [`Polytope::volume`], [`Polytope::lattice_width`], [`Polytope::lattice_points`], [`Polytope::packing_radius`], [`Polytope::covering_minima`], and `covering` for μ |
+//! | measure one | [`Polytope::volume`], [`Polytope::lattice_width`], [`Polytope::lattice_points`], [`Polytope::packing_radius`], `Polytope::covering_minima`, and `covering` for μ |
 //! | compare two, up to maps that keep the lattice | [`Polytope::is_equivalent`], [`Polytope::normal_form`], [`Polytope::symmetry_order`] |
 //!
 //! No method changes a polytope: each returns a new one.

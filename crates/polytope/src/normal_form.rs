@@ -15,10 +15,10 @@ use covrad_exact::linear::{
 };
 use covrad_exact::{Integer, frac, narrow};
 use covrad_lattice::eliminate;
+use covrad_loops::Ordered;
 use itertools::Itertools;
 
 use super::Polytope;
-use covrad_loops::Ordered;
 
 /// The most entries that are worked on: about a minute.
 const MAX_WORK: u64 = 2_000_000_000;

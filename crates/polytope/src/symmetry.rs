@@ -8,10 +8,10 @@ use covrad_budget::Budget;
 use covrad_exact::Integer;
 use covrad_exact::linear::{clear_all_denominators, gram, negated, transpose};
 use covrad_lattice::{Reduction, short_vectors};
+use covrad_loops::{Order, Ordered};
 use itertools::Itertools;
 
 use super::Polytope;
-use covrad_loops::{Order, Ordered};
 
 /// The most short vectors that are listed, and the most that are tried in one search.
 const MAX_STEPS: usize = 50_000;

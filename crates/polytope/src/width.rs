@@ -48,6 +48,7 @@ pub struct ThinFrame {
     pub backward: IntegerRows,
 }
 
+#[doc(hidden)]
 impl ThinFrame {
     /// For the convex hull of points that span their space affinely.
     pub fn new(points: &[Vec<Rational>], budget: &Budget) -> Result<Self> {

@@ -75,7 +75,7 @@ impl WorstCase {
             return v.region_certificate(instance, &self.mu, &starts, budget);
         }
         let prove = || {
-            let zonotope = reduced_zonotope(&v, budget)?;
+            let zonotope = reduced_zonotope(v, budget)?;
             certificate(
                 Certified::Velocities(v.speeds().to_vec()),
                 &zonotope.body(budget)?,

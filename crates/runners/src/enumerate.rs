@@ -265,6 +265,7 @@ impl Odometer {
     }
 
     /// The number of vectors, if a formula gives it. Fails at once if there are more than `limit`.
+    #[doc(hidden)]
     pub fn count(&self, limit: u64, what: &str) -> Result<Option<u64>> {
         check_runners(self.runners)?;
         // Those with a common factor g are the vectors of the range divided by g.
@@ -303,6 +304,7 @@ impl Odometer {
 
     /// The wanted vectors whose maximum loneliness is below a bound, in order, by a search for covers.
     /// It takes share `index` of `count`. `None` for a range that the search does not take.
+    #[doc(hidden)]
     pub fn with_loneliness_below(
         &self,
         below: &Rational,
@@ -330,6 +332,7 @@ impl Odometer {
 impl Block {
     /// Visits the wanted vectors.
     #[inline]
+    #[doc(hidden)]
     pub fn try_for_each(mut self, mut visit: impl FnMut(&[i64]) -> Result<()>) -> Result<()> {
         for _ in 0..self.length {
             if self.start.is_wanted() {

@@ -137,7 +137,7 @@ impl Velocities {
     /// ```
     ///
     /// # Errors
-    /// As [`Self::loneliness_within`], or if the speeds sum to more than ten million.
+    /// As [`Self::loneliness`], or if the speeds sum to more than ten million.
     pub fn loneliness_certificate(
         &self,
         start: &Start,

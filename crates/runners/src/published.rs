@@ -6,11 +6,11 @@ use covrad_covering::Options;
 use covrad_data::{APPENDIX, TABLE_1};
 use covrad_exact::error::Result;
 use covrad_exact::{Integer, Matrix, Rational, frac, tuple};
+use covrad_loops::parallel;
 use itertools::Itertools;
 use serde::Serialize;
 
 use super::{Velocities, triples};
-use covrad_loops::parallel;
 
 /// The appendix claims to list every triple up to this sum.
 const APPENDIX_SUM: u64 = 18;

@@ -6,11 +6,11 @@ use covrad_budget::Budget;
 use covrad_covering::{Engine, Options};
 use covrad_exact::error::{Result, bail, ensure};
 use covrad_exact::{Rational, frac};
+use covrad_loops::parallel;
 use itertools::Itertools;
 use serde::Serialize;
 
 use super::{Block, Vectors, Velocities, vectors};
-use covrad_loops::parallel;
 
 /// Where the cited reduction for four runners ends.
 const FOUR_RUNNER_SUM: u64 = 195;

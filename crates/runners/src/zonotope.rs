@@ -6,12 +6,12 @@ use covrad_exact::error::{Result, ensure};
 use covrad_exact::linear::{apply_rational, combine, gram, l1_norm};
 use covrad_exact::{Integer, Matrix, Rational};
 use covrad_lattice::{MAX_DIMENSION, Relations, shortest_vector};
+use covrad_loops::Ordered;
 use covrad_polytope::{Facet, Polytope, Width};
 use itertools::Itertools;
 
 use super::Velocities;
 use crate::dispatch::MAX_POLYTOPE_RUNNERS;
-use covrad_loops::Ordered;
 
 /// Z_v = Σ \[0, uⱼ\] ⊂ Rᵈ⁻¹, where the uⱼ are the columns of a basis of the relations Zᵈ ∩ v^⊥.
 ///

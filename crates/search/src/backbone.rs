@@ -4,13 +4,13 @@
 //! walk picks a unit and a few primes, and holds each runner whose speed has any other factor.
 
 use covrad_exact::{hint, narrow};
+use covrad_loops::Ordered;
 use covrad_runners::annealing::intervals::Runner;
 use covrad_runners::annealing::speeds::{Pool, is_free, is_smooth};
 use fastrand::Rng;
 use itertools::Itertools;
 
 use super::plain_cover::PlainCover;
-use covrad_loops::Ordered;
 
 /// The runners who move are at most this many times as fast as their number. A fast one of the
 /// cover is often best replaced by a multiple.

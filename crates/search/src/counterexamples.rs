@@ -9,6 +9,7 @@ use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::{Exact, Integer, Rational, frac};
 use covrad_files::atomic;
 use covrad_files::text::{Text, parse_file};
+use covrad_loops::Ordered;
 use covrad_runners::annealing::speeds::{Pool, Speeds, check_model};
 use covrad_runners::annealing::{MAX_ANNEALED_RUNNERS, MAX_ANNEALED_SUM};
 use covrad_runners::{Start, Velocities, check_runners};
@@ -20,7 +21,6 @@ use super::files::MAX_SEARCH_FILE;
 use super::range::Searches;
 use super::state::State;
 use super::stored;
-use covrad_loops::Ordered;
 
 /// A search for distinct speeds and starting points that refute the shifted conjecture.
 ///

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use covrad_exact::{hint, narrow};
+use covrad_loops::Ordered;
 use covrad_runners::annealing::anneal::lonely_time;
 use covrad_runners::annealing::intervals::Runner;
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,6 @@ use serde::{Deserialize, Serialize};
 use super::backbone::aligned;
 use super::chain::tightened;
 use super::plain_cover::PlainCover;
-use covrad_loops::Ordered;
 
 /// With fewer runners, plain coolings find a counterexample sooner.
 pub(super) const FEWEST_FOR_EDITS: usize = 54;

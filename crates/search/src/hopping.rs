@@ -4,6 +4,7 @@
 //! the floors of the valleys compete. Energies and temperatures have the unit of `schedule.rs`.
 
 use covrad_budget::Budget;
+use covrad_loops::{Order, Ordered};
 use covrad_runners::annealing::anneal::Annealer;
 use covrad_runners::annealing::intervals::Runner;
 use covrad_runners::annealing::speeds::Pool;
@@ -12,7 +13,6 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::backbone::Backbone;
-use covrad_loops::{Order, Ordered};
 
 /// The temperature at which runners settle. With none, they would stall on a ridge.
 const QUENCH: f32 = 0.08;

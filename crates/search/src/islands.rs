@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use covrad_budget::Budget;
 use covrad_exact::narrow;
+use covrad_loops::{Order, Ordered};
 use covrad_runners::annealing::intervals::Runner;
 use fastrand::Rng;
 use itertools::Itertools;
@@ -17,7 +18,6 @@ use serde::{Deserialize, Serialize};
 use super::edit::{Edit, NEIGHBOURHOOD, SIZES};
 use super::plain_cover::PlainCover;
 use super::trial::{Outset, Trial};
-use covrad_loops::{Order, Ordered};
 
 /// An island keeps this many edits for each unit.
 const KEPT: usize = 12;

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::{Word, frac};
+use covrad_loops::Ordered;
 use covrad_runners::annealing::speeds::check_model;
 use covrad_runners::{Start, Velocities};
 use itertools::{Itertools, iproduct};
@@ -15,7 +16,6 @@ use itertools::{Itertools, iproduct};
 use super::bad_start::BadStart;
 use super::chain::{Link, greedy_chain};
 use super::plain_cover::PlainCover;
-use covrad_loops::Ordered;
 
 /// The denominator that stands in for real starts.
 const FINE: i128 = 1 << 40;

@@ -5,6 +5,7 @@
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
 use covrad_exact::{Rational, Word, narrow};
+use covrad_loops::parallel;
 use covrad_runners::annealing::intervals::Runner;
 use covrad_runners::annealing::polish::ExactStart;
 use covrad_runners::annealing::population::{Population, StepReport};
@@ -18,7 +19,6 @@ use serde::{Deserialize, Serialize};
 use super::bad_start::{BadStart, Origin};
 use super::edit::Edit;
 use super::plan::{Cooling, Source};
-use covrad_loops::parallel;
 
 /// The state of a search, from which it can go on.
 #[derive(Serialize, Deserialize)]

@@ -4,11 +4,11 @@ use std::fmt;
 
 use covrad_budget::rough_time;
 use covrad_exact::error::Result;
+use covrad_loops::{Order, parallel};
 use serde::Serialize;
 
 use super::Sieve;
 use super::prime::Prime;
-use covrad_loops::{Order, parallel};
 
 /// For each prime.
 const PATHS: usize = 4000;

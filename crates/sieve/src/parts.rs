@@ -7,12 +7,12 @@ use covrad_certificate::SieveCertificate;
 use covrad_certificate::sieve::{Case, Class, PrimeProof, ProductBound};
 use covrad_exact::error::{Error, Result, bail, ensure};
 use covrad_exact::hint;
+use covrad_loops::{Order, parallel};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::prime::Prime;
 use super::{Sieve, SieveProof};
-use covrad_loops::{Order, parallel};
 
 /// Subtrees differ much in size, so a share should have many.
 const SUBTREES_IN_A_SHARE: usize = 30;

@@ -1,19 +1,20 @@
 //! The work for one prime: the orbits at level 1, and a chain of lifts for each.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use covrad_budget::{Budget, Progress};
 use covrad_certificate::sieve::{Class, MAX_PRIME, PrimeProof, is_prime};
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::narrow;
+use covrad_loops::{Ordered, parallel};
 use itertools::Itertools;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::covers::Circle;
 use super::lift::Lifter;
-use covrad_loops::{Ordered, parallel};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// They take some gigabytes.
 const MAX_ORBITS: usize = 20_000_000;

@@ -8,9 +8,8 @@ use std::time::Duration;
 
 use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, bail};
-use covrad_files::atomic;
 use covrad_files::atomic::TEMPORARY_PREFIX;
-use covrad_files::checksum;
+use covrad_files::{atomic, checksum};
 
 /// A part is written in one go, so a temporary file this old belongs to a dead process.
 const STALE: Duration = Duration::from_secs(600);

@@ -166,7 +166,7 @@ impl Measure {
         Self::of(Quantity::NormalForm)
     }
 
-    /// The [covering minimum](covrad_polytope::Polytope::covering_minima) μᵢ, as a fraction such as `mu2`.
+    /// The [covering minimum](covrad_descent::Minima::covering_minima) μᵢ, as a fraction such as `mu2`.
     ///
     /// A row fails if its dimension is less than the index, or if the value cannot be closed.
     ///

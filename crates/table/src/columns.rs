@@ -42,6 +42,7 @@ impl Columns {
         Self { speeds: list.len(), list }
     }
 
+    #[expect(clippy::len_without_is_empty, reason = "nothing asks that")]
     pub fn len(&self) -> usize {
         self.list[0].1.len()
     }

@@ -7,6 +7,7 @@ use covrad_covering::Engine;
 use covrad_exact::Rational;
 use covrad_exact::error::{Bounds, Error, Result, bail, ensure, quoted};
 use covrad_lattice::Lattice;
+use covrad_loops::Ordered;
 use covrad_parse::Column;
 use covrad_runners::{gap_of, mu_in_words};
 use itertools::Itertools;
@@ -16,7 +17,6 @@ use super::measure::{Measure, Recipe};
 use super::quantity::{Quantity, Term, Value, ValueType};
 use super::study::Study;
 use super::subject::{AnySubject, POLYTOPE_COLUMNS};
-use covrad_loops::Ordered;
 
 /// A measure, fitted to one kind of subject.
 pub(super) struct Evaluator {

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use covrad_exact::error::{Error, Result};
 use covrad_exact::{Exact, Rational};
+use covrad_loops::{Ordered, parallel};
 use covrad_runners::Velocities;
 use itertools::Itertools;
 
@@ -12,7 +13,6 @@ use super::columns::Columns;
 use super::markup;
 use super::row::Row;
 use super::subject::Subject;
-use covrad_loops::{Ordered, parallel};
 
 /// Exact values in rows and columns. Each row is about one [`Subject`], and the columns come from a
 /// [`Measure`](super::Measure).

@@ -10,12 +10,13 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::columns::Columns;
-use super::stream::Stream;
 use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_files::atomic;
 use covrad_parse::Column;
+
+use super::columns::Columns;
+use super::stream::Stream;
 
 const BUFFER: u64 = 4096;
 const BLOCK_ROWS: usize = 1 << 12;

@@ -8,7 +8,7 @@ use covrad_exact::error::Result;
 use super::columns::Columns;
 use super::subject::Subject;
 
-/// One row of a table, for [`Table::keep`](super::Table::keep) and [`Table::test`](super::Table::test).
+/// One row of a table, for [`Table::keep`](super::Table::keep) and `Table::test`.
 pub struct Row<'a, S> {
     columns: &'a Columns,
     index: usize,

@@ -103,7 +103,7 @@ impl<'a> Study<'a> {
                 std::iter::repeat_n(self.mu()?, n).product::<Rational>() * self.volume()?
             }
             (Quantity::Generators, Some(v)) => {
-                return Ok(Value::Text(reduced_zonotope(&v, budget)?.generators().to_string()));
+                return Ok(Value::Text(reduced_zonotope(v, budget)?.generators().to_string()));
             }
             (Quantity::Own(own), vector) => {
                 let Some(function) = &own.function else {
@@ -128,7 +128,7 @@ impl<'a> Study<'a> {
     fn polytope(&mut self) -> Result<&Polytope> {
         if let (None, Some(v)) = (&self.polytope, &self.vector) {
             self.polytope =
-                Some(zonotope_polytope(&reduced_zonotope(&v, self.budget)?, self.budget)?);
+                Some(zonotope_polytope(&reduced_zonotope(v, self.budget)?, self.budget)?);
         }
         Ok(self.polytope.as_ref().expect("a subject is a vector or a polytope"))
     }
@@ -149,7 +149,7 @@ impl<'a> Study<'a> {
     fn width(&mut self) -> Result<Rational> {
         let budget = self.budget;
         let width = match &self.vector {
-            Some(v) => zonotope_width(&reduced_zonotope(&v, budget)?, budget),
+            Some(v) => zonotope_width(&reduced_zonotope(v, budget)?, budget),
             None => lattice_width(self.polytope()?, budget),
         };
         Ok(width?.width)
@@ -168,7 +168,7 @@ impl<'a> Study<'a> {
             return Ok(counts);
         }
         let (budget, polytope) = (self.budget, self.polytope()?);
-        let points = lattice_points(&polytope, budget)?;
+        let points = lattice_points(polytope, budget)?;
         let is_interior = |z: &&Vec<Integer>| {
             polytope.facets().iter().all(|facet| Integer::dot(&facet.normal, z) < facet.offset)
         };

@@ -116,6 +116,7 @@ impl Columns {
     }
 
     /// A polytope is rebuilt from its vertices, which takes a convex hull.
+    #[doc(hidden)]
     pub fn subject(&self, row: usize, budget: &Budget) -> Result<AnySubject> {
         if self.speeds > 0 {
             return Ok(AnySubject::Vector(self.vector(row)));
@@ -131,6 +132,7 @@ impl Columns {
     }
 
     /// The subject of a row, whose kind is known.
+    #[doc(hidden)]
     pub fn subject_as<S: Subject>(&self, row: usize) -> Result<S> {
         let subject = self.subject(row, &Budget::UNLIMITED);
         subject.map(S::from_any).map_err(|error| error.at(self.place(row)))

@@ -264,8 +264,8 @@ impl Table {
         let (mut given, mut distinct) = (Vec::new(), Vec::new());
         let mut speeds = std::mem::take(&mut sheet.numbers);
         if !(0..rows).all(|row| is_plainly_normal(&speeds, row)) {
-            let mut source = Sheet::default();
-            source.numbers = std::mem::replace(&mut speeds, vec![Column::default(); d]);
+            let numbers = std::mem::replace(&mut speeds, vec![Column::default(); d]);
+            let source = Sheet { numbers, ..Sheet::default() };
             let mut is_changed = false;
             for row in 0..rows {
                 budget.check_at(row, 1024)?;

@@ -7,6 +7,7 @@ use covrad_exact::linear::{
     negated, pivot_columns, transpose,
 };
 use covrad_exact::{Integer, Rational, frac};
+use covrad_loops::{Ordered, parallel};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +16,6 @@ use super::statement::{Classification, Quantity, Threshold};
 use super::tree::{Cover, Node, Rows, Subject, Tree, certified, is_saturated, matrix, widened};
 use super::{halving, repeats};
 use crate::{Certificate, Document};
-use covrad_loops::{Ordered, parallel};
 
 /// No threshold of interest can be finished beyond six.
 pub const MAX_RUNNERS: usize = 8;

@@ -308,7 +308,7 @@ impl CoveringMinimum {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Unfinished`] if it is not, with the interval and the reason.
+    /// [`Error::Unfinished`](covrad_exact::error::Error::Unfinished) if it is not, with the interval and the reason.
     pub fn value(&self) -> Result<Rational> {
         ensure!(self.lower == self.upper, Unfinished, "only {self}");
         Ok(self.lower.clone())

@@ -8,13 +8,13 @@ use covrad_exact::linear::{
     IntegerRows, apply, content, determinant, inverse, mix, negated, primitive, product, transpose,
 };
 use covrad_exact::{Integer, Rational, frac, tuple};
+use covrad_loops::{Ordered, parallel};
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::extensions::Basis;
 use super::halving::Inequalities;
 use crate::{Certificate, Document};
-use covrad_loops::{Ordered, parallel};
 
 /// An integer matrix as it is stored.
 pub type Rows = Vec<Vec<i64>>;

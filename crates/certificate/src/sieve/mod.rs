@@ -14,12 +14,12 @@ pub use bound::ProductBound;
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, bail, ensure};
 use covrad_exact::tuple;
+use covrad_loops::parallel;
 use itertools::Itertools;
 use lifts::Lift;
 use serde::{Deserialize, Serialize};
 
 use super::Preamble;
-use covrad_loops::parallel;
 
 pub(super) const SIEVE_FORMAT: &str = "covrad-sieve";
 const VERSION: u64 = 1;

@@ -6,6 +6,7 @@
 use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result};
 use covrad_exact::{Integer, frac};
+use covrad_loops::Order;
 use itertools::Itertools;
 
 use super::cell::{GridBox, Point, SHEAR, SIDE, Translate};
@@ -16,7 +17,6 @@ use super::pass::Incumbent;
 use super::program::{Basis, ExactEnd, FloatEnd, Program, Side, TOLERANCE, Weights};
 use super::proof::Log;
 use crate::Hole;
-use covrad_loops::Order;
 
 /// A translate, and those of its facets that may cut the box.
 pub(super) struct Clause {

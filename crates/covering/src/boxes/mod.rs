@@ -22,6 +22,7 @@ use climb::Peak;
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
 use covrad_exact::{Rational, frac, hint};
+use covrad_loops::Ordered;
 use covrad_simd::Instructions;
 use frame::Frame;
 use grid::Grid;
@@ -32,7 +33,6 @@ use super::bracket::Bracket;
 use super::portfolio::Solver;
 use super::rounds::{Frontier, Tree};
 use super::{Body, Engine};
-use covrad_loops::Ordered;
 
 /// A new list of translates reaches this far above the best hole.
 const HEADROOM: f64 = 1.04;

@@ -7,6 +7,7 @@ use covrad_certificate::{BoxStep, BoxTree, Code, MAX_BOXES};
 use covrad_exact::Integer;
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::linear::identity;
+use covrad_loops::Ordered;
 use covrad_simd::Instructions;
 
 use super::cell::{MAX_DIMENSION, Translate};
@@ -15,7 +16,6 @@ use super::grid::Grid;
 use super::pass::{Aim, Node, Pass};
 use super::program::Weights;
 use crate::{Body, Hole};
-use covrad_loops::Ordered;
 
 /// The steps of a pass, in the order in which they are taken.
 #[derive(Default)]

@@ -11,6 +11,7 @@ use covrad_exact::error::{Bounds, Error, Result, ensure};
 use covrad_exact::linear::{content, identity, negated};
 use covrad_exact::{Exact, Integer, exact_vector};
 use covrad_lattice::{Lattice, Relations, check_dimension};
+use covrad_loops::Ordered;
 use covrad_polytope::Polytope;
 use itertools::Itertools;
 use reduction::Reduced;
@@ -19,7 +20,6 @@ use residues::Residues;
 use super::engines::deepest_hole;
 use super::portfolio::{Answer, Portfolio, Started};
 use super::{AsPolytope, Body, Engine, Hole, Options, Solution, dispatch};
-use covrad_loops::Ordered;
 
 fn coprime_coins(coins: impl IntoIterator<Item: Exact>) -> Result<Vec<Integer>> {
     let coins = exact_vector(coins)?;

@@ -6,6 +6,7 @@
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
 use covrad_exact::{Integer, narrow, wrapped};
+use covrad_loops::Ordered;
 use covrad_simd::baseline;
 use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
@@ -13,7 +14,6 @@ use itertools::Itertools;
 
 use super::LANES;
 use crate::rounds::Tree;
-use covrad_loops::Ordered;
 
 /// The work of one turn, in about nanoseconds.
 const TURN: u64 = 1_000_000;

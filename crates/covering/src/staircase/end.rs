@@ -8,12 +8,12 @@ use covrad_budget::Budget;
 use covrad_exact::error::Result;
 use covrad_exact::linear::{IntegerRows, apply, dot, evaluate};
 use covrad_exact::{Integer, Rational};
+use covrad_loops::Order;
 use covrad_polytope::{Facet, Polytope};
 use itertools::Itertools;
 
 use super::corners::Corners;
 use super::heights::Heights;
-use covrad_loops::Order;
 
 /// The two ends of a simplex. End 0 is its bottom, and end 1 its top.
 pub(super) struct Ends {

@@ -11,6 +11,7 @@ use covrad_budget::Budget;
 use covrad_exact::error::Result;
 use covrad_exact::linear::{IntegerRows, apply, combine, negated};
 use covrad_exact::{Integer, Rational, frac};
+use covrad_loops::Order;
 use covrad_polytope::{Facet, find_lattice_point};
 use itertools::Itertools;
 
@@ -19,7 +20,6 @@ use super::heights::Heights;
 use crate::bracket::{Bracket, Judge};
 use crate::portfolio::Solver;
 use crate::{Body, Engine};
-use covrad_loops::Order;
 
 /// A list that takes more would not fit in a few hundred megabytes.
 const LAST_ALLOWANCE: u64 = 1_000_000_000;

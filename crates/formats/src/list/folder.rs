@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::path::Path;
 
 use covrad_exact::error::{Error, Result, ensure};
+use covrad_loops::Order;
 use itertools::Itertools;
 
 use super::entry::{Content, Entries, Entry};
 use super::input::{unpacked, whole_text};
-use covrad_loops::Order;
 
 /// Orders `p2` before `p10`.
 fn natural_key(name: &str) -> Vec<(usize, String)> {

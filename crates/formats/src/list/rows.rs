@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
 use covrad_exact::error::{Result, bail, ensure, quoted};
+use covrad_loops::Order;
 use covrad_parse::cells::{DELIMITERS, TextRecords, comment};
 use covrad_parse::layout::Numbers;
 use covrad_parse::number::{number, unguarded};
@@ -16,7 +17,6 @@ use super::entry::{Content, Entries, Entry};
 use super::input::{Input, check_size};
 use crate::PolytopeFormat;
 use crate::plain::naming;
-use covrad_loops::Order;
 
 pub(super) struct Header {
     delimiter: u8,

@@ -7,10 +7,10 @@ use covrad_budget::Budget;
 use covrad_exact::Integer;
 use covrad_exact::error::Result;
 use covrad_exact::linear::{dot, inverse, mix, pivot_columns, primitive, transpose};
+use covrad_loops::Ordered;
 use itertools::Itertools;
 
 use super::{Cone, IndexSet, MAX_FACES, Ray, too_large};
-use covrad_loops::Ordered;
 
 #[derive(Default)]
 struct Node {

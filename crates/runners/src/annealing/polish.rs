@@ -2,12 +2,12 @@
 
 use covrad_budget::Budget;
 use covrad_exact::{Rational, frac, hint};
+use covrad_loops::Ordered;
 use itertools::Itertools;
 
 use super::intervals::Runner;
 use crate::Velocities;
 use crate::regions::{Incumbent, Instance};
-use covrad_loops::Ordered;
 
 /// A configuration in exact numbers: speeds in normal form, and their starting points.
 pub struct ExactStart {

@@ -6,6 +6,7 @@
 #![allow(clippy::cast_possible_truncation, reason = "only `polish.rs` makes a start exact")]
 
 use covrad_budget::Budget;
+use covrad_loops::{Order, parallel};
 use covrad_simd::Instructions;
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
@@ -14,7 +15,6 @@ use super::anneal::Annealer;
 use super::intervals::Runner;
 use super::schedule::Stage;
 use super::speeds::Pool;
-use covrad_loops::{Order, parallel};
 
 /// The share of the copies that a step replaces, with given speeds and with free ones. More ends
 /// the variety too soon.

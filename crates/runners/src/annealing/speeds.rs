@@ -2,11 +2,11 @@
 
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::{Word, narrow};
+use covrad_loops::Ordered;
 use fastrand::Rng;
 
 use super::intervals::Runner;
 use crate::Velocities;
-use covrad_loops::Ordered;
 
 /// Twice what the speeds of the largest construction that is annealed sum to.
 const MAX_MODEL_SUM: i64 = 82_000;

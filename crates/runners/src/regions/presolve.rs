@@ -5,12 +5,12 @@
 
 use covrad_budget::Budget;
 use covrad_exact::{hint, narrow};
+use covrad_loops::{Order, parallel};
 use itertools::Itertools;
 
 use super::estimate::{NODES_PER_RUNNER, Sample, Sampled};
 use super::{Incumbent, Instance, Layout};
 use crate::least_gap;
-use covrad_loops::{Order, parallel};
 
 /// A sweep of the annealer costs about as much as this many nodes.
 const SWEEP: f64 = 20.0;

@@ -2,11 +2,11 @@
 
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
+use covrad_loops::{Order, parallel};
 
 use super::estimate::{Sample, Sampled};
 use super::tree::{RegionTree, Root, TreeTask};
 use super::{Incumbent, Piece, Presolved};
-use covrad_loops::{Order, parallel};
 
 /// A piece of the box, and the estimated number of nodes below it.
 pub struct Estimated {

@@ -3,10 +3,10 @@
 //! The symmetries of time shorten the sides of the first few runners. To shorten one far below an arc
 //! gains nothing, so runner 0 should be fast, and the gcd of the speeds should fall in small steps.
 
+use covrad_loops::Ordered;
 use itertools::{Itertools, iproduct};
 
 use super::layout::{Layout, PRESOLVED_RUNNERS, gcd, sides};
-use covrad_loops::Ordered;
 
 /// A tree for more runners never ends.
 pub(super) const MOST_RUNNERS: usize = 20;
