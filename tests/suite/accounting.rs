@@ -222,7 +222,7 @@ fn a_doubt_gets_a_note() {
         ("# scaled by 3\n0 0\n2 0\n1 3", "line 1 is a comment, so its number does not scale"),
         ("0 0\n2 0\n1 0.333333", "long decimals were read exactly"),
     ] {
-        let notes = PolytopeReader::new().parse(&text).unwrap().notes().join("\n");
+        let notes = PolytopeReader::new().parse(text).unwrap().notes().join("\n");
         assert!(notes.contains(words), "{notes}");
     }
     assert_eq!(
@@ -352,7 +352,6 @@ fn parquet_is_a_list_and_marked_up_tables_load_back() {
     }
 }
 
-#[cfg(feature = "program")]
 #[test]
 fn a_pipe_is_answered_entry_by_entry() {
     use std::io::{BufRead, BufReader, Write};

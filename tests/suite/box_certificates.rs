@@ -119,8 +119,7 @@ fn a_tree_does_not_prove_a_smaller_value() {
     let p = Polytope::from_vertices([[3, 0, 0], [0, 2, 1], [-1, -1, 2], [-1, -2, -3], [1, 1, -2]])
         .unwrap();
     let proof = |p: &Polytope| {
-        serde_json::from_str::<Value>(&certify(&p, &with(Engine::Boxes)).unwrap().to_json())
-            .unwrap()
+        serde_json::from_str::<Value>(&certify(p, &with(Engine::Boxes)).unwrap().to_json()).unwrap()
     };
     let mut document = proof(&p);
     let mu = verify(&document).unwrap();

@@ -19,10 +19,10 @@ fn check(p: &Polytope, engine: Engine, mu: &Rational) {
         "{engine} on {p:?}"
     );
     for factor in ["1", "1.03", "5"] {
-        assert!(options.covers(&p, mu * q(factor)).unwrap().is_covered(), "{engine} on {p:?}");
+        assert!(options.covers(p, mu * q(factor)).unwrap().is_covered(), "{engine} on {p:?}");
     }
     let smaller = mu * q("0.999999999999");
-    let Coverage::Uncovered(point) = options.covers(&p, &smaller).unwrap() else {
+    let Coverage::Uncovered(point) = options.covers(p, &smaller).unwrap() else {
         panic!("{engine} on {p:?}")
     };
     assert!(

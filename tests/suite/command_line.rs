@@ -111,8 +111,6 @@ fn exit_statuses() {
         ("prove --runners 4 --time-limit 0.1", 3, "out of time"),
     ];
     for (arguments, status, words) in cases {
-        // With no optimisation, one step can outlast the limit, and there are then no bounds.
-        let words = if status == 3 && is_unoptimised() { "out of time" } else { words };
         assert_exits(folder.path(), arguments, status, words);
     }
 }

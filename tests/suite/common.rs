@@ -101,21 +101,12 @@ pub(crate) fn check_covering(covering: &covrad::Covering) {
     assert!(covering.pins.iter().all(|pin| hole.contains(&pin.lattice_point).unwrap()));
 }
 
-#[cfg(feature = "program")]
 pub(crate) mod program {
     use std::path::Path;
     use std::process::Command;
 
-    /// It names an installed program, to test in the place of this build's own.
-    const INSTALLED: &str = "COVRAD_INSTALLED";
-
-    pub(crate) fn is_unoptimised() -> bool {
-        std::env::var_os(INSTALLED).is_some()
-    }
-
     pub(crate) fn command(folder: &Path, arguments: &str) -> Command {
-        let program = std::env::var_os(INSTALLED);
-        let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_covrad").into()));
+        let mut command = Command::new(env!("CARGO_BIN_EXE_covrad"));
         command.current_dir(folder).args(shlex::split(arguments).unwrap());
         command
     }

@@ -285,7 +285,6 @@ fn a_simplified_counterexample_refutes_with_short_numbers() {
     assert_fails(tie.simplified(&Budget::new()), "only a counterexample");
 }
 
-#[cfg(feature = "program")]
 #[test]
 fn a_list_of_results_is_verified_line_by_line_and_typeset() {
     use crate::common::program::assert_exits;

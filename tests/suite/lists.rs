@@ -236,7 +236,6 @@ fn a_stream_gives_the_table_and_a_claim_its_first_cases() {
     assert_eq!(claim.counterexamples, above.into_iter().map(|(p, _)| p).take(20).collect_vec());
 }
 
-#[cfg(feature = "program")]
 #[test]
 fn the_command_line_reads_a_pipe_and_says_which_rows_have_no_value() {
     use crate::common::program::*;

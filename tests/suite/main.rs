@@ -1,4 +1,4 @@
-//! The tests of the public interface. They share one binary, because linking polars is slow.
+//! The tests of the public interface. They share one binary, so that it is linked once.
 
 mod accounting;
 mod box_certificates;
@@ -7,19 +7,17 @@ mod budgets;
 mod certificate_syntax;
 mod certificates;
 mod classify;
-#[cfg(feature = "program")]
 mod command_line;
 mod common;
 mod counterexamples;
 mod covering;
 mod descent_certificates;
-#[cfg(feature = "program")]
 mod descent_commands;
 mod equivalence;
 mod frobenius;
 mod hypothesis;
 mod kept_data;
-#[cfg(all(feature = "program", unix))]
+#[cfg(unix)]
 mod list_sweeps;
 mod lists;
 mod measures;
@@ -29,7 +27,6 @@ mod nothing_lost;
 mod oracles;
 mod other_tools;
 mod parsers;
-#[cfg(feature = "plot")]
 mod pictures;
 mod polytope_files;
 mod polytopes;
@@ -38,9 +35,9 @@ mod runners;
 mod samples;
 mod sieve;
 mod sieve_sweeps;
-#[cfg(all(feature = "program", unix))]
+#[cfg(unix)]
 mod sweeps;
 mod table_input;
 mod tables;
-#[cfg(all(feature = "program", unix))]
+#[cfg(unix)]
 mod unfinished;

@@ -208,7 +208,6 @@ fn claims_spectra_and_exports_take_polytopes() {
         "position,name,dimension,mu_num,mu_den,vertices\n1,,2,1,1,\"[[0,0],[0,1],[1,0],[1,1]]\"\n"
     );
     assert!(written(covrad::TableFormat::Latex).contains(r"dimension & $\mu$ & vertices"));
-    #[cfg(feature = "plot")]
     assert!(table.plot_check(&check).unwrap().svg().contains("μ of 6 polytopes"));
 }
 

@@ -35,7 +35,6 @@ fn saving_follows_links_and_refuses_a_read_only_file() {
     }
 }
 
-#[cfg(feature = "program")]
 mod program {
     use std::collections::BTreeSet;
     use std::path::Path;

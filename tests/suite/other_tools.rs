@@ -100,7 +100,7 @@ fn normaliz() {
         for goals in ["VerticesFloat", "SuppHypsFloat"] {
             assert_eq!(
                 PolytopeReader::new().parse(&run(goals)).unwrap(),
-                PolytopeReader::new().parse(&input).unwrap()
+                PolytopeReader::new().parse(input).unwrap()
             );
         }
         assert_fails(

@@ -13,7 +13,7 @@ fn triangle() -> Polytope {
 fn every_format_gives_the_same_polytope() {
     for text in TRIANGLES {
         assert_eq!(
-            PolytopeReader::new().parse(&text).map_err(|error| error.to_string()),
+            PolytopeReader::new().parse(text).map_err(|error| error.to_string()),
             Ok(triangle()),
             "{text}"
         );
@@ -86,7 +86,7 @@ fn errors_name_the_cause() {
         ("", "no rows"),
     ];
     for (text, words) in cases {
-        assert_fails(PolytopeReader::new().parse(&text), words);
+        assert_fails(PolytopeReader::new().parse(text), words);
     }
     assert_eq!(
         PolytopeReader::new().parse("x y z\n0 1 0\n0 0 1\n2 -1 0\n3 0 -1").unwrap().dimension(),

@@ -22,7 +22,7 @@ fn read_as(format: &str, text: &str) -> covrad::Result<Polytope> {
 #[track_caller]
 fn assert_all_fail(cases: &[(&str, &str)]) {
     let mut failures =
-        cases.iter().filter_map(|(text, words)| match PolytopeReader::new().parse(&text) {
+        cases.iter().filter_map(|(text, words)| match PolytopeReader::new().parse(text) {
             Err(error) if error.to_string().contains(words) => None,
             other => Some(format!("{text:?}: expected `{words}`, found {other:?}")),
         });

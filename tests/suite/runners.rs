@@ -9,7 +9,7 @@ use crate::common::*;
 /// The worst starts attain the gap, by a method that shares nothing with the engines.
 #[track_caller]
 fn attained(velocities: &Velocities, engine: Engine) -> Rational {
-    let worst = with(engine).worst_case(&velocities).unwrap();
+    let worst = with(engine).worst_case(velocities).unwrap();
     let loneliness =
         velocities.loneliness(&Start::points(&worst.starting_points).unwrap()).unwrap();
     assert_eq!(

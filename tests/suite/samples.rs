@@ -224,7 +224,7 @@ pub(crate) fn csv<S: covrad::table::Subject>(table: &Table<S>) -> String {
 }
 
 pub(crate) fn check_polytope(text: &str) {
-    if let Ok(polytope) = PolytopeReader::new().parse(&text) {
+    if let Ok(polytope) = PolytopeReader::new().parse(text) {
         assert!(polytope.notes()[0].starts_with("read "));
         assert!(polytope.vertices().iter().all(|vertex| polytope.contains(vertex).unwrap()));
         match PolytopeReader::new().parse(&serde_json::to_string(&polytope).unwrap()) {

@@ -77,7 +77,6 @@ fn the_stored_search_for_covers_resumes_and_goes_further() {
     assert_eq!(further.table().unwrap(), all.below("2/7").unwrap());
 }
 
-#[cfg(feature = "program")]
 #[test]
 fn the_commands_prove_estimate_and_say_what_fails() {
     use program::{assert_exits, output};

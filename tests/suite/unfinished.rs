@@ -77,7 +77,7 @@ fn a_value_past_64_bits_stops_no_sweep() {
     ] {
         output(folder.path(), command);
     }
-    let mu = PolytopeReader::new().parse(&large).unwrap().covering_radius().unwrap();
+    let mu = PolytopeReader::new().parse(large).unwrap().covering_radius().unwrap();
     assert!(mu.denom().to_i64().is_none());
     for name in ["t.parquet", "u.parquet"] {
         assert_eq!(
