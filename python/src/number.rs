@@ -1,10 +1,9 @@
 //! A number, which goes to Python as a pair of a numerator and a denominator.
 
 use covrad::num_bigint::BigInt;
-use covrad::{Exact, Integer, Rational, frac};
-use pyo3::exceptions::PyValueError;
+use covrad::{Exact, Rational};
 use pyo3::prelude::*;
-use pyo3::types::{PyString, PyTuple};
+use pyo3::types::PyTuple;
 
 #[derive(Clone)]
 pub(crate) struct Number(pub(crate) Rational);

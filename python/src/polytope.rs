@@ -3,7 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use covrad::covering::CoveringRadius;
+use covrad::descent::MinimaOptions;
 use covrad::display::bundle;
+use covrad::io::{LatticeFile, PolytopeFile};
+use covrad::plot::Plot;
+use covrad::polytope::{
+    lattice_points, lattice_width, normal_form, packing_radius, symmetry_order,
+};
 use covrad::{Budget, Error, Lattice, Options, PolytopeReader, Rational, Result};
 use pyo3::prelude::*;
 use pyo3::types::PyList;
@@ -12,11 +19,6 @@ use crate::figure::{Bundle, Figure};
 use crate::number::{Number, Rows, numbers};
 use crate::value::{Kind, Value};
 use crate::work::{long, options, run};
-use covrad::polytope::lattice_points;
-use covrad::polytope::lattice_width;
-use covrad::polytope::normal_form;
-use covrad::polytope::packing_radius;
-use covrad::polytope::symmetry_order;
 
 /// The rows of a basis, or a file of them.
 pub(crate) enum Basis {
@@ -192,9 +194,7 @@ impl Polytope {
     }
 
     fn covering_radius(&self, py: Python, method: Method) -> PyResult<Number> {
-        self.run_with(py, method, |polytope, options| {
-            options.covering_radius(&polytope).map(Number)
-        })
+        self.run_with(py, method, |polytope, options| options.covering_radius(polytope).map(Number))
     }
 
     fn covering(&self, py: Python, method: Method) -> PyResult<Value> {
@@ -205,7 +205,7 @@ impl Polytope {
 
     fn covers(&self, py: Python, dilate: Number, method: Method) -> PyResult<bool> {
         self.run_with(py, method, move |polytope, options| {
-            Ok(options.covers(&polytope, &dilate)?.is_covered())
+            Ok(options.covers(polytope, &dilate)?.is_covered())
         })
     }
 
@@ -232,9 +232,9 @@ impl Polytope {
     fn measure(&self, py: Python, name: String, limit: Option<f64>) -> PyResult<Number> {
         let measure = move |polytope: &covrad::Polytope, budget: &Budget| match name.as_str() {
             "volume" => polytope.volume_within(budget),
-            "width" => Ok(lattice_width(&polytope, budget)?.width),
-            "packing_radius" => packing_radius(&polytope, budget),
-            "symmetry_order" => symmetry_order(&polytope, budget).map(Rational::from),
+            "width" => Ok(lattice_width(polytope, budget)?.width),
+            "packing_radius" => packing_radius(polytope, budget),
+            "symmetry_order" => symmetry_order(polytope, budget).map(Rational::from),
             other => unknown(other),
         };
         self.run(py, limit, measure).map(Number)
@@ -242,13 +242,13 @@ impl Polytope {
 
     fn width_direction(&self, py: Python, limit: Option<f64>) -> PyResult<Vec<Number>> {
         self.run(py, limit, |polytope, budget| {
-            Ok(numbers(&lattice_width(&polytope, budget)?.direction))
+            Ok(numbers(&lattice_width(polytope, budget)?.direction))
         })
     }
 
     fn lattice_points(&self, py: Python, limit: Option<f64>) -> PyResult<Rows> {
         self.run(py, limit, |polytope, budget| {
-            Ok(lattice_points(&polytope, budget)?.iter().map(|point| numbers(point)).collect())
+            Ok(lattice_points(polytope, budget)?.iter().map(|point| numbers(point)).collect())
         })
     }
 
@@ -271,7 +271,7 @@ impl Polytope {
                 ("translate", [row]) => polytope.translate(row),
                 ("linear_image", _) => polytope.linear_image(&rows),
                 ("polar", []) => polytope.polar(),
-                ("normal_form", []) => normal_form(&polytope, budget),
+                ("normal_form", []) => normal_form(polytope, budget),
                 (other, _) => unknown(other),
             };
         self.run(py, limit, transform).map(Self::from)

@@ -1,9 +1,9 @@
 //! Values and theorems about runners.
 
 use covrad::descent::Descent;
+use covrad::runners::{RunnerOptions, loneliest, reduced_zonotope, replay, zonotope_polytope};
 use covrad::{
-    BadStart, Budget, CounterexampleSearch, Error, Options, Result, Sieve, Start, Threshold,
-    Velocities, frac,
+    BadStart, Budget, CounterexampleSearch, Error, Result, Sieve, Start, Threshold, Velocities,
 };
 use pyo3::prelude::*;
 
@@ -12,10 +12,6 @@ use crate::number::Number;
 use crate::polytope::Polytope;
 use crate::value::{Kind, Value};
 use crate::work::{long, options, run};
-use covrad::runners::loneliest;
-use covrad::runners::reduced_zonotope;
-use covrad::runners::replay;
-use covrad::runners::zonotope_polytope;
 
 /// Runs a call on the velocities, which is likely to be short if there are no more than `few`.
 fn on_velocities<T: Send + 'static>(

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{ArrayRef, Int64Array, LargeStringArray, RecordBatch, RecordBatchIterator};
 use covrad::display::bundle;
-use covrad::table::{Polytopes, Subject};
+use covrad::hypothesis::{CheckSpectrum, Spectra};
+use covrad::plot::{Charts, Plot};
+use covrad::table::{ListTables, Polytopes, RangeTable, Subject, load_vectors};
 use covrad::{Error, Result, Spectrum, Velocities, vectors};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
@@ -18,7 +20,6 @@ use crate::number::{Number, Rows, numbers};
 use crate::polytope::{Basis, Polytope};
 use crate::value::{Kind, Value, lacks};
 use crate::work::{here, long};
-use covrad::table::load_vectors;
 
 #[pyclass(frozen, module = "covrad._core")]
 pub(crate) struct Measure(covrad::Measure);

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use covrad::certificate::{AnyCertificate, AnyStatement};
+use covrad::descent::{certify_list, certify_minima};
 use covrad::display::bundle;
+use covrad::plot::{Plot, PlotArcs};
 use covrad::sieve::SieveProof;
 use covrad::{
     BadStart, Budget, Classification, Covering, CoveringMinima, Error, Loneliness, Options, Replay,
@@ -14,7 +16,6 @@ use pyo3::prelude::*;
 
 use crate::figure::{Bundle, Figure};
 use crate::work::long;
-use covrad::descent::{certify_list, certify_minima};
 
 pub(crate) enum Kind {
     WorstCase(WorstCase),

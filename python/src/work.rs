@@ -7,13 +7,12 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use covrad::{Budget, Error, Result};
+use covrad::{Budget, Error, Options, Result};
 use pyo3::exceptions::{PyOSError, PyRuntimeError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::errors::{OutOfTime, guarded};
-use covrad::Options;
 
 /// A small call gets so many seconds on the caller's thread, before it starts again on all cores.
 const MOMENT: f64 = 0.02;
