@@ -14,7 +14,7 @@ import sys
 from typing import Any
 
 VISIBLE = """
-    covrad either foldhash hashbrown indexmap itertools num-bigint num-integer num-rational
+    either foldhash hashbrown indexmap itertools num-bigint num-integer num-rational
     num-traits polars polars-arrow polars-core polars-error polars-io polars-lazy polars-ops
     polars-plan polars-schema polars-utils
 """.split()  # noqa: SIM905
@@ -31,7 +31,8 @@ def pruned(metadata: dict[str, Any]) -> dict[str, Any]:
             kept.add(package)
             if not names[package].startswith("covrad_shim_"):
                 waiting += nodes[package]["dependencies"]
-    kept |= {package for package, name in names.items() if name in VISIBLE}
+    ours = {name for name in names.values() if name.split("-")[0] == "covrad"}
+    kept |= {package for package, name in names.items() if name in ours or name in VISIBLE}
     for node in nodes.values():
         node["deps"] = [dep for dep in node["deps"] if dep["pkg"] in kept]
         node["dependencies"] = [package for package in node["dependencies"] if package in kept]

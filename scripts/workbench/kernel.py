@@ -7,6 +7,7 @@ of type `dylib` gives all the cells one copy.
 
 import json
 import os
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -25,28 +26,22 @@ from .paths import (
 )
 from .steps import Step, crates_built, run, write
 
-# polars is large and does little of the work, so it is left unoptimised.
-OPT_LEVELS = {
-    '"*"': 0,
-    "covrad": 3,
-    "num-bigint": 3,
-    "num-integer": 3,
-    "rayon": 2,
-    "rayon-core": 2,
-    "polars-parquet": 1,
-    "zstd-sys": 2,
-    # Each picture of a notebook goes through these on its way to PNG.
-    "tiny-skia": 1,
-    "png": 1,
-    "fdeflate": 1,
-    "miniz_oxide": 1,
-}
-KERNEL_CRATES = 287
+# Each picture of a notebook goes through these on its way to PNG.
+FOR_PICTURES = {"tiny-skia": "1", "png": "1", "fdeflate": "1", '"miniz_oxide:0.8"': "1"}
+KERNEL_CRATES = 320
 
 
 def quoted(value: str | Path) -> str:
     """A TOML string."""
     return json.dumps(str(value), ensure_ascii=False)
+
+
+def opt_levels() -> dict[str, str]:
+    """As in a release build of the program. So polars, like most crates, is not optimised."""
+    own = {f"covrad-{path.name}": "3" for path in sorted((CHECKOUT / "crates").iterdir())}
+    profile = (CHECKOUT / "Cargo.toml").read_text().split("[profile.release.package]")[1]
+    stated = re.findall(r"^(\S+) = \{ opt-level = (\S+) \}", profile.split("\n[")[0], flags=re.M)
+    return own | dict(stated) | FOR_PICTURES
 
 
 def configure() -> None:
@@ -63,9 +58,9 @@ def configure() -> None:
     write(
         BUILDS / ".cargo" / "config.toml",
         "".join(
-            f"[profile.dev.package.{package}]\nopt-level = {level}\n"
+            f"[profile.dev.package.{package}]\nopt-level = {level}\ncodegen-units = 1\n"
             "debug-assertions = false\noverflow-checks = false\nincremental = false\n"
-            for package, level in OPT_LEVELS.items()
+            for package, level in opt_levels().items()
         ),
     )
     # rust-analyzer runs the cargo in `$CARGO_HOME/bin`, so that is where `analysis.py` steps in.
@@ -116,7 +111,8 @@ def warm() -> Step:
         warming = [PYTHON, "-m", "workbench.execute", "--warm"]
         run(*map(str, warming), env=jupyter_environment(), progress=progress)
 
-    sources = [*CHECKOUT.glob("Cargo.*"), *(CHECKOUT / "src").rglob("*"), *CHECKOUT.glob("data/*")]
+    patterns = ["Cargo.*", "src/**/*", "crates/**/*", "data/*"]
+    sources = [path for pattern in patterns for path in CHECKOUT.glob(pattern)]
     changed = [f"{path} {path.stat().st_mtime_ns}" for path in sorted(sources)]
     inputs = "\n".join([run("rustc", "--version"), Path(__file__).read_text(), *changed])
     is_rebuild = any(BUILDS.glob("template/target/*/debug/libcovrad_shim_*"))
