@@ -6,6 +6,7 @@ use covrad_descent::{Classification, CoveringMinima, Estimate};
 use covrad_exact::{Rational, tuple};
 use covrad_hypothesis::{ClaimReport, Formula, Guess, SpectrumCheck};
 use covrad_lattice::Lattice;
+#[cfg(feature = "plot")]
 use covrad_plot::Plot;
 use covrad_polytope::{Polytope, Width};
 use covrad_runners::{

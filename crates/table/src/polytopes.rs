@@ -40,7 +40,8 @@ impl Table<Polytope> {
     }
 
     /// From the columns of a file or a dataframe, in any order.
-    pub(super) fn from_stored(mut stored: Vec<(String, Column)>) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn from_stored(mut stored: Vec<(String, Column)>) -> Result<Self> {
         let mut table = Columns::of_polytopes();
         let places =
             POLYTOPE_COLUMNS.map(|name| stored.iter().position(|(known, _)| known == name));

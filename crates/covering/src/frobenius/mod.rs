@@ -89,7 +89,7 @@ impl Options {
     /// ```
     /// # use covrad::prelude::*;
     /// let options = Options::new().engine(Engine::Staircase);
-    /// assert_eq!(covrad::covering::options.frobenius([6, 9, 20])?, 43);
+    /// assert_eq!(options.frobenius([6, 9, 20])?, 43);
     /// # Ok::<(), Error>(())
     /// ```
     ///
