@@ -22,6 +22,15 @@ pub(crate) fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
 
+/// A copy of a folder among the fixtures. It lasts as long as the second value.
+pub(crate) fn stored_sweep(name: &str) -> (Sweep, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    for entry in std::fs::read_dir(fixture(name)).unwrap().map(Result::unwrap) {
+        std::fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
+    }
+    (Sweep::open(&folder).unwrap(), folder)
+}
+
 #[track_caller]
 pub(crate) fn assert_fails<T: Debug>(result: covrad::Result<T>, words: &str) {
     let message = result.expect_err(words).to_string();

@@ -65,11 +65,7 @@ fn the_shards_of_a_classification_give_the_whole_list_and_no_part_may_be_missing
 
 #[test]
 fn the_stored_sweep_of_a_classification_resumes() {
-    let folder = tempfile::tempdir().unwrap();
-    for entry in fs::read_dir(fixture("sweep-v4-classification")).unwrap().flatten() {
-        fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
-    }
-    let sweep = Sweep::open(&folder).unwrap();
+    let (sweep, _folder) = stored_sweep("sweep-v4-classification");
     assert_eq!(sweep.run().unwrap(), 1);
     let expected = triples().max_sum(40).table().unwrap().above("199/500").unwrap();
     assert_eq!(sweep.classification().unwrap().vectors.len(), expected.len());

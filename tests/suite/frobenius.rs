@@ -71,7 +71,7 @@ fn kannans_reduction_agrees_through_every_engine() {
             .map(|_| rng.i64(size / 3..size))
             .chain([[5003, 53][usize::from(size < 99)]])
             .collect_vec();
-        for engine in [Engine::Staircase, Engine::Boxes, Engine::Branch] {
+        for engine in [Engine::Residues, Engine::Staircase, Engine::Boxes, Engine::Branch] {
             assert_eq!(
                 with(engine).frobenius(&coins).unwrap(),
                 frobenius_by_shortest_paths(&coins),
@@ -79,6 +79,14 @@ fn kannans_reduction_agrees_through_every_engine() {
             );
         }
     }
+}
+
+#[test]
+fn residues_take_only_coins_whose_table_fits() {
+    let (residues, huge) = (with(Engine::Residues), 10_i64.pow(15));
+    assert!(matches!(residues.frobenius([huge, huge + 1, huge + 7]), Err(Error::Limit(_))));
+    assert_fails(residues.covering_radius(&Polytope::cube(2).unwrap()), "residues");
+    assert_fails(Velocities::new([1, 2, 7]).unwrap().mu_with(&residues), "residues");
 }
 
 #[test]

@@ -36,6 +36,7 @@ mod samples;
 mod sieve;
 mod sieve_sweeps;
 #[cfg(unix)]
+mod stored_sweeps;
 mod sweeps;
 mod table_input;
 mod tables;

@@ -37,11 +37,7 @@ fn shards_of_subtrees_give_the_proof_of_one_process() {
 /// This pins the order of the children at the top of the tree, which the parts rely on.
 #[test]
 fn the_stored_sweep_of_a_proof_resumes() {
-    let folder = tempfile::tempdir().unwrap();
-    for entry in fs::read_dir(fixture("sweep-v6-sieve")).unwrap().flatten() {
-        fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
-    }
-    let sweep = Sweep::open(&folder).unwrap();
+    let (sweep, _folder) = stored_sweep("sweep-v6-sieve");
     assert!((1..sweep.status().unwrap().parts).contains(&sweep.run().unwrap()));
     assert_eq!(sweep.proof().unwrap().certificate().verify().unwrap().runners, 7);
 }
@@ -65,11 +61,7 @@ fn a_sweep_below_a_threshold_has_the_rows_that_trying_every_vector_gives() {
 
 #[test]
 fn the_stored_search_for_covers_resumes_and_goes_further() {
-    let folder = tempfile::tempdir().unwrap();
-    for entry in fs::read_dir(fixture("sweep-v6-covers")).unwrap().flatten() {
-        fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
-    }
-    let sweep = Sweep::open(&folder).unwrap();
+    let (sweep, _folder) = stored_sweep("sweep-v6-covers");
     assert!((1..sweep.status().unwrap().parts).contains(&sweep.run().unwrap()));
     let further = Sweep::create(&folder, &sweep.plan().max_speed(24)).unwrap();
     further.run().unwrap();

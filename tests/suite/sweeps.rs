@@ -233,46 +233,6 @@ fn two_processes_on_one_folder_do_no_harm() {
 }
 
 #[test]
-fn stored_folders_still_open_and_resume() {
-    let copy = |name: &str| {
-        let folder = tempfile::tempdir().unwrap();
-        for entry in fs::read_dir(fixture(name)).unwrap().map(Result::unwrap) {
-            fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
-        }
-        (Sweep::open(&folder).unwrap(), folder)
-    };
-    let (range, folder) = copy("sweep-v1-range");
-    assert_eq!(range.table().unwrap(), triples().max_sum(9).table().unwrap());
-    assert_eq!(Sweep::create(&folder, &range.plan().max_sum(10)).unwrap().run().unwrap(), 2);
-    let (measured, _folder) = copy("sweep-v2-range");
-    assert_eq!(measured.run().unwrap(), 3);
-    assert_eq!(
-        measured.table().unwrap(),
-        triples().max_sum(9).table().unwrap().with_width().unwrap()
-    );
-    let (speeds, _folder) = copy("sweep-v5-speeds");
-    assert_eq!(speeds.run().unwrap(), speeds.status().unwrap().parts - 1);
-    let at_least = Measure::mu().at_least("2/5").unwrap();
-    assert_eq!(speeds.table().unwrap(), triples().max_speed(6).table_of(&at_least).unwrap());
-    let (list, _folder) = copy("sweep-v2-list");
-    assert_eq!(list.run().unwrap(), 2);
-    let table = list.polytope_table().unwrap();
-    assert_eq!(table.finished().values().unwrap(), ["5/6", "3", "1", "2"].map(q));
-    assert!(table.texts("status").unwrap()[2].starts_with("error: line 3"));
-    for (name, gap) in [
-        ("sweep-v1-vector", "9/67"),
-        ("sweep-v3-vector", "5/58"),
-        ("sweep-v3-vector-packed", "5/58"),
-        ("sweep-v7-vector", "5/58"),
-    ] {
-        let (tree, _folder) = copy(name);
-        let status = tree.status().unwrap();
-        assert!(status.damaged.is_empty() && (1..status.parts).contains(&tree.run().unwrap()));
-        assert_eq!(tree.worst_case().unwrap().gap, q(gap));
-    }
-}
-
-#[test]
 fn the_batch_script_keeps_paths_as_text_and_respects_the_array_limit() {
     let folder = tempfile::tempdir().unwrap();
     let name = "it's a \"sweep\" $(touch oops) `x`;\n*";
