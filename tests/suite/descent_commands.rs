@@ -5,7 +5,7 @@ use std::fs;
 use covrad::prelude::*;
 
 use crate::common::program::*;
-use crate::common::{assert_fails, fixture};
+use crate::common::{assert_fails, stored_sweep};
 
 #[test]
 fn classify_writes_its_list_and_a_proof_of_it() {

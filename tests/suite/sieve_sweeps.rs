@@ -1,7 +1,5 @@
 //! The sieve and the search for covers as sweeps, and at the command line.
 
-use std::fs;
-
 use covrad::prelude::*;
 use serde_json::Value;
 
@@ -61,7 +59,7 @@ fn a_sweep_below_a_threshold_has_the_rows_that_trying_every_vector_gives() {
 
 #[test]
 fn the_stored_search_for_covers_resumes_and_goes_further() {
-    let (sweep, _folder) = stored_sweep("sweep-v6-covers");
+    let (sweep, folder) = stored_sweep("sweep-v6-covers");
     assert!((1..sweep.status().unwrap().parts).contains(&sweep.run().unwrap()));
     let further = Sweep::create(&folder, &sweep.plan().max_speed(24)).unwrap();
     further.run().unwrap();

@@ -29,13 +29,7 @@ use std::time::{Duration, Instant};
 
 use covrad_exact::error::{Error, Result, ensure};
 use progress::Listener;
-#[doc(hidden)]
-pub use progress::Progress;
-#[doc(hidden)]
-pub use progress::rough_time;
-#[doc(hidden)]
-pub use progress::tell_notebook;
-pub use progress::{ProgressReport, show_progress};
+pub use progress::{Progress, ProgressReport, rough_time, show_progress, tell_notebook};
 
 /// How long work may go on, a way to cancel it, and a way to watch it.
 ///

@@ -22,6 +22,7 @@ const MAX_REMEMBERED: usize = 20_000_000;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct BoxProof {
     pub subject: Certified,
     /// The hole, as in a branching proof.
@@ -36,6 +37,7 @@ pub struct BoxProof {
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct BoxTree {
     /// Upper triangular with one number s on the diagonal. The rows over s span the cell.
     pub axes: IntegerRows,
@@ -47,6 +49,7 @@ pub struct BoxTree {
 }
 
 /// What becomes of a box.
+#[doc(hidden)]
 pub enum Code {
     /// This translate holds it.
     Covered(usize),
@@ -82,6 +85,7 @@ impl From<i32> for Code {
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[doc(hidden)]
 pub enum BoxStep {
     /// A hole in the box must lie beyond one of these facets of this translate.
     Split { translate: usize, facets: Vec<usize> },

@@ -9,10 +9,12 @@ use serde::{Deserialize, Serialize};
 use super::{Certified, System, walk_tree};
 
 /// Multipliers, each with the index of its row.
+#[doc(hidden)]
 pub type Weights = Vec<(usize, Rational)>;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct BranchProof {
     pub subject: Certified,
     /// A point x such that x − μP has no lattice point in its interior.
@@ -28,6 +30,7 @@ pub struct BranchProof {
 /// Bounds on an integer functional. It has a child for each integer strictly between them.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Slice {
     pub functional: Vec<Integer>,
     pub above: Weights,
@@ -36,6 +39,7 @@ pub struct Slice {
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[doc(hidden)]
 pub enum Step {
     /// A hole must lie beyond one of these facets of this translate.
     Split { translate: Vec<Integer>, facets: Vec<usize> },

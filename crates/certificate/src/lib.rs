@@ -47,22 +47,8 @@ mod system;
 use std::fmt;
 
 pub use any::{AnyCertificate, AnyStatement};
-#[doc(hidden)]
-pub use boxes::BoxProof;
-#[doc(hidden)]
-pub use boxes::BoxStep;
-#[doc(hidden)]
-pub use boxes::BoxTree;
-#[doc(hidden)]
-pub use boxes::Code;
-#[doc(hidden)]
-pub use branching::BranchProof;
-#[doc(hidden)]
-pub use branching::Slice;
-#[doc(hidden)]
-pub use branching::Step;
-#[doc(hidden)]
-pub use branching::Weights;
+pub use boxes::{BoxProof, BoxStep, BoxTree, Code};
+pub use branching::{BranchProof, Slice, Step, Weights};
 use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::{Integer, Rational, tuple};
@@ -71,16 +57,10 @@ pub use descent::{
     LinearFamily, SingleVector, Threshold,
 };
 pub use records::{Records, RecordsStatement};
-#[doc(hidden)]
-pub use regions::RegionProof;
-#[doc(hidden)]
-pub use regions::Subtraction;
+pub use regions::{RegionProof, Subtraction};
 use serde::{Deserialize, Serialize};
 pub use sieve::{SieveCertificate, SieveStatement};
-#[doc(hidden)]
-pub use start::MAX_ARCS;
-pub use start::{StartCertificate, StartStatement};
-#[doc(hidden)]
+pub use start::{MAX_ARCS, StartCertificate, StartStatement};
 pub use system::Certified;
 pub(crate) use system::System;
 

@@ -10,6 +10,7 @@ use super::{check_speeds, walk_tree};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct RegionProof {
     pub velocities: Vec<Integer>,
     pub starting_points: Vec<Rational>,
@@ -21,6 +22,7 @@ pub struct RegionProof {
 /// A translate, and the facets along which the rest of a region is split off.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Subtraction {
     pub laps: Vec<i32>,
     pub cuts: Vec<[u8; 2]>,

@@ -12,6 +12,7 @@ use super::check_speeds;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[doc(hidden)]
 pub enum Certified {
     /// Z_v, as the cube [0, 1]ᵈ plus the line through v, with the lattice Zᵈ.
     Velocities(Vec<Integer>),
@@ -35,6 +36,7 @@ pub struct System {
 
 impl Certified {
     /// Checks that the subject is a polytope and a lattice, and returns its inequalities.
+    #[doc(hidden)]
     pub fn system(&self) -> Result<System> {
         let rows: IntegerRows = match self {
             Self::Velocities(v) => {

@@ -13,6 +13,7 @@ use itertools::Itertools;
 use super::Hole;
 
 /// `shape = scale · (U·P − centre)` for a unimodular U, so that μ(P) = scale · μ(shape).
+#[doc(hidden)]
 pub struct Body {
     original: Polytope,
     pub(super) shape: Polytope,

@@ -99,6 +99,7 @@ fn is_seen_to_cover(polytope: &Polytope, left: &mut u64, budget: &Budget) -> boo
 }
 
 /// All the engines for a polytope as one solver, of a problem that has methods of its own too.
+#[doc(hidden)]
 pub struct AsPolytope<'a, F> {
     body: &'a Body,
     engines: Portfolio<'a, Bracket>,

@@ -58,7 +58,6 @@ mod solution;
 mod staircase;
 mod thin;
 
-#[doc(hidden)]
 pub use body::Body;
 use covrad_budget::Budget;
 use covrad_certificate::Certificate;
@@ -68,22 +67,14 @@ use covrad_exact::{Exact, Integer, Rational};
 use covrad_lattice::Lattice;
 use covrad_loops::Order;
 use covrad_polytope::{Facet, Polytope};
-#[doc(hidden)]
 pub use engines::AsPolytope;
 pub use frobenius::{frobenius, kannan_simplex};
-#[doc(hidden)]
-pub use narrow::SEARCH_SHARE;
-#[doc(hidden)]
-pub use narrow::narrow_bounds;
+pub use narrow::{SEARCH_SHARE, narrow_bounds};
 pub use options::{Engine, Options};
 pub use paper::{PaperAlgorithm, PaperBounds};
-#[doc(hidden)]
 pub use proof::certify;
 use serde::Serialize;
-#[doc(hidden)]
-pub use solution::Solution;
-#[doc(hidden)]
-pub use solution::mu_between;
+pub use solution::{Solution, mu_between};
 
 /// The covering radius of a polytope, with a witness that no smaller dilate covers.
 #[derive(Clone, Debug, Serialize)]

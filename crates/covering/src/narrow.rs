@@ -5,12 +5,14 @@ use covrad_exact::error::{Bounds, Error, Result};
 use covrad_exact::{Rational, frac};
 
 /// The share of a time limit that goes to the exact search. The rest narrows the bounds.
+#[doc(hidden)]
 pub const SEARCH_SHARE: f64 = 0.8;
 
 /// Lowers the upper bound until time is up, and returns the error that carries the bounds.
 ///
 /// An unfinished tree proves little from above, but a dilate well above μ is quickly shown to
 /// cover. `deeper_hole(r)` gives `None` if r covers, and else a lower bound above r.
+#[doc(hidden)]
 pub fn narrow_bounds(
     Bounds { mut lower, mut upper, .. }: Bounds,
     budget: &Budget,

@@ -9,6 +9,7 @@ use super::engines::deepest_hole;
 use super::{Body, Engine, Hole, PaperAlgorithm, dispatch, kannan, polygon};
 
 /// The deepest hole of a polytope in Zⁿ.
+#[doc(hidden)]
 pub struct Solution {
     pub hole: Hole,
     /// The engine that finished.
@@ -62,6 +63,7 @@ pub(super) fn uncovered_point(
 }
 
 /// μ, unless a decision shows first that it is at most `above`, or more than `below`.
+#[doc(hidden)]
 pub fn mu_between(
     polytope: &Polytope,
     above: Option<&Rational>,

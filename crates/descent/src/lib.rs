@@ -51,11 +51,7 @@ mod walk;
 mod zonotope;
 
 pub use certify::Certify;
-#[doc(hidden)]
-pub use classify::family_polytope;
-#[doc(hidden)]
-pub use classify::tree_of;
-pub use classify::{Descent, classify};
+pub use classify::{Descent, classify, family_polytope, tree_of};
 pub use covrad_certificate::{
     Classification, CoveringMinima, CoveringMinimum, LinearFamily, SingleVector, Threshold,
 };

@@ -51,27 +51,10 @@ mod matrix;
 mod notation;
 mod parse;
 
-pub use convert::Exact;
-#[doc(hidden)]
-pub use convert::exact_rows;
-#[doc(hidden)]
-pub use convert::exact_vector;
+pub use convert::{Exact, exact_rows, exact_vector};
 pub use matrix::Matrix;
-#[doc(hidden)]
-pub use notation::linear_forms;
-#[doc(hidden)]
-pub use notation::subscript;
-#[doc(hidden)]
-pub use notation::tuple;
+pub use notation::{linear_forms, subscript, tuple};
 
 #[doc(hidden)]
-pub use crate::arithmetic::Word;
-#[doc(hidden)]
-pub use crate::arithmetic::gcd;
-#[doc(hidden)]
 pub use crate::arithmetic::hint;
-#[doc(hidden)]
-pub use crate::arithmetic::narrow;
-#[doc(hidden)]
-pub use crate::arithmetic::wrapped;
-pub use crate::arithmetic::{Integer, Rational, frac};
+pub use crate::arithmetic::{Integer, Rational, Word, frac, gcd, narrow, wrapped};

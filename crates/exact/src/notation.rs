@@ -3,11 +3,13 @@
 use super::Integer;
 
 /// `(a, b, c)`, the way vectors are printed everywhere.
+#[doc(hidden)]
 pub fn tuple<T: std::fmt::Display>(entries: impl IntoIterator<Item = T>) -> String {
     format!("({})", itertools::join(entries, ", "))
 }
 
 /// The general integer combination of some rows, such as `(a, b, b − a, a + b)`.
+#[doc(hidden)]
 pub fn linear_forms(rows: &[Vec<Integer>]) -> String {
     let entry = |k: usize| {
         let mut terms: Vec<_> = rows.iter().map(|row| &row[k]).zip('a'..='z').collect();
@@ -24,6 +26,7 @@ pub fn linear_forms(rows: &[Vec<Integer>]) -> String {
 }
 
 /// The number in lowered digits.
+#[doc(hidden)]
 pub fn subscript(index: usize) -> String {
     let lowered = |digit: u8| ('₀'..='₉').nth(usize::from(digit - b'0')).expect("a digit");
     index.to_string().bytes().map(lowered).collect()

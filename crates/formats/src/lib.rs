@@ -36,14 +36,7 @@ use covrad_parse::cells::{before_comment, comment};
 use covrad_parse::paste::Paste;
 use covrad_polytope::Polytope;
 pub use format::PolytopeFormat;
-#[doc(hidden)]
-pub use list::Entries;
-#[doc(hidden)]
-pub use list::Entry;
-#[doc(hidden)]
-pub use list::open_path;
-#[doc(hidden)]
-pub use list::open_reader;
+pub use list::{Entries, Entry, open_path, open_reader};
 use recognise::{Kind, recognise};
 use report::{Report, several};
 

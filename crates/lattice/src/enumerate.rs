@@ -10,6 +10,7 @@ use covrad_exact::error::Result;
 use super::Reduction;
 
 /// A body that is symmetric about the origin, and a use for its lattice vectors.
+#[doc(hidden)]
 pub trait Ellipsoid {
     /// What is known of the coordinates that are fixed.
     type Partial;
@@ -31,6 +32,7 @@ pub trait Ellipsoid {
     ) -> Visit<Self::Partial>;
 }
 
+#[doc(hidden)]
 pub enum Visit<P> {
     /// Go on to the next coordinate, which must exist.
     Descend(P),
@@ -44,6 +46,7 @@ pub enum Visit<P> {
 /// Visits one of z and −z: that whose first nonzero coordinate is positive.
 ///
 /// Returns the number of steps, or `None` if the ellipsoid gives up or they would be more than `most`.
+#[doc(hidden)]
 pub fn enumerate<E: Ellipsoid>(
     ellipsoid: &mut E,
     (dimension, root): (usize, &E::Partial),
@@ -107,6 +110,7 @@ impl Short<'_> {
 /// Hands over one of c and −c, for every c ≠ 0 in Zⁿ at which the reduced form is at most `bound`.
 ///
 /// False if that would take more than `most` steps.
+#[doc(hidden)]
 pub fn short_vectors(
     reduction: &Reduction,
     bound: Integer,

@@ -9,6 +9,7 @@ use super::Reduction;
 
 /// (g, x, y) with g = gcd(a, b) = x·a + y·b, for a, b ≥ 0. Neither |x| nor |y| exceeds max(a, b).
 #[inline]
+#[doc(hidden)]
 pub fn extended_gcd<W: Word>(a: &W, b: &W) -> (W, W, W) {
     let mut current = (a.clone(), W::of(1), W::of(0));
     let mut next = (b.clone(), W::of(0), W::of(1));
@@ -24,6 +25,7 @@ pub fn extended_gcd<W: Word>(a: &W, b: &W) -> (W, W, W) {
 
 /// A basis of Λ_v = Zᵈ ∩ v^⊥, for a primitive positive v.
 #[derive(Clone, Debug)]
+#[doc(hidden)]
 pub struct Relations {
     /// The d − 1 basis vectors.
     pub rows: IntegerRows,

@@ -14,6 +14,7 @@ use super::enumerate::short_vectors_past;
 use super::{Reduction, eliminate};
 
 /// Independent vectors that are part of a basis of Zⁿ, with the rest of that basis.
+#[doc(hidden)]
 pub struct Extensions {
     /// Those vectors, and then others that are reduced modulo them.
     basis: IntegerRows,

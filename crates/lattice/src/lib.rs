@@ -38,30 +38,11 @@ mod shortest;
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::linear::{clear_all_denominators, determinant, dot, identity, inverse};
 use covrad_exact::{Exact, Matrix, Rational, exact_rows, frac, narrow};
-#[doc(hidden)]
-pub use enumerate::Ellipsoid;
-#[doc(hidden)]
-pub use enumerate::Visit;
-#[doc(hidden)]
-pub use enumerate::enumerate;
-#[doc(hidden)]
-pub use enumerate::short_vectors;
-#[doc(hidden)]
-pub use euclid::Relations;
-#[doc(hidden)]
-pub use euclid::extended_gcd;
-#[doc(hidden)]
+pub use enumerate::{Ellipsoid, Visit, enumerate, short_vectors};
+pub use euclid::{Relations, extended_gcd};
 pub use extensions::Extensions;
-#[doc(hidden)]
-pub use hermite::eliminate;
-#[doc(hidden)]
-pub use hermite::form_of;
-#[doc(hidden)]
-pub use hermite::kernel_of;
-pub use hermite::{hermite_form, kernel, saturation};
-#[doc(hidden)]
+pub use hermite::{eliminate, form_of, hermite_form, kernel, kernel_of, saturation};
 pub use lll::Reduction;
-#[doc(hidden)]
 pub use shortest::shortest_vector;
 
 /// The largest dimension of a lattice or a polytope.

@@ -6,6 +6,7 @@ use covrad_exact::error::Result;
 use covrad_exact::linear::{IntegerRows, identity};
 
 /// A basis of Zⁿ that is LLL-reduced (δ = 99/100) for a form, with its Gram–Schmidt data.
+#[doc(hidden)]
 pub struct Reduction {
     /// The reduced basis, one vector a row.
     pub transform: IntegerRows,

@@ -12,6 +12,7 @@ const MAX_STEPS: usize = 3_000_000;
 /// The nonzero c ∈ Zⁿ of least `norm`, and that norm.
 ///
 /// The norm takes integer values, and the form must satisfy `form(c) ≤ stretch · norm(c)²`.
+#[doc(hidden)]
 pub fn shortest_vector(
     form: &[Vec<Integer>],
     stretch: Rational,

@@ -5,13 +5,8 @@ mod reader;
 #[doc(hidden)]
 mod writer;
 
-#[doc(hidden)]
-pub use reader::Reader;
-pub use reader::is_decoding;
-#[doc(hidden)]
-pub use writer::Writer;
-#[doc(hidden)]
-pub use writer::is_narrow;
+pub use reader::{Reader, is_decoding};
+pub use writer::{Writer, is_narrow};
 
 /// The key and the value that mark the layout of our files.
 const VERSION: (&str, &str) = ("covrad.table.version", "1");

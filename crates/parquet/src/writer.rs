@@ -16,6 +16,7 @@ use parquet::schema::types::Type;
 use super::VERSION;
 
 /// Whether the column is stored as `Int64`, and not as text.
+#[doc(hidden)]
 pub fn is_narrow(column: &Column) -> bool {
     matches!(column, Column::Small(_) | Column::Gappy(_))
 }
@@ -29,6 +30,7 @@ fn plain(error: ParquetError) -> io::Error {
 }
 
 /// A file that is being written.
+#[doc(hidden)]
 pub struct Writer<'a>(SerializedFileWriter<Box<dyn Write + Send + 'a>>);
 
 impl<'a> Writer<'a> {

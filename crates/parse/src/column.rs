@@ -7,6 +7,7 @@ use covrad_exact::Integer;
 /// To a dataframe the first two are `Int64`, and the others `String`. A column keeps that type
 /// whichever rows are taken from it. It changes only where a new entry would otherwise be lost.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[doc(hidden)]
 pub enum Column {
     Small(Vec<i64>),
     /// Some cell is empty.

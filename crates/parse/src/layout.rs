@@ -23,6 +23,7 @@ const PROSE: &str = "and are basis body coordinates corners cube data example ex
 type Cells<'a> = Vec<Cow<'a, str>>;
 
 /// What the columns that hold the numbers may be called.
+#[doc(hidden)]
 pub struct Naming {
     /// In a message, such as "velocity".
     pub noun: &'static str,
@@ -36,6 +37,7 @@ pub struct Naming {
 }
 
 /// Where the numbers of a row stand.
+#[doc(hidden)]
 pub enum Numbers {
     Columns(Vec<usize>),
     Vector(usize),

@@ -29,24 +29,11 @@ pub(crate) mod tokens;
 #[doc(hidden)]
 pub mod words;
 
-#[doc(hidden)]
 pub use column::Column;
-#[doc(hidden)]
-pub use layout::Naming;
-#[doc(hidden)]
-pub use layout::Numbers;
+pub use layout::{Naming, Numbers};
 pub use list::parse_list;
-#[doc(hidden)]
 pub use named::read_named_columns;
-#[doc(hidden)]
-pub use number::check_undamaged;
-#[doc(hidden)]
-pub use number::guarded;
-#[doc(hidden)]
-pub use number::number;
-#[doc(hidden)]
+pub use number::{check_undamaged, guarded, number};
 pub use paste::Paste;
-#[doc(hidden)]
 pub use sheet::Sheet;
-#[doc(hidden)]
 pub use words::simplified;

@@ -9,6 +9,7 @@ use super::column::Column;
 use super::number::unguarded;
 
 /// A spreadsheet may have saved it with semicolons or tabs.
+#[doc(hidden)]
 pub fn read_named_columns(text: &str) -> Result<Vec<(String, Column)>> {
     let header = split_line(text).0;
     let delimiters = DELIMITERS.into_iter().filter(|&delimiter| delimiter != b' ');

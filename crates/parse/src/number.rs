@@ -67,6 +67,7 @@ pub(crate) fn starts_with_error_value(text: &str) -> bool {
 }
 
 /// Fails if the cell was a number that a spreadsheet has destroyed.
+#[doc(hidden)]
 pub fn check_undamaged(text: &str) -> Result<()> {
     let (shown, fix) =
         (quoted(text), "Go back to the source, and format the column as text before entering it");
@@ -95,6 +96,7 @@ fn groups_thousands(text: &str, mark: char) -> bool {
 }
 
 /// The exact value of a cell. Files with semicolons come from places where a point may group digits.
+#[doc(hidden)]
 pub fn number(cell: &str, has_semicolons: bool) -> Result<Rational> {
     let text = cell.trim_matches(is_blank);
     // Excel's two ways to keep a number as text.
@@ -150,6 +152,7 @@ fn needs_guard(text: &str) -> bool {
 }
 
 /// The text behind an apostrophe, if it needs one to stay text.
+#[doc(hidden)]
 pub fn guarded(text: &str) -> Cow<'_, str> {
     if needs_guard(text) { format!("'{text}").into() } else { text.into() }
 }

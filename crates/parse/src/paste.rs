@@ -14,6 +14,7 @@ const DECORATION: &str =
 
 /// What was taken off. The other lines keep their numbers.
 #[derive(Default)]
+#[doc(hidden)]
 pub struct Paste {
     pub fences: usize,
     /// The lines of commands, and of answers that only describe a result.

@@ -25,6 +25,7 @@ use super::words::{is_among, is_open};
 const SUMMARIES: &str = "average avg gesamt grandtotal max mean median min somme subtotal sum summe total totale totals σ";
 
 #[derive(Default)]
+#[doc(hidden)]
 pub struct Sheet {
     /// One column for each coordinate. A fraction is kept as its text.
     pub numbers: Vec<Column>,

@@ -21,6 +21,7 @@ const SCALES: &str = "denominator dilate dilated dilation divide divided factor 
     scaled scaling times units";
 
 /// `V_1`, `$v_{1}$`, `v₁` and `v 1` are all `v1`.
+#[doc(hidden)]
 pub fn simplified(name: &str) -> String {
     let digit = |c: char| ('₀'..='₉').zip('0'..).find(|pair| pair.0 == c).map_or(c, |pair| pair.1);
     name.chars().map(digit).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()

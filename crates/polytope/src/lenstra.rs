@@ -15,6 +15,7 @@ use super::{Facet, ThinFrame, cone_over};
 
 /// Why an open polytope holds no lattice point: none of its slices `direction · z = k` does.
 #[derive(Default)]
+#[doc(hidden)]
 pub struct Slicing {
     pub direction: Vec<Integer>,
     /// One for every integer k whose slice is not empty.
@@ -32,6 +33,7 @@ pub(super) fn middle_first(low: Integer, high: Integer) -> impl Iterator<Item = 
 /// An integer point that satisfies every inequality strictly, or else why there is none.
 ///
 /// The inequalities must describe a bounded set. About its nanoseconds are added to `work`.
+#[doc(hidden)]
 pub fn find_lattice_point(
     rows: &[Facet],
     work: &Cell<u64>,
@@ -41,6 +43,7 @@ pub fn find_lattice_point(
 }
 
 /// About the nanoseconds of one slice of dimension n.
+#[doc(hidden)]
 pub fn slice_work(rows: usize, n: usize) -> u64 {
     600 * (rows * n * n) as u64
 }

@@ -50,7 +50,6 @@ mod width;
 use std::fmt;
 
 use cone::Cone;
-#[doc(hidden)]
 pub use cone::MAX_FACES;
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, bail, ensure};
@@ -62,32 +61,18 @@ use covrad_exact::{Exact, Integer, Rational, exact_rows, exact_vector, frac, tup
 use covrad_lattice::check_dimension;
 use covrad_loops::{Order, Ordered};
 use itertools::Itertools;
-#[doc(hidden)]
-pub use layers::Boundary;
-#[doc(hidden)]
-pub use layers::Homothet;
-#[doc(hidden)]
-pub use layers::Layers;
-pub use layers::lattice_points;
-#[doc(hidden)]
-pub use lenstra::Slicing;
-#[doc(hidden)]
-pub use lenstra::find_lattice_point;
-#[doc(hidden)]
-pub use lenstra::slice_work;
+pub use layers::{Boundary, Homothet, Layers, lattice_points};
+pub use lenstra::{Slicing, find_lattice_point, slice_work};
 pub use normal_form::{normal_form, symmetry_order};
 pub use packing::packing_radius;
 use serde::Serialize;
 pub use simplices::{Simplices, simplices};
 #[doc(hidden)]
-pub use width::ThinFrame;
-pub use width::Width;
-#[doc(hidden)]
-#[doc(hidden)]
 #[doc(hidden)]
 #[doc(hidden)]
 #[doc(hidden)]
 pub use width::lattice_width;
+pub use width::{ThinFrame, Width};
 
 /// A bounded, full-dimensional rational polytope P ⊂ Rⁿ.
 ///

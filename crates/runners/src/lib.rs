@@ -32,21 +32,11 @@ mod velocities;
 mod witness;
 mod zonotope;
 
-#[doc(hidden)]
 pub use annealing::MAX_ANNEALED_SUM;
-#[doc(hidden)]
 pub use certify::certify_runners;
 use covrad_exact::Rational;
-#[doc(hidden)]
-pub use enumerate::Block;
-#[doc(hidden)]
-pub use enumerate::Odometer;
-pub use enumerate::{Runners, Vectors, quadruples, triples, vectors};
-#[doc(hidden)]
-pub use gap::mu_in_words;
-#[doc(hidden)]
-pub use gap::presolve;
-pub use gap::{RunnerOptions, WorstCase, gap, mu};
+pub use enumerate::{Block, Odometer, Runners, Vectors, quadruples, triples, vectors};
+pub use gap::{RunnerOptions, WorstCase, gap, mu, mu_in_words, presolve};
 pub use loneliness::{Loneliness, Start, loneliest, max_loneliness};
 pub use published::{PaperComparison, PrintedRow, compare_with_paper};
 pub use reductions::loneliness_of_each;
@@ -54,13 +44,10 @@ pub use reductions::loneliness_of_each;
 #[doc(hidden)]
 #[doc(hidden)]
 #[doc(hidden)]
-#[doc(hidden)]
 pub use theorems::replay;
 pub use theorems::{Footing, ProofStep, Replay, prove};
 pub(crate) use velocities::MAX_RUNNERS;
-pub use velocities::Velocities;
-#[doc(hidden)]
-pub use velocities::check_runners;
+pub use velocities::{Velocities, check_runners};
 pub use zonotope::{Zonotope, reduced_zonotope, zonotope_polytope, zonotope_width};
 
 /// γ = (1 − μ)/2.

@@ -16,6 +16,7 @@ pub(super) const OUT_OF_TIME: &str = "out of time";
 pub(super) const FAILED: &str = "error: ";
 
 #[derive(Clone, PartialEq)]
+#[doc(hidden)]
 pub struct Columns {
     pub list: Vec<(String, Column)>,
     /// The first so many hold speeds in normal form. It is 0 where the rows are polytopes.

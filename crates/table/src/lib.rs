@@ -63,45 +63,18 @@ mod subject;
 mod vectors;
 
 pub use classification::ListTables;
-#[doc(hidden)]
 pub use columns::Columns;
-#[doc(hidden)]
 pub use compute::recomputed;
-pub use entries::ListReport;
-#[doc(hidden)]
-pub use entries::Reading;
-#[doc(hidden)]
-pub use entries::list_stream;
+pub use entries::{ListReport, Reading, list_stream};
 pub use format::TableFormat;
-#[doc(hidden)]
 pub use import::load_vectors;
 pub use list::Polytopes;
-pub use measure::Measure;
-#[doc(hidden)]
-pub use measure::Recipe;
+pub use measure::{Measure, Recipe};
 pub use memory::Table;
-#[doc(hidden)]
 pub use merge::in_order;
-#[doc(hidden)]
 pub use pipeline::pipeline;
-#[doc(hidden)]
-pub use quantity::Closure;
-#[doc(hidden)]
-pub use quantity::Quantity;
-#[doc(hidden)]
-pub use quantity::Term;
-#[doc(hidden)]
-pub use quantity::symbol;
+pub use quantity::{Closure, Quantity, Term, symbol};
 pub use row::Row;
-#[doc(hidden)]
 pub use stream::Stream;
-#[doc(hidden)]
-pub use subject::Erase;
-pub use subject::Subject;
-pub use vectors::RangeTable;
-#[doc(hidden)]
-pub use vectors::found_stream;
-#[doc(hidden)]
-pub use vectors::is_worth_a_search;
-#[doc(hidden)]
-pub use vectors::range_stream;
+pub use subject::{Erase, Subject};
+pub use vectors::{RangeTable, found_stream, is_worth_a_search, range_stream};

@@ -13,6 +13,7 @@ const LEAD: usize = 32;
 /// Maps items on all cores, and hands the results to the sink in order.
 ///
 /// The first error in that order ends the work, after the sink has had all that came before it.
+#[doc(hidden)]
 pub fn pipeline<I: Send, T: Send>(
     items: impl Iterator<Item = I> + Send,
     map: impl Fn(I) -> Result<T> + Sync,

@@ -13,6 +13,7 @@ use super::subject::AnySubject;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[doc(hidden)]
 pub enum Quantity {
     Mu,
     Loneliness,
@@ -75,6 +76,7 @@ pub(super) type Function = dyn Fn(AnySubject) -> Result<Value> + Send + Sync;
 /// A user's own quantity.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Closure {
     pub name: String,
     pub(super) value_type: ValueType,
@@ -133,6 +135,7 @@ impl Quantity {
 }
 
 /// How the stem of a column is printed.
+#[doc(hidden)]
 pub fn symbol(name: &str) -> &str {
     match name {
         "mu" => "μ",
@@ -144,6 +147,7 @@ pub fn symbol(name: &str) -> &str {
 /// A quantity, and the thresholds that a row must pass.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Term {
     pub quantity: Quantity,
     pub above: Option<Rational>,

@@ -22,6 +22,7 @@ pub(super) const MAX_ROWS_IN_MEMORY: u64 = 30_000_000;
 pub(crate) type Pending<'a> = Box<dyn FnOnce() -> Result<Columns> + Send + 'a>;
 
 /// Blocks are made on all cores and come out in order. Only a few exist at a time.
+#[doc(hidden)]
 pub struct Stream<'a> {
     /// The names and types of the columns. It may have rows, which are not written.
     pub model: Cow<'a, Columns>,

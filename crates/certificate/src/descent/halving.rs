@@ -8,6 +8,7 @@ use covrad_exact::{Integer, Rational};
 pub(super) type Inequalities = Vec<(Vec<Integer>, Rational)>;
 
 /// The code of a leaf, which the coordinates of its translate follow. Any other code is an axis.
+#[doc(hidden)]
 pub const LEAF: i32 = -1;
 /// The ends of a box are multiples of the inverse of this.
 const UNIT: i64 = 1 << 20;

@@ -22,6 +22,7 @@ type Points = Vec<Vec<Rational>>;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct MinimaProof {
     pub vertices: Points,
     pub lattice: Points,
@@ -36,6 +37,7 @@ pub struct MinimaProof {
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct MinimumProof {
     pub projection: Rows,
     /// Of the image's covering radius, which is the lower bound.

@@ -17,35 +17,15 @@ use std::fmt;
 
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, ensure};
-#[doc(hidden)]
 pub use halving::LEAF;
-#[doc(hidden)]
-pub use minima::MinimaProof;
-#[doc(hidden)]
-pub use minima::MinimumProof;
-#[doc(hidden)]
-pub use runners::Listed;
-#[doc(hidden)]
-pub use runners::MAX_RUNNERS;
-#[doc(hidden)]
-pub use runners::RunnersProof;
+pub use minima::{MinimaProof, MinimumProof};
+pub use runners::{Listed, MAX_RUNNERS, RunnersProof};
 use serde::{Deserialize, Serialize};
-#[doc(hidden)]
-pub use statement::Quantity;
 pub use statement::{
-    Classification, CoveringMinima, CoveringMinimum, DescentStatement, LinearFamily, SingleVector,
-    Threshold,
+    Classification, CoveringMinima, CoveringMinimum, DescentStatement, LinearFamily, Quantity,
+    SingleVector, Threshold,
 };
-#[doc(hidden)]
-pub use tree::Cover;
-#[doc(hidden)]
-pub use tree::Node;
-#[doc(hidden)]
-pub use tree::Rows;
-#[doc(hidden)]
-pub use tree::Tree;
-#[doc(hidden)]
-pub use tree::widened;
+pub use tree::{Cover, Node, Rows, Tree, widened};
 
 use super::Preamble;
 

@@ -18,10 +18,12 @@ use super::{halving, repeats};
 use crate::{Certificate, Document};
 
 /// No threshold of interest can be finished beyond six.
+#[doc(hidden)]
 pub const MAX_RUNNERS: usize = 8;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct RunnersProof {
     pub runners: usize,
     pub threshold: Threshold,
@@ -33,6 +35,7 @@ pub struct RunnersProof {
 /// A family or a vector.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Listed {
     pub members: Rows,
     pub relations: Rows,

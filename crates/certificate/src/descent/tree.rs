@@ -17,14 +17,17 @@ use super::halving::Inequalities;
 use crate::{Certificate, Document};
 
 /// An integer matrix as it is stored.
+#[doc(hidden)]
 pub type Rows = Vec<Vec<i64>>;
 
+#[doc(hidden)]
 pub fn widened(rows: &[Vec<i64>]) -> IntegerRows {
     rows.iter().map(|row| row.iter().map(|&x| x.into()).collect()).collect()
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Tree {
     pub symmetries: Vec<Rows>,
     pub nodes: Vec<Node>,
@@ -33,6 +36,7 @@ pub struct Tree {
 /// The subspace on which some relations vanish.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Node {
     pub relations: Rows,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -51,6 +55,7 @@ pub struct Node {
 /// A body, and a proof that its image under the relations covers.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[doc(hidden)]
 pub struct Cover {
     /// For runners: those of a box, in place of the unit cube.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 /// Which bound on that product a proof rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[doc(hidden)]
 pub enum ProductBound {
     /// From a reduced basis, as `docs/sieve.md` proves.
     Reduced,

@@ -9,7 +9,6 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
-#[doc(hidden)]
 pub use bound::ProductBound;
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, bail, ensure};

@@ -2,6 +2,7 @@
 
 /// The binary gcd, arranged so that its loop has no branch but the last.
 #[inline]
+#[doc(hidden)]
 pub fn gcd(mut a: u64, mut b: u64) -> u64 {
     if a == 0 || b == 0 {
         return a | b;

@@ -11,13 +11,7 @@ mod rational;
 #[doc(hidden)]
 mod word;
 
-#[doc(hidden)]
 pub use gcd::gcd;
 pub use integer::Integer;
 pub use rational::{Rational, frac};
-#[doc(hidden)]
-pub use word::Word;
-#[doc(hidden)]
-pub use word::narrow;
-#[doc(hidden)]
-pub use word::wrapped;
+pub use word::{Word, narrow, wrapped};

@@ -8,6 +8,7 @@ use super::{Integer, hint};
 ///
 /// Machine words are not checked here: each caller bounds its numbers first and picks a word
 /// that holds them.
+#[doc(hidden)]
 pub trait Word: Clone + Ord + Default + Send + Sync + 'static {
     /// Magnitudes below 2^BITS fit.
     const BITS: u64;
@@ -125,6 +126,7 @@ impl Word for Integer {
 /// An integer in a narrower type. It panics if the caller's bound on it is wrong.
 #[inline(always)]
 #[track_caller]
+#[doc(hidden)]
 pub fn narrow<T: TryFrom<F>, F: PrimInt>(value: F) -> T {
     match value.try_into() {
         Ok(narrowed) => narrowed,
@@ -134,6 +136,7 @@ pub fn narrow<T: TryFrom<F>, F: PrimInt>(value: F) -> T {
 
 /// The low bits of an integer. Unlike `as`, it takes no float.
 #[inline(always)]
+#[doc(hidden)]
 pub fn wrapped<T: PrimInt + 'static, F: PrimInt + AsPrimitive<T>>(value: F) -> T {
     value.as_()
 }

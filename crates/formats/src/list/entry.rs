@@ -19,6 +19,7 @@ use crate::{PolytopeFormat, PolytopeReader, json};
 
 /// A sweep stores these, so their form is part of the format of its folder.
 #[derive(Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct Entry {
     /// Such as `line 17`.
     place: String,
@@ -50,6 +51,7 @@ pub(super) enum Content {
 }
 
 /// A list that has been opened.
+#[doc(hidden)]
 pub struct Entries {
     pub entries: Box<dyn Iterator<Item = Result<Entry>> + Send>,
     /// Its layout, then what was skipped.

@@ -32,6 +32,7 @@ enum Layout {
     One,
 }
 
+#[doc(hidden)]
 pub fn open_path(path: &Path, format: Option<Format>) -> Result<Entries> {
     if path.is_dir() {
         return folder::entries(path);
@@ -41,6 +42,7 @@ pub fn open_path(path: &Path, format: Option<Format>) -> Result<Entries> {
     open(Input::new(Box::new(file), !path.is_file())?, &name, format)
 }
 
+#[doc(hidden)]
 pub fn open_reader(bytes: Bytes, format: Option<Format>) -> Result<Entries> {
     open(Input::new(bytes, true)?, "", format)
 }

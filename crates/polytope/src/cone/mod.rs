@@ -8,6 +8,7 @@ use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::linear::{IntegerRows, dot, identity, mix, negated, primitive};
 
 /// The most vertices, facets or input rows of a polytope, also midway through a conversion.
+#[doc(hidden)]
 pub const MAX_FACES: usize = 50_000;
 /// About ten seconds of comparing incidence sets.
 const MAX_WORK: u64 = 10_000_000_000;

@@ -18,4 +18,5 @@ pub(crate) use first_incumbent::first_incumbent;
 
 /// Beyond these, the shortest arcs come near the rounding of a float. They admit (1, …, 200).
 pub const MAX_ANNEALED_RUNNERS: usize = 200;
+#[doc(hidden)]
 pub const MAX_ANNEALED_SUM: i64 = 20_100;
