@@ -7,13 +7,13 @@ mod samples;
 use std::sync::LazyLock;
 
 use covrad::certificate::AnyCertificate;
+use covrad::covering::certify;
 use covrad::prelude::*;
+use covrad::runners::certify_runners;
 use samples::{
     LISTS, OTHER_TOOLS, PASTED, POLYTOPE_LISTS, TRIANGLES, VECTORS, check_list, check_polytope,
     check_polytope_list, check_table,
 };
-use covrad::covering::certify;
-use covrad::runners::certify_runners;
 
 static READER: LazyLock<String> = LazyLock::new(|| std::env::var("COVRAD_READER").unwrap());
 
@@ -34,7 +34,10 @@ fn seeds() -> Vec<String> {
                 v.certificate(),
                 certify_runners(&v, &Options::new().engine(Engine::Branch)),
                 triangle.unwrap().certificate(),
-                certify(&Polytope::terminal_simplex(2).unwrap(), &Options::new().engine(Engine::Boxes)),
+                certify(
+                    &Polytope::terminal_simplex(2).unwrap(),
+                    &Options::new().engine(Engine::Boxes),
+                ),
             ];
             return proofs.map(|proof| proof.unwrap().to_json()).to_vec();
         }
