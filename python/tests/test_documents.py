@@ -62,6 +62,12 @@ def test_the_command(program):
     assert run("mu", "1", "0") == (2, "")
     assert run("mu", "1..5", "--below", "2/3") == (1, "no")
     assert run("--version") == (0, f"covrad {covrad.__version__}")
+    assert run("sweep", "run", "triples", "--max-sum", "18")[0] == 0
+    assert run("sweep", "merge", "triples", "--out", "t.parquet")[0] == 0
+    assert run("table", "--from", "t.parquet") == run("table", "--max-sum", "18")
+    for name, mark in ("f.pdf", b"%PDF"), ("f.png", b"\x89PNG"):
+        assert run("mu", "1", "2", "7", "--plot", name) == (0, "9/23")
+        assert Path(name).read_bytes().startswith(mark)
     script = run("sweep", "slurm", "hard", "--vector", "1..6", "--print")[1]
     assert re.search(r"bin/covrad'? sweep run", script), script
 

@@ -1,7 +1,21 @@
-"""Python's readers take our Parquet files, and a sweep's parts as one dataset."""
+"""Other tools read our Parquet files, and a sweep's parts as one dataset. We read theirs."""
 
+import csv
+import datetime
+import io
+from decimal import Decimal
+
+import duckdb
+import pandas
 import polars
 import pyarrow.parquet
+import pytest
+
+SPEEDS = {"v1": [1, 2], "v2": [2, 3], "v3": [7, 5]}
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
 
 
 def test_a_sweep_folder_is_one_dataset(tmp_path, covrad):
@@ -38,3 +52,74 @@ def test_the_parts_of_a_list_are_one_dataset_with_null_for_no_value(tmp_path, co
         polars.from_arrow(pyarrow.parquet.read_table(tmp_path / "sweep")),
     ]:
         assert frame.sort("position")["mu_den"].to_list() == [2, None, 3]
+
+
+def test_polars_pandas_and_duckdb_read_integers_nulls_and_text(tmp_path, covrad):
+    huge = 10**30 + 1
+    (tmp_path / "list").write_text(f"[[0],[2]]\n[[0],[0]]\n[[0],[{huge}]]\n")
+    covrad("table", "--polytopes", "list", "--keep-going", "--out", "t.parquet")
+    path = tmp_path / "t.parquet"
+    for table in [
+        polars.read_parquet(path).to_arrow(),
+        pyarrow.Table.from_pandas(pandas.read_parquet(path)),
+        pyarrow.table(duckdb.read_parquet(str(path))),
+    ]:
+        found = table.to_pydict()
+        assert found["mu_num"] == [1, None, 1]
+        assert found["mu_den"] == ["2", None, str(huge)]
+        assert found["vertices"][0] == "[[0],[2]]"
+
+
+@pytest.mark.parametrize("codec", ["none", "snappy", "gzip", "brotli", "lz4", "zstd"])
+@pytest.mark.parametrize("pages", ["1.0", "2.0"])
+def test_we_read_every_compression_and_many_row_groups(tmp_path, covrad, codec, pages):
+    expected = covrad("table", "--max-sum", 30)
+    table = polars.read_csv(io.StringIO(expected)).select("v1", "v2", "v3").to_arrow()
+    options = {"compression": codec, "data_page_version": pages, "row_group_size": 100}
+    pyarrow.parquet.write_table(table, tmp_path / "in.parquet", **options)
+    assert covrad("table", "--from", "in.parquet") == expected
+
+
+@pytest.mark.parametrize("tool", ["polars", "pandas", "duckdb"])
+def test_columns_of_every_type_are_carried(tmp_path, covrad, tool):
+    cells = {
+        "byte": (pyarrow.int8(), -3, "-3"),
+        "unsigned": (pyarrow.uint64(), 2**64 - 1, str(2**64 - 1)),
+        "decimal": (pyarrow.decimal128(30, 2), Decimal("-12.50"), "-12.50"),
+        "float": (pyarrow.float64(), 0.5, "0.5"),
+        "truth": (pyarrow.bool_(), True, "true"),
+        "day": (pyarrow.date32(), datetime.date(2020, 9, 25), "2020-09-25"),
+        "text": (pyarrow.string(), 'μ, "so"', 'μ, "so"'),
+        "lists": (
+            pyarrow.list_(pyarrow.list_(pyarrow.int32())),
+            [[1, 2], [], [3]],
+            "[[1,2],[],[3]]",
+        ),
+    }
+    columns = {name: pyarrow.array([value, None], kind) for name, (kind, value, _) in cells.items()}
+    table, path = pyarrow.table(SPEEDS | columns), str(tmp_path / "in.parquet")
+    if tool == "polars":
+        polars.from_arrow(table).write_parquet(path)
+    elif tool == "pandas":
+        table.to_pandas(types_mapper=pandas.ArrowDtype).to_parquet(path)
+    else:
+        duckdb.from_arrow(table).write_parquet(path)
+    covrad("table", "--from", "in.parquet", "--out", "out.parquet")
+    full, empty = pyarrow.parquet.read_table(tmp_path / "out.parquet").to_pylist()
+    assert (full["mu_num"], full["mu_den"]) == (9, 23)
+    assert {name: str(full[name]) for name in cells} == {
+        name: cell[2] for name, cell in cells.items()
+    }
+    assert {empty[name] for name in cells} <= {"", None}
+
+
+def test_vertices_may_be_nested_lists_and_records_are_refused(tmp_path, covrad):
+    triangles = [[[0, 0], [1, 0], [0, 1]], [[0, 0], [2, 0], [0, 2]]]
+    polars.DataFrame({"name": ["a", "b"], "vertices": triangles}).write_parquet(
+        tmp_path / "in.parquet"
+    )
+    found = rows(covrad("table", "--polytopes", "in.parquet"))
+    assert [row["mu_num"] for row in found] == ["2", "1"]
+    records = polars.DataFrame(SPEEDS | {"pair": [{"a": 1, "b": 2}] * 2})
+    records.write_parquet(tmp_path / "in.parquet")
+    covrad("table", "--from", "in.parquet", status=2)

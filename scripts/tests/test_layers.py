@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 
 import pytest
+
 from workbench.paths import CHECKOUT
 
 SOURCES = [CHECKOUT / "src", CHECKOUT / "python" / "src", *sorted(CHECKOUT.glob("crates/*/src"))]
