@@ -279,10 +279,10 @@ impl CounterexampleSearch {
             "a search is limited to {MAX_ANNEALED_RUNNERS} runners whose speeds sum to {MAX_ANNEALED_SUM} at most"
         );
         let (mut state, speeds) = (State::new(self.seed), Speeds::Fixed(velocities.clone()));
-        let progress = budget.progress("sweeps", None);
+        let progress = budget.progress("passes", None);
         while !state.has_reached(&self.target(self.runners)) && !budget.is_spent() {
-            let sweeps = state.advance(&speeds, budget)?;
-            progress.advance_with(sweeps, || note_on(&state));
+            let passes = state.advance(&speeds, budget)?;
+            progress.advance_with(passes, || note_on(&state));
         }
         state.result(&speeds)
     }

@@ -8,9 +8,9 @@ use covrad_runners::annealing::anneal::lonely_time;
 use covrad_runners::annealing::intervals::Runner;
 use serde::{Deserialize, Serialize};
 
-use super::backbone::aligned;
 use super::chain::tightened;
 use super::plain_cover::PlainCover;
+use super::restriction::aligned;
 
 /// With fewer runners, plain coolings find a counterexample sooner.
 pub(super) const FEWEST_FOR_EDITS: usize = 54;
@@ -49,7 +49,7 @@ impl Edit {
     }
 
     /// Its slow speeds, and which of the slowest start on the far side. Edits that share them differ only by patches.
-    pub(super) fn motif(&self) -> Vec<(u32, bool)> {
+    pub(super) fn signature(&self) -> Vec<(u32, bool)> {
         let slow = PlainCover::of(&self.config).unit * narrow::<u32, _>(self.config.len()) * 3 / 4;
         let mark = |r: &Runner| (r.speed, 3 * r.speed <= slow && (r.start - 0.5).abs() < 0.25);
         self.config.iter().filter(|runner| runner.speed <= slow).map(mark).ordered().collect()

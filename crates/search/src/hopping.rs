@@ -12,7 +12,7 @@ use covrad_simd::Instructions;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::backbone::Backbone;
+use super::restriction::Restriction;
 
 /// The temperature at which runners settle. With none, they would stall on a ridge.
 const QUENCH: f32 = 0.08;
@@ -39,17 +39,17 @@ impl Walk {
     /// The least minima first. It adds its moves of a runner to `work`. `None` if the budget ends.
     pub(super) fn run(
         &self,
-        backbone: &Backbone,
+        restriction: &Restriction,
         mut current: Vec<Runner>,
         rng: &mut Rng,
         work: &mut u64,
         budget: &Budget,
     ) -> Option<Vec<Minimum>> {
-        let (pool, heat) = (&backbone.pool, self.heat);
+        let (pool, heat) = (&restriction.pool, self.heat);
         let (d, unit) = (pool.runners(), 2.0 * self.aim / pool.runners() as f32);
         let mut annealer =
             Annealer::new(d, self.aim, QUENCH * unit, Some(pool), Instructions::chosen());
-        annealer.hold(&backbone.held);
+        annealer.hold(&restriction.held);
         let (mut level, mut minima) = (f32::MAX, Vec::<Minimum>::new());
         for hop in 0..self.hops {
             budget.check().ok()?;
@@ -61,19 +61,19 @@ impl Walk {
                 false => self.kick(&mut config, kicked, pool, rng),
             }
             // Unless the others answer first, the kicked ones would only go back.
-            let mut energy = annealer.sweep_after(kicked, &mut config, rng) / unit;
-            for sweep in 0..20 {
+            let mut energy = annealer.pass_after(kicked, &mut config, rng) / unit;
+            for pass in 0..20 {
                 *work += config.len() as u64;
                 let before = energy;
-                energy = annealer.sweep(&mut config, rng) / unit;
+                energy = annealer.pass(&mut config, rng) / unit;
                 let gain = (before - energy).max(0.0);
                 let is_hopeless = energy - 3.0 * heat - 8.0 * gain > level;
-                if sweep >= 1 && is_hopeless || sweep >= 4 && gain < 0.05 {
+                if pass >= 1 && is_hopeless || pass >= 4 && gain < 0.05 {
                     break;
                 }
             }
             if minima.get(self.kept - 1).is_none_or(|last| energy < last.energy) {
-                minima.push(Minimum { energy, config: [&config[..], &backbone.held].concat() });
+                minima.push(Minimum { energy, config: [&config[..], &restriction.held].concat() });
                 minima.order_by(|a, b| a.energy.total_cmp(&b.energy));
                 let speeds =
                     |one: &Minimum| one.config.iter().map(|r| r.speed).ordered().collect_vec();
@@ -107,7 +107,7 @@ impl Walk {
 }
 
 /// Brings this many runners to the front, whose speeds are in simple ratios if it can, and turns each
-/// by half a lap. Good cores differ in that way, and no single turn leads from one to the next.
+/// by half a lap. Good bases differ in that way, and no single turn leads from one to the next.
 fn flip_relatives(config: &mut [Runner], count: usize, rng: &mut Rng) {
     for j in 1..count {
         let a = config[rng.usize(..j)].speed;

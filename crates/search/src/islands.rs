@@ -17,13 +17,13 @@ use serde::{Deserialize, Serialize};
 
 use super::edit::{Edit, NEIGHBOURHOOD, SIZES};
 use super::plain_cover::PlainCover;
-use super::trial::{Outset, Trial};
+use super::trial::{Initial, Trial};
 
 /// An island keeps this many edits for each unit.
 const KEPT: usize = 12;
 /// One trial in this many sets out from no edit. It costs as much as all the others.
 const FRESH: u8 = 10;
-/// A core is that of the best among so many edits, from all the neighbourhood.
+/// A base is that of the best among so many edits, from all the neighbourhood.
 const TOURNAMENT: usize = 12;
 /// The fewest rounds from one fresh start to the next.
 const SHORTEST_RUN: u32 = 6;
@@ -56,7 +56,7 @@ impl Islands {
             *count += 1;
             *count <= KEPT
         };
-        *island = island.drain(..).unique_by(Edit::motif).filter(has_room).collect();
+        *island = island.drain(..).unique_by(Edit::signature).filter(has_room).collect();
     }
 
     /// A round of trials for these numbers of runners: the edits that it found, and its moves of a
@@ -82,7 +82,7 @@ impl Islands {
 
     pub(super) fn conclude(&mut self, edits: Vec<Edit>) {
         self.rounds += 1;
-        // Most finds come early, before one motif crowds out the rest. So the islands often start afresh.
+        // Most finds come early, before one signature crowds out the rest. So the islands often start afresh.
         if self.rounds.is_multiple_of(SHORTEST_RUN) && ends_a_run(self.rounds / SHORTEST_RUN) {
             self.edits.clear();
         } else {
@@ -100,23 +100,23 @@ impl Islands {
         let within = |width: usize, d: usize, rng: &mut Rng| d - width + rng.usize(..=2 * width);
         let near = |d: usize, rng: &mut Rng| within(rng.usize(..=NEIGHBOURHOOD), d, rng);
         let (target, seed) = (targets[rng.usize(..targets.len())], rng.u64(..));
-        let (is_fresh, keeps_core) =
+        let (is_fresh, keeps_base) =
             (rng.u8(..FRESH) == 0 || self.edits.is_empty(), rng.u8(..10) < 4);
-        // A new motif shows at a number that needs no patch, which is seldom the target.
-        let strays = rng.u8(..10) < if is_fresh || keeps_core { 8 } else { 3 };
+        // A new signature shows at a number that needs no patch, which is seldom the target.
+        let strays = rng.u8(..10) < if is_fresh || keeps_base { 8 } else { 3 };
         let runners = if strays { near(target, rng) } else { target };
-        let outset = match (is_fresh, keeps_core) {
+        let initial = match (is_fresh, keeps_base) {
             (true, _) => None,
             (_, true) => (0..TOURNAMENT)
                 .filter_map(|_| self.draw(within(NEIGHBOURHOOD, target, rng), rng))
                 .min_by(|a, b| a.score.total_cmp(&b.score))
-                .map(|edit| (Outset::Core(edit), 100)),
+                .map(|edit| (Initial::Base(edit), 100)),
             _ => self
                 .draw(near(runners, rng), rng)
-                .map(|edit| (Outset::Model(edit), 1 << rng.u8(..8))),
+                .map(|edit| (Initial::Model(edit), 1 << rng.u8(..8))),
         };
-        let (outset, hops) = outset.unwrap_or((Outset::Fresh, 300));
-        Trial { runners, outset, hops, seed }
+        let (initial, hops) = initial.unwrap_or((Initial::Fresh, 300));
+        Trial { runners, initial, hops, seed }
     }
 }
 

@@ -18,9 +18,8 @@
 #![cfg_attr(not(test), deny(clippy::cast_possible_truncation, clippy::disallowed_methods))]
 
 // Coolings of the annealer restart from each other's results (`plan.rs`, `state.rs`). With many runners,
-// basin hopping edits a plain cover instead (`hopping.rs`, `backbone.rs`, `trial.rs`, `islands.rs`).
+// basin hopping edits a plain cover instead (`hopping.rs`, `restriction.rs`, `trial.rs`, `islands.rs`).
 // `range.rs` shares the time between the two, and between numbers of runners.
-mod backbone;
 mod bad_start;
 mod chain;
 mod constructions;
@@ -33,6 +32,7 @@ mod latex;
 mod plain_cover;
 mod plan;
 mod range;
+mod restriction;
 mod simplify;
 mod state;
 mod stored;

@@ -85,7 +85,7 @@ impl Searches {
         }
     }
 
-    /// A good core often stays good for a runner more or less.
+    /// A good base often stays good for a runner more or less.
     fn hand_on(&mut self, d: usize) {
         let (found, index) = (self.state(d).best.clone(), d - self.first);
         if let Some(next) = self.states.get_mut(index + 1) {

@@ -44,7 +44,7 @@ pub(crate) struct State<S = BadStart> {
     pub(super) best: Option<S>,
 }
 
-/// The configuration with which a cooling ended. Its lonely time says more about its core than its
+/// The configuration with which a cooling ended. Its lonely time says more about its base than its
 /// loneliness does, which a single bad moment sets.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -147,9 +147,9 @@ impl State {
 
     fn begin(&mut self, speeds: &Speeds) -> Population {
         let mut rng = Rng::with_seed(self.seed ^ u64::from(self.coolings) << 40);
-        let Cooling { source, heat, sweeps } = self.plan(self.coolings, speeds);
-        // Copies and sweeps grow alike. The divisor was found by trial on 45 to 62 runners.
-        let copies = ((sweeps / 120.0).sqrt() as usize).max(rayon::current_num_threads()).max(2);
+        let Cooling { source, heat, passes } = self.plan(self.coolings, speeds);
+        // Copies and passes grow alike.
+        let copies = ((passes / 120.0).sqrt() as usize).max(rayon::current_num_threads()).max(2);
         // No thread waits for another to take one copy more.
         let copies = copies - copies % rayon::current_num_threads();
         let (model, credit) = self.model(source);
@@ -159,24 +159,24 @@ impl State {
             configs: (0..copies).map(|_| speeds.config(&model, &mut rng)).collect(),
             aim: self.aim(speeds),
             heat,
-            sweeps: (sweeps / (copies as f64 * f64::from(STEPS))).ceil() as u32,
+            passes: (passes / (copies as f64 * f64::from(STEPS))).ceil() as u32,
             warm_up: if is_fresh { WARM_UP } else { 0 },
             step: 0,
             seed: rng.u64(..),
         }
     }
 
-    /// Takes one step of cooling, unless the budget ends first. Returns the sweeps that it made.
+    /// Takes one step of cooling, unless the budget ends first. Returns the passes that it made.
     pub(super) fn advance(&mut self, speeds: &Speeds, budget: &Budget) -> Result<u64> {
         let before = self.population.take().unwrap_or_else(|| self.begin(speeds));
         let mut population = self.population.insert(before).clone();
-        let Some(StepReport { sweeps, lonely }) = population.cool(speeds.pool(), budget) else {
+        let Some(StepReport { passes, lonely }) = population.cool(speeds.pool(), budget) else {
             return Ok(0);
         };
-        // The cold copies are worth a polish, which costs about as much as twenty sweeps.
+        // The cold copies are worth a polish, which costs about as much as twenty passes.
         let (left, copies) = (STEPS - population.step, population.configs.len());
-        if left <= (population.sweeps / 4).min(8) {
-            let polished = copies.min(2 + copies * population.sweeps as usize / 400);
+        if left <= (population.passes / 4).min(8) {
+            let polished = copies.min(2 + copies * population.passes as usize / 400);
             let (configs, credit) = (&population.configs[..polished], self.credit.clone());
             let outcome = self.polish_best(configs, population.aim, credit, speeds, budget);
             // A polish or a check that was cut short may have missed an incumbent, so a resumed search
@@ -192,7 +192,7 @@ impl State {
             self.population = None;
             self.conclude(population, lonely, speeds);
         }
-        Ok(sweeps)
+        Ok(passes)
     }
 
     /// Takes note of how a cooling ended.

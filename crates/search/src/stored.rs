@@ -150,13 +150,13 @@ fn is_config(config: &[Runner]) -> bool {
 }
 
 fn is_sound(population: &Population, d: usize) -> bool {
-    let Population { configs, aim, heat, sweeps, warm_up, step, .. } = population;
+    let Population { configs, aim, heat, passes, warm_up, step, .. } = population;
     let fewest = if *warm_up > 0 { 1 } else { d };
     !configs.is_empty()
         && configs.iter().all(|config| (fewest..=d).contains(&config.len()) && is_config(config))
         && (0.45 / d as f32..0.5).contains(aim)
         && (0.0..=HOTTEST).contains(heat)
-        && *sweeps > 0
+        && *passes > 0
         && *warm_up <= WARM_UP
         && *step < if *warm_up > 0 { 1 } else { STEPS }
 }

@@ -5,10 +5,10 @@ use covrad_runners::annealing::intervals::Runner;
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::backbone::{Backbone, aligned, resized};
 use super::edit::{Edit, NEIGHBOURHOOD, SIZES};
 use super::hopping::{Minimum, Walk};
 use super::plain_cover::PlainCover;
+use super::restriction::{Restriction, aligned, resized};
 
 /// The products of the primes that a walk may move. With more, it seldom finds a cover, so a walk from
 /// no edit has only the first five.
@@ -16,17 +16,17 @@ const PRIMES: [u32; 8] = [6, 6, 6, 6, 30, 30, 42, 210];
 
 /// What a trial sets out from.
 #[derive(Clone, Copy)]
-pub(super) enum Outset<'a> {
+pub(super) enum Initial<'a> {
     /// The plain cover. Its best result is then tried on the neighbouring numbers of runners too.
     Fresh,
     Model(&'a Edit),
-    /// An edit whose core is held.
-    Core(&'a Edit),
+    /// An edit whose base is held.
+    Base(&'a Edit),
 }
 
 pub(super) struct Trial<'a> {
     pub(super) runners: usize,
-    pub(super) outset: Outset<'a>,
+    pub(super) initial: Initial<'a>,
     pub(super) hops: u32,
     pub(super) seed: u64,
 }
@@ -40,30 +40,30 @@ impl Trial<'_> {
     /// The edits that it found, and its moves of a runner. `None` if the budget ends.
     pub(super) fn run(&self, budget: &Budget) -> Option<(Vec<Edit>, u64)> {
         let (d, rng) = (self.runners, &mut Rng::with_seed(self.seed));
-        let model = match self.outset {
-            Outset::Fresh => None,
-            Outset::Model(model) | Outset::Core(model) => Some(model),
+        let model = match self.initial {
+            Initial::Fresh => None,
+            Initial::Model(model) | Initial::Base(model) => Some(model),
         };
         let primes = PRIMES[usize::from(rng.u8(..if model.is_some() { 8 } else { 5 }))];
         let aim = aim(d, 0.3 + 0.7 * rng.f32());
-        let ((backbone, movers), heat, ceiling) = match self.outset {
-            Outset::Fresh => {
-                (Backbone::plain(d, 1 + u32::from(rng.u8(..4) == 0), primes, &[], rng), 2.0, 4.5)
+        let ((restriction, movers), heat, ceiling) = match self.initial {
+            Initial::Fresh => {
+                (Restriction::plain(d, 1 + u32::from(rng.u8(..4) == 0), primes, &[], rng), 2.0, 4.5)
             }
-            Outset::Model(model) => {
+            Initial::Model(model) => {
                 (self.setting(&model.config, primes, rng), 0.2 + 1.3 * rng.f32(), 4.5)
             }
-            Outset::Core(model) => (self.core_of(&model.config, rng), 1.5, 5.5),
+            Initial::Base(model) => (self.base_of(&model.config, rng), 1.5, 5.5),
         };
         let (mut edits, mut work) = (Vec::new(), 0);
-        // The backbone hides some slack, so the best edit need not have the least energy.
+        // The restriction hides some slack, so the best edit need not have the least energy.
         let walk = Walk { hops: self.hops, heat, aim, kept: if self.hops < 32 { 2 } else { 8 } };
-        let minima = walk.run(&backbone, movers, rng, &mut work, budget)?;
+        let minima = walk.run(&restriction, movers, rng, &mut work, budget)?;
         let worst = (minima[0].energy + 2.0).min(ceiling);
         for Minimum { config, .. } in minima.iter().filter(|minimum| minimum.energy <= worst) {
-            let (backbone, movers) = Backbone::with_patches(config, primes);
+            let (restriction, movers) = Restriction::with_patches(config, primes);
             let patch = Walk { hops: 4, heat: 0.1, aim, kept: 1 };
-            let patched = patch.run(&backbone, movers, rng, &mut work, budget)?;
+            let patched = patch.run(&restriction, movers, rng, &mut work, budget)?;
             let credit = || model.and_then(|model| model.credit.clone());
             edits
                 .extend([config, &patched[0].config].iter().filter_map(|c| Edit::new(c, credit())));
@@ -73,12 +73,12 @@ impl Trial<'_> {
         if let Some(near_miss) = best.filter(|best| (1.000_001..1.012).contains(&best.ratio)) {
             edits.push(released(near_miss.clone(), rng, &mut work, budget)?);
         }
-        if let (Outset::Fresh, Some(core)) = (self.outset, aligned(&minima[0].config)) {
+        if let (Initial::Fresh, Some(base)) = (self.initial, aligned(&minima[0].config)) {
             for size in
                 (d - NEIGHBOURHOOD..=d + NEIGHBOURHOOD).filter(|n| *n != d && SIZES.contains(n))
             {
                 let Minimum { energy, config } =
-                    refitted(&core, size, primes, rng, &mut work, budget)?;
+                    refitted(&base, size, primes, rng, &mut work, budget)?;
                 edits.extend((energy < 3.5).then(|| Edit::new(&config, None)).flatten());
             }
         }
@@ -86,57 +86,58 @@ impl Trial<'_> {
     }
 
     /// The model for this many runners. Half the time only its speeds 2ᵃ3ᵇ stay edited.
-    fn core_of(&self, model: &[Runner], rng: &mut Rng) -> (Backbone, Vec<Runner>) {
+    fn base_of(&self, model: &[Runner], rng: &mut Rng) -> (Restriction, Vec<Runner>) {
         let mut config = resized(model, self.runners, rng);
         if rng.bool() {
-            let (backbone, movers) =
-                Backbone::plain(self.runners, PlainCover::of(model).unit, 6, &config, rng);
-            config = [movers, backbone.held].concat();
+            let (restriction, movers) =
+                Restriction::plain(self.runners, PlainCover::of(model).unit, 6, &config, rng);
+            config = [movers, restriction.held].concat();
         }
-        Backbone::around_core(&config)
+        Restriction::around_base(&config)
     }
 
     /// The model for this many runners. Half the time it loses its patches.
-    fn setting(&self, model: &[Runner], primes: u32, rng: &mut Rng) -> (Backbone, Vec<Runner>) {
+    fn setting(&self, model: &[Runner], primes: u32, rng: &mut Rng) -> (Restriction, Vec<Runner>) {
         // Doubling makes room for speeds between those of the cover.
         let factor = if PlainCover::of(model).unit == 1 && rng.u8(..8) == 0 { 2 } else { 1 };
         let model = model.iter().map(|r| Runner { speed: factor * r.speed, ..*r }).collect_vec();
         let config = resized(&model, self.runners, rng);
-        let (backbone, movers) = match rng.bool() {
+        let (restriction, movers) = match rng.bool() {
             true => {
-                Backbone::plain(self.runners, PlainCover::of(&model).unit, primes, &config, rng)
+                Restriction::plain(self.runners, PlainCover::of(&model).unit, primes, &config, rng)
             }
-            false => Backbone::within(&config, primes, |_| false),
+            false => Restriction::within(&config, primes, |_| false),
         };
         match rng.u8(..10) < 3 {
-            true => Backbone::with_patches(&[movers, backbone.held].concat(), primes),
-            false => (backbone, movers),
+            true => Restriction::with_patches(&[movers, restriction.held].concat(), primes),
+            false => (restriction, movers),
         }
     }
 }
 
-/// A core on d runners. It shows its worth only where it needs no patch.
+/// A base on d runners. It shows its worth only where it needs no patch.
 fn refitted(
-    core: &[Runner],
+    base: &[Runner],
     d: usize,
     primes: u32,
     rng: &mut Rng,
     work: &mut u64,
     budget: &Budget,
 ) -> Option<Minimum> {
-    let config = resized(core, d, rng);
-    let (backbone, movers) = Backbone::plain(d, PlainCover::of(core).unit, primes, &config, rng);
+    let config = resized(base, d, rng);
+    let (restriction, movers) =
+        Restriction::plain(d, PlainCover::of(base).unit, primes, &config, rng);
     let walk = Walk { hops: 6, heat: 0.3, aim: aim(d, 0.6), kept: 1 };
-    walk.run(&backbone, movers, rng, work, budget)?.pop()
+    walk.run(&restriction, movers, rng, work, budget)?.pop()
 }
 
-/// After a few tries in which every runner may move. The slack of the backbone is often what is missing.
+/// After a few tries in which every runner may move. The slack of the held runners is often what is missing.
 fn released(mut best: Edit, rng: &mut Rng, work: &mut u64, budget: &Budget) -> Option<Edit> {
     for _ in 0..5 {
         let aim = best.ratio * (1.0 - 0.012 * rng.f32()) / (best.config.len() + 1) as f32;
-        let (backbone, movers) = Backbone::within(&best.config, 210, |_| true);
+        let (restriction, movers) = Restriction::within(&best.config, 210, |_| true);
         let walk = Walk { hops: 1, heat: 0.1, aim, kept: 1 };
-        let minima = walk.run(&backbone, movers, rng, work, budget)?;
+        let minima = walk.run(&restriction, movers, rng, work, budget)?;
         let next = Edit::new(&minima[0].config, best.credit.clone());
         best = next.filter(|next| next.score < best.score).unwrap_or(best);
     }

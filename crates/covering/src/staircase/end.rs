@@ -1,7 +1,7 @@
 //! The holes in one layer of the lattice, where that layer is close to an end of a flat simplex.
 //!
 //! The *layers* are the lattice hyperplanes on which the first coordinate is constant. A homothet
-//! {h < t} reaches some way beyond layer 0 on either side, and both *reaches* are linear in t. They
+//! {h < t} extends some way beyond layer 0 on either side, and both *extents* are linear in t. They
 //! fix its section up to a translation, and a section grows with each.
 
 use covrad_budget::Budget;
@@ -19,13 +19,13 @@ use super::heights::Heights;
 pub(super) struct Ends {
     /// The heights, as functionals on layer 0.
     rows: IntegerRows,
-    /// With these weights, t sums to its reach towards each end.
+    /// With these weights, t sums to its extent towards each end.
     weights: [Vec<Integer>; 2],
-    /// The distance of two layers, in the unit of the reaches.
+    /// The distance of two layers, in the unit of the extents.
     pub(super) spacing: Integer,
-    /// What Σ t is multiplied by to give the sum of the reaches.
+    /// What Σ t is multiplied by to give the sum of the extents.
     pub(super) width: Integer,
-    /// For each end, a facet that changes only the reach towards it.
+    /// For each end, a facet that changes only the extent towards it.
     facets: [usize; 2],
 }
 
@@ -47,26 +47,26 @@ impl Ends {
         }
     }
 
-    /// How far a corner reaches towards this end.
+    /// How far a corner extends towards this end.
     pub(super) fn near(&self, end: usize, corner: &[Integer]) -> Integer {
         dot(&self.weights[end], corner)
     }
 
-    /// How far it reaches the other way, beyond the next layer.
+    /// How far it extends the other way, beyond the next layer.
     pub(super) fn beyond(&self, end: usize, corner: &[Integer]) -> Integer {
         self.near(1 - end, corner) - &self.spacing
     }
 
-    /// A corner with this near reach and this far one, and its closed section.
+    /// A corner with this near extent and this far one, and its closed section.
     pub(super) fn section(
         &self,
         end: usize,
-        reaches: [Rational; 2],
+        extents: [Rational; 2],
         budget: &Budget,
     ) -> Result<(Vec<Rational>, Polytope)> {
         let mut corner = vec![Rational::default(); self.rows.len()];
-        for (j, reach) in [self.facets[end], self.facets[1 - end]].into_iter().zip(reaches) {
-            corner[j] = reach / Rational::from(&self.width);
+        for (j, extent) in [self.facets[end], self.facets[1 - end]].into_iter().zip(extents) {
+            corner[j] = extent / Rational::from(&self.width);
         }
         let section = self.polytope(corner.iter().cloned(), budget)?;
         Ok((corner, section))
@@ -82,14 +82,14 @@ impl Ends {
     }
 
     /// Corners with no point of layer 0 below them. Each other such corner lies below a translate of
-    /// one, if its sum is above `sum`, its far reach is above half the spacing, and neither reach is
-    /// above those given. No hole with that far reach may have a longer near reach than is given.
+    /// one, if its sum is above `sum`, its far extent is above half the spacing, and neither extent is
+    /// above those given. No hole with that far extent may have a longer near extent than is given.
     ///
     /// `None` if that takes more work than is left, which it lowers.
     pub(super) fn corners(
         &self,
         end: usize,
-        reaches: [Rational; 2],
+        extents: [Rational; 2],
         sum: &Integer,
         left: &mut u64,
         budget: &Budget,
@@ -97,7 +97,7 @@ impl Ends {
         // Move one facet out until it meets a lattice point, and call that point the origin. Then each
         // tⱼ is the distance of a facet from a point in the largest section.
         let (anchor, n) = (self.facets[end], self.rows.len() - 1);
-        let (largest, section) = self.section(end, reaches, budget)?;
+        let (largest, section) = self.section(end, extents, budget)?;
         let cap = |(row, t): (&Vec<Integer>, Rational)| {
             let lowest = section.vertices().iter().map(|vertex| evaluate(row, vertex)).min();
             (t - lowest.expect("a vertex")).ceil()

@@ -33,10 +33,10 @@ pub(crate) struct FlatSimplex<'a> {
     simplex: Heights<'a>,
     ends: Ends,
     judge: Judge,
-    /// For each end, two near reaches. Its section was not seen to cover at the first. The second
-    /// bounds that of every hole which is higher than the spacing, and reaches half of it the far way.
-    reaches: Vec<[Integer; 2]>,
-    /// For each end, its corners, by falling near reach.
+    /// For each end, two near extents. Its section was not seen to cover at the first. The second
+    /// bounds that of every hole which is higher than the spacing, and extends half of it the far way.
+    extents: Vec<[Integer; 2]>,
+    /// For each end, its corners, by falling near extent.
     corners: Vec<IntegerRows>,
     /// The next pair of them.
     pair: [usize; 2],
@@ -56,7 +56,7 @@ impl<'a> FlatSimplex<'a> {
         let simplex = Heights::new(body);
         let depth = level.into_iter().cloned().fold(body.slab_hole().mu, Ord::max);
         let (ends, sum) = (Ends::new(&simplex), simplex.sum_at(&depth));
-        let (reaches, corners) = (Vec::new(), Vec::new());
+        let (extents, corners) = (Vec::new(), Vec::new());
         let allowance = (2 * usual_work(simplex.dimension())).min(LAST_ALLOWANCE);
         // These are enough to bound the translations.
         let facets = 0..simplex.rows.len();
@@ -65,7 +65,7 @@ impl<'a> FlatSimplex<'a> {
             simplex,
             ends,
             judge,
-            reaches,
+            extents,
             corners,
             pair: [0; 2],
             choices,
@@ -76,7 +76,7 @@ impl<'a> FlatSimplex<'a> {
         }
     }
 
-    /// Whether such a hole is seen to have at most this near reach, if it has at most `bound`.
+    /// Whether such a hole is seen to have at most this near extent, if it has at most `bound`.
     fn covers(
         &mut self,
         end: usize,
@@ -92,19 +92,19 @@ impl<'a> FlatSimplex<'a> {
         budget.check().map(|()| covers)
     }
 
-    /// A step of bisection, first on the number of digits. False if the reaches are close enough.
-    fn narrow_a_reach(&mut self, budget: &Budget) -> Result<bool> {
+    /// A step of bisection, first on the number of digits. False if the extents are close enough.
+    fn narrow_an_extent(&mut self, budget: &Budget) -> Result<bool> {
         let is_wide = |[low, high]: &[Integer; 2]| high * 4 > low * 5 + &self.ends.width * 4;
-        let Some(end) = self.reaches.iter().position(is_wide) else { return Ok(false) };
-        let ([low, high], Ends { spacing, width, .. }) = (self.reaches[end].clone(), &self.ends);
-        // A failure says little while the far reach is still short.
+        let Some(end) = self.extents.iter().position(is_wide) else { return Ok(false) };
+        let ([low, high], Ends { spacing, width, .. }) = (self.extents[end].clone(), &self.ends);
+        // A failure says little while the far extent is still short.
         let most = if &high * 4 > *spacing { 3 } else { u64::MAX };
         let middle = match (high.bits().saturating_sub((&low + width).bits()) / 2).min(most) {
             0 => (low + &high).div_floor(&2.into()),
             digits => high.div_floor(&Integer::power_of_two(digits)),
         };
         let covers = self.covers(end, [&middle, &high], budget)?;
-        self.reaches[end][usize::from(covers)] = middle;
+        self.extents[end][usize::from(covers)] = middle;
         Ok(true)
     }
 
@@ -112,8 +112,8 @@ impl<'a> FlatSimplex<'a> {
     fn list(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         let (k, allowance) = (self.corners.len(), self.allowance);
         let (ends, mut left) = (&self.ends, allowance);
-        let reaches = [self.reaches[k][1].clone(), &ends.spacing + &self.reaches[1 - k][1]];
-        let corners = ends.corners(k, reaches.map(Rational::from), &self.sum, &mut left, budget)?;
+        let extents = [self.extents[k][1].clone(), &ends.spacing + &self.extents[1 - k][1]];
+        let corners = ends.corners(k, extents.map(Rational::from), &self.sum, &mut left, budget)?;
         let Some(mut corners) = corners else {
             // The layers are thin too, so the other engines are now the likelier, and should catch up.
             (self.work, self.pause) = (self.work + allowance, self.pause + 31 * allowance);
@@ -135,7 +135,7 @@ impl<'a> FlatSimplex<'a> {
         let sum: Integer = corner.iter().sum();
         if sum > self.sum {
             let hole = self.simplex.hole(corner, &sum, budget)?;
-            (known.hole, self.sum) = (hole.expect("it reaches no other layer"), sum);
+            (known.hole, self.sum) = (hole.expect("it meets no other layer"), sum);
         }
         Ok(())
     }
@@ -143,11 +143,11 @@ impl<'a> FlatSimplex<'a> {
     /// Two bounds on the sum where the pair in hand meet. The first holds for all later pairs too.
     /// `None` past the end of a list.
     fn bounds(&self) -> Option<[Integer; 2]> {
-        let reaches = |k: usize| {
+        let extents = |k: usize| {
             let corner = self.corners[k].get(self.pair[k])?;
             Some((self.ends.near(k, corner), self.ends.beyond(k, corner)))
         };
-        let ((below, also_above), (above, also_below)) = (reaches(0)?, reaches(1)?);
+        let ((below, also_above), (above, also_below)) = (extents(0)?, extents(1)?);
         let Ends { spacing, width, .. } = &self.ends;
         let outside = [&below + &above, below.min(also_below) + above.min(also_above)];
         Some(outside.map(|outside| (outside + spacing).div_floor(width)))
@@ -213,14 +213,14 @@ impl Solver<Bracket> for FlatSimplex<'_> {
 
     fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         self.sum = self.simplex.sum_at(&known.hole.mu).max(self.sum.clone());
-        if self.reaches.is_empty() {
+        if self.extents.is_empty() {
             let half = self.ends.spacing.div_floor(&2.into());
-            let reaches = [&half, &self.ends.spacing.clone()];
-            if half == 0 || !self.covers(0, reaches, budget)? || !self.covers(1, reaches, budget)? {
+            let extents = [&half, &self.ends.spacing.clone()];
+            if half == 0 || !self.covers(0, extents, budget)? || !self.covers(1, extents, budget)? {
                 return Ok(false);
             }
-            self.reaches = vec![[0.into(), half]; 2];
-        } else if self.narrow_a_reach(budget)? {
+            self.extents = vec![[0.into(), half]; 2];
+        } else if self.narrow_an_extent(budget)? {
         } else if self.corners.len() < 2 {
             return self.list(known, budget);
         } else if let Some([_, bound]) = self.bounds().filter(|bounds| bounds[0] > self.sum) {

@@ -46,8 +46,8 @@ pub(super) struct Staircase<'a> {
     /// The heights of the steps on facets 1 to n, exactly; and how many are from `steps`.
     heights: IntegerRows,
     listed: usize,
-    /// The reach that the steps are to have next.
-    reach: f64,
+    /// The radius that the steps are to have next.
+    radius: f64,
     /// About the sum up to which the list of steps is whole. The search is right for any.
     cap: Integer,
     search: Option<(Corners, Frontier<Node>)>,
@@ -63,16 +63,16 @@ impl<'a> Staircase<'a> {
         let rough =
             |k: usize| rows.iter().map(|row| (Rational::from(&row[k]) / &unit).to_f64()).collect();
         let steps = Steps::new((0..n).map(rough));
-        let reach = steps.level_of_density(0.7).max(1.01);
+        let radius = steps.level_of_density(0.7).max(1.01);
         let (heights, level) = (IntegerRows::new(), level.cloned());
-        let work = 5000 * n as u64 + steps.plane_work(reach);
+        let work = 5000 * n as u64 + steps.plane_work(radius);
         Self {
             simplex,
             unit,
             steps,
             heights,
             listed: 0,
-            reach,
+            radius,
             cap: Integer::default(),
             search: None,
             level,
@@ -88,13 +88,13 @@ impl<'a> Staircase<'a> {
     }
 
     /// Lists more steps next, by about three times.
-    fn reach_further(&mut self) {
+    fn widen(&mut self) {
         let n = self.simplex.dimension();
         let factor = 1.0 + 1.0 / n as f64;
         // The portfolio should know of the cost beforehand.
         let cost = (0..n).fold(self.steps.work as f64, |cost, _| cost * factor);
-        (self.reach, self.search, self.work) =
-            (self.steps.reach * factor, None, self.work.saturating_add(hint::count(cost)));
+        (self.radius, self.search, self.work) =
+            (self.steps.radius * factor, None, self.work.saturating_add(hint::count(cost)));
     }
 }
 
@@ -109,14 +109,14 @@ impl Solver<Bracket> for Staircase<'_> {
 
     fn step(&mut self, known: &mut Bracket, budget: &Budget) -> Result<bool> {
         let n = self.simplex.dimension();
-        if self.steps.reach < self.reach {
+        if self.steps.radius < self.radius {
             // In a flat simplex few steps hide others, and a list can take far longer than was foreseen.
             let allowance = self.work.saturating_mul(2).saturating_add(FIRST_ALLOWANCE);
-            if !self.steps.extend(self.reach, allowance, budget)? {
+            if !self.steps.extend(self.radius, allowance, budget)? {
                 self.work = self.work.saturating_add(allowance.saturating_mul(2));
                 return Ok(self.steps.work > allowance);
             }
-            self.cap = (frac(hint::count(self.reach * 1_048_575.0), 1 << 20) * &self.unit).floor();
+            self.cap = (frac(hint::count(self.radius * 1_048_575.0), 1 << 20) * &self.unit).floor();
             while let Some(step) = self.steps.found.get(self.listed) {
                 self.add(&step.vector[..n].iter().map(|&x| x.into()).collect_vec());
                 self.listed += 1;
@@ -124,7 +124,7 @@ impl Solver<Bracket> for Staircase<'_> {
         }
         let (cap, depth) = (self.cap.clone(), self.simplex.sum_at(&known.hole.mu));
         if depth > cap {
-            self.reach_further();
+            self.widen();
             return Ok(true);
         }
         if self.search.is_none() {

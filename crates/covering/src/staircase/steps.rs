@@ -35,7 +35,7 @@ pub(super) struct Steps {
     /// `shares[k][l]` is the Gram–Schmidt coefficient of basis vector k on the later vector l.
     shares: Vec<Heights>,
     /// Those whose positive heights sum to this at most have been looked at.
-    pub(super) reach: f64,
+    pub(super) radius: f64,
     pub(super) found: Vec<Step>,
     /// The corners of `found`, those that have lately been of use first.
     corners: Vec<[f32; LANES]>,
@@ -68,7 +68,7 @@ impl Steps {
             orthogonal,
             lengths,
             shares,
-            reach: 0.0,
+            radius: 0.0,
             found: Vec::new(),
             corners: Vec::new(),
             work: 0,
@@ -90,19 +90,19 @@ impl Steps {
             .expect("a level")
     }
 
-    /// The work of the plane of the two shortest vectors, up to this reach. In a thin body that is
+    /// The work of the plane of the two shortest vectors, up to this radius. In a thin body that is
     /// nearly all of it. Where a row is too long, the walk gives up at once.
-    pub(super) fn plane_work(&self, reach: f64) -> u64 {
-        let radii = self.lengths.iter().rev().take(2).map(|length| reach * (2.0 / length).sqrt());
+    pub(super) fn plane_work(&self, radius: f64) -> u64 {
+        let radii = self.lengths.iter().rev().take(2).map(|length| radius * (2.0 / length).sqrt());
         hint::count(radii.map(|r| if r < MAX_ROW { r } else { 0.0 }).product::<f64>() * 300.0)
     }
 
-    /// Looks at all the vectors up to a new reach. False if they are too many, or once its work is
+    /// Looks at all the vectors up to a new radius. False if they are too many, or once its work is
     /// above the allowance. What it has found by then is kept.
-    pub(super) fn extend(&mut self, reach: f64, allowance: u64, budget: &Budget) -> Result<bool> {
+    pub(super) fn extend(&mut self, radius: f64, allowance: u64, budget: &Budget) -> Result<bool> {
         self.work = 0;
         let (n, mut walk) =
-            (self.n, Walk { steps: self, reach, allowance, candidates: Vec::new() });
+            (self.n, Walk { steps: self, radius, allowance, candidates: Vec::new() });
         let root = Partial { heights: [0.0; LANES + 1], shadow: [0.0; LANES + 1], used: 0.0 };
         if enumerate(&mut walk, (n, &root), usize::MAX, budget)?.is_none() {
             return Ok(false);
@@ -117,7 +117,7 @@ impl Steps {
                 self.found.push(step);
             }
         }
-        self.reach = reach;
+        self.radius = radius;
         Ok(true)
     }
 
@@ -134,10 +134,10 @@ impl Steps {
     }
 }
 
-/// One enumeration, up to a new reach.
+/// One enumeration, up to a new radius.
 struct Walk<'a> {
     steps: &'a mut Steps,
-    reach: f64,
+    radius: f64,
     allowance: u64,
     candidates: Vec<(f32, Step)>,
 }
@@ -151,7 +151,7 @@ struct Partial {
 
 impl Ellipsoid for Walk<'_> {
     type Partial = Partial;
-    /// The Gram–Schmidt coefficient of the fixed coordinates, and whether the last value was in reach.
+    /// The Gram–Schmidt coefficient of the fixed coordinates, and whether the last value was within the radius.
     type Row = (f64, bool);
 
     const STEPS_PER_CHECK: usize = 4096;
@@ -161,7 +161,8 @@ impl Ellipsoid for Walk<'_> {
         let (Steps { shares, lengths, .. }, k) = (&*self.steps, fixed.len());
         let offset: f64 = shares.iter().zip(fixed).map(|(row, &x)| row[k] * f64::from(x)).sum();
         // Heights that sum to zero have a squared length of at most twice that of their positive sum.
-        let radius = ((2.0 * self.reach * self.reach - partial.used).max(0.0) / lengths[k]).sqrt();
+        let radius =
+            ((2.0 * self.radius * self.radius - partial.used).max(0.0) / lengths[k]).sqrt();
         (radius < MAX_ROW).then_some(())?;
         // Half a step inwards, the nearest integer is the last one within the radius.
         let end = |x: f64| hint::nearest(x, -MAX_COORDINATE..=MAX_COORDINATE);
@@ -182,11 +183,12 @@ impl Ellipsoid for Walk<'_> {
         heights[..=n].iter_mut().zip(&steps.basis[k]).for_each(|(h, b)| *h += x * b);
         if k + 1 == n {
             let size = heights[..=n].iter().map(|h| h.abs()).sum::<f64>() / 2.0;
-            if size > self.reach && *was_inside {
+            if size > self.radius && *was_inside {
                 return Visit::EndRow;
             }
-            *was_inside = size <= self.reach;
-            if *was_inside && size > steps.reach && self.consider(fixed, &heights, size).is_none() {
+            *was_inside = size <= self.radius;
+            if *was_inside && size > steps.radius && self.consider(fixed, &heights, size).is_none()
+            {
                 return Visit::GiveUp;
             }
             return Visit::Next;
@@ -194,11 +196,11 @@ impl Ellipsoid for Walk<'_> {
         let (mut shadow, along) = (above.shadow, x + *offset);
         let used = above.used + along * along * steps.lengths[k];
         shadow[..=n].iter_mut().zip(&steps.orthogonal[k]).for_each(|(p, b)| *p += along * b);
-        // By Hölder's inequality, |p|² = p·h ≤ reach·(max p − min p).
+        // By Hölder's inequality, |p|² = p·h ≤ radius·(max p − min p).
         let (least, most) = shadow[..=n].iter().fold((0.0, 0.0), |(a, b): (f64, f64), &p| {
             (if p < a { p } else { a }, if p > b { p } else { b })
         });
-        match used <= self.reach * (most - least) {
+        match used <= self.radius * (most - least) {
             true => Visit::Descend(Partial { heights, shadow, used }),
             false => Visit::Next,
         }

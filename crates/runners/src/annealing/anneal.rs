@@ -1,4 +1,4 @@
-//! One sweep of the annealing. It only proposes; the search recomputes its results exactly.
+//! One pass of the annealing. It only proposes; the search recomputes its results exactly.
 //!
 //! The energy is the time in which no runner is within γ of the spectator. A move lifts one runner
 //! off the track and puts it back, perhaps with another speed. That needs the intervals which all
@@ -12,7 +12,7 @@ use super::gibbs::{Draw, Sampler};
 use super::intervals::{Intervals, Runner};
 use super::speeds::Pool;
 
-/// What a sweep works with, and its scratch space.
+/// What a pass works with, and its scratch space.
 pub struct Annealer<'a> {
     gap: f32,
     /// `None` if the speeds are fixed.
@@ -24,7 +24,7 @@ pub struct Annealer<'a> {
     order: Vec<usize>,
 }
 
-/// One configuration of runners, in the middle of a sweep.
+/// One configuration of runners, in the middle of a pass.
 struct Visit<'a> {
     config: &'a mut [Runner],
     /// This many of the first stay as they are.
@@ -46,7 +46,7 @@ impl<'a> Annealer<'a> {
         Self { gap, pool, instructions, sampler, levels, order: vec![0; runners] }
     }
 
-    /// Holds these of its runners in place. A sweep then takes a configuration of the others.
+    /// Holds these of its runners in place. A pass then takes a configuration of the others.
     pub fn hold(&mut self, held: &[Runner]) {
         let mut levels = std::mem::take(&mut self.levels);
         self.subtract(&Vec::from_iter(0..held.len()), held, &mut levels);
@@ -56,12 +56,12 @@ impl<'a> Annealer<'a> {
     }
 
     /// Moves every runner once, and returns the share of time left lonely.
-    pub fn sweep(&mut self, config: &mut [Runner], rng: &mut Rng) -> f32 {
-        self.sweep_after(0, config, rng)
+    pub fn pass(&mut self, config: &mut [Runner], rng: &mut Rng) -> f32 {
+        self.pass_after(0, config, rng)
     }
 
     /// The same, but this many of the first runners stay as they are.
-    pub fn sweep_after(&mut self, pinned: usize, config: &mut [Runner], rng: &mut Rng) -> f32 {
+    pub fn pass_after(&mut self, pinned: usize, config: &mut [Runner], rng: &mut Rng) -> f32 {
         let (mut order, mut levels) =
             (std::mem::take(&mut self.order), std::mem::take(&mut self.levels));
         order.iter_mut().enumerate().for_each(|(j, entry)| *entry = j);
@@ -161,8 +161,8 @@ mod tests {
                 let mut rng = Rng::with_seed(runners as u64);
                 let mut config = config(&mut rng, runners);
                 let mut annealer = Annealer::new(runners, gap, 0.001, Some(&pool), set);
-                let sweeps = (0..10).map(|_| annealer.sweep(&mut config, &mut rng));
-                (sweeps.fold(0.0, |_, lonely| lonely), config)
+                let passes = (0..10).map(|_| annealer.pass(&mut config, &mut rng));
+                (passes.fold(0.0, |_, lonely| lonely), config)
             };
             let (lonely, config) = run(Instructions::Baseline);
             assert!((lonely - sampled(&config, gap)).abs() < 0.001, "{config:?}");
@@ -181,7 +181,7 @@ mod tests {
             let mut annealer = Annealer::new(17, gap, 0.001, None, Instructions::chosen());
             annealer.hold(&config[..held]);
             for _ in 0..3 {
-                let lonely = annealer.sweep(&mut config[held..], &mut rng);
+                let lonely = annealer.pass(&mut config[held..], &mut rng);
                 assert!((lonely - sampled(&config, gap)).abs() < 0.001, "{config:?}");
             }
         }

@@ -1,7 +1,7 @@
 //! Simulated annealing of starting points. It gives the exact engine its first incumbent, and the
 //! search for counterexamples its moves.
 //!
-//! A *configuration* gives each runner a speed and a starting point, in floats. A *sweep* draws each
+//! A *configuration* gives each runner a speed and a starting point, in floats. A *pass* draws each
 //! runner anew (`anneal.rs`, `gibbs.rs`). A *cooling* takes a population of configurations from a high
 //! temperature to none (`population.rs`, `schedule.rs`). A local search then makes the best exact (`polish.rs`).
 

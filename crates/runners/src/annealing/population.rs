@@ -30,8 +30,9 @@ pub struct Population {
     pub aim: f32,
     /// The first temperature after any warm-up.
     pub heat: f32,
-    /// The sweeps of each copy in a step.
-    pub sweeps: u32,
+    /// The passes of each copy in a step.
+    #[serde(rename = "sweeps")]
+    pub passes: u32,
     /// The steps of the warm-up that are still to go. Version 1 of the state has none.
     #[serde(default, rename = "prelude")]
     pub warm_up: u32,
@@ -41,7 +42,7 @@ pub struct Population {
 
 /// What a step took, and the mean lonely time of its best copy.
 pub struct StepReport {
-    pub sweeps: u64,
+    pub passes: u64,
     pub lonely: f32,
 }
 
@@ -51,7 +52,7 @@ impl Population {
         let d = pool.map_or(self.configs[0].len(), Pool::runners);
         let Stage { runners, heat, length } = Stage::new(d, self.heat, self.warm_up, self.step);
         let temperature = heat * 2.0 * self.aim / d as f32;
-        let sweeps = (self.sweeps as f32 * length).ceil() as u32;
+        let passes = (self.passes as f32 * length).ceil() as u32;
         let turn = i64::from(self.step) - i64::from(self.warm_up);
         let mut rng = Rng::with_seed(self.seed.wrapping_add_signed(turn));
         let streams: Vec<u64> = self.configs.iter().map(|_| rng.u64(..)).collect();
@@ -63,10 +64,10 @@ impl Population {
                 Some(pool) if config.len() != runners => pool.config(config, runners, &mut rng),
                 _ => config.clone(),
             };
-            for sweep in 1..=sweeps {
+            for pass in 1..=passes {
                 budget.check().ok()?;
-                // A mean hides the thermal noise. The later sweeps say more about the copy's future.
-                energy += sweep as f32 * annealer.sweep(&mut config, &mut rng);
+                // A mean hides the thermal noise. The later passes say more about the copy's future.
+                energy += pass as f32 * annealer.pass(&mut config, &mut rng);
             }
             Some((energy, config))
         };
@@ -81,7 +82,7 @@ impl Population {
             0 => self.step += 1,
             _ => self.warm_up -= 1,
         }
-        let weights = sweeps as f32 * (sweeps as f32 + 1.0) / 2.0;
-        Some(StepReport { sweeps: size as u64 * u64::from(sweeps), lonely: ranked[0].0 / weights })
+        let weights = passes as f32 * (passes as f32 + 1.0) / 2.0;
+        Some(StepReport { passes: size as u64 * u64::from(passes), lonely: ranked[0].0 / weights })
     }
 }

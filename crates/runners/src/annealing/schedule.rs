@@ -2,27 +2,27 @@
 //!
 //! Runners whose speeds have many divisors freeze at a far higher temperature than the others, and
 //! how they freeze decides how good the configuration can get. So a cooling with free speeds has a
-//! *warm-up*. It anneals a *core* of about half the runners alone, and then adds the others.
+//! *warm-up*. It anneals a *base* of about half the runners alone, and then adds the others.
 //! The numbers were found by trial on 54 to 62 runners.
 
 #![allow(clippy::cast_possible_truncation, reason = "only `polish.rs` makes a start exact")]
 
 /// The steps of a cooling, after any warm-up.
 pub const STEPS: u32 = 48;
-/// The steps of a warm-up. The core has the first half of them.
+/// The steps of a warm-up. The base has the first half of them.
 pub const WARM_UP: u32 = 48;
-/// A first temperature at which all but a frozen core can move. Its unit is a d-th of one runner's arcs.
+/// A first temperature at which all but a frozen base can move. Its unit is a d-th of one runner's arcs.
 pub const HOT: f32 = 0.42;
-/// The core's share of the runners.
-const CORE: f32 = 0.55;
-/// The core sets between these temperatures.
+/// The base's share of the runners.
+const BASE: f32 = 0.55;
+/// The base sets between these temperatures.
 const MOLTEN: f32 = 1.2;
 const SET: f32 = 0.95;
 
 pub(crate) struct Stage {
     pub(crate) runners: usize,
     pub(crate) heat: f32,
-    /// Its sweeps, as a multiple of those of a step after the warm-up.
+    /// Its passes, as a multiple of those of a step after the warm-up.
     pub(crate) length: f32,
 }
 
@@ -30,13 +30,13 @@ impl Stage {
     /// For d runners, with this many steps of the warm-up to go, or else at this step.
     pub(crate) fn new(d: usize, heat: f32, warm_up: u32, step: u32) -> Self {
         let between = |from: f32, to: f32, share: f32| from + (to - from) * share;
-        let (core, half) = ((CORE * d as f32).round(), WARM_UP / 2);
+        let (base, half) = ((BASE * d as f32).round(), WARM_UP / 2);
         if warm_up > half {
             let share = (WARM_UP - warm_up) as f32 / (half - 1) as f32;
-            Self { runners: core as usize, heat: between(MOLTEN, SET, share), length: 3.0 }
+            Self { runners: base as usize, heat: between(MOLTEN, SET, share), length: 3.0 }
         } else if warm_up > 0 {
             let share = (half + 1 - warm_up) as f32 / half as f32;
-            let runners = between(core, d as f32, share).round() as usize;
+            let runners = between(base, d as f32, share).round() as usize;
             Self { runners, heat: between(SET, heat, share), length: 0.35 }
         } else {
             Self {

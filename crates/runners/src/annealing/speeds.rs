@@ -49,7 +49,7 @@ impl Speeds {
 pub struct Pool {
     runners: usize,
     speeds: Vec<u32>,
-    /// Those of a backbone, in order.
+    /// Those of a restriction, in order.
     held: Vec<u32>,
 }
 

@@ -1,4 +1,4 @@
-//! Where a runner may still be: an interval of a circle of 2¹⁶ cells, less a few holes.
+//! Where a runner may still be: an interval of a circle of 2¹⁶ cells, less a few exclusions.
 //!
 //! Runner j is at vⱼt − pⱼ, and pⱼ is its *phase*. Cell c holds the phases from c/2¹⁶ to just below
 //! (c + 1)/2¹⁶. A time is a multiple of 1/2¹⁶ too, so vⱼt is exact in arithmetic that wraps.
@@ -8,8 +8,8 @@ use std::hint::select_unpredictable;
 use covrad_exact::{narrow, wrapped};
 
 pub(in crate::regions) const CELLS: i32 = 1 << 16;
-/// Further holes are forgotten. `Domain::split` is written for two.
-const MOST_HOLES: usize = 2;
+/// Further exclusions are forgotten. `Domain::split` is written for two.
+const MOST_EXCLUSIONS: usize = 2;
 
 /// The cell `first`, and the next `extent` round the circle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -65,38 +65,43 @@ impl Span {
     }
 }
 
-/// Cells that are ruled out: the first of them, and their number. Unused holes have none.
-pub(in crate::regions) type Holes = [[u16; 2]; MOST_HOLES];
+/// Cells that are ruled out: the first of them, and their number. Unused exclusions have none.
+pub(in crate::regions) type Exclusions = [[u16; 2]; MOST_EXCLUSIONS];
 
-/// The holes touch neither each other nor the ends of the hull. To forget one loses no start.
+/// The exclusions touch neither each other nor the ends of the hull. To forget one loses no start.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(in crate::regions) struct Domain {
     pub(in crate::regions) hull: Span,
-    pub(in crate::regions) holes: Holes,
+    pub(in crate::regions) exclusions: Exclusions,
 }
 
 impl Domain {
     #[inline(always)]
     pub(in crate::regions) fn of(hull: Span) -> Self {
-        Self { hull, holes: Holes::default() }
+        Self { hull, exclusions: Exclusions::default() }
     }
 
     /// The number of its cells.
     #[inline(always)]
     pub(in crate::regions) fn size(&self) -> i32 {
-        self.hull.size() - self.holes.iter().map(|hole| i32::from(hole[1])).sum::<i32>()
+        self.hull.size()
+            - self.exclusions.iter().map(|exclusion| i32::from(exclusion[1])).sum::<i32>()
     }
 
-    /// The places of a hole's first cell and of the one after its last.
+    /// The places of an exclusion's first cell and of the one after its last.
     #[inline(always)]
     fn places(&self, [first, size]: [u16; 2]) -> (i32, i32) {
         let from = self.hull.place_of(first);
         (from, from + i32::from(size))
     }
 
-    /// Whether the holes are where they belong.
+    /// Whether the exclusions are where they belong.
     pub(in crate::regions) fn is_sound(&self) -> bool {
-        let used = self.holes.iter().filter(|hole| hole[1] > 0).map(|&hole| self.places(hole));
+        let used = self
+            .exclusions
+            .iter()
+            .filter(|exclusion| exclusion[1] > 0)
+            .map(|&exclusion| self.places(exclusion));
         let mut end = 0;
         itertools::sorted(used).all(|(from, to)| from > std::mem::replace(&mut end, to))
             && end < self.hull.size()
@@ -112,32 +117,37 @@ impl Domain {
         let from = hull.place_of(window.first);
         let from = if from < size { from } else { from - CELLS };
         let to = from + window.size();
-        if size == CELLS && window.size() < CELLS && self.holes == Holes::default() {
+        if size == CELLS && window.size() < CELLS && self.exclusions == Exclusions::default() {
             return Some((window, Self::of(window.part(window.size(), CELLS))));
         } else if to > CELLS {
             // The window meets both ends of the hull.
             return Some((window, *self));
         }
-        // The window shrinks to the cells that are left in it, and grows to a hole with those it touches.
-        let (mut inside, mut hole, mut holes) =
-            ((from.max(0), to.min(size)), (from, to), self.holes);
-        for other in &mut holes {
+        // The window shrinks to the cells that are left in it, and grows to an exclusion with those it touches.
+        let (mut inside, mut exclusion, mut exclusions) =
+            ((from.max(0), to.min(size)), (from, to), self.exclusions);
+        for other in &mut exclusions {
             let (begin, end) = self.places(*other);
             let touches = (begin < end) & (begin <= to) & (from <= end);
             inside.0 = select_unpredictable(touches & (begin <= from), end, inside.0);
             inside.1 = select_unpredictable(touches & (to <= end), begin, inside.1);
-            hole = select_unpredictable(touches, (hole.0.min(begin), hole.1.max(end)), hole);
+            exclusion = select_unpredictable(
+                touches,
+                (exclusion.0.min(begin), exclusion.1.max(end)),
+                exclusion,
+            );
             *other = select_unpredictable(touches, [0; 2], *other);
         }
-        let outside = match (hole.0 > 0, hole.1 < size) {
+        let outside = match (exclusion.0 > 0, exclusion.1 < size) {
             (false, false) => *self,
-            (false, true) => Self { hull: hull.part(hole.1, size), holes },
-            (true, false) => Self { hull: hull.part(0, hole.0), holes },
+            (false, true) => Self { hull: hull.part(exclusion.1, size), exclusions },
+            (true, false) => Self { hull: hull.part(0, exclusion.0), exclusions },
             (true, true) => {
                 // Where there is no room, it takes the place of the smaller.
-                let smallest = usize::from(holes[1][1] < holes[0][1]);
-                holes[smallest] = [hull.part(hole.0, hole.1).first, wrapped(hole.1 - hole.0)];
-                Self { hull, holes }
+                let smallest = usize::from(exclusions[1][1] < exclusions[0][1]);
+                exclusions[smallest] =
+                    [hull.part(exclusion.0, exclusion.1).first, wrapped(exclusion.1 - exclusion.0)];
+                Self { hull, exclusions }
             }
         };
         (inside.0 < inside.1).then(|| (hull.part(inside.0, inside.1), outside))

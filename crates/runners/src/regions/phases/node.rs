@@ -4,7 +4,7 @@ use covrad_exact::{narrow, wrapped};
 use fearless_simd::prelude::*;
 use fearless_simd::u16x32;
 
-use super::domain::{Domain, Holes, Span};
+use super::domain::{Domain, Exclusions, Span};
 use crate::regions::Instance;
 use crate::regions::layout::sides;
 use crate::regions::star::MOST_RUNNERS;
@@ -18,7 +18,7 @@ pub(in crate::regions) type Lanes = [u16; 32];
 pub struct Domains {
     pub(in crate::regions) firsts: Lanes,
     pub(in crate::regions) extents: Lanes,
-    holes: [Holes; MOST_RUNNERS],
+    exclusions: [Exclusions; MOST_RUNNERS],
 }
 
 impl Domains {
@@ -26,13 +26,14 @@ impl Domains {
     pub(in crate::regions) fn get(&self, j: usize) -> Domain {
         Domain {
             hull: Span { first: self.firsts[j], extent: self.extents[j] },
-            holes: self.holes[j],
+            exclusions: self.exclusions[j],
         }
     }
 
     #[inline(always)]
-    pub(in crate::regions) fn set(&mut self, j: usize, Domain { hull, holes }: Domain) {
-        (self.firsts[j], self.extents[j], self.holes[j]) = (hull.first, hull.extent, holes);
+    pub(in crate::regions) fn set(&mut self, j: usize, Domain { hull, exclusions }: Domain) {
+        (self.firsts[j], self.extents[j], self.exclusions[j]) =
+            (hull.first, hull.extent, exclusions);
     }
 }
 

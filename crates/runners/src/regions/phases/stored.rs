@@ -1,6 +1,6 @@
 //! Domains as a sweep stores them: a word for each runner, such as `100+5000-700+80`.
 //!
-//! That is the hull's first cell and its extent, and then each hole's first cell and its size.
+//! That is the hull's first cell and its extent, and then each exclusion's first cell and its size.
 
 use itertools::Itertools;
 
@@ -11,8 +11,8 @@ use crate::regions::star::MOST_RUNNERS;
 
 impl Domain {
     fn packed(&self) -> String {
-        let holes = self.holes.into_iter().filter(|hole| hole[1] > 0);
-        let pairs = [[self.hull.first, self.hull.extent]].into_iter().chain(holes);
+        let exclusions = self.exclusions.into_iter().filter(|exclusion| exclusion[1] > 0);
+        let pairs = [[self.hull.first, self.hull.extent]].into_iter().chain(exclusions);
         pairs.map(|[first, more]| format!("{first}+{more}")).join("-")
     }
 
@@ -23,8 +23,8 @@ impl Domain {
         });
         let [first, extent] = pairs.next()??;
         let mut domain = Self::of(Span { first, extent });
-        for (k, hole) in pairs.enumerate() {
-            *domain.holes.get_mut(k)? = hole?;
+        for (k, exclusion) in pairs.enumerate() {
+            *domain.exclusions.get_mut(k)? = exclusion?;
         }
         Some(domain)
     }

@@ -31,12 +31,12 @@ fn by_set_cover(root: Root, node: Domains) -> Incumbent {
 fn holds(domain: Domain, cell: u16) -> bool {
     let after = |first: u16| (i32::from(cell) - i32::from(first)).rem_euclid(CELLS);
     after(domain.hull.first) <= domain.hull.extent.into()
-        && domain.holes.iter().all(|&[first, size]| after(first) >= size.into())
+        && domain.exclusions.iter().all(|&[first, size]| after(first) >= size.into())
 }
 
 #[test]
 fn splitting_and_halving_lose_no_cell() {
-    let (mut rng, mut with_two_holes) = (Rng::with_seed(1), 0);
+    let (mut rng, mut with_two_exclusions) = (Rng::with_seed(1), 0);
     // Ends lie near the multiples of a sixteenth, so that they often touch.
     let mut near = |most: u16| (rng.u16(..most) << 12).wrapping_add(rng.u16(..3)).wrapping_sub(1);
     let cells =
@@ -65,11 +65,12 @@ fn splitting_and_halving_lose_no_cell() {
                 assert!(homes.map_or(domain.size() == 1, |[a, b]| a != b), "{domain:?}");
             }
             assert!(outside.is_sound(), "{domain:?} by {window:?}");
-            with_two_holes += usize::from(outside.holes.iter().all(|hole| hole[1] > 0));
+            with_two_exclusions +=
+                usize::from(outside.exclusions.iter().all(|exclusion| exclusion[1] > 0));
             domain = outside;
         }
     }
-    assert!(with_two_holes > 100, "{with_two_holes}");
+    assert!(with_two_exclusions > 100, "{with_two_exclusions}");
 }
 
 /// What a certificate would show: a start in which someone covers the time is in some child.
@@ -133,7 +134,7 @@ fn a_sample_of_the_steps_is_right_in_exact_arithmetic() {
 
 /// Small speeds are often equal, and few runners have long arcs.
 #[test]
-fn it_agrees_with_the_tree_of_regions_however_shallow_the_hole_and_in_any_star() {
+fn it_agrees_with_the_tree_of_regions_however_shallow_the_exclusion_and_in_any_star() {
     let (mut rng, zero, half) = (Rng::with_seed(2), &Rational::from(0), &frac(1, 2));
     let small =
         [(3, 30), (4, 4), (4, 40), (5, 4), (5, 200), (6, 4), (6, 15), (7, 4), (7, 12)].repeat(12);
@@ -174,7 +175,7 @@ fn every_instruction_set_makes_the_same_nodes_and_each_can_be_stored() {
         for node in stacks.dedup().exactly_one().unwrap() {
             let stored = Domains::unpacked(&node.packed(d), &instance).unwrap();
             let cells = |node: &Domains, j| {
-                (node.get(j).hull, node.get(j).holes.into_iter().sorted().collect_vec())
+                (node.get(j).hull, node.get(j).exclusions.into_iter().sorted().collect_vec())
             };
             assert!((0..d).all(|j| cells(&stored, j) == cells(&node, j)));
         }

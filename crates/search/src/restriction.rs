@@ -1,4 +1,4 @@
-//! The backbone: runners who are held, while the others move around them.
+//! A restriction of the search: some runners are held, while the others move around them.
 //!
 //! The published constructions edit a plain cover only in speeds whose prime factors are small. So a
 //! walk picks a unit and a few primes, and holds each runner whose speed has any other factor.
@@ -16,13 +16,13 @@ use super::plain_cover::PlainCover;
 /// cover is often best replaced by a multiple.
 const REACH: u32 = 5;
 
-pub(super) struct Backbone {
+pub(super) struct Restriction {
     pub(super) held: Vec<Runner>,
     /// For the other runners.
     pub(super) pool: Pool,
 }
 
-impl Backbone {
+impl Restriction {
     /// Of the plain cover, and the other runners as near to those of the model as can be.
     pub(super) fn plain(
         d: usize,
@@ -32,11 +32,11 @@ impl Backbone {
         rng: &mut Rng,
     ) -> (Self, Vec<Runner>) {
         let held = PlainCover::new(unit, d).speeds().filter(|&speed| !is_smooth(speed, primes));
-        let backbone =
+        let restriction =
             Self::new(d, primes, held.map(|speed| Runner { speed, start: 0.0 }).collect());
         let movers = model.iter().filter(|r| is_smooth(r.speed, primes)).copied().collect_vec();
-        let movers = backbone.pool.config(&movers, d - backbone.held.len(), rng);
-        (backbone, movers)
+        let movers = restriction.pool.config(&movers, d - restriction.held.len(), rng);
+        (restriction, movers)
     }
 
     /// Of these very runners, and the others: those made of the primes, and those that `also_moves` picks.
@@ -45,7 +45,7 @@ impl Backbone {
         primes: u32,
         also_moves: impl Fn(u32) -> bool,
     ) -> (Self, Vec<Runner>) {
-        // A sweep needs someone to move, whatever the model is.
+        // A pass needs someone to move, whatever the model is.
         let slowest = config.iter().map(|runner| runner.speed).min();
         let moves = |speed| is_smooth(speed, primes) || also_moves(speed) || Some(speed) == slowest;
         let (movers, held) = config.iter().partition(|runner| moves(runner.speed));
@@ -60,9 +60,9 @@ impl Backbone {
     }
 
     /// Of these very runners, and the others: those that were added to the cover, and the faster
-    /// multiples of 5, 7 and 9. They look after other moments than the core of an edit does, so they can
+    /// multiples of 5, 7 and 9. They look after other moments than the base of an edit does, so they can
     /// be edited by themselves. That is quick, and reaches edits with four primes.
-    pub(super) fn around_core(config: &[Runner]) -> (Self, Vec<Runner>) {
+    pub(super) fn around_base(config: &[Runner]) -> (Self, Vec<Runner>) {
         let cover @ PlainCover { last, .. } = PlainCover::of(config);
         let is_outer = |speed: u32| {
             let is_multiple = [5, 7, 9].iter().any(|&factor| speed.is_multiple_of(factor));
@@ -137,14 +137,14 @@ mod tests {
         for (d, size, primes) in iproduct!([50, 66, 94, 200], [10, 66, 210], [6, 30, 42, 210]) {
             let model = Pool::new(210).config(&[], size, &mut rng);
             for unit in 1..=2 {
-                let (backbone, movers) = Backbone::plain(d, unit, primes, &model, &mut rng);
-                assert_distinct(&[movers, backbone.held].concat(), d);
+                let (restriction, movers) = Restriction::plain(d, unit, primes, &model, &mut rng);
+                assert_distinct(&[movers, restriction.held].concat(), d);
             }
             let config = resized(&model, d, &mut rng);
             assert_distinct(&config, d);
-            let (backbone, movers) = Backbone::around_core(&config);
+            let (restriction, movers) = Restriction::around_base(&config);
             let mut proposed =
-                movers.iter().filter_map(|r| backbone.pool.propose(r.speed, &movers, &mut rng));
+                movers.iter().filter_map(|r| restriction.pool.propose(r.speed, &movers, &mut rng));
             assert!(!movers.is_empty() && proposed.all(|speed| is_free(speed, &config)));
         }
     }
@@ -152,7 +152,7 @@ mod tests {
     #[test]
     fn someone_moves_even_if_no_speed_is_made_of_the_primes() {
         let config = (1..=60).map(|k| Runner { speed: 11 * k, start: 0.0 }).collect_vec();
-        assert_eq!(Backbone::within(&config, 6, |_| false).1, config[..1]);
+        assert_eq!(Restriction::within(&config, 6, |_| false).1, config[..1]);
     }
 
     #[test]
