@@ -123,3 +123,18 @@ def test_vertices_may_be_nested_lists_and_records_are_refused(tmp_path, covrad):
     records = polars.DataFrame(SPEEDS | {"pair": [{"a": 1, "b": 2}] * 2})
     records.write_parquet(tmp_path / "in.parquet")
     covrad("table", "--from", "in.parquet", status=2)
+
+
+@pytest.mark.parametrize("kind", [polars.Int128, polars.UInt128])
+def test_the_wide_integers_of_polars_keep_their_value(tmp_path, covrad, kind):
+    huge = 10**30 + 1
+    frame = polars.DataFrame(
+        {"v1": [1], "v2": [258], "v3": [huge]}, schema=dict.fromkeys(SPEEDS, kind)
+    )
+    frame.write_parquet(tmp_path / "in.parquet")
+    (row,) = rows(covrad("table", "--from", "in.parquet"))
+    assert [row[name] for name in SPEEDS] == ["1", "258", str(huge)]
+    polars.DataFrame(SPEEDS | {"v1": polars.Series([-1, 2], dtype=polars.Int128)}).write_parquet(
+        tmp_path / "in.parquet"
+    )
+    covrad("table", "--from", "in.parquet", status=2)

@@ -150,12 +150,13 @@ impl Leaf {
     }
 
     fn bytes(&self, value: ByteArray) -> Result<String> {
+        // Unlike decimals, they have the lowest byte first.
         // polars marks these only in metadata of its own, which also says whether they have a sign.
         let is_wide = self.is_from_polars && self.column.type_length() == 16;
         match Field::convert_byte_array(&self.column, value).map_err(damaged)? {
             Field::Str(text) => Ok(text),
             Field::Bytes(bytes) if is_wide => {
-                match bytes.data().try_into().map(i128::from_be_bytes) {
+                match bytes.data().try_into().map(i128::from_le_bytes) {
                     Ok(value @ 0..) => Ok(value.to_string()),
                     _ => Err(unsupported(
                         &self.name,
