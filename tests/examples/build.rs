@@ -8,8 +8,8 @@ fn files(path: &Path, found: &mut Vec<PathBuf>) -> io::Result<()> {
         return fs::read_dir(path)?.try_for_each(|entry| files(&entry?.path(), found));
     }
     let is_text = path.extension().is_some_and(|ending| ending == "rs" || ending == "md");
-    let needs_polars = path.ends_with("frame.rs") && env::var_os("CARGO_FEATURE_FRAME").is_none();
-    found.extend((is_text && !(needs_polars && path.starts_with("src"))).then(|| path.to_owned()));
+    // These need polars, so `scripts/tests/test_frames.py` runs them.
+    found.extend((is_text && path != Path::new("src/frame.rs")).then(|| path.to_owned()));
     Ok(())
 }
 
