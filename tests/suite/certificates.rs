@@ -142,7 +142,7 @@ fn another_subject_is_rejected() {
         "rejected",
     );
     let subject = "/proof/branching/subject";
-    let other = document(quadrilateral().dilate("1.001").unwrap().certificate());
+    let other = document(certify(&quadrilateral().dilate("1.001").unwrap(), &with(Engine::Branch)));
     assert_fails(
         verify(&edited(&polygon, subject, |own| *own = other.pointer(subject).unwrap().clone())),
         "rejected",
