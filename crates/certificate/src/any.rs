@@ -3,10 +3,8 @@
 use std::fmt;
 
 use covrad_budget::Budget;
-use covrad_exact::error::{Result, bail};
-use covrad_files::text::data_lines;
-use serde::de::IgnoredAny;
-use serde::{Deserialize, Serialize};
+use covrad_exact::error::Result;
+use serde::Serialize;
 
 use super::{
     Certificate, DescentCertificate, DescentStatement, Preamble, Records, RecordsStatement,
@@ -47,14 +45,6 @@ pub enum AnyStatement {
     Records(RecordsStatement),
 }
 
-/// The keys that tell a certificate from what `--json` prints.
-#[derive(Deserialize)]
-struct FirstLine {
-    format: Option<IgnoredAny>,
-    mu: Option<IgnoredAny>,
-    starting_points: Option<IgnoredAny>,
-}
-
 impl AnyCertificate {
     /// Reads a certificate without checking it.
     ///
@@ -68,18 +58,8 @@ impl AnyCertificate {
     /// # Errors
     /// If the text is no certificate, or one of a later version.
     pub fn from_json(text: &str) -> Result<Self> {
-        let first = data_lines(text).next().filter(|(_, line)| line.len() < 1 << 20);
-        match first.and_then(|(_, line)| serde_json::from_str(line).ok()) {
-            Some(FirstLine { format: None, mu: Some(_), .. }) => {
-                bail!(
-                    Input,
-                    "this is a value with its witness, and no proof; `--certificate` writes one"
-                )
-            }
-            Some(FirstLine { format: None, starting_points: Some(_), .. }) => {
-                return Records::from_json(text).map(Self::Records);
-            }
-            _ => {}
+        if Records::begin(text) {
+            return Records::from_json(text).map(Self::Records);
         }
         Ok(match Preamble::of(text)?.format.as_str() {
             start::START_FORMAT => Self::Start(StartCertificate::from_json(text)?),

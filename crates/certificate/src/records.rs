@@ -9,6 +9,7 @@ use covrad_exact::{Integer, Rational};
 use covrad_files::text::data_lines;
 use covrad_loops::{Ordered, parallel};
 use itertools::Itertools;
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::{StartCertificate, StartStatement};
@@ -38,13 +39,45 @@ pub struct RecordsStatement {
     pub statements: Vec<StartStatement>,
 }
 
+/// The keys that tell a certificate from what `--json` prints.
+#[derive(Default, Deserialize)]
+struct Keys {
+    format: Option<IgnoredAny>,
+    mu: Option<IgnoredAny>,
+    starting_points: Option<IgnoredAny>,
+}
+
+impl Keys {
+    fn of(line: &str) -> Self {
+        serde_json::from_str(line).unwrap_or_default()
+    }
+}
+
+impl Record {
+    fn from_json(line: &str) -> Result<Self> {
+        ensure!(
+            Keys::of(line).mu.is_none(),
+            Input,
+            "this is a value with its witness, and no proof; `--certificate` writes one"
+        );
+        serde_json::from_str(line)
+            .map_err(|error| Error::Input(format!("this is no result of a search: {error}")))
+    }
+}
+
 impl Records {
+    /// Whether the text begins with a result that `--json` has printed.
+    pub(super) fn begin(text: &str) -> bool {
+        // A longer line is a certificate, which would take long to read twice.
+        let first = data_lines(text).next().filter(|(_, line)| line.len() < 1 << 20);
+        first.map(|(_, line)| Keys::of(line)).is_some_and(|keys| {
+            keys.format.is_none() && (keys.mu.is_some() || keys.starting_points.is_some())
+        })
+    }
+
     pub(super) fn from_json(text: &str) -> Result<Self> {
-        let record = |(number, line)| match serde_json::from_str(line) {
-            Ok(record) => Ok((number, record)),
-            Err(error) => {
-                Err(Error::Input(format!("this is no result of a search: {error}")).at_line(number))
-            }
+        let record = |(number, line)| {
+            Ok((number, Record::from_json(line).map_err(|error| error.at_line(number))?))
         };
         data_lines(text).map(record).collect::<Result<_>>().map(Self)
     }
