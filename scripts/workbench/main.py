@@ -4,11 +4,13 @@ import argparse
 import fcntl
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
 from . import install, kernel
 from .paths import CACHE, KERNEL_NAME, NOTEBOOKS, PYTHON, jupyter_environment
-from .steps import SetupError, run, take
+from .steps import SetupError, Step, run, take
 
 DESCRIPTION = """\
 Install JupyterLab and the Rust kernel into a cache, and open the notebooks.
@@ -38,7 +40,8 @@ def parse() -> tuple[argparse.Namespace, list[str]]:
     return options, rest
 
 
-def set_up(check_tools: bool) -> None:
+@contextmanager
+def locked_cache() -> Iterator[None]:
     CACHE.mkdir(parents=True, exist_ok=True)
     with (CACHE / "setup.lock").open("w") as lock:
         try:
@@ -48,13 +51,27 @@ def set_up(check_tools: bool) -> None:
             fcntl.flock(lock, fcntl.LOCK_EX)
         if not (CACHE / "done").exists():
             print(f"Setting up in {CACHE}, which takes 4 GB. If interrupted, just run this again.")
-        jupyter = install.python_packages("requirements.txt", "JupyterLab")
-        if check_tools:
-            tools = install.python_packages("requirements-check.txt", "the linters and test tools")
-            take([jupyter, tools])
-        else:
-            kernel.configure()
-            take([jupyter, install.standard_library(), install.evcxr(), kernel.warm()])
+        yield
+
+
+def jupyter() -> Step:
+    return install.python_packages("requirements.txt", "JupyterLab")
+
+
+def set_up_kernel() -> None:
+    with locked_cache():
+        kernel.configure()
+        take([jupyter(), install.standard_library(), install.evcxr(), kernel.warm()])
+
+
+def set_up_check_tools() -> None:
+    tools = install.python_packages("requirements-check.txt", "the linters and test tools")
+    steps = [jupyter(), tools]
+    # Installed tools need not wait for a kernel that is being built.
+    if not all(step.is_done() for step in steps):
+        # Scripts read the folder of the tools from standard output.
+        with redirect_stdout(sys.stderr), locked_cache():
+            take(steps)
 
 
 def trust_own_notebooks() -> None:
@@ -90,10 +107,12 @@ def command(options: argparse.Namespace, rest: list[str]) -> list[str]:
 def main() -> int:
     options, rest = parse()
     try:
-        set_up(options.check_tools)
         if options.check_tools:
+            set_up_check_tools()
             print(PYTHON.parent)
-        if options.setup or options.check_tools:
+            return 0
+        set_up_kernel()
+        if options.setup:
             return 0
         if not (options.run or options.update):
             trust_own_notebooks()
