@@ -34,6 +34,7 @@
 //!
 //! A *feature* is a part of the crate that a build can leave out. `plot` is figures, and `program` the
 //! command line; both are on by default. `frame` adds the dataframes of polars, and must be asked for.
+//! `frame-core` is the same without polars' queries and files.
 //!
 //! The crate implements and extends Cslovjecsek, Malikiosis, Naszódi and Schymura, *Computing the
 //! covering radius of a polytope with an application to lonely runners* (arXiv 2009.12080), which
@@ -68,7 +69,7 @@ pub use covrad_sweep as sweep;
 pub use covrad_table as table;
 
 pub mod display;
-#[cfg(feature = "frame")]
+#[cfg(feature = "frame-core")]
 pub mod frame;
 pub mod io;
 pub mod runners;
@@ -108,7 +109,7 @@ pub use num_traits;
 #[doc(no_inline)]
 pub use plot::Figure;
 // A notebook can keep a variable only if it can name its type.
-#[cfg(feature = "frame")]
+#[cfg(feature = "frame-core")]
 pub use polars;
 #[doc(no_inline)]
 pub use polytope::{Facet, Polytope, Width};
@@ -138,7 +139,7 @@ pub mod prelude {
     pub use crate::covering::{CoveringRadius as _, PaperBounds as _};
     #[doc(no_inline)]
     pub use crate::descent::{Certify as _, Minima as _, MinimaOptions as _};
-    #[cfg(feature = "frame")]
+    #[cfg(feature = "frame-core")]
     #[doc(no_inline)]
     pub use crate::frame::{FromDataFrame as _, FromPolytopeDataFrame as _, ToDataFrame as _};
     #[doc(no_inline)]

@@ -32,7 +32,9 @@ def passed(output):
 
 
 def test_the_tests(tmp_path):
-    run("rustc", "--test", CHECKOUT / "tests/frames.rs", "-o", tmp_path / "frames", links=True)
+    # This is the compiler with clippy's lints.
+    strict = ("clippy-driver", "-Dwarnings")
+    run(*strict, "--test", CHECKOUT / "tests/frames.rs", "-o", tmp_path / "frames", links=True)
     assert passed(run(tmp_path / "frames")) >= 3
 
 

@@ -67,7 +67,7 @@ impl<S: Subject> Show for Table<S> {
     }
 }
 
-#[cfg(feature = "frame")]
+#[cfg(feature = "frame-core")]
 impl Show for polars::prelude::DataFrame {
     fn evcxr_display(&self) {
         let titles = self.columns().iter().map(|column| column.name().to_string()).collect_vec();
