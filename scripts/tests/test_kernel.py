@@ -23,19 +23,20 @@ def results(path):
     return [output.data["text/plain"] for output in outputs if "data" in output]
 
 
-@pytest.mark.parametrize(
-    ("cell", "words"),
-    [
-        ('if mu([1, 2, 3])? > 0 { panic!("on purpose"); }', "on purpose"),
-        ("assert_eq!(mu([1, 2, 7])?, frac(1, 2));", "9/23"),
-        ("mu([1, 0, 3])?", "velocity 2 is zero"),
-        ("mu([1, 0, 3])", "velocity 2 is zero"),
-    ],
-)
-def test_a_failing_cell_fails_the_run(tmp_path, cell, words):
-    done = run(tmp_path / "failing.ipynb", cell)
+# evcxr goes on after a failure, so one kernel can show several.
+ON_STANDARD_ERROR = {
+    'if mu([1, 2, 3])? > 0 { panic!("on purpose"); }': "on purpose",
+    "assert_eq!(mu([1, 2, 7])?, frac(1, 2));": "9/23",
+    "mu([1, 0, 3])?": "velocity 2 is zero",
+}
+
+
+@pytest.mark.parametrize("cells", [ON_STANDARD_ERROR, {"mu([1, 0, 3])": "velocity 2 is zero"}])
+def test_a_failing_cell_fails_the_run(tmp_path, cells):
+    done = run(tmp_path / "failing.ipynb", *cells)
     assert done.returncode == 1
-    assert words in done.stderr
+    for words in cells.values():
+        assert words in done.stderr
 
 
 def test_dataframes_answer_rightly_in_later_cells_of_two_notebooks_at_once(tmp_path):
