@@ -1,4 +1,4 @@
-//! The figures of `docs/performance.md` that are measured within one process.
+//! Single calls of each engine, timed within one process.
 #![allow(missing_docs)]
 
 use std::hint::black_box;

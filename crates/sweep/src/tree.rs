@@ -199,7 +199,7 @@ impl Kind for SplitVector {
     }
 
     fn report(&self, folder: &Folder, parts: &[Part], status: &mut SweepStatus) -> Result<()> {
-        // This is the pace of `docs/performance.md`.
+        // Seconds for a node, as measured on the gaps of (1, …, d).
         let pace = 2.5e-8 * self.velocities.runners() as f64;
         if self.is_estimated() { folder.estimate(parts, Some(pace), status) } else { Ok(()) }
     }
