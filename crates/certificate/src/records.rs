@@ -55,13 +55,13 @@ impl Keys {
 
 impl Record {
     fn from_json(line: &str) -> Result<Self> {
-        ensure!(
-            Keys::of(line).mu.is_none(),
-            Input,
-            "this is a value with its witness, and no proof; `--certificate` writes one"
-        );
-        serde_json::from_str(line)
-            .map_err(|error| Error::Input(format!("this is no result of a search: {error}")))
+        serde_json::from_str(line).map_err(|error| {
+            Error::Input(if Keys::of(line).mu.is_some() {
+                "this is a value with its witness, and no proof; `--certificate` writes one".into()
+            } else {
+                format!("this is no result of a search: {error}")
+            })
+        })
     }
 }
 
