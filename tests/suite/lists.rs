@@ -33,7 +33,7 @@ fn every_layout_in_every_packing() {
             text.into(),
             marked.clone().into(),
             utf16(&marked),
-            gzip(&utf16(text)),
+            gzip(&utf16(&marked)),
             [gzip(start), gzip(end)].concat(),
         ];
         for bytes in packings {
@@ -146,7 +146,7 @@ fn what_cannot_be_told_apart_ends_the_list_whatever_was_chosen() {
         ),
         (format!("Inequalities\n{good}").into(), "suggests that the rows are no points"),
         (packed[..packed.len() - 6].into(), "cut short or damaged"),
-        (b"\xfd7zXZ\0".into(), "xz -dc"),
+        (b"\xfd7zXZ\0\0".into(), "unpack it"),
         (b"PAR1\x15\0".into(), "Parquet"),
     ];
     for (bytes, words) in cases {

@@ -29,19 +29,24 @@ fn every_encoding_gives_the_same_text() {
         format!("\u{feff}{text}").into_bytes(),
         wide(u16::to_le_bytes, "\u{feff}"),
         wide(u16::to_be_bytes, "\u{feff}"),
-        wide(u16::to_le_bytes, ""),
-        wide(u16::to_be_bytes, ""),
         text.chars().map(|c| c as u8).collect(),
     ];
     for bytes in files {
         std::fs::write(folder.path().join("list"), bytes).unwrap();
         assert_eq!(Table::load(folder.path().join("list")).unwrap(), table(text));
     }
-    std::fs::write(folder.path().join("list"), [text.as_bytes(), b"1,3,\xff\n"].concat()).unwrap();
-    assert_fails(
-        Table::load(folder.path().join("list")),
-        "line 3: these bytes are not valid UTF-8",
-    );
+    for (bytes, words) in [
+        (
+            ["\u{feff}".as_bytes(), text.as_bytes(), b"1,3,\xff\n"].concat(),
+            "line 3: this is not text",
+        ),
+        (wide(u16::to_le_bytes, ""), "Save it as UTF-8"),
+        (wide(u16::to_be_bytes, ""), "Save it as UTF-8"),
+        (b"PK\x03\x04\x14\0".into(), "a workbook as CSV"),
+    ] {
+        std::fs::write(folder.path().join("list"), bytes).unwrap();
+        assert_fails(Table::load(folder.path().join("list")), words);
+    }
 }
 
 #[test]
@@ -106,7 +111,6 @@ fn no_row_is_dropped_or_guessed() {
         ("(1,2)\n(1,2,3)", "line 2: this row has 3 numbers"),
         ("v1,v2\n1,5 %", "not a number"),
         ("nothing here", "no rows"),
-        ("PK\u{3}\u{4}", "workbook"),
     ];
     for (text, words) in cases {
         assert_fails(text.parse::<Table>(), words);

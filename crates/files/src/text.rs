@@ -1,29 +1,102 @@
-//! From bytes to text, in whatever encoding a file was saved.
+//! From bytes to text, and from text to lines.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 use std::path::Path;
 
-use covrad_exact::error::{Error, Result, bail, ensure};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use chardetng::EncodingDetector;
+use covrad_exact::error::{Error, Result, ensure};
+use encoding_rs::{DecoderResult, Encoding};
 
 /// The limit for polytopes and lattices: 50,000 rows of a thousand characters.
 pub const SMALL_FILE: u64 = 50_000_000;
 /// The limit for tables and certificates.
 pub const LARGE_FILE: u64 = 1_000_000_000;
+/// The most that one read takes.
+pub const PIECE: usize = 1 << 16;
+
+const NO_TEXT: &str = "this is not text in an encoding that covrad reads. Save it as UTF-8, a \
+    workbook as CSV, and Parquet under a name that ends in .parquet; unpack it if it is packed";
+
+/// The one way from bytes to text.
+#[derive(Default)]
+pub struct Decoder(Option<encoding_rs::Decoder>);
+
+impl Decoder {
+    /// Adds the text of one read, and returns the number of its bytes, which is 0 at the end.
+    pub fn read(&mut self, bytes: &mut dyn Read, text: &mut String) -> std::io::Result<usize> {
+        let mut piece = [0; PIECE];
+        let piece = match bytes.read(&mut piece) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => return self.read(bytes, text),
+            count => &piece[..count?],
+        };
+        // ASCII is the same in every code page, so the choice can wait for another byte.
+        if self.0.is_none() && !piece.is_ascii() {
+            let (mut detector, end) = (EncodingDetector::new(), Encoding::ascii_valid_up_to(piece));
+            detector.feed(&piece[..piece.len().min(end + 4096)], false);
+            self.0 = Some(detector.guess(None, true).new_decoder());
+        }
+        let Some(decoder) = &mut self.0 else {
+            text.push_str(str::from_utf8(piece).expect("it is ASCII"));
+            return Ok(piece.len());
+        };
+        let mut part = String::with_capacity(3 * piece.len() + 16);
+        let end = decoder.decode_to_string_without_replacement(piece, &mut part, piece.is_empty());
+        text.push_str(&part);
+        match end.0 {
+            DecoderResult::InputEmpty => Ok(piece.len()),
+            _ => Err(std::io::Error::new(ErrorKind::InvalidData, NO_TEXT)),
+        }
+    }
+
+    /// Says so if the text is in a code page, which can only be inferred.
+    pub fn note(&self) -> Option<String> {
+        let name = self.0.as_ref()?.encoding().name();
+        (!name.starts_with("UTF")).then(|| format!("the file is not UTF-8, and was read as {name}"))
+    }
+}
 
 pub struct Text {
     pub content: String,
-    /// The code page, if it had to be inferred.
-    pub inferred: Option<&'static str>,
+    /// See [`Decoder::note`].
+    pub note: Option<String>,
+}
+
+impl From<String> for Text {
+    /// Old editors end a file with Ctrl-Z, and some add a second byte-order mark.
+    fn from(mut content: String) -> Self {
+        content.truncate(content.trim_end_matches('\u{1a}').len());
+        content.drain(..content.len() - content.trim_start_matches('\u{feff}').len());
+        Self { content, note: None }
+    }
 }
 
 /// Reads and decodes a file, and puts its name in front of any error from `parse`.
 pub fn parse_file<T>(path: &Path, limit: u64, parse: impl FnOnce(Text) -> Result<T>) -> Result<T> {
-    let file = File::open(path).map_err(Error::io(path))?;
+    let mut file = File::open(path).map_err(Error::io(path))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
-    let text = check_size(size, limit).and_then(|()| read_all(file, limit, Error::io(path)));
-    text.and_then(parse).map_err(|error| error.at(path.display()))
+    let text = check_size(size, limit).and_then(|()| read_all(&mut file, limit, &Error::io(path)));
+    text.and_then(|text| parse_text(text, parse)).map_err(|error| error.at(path.display()))
+}
+
+/// The same for a pipe.
+pub fn parse_reader<T>(
+    reader: &mut dyn Read,
+    limit: u64,
+    parse: impl FnOnce(Text) -> Result<T>,
+) -> Result<T> {
+    parse_text(read_all(reader, limit, &unreadable)?, parse)
+}
+
+fn parse_text<T>(text: Text, parse: impl FnOnce(Text) -> Result<T>) -> Result<T> {
+    let cause = if_no_text(&text.content);
+    parse(text).map_err(|error| cause.unwrap_or(error))
+}
+
+/// The true cause of a failure to read this, if it begins with codes that nobody types.
+pub fn if_no_text(text: &str) -> Option<Error> {
+    let codes = text.chars().take(200).filter(|&c| c.is_control() && !is_blank(c));
+    (codes.count() > 1).then(|| Error::Input(NO_TEXT.into()))
 }
 
 pub fn check_size(bytes: u64, limit: u64) -> Result<()> {
@@ -31,97 +104,31 @@ pub fn check_size(bytes: u64, limit: u64) -> Result<()> {
     Ok(())
 }
 
-pub fn read_all(
-    reader: impl Read,
+fn read_all(
+    reader: &mut dyn Read,
     limit: u64,
-    failed: impl Fn(std::io::Error) -> Error,
+    failed: &dyn Fn(std::io::Error) -> Error,
 ) -> Result<Text> {
-    let mut bytes = Vec::new();
-    reader.take(limit + 1).read_to_end(&mut bytes).map_err(failed)?;
-    check_size(bytes.len() as u64, limit).and_then(|()| decode(bytes))
-}
-
-pub fn unreadable(error: std::io::Error) -> Error {
-    Error::Input(format!("the rest cannot be read, so it may be cut short or damaged: {error}"))
-}
-
-/// UTF-16 with no byte-order mark: digits and separators make every other byte zero.
-pub fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let start = &bytes[..bytes.len().min(4096)];
-    let zeros =
-        |parity: usize| start.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
-    match (zeros(0), zeros(1)) {
-        (even, odd) if odd > start.len() / 8 && even <= odd / 8 => Some(UTF_16LE),
-        (even, odd) if even > start.len() / 8 && odd <= even / 8 => Some(UTF_16BE),
-        _ => None,
+    let (mut decoder, mut content) = (Decoder::default(), String::new());
+    loop {
+        match decoder.read(reader, &mut content) {
+            Ok(0) => return Ok(Text { note: decoder.note(), ..content.into() }),
+            Ok(_) => check_size(content.len() as u64, limit)?,
+            Err(error) if error.kind() != ErrorKind::InvalidData => return Err(failed(error)),
+            Err(error) => return Err(unreadable(error).at_line(1 + line_ends(&content))),
+        }
     }
 }
 
-/// Fails if the first bytes are those of a kind of file that is not read as text.
-pub fn check_start(bytes: &[u8]) -> Result<()> {
-    let kinds: [(&[u8], &str); 8] = [
-        (b"PK\x03\x04", "a workbook or a zip archive; save it as CSV"),
-        (b"\x1f\x8b", "compressed with gzip; unpack it first"),
-        (b"\xfd7zXZ", "packed with xz; send it through `xz -dc` to standard input"),
-        (b"BZh9", "packed with bzip2; send it through `bzip2 -dc` to standard input"),
-        (b"\x28\xb5\x2f\xfd", "packed with zstd; send it through `zstd -dc` to standard input"),
-        (
-            b"PAR1\x15",
-            "Parquet, which is read only as a table or a list, from a file whose name ends in .parquet",
-        ),
-        (b"\xff\xfe\0\0", "in UTF-32; save it as UTF-8"),
-        (b"\0\0\xfe\xff", "in UTF-32; save it as UTF-8"),
-    ];
-    let kind = kinds.iter().find(|(mark, _)| bytes.starts_with(mark));
-    kind.map_or(Ok(()), |(_, kind)| Err(Error::Input(format!("this is {kind}"))))
+pub fn unreadable(error: std::io::Error) -> Error {
+    Error::Input(match error.kind() {
+        ErrorKind::InvalidData => error.to_string(),
+        _ => format!("the rest cannot be read, so it may be cut short or damaged: {error}"),
+    })
 }
 
-pub fn decode(bytes: Vec<u8>) -> Result<Text> {
-    check_start(&bytes)?;
-    let strictly = |encoding: &'static Encoding, bytes: &[u8]| match encoding
-        .decode_without_bom_handling(bytes)
-    {
-        (text, false) => Ok(text.into_owned()),
-        (text, true) => {
-            let line = lines(&text)
-                .find(|(_, line)| line.contains('\u{fffd}'))
-                .map_or(1, |(number, _)| number);
-            bail!(
-                Input,
-                "line {line}: these bytes are not valid {}; save the file as UTF-8",
-                encoding.name()
-            )
-        }
-    };
-    let marked =
-        Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|encoding| (encoding, 0)));
-    let (mut content, inferred) = match marked {
-        Some((encoding, mark)) => (strictly(encoding, &bytes[mark..])?, None),
-        None => match String::from_utf8(bytes) {
-            Ok(content) => (content, None),
-            Err(error) => {
-                let mut detector = chardetng::EncodingDetector::new();
-                let from = error.utf8_error().valid_up_to().saturating_sub(1000);
-                let sample = &error.as_bytes()[from..error.as_bytes().len().min(from + 1_000_000)];
-                // Mostly valid accents mean damaged UTF-8, and not a code page.
-                let accents = sample
-                    .utf8_chunks()
-                    .flat_map(|chunk| chunk.valid().chars())
-                    .filter(|c| !c.is_ascii())
-                    .count();
-                let is_mixed = accents
-                    >= 3 * sample.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
-                detector.feed(sample, true);
-                let encoding = if is_mixed { UTF_8 } else { detector.guess(None, false) };
-                (strictly(encoding, error.as_bytes())?, Some(encoding.name()))
-            }
-        },
-    };
-    // Old editors end a file with Ctrl-Z, some pad it, and some add a second mark.
-    content.truncate(content.trim_end_matches(['\u{1a}', '\0']).len());
-    content.drain(..content.len() - content.trim_start_matches('\u{feff}').len());
-    ensure!(!content.contains('\0'), Input, "this is not a text file: it holds zero bytes");
-    Ok(Text { content, inferred })
+pub fn line_ends(text: &str) -> usize {
+    lines(text).count() - usize::from(!text.is_empty() && !text.ends_with(['\n', '\r']))
 }
 
 /// The first line, and what follows it. A line ends with LF, CR LF, CR, or the CR CR LF of a
@@ -147,9 +154,10 @@ pub fn lines(mut text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     })
 }
 
-/// Also the invisible characters that come along from web pages and PDFs.
+/// Also the invisible characters that come along from old editors, web pages and PDFs.
 pub fn is_blank(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
+    c.is_whitespace()
+        || matches!(c, '\u{1a}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
 /// Those that are neither empty nor a comment after `#`.

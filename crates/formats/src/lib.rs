@@ -29,7 +29,7 @@ use std::path::Path;
 
 use covrad_budget::{Budget, tell_notebook};
 use covrad_exact::error::{Result, bail};
-use covrad_files::text::{SMALL_FILE, Text, decode, parse_file};
+use covrad_files::text::{SMALL_FILE, Text, parse_file, parse_reader};
 use covrad_files::{atomic, extension, text};
 use covrad_lattice::Lattice;
 use covrad_parse::cells::{before_comment, comment};
@@ -124,8 +124,8 @@ impl PolytopeReader {
     ///
     /// # Errors
     /// As [`Self::load`].
-    pub fn load_from(&self, reader: impl std::io::Read) -> Result<Polytope> {
-        self.read(text::read_all(reader, SMALL_FILE, text::unreadable)?, "")
+    pub fn load_from(&self, mut reader: impl std::io::Read) -> Result<Polytope> {
+        parse_reader(&mut reader, SMALL_FILE, |text| self.read(text, ""))
     }
 
     /// The same for the text of a file.
@@ -144,7 +144,7 @@ impl PolytopeReader {
     }
 
     fn parse_named(&self, text: &str, file_name: &str) -> Result<Polytope> {
-        self.read(decode(text.into())?, &file_name.to_lowercase())
+        self.read(text.to_owned().into(), &file_name.to_lowercase())
     }
 
     fn read(&self, mut text: Text, file_name: &str) -> Result<Polytope> {

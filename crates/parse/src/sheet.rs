@@ -70,9 +70,7 @@ impl Sheet {
             }
         };
         sheet.drop_total()?;
-        sheet.notes.extend(
-            text.inferred.map(|name| format!("the file is not UTF-8, and was read as {name}")),
-        );
+        sheet.notes.extend(text.note.clone());
         Ok(sheet)
     }
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, bail, ensure};
 use covrad_files::extension;
-use covrad_files::text::{LARGE_FILE, Text, decode, parse_file};
+use covrad_files::text::{LARGE_FILE, Text, parse_file};
 use covrad_parse::{Column, Numbers, Paste, Sheet, parse_list, read_named_columns};
 use covrad_polytope::Polytope;
 
@@ -160,7 +160,7 @@ impl FromStr for Table {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Self::from_text(decode(text.into())?, &Budget::UNLIMITED)
+        Self::from_text(text.to_owned().into(), &Budget::UNLIMITED)
     }
 }
 

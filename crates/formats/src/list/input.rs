@@ -1,50 +1,31 @@
 //! Text that is read piece by piece, unpacked and decoded on the way.
 
-use std::io::{Cursor, ErrorKind, Read};
+use std::io::{BufRead, BufReader, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use covrad_exact::error::{Error, Result, ensure};
+use covrad_exact::error::{Error, Result};
 use covrad_files::text;
-use covrad_files::text::{SMALL_FILE, decode, is_blank, read_all, unreadable};
+use covrad_files::text::{Decoder, PIECE, SMALL_FILE, is_blank, parse_reader, unreadable};
 use covrad_parse::cells::comment;
 use covrad_parse::paste::is_fence;
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 pub(super) type Bytes = Box<dyn Read + Send>;
 
 /// The layout is recognised by this much, at most.
 const START: usize = 1 << 20;
-const PIECE: usize = 1 << 16;
-
-/// Adds what one read gives, and returns how much that is.
-fn read_more(bytes: &mut Bytes, to: &mut Vec<u8>) -> Result<usize> {
-    let mut piece = [0; PIECE];
-    loop {
-        match bytes.read(&mut piece) {
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            read => return read.inspect(|&count| to.extend(&piece[..count])).map_err(unreadable),
-        }
-    }
-}
-
-/// The first bytes, and all of them again.
-fn peek(mut bytes: Bytes) -> Result<(Vec<u8>, Bytes)> {
-    let mut start = Vec::new();
-    while start.len() < 6 && read_more(&mut bytes, &mut start)? > 0 {}
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
-}
 
 /// Unpacks gzip, whatever the name of the file.
 pub(super) fn unpacked(bytes: Bytes) -> Result<Bytes> {
-    let (start, bytes) = peek(bytes)?;
-    Ok(if start.starts_with(b"\x1f\x8b") { Box::new(MultiGzDecoder::new(bytes)) } else { bytes })
+    let mut bytes = BufReader::new(bytes);
+    let is_packed = bytes.fill_buf().map_err(unreadable)?.starts_with(b"\x1f");
+    Ok(if is_packed { Box::new(MultiGzDecoder::new(bytes)) } else { Box::new(bytes) })
 }
 
 /// The whole text of one polytope.
-pub(super) fn whole_text(bytes: impl Read) -> Result<String> {
-    Ok(read_all(bytes, SMALL_FILE, unreadable)?.content)
+pub(super) fn whole_text(mut bytes: impl Read) -> Result<String> {
+    parse_reader(&mut bytes, SMALL_FILE, |text| Ok(text.content))
 }
 
 pub(super) fn check_size(bytes: usize) -> Result<()> {
@@ -52,12 +33,12 @@ pub(super) fn check_size(bytes: usize) -> Result<()> {
 }
 
 pub(super) fn to_text(bytes: Vec<u8>) -> Result<String> {
-    // Only a name can be in a legacy code page.
-    String::from_utf8(bytes).or_else(|error| Ok(decode(error.into_bytes())?.content))
+    Ok(String::from_utf8(bytes).expect("it was cut at ASCII"))
 }
 
 pub(super) struct Input {
     bytes: Bytes,
+    decoder: Decoder,
     buffer: Vec<u8>,
     at: usize,
     /// In a pipe: where the last word ends, if that is all that has come so far.
@@ -73,13 +54,10 @@ pub(super) struct Input {
 
 impl Input {
     pub(super) fn new(bytes: Bytes, is_pipe: bool) -> Result<Self> {
-        let (start, bytes) = peek(unpacked(bytes)?)?;
-        text::check_start(&start)?;
-        let mut decoder = DecodeReaderBytesBuilder::new();
-        decoder.encoding(text::unmarked_utf16(&start)).bom_override(true).utf8_passthru(true);
-        let (bytes, is_dry) = (Box::new(decoder.strip_bom(true).build(bytes)), Arc::default());
+        let (bytes, is_dry) = (unpacked(bytes)?, Arc::default());
         Ok(Self {
             bytes,
+            decoder: Decoder::default(),
             buffer: Vec::new(),
             at: 0,
             dry_at: None,
@@ -92,7 +70,12 @@ impl Input {
 
     /// False at the end.
     fn fill(&mut self) -> Result<bool> {
-        let count = read_more(&mut self.bytes, &mut self.buffer)?;
+        let mut text = String::new();
+        let count = self.decoder.read(&mut self.bytes, &mut text).map_err(unreadable)?;
+        self.buffer.extend(text.bytes());
+        if count == 0 {
+            self.decoder = Decoder::default();
+        }
         let end = self.buffer.iter().rposition(|byte| !b" \t\r\n,;".contains(byte));
         self.dry_at = (self.is_pipe && count < PIECE).then(|| end.map_or(0, |last| last + 1));
         Ok(count > 0)
@@ -108,13 +91,15 @@ impl Input {
             goes_on = self.fill()?;
         }
         let text = String::from_utf8_lossy(&self.buffer).into_owned();
-        let is_text = !text.trim_end_matches(['\0', '\u{1a}']).contains('\0');
-        ensure!(is_text, Input, "this is not a text file: it holds zero bytes");
+        text::if_no_text(&text).map_or(Ok(()), Err)?;
         Ok((text, !goes_on, goes_on && self.buffer.len() < START))
     }
 
-    pub(super) fn into_text(self) -> Result<String> {
-        whole_text(Cursor::new(self.buffer).chain(self.bytes))
+    pub(super) fn into_text(mut self) -> Result<String> {
+        while self.fill()? {
+            check_size(self.buffer.len())?;
+        }
+        to_text(self.buffer)
     }
 
     pub(super) fn peek_byte(&mut self) -> Result<Option<u8>> {
