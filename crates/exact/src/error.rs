@@ -169,7 +169,12 @@ pub use {bail, ensure};
 /// Users' text for a message: short, on one line, and free of control characters.
 #[doc(hidden)]
 pub fn quoted(text: &str) -> String {
-    let shown = |c: char| if c.is_control() { '\u{fffd}' } else { c };
+    let shown = |c: char| match c {
+        '\t' => '⇥',
+        '\n' => '⏎',
+        _ if c.is_control() => '\u{fffd}',
+        _ => c,
+    };
     let start: String = text.chars().take(40).map(shown).collect();
     format!("`{start}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
 }
