@@ -31,6 +31,27 @@ pub(crate) fn stored_sweep(name: &str) -> (Sweep, tempfile::TempDir) {
     (Sweep::open(&folder).unwrap(), folder)
 }
 
+/// Reports all the cases that do not hold, and not only the first.
+#[track_caller]
+pub(crate) fn assert_all<T>(
+    cases: impl IntoIterator<Item = T>,
+    fault: impl Fn(T) -> Option<String>,
+) {
+    let faults = cases.into_iter().filter_map(fault).join("\n");
+    assert!(faults.is_empty(), "\n{faults}");
+}
+
+#[track_caller]
+pub(crate) fn assert_refused<T: std::fmt::Debug>(
+    read: impl Fn(&str) -> covrad::Result<T>,
+    cases: &[(&str, &str)],
+) {
+    assert_all(cases, |(text, words)| match read(text) {
+        Err(error) if error.to_string().contains(words) => None,
+        other => Some(format!("{text:?}: expected `{words}`, found {other:?}")),
+    });
+}
+
 #[track_caller]
 pub(crate) fn assert_fails<T: Debug>(result: covrad::Result<T>, words: &str) {
     let message = result.expect_err(words).to_string();

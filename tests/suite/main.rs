@@ -1,6 +1,5 @@
 //! The tests of the public interface. They share one binary, so that it is linked once.
 
-mod accounting;
 mod box_certificates;
 mod boxes;
 mod budgets;
@@ -27,6 +26,7 @@ mod nothing_lost;
 mod oracles;
 mod other_tools;
 mod parsers;
+mod pasted;
 mod pictures;
 mod polytope_files;
 mod polytopes;

@@ -77,7 +77,7 @@ fn errors_name_the_cause() {
         ),
         (r#"{"POINTS": [["1", "0"], ["1", "1"]], "INPUT_LINEALITY": [["0", "1"]]}"#, "unbounded"),
         (r#"{"vertices": [[0], [1]], "generators": [[2]]}"#, "disagree"),
-        (r#"{"vertices": [[0], [1]], "lattice": [[2]]}"#, "unknown field `lattice`"),
+        (r#"{"vertices": [[0], [1]], "lattice": [[2]]}"#, "the key `lattice` may change"),
         (r#"{"version": 2, "vertices": [[0], [1]]}"#, "version 2"),
         ("1 0 0\n1 1 0\n1 0 1", "ambiguous"),
         ("0 1 0\n0 0 1\n2 -1 0\n3 0 -1", "inequalities of a polytope in dimension 2"),

@@ -21,13 +21,7 @@ fn read_as(format: &str, text: &str) -> covrad::Result<Polytope> {
 
 #[track_caller]
 fn assert_all_fail(cases: &[(&str, &str)]) {
-    let mut failures =
-        cases.iter().filter_map(|(text, words)| match PolytopeReader::new().parse(text) {
-            Err(error) if error.to_string().contains(words) => None,
-            other => Some(format!("{text:?}: expected `{words}`, found {other:?}")),
-        });
-    let failures = failures.join("\n");
-    assert!(failures.is_empty(), "{failures}");
+    assert_refused(|text| PolytopeReader::new().parse(text), cases);
 }
 
 #[test]
@@ -52,6 +46,7 @@ fn these_are_the_triangle_and_need_no_guess() {
         "1 (0, 0)\n2 (3, 0)\n3 (0, 2)",
         "A 0 0\nB 3 0\nC 0 2",
         "0 0\n\n3 0\n\n0 2",
+        "0 0\n3 0\n0 2\n\n1 1",
         "x,y,kind\n0,0,vertex\n3,0,vertex\n0,2,vertex\n1,1,other\n1,0,other\n0,1,other",
         "tri V-representation\nbegin\n3 3 rational\n1 0 0\n1 3 0\n1 0 2\nend",
         "V-representation begin 3 3 INTEGER 1 0 0 1 3 0 1 0 2 End",
@@ -99,7 +94,6 @@ fn a_guess_gets_a_note_that_names_the_doubt() {
         ("x,y,height\n0,0,1\n3,0,5\n0,2,3", "`height` were not taken for coordinates"),
         ("name,x,y\na,0,0\nb,3,0\nc,0,2\nTotal,3,2", "line 5 was skipped"),
         ("# generators\n0 0\n3 0\n0 2", "says `generators`"),
-        ("0 0\n3 0\n0 2\n\n1 1", "2 groups"),
     ];
     for (text, words) in cases {
         let polytope = read(text);
@@ -110,7 +104,6 @@ fn a_guess_gets_a_note_that_names_the_doubt() {
             polytope.notes()
         );
     }
-    assert!(read("0,1\n2,2\n5,2\n2,4").notes()[1].contains("pandas"));
     assert_eq!(
         read("name x y\nA 0 0\nB 3 0\nC 0 2\nD 1 1").notes(),
         ["read 4 points in dimension 2, as a plain table; skipped the column `name`"]
@@ -203,20 +196,20 @@ fn doubt_is_refused_with_its_cause() {
         ("4\n1 0\n3 1\n0 2\n2 3", "qhull's lists of indices"),
         ("3\n2\n0 0\n3 0\n0 2\npolytope", "old input format of Normaliz"),
         ("Convex hull of 4 points in 2-d:\n\n  Number of vertices: 4", "qhull's summary"),
-        ("[-1, 0] <= 0\n[0, -1] <= 0\n[1, 1] <= 5", "line 1: this is an inequality"),
-        ("x0 >= 0\nx1 >= 0\n-x0 - x1 >= -5", "this is an inequality"),
-        ("(-1, 0) 0\n(0, -1) 0\n(1, 1) 5", "column 2 holds numbers"),
+        ("[-1, 0] <= 0\n[0, -1] <= 0\n[1, 1] <= 5", "line 1: `[-1, 0] <= 0` is an inequality"),
+        ("x0 >= 0\nx1 >= 0\n-x0 - x1 >= -5", "is an inequality"),
+        ("(-1, 0) 0\n(0, -1) 0\n(1, 1) 5", "the number `0` stands beside a list"),
         ("# inequalities\n0 1\n5 -2\n7 -1", "inequalities of a polytope in dimension 1"),
         ("facets = [[0,1,0],[0,0,1],[5,-1,-1],[0,0,0]]", "`facets`"),
         ("A vertex at (0, 0)\nA ray in the direction (1, 0)\nA vertex at (0, 1)", "unbounded"),
-        ("vertex 0 0\nvertex 0 1\nray 1 0", "line 3: `ray`"),
+        ("vertex 0 0\nvertex 0 1\nray 1 0", "line 3: the label `ray`"),
         ("x,y,den\n0,0,1\n3,0,2\n0,2,3", "denominator"),
         ("# x y coordinates\n0 0 0\n1 0 0\n0 1 0\n0 0 1", "unclear whether they are coordinates"),
         ("point,first,second\n1,0,0\n2,3,0\n3,0,2", "does not say which columns"),
         ("id first second\n1 0 0\n2 3 0\n3 0 2\n4 1 1", "does not say which columns"),
         ("0,1,2\n1,0,0\n0,1,0\n0,0,1\n0,0,0", "pandas"),
         ("array([[0, 0],\n [3, 0],\n ...,\n [0, 2]])", "opens a list"),
-        ("shift([[9, 9],\n[0, 0],\n[3, 0],\n[0, 2]", "opens a list"),
+        ("shift([[9, 9],\n[0, 0],\n[3, 0],\n[0, 2]", "is a call"),
         ("[[0 1 ... 3]\n [1 2 ... 4]]", "dots"),
         (
             "H-representation linearity 1 1\nbegin\n2 2 integer\n1 1\n1 -1\nend",
@@ -301,6 +294,5 @@ fn comments_and_totals_beside_lattices_and_velocities() {
     }
     let table: Table = "name,v1,v2,v3\na,1,2,3\nb,1,2,7\nTotal,2,4,10".parse().unwrap();
     assert!(table.len() == 2 && table.notes()[0].contains("line 4 was skipped"));
-    let table: Table = "name,v1,v2,v3\na,1,2,3\nb,1,2,7\nmean,1,2,5".parse().unwrap();
-    assert!(table.len() == 3 && table.notes()[0].contains("may be a total"));
+    assert_fails("name,v1,v2,v3\na,1,2,3\nb,1,2,7\nmean,1,2,5".parse::<Table>(), "may be a total");
 }

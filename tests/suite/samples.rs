@@ -61,6 +61,7 @@ pub(crate) const OTHER_TOOLS: [(&str, &[&str]); 5] = [
 /// Each describes conv((0, 0), (2, 0), (1, 3)), as it is typed or pasted.
 pub(crate) const PASTED: &[&str] = &[
     "V = [0 0;\n 2 0;\n 1 3];",
+    "sep=,\nWeekly report,\n0,0\n,\n2,0\n1,3\n1,1",
     "A(0,0)\nB(2,0)\nC(1,3)",
     "| vertex | coordinates |\n|---|---|\n| A | (0, 0) |\n| B | (2, 0) |\n| C | (1, 3) |",
     "v1 = 0, 0\nv2 = 2, 0\nv3 = 1, 3",
@@ -73,7 +74,7 @@ pub(crate) const PASTED: &[&str] = &[
     "1. 0, 0\n2. 2, 0\n3. 1, 3",
     "(1) 0 0\n(2) 2 0\n(3) 1 3",
     "     [,1] [,2]\n[1,]    0    0\n[2,]    2    0\n[3,]    1    3",
-    "run 7,0,0\nrun 8,2,0\nrun 9,1,3",
+    "\"run 7\",0,0\n\"run 8\",2,0\n\"run 9\",1,3",
     "A = (0, 0), B = (2, 0), C = (1, 3).",
     "0 0 # 1st\n2 0 // the 2nd\n1 6//2",
     "V = [0 0\n     2 0\n     1 3]",

@@ -5,6 +5,8 @@
 #[doc(hidden)]
 pub mod atomic;
 #[doc(hidden)]
+pub mod input;
+#[doc(hidden)]
 pub mod text;
 
 use std::path::Path;

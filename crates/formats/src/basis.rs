@@ -2,7 +2,6 @@
 
 use covrad_exact::error::{Result, bail, quoted};
 use covrad_exact::linear::{dot, transpose};
-use covrad_files::text::Text;
 use covrad_lattice::Lattice;
 use covrad_parse::simplified;
 use covrad_parse::words::{is_among, mention};
@@ -10,7 +9,7 @@ use covrad_parse::words::{is_among, mention};
 use super::plain::read_sheet;
 use super::report::Report;
 
-pub(super) fn read(text: &Text, file_name: &str, report: &mut Report) -> Result<Lattice> {
+pub(super) fn read(text: &str, file_name: &str, report: &mut Report) -> Result<Lattice> {
     let (sheet, rows, prose) = read_sheet(text, None, report)?;
     let prose =
         format!("{prose} {} {}", sheet.names.join(" "), report.subject.as_deref().unwrap_or(""));
@@ -62,7 +61,7 @@ pub(super) fn read(text: &Text, file_name: &str, report: &mut Report) -> Result<
             quoted(word)
         );
     }
-    if word.is_some() || text.content.contains(r"\begin") {
+    if word.is_some() || text.contains(r"\begin") {
         report.guess("each row was read as a basis vector; the columns give another lattice");
     }
     Ok(lattice)

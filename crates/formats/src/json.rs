@@ -1,18 +1,19 @@
 //! Polytopes in JSON: our own format, and polymake's, which OSCAR saves too.
 
-use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, bail, ensure, quoted};
 use covrad_exact::{Rational, exact_rows};
 use covrad_files::text::lines;
 use covrad_lattice::MAX_DIMENSION;
-use covrad_parse::cells::comment;
+use covrad_parse::lines::comment;
 use covrad_parse::words::{OTHER_ROWS, changes_meaning, is_among};
 use covrad_polytope::Polytope;
 use covrad_polytope::document::{Described, PolytopeDocument, agreed};
 use itertools::Itertools;
+use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::description::{Description, FileRows};
+use super::plain::{check_blocks, read_sheet};
 use super::report::{Report, several};
 
 fn own_format(document: PolytopeDocument, report: &mut Report) -> Result<Polytope> {
@@ -86,37 +87,25 @@ pub(super) fn unwrapped(text: &str) -> Option<Vec<String>> {
         .map(|all| all.iter().map(ToString::to_string).collect())
 }
 
-/// One object of a list. It may have a name, and further properties that do not describe its shape.
-///
-/// `nested` reads rows that are given as one string, as covrad's own tables give them.
-pub(super) fn read_entry(
-    text: &str,
-    name: &mut String,
-    nested: impl Fn(&str) -> Result<FileRows>,
-    budget: &Budget,
-) -> Result<Polytope> {
-    let text = quote_numbers(text);
-    let document = serde_json::from_str(&text).map_err(without_place)?;
-    let [Value::Object(object)] = members(&document)[..] else {
-        bail!(Input, "this entry holds several polytopes")
-    };
-    let mut names = ["name", "id", "_name", "_id", "label"].iter().filter_map(|key| {
-        object.iter().find(|(known, _)| known.eq_ignore_ascii_case(key))?.1.as_str()
-    });
-    *name = names.find(|name| !name.is_empty()).unwrap_or_default().to_owned();
-    let report = &mut Report::new(budget);
+/// The keys that make an object one polytope, and not a collection of named ones.
+pub(super) fn is_known_key(key: &str) -> bool {
+    is_among(key, "data facets format generators inequalities ns points type vertices verts")
+}
+
+/// One object. It may have a name, and further properties that do not describe its shape.
+fn read_object(object: &Map<String, Value>, text: &str, report: &mut Report) -> Result<Polytope> {
     if is_polymake(object) {
         return polymake(object, report);
     }
-    // Of a key that stands twice, the map has kept only the last value.
-    if let Some(key) = object
-        .keys()
-        .find(|key| object[*key].is_array() && text.matches(&format!("\"{key}\":")).count() > 1)
-    {
-        bail!(Input, "the key {} stands twice", quoted(key));
-    }
     let mut own = Map::new();
-    for (key, value) in object.clone() {
+    for (key, value) in object {
+        // Of a key that stands twice, the map has kept only the last value.
+        let places = text
+            .match_indices(&format!("\"{key}\""))
+            .map(|(at, found)| &text[at + found.len()..])
+            .filter(|rest| rest.trim_start().starts_with(':'))
+            .count();
+        ensure!(!value.is_array() || places < 2, Input, "the key {} stands twice", quoted(key));
         let known = match &*key.to_lowercase() {
             "vertices" | "points" | "verts" => "vertices",
             "inequalities" => "inequalities",
@@ -128,22 +117,33 @@ pub(super) fn read_entry(
                 let has_rows = value.as_array().is_some_and(|items| items.iter().any(is_list));
                 // A count such as `"facets": 8` or `"mu_den": 3` changes nothing.
                 let is_count =
-                    !is_list(&value) && (is_among(&key, OTHER_ROWS) || key.contains("_den"));
+                    !is_list(value) && (is_among(key, OTHER_ROWS) || key.contains("_den"));
                 ensure!(
-                    !has_rows && (is_count || !changes_meaning(&key)),
+                    !has_rows && (is_count || !changes_meaning(key)),
                     Input,
-                    "the key {} may change what the vertices mean, and is not read; remove it",
-                    quoted(&key)
+                    "the key {} may change what the vertices mean, and is not read; keep only a name and \"vertices\"",
+                    quoted(key)
                 );
+                report.skip(format!("the key {}", quoted(key)));
                 continue;
             }
         };
         let value = match value {
             // PALP's lists give the number of points under this name.
             Value::String(count) if known == "vertices" && count.parse::<u64>().is_ok() => continue,
-            Value::String(rows) if known == "vertices" => serde_json::json!(nested(&rows)?),
-            other => other,
+            // covrad's own tables give the rows as one string.
+            Value::String(rows) if known == "vertices" => {
+                let (sheet, rows, _) = read_sheet(rows, None, report)?;
+                check_blocks(&sheet, &rows, true, report.budget)
+                    .map(|()| serde_json::json!(rows))?
+            }
+            other => other.clone(),
         };
+        for (row, entries) in (1..).zip(value.as_array().into_iter().flatten()) {
+            let place =
+                |error| without_place(error).at(format_args!("row {row} of {}", quoted(key)));
+            Vec::<Rational>::deserialize(entries).map_err(place)?;
+        }
         ensure!(
             own.insert(known.into(), value).is_none(),
             Input,
@@ -156,7 +156,8 @@ pub(super) fn read_entry(
     )
 }
 
-pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
+/// It sets the name, if the object has one.
+pub(super) fn read(text: &str, name: &mut String, report: &mut Report) -> Result<Polytope> {
     let text = quote_numbers(
         &lines(text).map(|(_, line)| if comment(line).is_some() { "" } else { line }).join("\n"),
     );
@@ -171,13 +172,12 @@ pub(super) fn read(text: &str, report: &mut Report) -> Result<Polytope> {
         object.as_object().is_some_and(|object| object.values().any(Value::is_array))
     };
     match objects[..] {
-        [Value::Object(object)] if is_polymake(object) => polymake(object, report),
-        [Value::Object(_)] if documents[0].is_array() => {
-            let [document]: [PolytopeDocument; 1] = serde_json::from_str(&text).map_err(invalid)?;
-            own_format(document, report)
-        }
-        [Value::Object(_)] => {
-            own_format(serde_json::from_str::<PolytopeDocument>(&text).map_err(invalid)?, report)
+        [Value::Object(object)] => {
+            let mut names = ["name", "id", "_name", "_id", "label"].iter().filter_map(|key| {
+                object.iter().find(|(known, _)| known.eq_ignore_ascii_case(key))?.1.as_str()
+            });
+            names.find(|own| !own.is_empty()).into_iter().for_each(|own| own.clone_into(name));
+            read_object(object, &text, report)
         }
         [_, _, ..] if objects.iter().all(has_rows) => Err(several(objects.len(), "JSON objects")),
         _ => bail!(Input, "expected a JSON object with vertices, inequalities or generators"),

@@ -28,11 +28,11 @@ mod sized;
 use std::path::Path;
 
 use covrad_budget::{Budget, tell_notebook};
-use covrad_exact::error::{Result, bail};
+use covrad_exact::error::{Error, Result, bail, ensure};
 use covrad_files::text::{SMALL_FILE, Text, parse_file, parse_reader};
 use covrad_files::{atomic, extension, text};
 use covrad_lattice::Lattice;
-use covrad_parse::cells::{before_comment, comment};
+use covrad_parse::lines::{before_comment, comment};
 use covrad_parse::paste::Paste;
 use covrad_polytope::Polytope;
 pub use format::PolytopeFormat;
@@ -111,7 +111,7 @@ impl PolytopeReader {
     /// If the file cannot be read, is malformed or ambiguous, or holds several polytopes, or a set
     /// that is empty, flat or unbounded. The message names the line.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Polytope> {
-        parse_file(path.as_ref(), SMALL_FILE, |text| self.read(text, &name_of(path.as_ref())))
+        parse_file(path.as_ref(), SMALL_FILE, |text| self.read_one(text, &name_of(path.as_ref())))
     }
 
     /// The same from any reader, such as `std::io::stdin()`.
@@ -125,7 +125,7 @@ impl PolytopeReader {
     /// # Errors
     /// As [`Self::load`].
     pub fn load_from(&self, mut reader: impl std::io::Read) -> Result<Polytope> {
-        parse_reader(&mut reader, SMALL_FILE, |text| self.read(text, ""))
+        parse_reader(&mut reader, SMALL_FILE, |text| self.read_one(text, ""))
     }
 
     /// The same for the text of a file.
@@ -140,7 +140,21 @@ impl PolytopeReader {
     /// # Errors
     /// As [`Self::load`].
     pub fn parse(&self, text: &str) -> Result<Polytope> {
-        self.parse_named(text, "")
+        self.read_one(text.to_owned().into(), "")
+    }
+
+    /// The advice to read a list is given only where the reader of lists does better.
+    fn read_one(&self, text: Text, file_name: &str) -> Result<Polytope> {
+        let content = text.content.clone();
+        self.read(text, file_name).map_err(|error| {
+            let is_bad = matches!(error, Error::Input(_));
+            match is_bad.then(|| list::count(content, self.format, &self.budget)).flatten() {
+                Some(count @ 2..) => Error::Input(format!(
+                    "the file holds {count} polytopes, and they are never merged; give one at a time, or the whole list to `table --polytopes` or `Polytopes::file`"
+                )),
+                _ => error,
+            }
+        })
     }
 
     fn parse_named(&self, text: &str, file_name: &str) -> Result<Polytope> {
@@ -150,18 +164,23 @@ impl PolytopeReader {
     fn read(&self, mut text: Text, file_name: &str) -> Result<Polytope> {
         use PolytopeFormat as Format;
         let report = &mut Report::new(&self.budget);
-        unwrap(&mut text.content, report)?;
+        let answers = unwrap(&mut text, report)?;
         let kind = match self.format {
             Some(format) => Kind::Known(format),
             None => recognise(&text.content, report)?,
         };
+        ensure!(
+            answers < 2 || matches!(kind, Kind::Known(Format::Sage)),
+            Input,
+            "{answers} commands have printed numbers here, and their answers are never merged; paste only the one that gives the polytope"
+        );
         let content = &text.content;
         let mut polytope = match kind {
             Kind::Sized => match sized::guess(content, file_name, report)? {
                 Some(polytope) => Ok(polytope),
-                None => plain::read(&text, None, report),
+                None => plain::read(content, None, false, report),
             },
-            Kind::Table => plain::read(&text, None, report),
+            Kind::Table => plain::read(content, None, false, report),
             Kind::Known(format) => {
                 report.format = format.title();
                 match format {
@@ -170,7 +189,7 @@ impl PolytopeReader {
                         normaliz_output::read(content, report)
                     }
                     Format::Normaliz => normaliz::read(content, report),
-                    Format::Json => json::read(content, report),
+                    Format::Json => json::read(content, &mut String::new(), report),
                     Format::Palp | Format::Latte | Format::LatteVertices | Format::Qhull => {
                         sized::read(content, format, report)
                     }
@@ -179,7 +198,7 @@ impl PolytopeReader {
                     Format::Obj => mesh::read_obj(content, report),
                     Format::Off => mesh::read_off(content, report),
                     Format::Points | Format::Homogeneous | Format::Inequalities => {
-                        plain::read(&text, Some(format), report)
+                        plain::read(content, Some(format), false, report)
                     }
                 }
             }
@@ -194,8 +213,10 @@ fn name_of(path: &Path) -> String {
 }
 
 /// Takes off what was pasted with the data, and reports that and the comments that hold a number.
-fn unwrap(text: &mut String, report: &mut Report) -> Result<()> {
-    let Paste { fences, commands, subject } = Paste::unwrap(text);
+/// Returns the number of answers, if it is a session.
+fn unwrap(Text { content: text, note }: &mut Text, report: &mut Report) -> Result<usize> {
+    let Paste { fences, commands, answers, subject } = Paste::unwrap(text);
+    note.iter().for_each(|note| report.guess(note));
     match fences {
         0 => {}
         1 | 2 => report.skip("a Markdown code fence"),
@@ -211,7 +232,7 @@ fn unwrap(text: &mut String, report: &mut Report) -> Result<()> {
         }
     }
     report.subject = subject;
-    Ok(())
+    Ok(answers)
 }
 
 /// A cell may use the polytope without showing it, so a notebook hears of each guess at once.
@@ -295,8 +316,8 @@ impl LatticeFile for Lattice {
     fn load(path: impl AsRef<Path>) -> Result<Self> {
         parse_file(path.as_ref(), SMALL_FILE, |mut text| {
             let report = &mut Report::new(&Budget::UNLIMITED);
-            unwrap(&mut text.content, report)?;
-            let mut lattice = basis::read(&text, &name_of(path.as_ref()), report)?;
+            unwrap(&mut text, report)?;
+            let mut lattice = basis::read(&text.content, &name_of(path.as_ref()), report)?;
             lattice.notes = announced(report.notes(lattice.dimension()));
             Ok(lattice)
         })

@@ -1,7 +1,7 @@
 //! The lines and words that every grammar starts from.
 
 use covrad_files::text::{is_blank, lines};
-use covrad_parse::cells::comment;
+use covrad_parse::lines::comment;
 
 pub(super) fn words(line: &str) -> Vec<&str> {
     line.split(is_blank).filter(|word| !word.is_empty()).collect()

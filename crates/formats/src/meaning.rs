@@ -32,7 +32,7 @@ pub(super) fn by_names(
     match (
         format,
         names.find(|name| {
-            is_among(name, OTHER_ROWS)
+            [OTHER_ROWS, "basis edges faces lattice"].iter().any(|list| is_among(name, list))
                 || mention(name, OTHER_ROWS).is_some() && mention(name, POINT_ROWS).is_none()
         }),
     ) {

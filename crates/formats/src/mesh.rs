@@ -2,7 +2,7 @@
 
 use covrad_exact::error::{Result, bail, ensure, quoted};
 use covrad_lattice::check_dimension;
-use covrad_parse::cells::before_comment;
+use covrad_parse::lines::before_comment;
 use covrad_polytope::Polytope;
 use itertools::Itertools;
 

@@ -1,25 +1,22 @@
 //! A plain table of numbers. It comes last, and so must rule out everything else that it could be.
 
+use covrad_budget::Budget;
 use covrad_exact::Rational;
 use covrad_exact::error::{Error, Result, bail, ensure, quoted};
-use covrad_files::text::{Text, lines};
-use covrad_parse::cells::comment;
-use covrad_parse::list::List;
+use covrad_files::text::lines;
+use covrad_parse::lines::{check_title, comment};
 use covrad_parse::number::is_meant_as_number;
 use covrad_parse::words::{
-    ATTRIBUTES, BOUNDS, OTHER_ROWS, has_scale_factor, is_among, is_denominator, is_label, mention,
+    ATTRIBUTES, BOUNDS, OTHER_ROWS, is_among, is_denominator, is_label, mention,
 };
 use covrad_parse::{Column, Naming, Sheet, simplified};
 use covrad_polytope::{MAX_FACES, Polytope};
 use itertools::Itertools;
 
-use super::description::{Description, FileRows, is_full_dimensional};
-use super::lines::content_lines;
+use super::description::{Description, FileRow, FileRows, is_full_dimensional};
 use super::meaning::Doubt;
 use super::report::{Report, several};
 use super::{PolytopeFormat as Format, meaning};
-
-const RELATIONS: [&str; 6] = ["<=", ">=", "≤", "≥", "<", ">"];
 
 /// What the columns are called, for rows of this meaning.
 pub(super) fn naming(format: Option<Format>) -> Naming {
@@ -28,68 +25,47 @@ pub(super) fn naming(format: Option<Format>) -> Naming {
         noun: "coordinates",
         stems: if is_by_order { &[] } else { &["x", "coordinate", "coord", "v", "b", "e"] },
         wholes: &[
+            "coordinates",
+            "coords",
             "vertex",
             "vertices",
             "point",
             "points",
             "vector",
             "basis",
-            "coordinates",
-            "coords",
         ],
-        has_ranges: false,
+        are_parts: true,
     }
 }
 
 /// The sheet, its rows, and its prose: the comments, and whatever stands above the rows.
 pub(super) fn read_sheet(
-    text: &Text,
+    text: &str,
     format: Option<Format>,
     report: &mut Report,
 ) -> Result<(Sheet, FileRows, String)> {
-    let sheet =
-        Sheet::read(text, &naming(format), report.budget).map_err(|error| match content_lines(
-            &text.content,
-        )
-        .last()
-        {
-            Some((number, line))
-                if matches!(error, Error::Input(_))
-                    && RELATIONS
-                        .iter()
-                        .any(|r| line.replace("=>", "").replace("<-", "").contains(r)) =>
-            {
-                in_symbols(number)
-            }
-            _ => error,
-        })?;
+    let sheet = Sheet::read(text, &naming(format), report.budget)?;
     let count = sheet.lines.len();
     ensure!(count <= MAX_FACES, Limit, "{count} rows are past the limit of {MAX_FACES}");
     ensure!(count > 0, Input, "there are no rows of numbers");
     sheet.notes.iter().for_each(|note| report.guess(note));
-    sheet.roles.iter().for_each(|(line, role)| report.skip_line(*line, role));
-    let row = |row| report.budget.check().and_then(|()| sheet.row(row));
+    let row = |row| report.budget.check_at(row, 16).and_then(|()| sheet.row(row));
     let rows: FileRows = (0..count).map(row).try_collect()?;
     for (name, column) in &sheet.carried {
         check_column(name, column, &sheet, &rows, format.is_some(), report)?;
     }
-    let prose = lines(&text.content)
-        .filter(|(number, line)| *number < sheet.lines[0] || comment(line).is_some());
-    let prose = prose.map(|(number, line)| {
-        if comment(line).is_some_and(has_scale_factor) {
+    let mut prose = String::new();
+    for (number, line) in
+        lines(text).filter(|(number, line)| *number < sheet.lines[0] || comment(line).is_some())
+    {
+        if comment(line).is_some_and(|words| check_title(number, words).is_err()) {
             report.guess(format!(
-                "line {number} is a comment, so its number does not scale the rows"
+                "line {number} is a comment, so it does not scale or change the rows"
             ));
         }
-        line
-    });
-    let prose = prose.collect_vec().join("\n");
+        prose += &format!("{line}\n");
+    }
     Ok((sheet, rows, prose))
-}
-
-fn in_symbols(line: usize) -> Error {
-    let cause = "this is an inequality, but a plain table holds points; write an .ine file, or Normaliz's `constraints`";
-    Error::Input(cause.into()).at_line(line)
 }
 
 /// Fails unless a column beside the coordinates can be left out, and reports it.
@@ -107,9 +83,11 @@ fn check_column(
     for (cell, &line) in
         column.texts().zip(&sheet.lines).filter(|_| !is_among(name, "comment note notes remark"))
     {
-        if RELATIONS.iter().any(|relation| cell.starts_with(relation)) {
-            return Err(in_symbols(line));
-        }
+        ensure!(
+            !cell.starts_with(['<', '>', '≤', '≥']),
+            Input,
+            "line {line}: this is an inequality, but a plain table holds points; write an .ine file"
+        );
         let is_other = is_among(&cell, OTHER_ROWS) && cell != "facet" && !is_told
             || is_among(&cell, "line ray");
         ensure!(!is_other, Input, "line {line}: {} says that this row is no point", quoted(&cell));
@@ -134,7 +112,11 @@ fn check_column(
     let full = groups.values().filter(|group| is_full_dimensional(group)).count();
     let is_named_as_one = is_label(name) && !column.texts().any(|cell| cell.is_empty());
     if groups.len() > 1 && !is_among(name, ATTRIBUTES) && full > usize::from(!is_named_as_one) {
-        return Err(several(groups.len(), format_args!("told apart by {shown}")));
+        bail!(
+            Input,
+            "the file holds {} polytopes, told apart by {shown}, and they are never merged; for a list, give that column the header `id`",
+            groups.len()
+        );
     }
     let counts_from = |first: usize| {
         (first..).zip(column.texts()).all(|(k, cell)| cell.trim_end_matches('.') == k.to_string())
@@ -155,98 +137,118 @@ fn check_column(
     Ok(())
 }
 
-/// Fails if brackets, empty lines or comments divide the rows into several polytopes.
-fn check_blocks(
+/// Whether the hull of these points may lack that one.
+fn adds_to(points: &[FileRow], point: &FileRow, budget: &Budget) -> Result<bool> {
+    let hull = Description::of_points(points.to_vec()).if_polytope(budget)?;
+    hull.map_or(Ok(false), |hull| Ok(!hull.contains(point)?))
+}
+
+/// Fails if brackets, empty lines or comments set some of the rows apart as a polytope of their own.
+pub(super) fn check_blocks(
     sheet: &Sheet,
     rows: &FileRows,
     are_points: bool,
-    report: &mut Report,
+    budget: &Budget,
 ) -> Result<()> {
-    let mut gaps = 0;
-    let lists = (0..rows.len()).map(|row| {
-        gaps += usize::from(row > 0 && sheet.lines[row] > sheet.lines[row - 1] + 1);
-        sheet.lists.get(row).copied().unwrap_or(List::Lines(gaps))
-    });
-    let rows = lists.zip(rows).collect_vec();
-    let blocks = rows.chunk_by(|a, b| a.0 == b.0).collect_vec();
-    let is_full = |block: &&&[(List, &Vec<Rational>)]| {
-        is_full_dimensional(&block.iter().map(|row| row.1.clone()).collect_vec())
-    };
-    let is_bracketed = rows.iter().any(|(list, _)| matches!(list, List::Brackets(_)));
-    let full = if are_points { blocks.iter().filter(is_full).count() } else { is_bracketed.into() };
-    match (blocks.len(), full, is_bracketed) {
-        (1, ..) | (_, 0, false) => {}
-        (count, 1.., true) => return Err(several(count, "lists in brackets")),
-        (count, 2.., false) => {
-            return Err(several(
-                count,
-                "blocks of rows, set apart by line breaks, comments or headers",
-            ));
-        }
-        (count, ..) => report
-            .guess(format!("the rows stand in {count} groups, which were read as one polytope")),
+    let ends = [0].into_iter().chain(sheet.breaks.iter().copied()).chain([rows.len()]).dedup();
+    let blocks = ends.tuple_windows().map(|(start, end)| start..end).collect_vec();
+    if blocks.len() == 1 {
+        return Ok(());
+    } else if sheet.has_lists {
+        return Err(several(blocks.len(), "lists in brackets"));
     }
-    Ok(())
+    match blocks
+        .iter()
+        .filter(|&block| are_points && is_full_dimensional(&rows[block.clone()]))
+        .collect_vec()[..]
+    {
+        // A header says that every row below it is a point.
+        [full] if sheet.header.is_none() => {
+            for row in
+                (0..full.start).filter(|_| sheet.has_captions).chain(full.end..rows.len()).take(100)
+            {
+                ensure!(
+                    !adds_to(&rows[full.clone()], &rows[row], budget)?,
+                    Input,
+                    "line {}: this row stands apart from a whole polytope, and may be something else. If it is a point, remove the empty line or the comment between the rows",
+                    sheet.lines[row]
+                );
+            }
+            Ok(())
+        }
+        [] | [_] => Ok(()),
+        _ => Err(several(
+            blocks.len(),
+            "blocks of rows, set apart by line breaks, comments or headers",
+        )),
+    }
 }
 
-/// Fails if the first row of a bare table may be something else, and notes a lesser doubt.
-fn check_first_row(text: &str, sheet: &Sheet, rows: &FileRows, report: &mut Report) -> Result<()> {
+/// Fails if the first row or the first column of a bare table may be something else.
+fn check_edges(text: &str, sheet: &Sheet, rows: &FileRows, budget: &Budget) -> Result<()> {
     let (n, first, line) = (rows[0].len(), &rows[0], sheet.lines[0]);
     let source = lines(text).nth(line - 1).map_or("", |(_, source)| source);
+    let advice = "If so, remove it; if not, say --format points";
     ensure!(
         *first != [rows.len() - 1, n].map(Rational::from)
             || rows.len() <= n + 1
             || !source.contains([',', ';']),
         Input,
-        "this bare matrix is ambiguous: line {line} is a point, or gives the size. For a point say --format points; for a size remove the line"
+        "this bare matrix is ambiguous: line {line} may be no point, and only gives the size. {advice}"
     );
-    if source.contains([',', ';', '\t'])
-        && (0..n).all(|k| first[k] == k as i64)
-        && is_full_dimensional(&rows[1..])
-    {
-        let doubt = format!("line {line} may be the column names 0, 1, … that pandas writes");
-        ensure!(
-            n == 2 || line > 1,
-            Input,
-            "{doubt}. If so, remove it; if it is a point, say --format points"
-        );
-        report.guess(format!("{doubt}, but it was read as a point"));
-    }
-    if sheet.may_have_index() {
-        report.guess(
-            "the first column counts the rows, as an index would, but it was read as a coordinate",
-        );
-    }
+    let counts =
+        (0..n).all(|k| first[k] == k as i64) && !source.contains('.') && sheet.carried.is_empty();
+    ensure!(
+        n < 2 || !counts || !adds_to(&rows[1..], first, budget)?,
+        Input,
+        "line {line} may be the column names 0, 1, … that pandas writes. {advice}"
+    );
+    ensure!(
+        !sheet.may_have_index() || rows.len() <= n && !is_full_dimensional(rows),
+        Input,
+        "the first column counts the rows, and may be an index. {advice}"
+    );
     Ok(())
 }
 
-/// With no format, it also checks that the rows can only be points.
-pub(super) fn read(text: &Text, format: Option<Format>, report: &mut Report) -> Result<Polytope> {
-    let (sheet, rows, prose) = read_sheet(text, format, report)?;
-    let names = sheet.names.iter().chain(&report.subject).cloned().collect_vec();
-    let format = meaning::by_names(&names, format)?;
-    report.format = format.unwrap_or(Format::Points).title();
-    let are_points = format.is_none_or(|format| format == Format::Points);
-    check_blocks(&sheet, &rows, are_points, report)?;
+/// Fails unless rows of which nothing was said can only be points.
+pub(super) fn check_points(
+    text: &str,
+    (sheet, rows, prose): &(Sheet, FileRows, String),
+    report: &mut Report,
+) -> Result<()> {
     // The letters a, b, c name the coefficients of a line as often as they name coordinates.
     let has_letters = sheet.header.iter().flatten().any(|name| simplified(name) == "a");
-    if format.is_none()
-        && (sheet.header.is_none()
-            || has_letters
-            || mention(&prose, OTHER_ROWS).is_some()
-            || prose.contains(['<', '>', '≤', '≥']))
+    if sheet.header.is_none()
+        || has_letters
+        || mention(prose, OTHER_ROWS).is_some()
+        || prose.contains(['<', '>', '≤', '≥'])
     {
-        let doubt = Doubt {
-            prose: &format!("{prose} {}", names.join(" ")),
-            is_bare: sheet.lists.is_empty() && !has_letters,
-        };
-        doubt.check(&rows, report.budget)?.into_iter().for_each(|note| report.guess(note));
-        if sheet.header.is_none() && sheet.lists.is_empty() {
-            check_first_row(&text.content, &sheet, &rows, report)?;
-        }
+        let prose = &format!("{prose} {}", sheet.names.iter().chain(&report.subject).join(" "));
+        let doubt = Doubt { prose, is_bare: !sheet.has_brackets && !has_letters };
+        doubt.check(rows, report.budget)?.into_iter().for_each(|note| report.guess(note));
+    }
+    if sheet.is_bare() { check_edges(text, sheet, rows, report.budget) } else { Ok(()) }
+}
+
+/// With no format, it also checks that the rows can only be points. In a list, the first entry answers for that.
+pub(super) fn read(
+    text: &str,
+    format: Option<Format>,
+    is_listed: bool,
+    report: &mut Report,
+) -> Result<Polytope> {
+    let found @ (sheet, rows, _) = &read_sheet(text, format, report)?;
+    let format =
+        meaning::by_names(&sheet.names.iter().chain(&report.subject).collect_vec(), format)?;
+    report.format = format.unwrap_or(Format::Points).title();
+    let are_points = format.is_none_or(|format| format == Format::Points);
+    check_blocks(sheet, rows, are_points, report.budget)?;
+    if format.is_none() && !is_listed {
+        check_points(text, found, report)?;
     }
     let (count, n) = (rows.len(), rows[0].len());
-    match report.convert(Description::of_rows(format, rows)) {
+    match report.convert(Description::of_rows(format, rows.clone())) {
         Err(Error::Input(_)) if are_points && count <= n => bail!(
             Input,
             "the polytope is not full-dimensional: each row is a point, and {count} points cannot span dimension {n}. If the columns are the points, transpose the matrix, as `.T` after its brackets does"

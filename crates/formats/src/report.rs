@@ -27,7 +27,7 @@ fn counted(count: usize, one: &str, many: &str) -> String {
 /// `how` says what sets them apart.
 pub(super) fn several(count: usize, how: impl std::fmt::Display) -> Error {
     Error::Input(format!(
-        "the file holds {count} polytopes ({how}), and they are never merged; give one at a time, or the whole list to `table --polytopes` or `Polytopes::file`"
+        "the file holds {count} polytopes ({how}), and they are never merged; put each in a file of its own. A folder of such files is a list"
     ))
 }
 
@@ -90,6 +90,10 @@ impl<'a> Report<'a> {
 
     pub(super) fn guess(&mut self, doubt: impl Into<String>) {
         self.guesses.push(doubt.into());
+    }
+
+    pub(super) fn guesses(self) -> Vec<String> {
+        self.guesses
     }
 
     /// The summary, then the guesses.

@@ -2,7 +2,7 @@
 
 use covrad_exact::Rational;
 use covrad_exact::error::{Result, bail, ensure, quoted};
-use covrad_parse::list::vector;
+use covrad_parse::literal::vector;
 use covrad_polytope::Polytope;
 
 use super::description::{Description, with_first};

@@ -1,39 +1,45 @@
 // The examples need all of covrad, so `tests/examples` runs them.
 #![cfg(not(doctest))]
-//! The grammar of informal text: numbers, lists, matrices and delimited tables.
+//! The language of informal text: delimited tables, and literals with a fixed list of wrappers.
 //!
-//! It knows nothing of polytopes or runners. `docs/architecture.md` has its steps.
+//! It is closed: each token is a part of this grammar, or an error at its place. It knows nothing of
+//! polytopes or runners. `docs/architecture.md` has its steps.
 
 #[doc(hidden)]
-pub mod cells;
+pub mod header;
 #[doc(hidden)]
-mod column;
+pub mod label;
 #[doc(hidden)]
-pub mod layout;
-#[doc(hidden)]
-pub mod list;
+pub mod lines;
 #[doc(hidden)]
 pub mod literal;
-#[doc(hidden)]
-mod named;
 #[doc(hidden)]
 pub mod number;
 #[doc(hidden)]
 pub mod paste;
 #[doc(hidden)]
-pub(crate) mod row;
+pub mod records;
 #[doc(hidden)]
-pub(crate) mod sheet;
-#[doc(hidden)]
-pub(crate) mod tokens;
+pub mod tokens;
 #[doc(hidden)]
 pub mod words;
 
+#[doc(hidden)]
+mod column;
+#[doc(hidden)]
+mod read;
+mod rows;
+mod separators;
+#[doc(hidden)]
+mod sheet;
+mod table;
+
 pub use column::Column;
-pub use layout::{Naming, Numbers};
-pub use list::parse_list;
-pub use named::read_named_columns;
+pub use header::{Naming, Numbers};
+pub use literal::parse_list;
 pub use number::{check_undamaged, guarded, number};
 pub use paste::Paste;
+pub use read::find_header;
+pub use records::read_named_columns;
 pub use sheet::Sheet;
 pub use words::simplified;

@@ -106,6 +106,12 @@ pub fn number(cell: &str, has_semicolons: bool) -> Result<Rational> {
         .unwrap_or(text)
         .trim_matches('\'');
     ensure!(!text.is_empty(), Input, "a number is missing");
+    ensure!(
+        !text.contains(" //"),
+        Input,
+        "{} may be a fraction, or hold a comment; write a fraction as 3/2, and a comment after #",
+        quoted(text)
+    );
     if let Some(mark) = ['\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '_']
         .into_iter()
         .find(|&mark| groups_thousands(text, mark))
@@ -130,8 +136,7 @@ pub fn number(cell: &str, has_semicolons: bool) -> Result<Rational> {
 
 /// Whether a cell is meant as a number, even if a damaged or oversized one.
 pub fn is_meant_as_number(cell: &str) -> bool {
-    let is_grouped = groups_thousands(cell, ',');
-    is_grouped
+    groups_thousands(cell, ',')
         || check_undamaged(cell).is_err()
         || !matches!(number(cell, false), Err(covrad_exact::error::Error::Input(_)))
         || cell.strip_suffix("/0").is_some_and(|top| is_digits(unsigned(top.trim())))

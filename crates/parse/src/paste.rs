@@ -3,11 +3,15 @@
 use covrad_files::text::{is_blank, lines};
 use itertools::Itertools;
 
-use super::cells::comment;
+use super::lines::{comment, has_digit, is_fence, is_open};
+use super::tokens::past;
 use super::words::{OTHER_ROWS, POINT_ROWS, is_among, mention};
 
 const PROMPTS: [&str; 6] = ["sage:", ">>>", ">> ", "julia>", "gap>", "polytope >"];
 const CONTINUATIONS: [&str; 3] = ["....:", "...:", "... "];
+/// These answers only describe a result.
+const SUMMARIES: [&str; 4] =
+    ["-dimensional polyhedron", "polytope in ", "Polyhedron in ", "Polytope in "];
 /// The commands of LaTeX that draw a rule or choose a font, and Markdown's marks for fonts.
 const DECORATION: &str =
     r"\hline \toprule \midrule \bottomrule \endhead \textbf \mathbf \emph ** `";
@@ -19,15 +23,10 @@ pub struct Paste {
     pub fences: usize,
     /// The lines of commands, and of answers that only describe a result.
     pub commands: Vec<usize>,
+    /// The commands that have printed numbers.
+    pub answers: usize,
     /// What the command that printed the data calls them.
     pub subject: Option<String>,
-}
-
-/// Whether the line opens or closes a block of code in Markdown.
-pub fn is_fence(line: &str) -> bool {
-    let rest =
-        ["```", "~~~"].iter().find_map(|fence| line.trim_matches(is_blank).strip_prefix(fence));
-    rest.is_some_and(|rest| rest.chars().all(|c| c.is_ascii_alphabetic() || "`~ ".contains(c)))
 }
 
 /// What follows `In [3]:` or `Out[3]=`, for the word before the number.
@@ -53,17 +52,17 @@ fn rewrite(text: &mut String, mut line: impl FnMut(usize, &str) -> String) {
 impl Paste {
     pub fn unwrap(text: &mut String) -> Self {
         let mut this = Self::default();
+        // A saved table may carry any text.
+        if text.starts_with("v1,") {
+            return this;
+        }
         // Only a text that begins or ends with a fence has any, so a quoted cell may hold one.
-        let body = text.trim_matches(is_blank);
-        if [body.split(['\n', '\r']).next(), body.rsplit(['\n', '\r']).next()]
-            .into_iter()
-            .flatten()
-            .any(is_fence)
-        {
+        let mut ends = text.trim_matches(is_blank).split(['\n', '\r']);
+        if ends.next().into_iter().chain(ends.next_back()).any(is_fence) {
             this.fences = lines(text).filter(|(_, line)| is_fence(line)).count();
             rewrite(text, |_, line| if is_fence(line) { "" } else { line }.into());
         }
-        let is_plain = |line: &str| !line.contains(|c: char| c.is_ascii_digit() || c == ',');
+        let is_plain = |line: &str| !has_digit(line) && !line.contains(',');
         let top = lines(text).map(|(_, line)| line).filter(|line| comment(line).is_none());
         if top
             .take_while_inclusive(|line| is_plain(line))
@@ -99,29 +98,23 @@ impl Paste {
 
     /// The data are the answers. If there are none, they stand in the commands themselves.
     fn unwrap_session(&mut self, text: &mut String) {
-        let (mut last, mut has_answer, mut is_open) = (String::new(), false, false);
-        let mut typed = String::new();
+        let (mut last, mut typed, mut is_typing, mut is_answered) =
+            (String::new(), String::new(), false, false);
         rewrite(text, |number, line| {
             let continued =
-                || CONTINUATIONS.iter().find_map(|mark| line.trim_start().strip_prefix(mark));
-            let own = command(line).inspect(|_| last.clear()).or(continued().filter(|_| is_open));
-            let own = own.or(Some(line).filter(|_| is_open && super::words::is_open(&last)));
-            (is_open, typed) =
-                (own.is_some(), std::mem::take(&mut typed) + own.unwrap_or_default() + "\n");
+                CONTINUATIONS.iter().find_map(|mark| line.trim_start().strip_prefix(mark));
+            let goes_on = continued.or(Some(line).filter(|_| is_open(&last))).filter(|_| is_typing);
+            let own =
+                command(line).inspect(|_| (last, is_answered) = (String::new(), false)).or(goes_on);
+            is_typing = own.is_some();
             last += own.unwrap_or_default();
+            typed += &format!("{}\n", own.unwrap_or_default());
             let answer = numbered(line, "Out").unwrap_or(line);
-            if is_open
-                || ["-dimensional polyhedron", "polytope in ", "Polyhedron in ", "Polytope in "]
-                    .iter()
-                    .any(|words| line.contains(words))
-            {
-                self.commands.push(number);
+            let is_summary = SUMMARIES.iter().any(|words| line.contains(words));
+            self.commands.extend((is_typing || is_summary || answer != line).then_some(number));
+            if is_typing || is_summary {
                 return String::new();
-            }
-            self.commands.extend((answer != line).then_some(number));
-            if answer.contains(|c: char| c.is_ascii_digit())
-                && !std::mem::replace(&mut has_answer, true)
-            {
+            } else if has_digit(answer) && !std::mem::replace(&mut is_answered, true) {
                 let mut names = last.rsplit(|c: char| !c.is_alphanumeric() && c != '_');
                 let says = |name: &&str| {
                     is_among(name, OTHER_ROWS)
@@ -134,14 +127,12 @@ impl Paste {
                     .find(says)
                     .filter(|name| !last.contains(&format!("{name}=")))
                     .map(String::from);
+                self.answers += 1;
             }
             answer.into()
         });
-        if !has_answer {
-            self.commands.retain(|&number| {
-                lines(&typed).nth(number - 1).is_some_and(|(_, line)| line.is_empty())
-            });
-            *text = typed;
+        if self.answers == 0 {
+            (*text, self.commands) = (typed, Vec::new());
         }
     }
 }
@@ -164,13 +155,9 @@ fn latex_rows(line: &str) -> String {
         [r"\begin{tabular", r"\begin{longtable", r"\begin{array", r"\end{", r"\cline", r"\cmidrule"]
     {
         let Some(start) = line.find(mark) else { continue };
-        let mut rest = line[start..].trim_start_matches(|c| !"{[(".contains(c));
-        while let Some(length) = super::tokens::group_length(rest)
-            .filter(|_| !rest.starts_with('(') || mark == r"\cmidrule")
-        {
-            rest = &rest[length..];
-        }
-        line = format!("{}{rest}", &line[..start]);
+        let first = line[start..].find(['{', '[', '(']).map_or(line.len(), |at| start + at);
+        let groups = [['(', ')'], ['{', '}'], ['[', ']'], ['{', '}'], ['{', '}']];
+        line.drain(start..groups.into_iter().fold(first, |at, pair| past(&line, at, pair)));
     }
     if line.starts_with('\\') && !line.contains('&') && !line.contains(r"\\") || line == "$$" {
         return if cells(&line, '&').is_empty() { String::new() } else { format!("% {line}") };

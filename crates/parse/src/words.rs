@@ -1,9 +1,5 @@
 //! What the words beside the numbers say about them.
 
-use covrad_exact::error::{Result, ensure, quoted};
-
-use super::tokens::{Kind, Tokens};
-
 /// Names of columns that tell rows apart, or put them in groups.
 const LABELS: &str = "body case group i id idx index k label n name no nr num number object point poly polygon \
     polyhedron polytope row shape vertex";
@@ -17,8 +13,16 @@ pub const OTHER_ROWS: &str = "constraint constraints direction eqns equation equ
     halfspaces hrep hrepresentation hyperplanes ieqs ineq ineqs inequalities inequalitieslist inequality lineality lines normal normals ray rays";
 pub const POINT_ROWS: &str = "corners points vertex vertices verts vrep vrepresentation";
 /// Words that make a number beside them apply to all the others.
-const SCALES: &str = "denominator dilate dilated dilation divide divided factor multiplied multiply scale \
+pub const SCALES: &str = "denominator dilate dilated dilation divide divided factor multiplied multiply scale \
     scaled scaling times units";
+/// Names of what may stand beside a polytope, and is no part of it.
+const OTHER_THINGS: &str = "barycenter basis center centre centroid cone dilation dual edges faces factor \
+    lattice polar shift symmetric translation";
+/// Words that a title has, and a header of columns hardly ever.
+pub(crate) const PROSE: &str = "and are basis body coordinates corners cube data example examples figure for from hexagon \
+    hull import in is its lattice list my of our pentagon points polygon polyhedron polytope prism pyramid quadruples \
+    runners simplex some speeds square table test tetrahedron the these this triangle triples unit using vectors \
+    velocities vertices with";
 
 /// `V_1`, `$v_{1}$`, `v₁` and `v 1` are all `v1`.
 #[doc(hidden)]
@@ -59,46 +63,5 @@ pub fn is_denominator(name: &str) -> bool {
 /// Whether a value of this name, beside the coordinates, would change what they mean.
 pub fn changes_meaning(name: &str) -> bool {
     is_denominator(name)
-        || [BOUNDS, OTHER_ROWS, "basis dilation lattice"].iter().any(|list| is_among(name, list))
-}
-
-/// Whether the text has a number that seems to scale what follows.
-pub fn has_scale_factor(text: &str) -> bool {
-    let tokens: Vec<_> = Tokens::new(text).collect();
-    let is_factor =
-        |pair: &[super::tokens::Token]| pair.iter().any(|token| token.kind == Kind::Number);
-    let is_operator = |text: &str| ["*", "×", "·", "/", "x", r"\cdot", r"\times"].contains(&text);
-    let ends_in_operator = tokens.last().is_some_and(|last| {
-        is_operator(last.text) && is_factor(&tokens[tokens.len().saturating_sub(2)..])
-    });
-    // As in `× 10^3`.
-    let begins_with_one =
-        (2..4).contains(&tokens.len()) && is_operator(tokens[0].text) && is_factor(&tokens[1..2]);
-    ends_in_operator || begins_with_one || is_factor(&tokens) && mention(text, SCALES).is_some()
-}
-
-/// Whether it opens more brackets than it closes.
-pub fn is_open(text: &str) -> bool {
-    text.matches(['(', '[', '{']).count() > text.matches([')', ']', '}']).count()
-}
-
-/// The note on a line that is taken for a title. Fails if its numbers belong with the rows.
-pub fn check_title(number: usize, line: &str) -> Result<String> {
-    let shown = quoted(line.trim());
-    ensure!(
-        !is_open(line),
-        Input,
-        "line {number}: {shown} opens a list that holds more than vectors of numbers, or that is never closed"
-    );
-    ensure!(
-        !has_scale_factor(line),
-        Input,
-        "line {number}: {shown} is a scale factor for the rows below. Write their exact values, as MATLAB's `mat2str` does; or, if it is none, put # before this line"
-    );
-    ensure!(
-        !line.trim_start().starts_with("Columns 1 "),
-        Input,
-        "line {number}: {shown} begins a matrix that is printed in pieces; print it with `mat2str`"
-    );
-    Ok(format!("line {number} was taken for a title: {shown}"))
+        || [BOUNDS, OTHER_ROWS, OTHER_THINGS].iter().any(|list| is_among(name, list))
 }

@@ -26,23 +26,31 @@ fn is_parquet(path: &Path) -> Result<bool> {
     }
 }
 
-/// Fails if the first column of a bare table is an index beside increasing speeds, and notes a lesser doubt.
-fn check_index(sheet: &mut Sheet) -> Result<()> {
-    let rows = sheet.lines.len();
-    if rows < 2 || !sheet.may_have_index() {
-        return Ok(());
-    }
-    let rises = |k: usize| {
-        let (left, right) = (&sheet.numbers[k], &sheet.numbers[k + 1]);
-        (0..rows).all(|row| left.small(row) < right.small(row))
-    };
-    let doubt = "the first column counts the rows, as an index would";
+/// Fails if a column of a bare table looks like an index or a result, and not like speeds.
+fn check_bare(sheet: &Sheet) -> Result<()> {
+    let (rows, columns) = (sheet.lines.len(), &sheet.numbers);
+    let advice = "Say what the columns are, by a header such as";
+    // (1, 2, 7) above (2, 3, 5) counts too, but a column that counts for longer is hardly chance.
+    let rises = |k: usize| (0..rows).all(|row| columns[k].small(row) < columns[k + 1].small(row));
+    let is_long = |least: usize| rows + columns.len() >= least;
     ensure!(
-        rises(0) || !(1..sheet.numbers.len() - 1).all(rises) || rows + sheet.numbers.len() < 6,
+        !sheet.may_have_index() || !is_long(6) || rises(0) && (rows < 3 || !is_long(7)),
         Input,
-        "{doubt}. Say what the columns are, by a header such as id,v1,v2,v3 or v1,v2,v3,v4"
+        "the first column counts the rows, as an index would. {advice} id,v1,v2,v3 or v1,v2,v3,v4"
     );
-    sheet.notes.extend((rows > 2).then(|| format!("{doubt}, but it was read as a speed")));
+    let has_fractions = |column: &Column| {
+        column.is_text() && 2 * column.texts().filter(|text| text.contains('/')).count() >= rows
+    };
+    let result =
+        columns.iter().position(has_fractions).filter(|_| !columns.iter().all(Column::is_text));
+    if let Some(k) = result.filter(|_| sheet.is_bare()) {
+        bail!(
+            Input,
+            "line {}: column {} holds fractions beside whole numbers, as a result would. {advice} v1,v2,v3,value or v1,v2,v3,v4",
+            sheet.lines[0],
+            k + 1
+        );
+    }
     Ok(())
 }
 
@@ -120,12 +128,13 @@ impl Table {
 
     fn from_text(mut text: Text, budget: &Budget) -> Result<Self> {
         let commands = Paste::unwrap(&mut text.content).commands;
-        let mut sheet = Sheet::read(&text, &VELOCITIES, budget)?;
+        let mut sheet = Sheet::read(&text.content, &VELOCITIES, budget)?;
+        sheet.notes.extend(text.note);
         if !commands.is_empty() {
             let lines = itertools::join(commands, ", ");
             sheet.notes.push(format!("prompts and summaries were skipped (line {lines})"));
         }
-        check_index(&mut sheet)?;
+        check_bare(&sheet)?;
         Self::from_sheet(sheet, "line", budget)
     }
 }

@@ -31,7 +31,7 @@ pub(super) const VELOCITIES: Naming = Naming {
     noun: "velocities",
     stems: &["v", "speed", "velocity", "runner"],
     wholes: &["v", "velocities", "speeds", "velocity", "vector", "triple", "quadruple"],
-    has_ranges: true,
+    are_parts: false,
 };
 
 /// The rows of these blocks of an enumeration, with their values.

@@ -32,7 +32,7 @@ fn is_type(word: &str) -> bool {
     ["integer", "rational", "real"].iter().any(|name| name.eq_ignore_ascii_case(word))
 }
 
-fn code(line: &str) -> Vec<&str> {
+pub(super) fn code(line: &str) -> Vec<&str> {
     let mut words = words(line);
     let is_size =
         |k: usize| words[k] == UNKNOWN_COUNT && words.get(k + 2).is_some_and(|word| is_type(word));

@@ -54,6 +54,12 @@ fn is_harmless(word: &str) -> bool {
     HARMLESS.split_whitespace().contains(&word)
 }
 
+/// Whether a line that begins with this word, after `end`, is about the block before it.
+pub(super) fn is_option(word: &str) -> bool {
+    let word = word.to_lowercase();
+    is_harmless(&word) || UNSUPPORTED.contains(&&*word) || is_number(&word)
+}
+
 impl Keywords {
     pub(super) fn read(head: &[CddLine], tail: &[CddLine], report: &mut Report) -> Result<Self> {
         let mut this = Self::default();

@@ -28,6 +28,35 @@ const INCOMPLETE: [&str; 9] = [
     "Voronoi Diagram",
 ];
 
+/// Cuts a list of blocks between the options of one and the heading of the next.
+#[derive(Default)]
+pub(super) struct Cutter {
+    has_ended: bool,
+}
+
+impl Cutter {
+    /// Whether this line, the next of the list, begins a further block.
+    pub(super) fn begins_block(&mut self, line: &str) -> Result<bool> {
+        let words = blocks::code(line);
+        let begins = self.has_ended && words.first().is_some_and(|word| !keywords::is_option(word));
+        ensure!(
+            !begins || !["linearity", "equality"].contains(&words[0]),
+            Input,
+            "`{}` may belong to the block above or below; put it under the line that names the representation",
+            words[0]
+        );
+        self.has_ended =
+            self.has_ended && !begins || words.iter().any(|word| word.eq_ignore_ascii_case("end"));
+        Ok(begins)
+    }
+}
+
+/// The name that stands above a block, if any.
+pub(super) fn name(text: &str) -> &str {
+    let first = text.lines().find(|line| !blocks::code(line).is_empty());
+    first.filter(|line| !is_cdd(line)).map_or("", str::trim)
+}
+
 pub(super) fn read(text: &str, file_name: &str, report: &mut Report) -> Result<Polytope> {
     let (blocks, tail) = blocks::split(text, report)?;
     let matrices = blocks.iter().positions(CddBlock::is_matrix).collect_vec();

@@ -1,179 +1,65 @@
-//! PALP's blocks: a line with two sizes, then a matrix.
+//! Entries that each take some whole lines: blocks of rows between empty lines, and blocks of cdd.
 
-use covrad_exact::error::{Result, bail, ensure, quoted};
+use covrad_exact::error::Result;
+use covrad_files::input::Input;
+use covrad_files::text::{SMALL_FILE, check_size, is_blank};
+use covrad_parse::lines::{comment, has_content, is_break, is_title};
 
-use super::entry::{Content, Entries, Entry};
-use super::input::Input;
-use crate::sized::matrix::{Line, lines};
+use super::entry::{Content, Entry};
+use crate::cdd;
 
-fn split(line: &str) -> Line<'_> {
-    lines(line).next().expect("a line with content")
+fn push_line(text: &mut String, number: usize, line: &str) -> Result<()> {
+    text.extend([line, "\n"]);
+    check_size(text.len() as u64, SMALL_FILE).map_err(|error| error.at_line(number))
 }
 
-/// `M:27 5 N:7 5`, alone or after a weight system, describes the block that follows.
-fn is_summary(line: &Line) -> bool {
-    line.label.starts_with("M:") && line.entries.len() != 2
-}
-
-/// The sizes, if they can be those of a polytope.
-fn sizes(line: &str) -> Option<[usize; 2]> {
-    lines(line).next()?.sizes().filter(|[count, width]| count != width)
-}
-
-/// What PALP says that a matrix holds. It is empty for a label that only names the polytope.
-fn caption(label: &str) -> &str {
-    let captions = [
-        "Vertices of P-dual",
-        "Vertices of P",
-        "Points of P-dual",
-        "Points of P",
-        "points of P-dual",
-        "points of P",
-        "Equations of P",
-        "Normal form",
-        "Pairing matrix",
-    ];
-    captions.into_iter().find(|caption| label.starts_with(caption)).unwrap_or_default()
-}
-
-struct Blocks {
-    input: Input,
-    /// That of the first block.
-    caption: Option<String>,
-}
-
-pub(super) fn entries(input: Input, is_dual: bool) -> Entries {
-    let mut blocks = Blocks { input, caption: None };
-    let mut entries = Entries::new("blocks of PALP", move || blocks.next());
-    let dual = "the rows were read as points, so these are the polytopes that PALP calls P-dual";
-    entries.notes.extend(is_dual.then(|| dual.to_owned()));
-    entries
-}
-
-impl Blocks {
-    fn next(&mut self) -> Result<Option<Entry>> {
-        let mut summary: Option<(u64, String)> = None;
-        let (number, text) = loop {
-            match (self.input.content_line()?, summary.take()) {
-                (Some((number, text)), None) if is_summary(&split(&text)) => {
-                    summary = Some((number, text))
-                }
-                // The Kreuzer–Skarke server ends a list so.
-                (Some((_, text)), None)
-                    if ["Exceeded limit", "</"]
-                        .iter()
-                        .any(|end| text.trim_start().starts_with(end)) => {}
-                (Some((number, text)), before) if !is_summary(&split(&text)) => {
-                    summary = before;
-                    break (number, text);
-                }
-                (next, Some((number, _))) => {
-                    self.input.returned = next;
-                    let cause =
-                        "this summary of PALP has no matrix; `poly.x -v` prints the vertices";
-                    return Ok(Some(Entry::at_line(number, "", Content::Bad(cause.into()))));
-                }
-                _ => return Ok(None),
+/// The next rows, with the title or the comment above them as their name. A header holds for all blocks.
+pub(super) fn of_rows(
+    input: &mut Input,
+    header: Option<&str>,
+    is_told: bool,
+) -> Result<Option<Entry>> {
+    let (mut text, mut name, mut first, mut title) = (String::new(), String::new(), None, None);
+    loop {
+        let line = input.line()?.trim_end_matches(['\n', '\r']);
+        let is_header = Some(line) == header;
+        if first.is_some() && (is_break(line) || is_header) {
+            break;
+        }
+        let Some((number, line)) = input.take_line()? else { break };
+        match first {
+            _ if is_header => continue,
+            None if !has_content(&line) || is_title(&line) => {
+                let words = comment(&line).or(Some(&*line).filter(|line| has_content(line)));
+                name = words
+                    .unwrap_or_default()
+                    .trim_matches(|c| is_blank(c) || ":=".contains(c))
+                    .into();
+                title = title.or(has_content(&line).then_some(number));
             }
-        };
-        let head = split(&text);
-        let Some([count, width]) = head.sizes() else {
-            let cause = format!(
-                "expected the numbers of rows and of columns of a matrix, and not {}",
-                quoted(&text)
-            );
-            return self.recover(number, "", cause, false);
-        };
-        let caption = caption(&head.label);
-        ensure!(
-            self.caption.get_or_insert_with(|| caption.to_owned()) == caption
-                && caption != "Pairing matrix",
-            Input,
-            "line {number}: a list must hold one matrix for each polytope, all of one kind, but this one is {}; `poly.x -v` prints only the vertices",
-            quoted(&head.label)
-        );
-        let name = match &summary {
-            Some((_, summary)) => summary.trim(),
-            None if caption.is_empty() => &head.label,
-            None => "",
-        };
-        let width = width + usize::from(head.has_constants());
-        let rows = match self.rows(count, width)? {
-            Ok(rows) => rows,
-            Err(cause) => return self.recover(number, name, cause, width == 2),
-        };
-        let content = match head.has_constants() {
-            true => Content::Inequalities(rows),
-            false if count < width => Content::Columns(rows),
-            false => Content::Rows(rows),
-        };
-        Ok(Some(Entry::at_line(number, name, content)))
-    }
-
-    /// The rows of a block, or what is wrong with them.
-    fn rows(&mut self, count: usize, width: usize) -> Result<Result<Vec<String>, String>> {
-        let mut rows = Vec::new();
-        loop {
-            // A row too many in a pipe then shows as the next size.
-            if rows.len() == count && self.input.is_dry.load(std::sync::atomic::Ordering::Relaxed) {
-                return Ok(Ok(rows));
+            None => {
+                text.extend(header.map(|header| format!("{header}\n")));
+                first = Some(number);
             }
-            let next = self.input.content_line()?;
-            let (line, done) =
-                (next.as_ref().map(|(number, text)| (number, text, split(text))), rows.len());
-            let cause = match line {
-                Some((_, _, row))
-                    if done < count && row.entries.len() == width && row.label.is_empty() =>
-                {
-                    rows.push(row.entries.join(" "));
-                    continue;
-                }
-                // One row too many or too few shows in what follows.
-                Some((number, text, row))
-                    if done == count
-                        && row.label.is_empty()
-                        && sizes(text).is_none()
-                        && row.entries.len() == width =>
-                {
-                    Some(format!(
-                        "the size announces {count} rows, but line {number} is one more, or no size"
-                    ))
-                }
-                _ if done == count => None,
-                Some((number, text, _)) => Some(format!(
-                    "the size announces {count} rows of {width} numbers, but line {number} is {}",
-                    quoted(text)
-                )),
-                None => {
-                    Some(format!("the size announces {count} rows, but the list ends after {done}"))
-                }
-            };
-            self.input.returned = next;
-            return Ok(cause.map_or(Ok(rows), Err));
+            Some(_) => {}
+        }
+        if !text.is_empty() || !line.is_empty() {
+            push_line(&mut text, number, &line)?;
         }
     }
+    Ok(title.or(first).map(|line| Entry::of_text(line, &name, text, is_told)))
+}
 
-    /// Goes on at the next line that is a size. Among rows of two numbers, none is certain to be one.
-    fn recover(
-        &mut self,
-        number: u64,
-        name: &str,
-        cause: String,
-        has_pairs: bool,
-    ) -> Result<Option<Entry>> {
-        let mut may_be_rows = has_pairs;
-        while let Some((at, text)) = self.input.content_line()? {
-            let line = split(&text);
-            let is_pair = line.entries.len() == 2 && line.label.is_empty();
-            may_be_rows |= is_pair && sizes(&text).is_none_or(|[_, width]| width == 2);
-            if may_be_rows {
-                bail!(Input, "line {number}: {cause}; the blocks after it cannot be told apart");
-            }
-            if sizes(&text).is_some() || is_summary(&line) {
-                self.input.returned = Some((at, text));
-                break;
-            }
-        }
-        Ok(Some(Entry::at_line(number, name, Content::Bad(cause))))
+/// The next block of cdd, with its heading and its options.
+pub(super) fn of_cdd(input: &mut Input, file_name: &str) -> Result<Option<Entry>> {
+    let (mut text, mut cutter, first) = (String::new(), cdd::Cutter::default(), input.lines + 1);
+    loop {
+        let number = input.lines + 1;
+        let is_over = cutter.begins_block(input.line()?).map_err(|error| error.at_line(number))?;
+        let Some((_, line)) = (if is_over { None } else { input.take_line()? }) else { break };
+        push_line(&mut text, number, &line)?;
     }
+    let (place, name) = (format!("the block from line {first}"), cdd::name(&text).to_owned());
+    Ok((!text.is_empty())
+        .then(|| Entry::new(place, name, Content::File { name: file_name.into(), text })))
 }

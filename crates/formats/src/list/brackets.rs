@@ -1,191 +1,250 @@
 //! Entries in brackets: nested lists, calls and JSON objects, one on each line or in any layout.
 
 use covrad_exact::error::{Result, bail, ensure, quoted};
-use covrad_files::text::{is_blank, split_line};
-use covrad_parse::cells::before_comment;
+use covrad_files::input::Input;
+use covrad_files::text::{is_blank, lines, split_line};
+use covrad_parse::label::{Mark, index, label};
+use covrad_parse::lines::{has_content, is_fence};
 use covrad_parse::literal::{Parser, Value};
-use covrad_parse::words::{OTHER_ROWS, is_among};
+use covrad_parse::tokens::{Kind, Token, Tokens};
+use itertools::Itertools;
 
 use super::entry::{Content, Entries, Entry};
-use super::input::{Input, check_size, has_content, to_text};
+use crate::json::is_known_key;
+use crate::meaning::by_names;
 
-const OPENERS: [char; 3] = ['[', '(', '{'];
-
-fn is_object(text: &str) -> bool {
-    text.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'))
+fn step(token: &Token) -> i64 {
+    i64::from(token.kind == Kind::Open) - i64::from(token.kind == Kind::Close)
 }
 
-/// Follows the depth of brackets, outside of JSON's strings.
-#[derive(Default)]
-struct Depth {
-    depth: i64,
-    is_in_string: bool,
-    is_escaped: bool,
+fn solid(tokens: Tokens<'_>) -> impl Iterator<Item = Token<'_>> + Clone {
+    tokens.filter(|token| token.kind != Kind::Newline)
 }
 
-impl Depth {
-    fn pass(&mut self, byte: u8) {
-        match byte {
-            _ if self.is_escaped => self.is_escaped = false,
-            b'\\' if self.is_in_string => self.is_escaped = true,
-            b'"' => self.is_in_string ^= true,
-            b'[' | b'(' | b'{' if !self.is_in_string => self.depth += 1,
-            b']' | b')' | b'}' if !self.is_in_string => self.depth -= 1,
-            _ => {}
-        }
+/// The name before an entry with its mark, and the tokens of the entry.
+fn split_name(text: &str) -> (String, Mark, Tokens<'_>) {
+    let mut tokens = Tokens::new(text);
+    let (first, (name, mark)) = (tokens.now, label(&mut tokens).unwrap_or_default());
+    while mark != Mark::None
+        && [Kind::Comma, Kind::Semicolon, Kind::Newline].contains(&tokens.now.kind)
+    {
+        tokens.advance();
     }
+    (
+        serde_json::from_str(first.text).ok().filter(|_| mark != Mark::None).unwrap_or(name),
+        mark,
+        tokens,
+    )
 }
 
-/// Whether the literal that the text begins with has several vectors. `None` if there is none.
-fn begins_matrix(text: &str) -> Option<bool> {
-    Parser::new(text.trim_start()).term().ok().map(|value| matches!(value, Value::List(_)))
-}
-
-/// A name may stand before an entry, with `:`, `=`, a comma or a blank between.
-fn split_name(text: &str) -> (&str, &str) {
-    let before = &text[..text.find(OPENERS).unwrap_or(0)];
-    let is_separator = |c: char| is_blank(c) || ":=,;".contains(c);
-    let (name, rest) = text.split_at(before.trim_end_matches(|c| !is_separator(c)).len());
-    (name.trim_end_matches(is_separator).trim_matches('"'), rest)
-}
-
-/// The brackets that the text begins with, and what follows them.
-fn split_openers(text: &str) -> (String, &str) {
-    let rest = text.trim_start_matches(|c| is_blank(c) || OPENERS.contains(&c));
-    (text[..text.len() - rest.len()].matches(OPENERS).collect(), rest)
-}
-
-/// Whether the text from here on begins with an entry in brackets, perhaps after its name.
+/// Whether the text begins with an entry in brackets, and not with a row of one.
 pub(super) fn begins_entry(text: &str) -> bool {
-    let line = split_line(text).0;
-    let Some(start) = line.find(OPENERS) else { return false };
-    let (openers, rest) = split_openers(&text[start..]);
-    // So it is in a call, and in an entry that has lost a bracket, which must not pass for a title.
-    let has_points = line.matches(OPENERS).count() > 1
-        && line.contains(',')
-        && line.contains(|c: char| c.is_ascii_digit());
-    openers.len() > 1
-        || has_points
-        || is_object(&text[start..])
-        || (line[..start].trim().is_empty() && rest.starts_with(']'))
-        || [split_name(text).1, &text[start + 1..]]
-            .into_iter()
-            .any(|text| begins_matrix(text) == Some(true))
+    let (.., tokens) = split_name(text);
+    let opens = tokens
+        .clone()
+        .take_while(|token| token.kind != Kind::Newline)
+        .filter(|token| token.kind == Kind::Open);
+    match Parser::new(tokens).term() {
+        Ok(Value::List(_)) => true,
+        Ok(Value::Vector(..)) => opens.take(2).count() > 1,
+        _ => opens.take(1).count() > 0,
+    }
 }
 
-/// `start` is the text from the first entry on, where the input stands.
-pub(super) fn entries(mut input: Input, start: &str, is_told: bool) -> Result<Entries> {
-    let (name, rest) = split_name(start.trim_start());
-    let (openers, inside) = split_openers(rest);
-    // Whether the first bracket is that of a list of entries.
-    let is_wrapped = !openers.is_empty()
-        && (openers == "[" && inside.starts_with(']')
-            || openers == "[{" && inside.starts_with('"')
-            || begins_matrix(&rest[1..]).unwrap_or(openers.len() > 2));
-    let has_objects = openers.ends_with('{') && inside.starts_with('"');
-    let layout = if has_objects { "JSON objects" } else { "nested lists" };
-    let mut depth = Depth::default();
-    before_comment(split_line(start).0).bytes().for_each(|byte| depth.pass(byte));
+/// Whether the bracket here holds entries, and is not that of one.
+fn is_wrapper(mut tokens: Tokens) -> bool {
+    let (mut depth, start) =
+        (0, solid(tokens.clone()).take(3).map(|token| token.text).collect_vec());
+    if let ["{", _, ":"] = start[..] {
+        // An object of named polytopes has none of the keys of one, and only lists of lists or objects.
+        let object = solid(tokens).map_while(|token| {
+            (depth += step(&token), (depth > 0).then_some((depth, token.text))).1
+        });
+        let mut pairs = object.tuple_windows().filter(|(_, colon, _, _)| *colon == (1, ":"));
+        return pairs.all(|(key, _, a, b)| {
+            !is_known_key(key.1) && (a.1 == "{" || b.0 == 3 && a.0 == 2 || a.0 == 1 && b.0 == 2)
+        });
+    } else if tokens.advance().kind != Kind::Open {
+        return false;
+    }
+    while tokens.now.kind == Kind::Newline {
+        tokens.advance();
+    }
+    let has_object = matches!(start[..], [_, "{", key] if key.starts_with('"'));
+    let is_deep = start.iter().all(|text| "[({".contains(text));
+    has_object
+        || tokens.now.kind == Kind::Close
+        || Parser::new(tokens).term().map_or(is_deep, |value| matches!(value, Value::List(_)))
+}
+
+/// The input stands at the first entry. With `is_told`, the user has said what the rows are.
+pub(super) fn entries(input: Input<'static>, is_told: bool) -> Entries {
+    let (.., tokens) = split_name(input.rest());
+    let has_objects = solid(tokens.clone())
+        .take(4)
+        .tuple_windows()
+        .any(|(a, b)| a.text == "{" && b.kind == Kind::Quoted);
+    let is_wrapped = is_wrapper(tokens.clone());
     // With one entry on each line, a lost bracket costs only that line.
-    if depth.depth <= 0 && !is_wrapped {
-        let entry = move |(number, line): (u64, String)| {
-            named(number, line.trim_matches(is_blank), is_told)
-        };
-        return Ok(Entries::new(layout, move || Ok(input.content_line()?.map(entry))));
-    }
-    if is_wrapped {
-        let says_other =
-            name.split(|c: char| !c.is_alphanumeric()).any(|word| is_among(word, OTHER_ROWS));
-        let before = start[..start.len() - rest.len()].trim_matches(is_blank);
-        ensure!(
-            before.is_empty() || before.ends_with(['=', ':']) && (is_told || !says_other),
-            Input,
-            "line {}: {} stands before the brackets; if it says what the rows are, say so by --format",
-            input.line,
-            quoted(before)
-        );
-        (0..start.len() - rest.len()).try_for_each(|_| input.byte().map(drop))?;
-    }
-    let mut stream = Bracketing { input, is_wrapped, is_told, opened_at: None };
-    Ok(Entries::new(layout, move || stream.next()))
+    let is_by_line = !is_wrapped
+        && tokens.now.line == 1
+        && tokens.take_while(|t| t.kind != Kind::Newline).map(|t| step(&t)).sum::<i64>() <= 0;
+    let mut list = Bracketed {
+        input,
+        is_told,
+        is_by_line,
+        may_open: is_wrapped,
+        opened: Vec::new(),
+        first: None,
+        count: 0,
+    };
+    Entries::new(if has_objects { "JSON objects" } else { "nested lists" }, move || list.next())
 }
 
-/// With `is_told`, the user has said what the rows are.
-fn named(number: u64, text: &str, is_told: bool) -> Entry {
-    let has_comment = !is_object(text) && !text.contains('\n');
-    let (name, rest) = split_name(
-        if has_comment { before_comment(text) } else { text }.trim_end_matches([',', ';']),
-    );
-    match is_among(name, OTHER_ROWS) && !is_told {
-        true => Entry::at_line(
-            number,
-            "",
-            Content::Bad(format!("{} says that these rows are no points", quoted(name))),
-        ),
-        false if is_object(rest) => Entry::at_line(number, name, Content::Object(rest.into())),
-        false => Entry::at_line(number, name, Content::Nested(rest.into())),
-    }
-}
-
-/// Entries that pay no heed to lines.
-struct Bracketing {
-    input: Input,
-    /// Whether the entries stand in an outer list.
-    is_wrapped: bool,
+struct Bracketed {
+    input: Input<'static>,
     is_told: bool,
-    /// The line of that list's bracket, while it is open.
-    opened_at: Option<u64>,
+    is_by_line: bool,
+    /// Whether a bracket that holds entries may come next.
+    may_open: bool,
+    /// The lines of those that are open.
+    opened: Vec<usize>,
+    /// If a blank ends the name of the first entry: the number that it is, if any.
+    first: Option<Option<usize>>,
+    count: usize,
 }
 
-impl Bracketing {
+impl Bracketed {
     fn next(&mut self) -> Result<Option<Entry>> {
+        while self.is_by_line {
+            let Some((line, text)) = self.input.take_line()? else { return Ok(None) };
+            if has_content(&text) {
+                return Ok(Some(self.named(line, &text)));
+            }
+        }
         loop {
-            let line = self.input.line;
-            match (self.input.peek_byte()?, self.opened_at) {
+            let (rest, line) = (self.input.rest(), self.input.lines + 1);
+            let length = match (rest.chars().next(), self.opened.last()) {
+                (None, _) if !self.input.is_whole() => self.input.more().map(|_| 0)?,
                 (None, None) => return Ok(None),
                 (None, Some(line)) => bail!(
                     Input,
                     "line {line}: the list that opens here is never closed; it may be cut short"
                 ),
-                (Some(b'[' | b'(' | b'{'), None) if self.is_wrapped => self.opened_at = Some(line),
-                (Some(b']' | b')' | b'}'), Some(_)) => self.opened_at = None,
-                (Some(b' ' | b'\t' | b'\r' | b'\n' | b',' | b';'), _) => {}
-                (Some(byte), _) if OPENERS.contains(&byte.into()) || byte.is_ascii_alphabetic() => {
-                    return self.entry(line).map(Some);
-                }
-                _ => {
-                    let text = self.input.raw_line()?.map(|(_, rest)| rest).unwrap_or_default();
+                (Some(']' | ')' | '}'), Some(_)) => {
+                    let (after, shown) = (Tokens::new(rest).peek(), quoted(split_line(rest).0));
                     ensure!(
-                        !has_content(&text),
+                        after.kind != Kind::Symbol,
                         Input,
-                        "line {line}: {} stands between the entries",
-                        quoted(&text)
+                        "line {line}: {shown} holds an operation on the list; write its result in its place"
                     );
-                    continue;
+                    self.may_open = self.opened.pop().is_some();
+                    1
                 }
-            }
-            self.input.byte()?;
+                (Some(c), _)
+                    if c == '\r'
+                        || "#%/`".contains(c) && {
+                            let line = self.input.line()?;
+                            !has_content(line) || is_fence(line)
+                        } =>
+                {
+                    self.input.line()?.len()
+                }
+                (Some(c), _) if is_blank(c) || ",;".contains(c) => c.len_utf8(),
+                _ if self.may_open => self.open(line)?,
+                _ => {
+                    let length = self.extent(line)?;
+                    let text = lines(&self.input.rest()[..length]).map(|(_, line)| line).join("\n");
+                    let shown = quoted(split_line(self.input.rest()).0);
+                    ensure!(
+                        text.contains(['[', '(', '{']) || text.contains(r"\begin"),
+                        Input,
+                        "line {line}: {shown} stands between the entries"
+                    );
+                    self.input.skip(length);
+                    return Ok(Some(self.named(line, &text)));
+                }
+            };
+            self.input.skip(length);
         }
     }
 
-    /// With its name before it, and anything like `.T` after it.
-    fn entry(&mut self, line: u64) -> Result<Entry> {
-        let (mut bytes, mut depth, mut has_opened) = (Vec::new(), Depth::default(), false);
-        let at = |error: covrad_exact::error::Error| error.at_line(line as usize);
-        while let Some(byte) = self.input.peek_byte()?
-            && (depth.depth > 0
-                || !(b"\r\n".contains(&byte) || has_opened && b" \t,;[{)]}".contains(&byte)))
-        {
-            depth.pass(byte);
-            has_opened |= depth.depth > 0;
-            bytes.extend(self.input.byte()?);
-            check_size(bytes.len()).map_err(at)?;
-        }
+    /// The length of a bracket that holds entries, with its name, if one stands here.
+    fn open(&mut self, line: usize) -> Result<usize> {
+        self.input.look_ahead()?;
+        let (name, mark, tokens) = split_name(self.input.rest());
+        self.may_open = is_wrapper(tokens.clone()) && self.opened.len() < 8;
+        let is_plain =
+            mark != Mark::Blank && (self.is_told || matches!(by_names(&[&name], None), Ok(None)));
         ensure!(
-            depth.depth <= 0,
+            is_plain || !self.may_open,
             Input,
-            "line {line}: the entry that begins here is never closed; the list may be cut short"
+            "line {line}: {} stands before the brackets; if it says what the rows are, say so by --format",
+            quoted(&name)
         );
-        Ok(named(line, &to_text(bytes).map_err(at)?, self.is_told))
+        self.opened.extend(self.may_open.then_some(line));
+        Ok(if self.may_open { tokens.now.end() } else { 0 })
+    }
+
+    /// The length of the entry that begins here, with its name, and anything like `.T` after it.
+    fn extent(&mut self, line: usize) -> Result<usize> {
+        let mut known = (0, 0, false);
+        loop {
+            let (text, (at, mut depth, mut has_opened)) = (self.input.rest(), known);
+            // A token at the end of what has come may go on.
+            let is_final = |at: usize| self.input.is_whole() || text[at..].contains('\n');
+            let mut tokens = Tokens::at(text, at, 1);
+            while let (last, token) = (tokens.last, tokens.advance())
+                && (token.kind != Kind::End
+                    && token.text != "\""
+                    && text.len() - token.end() > 1000
+                    || is_final(token.start))
+            {
+                let is_over = match token.kind {
+                    Kind::Newline => last.kind != Kind::Symbol || ["'", "."].contains(&last.text),
+                    Kind::Comma | Kind::Semicolon => has_opened || !self.opened.is_empty(),
+                    Kind::Open => has_opened && last.kind == Kind::Close,
+                    kind => [Kind::Close, Kind::End].contains(&kind),
+                };
+                if depth == 0 && is_over {
+                    return Ok(last.end());
+                }
+                ensure!(
+                    token.kind != Kind::End,
+                    Input,
+                    "line {line}: the entry that begins here is never closed; the list may be cut short"
+                );
+                (depth, has_opened) =
+                    (depth + step(&token), has_opened || token.kind == Kind::Open);
+                known = if depth > 0 && token.kind == Kind::Comma {
+                    (token.end(), depth, true)
+                } else {
+                    known
+                };
+            }
+            self.input.more()?;
+        }
+    }
+
+    fn named(&mut self, line: usize, text: &str) -> Entry {
+        let (name, mark, tokens) = split_name(text);
+        let (start, own) = (tokens.now, (mark == Mark::Blank).then(|| index(&name)));
+        let end = tokens
+            .filter(|token| ![Kind::Comma, Kind::Semicolon].contains(&token.kind))
+            .last()
+            .map_or(start.start, |token| token.end());
+        // A word or a number before the brackets could be an operation, unless all the entries have one.
+        let first =
+            if self.count == 0 { *self.first.insert(own.flatten()) } else { self.first.flatten() };
+        self.first = self.first.filter(|_| self.count > 0 || own.is_some());
+        let counts = first.filter(|first| *first < 2).map(|first| first + self.count);
+        self.count += 1;
+        if own.is_some()
+            && (self.first.is_none() || own != Some(counts) || start.kind != Kind::Open)
+        {
+            let cause = "stands before the brackets, and may be a scale factor or another operation; if it is a name, put a colon after it";
+            return Entry::at_line(line, "", Content::Bad(format!("{} {cause}", quoted(&name))));
+        }
+        Entry::of_text(line, &name, text[start.start..end].into(), self.is_told)
     }
 }

@@ -4,18 +4,18 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use covrad_budget::Budget;
-use covrad_exact::error::{Error, Result, ensure};
+use covrad_exact::error::{Error, Result, quoted};
 use covrad_exact::linear::transpose;
-use covrad_parse::list::Literals;
-use covrad_parse::literal::Parser;
 use covrad_parse::number::number;
+use covrad_parse::words::mention;
 use covrad_polytope::Polytope;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::description::{Description, FileRows, last_first};
 use crate::meaning::by_names;
-use crate::{PolytopeFormat, PolytopeReader, json};
+use crate::report::Report;
+use crate::{PolytopeFormat, PolytopeReader, json, plain};
 
 /// A sweep stores these, so their form is part of the format of its folder.
 #[derive(Serialize, Deserialize)]
@@ -30,7 +30,7 @@ pub struct Entry {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Content {
-    /// Rows in nested brackets.
+    /// Informal text, such as rows in nested brackets.
     Nested(String),
     /// Rows whose numbers have spaces between them.
     Rows(Vec<String>),
@@ -108,19 +108,18 @@ fn matrix(rows: &[String]) -> Result<FileRows> {
     rows.iter().enumerate().map(row).collect()
 }
 
-/// The rows of `[[0, 0], [1, 0], [0, 1]]` or of a call such as `Polyhedron(…)`, and what they mean.
-fn nested(
-    text: &str,
-    format: Option<PolytopeFormat>,
-) -> Result<(Option<PolytopeFormat>, FileRows)> {
-    let (mut parser, mut literals) = (Parser::new(text), Literals::default());
-    literals.read(&mut parser)?;
-    ensure!(
-        literals.rows.iter().map(|row| row.1).all_equal(),
-        Input,
-        "this entry holds several lists"
-    );
-    Ok((by_names(&parser.names, format)?, literals.rows.into_iter().map(|row| row.2).collect()))
+/// An error in the text of an entry counts the lines of that text.
+fn within(text: &str) -> impl Fn(Error) -> Error {
+    move |error| match error {
+        Error::Input(cause) if cause.starts_with("line ") => {
+            Error::Input(match cause.strip_prefix("line 1: ") {
+                Some(cause) if !text.contains('\n') => cause.into(),
+                _ => format!("its {cause}"),
+            })
+        }
+        Error::Input(cause) => Error::Input(cause.replace("the file holds", "this entry holds")),
+        other => other,
+    }
 }
 
 impl Entry {
@@ -134,22 +133,40 @@ impl Entry {
         serde_json::Deserializer::from_slice(lines).into_iter().map(|entry| Ok(entry?)).collect()
     }
 
-    /// Its rows, if they will be read as points only because nothing says otherwise.
-    pub(super) fn points(&self) -> Option<FileRows> {
-        let Content::Nested(text) = &self.content else { return None };
-        let says_points =
-            covrad_parse::words::mention(text, "vertices polyhedron hull conv").is_some();
-        nested(text, None)
-            .ok()
-            .filter(|(format, _)| format.is_none() && !says_points)
-            .map(|read| read.1)
+    /// Fails if its rows will be read as points only because nothing says otherwise, and may well be
+    /// something else. Gives the lesser doubts. `prose` is what stands above the list.
+    pub(super) fn check_points(&self, prose: &str) -> Result<Vec<String>> {
+        let mut report = Report::new(&Budget::UNLIMITED);
+        if let Content::Nested(text) = &self.content
+            && mention(text, "polyhedron hull conv").is_none()
+            && let Ok((sheet, rows, own)) = plain::read_sheet(text, None, &mut report)
+            && let Ok(None) = by_names(&sheet.names, None)
+        {
+            plain::check_points(text, &(sheet, rows, own + prose), &mut report)?;
+        }
+        Ok(report.guesses())
     }
 
     pub(super) fn new(place: String, name: String, content: Content) -> Self {
         Self { place, name, content }
     }
 
-    pub(super) fn at_line(line: u64, name: &str, content: Content) -> Self {
+    /// Its name may say that it is no polytope. With `is_told`, the user has said what the rows are.
+    pub(super) fn of_text(line: usize, name: &str, text: String, is_told: bool) -> Self {
+        let content = match by_names(&[name], None) {
+            Ok(Some(_)) | Err(_) if !is_told => Content::Bad(format!(
+                "{} says that these rows are no points; say what they are by --format, as in --format points",
+                quoted(name)
+            )),
+            _ if text.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"')) => {
+                Content::Object(text)
+            }
+            _ => Content::Nested(text),
+        };
+        Self::at_line(line, name, content)
+    }
+
+    pub(super) fn at_line(line: usize, name: &str, content: Content) -> Self {
         Self::new(format!("line {line}"), name.to_owned(), content)
     }
 
@@ -166,21 +183,18 @@ impl Entry {
             format.into_iter().fold(PolytopeReader::new().budget(budget), PolytopeReader::format)
         };
         let described = |rows| Description::of_rows(format, rows).polytope(budget);
+        let report = &mut Report::new(budget);
         let polytope = match content {
-            Content::Nested(text) => nested(&text, format)
-                .and_then(|(format, rows)| Description::of_rows(format, rows).polytope(budget)),
+            Content::Nested(text) => {
+                plain::read(&text, format, true, report).map_err(within(&text))
+            }
             Content::Rows(rows) => matrix(&rows).and_then(described),
             Content::Columns(rows) => matrix(&rows).and_then(|rows| described(transpose(&rows))),
             Content::Inequalities(rows) => matrix(&rows).and_then(|rows| {
                 Description::of_inequalities(rows.into_iter().map(last_first).collect())
                     .polytope(budget)
             }),
-            Content::Object(text) => json::read_entry(
-                &text,
-                &mut name,
-                |text| Ok(nested(text, Some(PolytopeFormat::Points))?.1),
-                budget,
-            ),
+            Content::Object(text) => json::read(&text, &mut name, report).map_err(within(&text)),
             Content::File { name, text } => reader().parse_named(&text, &name),
             Content::Bad(cause) => Err(Error::Input(cause)),
             Content::Polytope(polytope) => Ok(polytope),

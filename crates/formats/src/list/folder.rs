@@ -4,11 +4,12 @@ use std::fs::{self, File};
 use std::path::Path;
 
 use covrad_exact::error::{Error, Result, ensure};
+use covrad_files::input::unpacked;
+use covrad_files::text::{SMALL_FILE, parse_reader};
 use covrad_loops::Order;
 use itertools::Itertools;
 
 use super::entry::{Content, Entries, Entry};
-use super::input::{unpacked, whole_text};
 
 /// Orders `p2` before `p10`.
 fn natural_key(name: &str) -> Vec<(usize, String)> {
@@ -36,7 +37,7 @@ pub(super) fn entries(folder: &Path) -> Result<Entries> {
             // Opening a pipe would wait for ever.
             ensure!(path.is_file(), Input, "this is not a regular file");
             let file = File::open(&path).map_err(|error| Error::Input(error.to_string()))?;
-            whole_text(unpacked(Box::new(file))?)
+            parse_reader(&mut unpacked(Box::new(file))?, SMALL_FILE, |text| Ok(text.content))
         };
         let content = match text() {
             Ok(text) => Content::File { name: name.clone(), text },

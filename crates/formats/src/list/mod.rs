@@ -10,9 +10,10 @@ mod blocks;
 mod brackets;
 mod entry;
 mod folder;
-mod input;
 mod open;
+mod palp;
 mod rows;
 
 pub use entry::{Entries, Entry};
+pub(crate) use open::count;
 pub use open::{open_path, open_reader};

@@ -1,85 +1,44 @@
-//! CSV: a row for each polytope with its vertices in one cell, or a row for each point with an id.
+//! Tables: a row for each polytope with its vertices in one cell, or a row for each point with an id.
 
-use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
 use covrad_exact::error::{Result, bail, ensure, quoted};
+use covrad_files::input::Input;
+use covrad_files::text::{SMALL_FILE, check_size, is_blank};
 use covrad_loops::Order;
-use covrad_parse::cells::{DELIMITERS, TextRecords, comment};
-use covrad_parse::layout::Numbers;
+use covrad_parse::header::Header;
 use covrad_parse::number::{number, unguarded};
 use covrad_parse::words::{
     ATTRIBUTES, OTHER_ROWS, changes_meaning, is_among, is_label, simplified,
 };
+use covrad_parse::{Naming, Numbers};
 use itertools::Itertools;
 
 use super::entry::{Content, Entries, Entry};
-use super::input::{Input, check_size};
-use crate::PolytopeFormat;
-use crate::plain::naming;
+use crate::{PolytopeFormat, plain};
 
-pub(super) struct Header {
-    delimiter: u8,
-    names: Vec<String>,
-    numbers: Numbers,
-    /// The columns that together say which polytope a row belongs to. The first gives its name.
-    ids: Vec<usize>,
+pub(super) fn naming(format: Option<PolytopeFormat>) -> Naming {
+    let wholes = &["vertices", "points", "polytope", "inequalities"];
+    let count = if format == Some(PolytopeFormat::Inequalities) { 4 } else { 3 };
+    Naming { wholes: &wholes[..count], ..plain::naming(format) }
 }
 
-/// Whether a column of this name counts the points or the rows, and not the polytopes.
-fn counts_rows(name: &str) -> bool {
-    let name = simplified(name);
-    name.is_empty()
-        || ["unnamed", "vertex", "point", "row"].iter().any(|stem| name.starts_with(stem))
-}
-
-impl Header {
-    /// `None` unless the line names the coordinates, or a column of vertices.
-    pub(super) fn of(line: &str, format: Option<PolytopeFormat>) -> Result<Option<Self>> {
-        for delimiter in DELIMITERS {
-            let names =
-                TextRecords::split(line, delimiter).into_iter().map(String::from).collect_vec();
-            let wholes = ["vertices", "points", "inequalities", "polytope"].into_iter();
-            let mut wholes = wholes.filter(|&name| {
-                name != "inequalities" || format == Some(PolytopeFormat::Inequalities)
-            });
-            let whole =
-                wholes.find_map(|known| names.iter().position(|name| is_among(name, known)));
-            let numbers = match naming(format).find(&names)? {
-                Some(columns @ Numbers::Columns(_)) => Some(columns),
-                _ => whole.map(Numbers::Vector),
-            };
-            // Between blanks, one word of a title must not pass for a header.
-            let is_plain = |numbers: &Numbers| {
-                delimiter != b' ' || names.len() < 3 || numbers.columns().len() > 1
-            };
-            let Some(numbers) = numbers.filter(|numbers| names.len() > 1 && is_plain(numbers))
-            else {
-                continue;
-            };
-            let is_id = |k: &usize| {
-                !numbers.columns().contains(k) && is_label(&names[*k]) && !counts_rows(&names[*k])
-            };
-            let is_weak = |k: &usize| is_among(&names[*k], "i k n idx index no nr num number");
-            let (weak, mut ids): (Vec<_>, Vec<_>) =
-                (0..names.len()).filter(is_id).partition(is_weak);
-            if ids.is_empty() {
-                ids = weak;
-            }
-            ids.order_by_key(|&k| !simplified(&names[k]).ends_with("name"));
-            return Ok(Some(Self { delimiter, names, numbers, ids }));
-        }
-        Ok(None)
-    }
-
-    pub(super) fn is_of_one_polytope(&self) -> bool {
-        matches!(self.numbers, Numbers::Columns(_)) && self.ids.is_empty()
-    }
-
-    fn others(&self) -> impl Iterator<Item = usize> {
-        (0..self.names.len())
-            .filter(|k| !self.numbers.columns().contains(k) && !self.ids.contains(k))
-    }
+/// The columns that together say which polytope a row belongs to. The first gives its name.
+pub(super) fn ids(names: &[String], numbers: &Numbers) -> Vec<usize> {
+    let counts_rows = |name: String| {
+        name.is_empty()
+            || ["unnamed", "vertex", "point", "row"].iter().any(|stem| name.starts_with(stem))
+    };
+    let is_id = |k: &usize| {
+        !numbers.columns().contains(k)
+            && is_label(&names[*k])
+            && !counts_rows(simplified(&names[*k]))
+    };
+    let is_weak = |k: &usize| is_among(&names[*k], "i k n idx index no nr num number");
+    let (weak, strong): (Vec<_>, Vec<_>) = (0..names.len()).filter(is_id).partition(is_weak);
+    let mut ids = if strong.is_empty() { weak } else { strong };
+    ids.order_by_key(|&k| !simplified(&names[k]).ends_with("name"));
+    ids
 }
 
 /// The ids that have been met. Ids that count up, such as `P1`, `P2`, …, take no room.
@@ -104,159 +63,177 @@ impl SeenIds {
     }
 }
 
-struct CsvList {
-    input: Input,
-    header: Header,
+struct Record {
+    place: String,
+    /// As many as the header has, or more.
+    cells: Vec<String>,
+    /// Those of a column of lists, if it is no text.
+    content: Option<Content>,
+}
+
+struct Tabled {
+    next: Box<dyn FnMut() -> Result<Option<Record>> + Send>,
+    names: Vec<String>,
+    numbers: Numbers,
+    ids: Vec<usize>,
+    has_semicolons: bool,
     seen: SeenIds,
     /// The first row of the next polytope.
-    ahead: Option<(u64, Vec<String>)>,
+    ahead: Option<Record>,
 }
 
 /// The input stands below the header.
-pub(super) fn entries(input: Input, header: Header) -> Result<Entries> {
-    let is_whole = matches!(header.numbers, Numbers::Vector(_));
-    let others = header.others().map(|k| &header.names[k]).collect_vec();
-    // Beside whole lists, `mu_den` and `facets` are properties of the polytope.
-    let is_property =
-        |name: &str| is_whole && (name.contains("_den") || is_among(name, OTHER_ROWS));
-    if let Some(name) = others.iter().find(|name| changes_meaning(name) && !is_property(name)) {
-        bail!(
-            Input,
-            "the column {} may change what the coordinates mean, and is not read; remove it",
-            quoted(name)
-        );
-    }
-    let skipped = (!others.is_empty()).then(|| {
-        format!("skipped the columns {}", others.iter().map(|name| quoted(name)).join(", "))
-    });
-    let mut list = CsvList { input, header, seen: SeenIds::default(), ahead: None };
-    let mut entries = match is_whole {
-        true => Entries::new("CSV with a polytope in each row", move || list.next_row()),
-        false => Entries::new("CSV with a point in each row", move || list.next_group()),
-    };
-    entries.notes.extend(skipped);
-    Ok(entries)
-}
-
-impl CsvList {
-    /// The cells of the next row, as many as the header has or more.
-    fn record(&mut self) -> Result<Option<(u64, Vec<String>)>> {
-        loop {
-            let Some((line, mut text)) = self.input.raw_line()? else { return Ok(None) };
-            let delimiters = text.matches(char::from(self.header.delimiter)).count();
-            ensure!(
-                comment(&text).is_none()
-                    || delimiters + 1 < self.header.names.len()
-                    || self.header.delimiter == b' ',
-                Input,
-                "line {line} may be a comment or a row; remove it, or put its first cell in quotes"
-            );
-            if !super::input::has_content(&text) {
-                continue;
-            }
-            let mut quotes = text.matches('"').count();
-            while quotes % 2 == 1
-                && let Some((_, more)) = self.input.raw_line()?
-            {
-                (quotes, text) = (quotes + more.matches('"').count(), text + "\n" + &more);
-                check_size(text.len()).map_err(|error| error.at(format_args!("line {line}")))?;
-            }
-            let mut cells = TextRecords::split(&text, self.header.delimiter)
-                .into_iter()
-                .map(Cow::into_owned)
-                .collect_vec();
-            ensure!(
-                quotes % 2 == 0 && !cells.is_empty() || text.chars().all(|c| "\",; \t".contains(c)),
-                Input,
-                "line {line}: the quotes of this row do not match"
-            );
-            if !cells.is_empty() && cells != self.header.names {
-                cells.resize(cells.len().max(self.header.names.len()), String::new());
-                return Ok(Some((line, cells)));
+pub(super) fn of_csv(input: Input<'static>, header: Header) -> Result<Entries> {
+    let (mut records, Header { names, numbers, delimiter, is_padded, .. }) =
+        (header.records(input), header);
+    let own = names.clone();
+    let next = move || {
+        while let Some(line) = records.advance()? {
+            let text =
+                |cell: &str| if is_padded { cell.trim_matches(is_blank) } else { cell }.to_owned();
+            let mut cells = records.cells().into_iter().map(text).collect_vec();
+            if cells != own {
+                cells.resize(cells.len().max(own.len()), String::new());
+                cells.iter_mut().for_each(|cell| *cell = unguarded(cell).into());
+                return Ok(Some(Record { place: format!("line {line}"), cells, content: None }));
             }
         }
+        Ok(None)
+    };
+    Tabled::entries("CSV", Box::new(next), names, numbers, delimiter == b';')
+}
+
+impl Tabled {
+    fn entries(
+        kind: &str,
+        next: Box<dyn FnMut() -> Result<Option<Record>> + Send>,
+        names: Vec<String>,
+        numbers: Numbers,
+        has_semicolons: bool,
+    ) -> Result<Entries> {
+        let (is_whole, ids) = (matches!(numbers, Numbers::Vector(_)), ids(&names, &numbers));
+        let mut list = Self {
+            next,
+            names,
+            numbers,
+            ids,
+            has_semicolons,
+            seen: SeenIds::default(),
+            ahead: None,
+        };
+        // Beside whole lists, `mu_den` and `facets` are properties of the polytope.
+        let is_property =
+            |name: &str| is_whole && (name.contains("_den") || is_among(name, OTHER_ROWS));
+        let others = list.others().map(|k| &list.names[k]).collect_vec();
+        if let Some(name) = others.iter().find(|name| changes_meaning(name) && !is_property(name)) {
+            bail!(
+                Input,
+                "the column {} may change what the coordinates mean, and is not read; remove it",
+                quoted(name)
+            );
+        }
+        let skipped = (!others.is_empty()).then(|| {
+            format!("skipped the columns {}", others.iter().map(|name| quoted(name)).join(", "))
+        });
+        let mut entries = match is_whole {
+            true => Entries::new(&format!("{kind} with a polytope in each row"), move || {
+                list.next_row()
+            }),
+            false => {
+                Entries::new(&format!("{kind} with a point in each row"), move || list.next_group())
+            }
+        };
+        entries.notes.extend(skipped);
+        Ok(entries)
     }
 
-    fn name<'a>(&self, cells: &'a [String]) -> &'a str {
-        self.header
-            .ids
+    fn others(&self) -> impl Iterator<Item = usize> {
+        (0..self.names.len())
+            .filter(|k| !self.numbers.columns().contains(k) && !self.ids.contains(k))
+    }
+
+    fn name(&self, cells: &[String]) -> String {
+        self.ids
             .iter()
-            .map(|&k| unguarded(&cells[k]))
+            .map(|&k| &cells[k])
             .find(|cell| !cell.is_empty())
+            .cloned()
             .unwrap_or_default()
     }
 
     fn too_long(&self, cells: &[String]) -> Option<String> {
-        let (found, expected) = (cells.len(), self.header.names.len());
+        let (found, expected) = (cells.len(), self.names.len());
         (found > expected)
             .then(|| format!("this row has {found} cells, but the header has {expected}"))
     }
 
     fn next_row(&mut self) -> Result<Option<Entry>> {
-        let Some((line, cells)) = self.record()? else { return Ok(None) };
-        let nested = || Content::Nested(cells[self.header.numbers.columns()[0]].clone());
-        Ok(Some(Entry::at_line(
-            line,
-            self.name(&cells),
-            self.too_long(&cells).map_or_else(nested, Content::Bad),
-        )))
+        let Some(Record { place, cells, content }) = (self.next)()? else { return Ok(None) };
+        let content = self.too_long(&cells).map(Content::Bad).or(content);
+        let content =
+            content.unwrap_or_else(|| Content::Nested(cells[self.numbers.columns()[0]].clone()));
+        Ok(Some(Entry::new(place, self.name(&cells), content)))
     }
 
     fn next_group(&mut self) -> Result<Option<Entry>> {
-        let Some((line, first)) =
-            self.ahead.take().map_or_else(|| self.record(), |row| Ok(Some(row)))?
+        let Some(first) = self.ahead.take().map_or_else(&mut self.next, |row| Ok(Some(row)))?
         else {
             return Ok(None);
         };
-        let ids = self.header.ids.clone();
-        let id = |cells: &[String]| ids.iter().map(|&k| &cells[k]).join("\t");
-        let name = self.name(&first).to_owned();
+        let (place, name) = (&first.place, self.name(&first.cells));
         // The earlier rows of this id have been taken for a whole polytope, so nothing can be saved.
         ensure!(
-            self.seen.insert(&id(&first)),
+            self.seen.insert(&self.ids.iter().map(|&k| &first.cells[k]).join("\t")),
             Input,
-            "line {line}: the id {} has come before, so the rows of one polytope do not stand together; sort the file by its id",
+            "{place}: the id {} has come before, so the rows of one polytope do not stand together; sort the file by its id",
             quoted(&name)
         );
         let (mut rows, mut size) =
             (vec![self.point(&first, &first).map_err(|error| error.to_string())], 0);
-        while let Some((at, cells)) = self.record()? {
+        while let Some(record) = (self.next)()? {
             // A spreadsheet may give an id only in its first row.
-            if ids.iter().any(|&k| !cells[k].is_empty() && cells[k] != first[k]) {
-                self.ahead = Some((at, cells));
+            if self
+                .ids
+                .iter()
+                .any(|&k| !record.cells[k].is_empty() && record.cells[k] != first.cells[k])
+            {
+                self.ahead = Some(record);
                 break;
             }
-            size += 100 + cells.iter().map(String::len).sum::<usize>();
-            check_size(size).map_err(|error| error.at(format_args!("line {line}")))?;
+            size += 100 + record.cells.iter().map(String::len).sum::<usize>();
+            check_size(size as u64, SMALL_FILE).map_err(|error| error.at(place))?;
             rows.push(
-                self.point(&cells, &first).map_err(|error| format!("its line {at}: {error}")),
+                self.point(&record, &first)
+                    .map_err(|error| format!("its {}: {error}", record.place)),
             );
         }
         let content =
             rows.into_iter().collect::<Result<_, _>>().map_or_else(Content::Bad, Content::Rows);
-        Ok(Some(Entry::at_line(line, &name, content)))
+        Ok(Some(Entry::new(first.place, name, content)))
     }
 
     /// The coordinates of one row, with spaces between them.
-    fn point(&self, cells: &[String], first: &[String]) -> Result<String> {
-        if let Some(cause) = self.too_long(cells) {
-            bail!(Input, "{cause}");
+    fn point(&self, Record { cells, content, .. }: &Record, first: &Record) -> Result<String> {
+        match (self.too_long(cells), content) {
+            (Some(cause), _) => bail!(Input, "{cause}"),
+            (_, Some(Content::Bad(cause))) => bail!(Input, "{cause}"),
+            _ => {}
         }
-        let header = &self.header;
-        let describes_points = |name: &str| is_label(name) || is_among(name, ATTRIBUTES);
-        for k in header.others().filter(|&k| !describes_points(&header.names[k])) {
+        for k in self
+            .others()
+            .filter(|&k| !is_label(&self.names[k]) && !is_among(&self.names[k], ATTRIBUTES))
+        {
             ensure!(
-                cells[k] == first[k] || cells[k].is_empty(),
+                cells[k] == first.cells[k] || cells[k].is_empty(),
                 Input,
                 "the column {} changes from point to point, so it may be a coordinate; name those x1, x2, …",
-                quoted(&header.names[k])
+                quoted(&self.names[k])
             );
         }
         // A polytope of lower dimension leaves the last columns empty.
-        let columns = header.numbers.columns();
+        let columns = self.numbers.columns();
         let length = columns.iter().rposition(|&k| !cells[k].is_empty()).map_or(1, |last| last + 1);
-        let numbers =
-            columns[..length].iter().map(|&k| number(&cells[k], header.delimiter == b';'));
+        let numbers = columns[..length].iter().map(|&k| number(&cells[k], self.has_semicolons));
         numbers.process_results(|mut numbers| numbers.join(" "))
     }
 }

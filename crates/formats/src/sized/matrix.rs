@@ -2,7 +2,7 @@
 
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, bail, ensure, quoted};
-use covrad_parse::cells::before_comment;
+use covrad_parse::lines::before_comment;
 use covrad_polytope::MAX_FACES;
 use itertools::Itertools;
 

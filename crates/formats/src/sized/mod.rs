@@ -7,8 +7,9 @@ pub(super) mod matrix;
 
 use covrad_exact::error::{Error, Result, bail, ensure, quoted};
 use covrad_exact::linear::transpose;
-use covrad_parse::cells::{DELIMITERS, TextRecords, comment};
-use covrad_parse::words::{POINT_ROWS, check_title, is_open, mention};
+use covrad_parse::find_header;
+use covrad_parse::lines::{check_title, comment, has_content, is_title};
+use covrad_parse::words::{POINT_ROWS, mention};
 use covrad_polytope::Polytope;
 use itertools::Itertools;
 use matrix::{Line, Matrices, SizedMatrix, lines};
@@ -67,15 +68,9 @@ pub(super) fn may_have_size(text: &str) -> bool {
     let mut above = covrad_files::text::lines(text).take(first.number - 1);
     (first.sizes::<1>().is_some() || first.sizes::<2>().is_some())
         && !first.label.starts_with([',', ';', '(', '[', ':', '*', '/'])
-        && !above.any(|(_, line)| {
-            comment(line).is_none()
-                && (is_open(line) || DELIMITERS.into_iter().any(|d| names_columns(line, d)))
-        })
-}
-
-fn names_columns(line: &str, delimiter: u8) -> bool {
-    let found = super::plain::naming(None).find(&TextRecords::split(line, delimiter));
-    matches!(found, Ok(Some(numbers)) if numbers.columns().len() > 1)
+        && above.all(|(_, line)| !has_content(line) || is_title(line))
+        && !find_header(text, &super::plain::naming(None))
+            .is_ok_and(|found| found.is_some_and(|(_, at, _)| comment(&text[at..]).is_none()))
 }
 
 /// The rows of a matrix, as a format understands them.

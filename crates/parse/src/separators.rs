@@ -16,6 +16,8 @@ pub(crate) enum Gap {
     None,
     Blank,
     Line,
+    /// Within brackets a tab is a blank.
+    Tab,
     /// With no blank beside it, so that it may be a decimal mark.
     BareComma,
     Comma,
@@ -29,8 +31,16 @@ pub(crate) struct Item<'a, T> {
     pub value: Option<T>,
 }
 
+/// What separates the numbers of a row.
+pub(crate) fn separator<T>(items: &[Item<T>]) -> Gap {
+    let has = |gap: Gap| items.iter().skip(1).any(|item| item.gap == gap);
+    let found =
+        [Gap::Semicolon, Gap::Comma, Gap::Tab, Gap::BareComma].into_iter().find(|&gap| has(gap));
+    found.map_or(Gap::Blank, |gap| if gap == Gap::BareComma { Gap::Comma } else { gap })
+}
+
 /// Fails if two numbers of a row may be one, as in `1,001, 1,003` or `12 000`.
-pub(crate) fn check_thousands(row: &str) -> Result<()> {
+fn check_thousands(row: &str) -> Result<()> {
     let numbers = Tokens::new(row).filter(|token| token.kind == Kind::Number).collect_vec();
     let pairs = || numbers.iter().tuple_windows().map(|(a, b)| (a, &row[a.end()..b.start], b));
     let has_wider_commas = pairs().any(|(_, gap, _)| gap.trim_end_matches(['-', '−']) == ", ");
@@ -60,8 +70,7 @@ pub(crate) fn numbers(
     if items.iter().any(|item| item.text.len() >= 3) {
         check_thousands(source)?;
     }
-    let (shown, separator) = (|| quoted(source), items.iter().skip(1).map(|item| item.gap));
-    let widest = separator.fold(Gap::None, |a, b| if a < b { b } else { a });
+    let (shown, widest) = (|| quoted(source), separator(items));
     let (mut values, mut dots) = (Vec::new(), None);
     for (k, Item { gap, text, value }) in items.iter().enumerate() {
         let Some(value) = value else {
@@ -77,38 +86,38 @@ pub(crate) fn numbers(
                 "the range in {} has no start",
                 shown()
             );
-            let is_item = items[k..].iter().take(2).any(|item| item.gap > Gap::Line);
+            let is_item = items[k..].iter().take(2).any(|item| item.gap > Gap::Tab);
             // GAP, Haskell and Sage mean steps of 2 by `[1, 3..9]`.
             let is_code = source.starts_with('[') && values.len() == 2;
             dots = Some(match ["..", "..="].contains(text) {
                 _ if is_item => Stride::Same,
-                false if widest <= Gap::Line && *gap != Gap::None => Stride::Same,
+                false if widest <= Gap::Tab && *gap != Gap::None => Stride::Same,
                 true if *gap == Gap::None && !is_code => Stride::One,
                 _ => Stride::Either,
             });
             continue;
         };
+        let is_alike = k == 0 || separator(&items[k - 1..=k]) == widest;
+        // As in `1,5; 2,5`, semicolons and tabs leave the comma to decimals.
+        let is_decimal = *gap == Gap::BareComma
+            && !is_alike
+            && items[k - 1].gap != *gap
+            && !source.contains(['.', '/']);
         match dots.take() {
             Some(stride) => extend_to(&mut values, value, stride)?,
-            // As in `1,5; 2,5`, semicolons leave the comma to decimals.
-            None if k > 0 && widest == Gap::Semicolon && *gap == Gap::BareComma => {
-                let whole = items[..=k].iter().rev().take_while_inclusive(|item| item.gap == *gap);
-                values.pop();
-                values.push(number(
-                    &whole.map(|item| item.text).collect_vec().iter().rev().join(","),
-                    false,
-                )?);
+            None if is_alike && widest == Gap::Semicolon && text.contains('.') => {
+                values.push(number(text, true)?)
             }
-            None => {
-                let least = if widest == Gap::Comma { Gap::BareComma } else { widest };
-                ensure!(
-                    k == 0 || widest <= Gap::Line || *gap >= least,
-                    Input,
-                    "{} is ambiguous: it separates its numbers in two ways, such as by `,` and by spaces",
-                    shown()
-                );
-                values.push(value.clone());
+            None if is_alike => values.push(value.clone()),
+            None if is_decimal => {
+                *values.last_mut().expect("it is not the first") =
+                    number(&format!("{},{text}", items[k - 1].text), false)?
             }
+            None => bail!(
+                Input,
+                "{} is ambiguous: it separates its numbers in two ways, so some may be a label or a result. Write them as in `2 3 7`, or name the columns in a header",
+                shown()
+            ),
         }
     }
     ensure!(dots.is_none(), Input, "the range in {} has no end", shown());

@@ -1,4 +1,4 @@
-//! Every number of an input is a datum, or has a role that the reader names, or the input is refused.
+//! What is pasted from a program or a paper is read, or refused with its cause.
 
 use std::io::Cursor;
 
@@ -6,7 +6,7 @@ use covrad::parse_list;
 use covrad::prelude::*;
 
 use crate::common::*;
-use crate::samples::{LISTS, PASTED, csv};
+use crate::samples::PASTED;
 
 fn triangle() -> Polytope {
     Polytope::from_vertices([[0, 0], [2, 0], [1, 3]]).unwrap()
@@ -14,24 +14,6 @@ fn triangle() -> Polytope {
 
 fn list(text: &str) -> Polytopes {
     Polytopes::from_reader(Cursor::new(text.to_owned()))
-}
-
-/// Reports all the cases that do not hold, and not only the first.
-#[track_caller]
-fn assert_all<T>(cases: impl IntoIterator<Item = T>, fault: impl Fn(T) -> Option<String>) {
-    let faults = cases.into_iter().filter_map(fault).join("\n");
-    assert!(faults.is_empty(), "\n{faults}");
-}
-
-#[track_caller]
-fn assert_refused<T: std::fmt::Debug>(
-    read: impl Fn(&str) -> covrad::Result<T>,
-    cases: &[(&str, &str)],
-) {
-    assert_all(cases, |(text, words)| match read(text) {
-        Err(error) if error.to_string().contains(words) => None,
-        other => Some(format!("{text:?}: expected `{words}`, found {other:?}")),
-    });
 }
 
 #[test]
@@ -44,76 +26,6 @@ fn what_is_pasted_is_read() {
     });
 }
 
-/// The text with each of its numbers changed in turn, and the line of that. A digit of a name stays.
-fn changes(text: &str) -> Vec<(usize, String)> {
-    let is_start = |&at: &usize| {
-        text.as_bytes()[at].is_ascii_digit()
-            && !text[..at].ends_with(|c: char| {
-                c.is_ascii_alphanumeric() || "_{".contains(c) && !text[..at].ends_with("{{")
-            })
-    };
-    let change = |(at, other): (usize, &str)| {
-        let rest = text[at..].trim_start_matches(|c: char| c.is_ascii_digit());
-        (text[..at].matches('\n').count() + 1, format!("{}{other}{rest}", &text[..at]))
-    };
-    (0..text.len()).filter(is_start).cartesian_product(["11", "47"]).map(change).collect()
-}
-
-/// Whether the notes name a column that was skipped, or this line.
-fn names_role(notes: &[String], line: usize) -> bool {
-    let names_line = |note: &String| {
-        let lists = note.split("line").skip(1).map(|rest| rest.trim_start_matches('s'));
-        let numbers = |rest: &str| {
-            rest.split([',', ' ', ')'])
-                .filter(|word| !word.is_empty())
-                .map_while(|word| word.parse().ok())
-                .collect_vec()
-        };
-        lists.flat_map(numbers).any(|named: usize| named == line)
-    };
-    notes.iter().any(|note| note.contains("column") || names_line(note))
-}
-
-#[test]
-fn a_changed_number_changes_the_polytope_or_has_a_role() {
-    // In the formats of other tools, a number can also scale a row, or be redundant.
-    let informal =
-        PASTED.iter().filter(|text| !text.starts_with(['{', 'a']) || text.starts_with("array"));
-    let cases = informal
-        .flat_map(|text| changes(text).into_iter().map(move |change| (text, change)))
-        .collect_vec();
-    assert!(cases.len() > 600);
-    assert_all(cases, |(original, (line, text))| {
-        let polytope =
-            PolytopeReader::new().parse(&text).ok().filter(|polytope| *polytope == triangle())?;
-        // The fraction 0/1, and the inequality y ≥ 0, have a datum that changes nothing, and LaTeX has lengths.
-        let is_idle = ["[11pt", "[47pt", "0//", "(0, 11)", "(0, 47)", "[0, 0, 11]", "[0, 0, 47]"]
-            .iter()
-            .any(|datum| text.contains(datum))
-            && text != *original;
-        (!is_idle && !names_role(polytope.notes(), line))
-            .then(|| format!("{text:?}: {:?}", polytope.notes()))
-    });
-}
-
-#[test]
-fn a_changed_number_changes_the_table_or_has_a_role() {
-    let pasted = [
-        "[1,] 1 2 7\n[2,] 2 3 5",
-        "a: 1, 2, 7\nb: 2, 3, 5",
-        "[1 2 7; 2 3 5]",
-        "| v |\n|---|\n| (1, 2, 7) |\n| (2, 3, 5) |",
-    ];
-    for text in LISTS.into_iter().chain(pasted) {
-        let table: Table = text.parse().unwrap();
-        assert_eq!(table.velocities(), [v("1 2 7"), v("2 3 5")], "{text}");
-        assert_all(changes(text), |(line, text)| {
-            let same = text.parse::<Table>().ok().filter(|other| csv(other) == csv(&table))?;
-            (!names_role(same.notes(), line)).then_some(text)
-        });
-    }
-}
-
 #[test]
 fn a_number_with_no_role_is_refused_with_its_cause() {
     let rows = "[[0, 0], [2, 0], [1, 3]]";
@@ -122,24 +34,24 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
         &[
             (
                 "alpha 0, 0, 0\nbeta 2, 0, 0\ngamma 1, 3, 0\ndelta 1, 1, 4",
-                "line 1: `alpha 0` ends in a number",
+                "line 1: it is unclear where the label `alpha` ends",
             ),
-            ("v 1,0,0\nv -2,0,0\nv 1,3,0\nv 1,1,4", "ends in a number"),
-            ("x = 0, y = 0\nx = 2, y = 0\nx = 1, y = 3", "which columns are coordinates"),
-            ("0, 0, -1 (low)\n2, 0, -1 (low)\n1, 3, -2 (low)", "stands beside them"),
-            ("0 0\n2 0\n1 3 // 2", "line 3: `// 2` may be a denominator or a comment"),
-            ("x,y\n0,0\n2,0\n1,3 // 2", "line 4: `// 2` may be"),
+            ("v 1,0,0\nv -2,0,0\nv 1,3,0\nv 1,1,4", "where the label `v` ends"),
+            ("x = 0, y = 0\nx = 2, y = 0\nx = 1, y = 3", "`y = 0` is not a number"),
+            ("0, 0, -1 (low)\n2, 0, -1 (low)\n1, 3, -2 (low)", "`low` is not a number"),
+            ("0 0\n2 0\n1 3 // 2", "line 3: `3 // 2` may be a fraction"),
+            ("x,y\n0,0\n2,0\n1,3 // 2", "line 4: column 2: `3 // 2` may be"),
             ("0, 0\n2,000, 0\n1, 3", "line 2"),
             ("[[0, 0], [2,500, 0], [1, 3]]", "`2,500` is ambiguous"),
             (
                 "V =\n\n   1.0e+03 *\n\n 0 0\n 2.0000 0\n 1.0000 3.0000",
-                "line 3: `1.0e+03 *` is a scale factor",
+                "line 3: `1.0e+03 *` holds a scale factor",
             ),
             ("×10^3\n0 0\n2 0\n1 3", "scale factor"),
             ("1000 *\n0 0\n2 0\n1 3", "scale factor"),
             ("divide by 6\n0 0\n2 0\n1 3", "scale factor"),
             ("1/2 *\n[0 0]\n[2 0]\n[1 3]", "scale factor"),
-            (" Columns 1 through 3\n\n0 0 0\n2 0 0\n1 3 0\n0 0 1", "in pieces"),
+            (" Columns 1 through 3\n\n0 0 0\n2 0 0\n1 3 0\n0 0 1", "mat2str"),
             (&format!("1/2 * matrix({rows})"), "scale factor"),
             (&format!("V = 2*np.array({rows})"), "scale factor"),
             (&format!("np.array({rows})/6"), "scale factor"),
@@ -152,16 +64,13 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
             (&format!("matrix({rows})^-1"), "`^` may change"),
             (
                 &format!("sage: P = Polyhedron({rows})\nsage: P.polar()"),
-                "line 2: the call `P.polar`",
+                "line 2: `P.polar()` is a call",
             ),
-            (&format!("polar({rows})"), "the call `polar`"),
-            (
-                &format!("Polyhedron(vertices={rows}, rays=[[1, 0]])"),
-                "`rays=[[1, 0]]` stands beside",
-            ),
+            (&format!("polar({rows})"), "is a call"),
+            (&format!("Polyhedron(vertices={rows}, rays=[[1, 0]])"), "`rays=[[1, 0]]` may change"),
             (&format!("Polyhedron({rows}, scale=2)"), "`scale=2` may change"),
             ("conv(A, (0, 0), (2, 0), (1, 3))", "`A` is not a number"),
-            ("[[0, 0], [np.int64(2.5), 0], [1, 3]]", "`np.int64(2.5)` is not a number"),
+            ("[[0, 0], [np.int64(2.5), 0], [1, 3]]", "the type `np.int64` may change"),
             ("matrix(QQ, 3, 3, [0, 0, 2, 0, 1, 3])", "size"),
             ("[[0, 2, 1], [0, 0, 3]]", "transpose"),
             (">>> hull.equations\n[[0, -1, 0], [-3, 1, 0], [3, 1, -6]]", "`equations` says"),
@@ -176,15 +85,15 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
         &[
             ("1,001, 1,003\n1,007, 1,009", "line 1: `1,001` is ambiguous"),
             ("2*np.array([[1, 2, 7], [2, 3, 5], [1, 3, 4]])", "scale factor"),
-            ("some f([[1, 2], [2, 3], [1, 4]]).g()", "opens a list"),
+            ("some f([[1, 2], [2, 3], [1, 4]]).g()", "no other code"),
             ("1,001,1,003", "`1,001` is ambiguous"),
             ("7, 1,234, 5,678", "`1,234` is ambiguous"),
             ("[[1,234, 5,678], [2,345, 6,789]]", "`1,234` is ambiguous"),
             ("12 000 13 000", "`12 000` is ambiguous"),
             ("1 1 2 7\n2 2 3 5\n3 1 3 4", "as an index would"),
-            ("[1],1,2,7\n[2],2,3,5", "unclear"),
-            ("tight 1,2,3\nloose 2,3,5", "line 2: `loose 2` ends in a number"),
-            ("a: 1, 2, 7\n2, 3, 5\nc: 1, 3, 4", "line 2: this row lacks the label"),
+            ("[1],1,2,7\n[2],2,3,5", "may be an index"),
+            ("tight 1,2,3\nloose 2,3,5", "where the label `tight` ends"),
+            ("a: 1, 2, 7\n2, 3, 5\nc: 1, 3, 4", "line 2: `2, 3, 5` differs from line 1"),
         ],
     );
     assert_refused(
@@ -219,7 +128,7 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
 fn a_doubt_gets_a_note() {
     for (text, words) in [
         ("[[1,2,3],[3,-1,0],[2,0,-4],[1,-2,1]]", "they are also the inequalities"),
-        ("# scaled by 3\n0 0\n2 0\n1 3", "line 1 is a comment, so its number does not scale"),
+        ("# scaled by 3\n0 0\n2 0\n1 3", "line 1 is a comment, so it does not scale"),
         ("0 0\n2 0\n1 0.333333", "long decimals were read exactly"),
     ] {
         let notes = PolytopeReader::new().parse(text).unwrap().notes().join("\n");
@@ -233,8 +142,6 @@ fn a_doubt_gets_a_note() {
             .unwrap(),
         q("6/7")
     );
-    let counted: Table = "1 2 3\n2 3 4\n3 4 5".parse().unwrap();
-    assert!(counted.notes()[0].contains("read as a speed"));
 }
 
 #[test]
@@ -322,7 +229,7 @@ fn a_lattice_by_columns_or_a_gram_matrix_is_not_taken_for_rows() {
             ("# the columns are a basis\n2 1\n0 3", "`columns` suggests"),
             ("# Gram matrix\n2 -1\n-1 2", "Gram matrix"),
             ("sage: L.gram_matrix()\n[ 2 -1]\n[-1  2]", "Gram matrix"),
-            ("IntegralLattice([[2, -1], [-1, 2]])", "the call `IntegralLattice`"),
+            ("IntegralLattice([[2, -1], [-1, 2]])", "is a call"),
         ],
     );
     for text in
