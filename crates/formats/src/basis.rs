@@ -2,14 +2,30 @@
 
 use covrad_exact::error::{Result, bail, quoted};
 use covrad_exact::linear::{dot, transpose};
+use covrad_files::text::lines;
 use covrad_lattice::Lattice;
 use covrad_parse::simplified;
 use covrad_parse::words::{is_among, mention};
+use itertools::Itertools;
 
 use super::plain::read_sheet;
 use super::report::Report;
+use super::sized::matrix;
+
+/// The line of `n n` or `n`, if just n rows of n numbers follow. With it, the rows would be too many.
+fn size_line(text: &str) -> Option<usize> {
+    let all = matrix::lines(text).skip_while(|line| line.entries.is_empty()).collect_vec();
+    let (size, rows) = all.split_first()?;
+    let n = rows.len();
+    let is_size = size.label.is_empty()
+        && (size.sizes() == Some([n, n]) || size.sizes() == Some([n]) && n > 1);
+    (is_size && rows.iter().all(|row| row.entries.len() == n)).then_some(size.number)
+}
 
 pub(super) fn read(text: &str, file_name: &str, report: &mut Report) -> Result<Lattice> {
+    let size = size_line(text).inspect(|&line| report.skip_line(line, "the size"));
+    let text =
+        &lines(text).map(|(number, line)| if Some(number) == size { "" } else { line }).join("\n");
     let (sheet, rows, prose) = read_sheet(text, None, report)?;
     let prose =
         format!("{prose} {} {}", sheet.names.join(" "), report.subject.as_deref().unwrap_or(""));
