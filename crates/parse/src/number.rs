@@ -142,16 +142,23 @@ pub fn is_meant_as_number(cell: &str) -> bool {
         || cell.strip_suffix("/0").is_some_and(|top| is_digits(unsigned(top.trim())))
 }
 
-/// Whether a spreadsheet would take the text for a formula or a date.
+/// Whether a spreadsheet would take the text for a formula or a date, or write it in another way.
 fn needs_guard(text: &str) -> bool {
     let bare = text.trim_start_matches('\'');
-    let is_decimal = unsigned(bare)
-        .split_once('.')
-        .map_or(is_digits(unsigned(bare)), |(a, b)| is_digits(a) && is_digits(b));
-    let is_numeric_list = bare.starts_with(|c: char| c.is_ascii_digit())
-        && bare.bytes().all(|b| b.is_ascii_digit() || b"/;- ".contains(&b));
-    !is_decimal
-        && (is_numeric_list
+    let mantissa = bare.split_once("e-").filter(|(_, power)| is_digits(power)).map(|parts| parts.0);
+    let digits = mantissa.or(bare.strip_prefix('-')).unwrap_or(bare);
+    let (whole, decimals) = digits.split_once('.').unwrap_or((digits, "0"));
+    // A number as programs print it stays one, but `007` is a name.
+    let is_number =
+        is_digits(whole) && is_digits(decimals) && (whole == "0" || !whole.starts_with('0'));
+    let is_numeric = bare.starts_with(|c: char| c.is_ascii_digit())
+        && bare.bytes().all(|b| b.is_ascii_digit() || b"/;:.%eE- ".contains(&b));
+    !is_number
+        && (is_numeric
+            || bare.len() < 30
+                && bare.ends_with(char::is_alphanumeric)
+                && bare.contains(['-', ' '])
+                && is_date(bare)
             || bare.starts_with(['\t', '\r'])
             || bare.trim_start().starts_with(['=', '+', '-', '@']))
 }
