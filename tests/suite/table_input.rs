@@ -52,9 +52,9 @@ fn every_encoding_gives_the_same_text() {
 #[test]
 fn extra_columns_are_carried_and_never_taken_for_velocities() {
     let cases = [
-        ("id,v1,year,v2\n007,1,2020,2\n", "v1,v2,id,year\n1,2,007,2020\n"),
+        ("id,v1,year,v2\n007,1,2020,2\n", "v1,v2,id,year\n1,2,'007,2020\n"),
         ("first,1,2\nsecond,2,3,odd\n", "v1,v2,column_1,column_4\n1,2,first,\n2,3,second,odd\n"),
-        ("v1 v2 note\n1 2 the tight case\n2 3\n", "v1,v2,note\n1,2,\"the tight case\"\n2,3,\n"),
+        ("v1 v2 note\n1 2 the tight case\n2 3\n", "v1,v2,note\n1,2,the tight case\n2,3,\n"),
         ("# v1 v2 weight\n1 2 9\n", "v1,v2,weight\n1,2,9\n"),
         ("name,v,score\nx,(1, 2),9\n", "v1,v2,name,score\n1,2,x,9\n"),
         (

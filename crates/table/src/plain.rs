@@ -1,22 +1,29 @@
 //! CSV and JSON Lines: the formats with one cell for each column.
 
+use std::borrow::Cow;
+
 use covrad_parse::{Column, guarded};
 use itertools::Itertools;
 
 use super::columns::Columns;
 
-fn csv_text(text: &str) -> String {
-    let text = guarded(text);
-    let is_safe = |c: char| c.is_alphanumeric() || "_-+.'/".contains(c);
-    if text.chars().all(is_safe) && !text.starts_with('/') {
-        text.into()
-    } else {
-        format!("\"{}\"", text.replace('"', "\"\""))
+/// By the `csv` crate. It quotes a cell that could pass for a comment, too.
+fn csv_records<'a>(records: impl Iterator<Item = impl Iterator<Item = Cow<'a, str>>>) -> Vec<u8> {
+    let mut writer =
+        csv::WriterBuilder::new().comment(Some(b'#')).buffer_capacity(1024).from_writer(Vec::new());
+    for record in records {
+        record
+            .map(|cell| writer.write_field(&*guarded(&cell)))
+            .collect::<csv::Result<()>>()
+            .and_then(|()| writer.write_record(None::<&[u8]>))
+            .expect("in memory");
     }
+    writer.into_inner().expect("in memory")
 }
 
 pub(super) fn csv_header(table: &Columns) -> String {
-    table.list.iter().map(|(name, _)| csv_text(name)).join(",") + "\n"
+    let names = table.list.iter().map(|(name, _)| name.into());
+    String::from_utf8(csv_records([names].into_iter())).expect("it was text")
 }
 
 /// Appends a number below 10⁸. All eight digits are found at once, in the bytes of one word.
@@ -33,16 +40,23 @@ fn push_short(bytes: &mut Vec<u8>, value: u64) {
 }
 
 pub(super) fn csv_rows(table: &Columns) -> Vec<u8> {
+    let small = table
+        .list
+        .iter()
+        .map(|(_, column)| if let Column::Small(cells) = column { Some(cells) } else { None });
+    // Integers need no quotes, and writing them is most of the time of a table of triples.
+    let Some(columns) = small.collect::<Option<Vec<_>>>() else {
+        return csv_records(
+            (0..table.len()).map(|row| table.list.iter().map(move |(_, column)| column.text(row))),
+        );
+    };
     let (mut bytes, mut digits) =
-        (Vec::with_capacity(table.len() * table.list.len() * 5), itoa::Buffer::new());
+        (Vec::with_capacity(table.len() * columns.len() * 5), itoa::Buffer::new());
     for row in 0..table.len() {
-        for (_, column) in &table.list {
-            match column {
-                Column::Small(cells) => match cells[row] {
-                    short @ 0..100_000_000 => push_short(&mut bytes, short as u64),
-                    long => bytes.extend_from_slice(digits.format(long).as_bytes()),
-                },
-                _ => bytes.extend(csv_text(&column.text(row)).bytes()),
+        for cells in &columns {
+            match cells[row] {
+                short @ 0..100_000_000 => push_short(&mut bytes, short as u64),
+                long => bytes.extend_from_slice(digits.format(long).as_bytes()),
             }
             bytes.push(b',');
         }
