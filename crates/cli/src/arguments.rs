@@ -446,7 +446,7 @@ pub(super) struct Table {
     /// Only vectors whose speeds are pairwise coprime
     #[arg(long, conflicts_with = "polytopes")]
     pub(super) pairwise_coprime: bool,
-    /// The vectors of this file, in their order, with its other columns
+    /// The vectors of this file, in their order, with its other columns; - is standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["runners", "max_sum", "max_speed", "pairwise_coprime", "polytopes"])]
     pub(super) from: Option<PathBuf>,
     #[command(flatten)]

@@ -7,7 +7,7 @@ use covrad_formats::{LatticeFile, PolytopeFormat, PolytopeReader};
 use covrad_lattice::Lattice;
 use covrad_polytope::Polytope;
 use covrad_runners::Velocities;
-use covrad_table::{Table, load_vectors};
+use covrad_table::{Table, load_vectors, read_vectors};
 use itertools::Itertools;
 
 use super::arguments::Common;
@@ -57,7 +57,10 @@ pub(super) fn lattice(path: &Option<PathBuf>, common: &Common) -> Result<Option<
 }
 
 pub(super) fn table(path: &Path, common: &Common) -> Result<Table> {
-    let table = load_vectors(path, &common.budget)?;
+    let table = match path.as_os_str() == "-" {
+        true => read_vectors(&mut std::io::stdin(), &common.budget)?,
+        false => load_vectors(path, &common.budget)?,
+    };
     let others = &table.column_names()[table.runners()..];
     let carried = if others.is_empty() {
         String::new()

@@ -1,12 +1,13 @@
 //! Tables from files.
 
+use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
 use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, bail, ensure};
 use covrad_files::extension;
-use covrad_files::text::{LARGE_FILE, Text, parse_file};
+use covrad_files::text::{LARGE_FILE, Text, parse_file, parse_reader};
 use covrad_parse::{Column, Numbers, Paste, Sheet, parse_list, read_named_columns};
 use covrad_polytope::Polytope;
 
@@ -182,4 +183,10 @@ pub fn load_vectors(path: &Path, budget: &Budget) -> Result<Table> {
         }
         false => parse_file(path, LARGE_FILE, |text| Table::from_text(text, budget)),
     }
+}
+
+/// The same from a pipe.
+#[doc(hidden)]
+pub fn read_vectors(reader: &mut dyn Read, budget: &Budget) -> Result<Table> {
+    parse_reader(reader, LARGE_FILE, |text| Table::from_text(text, budget))
 }

@@ -67,7 +67,7 @@ pub use columns::Columns;
 pub use compute::recomputed;
 pub use entries::{ListReport, Reading, list_stream};
 pub use format::TableFormat;
-pub use import::load_vectors;
+pub use import::{load_vectors, read_vectors};
 pub use list::Polytopes;
 pub use measure::{Measure, Recipe};
 pub use memory::Table;
