@@ -6,6 +6,7 @@ mod budgets;
 mod certificate_syntax;
 mod certificates;
 mod classify;
+mod closed_language;
 mod command_line;
 mod common;
 mod counterexamples;
