@@ -23,6 +23,7 @@ mod lists;
 mod measures;
 mod minima;
 #[cfg(unix)]
+mod misreads;
 mod nothing_lost;
 mod oracles;
 mod other_tools;
