@@ -1,7 +1,9 @@
 //! Tables as polars dataframes, and back.
 
+use std::borrow::Cow;
+
 use covrad_exact::error::{Error, Result, quoted};
-use covrad_parse::Column;
+use covrad_parse::{Column, Nested, Typed};
 use covrad_polytope::Polytope;
 use covrad_table::{Subject, Table};
 use itertools::Itertools;
@@ -62,7 +64,7 @@ pub trait FromPolytopeDataFrame: Sized {
 
 impl FromPolytopeDataFrame for Table<Polytope> {
     fn from_polytope_dataframe(frame: &DataFrame) -> Result<Self> {
-        Self::from_stored(named_columns(frame)?)
+        Self::from_stored(Typed::named(frame.columns().iter().map(typed).try_collect()?))
     }
 }
 
@@ -85,19 +87,25 @@ pub trait FromDataFrame: Sized {
 
 impl FromDataFrame for Table {
     fn from_dataframe(frame: &DataFrame) -> Result<Self> {
-        let bits = |column: &pl::Column| match column.dtype().leaf_dtype() {
-            DataType::Float64 => Some(53),
-            DataType::Float32 => Some(24),
-            DataType::Float16 => Some(11),
-            _ => None,
-        };
-        Self::from_typed(named_columns(frame)?, &frame.columns().iter().map(bits).collect_vec())
+        Self::from_typed(frame.columns().iter().map(typed).try_collect()?)
     }
 }
 
-fn named_columns(frame: &DataFrame) -> Result<Vec<(String, Column)>> {
-    let named = |column: &pl::Column| Ok((column.name().to_string(), from_polars(column)?));
-    frame.columns().iter().map(named).collect()
+fn typed(source: &pl::Column) -> Result<Typed> {
+    let float_bits = match source.dtype().leaf_dtype() {
+        DataType::Float64 => Some(53),
+        DataType::Float32 => Some(24),
+        DataType::Float16 => Some(11),
+        _ => None,
+    };
+    let mut column = Typed { name: source.name().to_string(), float_bits, ..Typed::default() };
+    let Ok(lists) = source.list() else {
+        return Ok(Typed { cells: from_polars(source)?, ..column });
+    };
+    for row in 0..lists.len() {
+        column.push_list(lists.get_as_series(row).map_or(Ok(Nested::Null), nested)?);
+    }
+    Ok(column)
 }
 
 fn from_polars(source: &pl::Column) -> Result<Column> {
@@ -107,10 +115,6 @@ fn from_polars(source: &pl::Column) -> Result<Column> {
         words.as_ref().and_then(|words| words.i64().ok()).filter(|cells| cells.null_count() == 0)
     {
         return Ok(Column::Small(cells.into_no_null_iter().collect()));
-    }
-    if let Ok(lists) = source.list() {
-        let text = |row: usize| lists.get_as_series(row).map_or(Ok(String::new()), nested_list);
-        return Ok(Column::Text((0..lists.len()).map(text).try_collect()?));
     }
     let unsupported = || {
         Error::Input(format!(
@@ -129,10 +133,9 @@ fn from_polars(source: &pl::Column) -> Result<Column> {
     Ok(column)
 }
 
-fn nested_list(entries: pl::Series) -> Result<String> {
-    let entries = from_polars(&pl::IntoColumn::into_column(entries))?;
-    Ok(format!(
-        "[{}]",
-        entries.texts().map(|text| if text.is_empty() { "null".into() } else { text }).join(",")
-    ))
+fn nested(items: pl::Series) -> Result<Nested> {
+    let Typed { cells, lists, .. } = typed(&pl::IntoColumn::into_column(items))?;
+    let item =
+        |text: Cow<str>| if text.is_empty() { Nested::Null } else { Nested::Item(text.into()) };
+    Ok(Nested::List(if lists.is_empty() { cells.texts().map(item).collect() } else { lists }))
 }

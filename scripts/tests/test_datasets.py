@@ -125,6 +125,23 @@ def test_vertices_may_be_nested_lists_and_records_are_refused(tmp_path, covrad):
     covrad("table", "--from", "in.parquet", status=2)
 
 
+def test_a_list_is_never_read_as_text(tmp_path, covrad):
+    def read(option, status, **columns):
+        polars.DataFrame(columns).write_parquet(tmp_path / "in.parquet")
+        return rows(covrad("table", option, "in.parquet", status=status))
+
+    # As text, these would be three numbers, or a range.
+    read("--from", 2, v=[["1,5", "7"]])
+    read("--from", 2, v=[["1..3", "7"]])
+    read("--from", 2, v=[[1, None, 7]])
+    assert read("--from", 0, v=[[101, 103, 107]])[0]["v3"] == "107"
+    assert read("--polytopes", 0, vertices=[[["0"], ["1/3"]]])[0]["mu_num"] == "3"
+    assert read("--polytopes", 0, vertices=[[[0.0], [0.25]]])[0]["mu_num"] == "4"
+    read("--polytopes", 2, vertices=[[[0.0], [1 / 3]]])
+    read("--polytopes", 2, id=[1, 1], x1=[0.0, 1 / 3])
+    assert read("--polytopes", 0, id=["#1", "#1"], x1=[0, 2])[0]["name"] == "#1"
+
+
 @pytest.mark.parametrize("kind", [polars.Int128, polars.UInt128])
 def test_the_wide_integers_of_polars_keep_their_value(tmp_path, covrad, kind):
     huge = 10**30 + 1

@@ -36,7 +36,7 @@ use covrad_parse::lines::{before_comment, comment};
 use covrad_parse::paste::Paste;
 use covrad_polytope::Polytope;
 pub use format::PolytopeFormat;
-pub use list::{Entries, Entry, open_path, open_reader};
+pub use list::{Entries, Entry, open_path, open_reader, open_typed};
 use recognise::{Kind, recognise};
 use report::{Report, several};
 

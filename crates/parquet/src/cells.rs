@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use covrad_exact::error::{Error, Result, ensure, quoted};
-use covrad_parse::Column;
+use covrad_parse::{Nested, Typed};
 use itertools::Itertools;
 use parquet::basic::{ConvertedType, LogicalType, Repetition, TimeUnit, Type as Physical};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -80,7 +80,7 @@ impl Leaf {
         &self,
         reader: &mut ColumnReader,
         rows: usize,
-        cells: &mut Column,
+        typed: &mut Typed,
     ) -> Result<()> {
         use ColumnReader as Of;
         let (mut levels, column) = (Levels::default(), &self.column);
@@ -88,7 +88,7 @@ impl Leaf {
             Of::Int64ColumnReader(reader) => {
                 let values = levels.read(reader, rows)?;
                 if self.is_plain() && values.len() == rows {
-                    values.into_iter().for_each(|x| cells.push_small(x));
+                    values.into_iter().for_each(|x| typed.cells.push_small(x));
                     return Ok(());
                 }
                 values.into_iter().map(|x| self.long(x)).collect()
@@ -96,7 +96,7 @@ impl Leaf {
             Of::Int32ColumnReader(reader) => {
                 let values = levels.read(reader, rows)?;
                 if self.is_plain() && values.len() == rows {
-                    values.into_iter().for_each(|x| cells.push_small(x.into()));
+                    values.into_iter().for_each(|x| typed.cells.push_small(x.into()));
                     return Ok(());
                 }
                 values.into_iter().map(|x| Field::convert_int32(column, x).to_string()).collect()
@@ -117,7 +117,7 @@ impl Leaf {
                 .map(|x| self.bytes(x.into()))
                 .try_collect()?,
         };
-        self.assemble(texts, &levels, cells);
+        self.assemble(texts, &levels, typed);
         Ok(())
     }
 
@@ -171,31 +171,35 @@ impl Leaf {
     }
 
     /// Puts the values into their rows and their lists.
-    fn assemble(&self, texts: Vec<String>, levels: &Levels, cells: &mut Column) {
+    fn assemble(&self, texts: Vec<String>, levels: &Levels, typed: &mut Typed) {
         if levels.definition.is_empty() {
-            return texts.iter().for_each(|text| cells.push_text(text));
+            return texts.iter().for_each(|text| typed.cells.push_text(text));
         }
-        let (mut texts, mut cell, mut open) = (texts.into_iter(), String::new(), 0);
+        let (mut texts, mut open) = (texts.into_iter(), Vec::<Vec<Nested>>::new());
         for (k, &defined) in levels.definition.iter().enumerate() {
+            let is_there = defined == self.column.max_def_level();
+            let mut item =
+                texts.by_ref().take(is_there.into()).next().map_or(Nested::Null, Nested::Item);
             // A list that is there has the level just below that of its first item.
-            while self.lists.get(open).is_some_and(|&item| defined >= item - 1) {
-                cell.push('[');
-                open += 1;
-                if defined < self.lists[open - 1] {
+            while let Some(&first) =
+                self.lists.get(open.len()).filter(|&&first| defined >= first - 1)
+            {
+                if defined < first {
+                    item = Nested::List(Vec::new());
                     break;
                 }
-            }
-            if defined == self.column.max_def_level() {
-                cell.extend(texts.next());
-            } else if open > 0 && defined >= self.lists[open - 1] {
-                cell.push_str("null");
+                open.push(Vec::new());
             }
             let next = levels.repetition.get(k + 1).map_or(0, |&level| level as usize);
-            cell.extend((next..open).map(|_| ']'));
-            open = next;
-            match next {
-                0 => cells.push_text(&std::mem::take(&mut cell)),
-                _ => cell.push(','),
+            for mut list in open.drain(next.min(open.len())..).rev() {
+                list.push(item);
+                item = Nested::List(list);
+            }
+            match (open.last_mut(), item) {
+                (Some(list), item) => list.push(item),
+                (None, item) if !self.lists.is_empty() => typed.push_list(item),
+                (None, Nested::Item(text)) => typed.cells.push_text(&text),
+                (None, _) => typed.cells.push_text(""),
             }
         }
     }

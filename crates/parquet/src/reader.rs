@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use covrad_exact::error::{Error, Result, ensure, quoted};
-use covrad_parse::Column;
+use covrad_parse::Typed;
 use itertools::Itertools;
 use parquet::column::reader::ColumnReader;
 use parquet::file::reader::{FileReader, SerializedFileReader};
@@ -73,19 +73,18 @@ impl Reader {
         })
     }
 
-    /// For each column of floats, the bits of their significands.
-    pub fn float_bits(&self) -> Vec<Option<u32>> {
-        self.leaves.iter().map(Leaf::float_bits).collect()
-    }
-
-    /// The next so many rows, or as many as there are. A list becomes text, such as `[[1,2],[3,4]]`.
-    pub fn rows(&mut self, mut most: usize) -> Result<Vec<(String, Column)>> {
-        let mut columns =
-            self.leaves.iter().map(|leaf| (leaf.name.clone(), Column::default())).collect_vec();
+    /// The next so many rows, or as many as there are.
+    pub fn rows(&mut self, mut most: usize) -> Result<Vec<Typed>> {
+        let empty = |leaf: &Leaf| Typed {
+            name: leaf.name.clone(),
+            float_bits: leaf.float_bits(),
+            ..Typed::default()
+        };
+        let mut columns = self.leaves.iter().map(empty).collect_vec();
         guarded(|| {
             while most > 0 && self.has_rows()? {
                 let count = most.min(self.left).min(1 << 16);
-                for (k, (_, column)) in columns.iter_mut().enumerate() {
+                for (k, column) in columns.iter_mut().enumerate() {
                     self.leaves[k].read(&mut self.readers[k], count, column)?;
                 }
                 (most, self.left) = (most - count, self.left - count);
@@ -94,7 +93,7 @@ impl Reader {
         })
     }
 
-    pub fn all_rows(&mut self) -> Result<Vec<(String, Column)>> {
+    pub fn all_rows(&mut self) -> Result<Vec<Typed>> {
         let rows = self.file.metadata().file_metadata().num_rows();
         let is_small =
             usize::try_from(rows).is_ok_and(|rows| rows <= MAX_CELLS / self.leaves.len());

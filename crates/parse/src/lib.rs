@@ -33,6 +33,8 @@ mod separators;
 #[doc(hidden)]
 mod sheet;
 mod table;
+#[doc(hidden)]
+mod typed;
 
 pub use column::Column;
 pub use header::{Naming, Numbers};
@@ -42,4 +44,5 @@ pub use paste::Paste;
 pub use read::find_header;
 pub use records::read_named_columns;
 pub use sheet::Sheet;
+pub use typed::{Nested, Typed};
 pub use words::simplified;

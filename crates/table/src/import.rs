@@ -8,8 +8,9 @@ use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, bail, ensure};
 use covrad_files::extension;
 use covrad_files::text::{LARGE_FILE, Text, parse_file, parse_reader};
-use covrad_parse::{Column, Numbers, Paste, Sheet, parse_list, read_named_columns};
+use covrad_parse::{Column, Numbers, Paste, Sheet, Typed, read_named_columns};
 use covrad_polytope::Polytope;
+use itertools::Itertools;
 
 use super::memory::Table;
 use super::parquet;
@@ -55,15 +56,6 @@ fn check_bare(sheet: &Sheet) -> Result<()> {
     Ok(())
 }
 
-/// The first row of floats, alone or in lists, that are not certain to be the numbers that were meant.
-fn first_rounded(column: &Column, bits: u32) -> Option<usize> {
-    // From this power of 2 on, a float cannot tell two integers apart.
-    let is_rounded = |x: f64| x.fract() != 0.0 || x.abs() >= (1_u64 << bits) as f64;
-    column
-        .texts()
-        .position(|text| text.split(['[', ',', ']']).any(|x| x.parse().is_ok_and(is_rounded)))
-}
-
 impl Table {
     /// Reads a saved table, or any list of velocity vectors, from Parquet or text.
     ///
@@ -87,42 +79,42 @@ impl Table {
         load_vectors(path.as_ref(), &Budget::UNLIMITED)
     }
 
-    /// From columns that have types, as in Parquet or a dataframe. For each column of floats,
-    /// `float_bits` has the bits of their significands.
+    /// From the columns of Parquet or of a dataframe.
     #[doc(hidden)]
-    pub fn from_typed(columns: Vec<(String, Column)>, float_bits: &[Option<u32>]) -> Result<Self> {
-        let (names, mut columns): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
-        let Some(numbers) = VELOCITIES.find(&names)? else {
+    pub fn from_typed(mut columns: Vec<Typed>) -> Result<Self> {
+        let Some(numbers) =
+            VELOCITIES.find(&columns.iter().map(|column| &column.name).collect_vec())?
+        else {
             bail!(Input, "there are no columns v1, v2, …")
         };
-        for &index in numbers.columns().iter() {
-            if let Some(row) =
-                float_bits[index].and_then(|bits| first_rounded(&columns[index], bits))
-            {
-                bail!(
-                    Input,
-                    "row {}: {} is a float that may have been rounded; store it as an integer or as text",
-                    row + 1,
-                    names[index]
-                );
-            }
-        }
-        let mut sheet = Sheet::default();
+        let (mut sheet, rows) = (Sheet::default(), columns[0].cells.len());
+        let place = |row: usize| move |error: Error| error.at(format_args!("row {}", row + 1));
         match &numbers {
             Numbers::Columns(indices) => {
-                sheet.lines = (1..=columns[0].len()).collect();
-                sheet.numbers = indices.iter().map(|&k| std::mem::take(&mut columns[k])).collect();
-            }
-            Numbers::Vector(index) => {
-                for (row, text) in (1..).zip(columns[*index].texts()) {
-                    parse_list(&text)
-                        .and_then(|values| sheet.push_row(row, values))
-                        .map_err(|error| error.at(format_args!("row {row}")))?;
+                for column in indices
+                    .iter()
+                    .map(|&k| &columns[k])
+                    .filter(|column| column.float_bits.is_some())
+                {
+                    (0..rows).try_for_each(|row| {
+                        column.number(&column.cells.text(row)).map(drop).map_err(place(row))
+                    })?;
                 }
+                sheet.lines = (1..=rows).collect();
+                sheet.numbers =
+                    indices.iter().map(|&k| std::mem::take(&mut columns[k].cells)).collect();
             }
+            &Numbers::Vector(k) => (0..rows).try_for_each(|row| {
+                columns[k]
+                    .vector(row)
+                    .and_then(|values| sheet.push_row(row + 1, values))
+                    .map_err(place(row))
+            })?,
         }
-        let others = names.into_iter().zip(columns).enumerate();
-        let others = others.filter(|(index, _)| !numbers.columns().contains(index));
+        let others = Typed::named(columns)
+            .into_iter()
+            .enumerate()
+            .filter(|(k, _)| !numbers.columns().contains(k));
         sheet.carried = others.map(|(_, column)| column).collect();
         Self::from_sheet(sheet, "row", &Budget::UNLIMITED)
     }
@@ -157,7 +149,9 @@ impl Table<Polytope> {
     pub fn load_polytopes(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         match is_parquet(path)? {
-            true => parquet::read(path, |mut file| Self::from_stored(file.all_rows()?)),
+            true => {
+                parquet::read(path, |mut file| Self::from_stored(Typed::named(file.all_rows()?)))
+            }
             false => parse_file(path, LARGE_FILE, |text| {
                 Self::from_stored(read_named_columns(&text.content)?)
             }),
@@ -178,9 +172,7 @@ impl FromStr for Table {
 #[doc(hidden)]
 pub fn load_vectors(path: &Path, budget: &Budget) -> Result<Table> {
     match is_parquet(path)? {
-        true => {
-            parquet::read(path, |mut file| Table::from_typed(file.all_rows()?, &file.float_bits()))
-        }
+        true => parquet::read(path, |mut file| Table::from_typed(file.all_rows()?)),
         false => parse_file(path, LARGE_FILE, |text| Table::from_text(text, budget)),
     }
 }

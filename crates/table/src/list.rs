@@ -18,7 +18,7 @@ use super::entries::{ListReport, Reading, Tally, list_stream};
 use super::format::TableFormat;
 use super::measure::Measure;
 use super::memory::Table;
-use super::parquet::AsCsv;
+use super::parquet;
 use super::stream::Stream;
 
 /// A list of polytopes: a file, a folder, or any iterator. It is to polytopes what a range such as
@@ -55,7 +55,7 @@ impl Polytopes {
     /// The list in a file, or a folder with a polytope in each file.
     ///
     /// A file holds blocks of PALP, nested lists, JSON, or CSV with an id column, and may be packed
-    /// with gzip. Parquet is read as CSV is. `docs/formats.md` has the details.
+    /// with gzip. Parquet has the columns of CSV. `docs/formats.md` has the details.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -159,11 +159,7 @@ impl Polytopes {
     pub fn open(&self) -> Result<Entries> {
         match &self.origin {
             ListOrigin::Path(path) if extension(path) == "parquet" && !path.is_dir() => {
-                let text = AsCsv::new(path).map_err(|error| self.located(error))?;
-                let mut list = open_reader(Box::new(text), self.format)
-                    .map_err(|error| self.located(error))?;
-                list.notes[0] = list.notes[0].replace("CSV", "Parquet");
-                Ok(list)
+                parquet::entries(path, self.format).map_err(|error| self.located(error))
             }
             ListOrigin::Path(path) => {
                 open_path(path, self.format).map_err(|error| self.located(error))

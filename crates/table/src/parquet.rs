@@ -1,47 +1,30 @@
-//! Tables in Parquet files: whole, as a stream of text, or as they are made.
+//! Tables in Parquet files: whole, as a list, or as they are made.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Seek, Write};
+use std::io::{Seek, Write};
 use std::path::Path;
 
 use covrad_exact::error::{Error, Result, bail};
 use covrad_files::atomic;
+use covrad_formats::{Entries, PolytopeFormat, open_typed};
 use covrad_parquet as parquet;
 use covrad_parquet::{Reader, is_narrow};
+use covrad_parse::Typed;
 use itertools::Itertools;
 
 use super::columns::Columns;
-use super::plain::{csv_header, csv_rows};
 
 /// Row groups have about this many rows.
 const GROUP_ROWS: usize = 1 << 16;
 
 fn next_rows(reader: &mut Reader, rows: usize) -> Result<Columns> {
-    Ok(Columns { list: reader.rows(rows)?, speeds: 0 })
+    Ok(Columns { list: Typed::named(reader.rows(rows)?), speeds: 0 })
 }
 
-/// The file as the text of CSV, which is made piece by piece as it is read.
-pub(super) struct AsCsv {
-    reader: Reader,
-    text: Cursor<Vec<u8>>,
-}
-
-impl AsCsv {
-    pub(super) fn new(path: &Path) -> Result<Self> {
-        let mut reader = Reader::open(path)?;
-        let head = csv_header(&next_rows(&mut reader, 0)?);
-        Ok(Self { reader, text: Cursor::new(head.into()) })
-    }
-}
-
-impl Read for AsCsv {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        if self.text.position() == self.text.get_ref().len() as u64 {
-            let piece = next_rows(&mut self.reader, GROUP_ROWS).map_err(std::io::Error::other)?;
-            self.text = Cursor::new(csv_rows(&piece));
-        }
-        self.text.read(buffer)
-    }
+/// The file as a list of polytopes, which is read piece by piece.
+pub(super) fn entries(path: &Path, format: Option<PolytopeFormat>) -> Result<Entries> {
+    let mut reader = Reader::open(path)?;
+    open_typed(Box::new(move || reader.rows(1024)), format)
 }
 
 /// Opens a file, and puts its name in front of any error.
@@ -51,7 +34,10 @@ pub(super) fn read<T>(path: &Path, convert: impl FnOnce(Reader) -> Result<T>) ->
 
 /// Reads a part of a sweep, with the types of the model. `None` if it has other columns.
 pub fn read_like(path: &Path, model: &Columns) -> Result<Option<Columns>> {
-    let stored = Columns { list: read(path, |mut file| file.all_rows())?, speeds: model.speeds };
+    let stored = Columns {
+        list: Typed::named(read(path, |mut file| file.all_rows())?),
+        speeds: model.speeds,
+    };
     Ok((stored.names() == model.names()).then(|| {
         let mut table = model.slice(0..0);
         table.append(stored);

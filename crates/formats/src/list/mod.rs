@@ -17,3 +17,4 @@ mod rows;
 pub use entry::{Entries, Entry};
 pub(crate) use open::count;
 pub use open::{open_path, open_reader};
+pub use rows::open_typed;

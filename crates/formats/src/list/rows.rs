@@ -11,7 +11,7 @@ use covrad_parse::number::{number, unguarded};
 use covrad_parse::words::{
     ATTRIBUTES, OTHER_ROWS, changes_meaning, is_among, is_label, simplified,
 };
-use covrad_parse::{Naming, Numbers};
+use covrad_parse::{Naming, Numbers, Typed};
 use itertools::Itertools;
 
 use super::entry::{Content, Entries, Entry};
@@ -101,6 +101,44 @@ pub(super) fn of_csv(input: Input<'static>, header: Header) -> Result<Entries> {
         Ok(None)
     };
     Tabled::entries("CSV", Box::new(next), names, numbers, delimiter == b';')
+}
+
+/// From columns that have types. `more` gives some further rows, and none at the end.
+#[doc(hidden)]
+pub fn open_typed(
+    mut more: Box<dyn FnMut() -> Result<Vec<Typed>> + Send>,
+    format: Option<PolytopeFormat>,
+) -> Result<Entries> {
+    let (mut piece, mut row, mut count) = (more()?, 0, 0);
+    let names = piece.iter().map(|column| column.name.clone()).collect_vec();
+    let Some(numbers) = naming(format).find(&names)? else {
+        bail!(
+            Input,
+            "this is no list of polytopes: it has no column `vertices`, and none such as x1, x2"
+        )
+    };
+    let columns = numbers.columns().to_vec();
+    let next = move || {
+        if row == piece[0].cells.len() {
+            (piece, row) = (more()?, 0);
+        }
+        let Some(here) = (row < piece[0].cells.len()).then_some(row) else { return Ok(None) };
+        let cells = piece.iter().map(|column| column.cells.text(here).into_owned()).collect_vec();
+        let mut floats =
+            columns.iter().filter(|&&k| piece[k].float_bits.is_some() && !cells[k].is_empty());
+        let content =
+            match piece[columns[0]].matrix(here) {
+                Some(rows) => Some(rows.map(|rows| {
+                    Content::Rows(rows.iter().map(|row| row.iter().join(" ")).collect())
+                })),
+                None => floats.find_map(|&k| piece[k].number(&cells[k]).err()).map(Err),
+            };
+        let content =
+            content.map(|content| content.unwrap_or_else(|error| Content::Bad(error.to_string())));
+        (row, count) = (row + 1, count + 1);
+        Ok(Some(Record { place: format!("row {count}"), cells, content }))
+    };
+    Tabled::entries("Parquet", Box::new(next), names, numbers, false)
 }
 
 impl Tabled {
