@@ -133,8 +133,9 @@ fn faults(sample: &str, read: fn(&str) -> covrad::Result<Reading>) -> (Vec<Strin
     for at in (0..=sample.len()).filter(|&at| sample.is_char_boundary(at)) {
         let (before, after) = sample.split_at(at);
         if before.matches('‹').count() > before.matches('›').count()
-            || before.ends_with("2›")
-            || before.ends_with("s›")
+            || before.ends_with("2›") || before.ends_with("s›") || after.starts_with("‹id")
+            // Within a word, one place stands for the others.
+            || before.chars().rev().take(2).chain(after.chars().take(1)).filter(char::is_ascii_alphabetic).count() == 3
         {
             continue;
         }

@@ -63,6 +63,7 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
             ("a + 1, h\n5, 1\n4, 4\n0, 2", "line 1"),
             ("± (2, 0)\n± (0, 1)\n± (1, 3)", "two signs"),
             ("+/- 2 0\n+/- 0 1\n+/- 1 3", "two signs"),
+            ("±x,±y\n2,0\n0,1\n1,3", "another operation"),
             ("(±2, 0)\n(0, ±1)", "two signs"),
             ("\\pm (2, 0)\n\\pm (0, 1)\n\\pm (1, 3)", "two signs"),
             ("each with ±\n2 0\n0 1\n1 3", "another operation"),

@@ -107,8 +107,8 @@ fn carried_text_stays_text_in_every_export() {
     };
     let csv = export("csv");
     assert!(
-        csv.contains(",\"'=note\",")
-            && csv.contains(",\"'=1+1\",")
+        csv.contains(",'=note,")
+            && csv.contains(",'=1+1,")
             && csv.contains(",'3/7,")
             && csv.contains(",-5,"),
         "{csv}"

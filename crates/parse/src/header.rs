@@ -44,11 +44,15 @@ impl Numbers {
 impl Naming {
     /// The columns of the numbers, if the names say which they are.
     pub fn find(&self, names: &[impl AsRef<str>]) -> Result<Option<Numbers>> {
-        // `V = 1` and `-x` name no column.
-        let is_plain =
-            |name: &str| !name.contains(['=', '+', '*', '/', '<', '>']) && !name.starts_with('-');
+        // `V = 1`, `-x` and `±x` name no column.
+        let is_plain = |name: &str| {
+            !name.starts_with('-')
+                && name
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || is_blank(c) || "_-.#$\\\"{}()[]".contains(c))
+        };
         let plain = |name: &str| {
-            if is_plain(name) && !name.contains(": ") || name.starts_with("Unnamed") {
+            if is_plain(name) || name.starts_with("Unnamed: ") {
                 simplified(name)
             } else {
                 "?".into()
@@ -166,6 +170,16 @@ impl Header {
         for &own in DELIMITERS.iter().filter(|&&d| {
             if is_ours { d == b',' } else { d == b' ' || line.contains(char::from(d)) }
         }) {
+            // Most lines are plainly none, and a reader takes some time to make.
+            let pieces = line[mark..]
+                .split(|c| c == char::from(own) || own == b' ' && is_blank(c))
+                .filter(|piece| !piece.is_empty() || own != b' ');
+            if !line.contains('"')
+                && line.contains(char::is_alphabetic)
+                && matches!(naming.find(&pieces.collect_vec()), Ok(None))
+            {
+                continue;
+            }
             let mut records = Records::new(Input::new(&text[mark..]), own);
             let Ok(Some(1)) = records.advance() else { continue };
             let is_padded = records.cells().iter().any(|cell| cell.starts_with(' ')) && !is_ours
