@@ -30,7 +30,8 @@ pub use tree::{Cover, Node, Rows, Tree, widened};
 use super::Preamble;
 
 pub(super) const DESCENT_FORMAT: &str = "covrad-descent";
-const VERSION: u64 = 1;
+/// Version 2 may have sections.
+const VERSION: u64 = 2;
 
 /// A proof of a [`Classification`], or of [`CoveringMinima`].
 ///
@@ -66,7 +67,14 @@ pub enum DescentProof {
 impl DescentCertificate {
     #[doc(hidden)]
     pub fn new(proof: DescentProof) -> Self {
-        Self(Document { format: DESCENT_FORMAT.into(), version: VERSION, proof })
+        let has_sections = |node: &Node| node.cover.iter().any(|cover| !cover.sections.is_empty());
+        let is_new = matches!(&proof, DescentProof::CoveringMinima(proof)
+            if proof.minima.iter().flat_map(|minimum| &minimum.tree).any(|tree| tree.nodes.iter().any(has_sections)));
+        Self(Document {
+            format: DESCENT_FORMAT.into(),
+            version: if is_new { VERSION } else { 1 },
+            proof,
+        })
     }
 
     /// Checks every node in exact arithmetic, on all cores. It trusts nothing in the certificate.
@@ -123,9 +131,9 @@ impl DescentCertificate {
             "this is no certificate of a descent: its format is not {DESCENT_FORMAT}"
         );
         ensure!(
-            version == VERSION,
+            (1..=VERSION).contains(&version),
             Input,
-            "the certificate has version {version}, and this covrad reads version {VERSION}"
+            "the certificate has version {version}, and this covrad reads versions 1 to {VERSION}"
         );
         super::read(text).map(Self)
     }

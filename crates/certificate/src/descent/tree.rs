@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use covrad_budget::Budget;
 use covrad_exact::error::{Error, Result, bail, ensure};
 use covrad_exact::linear::{
-    IntegerRows, apply, content, determinant, inverse, mix, negated, primitive, product, transpose,
+    IntegerRows, apply, apply_rational, clear_all_denominators, combine, content, determinant,
+    evaluate, gram, inverse, mix, negated, primitive, product, transpose,
 };
 use covrad_exact::{Integer, Rational, frac, tuple};
 use covrad_loops::{Ordered, parallel};
@@ -63,6 +64,9 @@ pub struct Cover {
     /// For a polytope: their hull, in its place.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub points: Vec<Vec<Rational>>,
+    /// If the points are sections of θK: for each, rows that make the relations a basis.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sections: Vec<Rows>,
     pub dilate: Rational,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub halving: Vec<i32>,
@@ -258,11 +262,23 @@ impl Checker<'_> {
             "its cover must have either `halving` or `certificate`"
         );
 
+        let rooms = subject.room(&relations, cover, self.budget)?;
+        if !cover.sections.is_empty() {
+            let fits = subject.is_strict()
+                && j + 1 == subject.depth()
+                && cover.dilate == 1
+                && rooms.iter().all(|room| *room >= 0);
+            ensure!(
+                fits,
+                Check,
+                "its sections must lie in the body, and leave one relation to come"
+            );
+            return self.thin_children(node, relations, cover);
+        }
+
         // The greatest Gram determinant of a child.
         let (factor, mut most) = (factor(subject.depth() - j), Integer::from(0));
-        for (a, room) in
-            subject.normals().iter().zip(subject.room(&relations, cover, self.budget)?)
-        {
+        for (a, room) in subject.normals().iter().zip(rooms) {
             let reach = projected.at(a) * factor.numer();
             ensure!(
                 room > 0 || (room == 0 && reach == 0 && subject.is_strict()),
@@ -284,20 +300,24 @@ impl Checker<'_> {
         self.children(node, relations, &projected.profile, [&least, &most])
     }
 
-    fn children(
-        &self,
-        node: &Node,
-        relations: IntegerRows,
-        profile: &[Integer],
-        range: [&Integer; 2],
-    ) -> Result<()> {
-        let (form, j, n) = (self.subject.form(), relations.len(), self.subject.form().len());
-        let rows = [relations, matrix(&node.complement, n)?].concat();
+    /// The relations and these rows, with the inverse of that basis.
+    fn basis(&self, relations: &IntegerRows, complement: &Rows) -> Result<[IntegerRows; 2]> {
+        let n = self.subject.form().len();
+        let rows = [relations.clone(), matrix(complement, n)?].concat();
         let square = (rows.len() == n).then(|| inverse(&rows)).flatten();
         let Some((coordinates, _)) = square.filter(|(_, det)| *det == 1) else {
             bail!(Check, "its relations and their complement are no basis")
         };
+        Ok([rows, coordinates])
+    }
 
+    /// The profile of each child that the node names.
+    fn stated(
+        &self,
+        node: &Node,
+        coordinates: &IntegerRows,
+    ) -> Result<HashMap<Vec<Integer>, Vec<Integer>>> {
+        let (form, j, n) = (self.subject.form(), node.relations.len(), coordinates.len());
         // A child is known by its new relation: that one's coordinates in the complement.
         let mut stated = HashMap::new();
         for (number, &[index, symmetry]) in node.children.iter().enumerate() {
@@ -305,12 +325,72 @@ impl Checker<'_> {
             let wrong = || Error::Check(format!("node {index} is not a child of it"));
             let child = self.tree.nodes.get(index).filter(|child| child.relations.len() == j + 1);
             let own = matrix(&child.ok_or_else(wrong)?.relations, n)?;
-            let written = product(&self.moved(&own, symmetry)?, &coordinates);
+            let written = product(&self.moved(&own, symmetry)?, coordinates);
             let ends = written.iter().map(|row| &row[j..]).filter(|end| content(*end) != 0);
             let new = ends.map(|end| upright(primitive(end.to_vec()))).all_equal_value();
             stated.insert(new.map_err(|_| wrong())?, Projected::new(form, &own)?.profile);
         }
 
+        Ok(stated)
+    }
+
+    /// Each relation along which a section is thinner than 1 needs a child.
+    fn thin_children(&self, node: &Node, relations: IntegerRows, cover: &Cover) -> Result<()> {
+        let ([_, coordinates], j) = (self.basis(&relations, &node.complement)?, relations.len());
+        let stated = self.stated(node, &coordinates)?;
+        let sections = cover
+            .points
+            .chunk_by(|x, y| apply_rational(&relations, x) == apply_rational(&relations, y));
+        ensure!(
+            sections.clone().count() == cover.sections.len(),
+            Check,
+            "each section needs one basis"
+        );
+        for (points, complement) in sections.zip(&cover.sections) {
+            let rest = &self.basis(&relations, complement)?[0][j..];
+            let step = |x: &Vec<Rational>| {
+                rest.iter().map(|c| evaluate(c, x) - evaluate(c, &points[0])).collect_vec()
+            };
+            let (steps, scale) = clear_all_denominators(&points.iter().map(step).collect_vec());
+            let form = gram(&transpose(&steps));
+            ensure!(
+                !rest.is_empty() && determinant(&form) > 0,
+                Check,
+                "one of its sections is flat"
+            );
+            // Along a thin relation, each step from the first point is below 1.
+            let most = &scale * &scale * Integer::from(points.len() - 1);
+            Basis::new(&form, 0).for_each_extension(
+                [&1.into(), &most],
+                self.budget,
+                &mut |c, _| {
+                    let relation = combine(c, rest);
+                    let ends = points.iter().map(|x| evaluate(&relation, x)).minmax().into_option();
+                    let is_wide = ends.is_some_and(|(low, high)| high - low >= 1);
+                    let new = upright(combine(&relation, &coordinates).split_off(j));
+                    ensure!(
+                        is_wide || stated.contains_key(&new),
+                        Check,
+                        "it lacks the child with the relation {}",
+                        tuple(relation)
+                    );
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(())
+    }
+
+    fn children(
+        &self,
+        node: &Node,
+        relations: IntegerRows,
+        profile: &[Integer],
+        range: [&Integer; 2],
+    ) -> Result<()> {
+        let (form, j) = (self.subject.form(), relations.len());
+        let [rows, coordinates] = self.basis(&relations, &node.complement)?;
+        let stated = self.stated(node, &coordinates)?;
         let basis = Basis::new(&product(&product(&rows, form), &transpose(&rows)), j);
         basis.for_each_extension(range, self.budget, &mut |new, det| {
             let own = profile.iter().chain([det]);
@@ -319,7 +399,7 @@ impl Checker<'_> {
                 is_stated,
                 Check,
                 "it lacks the child with the relation {}",
-                tuple(covrad_exact::linear::combine(new, &rows[j..]))
+                tuple(combine(new, &rows[j..]))
             );
             Ok(())
         })
