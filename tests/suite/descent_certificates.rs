@@ -52,6 +52,39 @@ fn a_subspace_that_is_left_out_is_missed() {
 }
 
 #[test]
+fn sections_must_lie_in_the_body_and_cover_and_have_all_their_children() {
+    let reeve = Polytope::from_vertices([[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 128]]).unwrap();
+    let proof = Options::new().covering_minimum(&reeve, 2).unwrap().certificate().unwrap();
+    let (document, tree): (Value, _) =
+        (serde_json::from_str(&proof.to_json()).unwrap(), "/proof/covering_minima/minima/0");
+    assert_eq!(document["version"], 2);
+    let nodes = document.pointer(tree).unwrap()["descent"]["nodes"].as_array().unwrap();
+    let cut = nodes.iter().positions(|node| node["cover"].get("sections").is_some()).collect_vec();
+    assert!(!cut.is_empty());
+    for index in cut {
+        let edited = |key: &str, edit: &dyn Fn(&mut Vec<Value>)| {
+            let mut changed = document.clone();
+            edit(
+                changed
+                    .pointer_mut(&format!("{tree}/descent/nodes/{index}/{key}"))
+                    .unwrap()
+                    .as_array_mut()
+                    .unwrap(),
+            );
+            verified(&changed)
+        };
+        assert_fails(edited("children", &Vec::clear), "lacks the child");
+        assert_fails(edited("cover/sections", &|all| all.truncate(1)), "one basis");
+        assert_fails(edited("cover/sections", &|all| all[0][0] = all[0][1].clone()), "no basis");
+        assert_fails(edited("cover/points", &|all| drop(all.drain(1..3))), "flat");
+        assert!(edited("cover/points", &|all| all.truncate(4)).is_err());
+    }
+    let mut lower = document.clone();
+    *lower.pointer_mut(&format!("{tree}/upper")).unwrap() = json!("130/129");
+    assert!(verified(&lower).is_err());
+}
+
+#[test]
 fn a_claim_that_is_false_is_rejected() {
     let edited = |document: &Value, place: &str, value: Value| {
         let mut changed = document.clone();
@@ -251,9 +284,11 @@ fn no_change_of_one_number_proves_another_list_or_panics() {
 
 #[test]
 fn the_stored_certificates_verify_and_other_files_are_told_apart() {
-    for (name, words) in
-        [("descent-v1-runners.json", "(a, 2a, b)"), ("descent-v1-minima.json", "μ₂ = 1,")]
-    {
+    for (name, words) in [
+        ("descent-v1-runners.json", "(a, 2a, b)"),
+        ("descent-v1-minima.json", "μ₂ = 1,"),
+        ("descent-v2-minima.json", "μ₂ = 129/128"),
+    ] {
         let AnyCertificate::Descent(certificate) = AnyCertificate::load(fixture(name)).unwrap()
         else {
             panic!("{name}")
@@ -262,8 +297,8 @@ fn the_stored_certificates_verify_and_other_files_are_told_apart() {
         assert_fails(Certificate::load(fixture(name)), "`DescentCertificate`");
     }
     let mut later = of_runners(2, Threshold::mu_at_least("1/3"));
-    later["version"] = json!(2);
-    assert_fails(verified(&later), "version 2");
+    later["version"] = json!(3);
+    assert_fails(verified(&later), "version 3");
     later["version"] = json!(1);
     later["proof"]["classification"]["threshold"] = json!(["mu", "1/3", false]);
     assert_fails(verified(&later), "an object");

@@ -3,6 +3,7 @@
 use covrad::prelude::*;
 use covrad::{CoveringMinima, lattice};
 use fastrand::Rng;
+use itertools::iproduct;
 
 use crate::common::{assert_fails, q, random_polytope, random_unimodular};
 
@@ -105,6 +106,39 @@ fn equal_minima_below_the_last_are_closed_where_the_body_has_flat_ends() {
     let alone = Options::new().covering_minimum(&product, 3).unwrap();
     assert_eq!(alone.values().unwrap(), [q("6/5")]);
     alone.certificate().unwrap().verify().unwrap();
+}
+
+#[test]
+fn the_tetrahedra_of_reeve_are_closed_at_any_height() {
+    for height in [2_i64, 13, 128, 1000, 1_000_003, 10_i64.pow(15)] {
+        let reeve =
+            Polytope::from_vertices([[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, height]]).unwrap();
+        let second = Options::new().covering_minimum(&reeve, 2).unwrap();
+        assert_eq!(second.values().unwrap(), [1 + frac(1, height)]);
+        second.certificate().unwrap().verify().unwrap();
+    }
+}
+
+#[test]
+fn flat_bodies_are_closed_and_no_projection_along_the_floor_is_better() {
+    let mut rng = Rng::with_seed(22);
+    for (count, reach, scale) in iproduct!(4..=7, [6, 100], ["1", "1/3"]).cycle().take(48) {
+        let point = |k: usize| {
+            [if k < 2 { k as i64 } else { rng.i64(0..2) }, rng.i64(0..=reach), rng.i64(0..=reach)]
+        };
+        let points = (0..count).map(point).collect_vec();
+        let Ok(p) = Polytope::from_vertices(points.clone()).and_then(|p| p.dilate(scale)) else {
+            continue;
+        };
+        let second = values(&p).remove(1);
+        let across = points.iter().tuple_combinations().map(|(x, y)| [x[2] - y[2], y[1] - x[1]]);
+        for [a, b] in across.chain(iproduct!(-4..=4, 0..=4).map(<[_; 2]>::from)) {
+            let gcd = Integer::from(a).gcd(&b.into());
+            let Some(gcd) = gcd.to_i64().filter(|gcd| *gcd > 0) else { continue };
+            let image = p.linear_image([[1, 0, 0], [0, a / gcd, b / gcd]]).unwrap();
+            assert!(image.covering_radius().unwrap() <= second, "{p}");
+        }
+    }
 }
 
 #[test]

@@ -45,6 +45,7 @@ mod node;
 #[doc(hidden)]
 pub mod parts;
 mod projections;
+mod sections;
 mod signed;
 mod squeeze;
 mod walk;

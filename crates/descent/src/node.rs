@@ -33,6 +33,8 @@ pub(super) enum Verdict {
     /// It leaves room, so only children up to this Gram determinant can matter. The cover is there if
     /// a proof was asked for.
     Below(Integer, Option<Box<Cover>>),
+    /// Only the leaves with these further relations can matter.
+    Among(IntegerRows, Option<Box<Cover>>),
 }
 
 /// A body, a threshold, and a way to measure a subspace.
@@ -118,6 +120,11 @@ impl Node {
 
     pub(super) fn extensions(&self, form: &IntegerRows, budget: &Budget) -> Result<Extensions> {
         Extensions::new(form, &widened(&self.relations), budget)
+    }
+
+    /// For a relation of any length.
+    pub(super) fn leaf(&self, form: &IntegerRows, relation: &[Integer]) -> Result<Self> {
+        Ok(Self::new(form, [self.relations.clone(), narrowed(&[relation.to_vec()])?].concat()))
     }
 
     pub(super) fn child(&self, relation: Vec<Integer>, determinant: &Integer) -> Result<Self> {

@@ -1,10 +1,10 @@
 //! The question whether any projection of a polytope to some dimension has a larger covering radius.
 
 use covrad_budget::Budget;
-use covrad_certificate::descent::{Cover, LEAF, Rows};
+use covrad_certificate::descent::{Cover, LEAF, Rows, widened};
 use covrad_covering::{Engine, Options, Solution, certify};
 use covrad_exact::error::{Error, Result};
-use covrad_exact::linear::{IntegerRows, apply, content, evaluate};
+use covrad_exact::linear::{IntegerRows, apply, apply_rational, content, evaluate};
 use covrad_exact::{Integer, Rational, frac, hint};
 use covrad_polytope::{Facet, Polytope};
 use itertools::Itertools;
@@ -12,11 +12,14 @@ use itertools::Itertools;
 use super::frame::{Frame, image};
 use super::halving::{Slabs, UNIT, widest};
 use super::node::{Node, Question, Step, Verdict, projected};
+use super::sections::Section;
 
 /// A halving with more boxes than this takes longer than an engine.
 const MAX_BOXES: usize = 5000;
 /// With more children than this, it pays to look for a better body than a dilate.
 const MANY_CHILDREN: f64 = 1000.0;
+/// A node with hardly any room and more children than this is given up, as one with no room is.
+const TOO_MANY_CHILDREN: f64 = 3e6;
 
 pub(super) struct Projections<'a> {
     pub(super) frame: &'a Frame,
@@ -164,10 +167,47 @@ impl Case<'_> {
         }))
     }
 
-    fn has_many_children(&self, most: &Integer) -> Result<bool> {
-        let form = &self.question.frame.form;
-        Ok(*most >= self.step.least
-            && self.node.extensions(form, self.budget)?.rough_count(most) > MANY_CHILDREN)
+    /// Roughly.
+    fn children(&self, most: &Integer) -> Result<f64> {
+        let count =
+            || Ok(self.node.extensions(&self.question.frame.form, self.budget)?.rough_count(most));
+        if *most < self.step.least { Ok(0.0) } else { count() }
+    }
+
+    /// For a node with one relation, and one to come.
+    fn by_sections(&self, proves: bool) -> Result<Option<Verdict>> {
+        let (Projections { frame, lower, upper, index }, budget) = (self.question, self.budget);
+        let width = || Ok::<_, Error>(image(&frame.body, &self.node.relations, budget)?.volume());
+        // With much room the usual step has few children.
+        if (self.node.rank(), *index) != (1, 2)
+            || !(1.into()..frac(9, 8)).contains(&(width()? * upper))
+        {
+            return Ok(None);
+        }
+        let rest = self.node.extensions(&frame.form, budget)?;
+        let sections =
+            Section::ends(&frame.body.dilate(upper)?, self.node, rest.complement(), budget)?;
+        let mut thin = Vec::new();
+        for section in &sections {
+            // A very thin section gives a larger value, and the descent then starts again.
+            let leaf = self.node.leaf(&frame.form, &section.basis[0])?;
+            if radius(&image(&frame.body, &leaf.relations, budget)?, budget)? > *lower {
+                return Ok(Some(Verdict::Among(vec![section.basis[0].clone()], None)));
+            }
+            let Some(more) = section.thin(TOO_MANY_CHILDREN, budget)? else { return Ok(None) };
+            thin.extend(more);
+        }
+        let cover = || {
+            let cover = Section::cover(&sections)?;
+            let heights =
+                cover.points.iter().map(|x| apply_rational(&widened(&self.node.relations), x));
+            let proof = certify(
+                &Polytope::hull(heights.collect(), budget)?,
+                &Options::new().budget(budget),
+            )?;
+            Ok::<_, Error>(Box::new(Cover { certificate: Some(proof.0.into()), ..cover }))
+        };
+        Ok(Some(Verdict::Among(thin, proves.then(cover).transpose()?)))
     }
 
     /// The best bound with the image that it is about, or else the node's value.
@@ -186,10 +226,14 @@ impl Case<'_> {
         }
         let best =
             quick.map(|(bound, _)| bound).into_iter().chain(best).min_by(|a, b| a.0.cmp(&b.0));
-        let is_poor = best.as_ref().map_or(Ok(true), |(most, _)| self.has_many_children(most))?;
+        let is_poor = best.as_ref().map_or(Ok(f64::INFINITY), |(most, _)| self.children(most))?
+            > MANY_CHILDREN;
         let eroded = if is_poor { self.by_erosion()? } else { None };
         let all = best.map(|bound| (bound, image)).into_iter().chain(eroded);
-        Ok(all.min_by(|a, b| a.0.0.cmp(&b.0.0)).ok_or(value))
+        let Some(best) = all.min_by(|a, b| a.0.0.cmp(&b.0.0)) else { return Ok(Err(value)) };
+        let is_hopeless =
+            is_poor && &value * 65 > upper * 64 && self.children(&best.0.0)? > TOO_MANY_CHILDREN;
+        Ok(if is_hopeless { Err(value) } else { Ok(best) })
     }
 }
 
@@ -237,6 +281,9 @@ impl Question for Projections<'_> {
         if node.rank() == 0 {
             let (most, cover) = case.bound(0.into(), vec![LEAF]);
             return Ok(Verdict::Below(most, proves.then(|| Box::new(cover))));
+        }
+        if let Some(verdict) = case.by_sections(proves)? {
+            return Ok(verdict);
         }
         let ((most, mut cover), image) = match case.best()? {
             Ok(best) => best,

@@ -157,7 +157,7 @@ impl<'a> Squeeze<'a> {
         self.brackets[index].reason = match self.try_to_close(index, budget) {
             Ok(rank) => rank.map(|rank| {
                 format!(
-                    "a projection to dimension {rank} already has the lower bound, and leaves no room to bound μ{} by finitely many others",
+                    "a projection to dimension {rank} comes so near to the lower bound of μ{} that the descent cannot list those that extend it",
                     subscript(index)
                 )
             }),

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::ops::RangeInclusive;
+use std::time::Instant;
 
 use covrad_budget::{Budget, Progress};
 use covrad_certificate::descent as stored;
 use covrad_certificate::descent::{Cover, Tree};
 use covrad_exact::error::{Error, Result, ensure};
+use covrad_exact::linear::IntegerRows;
 use covrad_exact::{Integer, Rational, hint};
 use covrad_lattice::Extensions;
 use covrad_loops::{Order, parallel};
@@ -98,8 +100,15 @@ struct Walk<'a, Q> {
     budget: &'a Budget,
     outcome: Outcome,
     /// A walk that ends within this is not worth an estimate.
-    brief: Budget,
-    progress: Option<(Progress, Option<Estimate>)>,
+    brief: Option<Budget>,
+    estimate: Option<Estimate>,
+    progress: Progress,
+    /// Listing a node is one step, and judging it another.
+    steps: u64,
+    /// The children so far, and the new nodes among them that are not yet reported.
+    merged: u64,
+    listed: usize,
+    start: Instant,
 }
 
 /// Visits all that lies below some nodes of one rank. The result does not depend on the threads.
@@ -116,8 +125,17 @@ pub(super) fn walk<Q: Question>(
         scope,
         budget,
         outcome,
-        brief: budget.share(0.2).per_call(1.0).start()?,
-        progress: None,
+        brief: scope.reports.then(|| budget.share(0.2).per_call(1.0).start()).transpose()?,
+        estimate: None,
+        progress: if scope.reports {
+            budget.progress("subspaces", None)
+        } else {
+            Progress::silent()
+        },
+        steps: 0,
+        merged: 0,
+        listed: 0,
+        start: Instant::now(),
     };
     let roots = roots.into_iter().map(|node| Ok((node, walk.new_place()?))).collect::<Result<_>>();
     match walk.descend(roots?) {
@@ -137,7 +155,10 @@ impl<Q: Question> Walk<'_, Q> {
     }
 
     fn interrupted(&self) -> Error {
-        let estimate = self.progress.as_ref().and_then(|(_, estimate)| estimate.as_ref());
+        // An estimate that the work has overtaken says nothing.
+        let seconds = self.start.elapsed().as_secs_f64();
+        let estimate =
+            self.estimate.as_ref().filter(|estimate| estimate.is_beyond(self.visited(), seconds));
         Error::Unfinished(format!(
             "{} after {} subspaces, so nothing is proved{}",
             self.budget.cause(),
@@ -159,17 +180,19 @@ impl<Q: Question> Walk<'_, Q> {
         }
     }
 
-    fn report(&mut self, nodes: usize) {
-        if let Some((progress, _)) = &self.progress {
-            progress.advance(nodes as u64);
-        } else if self.scope.reports && self.brief.is_spent() {
+    fn report(&mut self, steps: usize) {
+        let before = self.steps / 2;
+        self.steps += steps as u64;
+        self.progress.advance(self.steps / 2 - before);
+        if self.brief.take_if(|brief| brief.is_spent()).is_some() {
             let share = self.budget.share(0.5).per_call(3.0).start();
-            let estimate = share.and_then(|share| estimate(self.question, &share)).ok();
+            self.estimate = share.and_then(|share| estimate(self.question, &share)).ok();
             let total =
-                estimate.as_ref().map(|estimate| hint::count(estimate.subspaces.iter().sum()));
-            let progress = self.budget.progress("subspaces", total).estimated();
-            progress.advance(self.visited());
-            self.progress = Some((progress, estimate));
+                self.estimate.as_ref().map(|estimate| hint::count(estimate.subspaces.iter().sum()));
+            // Only one report can be shown at a time.
+            self.progress = Progress::silent();
+            self.progress = self.budget.progress("subspaces", total).estimated();
+            self.progress.advance(self.steps / 2);
         }
     }
 
@@ -202,11 +225,18 @@ impl<Q: Question> Walk<'_, Q> {
             budget.check()?;
             let step = node.step(question);
             let verdict = question.judge(node, &step, proves, budget)?;
-            let Verdict::Below(most, _) = &verdict else { return Ok((verdict, None)) };
-            let Some(range) = step.range(most.clone()) else { return Ok((verdict, None)) };
+            let children = match &verdict {
+                Verdict::Reaches(_) => None,
+                Verdict::Below(most, _) => step.range(most.clone()).map(Children::Short),
+                Verdict::Among(relations, _) => Some(Children::Listed(relations.clone())),
+            };
+            let Some(children) = children else { return Ok((verdict, None)) };
             let extensions = node.extensions(question.form(), budget)?;
-            let count = extensions.rough_count(range.end());
-            Ok((verdict, Some(Parent { node, place: *place, extensions, range, count })))
+            let count = match &children {
+                Children::Short(range) => extensions.rough_count(range.end()),
+                Children::Listed(relations) => relations.len() as f64,
+            };
+            Ok((verdict, Some(Parent { node, place: *place, extensions, children, count })))
         };
         let judged = parallel::try_map(batch.iter(), judge)?;
         let mut parents = Vec::new();
@@ -216,7 +246,9 @@ impl<Q: Question> Walk<'_, Q> {
                 Verdict::Reaches(value) => {
                     self.outcome.found.push(Found { node: node.clone(), value, index: *index });
                 }
-                Verdict::Below(_, cover) => self.keep(*index, cover, parent.as_ref())?,
+                Verdict::Below(_, cover) | Verdict::Among(_, cover) => {
+                    self.keep(*index, cover, parent.as_ref())?
+                }
             }
             parents.extend(parent);
         }
@@ -263,6 +295,10 @@ impl<Q: Question> Walk<'_, Q> {
             let list = |parent: &Parent| {
                 let mut children = Vec::new();
                 parent.for_each(question, budget, |child| {
+                    // A long list must not silence the report.
+                    if children.len() % 256 == 255 {
+                        self.progress.advance(0);
+                    }
                     children.push(child);
                     Ok(())
                 })?;
@@ -295,12 +331,18 @@ impl<Q: Question> Walk<'_, Q> {
             }
             Entry::Vacant(free) => {
                 let place = self.new_place()?;
+                self.listed += 1;
                 free.insert(next.nodes.len());
                 next.nodes.push((node, place));
                 place
             }
         };
         let symmetry = self.outcome.symmetry(self.question, symmetry);
+        self.merged += 1;
+        if self.merged.is_multiple_of(256) {
+            let listed = std::mem::take(&mut self.listed);
+            self.report(listed);
+        }
         self.record(parent, |stored| stored.children.push([place, symmetry]));
         if next.nodes.len() < MAX_WAITING {
             Ok(())
@@ -310,12 +352,18 @@ impl<Q: Question> Walk<'_, Q> {
     }
 }
 
+enum Children {
+    /// With these Gram determinants.
+    Short(RangeInclusive<Integer>),
+    Listed(IntegerRows),
+}
+
 /// A node that may have children.
 struct Parent<'a> {
     node: &'a Node,
     place: usize,
     extensions: Extensions,
-    range: RangeInclusive<Integer>,
+    children: Children,
     /// Of its children, roughly.
     count: f64,
 }
@@ -327,10 +375,17 @@ impl Parent<'_> {
         budget: &Budget,
         mut found: impl FnMut(Child<Q::Key>) -> Result<()>,
     ) -> Result<()> {
-        self.extensions.for_each(&self.range, budget, |relation, determinant| {
-            let mut child = self.node.child(relation, determinant)?;
+        let mut normalised = |mut child: Node| {
             let (key, symmetry) = question.normalise(&mut child.relations);
             found((child, key, symmetry))
-        })
+        };
+        match &self.children {
+            Children::Short(range) => self.extensions.for_each(range, budget, |relation, det| {
+                normalised(self.node.child(relation, det)?)
+            }),
+            Children::Listed(relations) => relations
+                .iter()
+                .try_for_each(|relation| normalised(self.node.leaf(question.form(), relation)?)),
+        }
     }
 }
