@@ -170,7 +170,7 @@ impl Progress {
         let Reporter { report, start, next, listener, bar } = &mut *state;
         (report.done, report.elapsed) = (report.done + steps, start.elapsed());
         if report.is_estimated {
-            report.total = report.total.map(|total| total.max(report.done));
+            report.total = report.total.filter(|&total| total >= report.done);
         }
         if report.elapsed < *next {
             return;

@@ -4,7 +4,8 @@ use std::fmt;
 use std::time::Instant;
 
 use covrad_budget::{Budget, rough_time};
-use covrad_exact::error::Result;
+use covrad_exact::error::{Error, Result};
+use covrad_exact::frac;
 use covrad_loops::parallel;
 use serde::Serialize;
 
@@ -23,6 +24,14 @@ pub struct Estimate {
     pub core_seconds: f64,
     /// Whether the sample has reached the last dimension. If not, the descent is larger.
     pub is_whole: bool,
+}
+
+impl Estimate {
+    /// Whether it lies beyond this work, also once it is rounded to one digit.
+    pub(super) fn is_beyond(&self, subspaces: u64, seconds: f64) -> bool {
+        self.subspaces.iter().sum::<f64>() > 1.5 * subspaces as f64
+            && self.core_seconds > 1.5 * seconds
+    }
 }
 
 impl fmt::Display for Estimate {
@@ -53,14 +62,18 @@ pub(super) fn estimate(question: &impl Question, budget: &Budget) -> Result<Esti
 /// If the budget ends, it returns what the ranks so far show.
 fn sampled(question: &impl Question, size: usize, budget: &Budget) -> Result<Estimate> {
     let mut estimate = Estimate { subspaces: Vec::new(), core_seconds: 0.0, is_whole: true };
-    let (mut sample, mut total, mut pace) = (vec![Node::root()], 1.0, 0.0);
+    // Each node of the sample stands for so many.
+    let (mut sample, mut pace) = (vec![(Node::root(), 1.0)], 0.0);
     for rank in 0..=question.depth() {
+        let total: f64 = sample.iter().map(|(_, weight)| weight).sum();
         let nodes = if rank == 0 { 1.0 } else { (total / question.orbit_size()).ceil() };
         estimate.subspaces.push(nodes);
         let tries = TRIES * size / sample.len().max(1);
-        let visit = |(index, node)| {
+        let visit = |(index, (node, weight)): (usize, &(Node, f64))| {
             let mut rng = fastrand::Rng::with_seed((rank * size + index) as u64);
-            try_children(question, node, tries, &mut rng, budget)
+            let (seconds, mut children) = try_children(question, node, tries, &mut rng, budget)?;
+            children.iter_mut().for_each(|(_, own)| *own *= weight / tries as f64);
+            Ok::<_, Error>((seconds * weight / total, children))
         };
         let visited = match parallel::try_map(sample.iter().enumerate(), visit) {
             Err(error) if error.is_interruption() && rank > 0 => {
@@ -71,23 +84,27 @@ fn sampled(question: &impl Question, size: usize, budget: &Budget) -> Result<Est
         };
         let (seconds, children): (Vec<f64>, Vec<_>) = visited.into_iter().unzip();
         // Listing and merging a node take about as long as judging it.
-        pace = 2.0 * seconds.iter().sum::<f64>() / sample.len().max(1) as f64;
+        pace = 2.0 * seconds.iter().sum::<f64>();
         estimate.core_seconds += nodes * pace;
-
-        let children = children.concat();
-        let weight: f64 = children.iter().map(|(_, weight)| weight).sum();
-        total *= weight / (sample.len().max(1) * tries) as f64;
-        // Draws the next sample at even steps of the weight.
-        let mut sum = 0.5;
-        sample.clear();
-        for (child, own) in children {
-            sum += own / weight * size as f64;
-            while (sample.len() as f64 + 1.0) <= sum.min(size as f64) {
-                sample.push(child.clone());
-            }
-        }
+        sample = drawn(children.concat(), size);
     }
     Ok(estimate)
+}
+
+/// A few nodes with short relations have most of the descendants. One of them that stood for many
+/// others would spoil the estimate, so they are drawn more often, and then stand for fewer.
+fn drawn(nodes: Vec<(Node, f64)>, size: usize) -> Vec<(Node, f64)> {
+    let least = nodes.iter().map(|(node, _)| node.determinant()).min().cloned().unwrap_or_default();
+    let odds = |node: &Node| frac(&least, node.determinant()).to_f64().powi(3);
+    let step = nodes.iter().map(|(node, weight)| weight * odds(node)).sum::<f64>() / size as f64;
+    let (mut sum, mut sample) = (0.5, Vec::new());
+    for (node, weight) in &nodes {
+        sum += weight * odds(node) / step;
+        while (sample.len() as f64 + 1.0) <= sum.min(size as f64) {
+            sample.push((node.clone(), step / odds(node)));
+        }
+    }
+    sample
 }
 
 /// The time to judge the node, and those tries that are children, each with its weight.
@@ -102,7 +119,12 @@ fn try_children(
     let (start, step) = (Instant::now(), node.step(question));
     let verdict = question.judge(node, &step, false, budget)?;
     let (seconds, mut children) = (start.elapsed().as_secs_f64(), Vec::new());
-    if let Verdict::Below(most, _) = verdict
+    if let Verdict::Among(relations, _) = &verdict {
+        let leaf = |relation: &Vec<_>| {
+            node.leaf(question.form(), relation).map(|leaf| (leaf, tries as f64))
+        };
+        children = relations.iter().map(leaf).collect::<Result<_>>()?;
+    } else if let Verdict::Below(most, _) = verdict
         && let Some(range) = step.range(most)
     {
         let extensions = node.extensions(question.form(), budget)?;
