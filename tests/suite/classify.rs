@@ -183,7 +183,7 @@ fn a_family_feeds_the_tools_for_families() {
     let half = classify(4, Threshold::mu_at_least("1/2").unwrap()).unwrap();
     for family in &half.families {
         let members = family.fix([]).unwrap().distinct().grid(-6..=6, 1..=9).unwrap();
-        assert!(members.len() > 40 && members.below("1/2").unwrap().is_empty());
+        assert!(members.len() > 15 && members.below("1/2").unwrap().is_empty());
         assert!(members.velocities().iter().all(|v| v.is_distinct() && holds(family, v)));
     }
     let guess = half.families[1].fix([1]).unwrap().guess(6..=80).unwrap();

@@ -5,8 +5,8 @@ use covrad_certificate::descent::{
     DescentProof, Listed, MAX_RUNNERS, Quantity, Rows, RunnersProof, widened,
 };
 use covrad_certificate::{Classification, DescentCertificate, LinearFamily, Threshold};
-use covrad_exact::Rational;
 use covrad_exact::error::{Error, Result, ensure};
+use covrad_exact::{Rational, frac};
 use covrad_lattice::kernel;
 use covrad_loops::parallel;
 use covrad_polytope::Polytope;
@@ -88,6 +88,10 @@ impl Descent {
     /// As [`classify`], and [`Error::Unfinished`] if the budget ends first. Its message has an estimate.
     pub fn classify(&self) -> Result<Classification> {
         let (cube, scope) = (self.cube()?, Scope { reports: true, ..Scope::default() });
+        // Each runner is nearer than γ for a share 2γ of the time. So the gap is at least 1/(2d).
+        if self.threshold.side() > 1 - frac(1, self.runners) {
+            return cube.classification(&[], Vec::new(), &self.budget);
+        }
         let Outcome { found, counts, .. } = walk(&cube, vec![Node::root()], scope, &self.budget)?;
         let found = found.iter().map(|found| (&found.node.relations, &found.value)).collect_vec();
         cube.classification(&found, counts, &self.budget)
