@@ -40,7 +40,10 @@ pub(super) fn threshold(
 
 pub(super) fn print(result: &Classification, common: &Common) -> Result<Status> {
     let (counts, d) = (result.subspaces.iter().join(", "), result.runners);
-    common.note(format_args!("the descent visited {counts} subspaces, from dimension {d} down"));
+    common.note(match counts.is_empty() {
+        true => format!("no descent was needed, as no gap of {d} runners is below 1/{}", 2 * d),
+        false => format!("the descent visited {counts} subspaces, from dimension {d} down"),
+    });
     let mut whole = json!(result);
     for (index, family) in result.families.iter().enumerate() {
         whole["families"][index]["members"] = json!(family.to_string());
@@ -69,7 +72,7 @@ pub(super) fn classify(arguments: &Classify, common: &Common) -> Result<Status> 
     let saved = out
         .iter()
         .try_for_each(save)
-        .and(families_out.iter().try_for_each(|path| result.family_table()?.save(path)));
+        .and(families_out.iter().try_for_each(|path| result.save_families(path)));
     if let (Some(path), None, false) = (out, families_out, result.families.is_empty()) {
         common.note(format_args!(
             "note: {} lacks the families; --families-out writes them",

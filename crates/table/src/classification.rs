@@ -1,16 +1,21 @@
 //! The lists of a classification, as tables.
 
+use std::path::Path;
+
 use covrad_budget::Budget;
-use covrad_certificate::Classification;
 use covrad_certificate::descent::Quantity;
+use covrad_certificate::{Classification, LinearFamily};
 use covrad_descent::family_polytope;
 use covrad_exact::Rational;
 use covrad_exact::error::Result;
+use covrad_files::atomic;
 use covrad_parse::Column;
 use covrad_polytope::Polytope;
 use covrad_runners::gap_of;
 
 use super::columns::Columns;
+use super::format::TableFormat;
+use super::markup::{LATEX_FOOT, latex_head, latex_number};
 use super::memory::Table;
 
 fn fraction_columns(name: &str, values: &[Rational]) -> [(String, Column); 2] {
@@ -44,6 +49,20 @@ pub trait ListTables {
     /// # Errors
     /// If a family has been changed into something that is none.
     fn family_table(&self) -> Result<Table<Polytope>>;
+
+    /// Saves the families. A `.tex` file gets them as a paper would print them, with the bound that holds
+    /// for all their members. Any other gets the [table](Self::family_table).
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// classify(4, Threshold::mu_at_least("1/2")?)?.save_families(folder.path().join("families.tex"))?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::family_table`] and [`Table::save`].
+    fn save_families(&self, path: impl AsRef<Path>) -> Result<()>;
 }
 
 impl ListTables for Classification {
@@ -59,6 +78,24 @@ impl ListTables for Classification {
                 .extend(fraction_columns("gap", &values.iter().map(gap_of).collect::<Vec<_>>()));
         }
         Table::new(columns, None)
+    }
+
+    fn save_families(&self, path: impl AsRef<Path>) -> Result<()> {
+        if TableFormat::of_path(path.as_ref())? != TableFormat::Latex {
+            return self.family_table()?.save(path);
+        }
+        let bound = if self.threshold.quantity == Quantity::Mu {
+            r"\mu(Z_v) \ge"
+        } else {
+            r"\mathrm{ML}(v) \le"
+        };
+        let row = |family: &LinearFamily| {
+            let members = family.to_string().replace('−', "-");
+            format!("${members}$ & ${bound} {}$ \\\\[2pt]\n", latex_number(&family.value))
+        };
+        let rows: String = self.families.iter().map(row).collect();
+        let head = latex_head("ll", "Family $v$ & Every member has");
+        atomic::write_text(path.as_ref(), &format!("{head}{rows}{LATEX_FOOT}"))
     }
 
     fn family_table(&self) -> Result<Table<Polytope>> {

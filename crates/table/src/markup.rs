@@ -11,6 +11,12 @@ use super::quantity::symbol;
 
 pub(super) const LATEX_FOOT: &str = "\\hline\n\\end{longtable}\n";
 
+pub(super) fn latex_head(columns: &str, titles: &str) -> String {
+    format!(
+        "% Needs the packages amsmath and longtable.\n\\begin{{longtable}}{{{columns}}}\n\\hline\n{titles} \\\\\n\\hline\n\\endhead\n"
+    )
+}
+
 /// One column as it is shown, by the positions of the table's columns.
 enum Field {
     Vector,
@@ -86,11 +92,7 @@ impl Presentation {
             "μ" => "$\\mu$".to_owned(),
             other => latex_text(other),
         };
-        let (columns, titles) =
-            ("c".repeat(self.titles.len()), self.titles.iter().map(title).join(" & "));
-        format!(
-            "% Needs the packages amsmath and longtable.\n\\begin{{longtable}}{{{columns}}}\n\\hline\n{titles} \\\\\n\\hline\n\\endhead\n"
-        )
+        latex_head(&"c".repeat(self.titles.len()), &self.titles.iter().map(title).join(" & "))
     }
 
     pub(super) fn latex_rows(&self, table: &Columns) -> String {
@@ -173,6 +175,11 @@ fn latex_text(text: &str) -> String {
         '<' => "\\textless{}".into(),
         '>' => "\\textgreater{}".into(),
         '|' => "\\textbar{}".into(),
+        // Our own texts have these, and pdfLaTeX does not know them.
+        '−' => "$-$".into(),
+        '≤' => "$\\le$".into(),
+        'μ' => "$\\mu$".into(),
+        '₀'..='₉' => format!("$_{}$", u32::from(c) - u32::from('₀')),
         '{' | '}' | '$' | '&' | '#' | '_' | '%' => format!("\\{c}"),
         _ => c.to_string(),
     };
