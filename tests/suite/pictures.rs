@@ -21,7 +21,8 @@ fn last_covered_points_are_red() {
     assert!(red(&square, "<polyline") > 0, "whole edges are last covered");
     let tetrahedron = Polytope::terminal_simplex(3).unwrap().covering().unwrap();
     assert_eq!(
-        red(&tetrahedron.plot().unwrap(), "<circle"),
+        // Two are in the legend.
+        red(&tetrahedron.plot().unwrap(), "<circle") - 2,
         tetrahedron.pins.iter().map(|pin| &pin.lattice_point).unique().count()
     );
 }

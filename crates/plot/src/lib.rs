@@ -163,7 +163,7 @@ impl Plot for Polytope {
     fn plot(&self) -> Result<Figure> {
         match self.dimension() {
             2 => planar::polygon(self),
-            3 => solid::draw("A 3-polytope", self, &[]),
+            3 => solid::draw("A 3-polytope", ("the polytope", self), &[]),
             n => bail!(Input, "only polytopes of dimension 2 and 3 can be drawn, not {n}"),
         }
     }

@@ -24,15 +24,20 @@ pub(super) fn covering(covering: &Covering) -> Result<Figure> {
         .map(|k| body.extent(k))
         .fold(Rational::from(1), |volume, (low, high)| volume * (high - low));
     if body.volume() * 30 >= box_volume {
-        return draw(&title, &body, &pins);
+        return draw(&title, ("p − μP", &body), &pins);
     }
     let map = super::reducing_map(covering)?;
     let pins =
         pins.iter().map(|z| map.iter().map(|row| dot::<Rational>(row, z)).collect()).collect_vec();
-    draw(&format!("{title} (reduced basis)"), &body.linear_image(&map)?, &pins)
+    draw(&format!("{title} (reduced basis)"), ("p − μP", &body.linear_image(&map)?), &pins)
 }
 
-pub(super) fn draw(title: &str, body: &Polytope, marked: &[Vec<Rational>]) -> Result<Figure> {
+/// The body comes with its name in the legend. The marked points are its pins.
+pub(super) fn draw(
+    title: &str,
+    (label, body): (&str, &Polytope),
+    marked: &[Vec<Rational>],
+) -> Result<Figure> {
     let vertices = body.vertices();
     ensure!(
         vertices.len() <= MAX_VERTICES,
@@ -76,10 +81,11 @@ pub(super) fn draw(title: &str, body: &Polytope, marked: &[Vec<Rational>]) -> Re
     });
     let faces = faces.sorted_by(|a, b| a.1.total_cmp(&b.1)).collect_vec();
 
-    Figure::draw(title, (560, 540), |area| {
+    Figure::draw(title, (560, 600), |area| {
         let mut chart = ChartBuilder::on(area)
             .margin(10)
             .margin_left(30)
+            .margin_bottom(70)
             .build_cartesian_2d(range.clone(), range)?;
         for (corners, facing, _) in &faces {
             let closed = [&corners[..], &corners[..1]].concat();
@@ -112,10 +118,34 @@ pub(super) fn draw(title: &str, body: &Polytope, marked: &[Vec<Rational>]) -> Re
             area.draw(&PathElement::new([tip(0.0), tip(32.0)], INK))?;
             area.draw(&Text::new(name, (tip(46.0).0 - 6, tip(46.0).1 - 6), font(14)))?;
         }
-        let notes = [
-            (!marked.is_empty()).then_some("Hollow points lie on the far side."),
-            is_stretched.then_some("The axes have different scales."),
+        let place = |row: i32, column: i32| (60 + 260 * column, 510 + 22 * row);
+        let caption = |words: String| Text::new(words, (28, -7), font(14));
+        let line = |style: ShapeStyle| PathElement::new([(0, 0), (20, 0)], style);
+        area.draw(
+            &(EmptyElement::at(place(0, 0))
+                + line(OCEAN.stroke_width(2))
+                + caption(format!("An edge of {label}"))),
+        )?;
+        area.draw(
+            &(EmptyElement::at(place(1, 0))
+                + line(OCEAN.mix(0.3).into())
+                + caption("One on the far side".into())),
+        )?;
+        let kinds = [
+            (ALARM.filled(), "A pin: a lattice point on a facet"),
+            (ALARM.stroke_width(2), "One on the far side"),
         ];
-        area.draw(&Text::new(notes.into_iter().flatten().join(" "), (120, 478), font(14)))
+        for (row, (style, words)) in (0..).zip(kinds).filter(|_| !marked.is_empty()) {
+            area.draw(
+                &(EmptyElement::at(place(row, 1))
+                    + Circle::new((10, 0), 5, style)
+                    + caption(words.into())),
+            )?;
+        }
+        area.draw(&Text::new(
+            if is_stretched { "The axes have different scales." } else { "" },
+            (120, 478),
+            font(14),
+        ))
     })
 }
