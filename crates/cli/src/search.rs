@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::arguments::{Common, SearchArguments};
 use super::input::velocities;
-use super::output::Status;
+use super::output::{Status, warn};
 use super::results::Files;
 
 pub(super) fn run(arguments: &SearchArguments, common: &Common) -> Result<Status> {
@@ -30,7 +30,7 @@ pub(super) fn run(arguments: &SearchArguments, common: &Common) -> Result<Status
         Some(range) if range.start() < range.end() => {
             return each(range, arguments, &budget, common);
         }
-        Some(range) => with_free_speeds(range, arguments, &budget)?.remove(0),
+        Some(range) => with_free_speeds(range, arguments)?.results(&budget)?.remove(0),
         None => {
             let v = velocities(&arguments.velocities, common)?;
             configured(CounterexampleSearch::of(&v), arguments)?.results(&budget)?.remove(0)
@@ -80,7 +80,14 @@ fn each(
                 .into(),
         ));
     }
-    for found in with_free_speeds(range, given, budget)? {
+    // A very short search still gets the time to measure its first starts.
+    let patience = if common.time_limit.is_some_and(|limit| limit < 1.0) {
+        &Budget::seconds(1)?
+    } else {
+        budget
+    };
+    let all = with_free_speeds(range, given)?.results_by(budget, patience)?;
+    for found in &all {
         let (d, ratio) = (found.velocities.runners(), found.ratio().to_f64());
         let verdict =
             if found.refutes_conjecture { "a counterexample" } else { "no counterexample" };
@@ -90,18 +97,26 @@ fn each(
             d + 1,
             found.origin
         );
-        common.print(&line, &found)?;
+        common.print(&line, found)?;
     }
-    Ok(Status::Done)
+    let missing = range
+        .clone()
+        .filter(|d| all.iter().all(|found| found.velocities.runners() != *d))
+        .collect_vec();
+    if let Some(first) = missing.first() {
+        warn(&format!(
+            "out of time: {} numbers of runners have no result, from {first} on",
+            missing.len()
+        ));
+    }
+    Ok(if missing.is_empty() { Status::Done } else { Status::OutOfTime })
 }
 
 fn with_free_speeds(
     range: &RangeInclusive<usize>,
     given: &SearchArguments,
-    budget: &Budget,
-) -> Result<Vec<BadStart>> {
-    configured(CounterexampleSearch::new(*range.start()).up_to(*range.end()), given)?
-        .results(budget)
+) -> Result<CounterexampleSearch> {
+    configured(CounterexampleSearch::new(*range.start()).up_to(*range.end()), given)
 }
 
 fn configured(

@@ -9,7 +9,7 @@ use covrad_exact::error::{Error, Result, ensure};
 use covrad_exact::{Exact, Integer, Rational, frac};
 use covrad_files::atomic;
 use covrad_files::text::{Text, parse_file};
-use covrad_loops::Ordered;
+use covrad_loops::{Ordered, parallel};
 use covrad_runners::annealing::speeds::{Pool, Speeds, check_model};
 use covrad_runners::annealing::{MAX_ANNEALED_RUNNERS, MAX_ANNEALED_SUM};
 use covrad_runners::{Start, Velocities, check_runners};
@@ -214,6 +214,13 @@ impl CounterexampleSearch {
     /// state cannot be written, or holds anything but the state of a search with these runners and this
     /// seed; it then stays as it was. Finding no counterexample is no error.
     pub fn results(&self, budget: &Budget) -> Result<Vec<BadStart>> {
+        self.results_by(budget, &Budget::UNLIMITED)
+    }
+
+    /// Before a range is searched, a first start is measured for each of its numbers. Those that
+    /// `patience` leaves no time for have no result.
+    #[doc(hidden)]
+    pub fn results_by(&self, budget: &Budget, patience: &Budget) -> Result<Vec<BadStart>> {
         if let Some(velocities) = &self.velocities {
             return self.starts_for(velocities, budget).map(|found| vec![found]);
         }
@@ -226,7 +233,7 @@ impl CounterexampleSearch {
                 searches = parse_file(path, MAX_SEARCH_FILE, read)?;
             }
         }
-        self.continued(searches, budget)
+        self.continued(searches, budget, patience)
     }
 
     /// Short for `up_to(last).results(budget)`.
@@ -288,23 +295,23 @@ impl CounterexampleSearch {
     }
 
     /// Offers the earlier result and the constructions.
-    fn set_out(&self, searches: &mut Searches, budget: &Budget) -> Result<()> {
+    fn set_out(&self, searches: &mut Searches, patience: &Budget) -> Result<()> {
         let is_annealed = self.last <= MAX_ANNEALED_RUNNERS;
         let earlier = self.earlier.as_ref().map(in_normal_form).transpose()?;
         earlier.iter().filter(|_| is_annealed).for_each(|earlier| searches.offer_edit(earlier));
-        for d in self.runners..=self.last {
-            if let Some(earlier) = &earlier {
-                if is_annealed && let Some(joined) = with_more_runners(earlier, d)? {
-                    searches.state(d).offer(joined, d);
-                }
-                searches.state(d).offer(earlier.clone(), d);
-            }
-            // For a few runners the check takes a moment, and even a spent budget gets its result.
-            let patience = if is_annealed { &Budget::UNLIMITED } else { budget };
-            if self.constructions
-                && let Some(cover) = construct(d, patience)?
-            {
-                if is_annealed && searches.islands.rounds == 0 {
+        let offers = self.in_time(self.runners..=self.last, patience, &|d| {
+            let joined =
+                earlier.as_ref().filter(|_| is_annealed).map(|start| with_more_runners(start, d));
+            let cover = self.constructions.then(|| construct(d, patience));
+            Ok([joined.transpose()?.flatten(), cover.transpose()?.flatten()])
+        })?;
+        for (d, [joined, cover]) in offers {
+            joined
+                .into_iter()
+                .chain(earlier.clone())
+                .for_each(|start| searches.state(d).offer(start, d));
+            if let Some(cover) = cover {
+                if is_annealed && searches.islands.rounds == 0 && !patience.is_spent() {
                     searches.offer_edit(&cover);
                 }
                 searches.state(d).offer(cover, d);
@@ -313,18 +320,43 @@ impl CounterexampleSearch {
         Ok(())
     }
 
+    /// For each number of runners, on all cores. In a range it leaves out those that come too late.
+    fn in_time<T: Send>(
+        &self,
+        numbers: impl Iterator<Item = usize>,
+        patience: &Budget,
+        make: &(dyn Fn(usize) -> Result<T> + Sync),
+    ) -> Result<Vec<(usize, T)>> {
+        let is_range = self.runners < self.last;
+        let attempt = |d: usize| match is_range && patience.is_spent() {
+            true => Ok(None),
+            false => make(d).map(|made| Some((d, made))).or_else(|error| {
+                if is_range && error.is_interruption() { Ok(None) } else { Err(error) }
+            }),
+        };
+        Ok(parallel::try_map(numbers, attempt)?.into_iter().flatten().collect())
+    }
+
     /// Goes on from a state, and stores its own now and then.
-    fn continued(&self, mut searches: Searches, budget: &Budget) -> Result<Vec<BadStart>> {
-        self.set_out(&mut searches, budget)?;
-        let range = self.runners..=self.last;
+    fn continued(
+        &self,
+        mut searches: Searches,
+        budget: &Budget,
+        patience: &Budget,
+    ) -> Result<Vec<BadStart>> {
+        // For a few runners the check takes a moment, and even a spent budget gets its result.
+        self.set_out(
+            &mut searches,
+            if self.last <= MAX_ANNEALED_RUNNERS { patience } else { budget },
+        )?;
+        let (range, is_range) = (self.runners..=self.last, self.runners < self.last);
         // Many numbers may get no turn, and to measure a stand-in for each then would overrun the budget.
-        let mut stand_ins = BTreeMap::new();
-        for d in range.clone().filter(|_| self.runners < self.last) {
-            if searches.state(d).best.is_none() {
-                let common = BadStart::new(&Velocities::new(1..=d)?, vec![0; d])?;
-                stand_ins.insert(d, BadStart { origin: Origin::Search, ..common });
-            }
-        }
+        let lacking = range.clone().filter(|&d| is_range && searches.state(d).best.is_none());
+        let stand_in = |d: usize| {
+            let common = BadStart::new(&Velocities::new(1..=d)?, vec![0; d])?;
+            Ok(BadStart { origin: Origin::Search, ..common })
+        };
+        let mut stand_ins = BTreeMap::from_iter(self.in_time(lacking, patience, &stand_in)?);
         if self.last <= MAX_ANNEALED_RUNNERS {
             let keep = |all: &Searches| {
                 self.state_file
@@ -353,11 +385,11 @@ impl CounterexampleSearch {
             }
             keep(&searches)?;
         }
-        let result = |(d, state): (usize, State)| match stand_ins.remove(&d) {
-            Some(common) => Ok(state.best.unwrap_or(common)),
-            None => state.result(&Speeds::Chosen(Pool::new(d))),
+        let result = |(d, state): (usize, State)| match is_range {
+            true => state.best.or(stand_ins.remove(&d)).map(Ok),
+            false => Some(state.result(&Speeds::Chosen(Pool::new(d)))),
         };
-        range.zip(searches.states).map(result).collect()
+        range.zip(searches.states).filter_map(result).collect()
     }
 }
 
