@@ -86,7 +86,7 @@ fn families() {
     );
     assert_fails(Family::new("(1, 2, k)").unwrap().table(1..=i64::MAX), "limit");
     assert_fails(Family::new("(1, k^(k^k))").unwrap().at([9]), "limit");
-    assert_fails(Family::new("(a, b, c)"), "one or two letters");
+    assert_fails(Family::new("(1, 2, 3)"), "needs a letter");
     assert_fails(Family::new("(1, k/2)"), "out of place");
 }
 

@@ -1,5 +1,6 @@
-//! Families of vectors with one or two parameters.
+//! Families of vectors with parameters.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::ops::RangeInclusive;
 
@@ -10,7 +11,7 @@ use covrad_loops::Ordered;
 use covrad_parse::Column;
 use covrad_runners::Velocities;
 use covrad_table::{Measure, Table, symbol};
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 
 use super::expression::{Expression, parse_vector};
 use super::{Guess, formula};
@@ -18,7 +19,7 @@ use super::{Guess, formula};
 /// The most members of one table.
 const MAX_MEMBERS: i128 = 4_000_000;
 
-/// Velocity vectors whose entries are polynomials in one or two parameters.
+/// Velocity vectors whose entries are polynomials in some parameters.
 ///
 /// Parameters are letters, taken in alphabetical order. Members are normalised as any vector is.
 ///
@@ -50,12 +51,12 @@ impl Family {
     /// ```
     ///
     /// # Errors
-    /// If the text is malformed, or has no letter, or more than two.
+    /// If the text is malformed, or has no letter.
     pub fn new(text: &str) -> Result<Self> {
         Self::fixing(text, [])
     }
 
-    /// The same, where some letters have these values. One or two others must be left.
+    /// The same, where some letters have these values. Some other must be left.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -79,11 +80,10 @@ impl Family {
             fixed.push((parameters.remove(place), value));
         }
         ensure!(
-            (1..=2).contains(&parameters.len()),
+            !parameters.is_empty(),
             Input,
-            "the family {} needs one or two letters, and has {}",
-            quoted(text),
-            parameters.len()
+            "the family {} needs a letter that is free",
+            quoted(text)
         );
         ensure!(
             !parameters.iter().any(|c| c.eq_ignore_ascii_case(&'v')),
@@ -112,7 +112,10 @@ impl Family {
         Self { measure, ..self }
     }
 
-    /// Has its tables leave out the members with a zero speed, or with two equal speeds.
+    /// Has its tables list each vector once, so that they can be counted.
+    ///
+    /// They leave out a member with a zero speed or two equal speeds, one whose letters have a common
+    /// factor that cancels, and one that is an earlier member up to order, signs and a common factor.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -138,6 +141,16 @@ impl Family {
         self.entries.iter().map(|entry| entry.evaluate(&value_of)).collect()
     }
 
+    /// Whether all the letters have a common factor, without which they give the same vector.
+    fn is_multiple(&self, values: &[i64]) -> bool {
+        let all = values.iter().chain(self.fixed.iter().map(|(_, value)| value));
+        let factor = all.fold(0, |gcd, value| covrad_exact::gcd(gcd, value.unsigned_abs()));
+        let Ok(factor @ 2..) = i64::try_from(factor) else { return false };
+        let fixed = self.fixed.iter().map(|&(letter, value)| (letter, value / factor)).collect();
+        let smaller = Self { fixed, ..self.clone() }.at(values.iter().map(|value| value / factor));
+        matches!((smaller, self.at(values.iter().copied())), (Ok(a), Ok(b)) if a.speeds() == b.speeds())
+    }
+
     /// The member with these values of the parameters.
     ///
     /// ```
@@ -149,7 +162,7 @@ impl Family {
     /// # Errors
     /// If the number of values is wrong, or a velocity is zero there.
     pub fn at(&self, values: impl IntoIterator<Item = i64>) -> Result<Velocities> {
-        let values = values.into_iter().take(3).collect_vec();
+        let values = values.into_iter().take(self.parameters.len() + 1).collect_vec();
         let names = || self.parameters.iter().join(" and ");
         ensure!(
             values.len() == self.parameters.len(),
@@ -173,8 +186,7 @@ impl Family {
     /// # Errors
     /// As [`Self::at`], or if the range is empty, or has over four million members.
     pub fn table(&self, range: RangeInclusive<i64>) -> Result<Table> {
-        check_size(&[&range])?;
-        self.table_at(range.map(|k| vec![k]).collect())
+        self.members([range])
     }
 
     /// A row for each pair of values of the two parameters.
@@ -188,11 +200,24 @@ impl Family {
     /// # Errors
     /// As [`Self::table`].
     pub fn grid(&self, first: RangeInclusive<i64>, second: RangeInclusive<i64>) -> Result<Table> {
-        check_size(&[&first, &second])?;
-        self.table_at(iproduct!(first, second).map(|(a, b)| vec![a, b]).collect())
+        self.members([first, second])
     }
 
-    fn table_at(&self, mut points: Vec<Vec<i64>>) -> Result<Table> {
+    /// A row for each choice of values, for any number of parameters. Each has its range.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let triples = Family::new("(a, b, c)")?.distinct().members([1..=4, 1..=4, 1..=4])?;
+    /// assert_eq!(triples.len(), 4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::table`].
+    pub fn members(&self, ranges: impl IntoIterator<Item = RangeInclusive<i64>>) -> Result<Table> {
+        let ranges = ranges.into_iter().collect_vec();
+        check_size(&ranges)?;
+        let mut points = ranges.into_iter().multi_cartesian_product().collect_vec();
         if self.is_distinct && points[0].len() == self.parameters.len() {
             let repeats = |speeds: Vec<Integer>| {
                 !speeds.iter().map(Integer::abs).chain([0.into()]).all_unique()
@@ -203,9 +228,15 @@ impl Family {
                 Input,
                 "no member of {self} in this range has distinct speeds"
             );
+            if points.iter().any(|point| !self.is_multiple(point)) {
+                points.retain(|point| !self.is_multiple(point));
+            }
         }
-        let members: Vec<_> =
-            points.iter().map(|point| self.at(point.iter().copied())).collect::<Result<_>>()?;
+        let members = points.into_iter().map(|point| Ok((self.at(point.iter().copied())?, point)));
+        let (mut members, mut seen): (Vec<_>, _) =
+            (members.collect::<Result<_>>()?, HashSet::new());
+        members.retain(|(v, _)| !self.is_distinct || seen.insert(v.speeds().to_vec()));
+        let (members, points): (Vec<_>, Vec<_>) = members.into_iter().unzip();
         // The parameters say what was given.
         let mut table =
             Table::from_velocities(members.iter().map(|v| Velocities::normal(v.speeds())))?;
@@ -244,7 +275,7 @@ impl Family {
     }
 }
 
-fn check_size(ranges: &[&RangeInclusive<i64>]) -> Result<()> {
+fn check_size(ranges: &[RangeInclusive<i64>]) -> Result<()> {
     ensure!(
         ranges.iter().all(|range| !range.is_empty()),
         Input,
@@ -275,7 +306,7 @@ impl fmt::Display for Family {
 
 /// From the [`LinearFamily`] of a classification to a [`Family`].
 pub trait FixLetters {
-    /// The [`Family`] in which the first letters have these values. One or two must be left.
+    /// The [`Family`] in which the first letters have these values. Some other must be left.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -286,7 +317,7 @@ pub trait FixLetters {
     /// ```
     ///
     /// # Errors
-    /// Unless one or two letters are left.
+    /// If no letter is left.
     fn fix(&self, values: impl IntoIterator<Item = i64>) -> Result<Family>;
 }
 
