@@ -26,24 +26,20 @@ pub(super) fn run(arguments: &arguments::Family, common: &Common) -> Result<Stat
         // One member is a table of one row.
         ranges.extend(fixed.pop());
     }
-    if !(1..=if *guess { 1 } else { 2 }).contains(&ranges.len()) {
-        let cause = "a table takes one or two ranges, and --guess takes one, such as k=4..200";
+    if *guess && ranges.len() != 1 {
+        let cause = "--guess takes one range, such as k=4..200";
         return Err(Error::Input(cause.into()));
     }
     let fixed = fixed.iter().map(|setting| (setting.letter, *setting.values.start()));
     let family = Family::fixing(family, fixed)?.measure(quantity.measure()?.budget(&common.budget));
-    let first = ranges[0].values.clone();
     if *guess {
-        let guess = family.guess(first)?;
+        let guess = family.guess(ranges[0].values.clone())?;
         let latex = guess.formula().map(covrad_hypothesis::Formula::to_latex);
         common.print(&guess, &json!({"conjecture": guess.to_string(), "latex": latex}))?;
         return Ok(Status::of_check(latex.is_some()));
     }
-    common.note("members with a zero speed, or two equal ones, are left out");
-    let table = match ranges.get(1) {
-        Some(second) => family.distinct().grid(first, second.values.clone())?,
-        None => family.distinct().table(first)?,
-    };
+    common.note("each vector stands once: members that repeat one, or have a zero speed or two equal ones, are left out");
+    let table = family.distinct().members(ranges.iter().map(|setting| setting.values.clone()))?;
     deliver(&table, &None, out, common)?;
-    report_marked_rows(&table, quantity)
+    Ok(report_marked_rows(&table, &quantity.measure()?))
 }

@@ -27,10 +27,6 @@ impl Quantity {
         measure = if self.keep_going { measure.keep_going() } else { measure };
         Ok(if self.wide { measure.wide() } else { measure }.engine(self.engine))
     }
-
-    fn marks_rows(&self) -> bool {
-        self.row_time_limit.is_some() || self.keep_going
-    }
 }
 
 impl List {
@@ -49,25 +45,25 @@ impl List {
 }
 
 /// Rows without their values are never passed over in silence, not even under `--quiet`.
-pub(super) fn report_unfinished(out_of_time: u64, errors: u64) -> Status {
-    for (count, what) in [(errors, "had an error"), (out_of_time, "ran out of time")] {
+pub(super) fn report_unfinished([out_of_time, bounded, errors]: [u64; 3]) -> Status {
+    for (count, what) in [
+        (errors, "had an error"),
+        (out_of_time, "ran out of time"),
+        (bounded, "have only bounds on a value"),
+    ] {
         if count > 0 {
             warn(&format!("warning: {count} of the rows {what}; the column `status` marks them"));
         }
     }
-    if out_of_time > 0 { Status::OutOfTime } else { Status::Done }
+    if out_of_time + bounded > 0 { Status::OutOfTime } else { Status::Done }
 }
 
-pub(super) fn report_marked_rows<S: Subject>(
-    table: &Table<S>,
-    quantity: &Quantity,
-) -> Result<Status> {
-    let unfinished = match quantity.marks_rows() {
-        true => table.unfinished().texts("status")?,
-        false => Vec::new(),
-    };
-    let errors = unfinished.iter().filter(|status| status.starts_with("error")).count();
-    Ok(report_unfinished((unfinished.len() - errors) as u64, errors as u64))
+pub(super) fn report_marked_rows<S: Subject>(table: &Table<S>, measure: &Measure) -> Status {
+    report_unfinished(if measure.recipe.marks_rows() {
+        table.columns.count_unfinished()
+    } else {
+        [0; 3]
+    })
 }
 
 pub(super) fn check_table_path(path: &std::path::Path) -> Result<()> {
@@ -109,8 +105,7 @@ pub(super) fn simplices(
 
 pub(super) fn run(arguments: &arguments::Table, common: &Common) -> Result<Status> {
     let measure = arguments.list.measure(&arguments.quantity, common)?.budget(&common.budget);
-    let (format, arguments::Table { spectrum: column, out, quantity, .. }) =
-        (format(common), arguments);
+    let (format, arguments::Table { spectrum: column, out, .. }) = (format(common), arguments);
     // What cannot be done is found before the work.
     out.as_deref().map_or(Ok(()), check_table_path)?;
     let name = column.as_ref().and_then(Option::as_deref);
@@ -122,13 +117,13 @@ pub(super) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
                 let table = list.table_of(&measure)?;
                 super::input::tell(path, table.notes(), common);
                 return deliver(&table, column, out, common)
-                    .and_then(|()| report_marked_rows(&table, quantity));
+                    .map(|()| report_marked_rows(&table, &measure));
             }
             Some(path) => list.save(&measure, path)?,
             None => list.write(&measure, format, stdout())?,
         };
         super::input::tell(path, &report.notes, common);
-        return Ok(report_unfinished(report.out_of_time, report.errors));
+        return Ok(report_unfinished([report.out_of_time, report.bounded, report.errors]));
     }
     let spectrum = arguments.check.map(|form| match form {
         Form::Kravitz => Spectrum::Kravitz,
@@ -150,14 +145,14 @@ pub(super) fn run(arguments: &arguments::Table, common: &Common) -> Result<Statu
             .max_speed(arguments.max_speed.unwrap_or(u64::MAX));
         let range = if arguments.pairwise_coprime { range.pairwise_coprime() } else { range };
         match (arguments.check, &arguments.out) {
-            _ if quantity.marks_rows() || column.is_some() => range.table_of(&measure)?,
+            _ if measure.recipe.marks_rows() || column.is_some() => range.table_of(&measure)?,
             (None, Some(path)) => return range.save(&measure, path).map(|()| Status::Done),
             (None, None) => return range.write(&measure, format, stdout()).map(|()| Status::Done),
             _ => range.table_of(&measure)?,
         }
     };
     deliver(&table, column, out, common)?;
-    let status = report_marked_rows(&table, &arguments.quantity)?;
+    let status = report_marked_rows(&table, &measure);
     let Some(spectrum) = spectrum else { return Ok(status) };
     let finished = table.finished();
     let check = finished.check(spectrum)?;

@@ -66,6 +66,10 @@ impl Leaf {
         Ok(leaves)
     }
 
+    pub(super) fn is_text(&self) -> bool {
+        self.column.physical_type() == Physical::BYTE_ARRAY
+    }
+
     pub(super) fn float_bits(&self) -> Option<u32> {
         match (self.column.physical_type(), self.column.logical_type_ref()) {
             (Physical::DOUBLE, _) => Some(53),

@@ -73,6 +73,11 @@ impl Reader {
         })
     }
 
+    /// The name of each column, and whether it holds text.
+    pub fn layout(&self) -> Vec<(String, bool)> {
+        self.leaves.iter().map(|leaf| (leaf.name.clone(), leaf.is_text())).collect()
+    }
+
     /// The next so many rows, or as many as there are.
     pub fn rows(&mut self, mut most: usize) -> Result<Vec<Typed>> {
         let empty = |leaf: &Leaf| Typed {

@@ -168,7 +168,8 @@ impl Measure {
 
     /// The [covering minimum](covrad_descent::Minima::covering_minima) μᵢ, as a fraction such as `mu2`.
     ///
-    /// A row fails if its dimension is less than the index, or if the value cannot be closed.
+    /// A row fails if its dimension is less than the index. If the value cannot be closed, the row is
+    /// unfinished, and the column `status` has the bounds.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -180,7 +181,8 @@ impl Measure {
         Self::of(Quantity::Minimum(index))
     }
 
-    /// All the covering minima, as the text `minima`. One that cannot be closed is `[lower, upper]`.
+    /// All the covering minima, as the text `minima`. One that cannot be closed is `[lower, upper]`,
+    /// and the column `status` then marks the row as unfinished.
     ///
     /// ```
     /// # use covrad::prelude::*;

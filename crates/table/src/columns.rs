@@ -12,6 +12,8 @@ use itertools::Itertools;
 pub(super) const STATUS: &str = "status";
 pub(super) const EXACT: &str = "exact";
 pub(super) const OUT_OF_TIME: &str = "out of time";
+/// No time would give the value. The bounds follow.
+pub(super) const BOUNDED: &str = "only bounded: ";
 /// The message follows.
 pub(super) const FAILED: &str = "error: ";
 
@@ -123,12 +125,15 @@ impl Columns {
 
     /// Our own column of that name, and none of a user's.
     pub fn status(&self) -> Option<&Column> {
-        let is_ours = |text: &str| [EXACT, OUT_OF_TIME].contains(&text) || text.starts_with(FAILED);
+        let is_ours = |text: &str| {
+            [EXACT, OUT_OF_TIME].contains(&text)
+                || [BOUNDED, FAILED].iter().any(|start| text.starts_with(start))
+        };
         self.get(STATUS).filter(|column| column.texts().all(|text| is_ours(&text)))
     }
 
-    /// The numbers of rows that ran out of their time, and that had an error.
-    pub fn count_unfinished(&self) -> (u64, u64) {
+    /// The numbers of rows that ran out of their time, that have only bounds, and that had an error.
+    pub fn count_unfinished(&self) -> [u64; 3] {
         let count = |start| {
             self.status()
                 .iter()
@@ -136,7 +141,7 @@ impl Columns {
                 .filter(|text| text.starts_with(start))
                 .count() as u64
         };
-        (count(OUT_OF_TIME), count(FAILED))
+        [OUT_OF_TIME, BOUNDED, FAILED].map(count)
     }
 
     /// The rows that have all their values, or the others.

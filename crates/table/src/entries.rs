@@ -8,7 +8,7 @@ use covrad_exact::error::{Result, ensure};
 use covrad_formats::{Entry, PolytopeFormat};
 use covrad_parse::Column;
 
-use super::columns::{Columns, FAILED, OUT_OF_TIME};
+use super::columns::{BOUNDED, Columns, FAILED, OUT_OF_TIME};
 use super::evaluate::Evaluator;
 use super::measure::Measure;
 use super::stream::Stream;
@@ -24,6 +24,8 @@ pub struct ListReport {
     pub rows: u64,
     /// The rows that ran out of their time.
     pub out_of_time: u64,
+    /// The rows with a covering minimum that is only bounded.
+    pub bounded: u64,
     /// The rows that had an error, under [`Measure::keep_going`].
     pub errors: u64,
     /// What was read and what was skipped, then the first of those errors and of the readers' guesses.
@@ -51,6 +53,7 @@ impl Tally {
         let (status, note) = (text(row.status()), text(row.get(NOTE)));
         self.report.rows += 1;
         self.report.out_of_time += u64::from(status == OUT_OF_TIME);
+        self.report.bounded += u64::from(status.starts_with(BOUNDED));
         self.report.errors += u64::from(status.starts_with(FAILED));
         if let Some(remark) =
             status.strip_prefix(FAILED).or(Some(&*note).filter(|note| !note.is_empty()))

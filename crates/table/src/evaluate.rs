@@ -12,7 +12,7 @@ use covrad_parse::Column;
 use covrad_runners::{gap_of, mu_in_words};
 use itertools::Itertools;
 
-use super::columns::{Columns, EXACT, FAILED, OUT_OF_TIME, STATUS, is_speed_name};
+use super::columns::{BOUNDED, Columns, EXACT, FAILED, OUT_OF_TIME, STATUS, is_speed_name};
 use super::measure::{Measure, Recipe};
 use super::quantity::{Quantity, Term, Value, ValueType};
 use super::study::Study;
@@ -76,7 +76,7 @@ impl Evaluator {
                 outputs.push(("gap", Output::Gap(index), ValueType::Fraction));
             }
         }
-        if recipe.row_time_limit.is_some() || recipe.keeps_going {
+        if recipe.marks_rows() {
             outputs.push((STATUS, Output::Status, ValueType::Text));
         }
         if recipe.row_time_limit.is_some() && recipe.terms.iter().any(|t| t.quantity.needs_mu()) {
@@ -239,9 +239,16 @@ impl Evaluator {
         for &index in &self.order {
             let term = &self.recipe.terms[index];
             if findings.bounds.is_none() || !term.quantity.needs_mu() {
-                match study.passing(term) {
+                let passing = study.passing(term);
+                let is_open = study
+                    .open
+                    .take()
+                    .map(|bounds| findings.status.get_or_insert(format!("{BOUNDED}{bounds}")))
+                    .is_some();
+                match passing {
                     Ok(None) => return Ok(None),
                     Ok(value) => findings.values[index] = value,
+                    Err(_) if is_open => {}
                     Err(error) => self.excuse(error, &mut findings)?,
                 }
             }

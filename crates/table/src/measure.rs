@@ -58,6 +58,13 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// Whether a row may lack a value, so that there is a column `status`.
+    pub fn marks_rows(&self) -> bool {
+        let may_be_open =
+            |term: &Term| matches!(term.quantity, Quantity::Minima | Quantity::Minimum(_));
+        self.row_time_limit.is_some() || self.keeps_going || self.terms.iter().any(may_be_open)
+    }
+
     /// Its one term, if it is only μ above some bound or none, or the maximum loneliness below one.
     pub fn plain_term(&self) -> Option<&Term> {
         let Self {

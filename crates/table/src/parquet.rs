@@ -9,10 +9,10 @@ use covrad_files::atomic;
 use covrad_formats::{Entries, PolytopeFormat, open_typed};
 use covrad_parquet as parquet;
 use covrad_parquet::{Reader, is_narrow};
-use covrad_parse::Typed;
+use covrad_parse::{Column, Typed};
 use itertools::Itertools;
 
-use super::columns::Columns;
+use super::columns::{BOUNDED, Columns, EXACT, STATUS};
 
 /// Row groups have about this many rows.
 const GROUP_ROWS: usize = 1 << 16;
@@ -32,12 +32,43 @@ pub(super) fn read<T>(path: &Path, convert: impl FnOnce(Reader) -> Result<T>) ->
     Reader::open(path).and_then(convert).map_err(|error| error.at(path.display()))
 }
 
+/// The name of each column, and whether it holds text.
+pub fn layout(path: &Path) -> Result<Vec<(String, bool)>> {
+    read(path, |file| Ok(file.layout()))
+}
+
+/// The same for the file that these columns would make.
+pub fn layout_of(table: &Columns) -> Vec<(String, bool)> {
+    table.list.iter().map(|(name, column)| (name.clone(), !is_narrow(column))).collect()
+}
+
 /// Reads a part of a sweep, with the types of the model. `None` if it has other columns.
+///
+/// A part from before the sweep marked its rows gets their status.
 pub fn read_like(path: &Path, model: &Columns) -> Result<Option<Columns>> {
-    let stored = Columns {
-        list: Typed::named(read(path, |mut file| file.all_rows())?),
-        speeds: model.speeds,
-    };
+    let list = Typed::named(read(path, |mut file| file.all_rows())?);
+    let mut stored = Columns { list, speeds: model.speeds };
+    if let Some(place) =
+        model.list.iter().position(|(name, _)| name == STATUS).filter(|_| model.status().is_some())
+    {
+        let old = stored
+            .list
+            .iter()
+            .position(|(name, _)| name == STATUS)
+            .map(|k| stored.list.remove(k).1);
+        // Earlier releases told of an interval only in the text of the minima.
+        let status = |row: usize| match (
+            old.as_ref().map_or(EXACT.into(), |old| old.text(row)),
+            stored.get("minima"),
+        ) {
+            (status, Some(minima)) if status == EXACT && minima.text(row).contains('[') => {
+                format!("{BOUNDED}{}", minima.text(row))
+            }
+            (status, _) => status.into_owned(),
+        };
+        let column = Column::Text((0..stored.len()).map(status).collect());
+        stored.list.insert(place.min(stored.list.len()), (STATUS.into(), column));
+    }
     Ok((stored.names() == model.names()).then(|| {
         let mut table = model.slice(0..0);
         table.append(stored);

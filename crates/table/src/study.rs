@@ -5,11 +5,12 @@ use covrad_certificate::{CoveringMinima, CoveringMinimum};
 use covrad_covering::{Engine, Options, Solution, mu_between};
 use covrad_descent::MinimaOptions;
 use covrad_exact::error::{Error, Result, bail};
-use covrad_exact::{Integer, Rational, tuple};
+use covrad_exact::{Integer, Rational, subscript, tuple};
 use covrad_polytope::{
     Polytope, lattice_points, lattice_width, normal_form, packing_radius, symmetry_order,
 };
 use covrad_runners::{Velocities, reduced_zonotope, zonotope_polytope, zonotope_width};
+use itertools::Itertools;
 
 use super::quantity::{Quantity, Term, Value};
 use super::subject::AnySubject;
@@ -23,13 +24,8 @@ pub(super) struct Study<'a> {
     mu: Option<Rational>,
     /// The numbers of all and of interior lattice points.
     points: Option<(usize, usize)>,
-}
-
-/// Intervals that are only due to the time are no result for a row.
-fn finished(minima: Result<CoveringMinima>, budget: &Budget) -> Result<CoveringMinima> {
-    let minima = minima?;
-    let is_late = minima.minima.iter().any(|m| m.reason.as_deref() == Some(budget.cause()));
-    if is_late { Err(Error::Unfinished(budget.cause().into())) } else { Ok(minima) }
+    /// The bounds of the last quantity, if that is a covering minimum that cannot be closed.
+    pub(super) open: Option<String>,
 }
 
 impl<'a> Study<'a> {
@@ -38,7 +34,7 @@ impl<'a> Study<'a> {
             AnySubject::Vector(v) => (Some(v), None),
             AnySubject::Polytope(polytope) => (None, Some(polytope)),
         };
-        Self { budget, engine, vector, polytope, mu: None, points: None }
+        Self { budget, engine, vector, polytope, mu: None, points: None, open: None }
     }
 
     /// The value, if it passes the term's thresholds. Where it can, the work stops once it does not.
@@ -54,6 +50,10 @@ impl<'a> Study<'a> {
                 self.mu.clone()
             }
             (Quantity::Loneliness, Some(v)) => v.max_loneliness_below(below, budget)?,
+            (Quantity::Minimum(index), _) => match self.minima(Some(*index))?.minima.remove(0) {
+                minimum if term.admits(&minimum.lower, &minimum.upper) => Some(minimum.value()?),
+                _ => None,
+            },
             (quantity, _) => match self.value(quantity)? {
                 Value::Number(number) => Some(number),
                 text => return Ok(Some(text)),
@@ -77,22 +77,12 @@ impl<'a> Study<'a> {
             (Quantity::NormalForm, _) => {
                 return Ok(Value::Text(normal_form(self.polytope()?, budget)?.to_nested_list()));
             }
-            (Quantity::Minimum(index), _) => {
-                let minima =
-                    Options::new().budget(budget).covering_minimum(self.polytope()?, *index);
-                // An interval that no time would close is a fault of the row.
-                finished(minima, budget)?
-                    .values()
-                    .map_err(|error| Error::Limit(error.to_string()))?
-                    .remove(0)
-            }
             (Quantity::Minima, _) => {
-                let minima = Options::new().budget(budget).covering_minima(self.polytope()?);
                 let text = |m: &CoveringMinimum| match m.value() {
                     Ok(value) => value.to_string(),
                     Err(_) => format!("[{}, {}]", m.lower, m.upper),
                 };
-                return Ok(Value::Text(tuple(finished(minima, budget)?.minima.iter().map(text))));
+                return Ok(Value::Text(tuple(self.minima(None)?.minima.iter().map(text))));
             }
             (Quantity::Flatness, _) => self.mu()? * self.width()?,
             (Quantity::Density, vector) => {
@@ -119,10 +109,28 @@ impl<'a> Study<'a> {
                     other => other,
                 });
             }
-            (Quantity::Loneliness | Quantity::Generators, _) => {
-                unreachable!("a measure is checked against its table")
+            (Quantity::Loneliness | Quantity::Generators | Quantity::Minimum(_), _) => {
+                unreachable!("`passing` has dealt with it, or it does not fit the table")
             }
         }))
+    }
+
+    /// One of them, or all. Intervals that are only due to the time are no result.
+    fn minima(&mut self, index: Option<usize>) -> Result<CoveringMinima> {
+        let (budget, options) = (self.budget, Options::new().budget(self.budget));
+        let result = match index {
+            Some(index) => options.covering_minimum(self.polytope()?, index),
+            None => options.covering_minima(self.polytope()?),
+        }?;
+        let open = || result.minima.iter().filter(|minimum| minimum.lower < minimum.upper);
+        if open().any(|minimum| minimum.reason.as_deref() == Some(budget.cause())) {
+            bail!(Unfinished, "{}", budget.cause());
+        }
+        let bounds = open()
+            .map(|m| format!("{} ≤ μ{} ≤ {}", m.lower, subscript(m.index), m.upper))
+            .join(", ");
+        self.open = Some(bounds).filter(|bounds| !bounds.is_empty());
+        Ok(result)
     }
 
     fn polytope(&mut self) -> Result<&Polytope> {
