@@ -5,7 +5,7 @@ use covrad_exact::error::{Result, bail};
 use covrad_exact::{Rational, narrow};
 use itertools::Itertools;
 
-use super::lonely_sets::{LonelySets, MAX_SEARCHED_SPEED};
+use super::lonely_sets::{LonelySets, MAX_SEARCHED_SPEED, MAX_SETS, SetList};
 use super::{MAX_RUNNERS, Velocities, check_runners};
 
 /// Bounds are cut off here, where sums still fit a word. No enumeration gets this far.
@@ -303,14 +303,16 @@ impl Odometer {
     }
 
     /// The wanted vectors whose maximum loneliness is below a bound, in order, by a search for covers.
-    /// It takes share `index` of `count`. `None` for a range that the search does not take.
+    /// It takes share `index` of `count`. `None` for a range that the search does not take. It fails with
+    /// a limit if there are more than `most`.
     #[doc(hidden)]
     pub fn with_loneliness_below(
         &self,
         below: &Rational,
         share: [usize; 2],
+        most: u64,
         budget: &Budget,
-    ) -> Result<Option<Vec<Vec<i64>>>> {
+    ) -> Result<Option<FoundVectors>> {
         let Some(max_speed) = self.searched_speed() else { return Ok(None) };
         let sets = LonelySets {
             runners: self.runners,
@@ -319,13 +321,34 @@ impl Odometer {
             sums: [self.min_sum, self.max_sum].map(|sum| narrow(sum.min(1 << 20))),
             below,
             share,
+            most: most.min(MAX_SETS),
         };
-        let mut odometer = self.clone();
+        Ok(Some(FoundVectors { sets: sets.list(budget)?, odometer: self.clone() }))
+    }
+}
+
+/// What a search for covers has found, packed.
+#[doc(hidden)]
+pub struct FoundVectors {
+    sets: SetList,
+    odometer: Odometer,
+}
+
+#[doc(hidden)]
+impl FoundVectors {
+    /// Not all of the sets are wanted vectors.
+    pub fn sets(&self) -> usize {
+        self.sets.len()
+    }
+
+    /// The wanted vectors among so many sets from this place on.
+    pub fn vectors(&self, start: usize, length: usize) -> Vec<Vec<i64>> {
+        let mut odometer = self.odometer.clone();
         let wanted = |set: Vec<usize>| {
             odometer.speeds = set.into_iter().map(narrow).collect();
             odometer.is_wanted().then(|| odometer.speeds.clone())
         };
-        Ok(Some(sets.list(budget)?.into_iter().filter_map(wanted).collect()))
+        self.sets.sets(start).take(length).filter_map(wanted).collect()
     }
 }
 

@@ -35,7 +35,9 @@ mod zonotope;
 pub use annealing::MAX_ANNEALED_SUM;
 pub use certify::certify_runners;
 use covrad_exact::Rational;
-pub use enumerate::{Block, Odometer, Runners, Vectors, quadruples, triples, vectors};
+pub use enumerate::{
+    Block, FoundVectors, Odometer, Runners, Vectors, quadruples, triples, vectors,
+};
 pub use gap::{RunnerOptions, WorstCase, gap, mu, mu_in_words, presolve};
 pub use loneliness::{Loneliness, Start, loneliest, max_loneliness};
 pub use published::{PaperComparison, PrintedRow, compare_with_paper};

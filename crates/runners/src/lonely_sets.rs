@@ -3,19 +3,21 @@
 //! The maximum is reached at a time a/(vᵢ + vⱼ). So for speeds up to V, it is below θ exactly if at every
 //! time a/b with b ≤ 2V some runner is nearer than θ to the start.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::{Rational, gcd};
-use covrad_loops::{Order, Ordered, parallel};
+use covrad_loops::{Order, parallel};
 use covrad_simd::{Instructions, vectorised};
 use itertools::Itertools;
 
 /// The speeds are the bits of at most eight words.
 pub(crate) const MAX_SEARCHED_SPEED: usize = 511;
-/// They take some gigabytes.
-const MAX_SETS: usize = 30_000_000;
+/// Each takes 8 to 64 bytes.
+pub(crate) const MAX_SETS: u64 = 30_000_000;
+/// Past this many the sets are first only counted, so that a refusal takes little memory.
+const FEW_SETS: u64 = 1_000_000;
 /// So many of the open times are compared, to choose the one to branch on.
 const LOOKAHEAD: usize = 24;
 /// The search is cut into about so many subtrees for the threads.
@@ -33,6 +35,35 @@ pub(crate) struct LonelySets<'a> {
     pub(crate) below: &'a Rational,
     /// Only share `index` of `count`.
     pub(crate) share: [usize; 2],
+    /// If there are more sets than this, it fails with a limit.
+    pub(crate) most: u64,
+}
+
+/// Sets of speeds in lexicographic order.
+pub(crate) struct SetList {
+    /// See [`sortable`].
+    words: Vec<u64>,
+    width: usize,
+}
+
+/// Of two sets, the one that has the least speed in which they differ then comes first.
+fn sortable(word: u64) -> u64 {
+    !word.reverse_bits()
+}
+
+impl SetList {
+    pub(crate) fn len(&self) -> usize {
+        self.words.len() / self.width
+    }
+
+    /// From this place on, each ascending.
+    pub(crate) fn sets(&self, start: usize) -> impl Iterator<Item = Vec<usize>> {
+        self.words[start * self.width..].chunks(self.width).map(|words| {
+            let mut set: Speeds<8> =
+                covrad_simd::lanes(|k| words.get(k).map_or(0, |&word| sortable(word)));
+            std::iter::from_fn(|| pop(&mut set)).collect()
+        })
+    }
 }
 
 type Speeds<const W: usize> = [u64; W];
@@ -76,16 +107,13 @@ struct Node<const W: usize> {
 }
 
 impl LonelySets<'_> {
-    /// All of them, each ascending, in lexicographic order.
-    pub(crate) fn list(&self, budget: &Budget) -> Result<Vec<Vec<usize>>> {
-        let mut sets = match self.max_speed / 64 {
+    pub(crate) fn list(&self, budget: &Budget) -> Result<SetList> {
+        match self.max_speed / 64 {
             0 => self.search::<1>(budget),
             1 => self.search::<2>(budget),
             2 | 3 => self.search::<4>(budget),
             _ => self.search::<8>(budget),
-        }?;
-        sets.sort_unstable();
-        Ok(sets)
+        }
     }
 
     /// The times that no other implies.
@@ -138,18 +166,19 @@ impl LonelySets<'_> {
         nodes.into_iter().skip(index).step_by(count).collect()
     }
 
-    fn search<const W: usize>(&self, budget: &Budget) -> Result<Vec<Vec<usize>>> {
+    fn search<const W: usize>(&self, budget: &Budget) -> Result<SetList> {
         let (mut nodes, times) = (self.roots::<W>(), self.times::<W>(budget)?);
         for Node { chosen, open, .. } in &mut nodes {
             open.extend(times.iter().filter(|time| !chosen.iter().any(|&v| has(time, v))));
         }
-        let count = &AtomicUsize::new(0);
+        let count = &AtomicU64::new(0);
         let search = |node: &Node<W>| Search {
             sets: self,
             chosen: node.chosen.clone(),
             lists: node.open.clone(),
             found: Vec::new(),
             count,
+            kept: FEW_SETS,
             budget,
         };
         let is_large = |node: &Node<W>| node.chosen.len() + 3 < self.runners;
@@ -160,12 +189,24 @@ impl LonelySets<'_> {
             };
             nodes = nodes.into_iter().flat_map(split).collect();
         }
-        let progress = budget.progress("subtrees", Some(nodes.len() as u64));
-        let finish = |node: &Node<W>| {
-            let mut search = search(node);
-            search.branch(0, node.allowed).inspect(|()| progress.advance(1)).map(|()| search.found)
+        let all = |kept: u64| {
+            let progress = budget.progress("subtrees", Some(nodes.len() as u64));
+            let finish = |node: &Node<W>| {
+                let mut search = Search { kept, ..search(node) };
+                search
+                    .branch(0, node.allowed)
+                    .inspect(|()| progress.advance(1))
+                    .map(|()| search.found)
+            };
+            parallel::try_map(nodes.iter(), finish)
         };
-        Ok(parallel::try_map(nodes.iter(), finish)?.concat())
+        let mut found = all(FEW_SETS)?;
+        if count.swap(0, Ordering::Relaxed) > FEW_SETS {
+            found = all(self.most)?;
+        }
+        let mut sets = found.into_iter().flatten().collect_vec();
+        sets.sort_unstable();
+        Ok(SetList { words: sets.into_flattened(), width: W })
     }
 }
 
@@ -187,8 +228,10 @@ struct Search<'a, const W: usize> {
     chosen: Vec<usize>,
     /// The open times of each node on the path, one list after another.
     lists: Vec<Speeds<W>>,
-    found: Vec<Vec<usize>>,
-    count: &'a AtomicUsize,
+    found: Vec<Speeds<W>>,
+    /// Of all subtrees. Past `kept`, no more are kept.
+    count: &'a AtomicU64,
+    kept: u64,
     budget: &'a Budget,
 }
 
@@ -214,17 +257,21 @@ impl<const W: usize> Search<'_, W> {
 
     #[cold]
     fn keep(&mut self, mut last: Speeds<W>) -> Result<()> {
-        while let Some(v) = pop(&mut last) {
-            let set = self.chosen.iter().copied().chain([v]).ordered().collect_vec();
-            if (self.sets.sums[0]..=self.sets.sums[1]).contains(&set.iter().sum()) {
-                let count = self.count.fetch_add(1, Ordering::Relaxed);
-                ensure!(
-                    count < MAX_SETS,
-                    Limit,
-                    "more than the limit of {MAX_SETS} sets pass this threshold"
-                );
-                self.found.push(set);
-            }
+        let (sum, [least, largest], most) =
+            (self.chosen.iter().sum::<usize>(), self.sets.sums, self.sets.most);
+        let mut fits = set_of::<W>(
+            std::iter::from_fn(|| pop(&mut last))
+                .filter(|v| (least..=largest).contains(&(sum + v))),
+        );
+        let more = u64::from(size(&fits));
+        let count = self.count.fetch_add(more, Ordering::Relaxed) + more;
+        ensure!(
+            count <= most,
+            Limit,
+            "more than the limit of {most} sets pass this threshold; lower it, or the bound on the speeds"
+        );
+        while let Some(v) = pop(&mut fits).filter(|_| count <= self.kept) {
+            self.found.push(set_of(self.chosen.iter().copied().chain([v])).map(sortable));
         }
         Ok(())
     }

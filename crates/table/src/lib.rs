@@ -77,4 +77,4 @@ pub use quantity::{Closure, Quantity, Term, symbol};
 pub use row::Row;
 pub use stream::Stream;
 pub use subject::{Erase, Subject};
-pub use vectors::{RangeTable, found_stream, is_worth_a_search, range_stream};
+pub use vectors::{RangeTable, found_stream, range_stream};

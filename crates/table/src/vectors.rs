@@ -6,9 +6,9 @@ use std::path::Path;
 
 use covrad_budget::{Budget, Progress};
 use covrad_exact::error::{Error, Result, ensure};
-use covrad_exact::{Rational, tuple};
+use covrad_exact::tuple;
 use covrad_parse::{Column, Naming, Sheet, check_undamaged, number, simplified};
-use covrad_runners::{Block, Vectors, Velocities, check_runners};
+use covrad_runners::{Block, FoundVectors, Vectors, Velocities, check_runners};
 use itertools::Itertools;
 
 use super::columns::Columns;
@@ -55,25 +55,19 @@ pub fn range_stream<'a>(
     speeds_stream(runners, blocks, speeds, measure, budget, progress)
 }
 
-/// Far above 1/d most vectors pass a bound on the maximum loneliness, and it is quicker to try each.
-#[doc(hidden)]
-pub fn is_worth_a_search(runners: usize, below: &Rational) -> bool {
-    below * Rational::from(runners.saturating_mul(2).saturating_sub(1)) <= 2
-}
-
 /// The rows of these vectors, with their values.
 #[doc(hidden)]
 pub fn found_stream<'a>(
     runners: usize,
-    found: Vec<Vec<i64>>,
+    found: FoundVectors,
     measure: &Measure,
     budget: Budget,
 ) -> Result<Stream<'a>> {
-    let progress = budget.progress("vectors", Some(found.len() as u64));
-    let starts = (0..found.len()).step_by(FOUND_IN_A_BLOCK);
+    let progress = budget.progress("vectors", Some(found.sets() as u64));
+    let starts = (0..found.sets()).step_by(FOUND_IN_A_BLOCK);
     let speeds = move |start: usize| {
-        let block = || found[start..].iter().take(FOUND_IN_A_BLOCK);
-        Ok((0..runners).map(|k| block().map(|v| v[k]).collect()).collect())
+        let block = found.vectors(start, FOUND_IN_A_BLOCK);
+        Ok((0..runners).map(|k| block.iter().map(|v| v[k]).collect()).collect())
     };
     speeds_stream(runners, starts, speeds, measure, budget, progress)
 }
@@ -338,11 +332,14 @@ fn integers(column: Column) -> Result<Column, (usize, Error)> {
 fn stream(range: &Vectors, measure: &Measure, limit: u64, what: &str) -> Result<Stream<'static>> {
     let (d, budget) = (range.odometer.runners, measure.start()?);
     let count = range.odometer.count(limit, what);
-    if let Some(below) = measure.loneliness_bound()
-        && (count.is_err() || is_worth_a_search(d, &below))
-        && let Some(found) = range.odometer.with_loneliness_below(&below, [0, 1], &budget)?
-    {
-        return found_stream(d, found, measure, budget);
+    if let Some(below) = measure.loneliness_bound() {
+        // Where many vectors pass, it is quicker to try each, and that takes no memory.
+        let most = count.as_ref().ok().and_then(|count| *count).map_or(u64::MAX, |count| count / 4);
+        match range.odometer.with_loneliness_below(&below, [0, 1], most, &budget) {
+            Ok(Some(found)) => return found_stream(d, found, measure, budget),
+            Err(Error::Limit(_)) if count.is_ok() => {}
+            other => drop(other?),
+        }
     }
     let progress = budget.progress("vectors", count?);
     let blocks = range.odometer.clone().blocks(Block::usual_length(d));
