@@ -16,6 +16,10 @@ const DEFAULT_ARRAY_LIMIT: usize = 1001;
 /// The most shards that a script lists: 60 kB at most, where Slurm's default limit is 4 MB.
 const MAX_LISTED: usize = 2000;
 
+const CORES_GIVEN: &str = "# Under --exclusive, Slurm sets only the second of these.
+threads=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}
+";
+
 /// How to submit a sweep.
 #[derive(Clone, Debug)]
 pub struct Slurm {
@@ -24,6 +28,8 @@ pub struct Slurm {
     options: Vec<String>,
     array_limit: Option<usize>,
     max_running: Option<usize>,
+    threads: Option<usize>,
+    time_limit: Option<f64>,
 }
 
 impl Slurm {
@@ -40,6 +46,8 @@ impl Slurm {
             options: Vec::new(),
             array_limit: None,
             max_running: None,
+            threads: None,
+            time_limit: None,
         }
     }
 
@@ -84,12 +92,58 @@ impl Slurm {
     pub fn max_running(self, tasks: usize) -> Self {
         Self { max_running: Some(tasks), ..self }
     }
+
+    /// Each task asks for so many cores, and uses so many threads. By default it uses the cores that it gets.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let slurm = Slurm::new(1000).threads(4);
+    /// ```
+    pub fn threads(self, count: usize) -> Self {
+        Self { threads: Some(count).filter(|count| *count > 0), ..self }
+    }
+
+    /// A shard that takes longer than this many seconds stops, and ends its task. Its finished parts stay.
+    ///
+    /// ```
+    /// # use covrad::prelude::*;
+    /// let slurm = Slurm::new(1000).time_limit(3500);
+    /// ```
+    pub fn time_limit(self, seconds: impl Into<f64>) -> Self {
+        Self { time_limit: Some(seconds.into()), ..self }
+    }
+
+    /// The least limit of the clusters that the job may go to, if they answer.
+    fn cluster_limit(&self) -> Option<usize> {
+        let named = |(k, option): (usize, &String)| match option.split_once('=') {
+            _ if ["-M", "--clusters", "--cluster"].contains(&&**option) => {
+                self.options.get(k + 1).cloned()
+            }
+            Some(("--clusters" | "--cluster", names)) => Some(names.into()),
+            _ => option.strip_prefix("-M").map(String::from),
+        };
+        match self
+            .options
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(named)
+            .or(std::env::var("SBATCH_CLUSTERS").ok())
+        {
+            Some(names) => names.split(',').map(|name| array_limit(&["-M", name])).min()?,
+            None => array_limit(&[]),
+        }
+    }
 }
 
 /// The lower of `MaxArraySize` and `max_array_tasks`, if the cluster answers.
-fn cluster_array_limit() -> Option<usize> {
-    let output =
-        Command::new("scontrol").args(["show", "config"]).stderr(Stdio::null()).output().ok()?;
+fn array_limit(cluster: &[&str]) -> Option<usize> {
+    let output = Command::new("scontrol")
+        .args(cluster)
+        .args(["show", "config"])
+        .stderr(Stdio::null())
+        .output()
+        .ok()?;
     let settings = String::from_utf8_lossy(&output.stdout).replace(' ', "");
     let value = |key: &str| {
         settings.split_once(key)?.1.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
@@ -166,9 +220,9 @@ impl Sweep {
         if missing.is_empty() {
             return Ok(None);
         }
-        let tasks = missing
-            .len()
-            .min(slurm.array_limit.or_else(cluster_array_limit).unwrap_or(DEFAULT_ARRAY_LIMIT));
+        let tasks = missing.len().min(
+            slurm.array_limit.or_else(|| slurm.cluster_limit()).unwrap_or(DEFAULT_ARRAY_LIMIT),
+        );
         ensure!(
             tasks > 0 && slurm.max_running != Some(0),
             Input,
@@ -198,17 +252,21 @@ impl Sweep {
             _ => String::new(),
         };
         let (program, last) = (shell_word(&slurm.program)?, tasks - 1);
+        let limit =
+            slurm.time_limit.map(|seconds| format!(" --time-limit {seconds}")).unwrap_or_default();
+        let (cores, cores_given, threads) = match slurm.threads {
+            Some(count) => (format!("#SBATCH --cpus-per-task={count}\n"), "", count.to_string()),
+            None => (String::new(), CORES_GIVEN, "\"$threads\"".into()),
+        };
         Ok(Some(format!(
             r#"#!/bin/sh
 #SBATCH --job-name=covrad
 #SBATCH --array=0-{last}{throttle}
-{directives}# {} of {} shards are missing, and go to {tasks} tasks.
+{cores}{directives}# {} of {} shards are missing, and go to {tasks} tasks.
 set -eu
 {choice}
-# Under --exclusive, Slurm sets only the second of these.
-threads=${{SLURM_CPUS_PER_TASK:-${{SLURM_CPUS_ON_NODE:-1}}}}
-for shard in $shards; do
-  {program} sweep run {folder}{bound} --existing --shard "$shard/{count}" --threads "$threads"
+{cores_given}for shard in $shards; do
+  {program} sweep run {folder}{bound} --existing --shard "$shard/{count}" --threads {threads}{limit}
 done
 "#,
             missing.len(),
