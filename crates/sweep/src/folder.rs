@@ -1,7 +1,7 @@
 //! The files of the parts, each named `NAME-CHECKSUM.ENDING`.
 
 use std::collections::HashMap;
-use std::fs;
+use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -19,6 +19,8 @@ const ASIDE: &str = "_set-aside";
 
 /// It has an empty file for each part that was ever stored, if two runs can give it other contents.
 const STORED: &str = "_stored";
+
+const LOCK: &str = "_lock";
 
 /// A unit of work.
 #[derive(Clone)]
@@ -52,6 +54,16 @@ fn unless(kind: ErrorKind, result: std::io::Result<()>) -> std::io::Result<()> {
     result.or_else(|error| if error.kind() == kind { Ok(()) } else { Err(error) })
 }
 
+/// Keeps other processes from writing the manifest or rewriting parts, as far as the file system and the modes allow.
+///
+/// Without a lock, the checksums still keep the parts of different plans apart.
+pub(super) fn lock(folder: &Path) -> Option<File> {
+    let path = folder.join(LOCK);
+    // Another user's file may open only for reading, which is enough to lock it.
+    let file = File::options().append(true).create(true).open(&path).or_else(|_| File::open(&path));
+    file.ok().filter(|file| file.lock().is_ok())
+}
+
 impl Folder {
     pub(super) fn list(path: &Path, key: u64, budget: Budget) -> Result<Self> {
         let mut folder =
@@ -78,6 +90,10 @@ impl Folder {
         Ok(folder)
     }
 
+    pub(super) fn listed_again(&self) -> Result<Self> {
+        Self::list(&self.path, self.key, self.budget.clone())
+    }
+
     /// The number of files that are named as parts are, of whatever plan.
     pub(super) fn count_parts(&self, stems: &[&str]) -> usize {
         let is_part = |name: &str| {
@@ -93,7 +109,7 @@ impl Folder {
         checksum(bytes, checksum(part.name.as_bytes(), self.key))
     }
 
-    fn files_of(&self, part: &Part) -> &[(u64, PathBuf)] {
+    pub(super) fn files_of(&self, part: &Part) -> &[(u64, PathBuf)] {
         self.files.get(&part.name).map_or(&[], |files| files)
     }
 
@@ -109,15 +125,16 @@ impl Folder {
 
     /// Reads the part's file, and checks it.
     pub(super) fn state(&self, part: &Part) -> Result<State> {
-        let mut state = State::Missing;
+        let (mut state, mut has_moved) = (State::Missing, false);
         for (checksum, path) in self.files_of(part) {
             match self.is_whole(part, *checksum, path)? {
                 Some(true) => return Ok(State::Done(path.clone())),
                 Some(false) => state = State::Damaged,
-                None => {}
+                None => has_moved |= !path.is_symlink() && !path.exists(),
             }
         }
-        Ok(state)
+        // Another run has then put its own file in the place of that one.
+        if has_moved { self.listed_again()?.state(part) } else { Ok(state) }
     }
 
     /// The contents of a part that is stored as JSON. `None` if it is not done.
@@ -126,8 +143,13 @@ impl Folder {
         part: &Part,
     ) -> Result<Option<T>> {
         let State::Done(path) = self.state(part)? else { return Ok(None) };
-        let bytes = fs::read(&path).map_err(Error::io(&path))?;
-        serde_json::from_slice(&bytes).map(Some).map_err(|error| Error::io(&path)(error.into()))
+        match fs::read(&path) {
+            Ok(bytes) => serde_json::from_slice(&bytes)
+                .map(Some)
+                .map_err(|error| Error::io(&path)(error.into())),
+            Err(_) if !path.exists() => self.read_json(part),
+            Err(error) => Err(Error::io(&path)(error)),
+        }
     }
 
     /// The file of a part that must be done.
@@ -164,10 +186,7 @@ impl Folder {
     /// Leaves one file of a part that was just stored, though another process may have stored one too.
     /// Only the second to come must list the folder for that.
     pub(super) fn settle(&self, part: &Part) -> Result<()> {
-        if self
-            .subfolder(STORED)
-            .and_then(|marks| fs::File::create_new(marks.join(&part.name)))
-            .is_ok()
+        if self.subfolder(STORED).and_then(|marks| File::create_new(marks.join(&part.name))).is_ok()
         {
             return Ok(());
         }

@@ -36,7 +36,8 @@ pub struct Sweep {
 impl Sweep {
     /// Starts a folder, or takes up one with the same plan. Any other plan is refused.
     ///
-    /// Only the bound may differ. A higher one adds parts. A lower one leaves the folder as it is,
+    /// It may now [keep going](Measure::keep_going), which then holds for good. Else only the bound may
+    /// differ. A higher one adds parts. A lower one leaves the folder as it is,
     /// and this handle then sees only the vectors within it.
     ///
     /// A folder with parts but no readable manifest is refused: see [`Self::recover`].
@@ -195,7 +196,11 @@ impl Sweep {
             let folder = self.job.folder(&self.path, &budget)?;
             folder.remove_stale();
             let wanted = tidied(&folder, &own, false)?;
-            self.job.run(&folder, &parts, &wanted, &budget).map(|()| wanted.len())
+            let outcome = self
+                .job
+                .run(&folder, &parts, &wanted, &budget)
+                .map_err(|error| self.advised(error));
+            outcome.and(self.unify(&folder, &own, &parts)).map(|()| wanted.len())
         };
         run().map_err(resumable)
     }
@@ -228,7 +233,25 @@ impl Sweep {
         let own = shard(&parts, index, count)?;
         // This checks the closures, and computes nothing.
         self.job.run(&folder, &parts, &[], &budget)?;
-        self.job.retry(&folder, &tidied(&folder, &own, true)?, &measure).map_err(resumable)
+        let outcome = self.job.retry(&folder, &tidied(&folder, &own, true)?, &measure);
+        outcome.and(self.unify(&folder, &own, &parts)).map_err(resumable)
+    }
+
+    fn unify(&self, folder: &Folder, own: &[Part], all: &[Part]) -> Result<()> {
+        self.job.columns()?.map_or(Ok(()), |model| folder.unify(own, all, &model))
+    }
+
+    /// One bad row need not block a sweep.
+    fn advised(&self, error: Error) -> Error {
+        let advice = "; to mark such rows and go on, run the sweep again with --keep-going";
+        let may_go_on = self.plan().row_measure().is_some() && !self.plan().keeps_going();
+        match error {
+            Error::Input(cause) if may_go_on && !cause.contains("closure") => {
+                Error::Input(cause + advice)
+            }
+            Error::Limit(cause) if may_go_on => Error::Limit(cause + advice),
+            other => other,
+        }
     }
 
     /// Checks every part.

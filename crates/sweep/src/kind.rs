@@ -2,7 +2,7 @@
 
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
-use covrad_table::Measure;
+use covrad_table::{Columns, Measure};
 
 use super::folder::{Folder, Part};
 use super::plan::Plan;
@@ -22,6 +22,11 @@ pub(super) trait Kind {
 
     /// Computes the wanted parts, and stores each in the folder as soon as it is whole.
     fn run(&self, folder: &Folder, all: &[Part], wanted: &[&Part], budget: &Budget) -> Result<()>;
+
+    /// The columns of a part, with no rows, if the parts are tables.
+    fn columns(&self) -> Result<Option<Columns>> {
+        Ok(None)
+    }
 
     /// Computes the unfinished rows of these finished parts again, by this measure.
     fn retry(&self, _: &Folder, _: &[&Part], _: &Measure) -> Result<()> {

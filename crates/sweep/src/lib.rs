@@ -25,6 +25,7 @@
 mod balance;
 mod classify;
 mod closures;
+mod dataset;
 mod folder;
 mod groups;
 mod handle;

@@ -301,6 +301,10 @@ impl Kind for Listed {
         })
     }
 
+    fn columns(&self) -> Result<Option<Columns>> {
+        self.model().map(Some)
+    }
+
     fn retry(&self, folder: &Folder, parts: &[&Part], measure: &Measure) -> Result<()> {
         folder.refill(parts, &self.model()?, |part, rows| {
             let open: HashSet<_> =

@@ -1,6 +1,6 @@
 //! The file that says what a sweep computes: reading it, and starting, resuming or recovering a folder.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use tempfile::NamedTempFile;
 
-use super::folder::{Folder, State};
+use super::folder::{Folder, State, lock};
 use super::job::{Job, STEMS};
 use super::list::COPY;
 use super::plan::{Plan, Source, Task};
@@ -20,7 +20,6 @@ use super::upgrade;
 
 /// The underscore makes dataset readers pass over it.
 const FILE: &str = "_manifest.json";
-const LOCK: &str = "_lock";
 const FORMAT: &str = "covrad-sweep";
 /// The one that is written. `upgrade.rs` reads those before it.
 const VERSION: u64 = 8;
@@ -121,16 +120,6 @@ pub(super) fn open(folder: &Path) -> Result<Job> {
     })
 }
 
-/// Keeps other processes from writing the manifest, as far as the file system and the modes allow.
-///
-/// Without a lock, the checksums still keep the parts of different plans apart.
-fn lock(folder: &Path) -> Option<File> {
-    let path = folder.join(LOCK);
-    // Another user's file may open only for reading, which is enough to lock it.
-    let file = File::options().append(true).create(true).open(&path).or_else(|_| File::open(&path));
-    file.ok().filter(|file| file.lock().is_ok())
-}
-
 fn write(folder: &Path, job: &Job) -> Result<()> {
     let job = &*serde_json::value::to_raw_value(job).expect("plain data");
     let manifest = Manifest {
@@ -154,13 +143,21 @@ pub(super) fn resume(folder: &Path, plan: &Plan) -> Result<Job> {
         folder.display(),
         job.plan()
     );
+    let kept_going = job.plan().keeps_going();
+    let plan = &plan.clone().keeping_going(kept_going || plan.keeps_going());
     let is_changed = job.adopt(plan)?;
     job.parts()?;
-    if is_changed {
+    if is_changed || plan.keeps_going() != kept_going {
         let _lock = lock(folder);
-        // Another process may have raised the bound further.
-        if open(folder)?.plan().bound() <= plan.bound() {
+        // Another process may have raised the bound further, or begun to keep going.
+        let mut newest = open(folder)?;
+        let joint = newest.plan().keeping_going(newest.plan().keeps_going() || plan.keeps_going());
+        if joint.bound() <= plan.bound() {
+            job.adopt(&job.plan().keeping_going(joint.keeps_going()))?;
             write(folder, &job)?;
+        } else if joint.keeps_going() {
+            newest.adopt(&joint)?;
+            write(folder, &newest)?;
         }
     }
     Ok(job)
@@ -219,7 +216,7 @@ pub(super) fn recover(folder: &Path, plan: &Plan) -> Result<Job> {
         Stored::Job(_) => return resume(folder, plan),
         _ => None,
     };
-    let ((mut job, copy), _lock) = (prepare(folder, plan)?, lock(folder));
+    let ((mut job, copy), held) = (prepare(folder, plan)?, lock(folder));
     if let Some(old) = old.filter(|old| old.identity() == job.identity()) {
         return store(folder, Job { key: old.key, ..job }, copy);
     }
@@ -234,6 +231,12 @@ pub(super) fn recover(folder: &Path, plan: &Plan) -> Result<Job> {
                 return store(folder, job, copy);
             }
         }
+    }
+    // The sweep may have begun to keep going only later.
+    if plan.keeps_going() {
+        drop(held);
+        return recover(folder, &plan.clone().keeping_going(false))
+            .and_then(|_| resume(folder, plan));
     }
     bail!(
         Input,

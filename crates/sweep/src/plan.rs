@@ -290,6 +290,36 @@ impl Plan {
         }
     }
 
+    /// It leaves a plan with no rows as it is.
+    #[doc(hidden)]
+    pub fn keeping_going(mut self, keeps_going: bool) -> Self {
+        if let Task::Range(_, measure) | Task::List(_, measure) = &mut self.task {
+            measure.recipe.keeps_going = keeps_going;
+        }
+        self
+    }
+
+    /// The number of runners of a range, a classification or a proof.
+    #[doc(hidden)]
+    pub fn runners(&self) -> Option<usize> {
+        match self.task {
+            Task::Range(Extent { runners, .. }, _)
+            | Task::Classification(runners, _)
+            | Task::Proof { question: (runners, _), .. } => Some(runners),
+            Task::List(..) | Task::Vector(_) => None,
+        }
+    }
+
+    /// That of a classification.
+    #[doc(hidden)]
+    pub fn threshold(&self) -> Option<&Threshold> {
+        if let Task::Classification(_, threshold) = &self.task { Some(threshold) } else { None }
+    }
+
+    pub(super) fn keeps_going(&self) -> bool {
+        self.row_measure().is_some_and(|measure| measure.recipe.keeps_going)
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         let refusal = match self.task {
             Task::Vector(_) => "a sweep of one vector computes μ, with no threshold",
@@ -319,8 +349,8 @@ impl Plan {
             _ => false,
         };
         let recipe = |plan: &Self| {
-            plan.row_measure()
-                .map(|measure| serde_json::to_string(&measure.recipe).expect("plain data"))
+            let recipe = plan.clone().keeping_going(false).row_measure()?.recipe.clone();
+            Some(serde_json::to_string(&recipe).expect("plain data"))
         };
         is_same_task
             && recipe(self) == recipe(stored)

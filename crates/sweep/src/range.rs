@@ -6,10 +6,10 @@ use std::path::Path;
 
 use covrad_budget::{Budget, Progress};
 use covrad_exact::error::{Result, ensure};
+use covrad_exact::{Rational, frac};
 use covrad_runners::{Block, Odometer};
 use covrad_table::{
-    Columns, Measure, Quantity, Recipe, Stream, Term, found_stream, is_worth_a_search,
-    range_stream, recomputed,
+    Columns, Measure, Quantity, Recipe, Stream, Term, found_stream, range_stream, recomputed,
 };
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +34,12 @@ pub(super) struct Range {
     pub(super) part_size: u64,
     /// Whether large groups are searched for covers.
     pub(super) searches: bool,
+}
+
+/// Far above 1/d most vectors pass a bound on the maximum loneliness, and it is quicker to try each.
+/// The limit is a little above 2/(2d − 1), as the bound of `at_most` is above its number.
+fn is_worth_a_search(runners: usize, below: &Rational) -> bool {
+    below * Rational::from(runners.saturating_mul(2).saturating_sub(1)) <= frac(2049, 1024)
 }
 
 impl Range {
@@ -136,6 +142,10 @@ impl Kind for Range {
         Plan::of(Task::Range(self.extent, self.measure())).part_size(self.part_size)
     }
 
+    fn columns(&self) -> Result<Option<Columns>> {
+        self.model().map(Some)
+    }
+
     fn retry(&self, folder: &Folder, parts: &[&Part], measure: &Measure) -> Result<()> {
         folder.refill(parts, &self.model()?, |_, mut rows| {
             rows.list.truncate(rows.speeds);
@@ -207,7 +217,8 @@ impl Kind for Range {
             if let Some((count, below)) =
                 self.shares(&groups, part.group).zip(measure.loneliness_bound())
                 && let share = [part.ranks.start as usize, count as usize]
-                && let Some(found) = odometer.with_loneliness_below(&below, share, budget)?
+                && let Some(found) =
+                    odometer.with_loneliness_below(&below, share, u64::MAX, budget)?
             {
                 return found_stream(d, found, &measure, budget.clone());
             }

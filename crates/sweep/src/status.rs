@@ -20,6 +20,8 @@ pub struct SweepStatus {
     pub damaged: Vec<String>,
     /// The rows of the finished parts that ran out of their time. [`Sweep::retry`](super::Sweep::retry) gives them more.
     pub out_of_time: u64,
+    /// Those with a covering minimum that is only bounded.
+    pub bounded: u64,
     /// Those that had an error.
     pub errors: u64,
     /// For a list, how it was read, and what was skipped.
@@ -73,6 +75,9 @@ impl fmt::Display for SweepStatus {
                 "\n{} rows are unfinished: {out_of_time} ran out of time, and {errors} had an error",
                 out_of_time + errors
             )?;
+        }
+        if self.bounded > 0 {
+            write!(f, "\n{} rows have only bounds on a covering minimum", self.bounded)?;
         }
         if !self.notes.is_empty() {
             write!(f, "\nthe list was read as {}", self.notes.join("; "))?;

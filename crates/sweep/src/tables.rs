@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::io::{Read, Seek};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use covrad_exact::error::{Error, Result};
@@ -51,15 +51,18 @@ impl Folder {
                     .collect_vec()
             };
             let rows = kept.select(&(0..kept.len()).sorted_by_cached_key(key).collect_vec());
-            if self
-                .store_rows(part, Stream::new(Cow::Borrowed(model), std::iter::once(rows), Ok))?
-                != old
-            {
-                self.set_aside(&old).map_err(Error::io(&old))?;
-            }
-            Ok(())
+            self.replace_rows(
+                part,
+                &old,
+                Stream::new(Cow::Borrowed(model), std::iter::once(rows), Ok),
+            )
         });
         self.settle_all(parts).and(retried)
+    }
+
+    pub(super) fn replace_rows(&self, part: &Part, old: &Path, rows: Stream) -> Result<()> {
+        let is_new = self.store_rows(part, rows)? != old;
+        if is_new { self.set_aside(old).map_err(Error::io(old)) } else { Ok(()) }
     }
 
     /// Counts the rows of these parts that lack their values.
@@ -71,9 +74,10 @@ impl Folder {
     ) -> Result<()> {
         for part in parts.iter().filter(|_| model.status().is_some()) {
             if let State::Done(_) = self.state(part)? {
-                let (late, failed) = self.rows(part, model)?.count_unfinished();
-                (status.out_of_time, status.errors) =
-                    (status.out_of_time + late, status.errors + failed);
+                let [late, bounded, failed] = self.rows(part, model)?.count_unfinished();
+                status.out_of_time += late;
+                status.bounded += bounded;
+                status.errors += failed;
             }
         }
         Ok(())

@@ -22,7 +22,9 @@ impl Folder {
         file: impl FnOnce(f32) -> T,
     ) -> Result<()> {
         let file = file(begun.elapsed().as_secs_f32() * rayon::current_num_threads() as f32);
-        self.store(part, "json", &serde_json::to_vec(&file).expect("plain data")).map(drop)
+        self.store(part, "json", &serde_json::to_vec(&file).expect("plain data"))?;
+        // No two runs take the same time, so a second one writes another file.
+        self.settle(part)
     }
 
     /// The contents of a part that must be done.
