@@ -576,10 +576,10 @@ pub(super) struct Plan {
     #[arg(long, value_name = "LIST", conflicts_with_all = ["runners", "max_sum", "loneliness", "above", "below", "at_least", "at_most", "polytopes"])]
     pub(super) vector: Option<String>,
     /// Vectors of any size in place of a range, as `covrad classify` lists them
-    #[arg(long, requires = "runners", conflicts_with_all = ["max_sum", "vector", "polytopes", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
+    #[arg(long, conflicts_with_all = ["max_sum", "vector", "polytopes", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
     pub(super) classify: bool,
     /// A proof of the original conjecture in place of a range, as `covrad prove --loneliness` gives it
-    #[arg(long, requires_all = ["runners", "loneliness"], conflicts_with_all = ["max_sum", "max_speed", "vector", "polytopes", "classify", "below", "at_most", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
+    #[arg(long, conflicts_with_all = ["max_sum", "max_speed", "vector", "polytopes", "classify", "below", "at_most", "measures", "row_time_limit", "keep_going", "wide", "engine"])]
     pub(super) prove: bool,
     /// Rest that proof on the refereed bound, which takes more primes
     #[arg(long, requires = "prove")]

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use covrad_exact::error::{Error, Result};
+use covrad_certificate::descent::Quantity as DescentQuantity;
+use covrad_exact::error::{Error, Result, ensure};
 use covrad_runners::WorstCase;
 use covrad_sweep::{Plan, Slurm, Sweep, SweepKind, SweepStatus};
-use covrad_table::Measure;
+use covrad_table::{Measure, Recipe};
 
 use super::arguments::{Common, Quantity};
 use super::descent::threshold;
@@ -19,37 +20,70 @@ use super::{arguments, descent};
 const FOR_EVER: f64 = 1e9;
 
 impl arguments::Plan {
+    /// Whether the options ask for more than μ. `--keep-going` can join any plan.
+    fn has_measure(&self) -> bool {
+        let usual =
+            if self.quantity.keep_going { Measure::mu().keep_going() } else { Measure::mu() };
+        self.quantity.measure().ok().is_none_or(|measure| measure.to_string() != usual.to_string())
+    }
+
     fn names_a_job(&self) -> bool {
-        let quantity = &self.quantity;
         self.runners.is_some()
             || self.vector.is_some()
             || self.list.polytopes.is_some()
-            || quantity
-                .measure()
-                .ok()
-                .is_none_or(|measure| measure.to_string() != Measure::mu().to_string())
+            || self.has_measure()
     }
 
-    /// Options that name a job must name it whole. With none, or just a bound, the stored plan holds.
+    /// What a classification or a proof lacks comes from the folder. Any other options that name a job
+    /// must name it whole. With none, or just a bound, the stored plan holds.
     fn plan(&self, stored: Option<Plan>, common: &Common) -> Result<Plan> {
-        let plan = match (
-            &self.vector,
-            self.max_sum.or(self.max_speed),
-            stored.filter(|_| !self.names_a_job()),
-        ) {
-            _ if let Some(runners) = self.runners.filter(|_| self.classify) => {
-                let Quantity { loneliness, at_least, above, at_most, below, .. } = &self.quantity;
-                Plan::classify(runners, threshold(*loneliness, [at_least, above, at_most, below])?)
+        let Quantity { loneliness, at_least, above, at_most, below, keep_going, .. } =
+            &self.quantity;
+        let (bound, bounds) = (self.max_sum.or(self.max_speed), [at_least, above, at_most, below]);
+        let is_open = bound.is_none() && self.vector.is_none() && self.list.polytopes.is_none();
+        let same = |kind: SweepKind| stored.as_ref().filter(|plan| is_open && plan.kind() == kind);
+        let (classified, proved) = (
+            same(SweepKind::Classification).filter(|_| !self.prove),
+            same(SweepKind::Proof).filter(|_| !self.classify),
+        );
+        let runners = || {
+            let runners = self.runners.or(classified.or(proved).and_then(Plan::runners));
+            runners
+                .ok_or_else(|| Error::Input("a new classification or proof needs --runners".into()))
+        };
+        let plan = match (&self.vector, bound, stored.clone().filter(|_| !self.names_a_job())) {
+            _ if self.classify || classified.is_some() => {
+                self.check_only_threshold()?;
+                let known = classified
+                    .and_then(Plan::threshold)
+                    .filter(|known| !loneliness || known.quantity != DescentQuantity::Mu);
+                let is_lonely =
+                    *loneliness || known.is_some_and(|known| known.quantity != DescentQuantity::Mu);
+                let known = known.filter(|_| bounds.iter().all(|bound| bound.is_none())).cloned();
+                Plan::classify(runners()?, known.map_or_else(|| threshold(is_lonely, bounds), Ok)?)
             }
-            _ if let Some(runners) = self.runners.filter(|_| self.prove) => {
-                Plan::prove(&sieve(runners, self.published_bound))
+            _ if self.prove || proved.is_some() => {
+                self.check_only_threshold()?;
+                ensure!(
+                    bounds.iter().all(|bound| bound.is_none()),
+                    Input,
+                    "a proof takes no threshold"
+                );
+                ensure!(*loneliness || proved.is_some(), Input, "a new proof needs --loneliness");
+                match proved
+                    .filter(|plan| !self.published_bound && plan.runners() == runners().ok())
+                {
+                    Some(plan) => plan.clone(),
+                    None => Plan::prove(&sieve(runners()?, self.published_bound)),
+                }
             }
             _ if let Some(list) = self.list.polytopes() => {
                 Plan::polytopes(list).measure(self.list.measure(&self.quantity, common)?)
             }
             (Some(vector), ..) => Plan::vector(vector.parse()?).measure(self.quantity.measure()?),
-            (_, None, Some(plan)) => plan,
-            (_, Some(_), Some(plan)) if plan.bound().is_some() => plan,
+            (_, _, Some(plan)) if bound.is_none() || plan.bound().is_some() => {
+                plan.keeping_going(*keep_going)
+            }
             (_, Some(bound), _) => {
                 let range = if self.max_sum.is_some() { Plan::range } else { Plan::speeds };
                 range(self.runners.unwrap_or(3), bound).measure(self.quantity.measure()?)
@@ -69,6 +103,20 @@ impl arguments::Plan {
         }
         let plan = self.spare_primes.into_iter().fold(plan, Plan::spare_primes);
         Ok(self.part_size.into_iter().fold(plan, Plan::part_size).budget(&common.budget))
+    }
+
+    fn check_only_threshold(&self) -> Result<()> {
+        let Recipe { terms, engine, is_wide, .. } = &self.quantity.measure()?.recipe;
+        let has_more = terms.len() > 1
+            || engine.is_some()
+            || *is_wide
+            || self.quantity.measure()?.recipe.marks_rows();
+        ensure!(
+            !has_more,
+            Input,
+            "a classification or a proof has no rows, and takes no option for them"
+        );
+        Ok(())
     }
 
     fn sweep(&self, must_exist: bool, common: &Common) -> Result<Sweep> {
@@ -167,6 +215,8 @@ pub(super) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
             let slurm = max_running
                 .into_iter()
                 .fold(array_limit.into_iter().fold(slurm, Slurm::array_limit), Slurm::max_running);
+            let slurm = common.threads.into_iter().map(usize::from).fold(slurm, Slurm::threads);
+            let slurm = common.time_limit.into_iter().fold(slurm, Slurm::time_limit);
             let sweep = plan.sweep(false, common)?;
             match if print { sweep.slurm_script(&slurm)? } else { sweep.submit(&slurm)? } {
                 Some(text) => say(text.trim_end()),
@@ -181,12 +231,15 @@ pub(super) fn run(command: arguments::Sweep, common: &Common) -> Result<Status> 
 
 /// Warns of the rows that lack their values, if there are any.
 fn unfinished(status: &SweepStatus, dir: &Path) -> Option<Status> {
-    (status.out_of_time + status.errors > 0).then(|| {
-        report_unfinished(status.out_of_time, status.errors);
-        warn(&format!(
-            "`covrad sweep retry {} --row-time-limit SECONDS` tries those rows again",
-            dir.display()
-        ));
+    let counts = [status.out_of_time, status.bounded, status.errors];
+    (counts != [0; 3]).then(|| {
+        report_unfinished(counts);
+        if status.out_of_time + status.errors > 0 {
+            warn(&format!(
+                "`covrad sweep retry {} --row-time-limit SECONDS` tries those rows again",
+                dir.display()
+            ));
+        }
         Status::OutOfTime
     })
 }
