@@ -9,7 +9,7 @@ Fraction(15, 94)
 Fraction(1, 1)
 
 Every value is exact. A number may be an `int`, a `Fraction`, a string such as "2/3", or a number of
-NumPy, SymPy or Sage. If any is Sage's, so is the result.
+NumPy, SymPy or Sage. Once Sage is loaded, the results are its rationals.
 
 A `time_limit` is in seconds. When it passes, `OutOfTime` is raised with the bounds that are proven.
 """

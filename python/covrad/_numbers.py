@@ -2,6 +2,7 @@
 
 import operator
 import os
+import sys
 from collections.abc import Callable, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
@@ -103,16 +104,16 @@ def seconds(limit: Seconds) -> float | None:
     return None if limit is None else float(limit)
 
 
+def is_sage_loaded() -> bool:
+    """Sage compares a `Fraction` wrongly with its own numbers, so it never gets one."""
+    return "sage.rings.rational_field" in sys.modules
+
+
 class Reader:
-    """Reads the arguments of one call, and gives its results the type that they came in."""
+    """Reads the arguments of a call, and makes the numbers of its result."""
 
-    __slots__ = ("is_sage",)
-
-    def __init__(self, is_sage: bool = False) -> None:
-        self.is_sage = is_sage
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Reader, (self.is_sage,)
+    def __init__(self, *_: bool) -> None:
+        """The pickles of some releases pass a flag."""
 
     def number(self, x: Number, what: str | None = None) -> Exact:
         kind = type(x)
@@ -122,7 +123,6 @@ class Reader:
             exact: Exact = x
             return exact
         is_sage = kind.__module__.startswith("sage.")
-        self.is_sage |= is_sage
         try:
             found = from_sage(x) if is_sage else from_others(x)
             if found is None:
@@ -182,7 +182,7 @@ class Reader:
         return None if given is None else self.rows(given, "the lattice")
 
     def fraction(self, pair: Pair) -> Fraction:
-        if not self.is_sage:
+        if not is_sage_loaded():
             return Fraction(*pair)
         from sage.rings.rational_field import QQ
 
@@ -190,7 +190,7 @@ class Reader:
         return value
 
     def integer(self, value: int) -> int:
-        if not self.is_sage:
+        if not is_sage_loaded():
             return value
         from sage.rings.integer_ring import ZZ
 

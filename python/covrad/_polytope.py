@@ -43,7 +43,6 @@ class Polytope:
     """
 
     _native: _core.Polytope
-    _is_sage: bool
 
     def __init__(
         self,
@@ -57,7 +56,7 @@ class Polytope:
         if sum(given is not None for given in (vertices, inequalities, ieqs, generators)) != 1:
             raise TypeError("a polytope takes one of vertices, inequalities, ieqs and generators")
         if isinstance(vertices, Polytope):
-            native, reader.is_sage = vertices._native, vertices._is_sage
+            native = vertices._native
         elif isinstance(vertices, (str, os.PathLike)):
             raise TypeError("Polytope.load reads a file, and Polytope.parse a text")
         elif generators is not None:
@@ -77,7 +76,7 @@ class Polytope:
             )
         else:
             native = _core.Polytope.from_vertices(reader.rows(_corners(vertices), "the vertices"))
-        self._native, self._is_sage = native, reader.is_sage
+        self._native = native
 
     @staticmethod
     def load(path: File, *, format: str | None = None, time_limit: Seconds = None) -> "Polytope":
@@ -132,13 +131,13 @@ class Polytope:
     @property
     def vertices(self) -> list[list[Fraction]]:
         """The vertices, in lexicographic order."""
-        reader = Reader(self._is_sage)
+        reader = Reader()
         return [list(map(reader.fraction, point)) for point in self._native.vertices()]
 
     @property
     def inequalities(self) -> tuple[list[list[int]], list[int]]:
         """(A, b) for A·x ≤ b, with one row for each facet."""
-        reader = Reader(self._is_sage)
+        reader = Reader()
         rows = [[reader.integer(x[0]) for x in row] for row in self._native.facets()]
         return [row[:-1] for row in rows], [row[-1] for row in rows]
 
@@ -152,7 +151,7 @@ class Polytope:
         >>> covrad.Polytope.cross_polytope(3).covering_radius()
         Fraction(3, 2)
         """
-        reader = Reader(self._is_sage)
+        reader = Reader()
         method = reader.lattice(lattice), engine, seconds(time_limit)
         return reader.fraction(reader.call(self._native.covering_radius, method))
 
@@ -164,7 +163,7 @@ class Polytope:
         >>> covrad.Polytope.standard_simplex(2).covering().certificate().verify().fields["mu"]
         '2'
         """
-        reader = Reader(self._is_sage)
+        reader = Reader()
         basis = reader.lattice(lattice)
         return _covering(self, reader, (basis, engine), seconds(time_limit))
 
@@ -176,7 +175,7 @@ class Polytope:
         >>> covrad.Polytope.standard_simplex(2).covers("3/2")
         False
         """
-        reader = Reader(self._is_sage)
+        reader = Reader()
         method = reader.lattice(lattice), "auto", seconds(time_limit)
         return reader.call(self._native.covers, reader.number(dilate, "the dilate"), method)
 
@@ -190,7 +189,7 @@ class Polytope:
         >>> covrad.Polytope.cross_polytope(3).minima(2).upper
         [Fraction(1, 1)]
         """
-        reader = Reader(self._is_sage)
+        reader = Reader()
         number = None if index is None else reader.count(index, "the index")
         return _minima(self, reader, (number, reader.lattice(lattice), seconds(time_limit)))
 
@@ -213,7 +212,7 @@ class Polytope:
 
     def _measure(self, name: str, lattice: Lattice, limit: Seconds) -> Fraction:
         body = self.in_basis(lattice)
-        reader = Reader(body._is_sage)
+        reader = Reader()
         return reader.fraction(reader.call(body._native.measure, name, seconds(limit)))
 
     def volume(self, *, lattice: Lattice = None, time_limit: Seconds = None) -> Fraction:
@@ -230,7 +229,7 @@ class Polytope:
 
     def width_direction(self, *, time_limit: Seconds = None) -> list[int]:
         """An integer vector along which the width is least."""
-        reader = Reader(self._is_sage)
+        reader = Reader()
         return [reader.integer(x[0]) for x in self._native.width_direction(seconds(time_limit))]
 
     def packing_radius(self, *, lattice: Lattice = None, time_limit: Seconds = None) -> Fraction:
@@ -240,24 +239,24 @@ class Polytope:
     def symmetry_order(self, *, lattice: Lattice = None, time_limit: Seconds = None) -> int:
         """The number of affine maps that keep the polytope and the lattice."""
         order = self._measure("symmetry_order", lattice, time_limit)
-        return Reader(not isinstance(order, Fraction)).integer(int(order))
+        return Reader().integer(int(order))
 
     def lattice_points(self, *, time_limit: Seconds = None) -> list[list[int]]:
         """The integer points in the polytope."""
-        reader = Reader(self._is_sage)
+        reader = Reader()
         points = self._native.lattice_points(seconds(time_limit))
         return [[reader.integer(x[0]) for x in point] for point in points]
 
     def in_basis(self, lattice: Lattice) -> "Polytope":
         """The polytope in the coordinates of a basis, in which that lattice is Zⁿ."""
-        reader = Reader(self._is_sage)
+        reader = Reader()
         basis = reader.lattice(lattice)
-        return self if basis is None else _of(self._native.in_basis(basis), reader.is_sage)
+        return self if basis is None else _of(self._native.in_basis(basis))
 
     def _transformed(self, name: str, rows: Matrix, limit: Seconds = None) -> "Polytope":
-        reader = Reader(self._is_sage)
+        reader = Reader()
         native = self._native.transformed(name, reader.rows(rows, name), seconds(limit))
-        return _of(native, reader.is_sage)
+        return _of(native)
 
     def dilate(self, factor: Number) -> "Polytope":
         """The polytope times a number."""
@@ -281,7 +280,7 @@ class Polytope:
 
     def _combined(self, name: str, given: Any) -> "Polytope":
         other = Polytope(given)
-        return _of(self._native.combined(name, other._native), self._is_sage or other._is_sage)
+        return _of(self._native.combined(name, other._native))
 
     def minkowski_sum(self, other: "Polytope") -> "Polytope":
         """{x + y}, for x in this polytope and y in the other."""
@@ -309,7 +308,7 @@ class Polytope:
         return hash(tuple(map(tuple, self._native.vertices())))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self._native.vertices(), self._is_sage)
+        return _restored, (self._native.vertices(),)
 
     def __repr__(self) -> str:
         points = [[n if d == 1 else f"{n}/{d}" for n, d in p] for p in self._native.vertices()]
@@ -319,19 +318,20 @@ class Polytope:
         return dict(self._native.bundle())
 
 
-def _of(native: _core.Polytope, is_sage: bool) -> Polytope:
+def _of(native: _core.Polytope) -> Polytope:
     polytope = Polytope.__new__(Polytope)
-    polytope._native, polytope._is_sage = native, is_sage
+    polytope._native = native
     return polytope
 
 
-def _restored(vertices: Any, is_sage: bool) -> Polytope:
-    return _of(_core.Polytope.from_vertices(vertices), is_sage)
+def _restored(vertices: Any, *_: bool) -> Polytope:
+    """The pickles of some releases pass a flag too."""
+    return _of(_core.Polytope.from_vertices(vertices))
 
 
 def _shape(name: str, dimension: Number) -> Polytope:
     reader = Reader()
-    return _of(_core.Polytope.shape(name, reader.count(dimension, "the dimension")), reader.is_sage)
+    return _of(_core.Polytope.shape(name, reader.count(dimension, "the dimension")))
 
 
 def _read(path: str | None, text: str, format: str | None, limit: float | None) -> Polytope:
@@ -366,7 +366,7 @@ def zonotope(velocities: Vector, *, time_limit: Seconds = None) -> Polytope:
     """
     reader = Reader()
     v = reader.vector(velocities, "the velocities", True)
-    return _of(_core.zonotope(v, seconds(time_limit)), reader.is_sage)
+    return _of(_core.zonotope(v, seconds(time_limit)))
 
 
 def frobenius(coins: Vector, *, engine: str = "auto", time_limit: Seconds = None) -> int:

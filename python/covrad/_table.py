@@ -249,10 +249,9 @@ def table(
     if isinstance(given, (str, os.PathLike)):
         given = Table.load(given, time_limit=limit)
     if isinstance(given, Table):
-        rows, reader.is_sage = given._native, reader.is_sage or given._reader.is_sage
+        rows = given._native
     elif polytopes is not None:
         bodies = [Polytope(body) for body in given]
-        reader.is_sage |= any(body._is_sage for body in bodies)
         rows = _core.Table.of_polytopes([body._native for body in bodies])
     else:
         rows = _core.Table.of_vectors(reader.rows(_speed_columns(given), "the vectors"))

@@ -1,9 +1,11 @@
 """Every kind of number is read exactly or refused, and Sage gets its own kind back."""
 
 import itertools
-import random
+import subprocess
+import sys
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,6 @@ import polars as pl
 import pyarrow as pa
 import pytest
 import sympy
-from passagemath_polyhedra import GF, QQ, RDF, RR, ZZ, Polyhedron, Set, matrix, vector
 
 import covrad
 from covrad import Polytope
@@ -58,8 +59,6 @@ def test_these_are_all_the_same_vector(v):
         ([1, float("nan")], ValueError, "float"),
         (np.array([1, 2**24 + 1], dtype=np.float32), ValueError, "float"),
         ([1, sympy.Float("0.1")], ValueError, "float"),
-        ([1, RR(1) / 3], ValueError, "float"),
-        ([1, RDF(0.5)], ValueError, "float"),
         ([1, Decimal("1e999999999")], ValueError, "1E"),
         ([1, 0], ValueError, "velocity 2 is zero"),
         ([1, "1/0"], ValueError, "1/0"),
@@ -72,7 +71,6 @@ def test_these_are_all_the_same_vector(v):
         ([1, 2j], TypeError, "2j"),
         ([1, (1, 2)], TypeError, "entry 2"),
         ([1, sympy.sqrt(2)], TypeError, "sqrt"),
-        ([1, GF(7)(3)], TypeError, "no rational"),
         (7, TypeError, "list"),
         (b"127", TypeError, "bytes"),
         ({1: 2, 3: 4}, TypeError, "dict"),
@@ -95,9 +93,6 @@ def test_these_are_refused(v, error, words):
         sympy.Matrix(POINTS),
         pd.DataFrame(POINTS),
         pl.DataFrame(POINTS, orient="row"),
-        matrix(ZZ, POINTS),
-        Polyhedron(vertices=POINTS),
-        [vector(point) for point in POINTS],
     ],
     ids=lambda points: type(points).__name__,
 )
@@ -107,7 +102,7 @@ def test_a_matrix_is_read_by_rows(points):
 
 def test_what_has_no_order_or_no_rows_is_refused():
     square = pa.table({"x": [0, 1, 0], "y": [0, 0, 1], "z": [1, 1, 2]})
-    for points in [[{0, 1}, {1, 2}, {0, 2}], [Set([0, 1])], square, "0 0\n1 0\n0 1", [1, 2]]:
+    for points in [[{0, 1}, {1, 2}, {0, 2}], square, "0 0\n1 0\n0 1", [1, 2]]:
         with pytest.raises(TypeError):
             Polytope(points)
     with pytest.raises(TypeError, match="no order"):
@@ -116,39 +111,8 @@ def test_what_has_no_order_or_no_rows_is_refused():
         Polytope(inequalities=[[1, 1], [-1, 0]])
 
 
-def test_sage_gets_its_own_numbers():
-    assert covrad.mu([ZZ(1), 2, 7]).parent() is QQ
-    assert covrad.mu(vector(QQ, ["1/2", 1, "7/2"])) == QQ(9) / 23
-    assert covrad.frobenius([ZZ(6), 9, 20]).parent() is ZZ
-    assert covrad.worst_case([ZZ(1), 2, 7]).starting_points[1].parent() is QQ
-    assert covrad.table(max_sum=ZZ(7))["mu"] == [QQ(1) / 2, QQ(3) / 7]
-    assert covrad.classify(3, at_least=QQ(1) / 2).vectors[0][1].parent() is QQ
-    body = Polyhedron(vertices=POINTS)
-    for polytope in [Polytope(body), Polytope(ieqs=body.inequalities_list())]:
-        assert polytope.dilate(2).covering_radius() == QQ(847) / 8686
-        assert Polyhedron(vertices=polytope.vertices) == body
-    assert Polytope.cube(2).covering_radius(lattice=matrix([[1, 0], [0, 3]])).parent() is QQ
-    with pytest.raises(covrad.OutOfTime) as stopped:
-        covrad.mu(list(map(ZZ, range(1, 21))), time_limit=QQ(1) / 2)
-    assert stopped.value.lower.parent() is QQ
-
-
-def test_polyhedra_that_are_no_polytopes_are_refused():
-    with pytest.raises(ValueError, match="unbounded"):
-        Polytope(Polyhedron(vertices=POINTS, rays=[[1, 0]]))
-    with pytest.raises(ValueError):
-        Polytope(Polyhedron(vertices=[[0, 0], [1, 1]]))
-
-
-def test_random_polytopes_agree_with_sage():
-    rng = random.Random(0)
-    for n in [2, 3] * 5:
-        points = [[QQ(rng.randint(-9, 9)) / 2 for _ in range(n)] for _ in range(7)]
-        body = Polyhedron(vertices=points)
-        polytope = Polytope(body)
-        assert polytope.volume() == body.volume()
-        assert len(polytope.lattice_points()) == len(body.integral_points())
-        a, b = polytope.inequalities
-        assert (
-            Polyhedron(ieqs=[[c, *(-x for x in row)] for row, c in zip(a, b, strict=True)]) == body
-        )
+def test_in_sage():
+    cases = Path(__file__).with_name("in_sage.py")
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", cases]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout
