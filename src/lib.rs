@@ -72,6 +72,8 @@ pub mod display;
 #[cfg(feature = "frame-core")]
 pub mod frame;
 pub mod io;
+#[cfg(feature = "frame-core")]
+mod one_copy;
 pub mod runners;
 
 // The names also have these short paths, such as `covrad::Polytope`.

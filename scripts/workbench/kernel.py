@@ -2,7 +2,8 @@
 
 By default evcxr links its own copy of every static into each cell. polars then hashes with a
 different seed in each, and a DataFrame made in one cell answers wrongly in the next. A shim crate
-of type `dylib` gives all the cells one copy.
+of type `dylib` gives all the cells one copy. It is the crate in `evcxr/`, under a name for this
+checkout and with our pinned versions.
 """
 
 import json
@@ -47,13 +48,13 @@ def opt_levels() -> dict[str, str]:
 def configure() -> None:
     """Write the shim crate, evcxr's settings and the kernelspec."""
     shim = OWN / "shim"
-    write(shim / "src" / "lib.rs", "pub use covrad::*;\n")
+    write(shim / "src" / "lib.rs", (CHECKOUT / "evcxr" / "src" / "lib.rs").read_text())
     write(
         shim / "Cargo.toml",
         f'[package]\nname = "{SHIM_NAME}"\nversion = "0.0.0"\nedition = "2024"\n'
         '[lib]\ncrate-type = ["dylib"]\n[workspace]\n'
         f"[dependencies.covrad]\npath = {quoted(CHECKOUT)}\n"
-        'default-features = false\nfeatures = ["frame", "plot"]\n',
+        'default-features = false\nfeatures = ["frame", "plot", "shared"]\n',
     )
     write(
         BUILDS / ".cargo" / "config.toml",

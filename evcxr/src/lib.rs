@@ -1,0 +1,3 @@
+//! All of covrad, in a library that is loaded once. `src/one_copy.rs` says why.
+
+pub use covrad::*;
