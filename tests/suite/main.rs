@@ -39,6 +39,7 @@ mod sieve;
 mod sieve_sweeps;
 #[cfg(unix)]
 mod stored_sweeps;
+mod stress;
 mod sweeps;
 mod table_input;
 mod tables;
