@@ -188,7 +188,7 @@ fn a_family_feeds_the_tools_for_families() {
     }
     let guess = half.families[1].fix([1]).unwrap().guess(6..=80).unwrap();
     assert_eq!(guess.formula().unwrap().at(1000), Some(mu([1, 2, 3, 1000]).unwrap()));
-    assert_fails(half.families[0].fix([1, 2]), "needs one or two letters");
+    assert_fails(half.families[0].fix([1, 2]), "needs a letter that is free");
     assert_fails(Family::fixing("(1, k)", [('j', 2)]), "no free letter 'j'");
     assert_fails(Family::new("(k, k)").unwrap().distinct().table(1..=3), "no member");
 }
