@@ -3,7 +3,8 @@
 use covrad_exact::error::{Result, bail, ensure, quoted};
 use itertools::Itertools;
 
-use super::literal::{is_call, is_data};
+use super::calls::is_call;
+use super::literal::is_data;
 use super::number::unguarded;
 use super::tokens::Kind::*;
 use super::tokens::Tokens;

@@ -24,16 +24,14 @@ pub mod tokens;
 #[doc(hidden)]
 pub mod words;
 
-#[doc(hidden)]
+mod calls;
 mod column;
-#[doc(hidden)]
 mod read;
 mod rows;
 mod separators;
-#[doc(hidden)]
 mod sheet;
+mod stray;
 mod table;
-#[doc(hidden)]
 mod typed;
 
 pub use column::Column;

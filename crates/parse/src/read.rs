@@ -7,12 +7,12 @@ use covrad_files::input::Input;
 use covrad_files::text::{is_blank, lines};
 use itertools::Itertools;
 
+use super::calls::is_call;
 use super::header::{Header, Naming, Numbers};
 use super::label::{Mark, check_alike};
 use super::lines::{
     MAX_TITLES, check_title, check_unlike_rows, comment, has_content, is_title, pieces,
 };
-use super::literal::is_call;
 use super::number::is_meant_as_number;
 use super::records::check_comment;
 use super::separators::Gap;
@@ -124,12 +124,8 @@ impl Sheet {
                 shape.mark == Mark::Blank && shape.separator.is_some_and(|gap| gap != Gap::Blank);
             check_alike(&labels, shape.mark, naming.are_parts, differ)?;
             for (number, line) in lines(text).filter(|_| shape.mark == Mark::Cell) {
-                check_comment(
-                    line,
-                    2 + sheet.numbers.len() * usize::from(!sheet.has_brackets)
-                        - usize::from(!sheet.has_brackets),
-                )
-                .map_err(|error| error.at_line(number))?;
+                check_comment(line, 1 + if sheet.has_brackets { 1 } else { sheet.numbers.len() })
+                    .map_err(|error| error.at_line(number))?;
             }
         }
         Ok(sheet)
