@@ -30,6 +30,8 @@ fn no_label_or_result_is_taken_for_a_speed() {
             ("Best 2,3,7\nBest 4,5,6", "unclear where the label `Best` ends"),
             ("Case 2;3;7", "unclear where the label"),
             ("run 7\t2\t3\nrun 8\t4\t5", "unclear where the label"),
+            ("run 7 2 3\nrun 12 4 5", "unclear where the label `run`"),
+            ("Best 2 3 7", "unclear where the label `Best`"),
             ("2 3 7\t2/5\n4 5 6\t2/5", "in two ways"),
             ("2 3 7\t5\n4 5 6\t5", "in two ways"),
             ("2,3,7\t2/5", "in two ways"),
@@ -71,6 +73,8 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
             ("A = (0, 0)\nB = (4, 1)\nC = (1, 3)\nT = (5, 5)", "`T` is not like"),
             ("A: 0 0\nB: 4 1\nC: 1 3\nt: 5 5", "`t` is not like"),
             ("left = [0, 0]\nright = [4, 1]\ntop = [1, 3]\nmove = [5, 5]", "is not like"),
+            ("no 7 0 0\nno 8 4 1\nno 9 1 3\nno 10 5 5", "unclear where the label `no`"),
+            ("pm (2, 0)\npm (0, 1)\npm (1, 3)", "`pm` is not like"),
             ("left,0,0\nright,4,1\ntop,1,3\nshift,5,5", "`shift` is not like"),
             ("V = [[0, 0], [4, 1], [1, 3]]\nt = [5, 5]", "differs from line 1"),
             ("0 0\n4 1\n1 3\n# shift\n5 5", "stands apart"),
@@ -117,6 +121,7 @@ fn no_operation_is_taken_for_a_name() {
         format!("{a}\n2 {b}"),
         format!("2 {a}\n3 {b}"),
         format!("{a}\npolar {b}"),
+        format!("half {a}\nhalf {b}"),
         format!("P1: {a}\nP2: 1/2 {b}"),
         format!("[{a},\n {b}] % 3"),
         format!(r#"{{"coordinates": {a}, "edges": [[0,1],[1,2],[2,0]]}}"#),
@@ -126,7 +131,7 @@ fn no_operation_is_taken_for_a_name() {
 }
 
 /// Two polygons, with μ = 6/11 and 34/91, and their names.
-const SEVERAL: [(&str, [&str; 2]); 13] = [
+const SEVERAL: [(&str, [&str; 2]); 14] = [
     ("0 0\n4 1\n1 3\n\n1 0\n5 1\n4 4\n0 2\n", ["", ""]),
     ("4 1\n0 0\n1 3\n\n\n5 1\n1 0\n4 4\n0 2\n\n", ["", ""]),
     ("# wedge\n0,0\n4,1\n1,3\n# kite\n1,0\n5,1\n4,4\n0,2", ["wedge", "kite"]),
@@ -156,6 +161,7 @@ const SEVERAL: [(&str, [&str; 2]); 13] = [
         r#"{"polytopes": [{"name": "a", "vertices": [[0,0],[4,1],[1,3]]}, {"vertices": [[1,0],[5,1],[4,4],[0,2]], "name": "b"}]}"#,
         ["a", "b"],
     ),
+    ("A = [[0,0],[4,1],[1,3]]; B = [[1,0],[5,1],[4,4],[0,2]]", ["A", "B"]),
     ("1 [[0,0],[4,1],[1,3]]\n2 [[1,0],[5,1],[4,4],[0,2]]", ["1", "2"]),
     ("vertices\n\"[[0,0],[4,1],[1,3]]\"\n\"[[1,0],[5,1],[4,4],[0,2]]\"", ["", ""]),
 ];

@@ -121,13 +121,13 @@ pub fn index(label: &str) -> Option<usize> {
 }
 
 /// Fails at the first label that may hold a number of its row, or that may name something else than the
-/// others do. The rows `are_parts` of one thing, or each stands for itself. They `differ` from their label
-/// if a blank ends that, and commas part them.
+/// others do. The rows `are_parts` of one thing, or each stands for itself. A label `is_doubtful` if
+/// the number after it may be a part of it.
 pub(crate) fn check_alike(
     labels: &[(usize, String)],
     mark: Mark,
     are_parts: bool,
-    differ: bool,
+    is_doubtful: bool,
 ) -> Result<()> {
     let (names, first) = (|| labels.iter().map(|label| &label.1), pattern(&labels[0].1));
     let (is_one_name, is_unique) = (names().all_equal(), names().all_unique());
@@ -142,12 +142,11 @@ pub(crate) fn check_alike(
     let end = letters().min().unwrap_or(0) + labels.len() as u32;
     for (k, (line, name)) in labels.iter().enumerate() {
         let (own, shown) = (pattern(name), quoted(name));
-
         let counts =
             index(&labels[0].1).is_some_and(|first| first < 2 && index(name) == Some(first + k));
         let is_clear = own.ends_with('#') || own.len() == 1 && is_unique && labels.len() > 1;
         ensure!(
-            if own == "#" { counts } else { !differ || is_clear },
+            if own == "#" { counts } else { !is_doubtful || is_clear },
             Input,
             "line {line}: it is unclear where the label {shown} ends and the numbers begin. Write the rows as in `A: 2, 3, 7`, or number them 1, 2, 3, …"
         );

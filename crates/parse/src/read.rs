@@ -120,9 +120,16 @@ impl Sheet {
         if let Some((_, labels)) = sheet.carried.first().filter(|_| shape.mark != Mark::None) {
             let labels =
                 sheet.lines.iter().copied().zip(labels.texts().map(String::from)).collect_vec();
-            let differ =
-                shape.mark == Mark::Blank && shape.separator.is_some_and(|gap| gap != Gap::Blank);
-            check_alike(&labels, shape.mark, naming.are_parts, differ)?;
+            // As in `run 7 2 3` above `run 8 4 5`. Sorted points rise too, but hardly by one each time.
+            let step = if naming.are_parts { 1 } else { i64::MAX };
+            let firsts = (0..labels.len()).map(|row| sheet.numbers[0].small(row).map(i128::from));
+            let rises = firsts
+                .tuple_windows()
+                .all(|(a, b)| a.zip(b).is_some_and(|(a, b)| (1..=step.into()).contains(&(b - a))));
+            let may_be_numbered = rises && labels.iter().map(|label| &label.1).all_equal();
+            let is_doubtful = shape.mark == Mark::Blank
+                && shape.separator.is_some_and(|gap| gap != Gap::Blank || may_be_numbered);
+            check_alike(&labels, shape.mark, naming.are_parts, is_doubtful)?;
             for (number, line) in lines(text).filter(|_| shape.mark == Mark::Cell) {
                 check_comment(line, 1 + if sheet.has_brackets { 1 } else { sheet.numbers.len() })
                     .map_err(|error| error.at_line(number))?;

@@ -49,7 +49,8 @@ impl Sheet {
         ensure!(
             found == expected,
             Input,
-            "this row has {found} numbers, but the first has {expected}"
+            "this row has {found} number{}, but the first has {expected}",
+            if found == 1 { "" } else { "s" }
         );
         for (column, value) in self.numbers.iter_mut().zip(values) {
             if value.is_integer() {

@@ -44,7 +44,7 @@ impl Parser<'_> {
             () if has(r"sqrt √ \sqrt pi π") => {
                 "is not a rational number, and covrad computes only with those; write a fraction such as 17/12"
             }
-            () if has("<= >= ≤ ≥ < >") => {
+            () if has("<= >= ≤ ≥ < >") && !text.contains("->") => {
                 "is an inequality, and not a row of numbers; write an .ine file, or Normaliz's `constraints`"
             }
             () if first.kind == Dots => "stands in place of some entries; print the list in full",

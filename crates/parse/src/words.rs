@@ -17,7 +17,7 @@ pub const SCALES: &str = "denominator dilate dilated dilation divide divided fac
     scaled scaling times units";
 /// Names of what may stand beside a polytope, and is no part of it.
 const OTHER_THINGS: &str = "barycenter basis center centre centroid cone dilation dual edges faces factor \
-    lattice polar shift symmetric translation";
+    lattice minus pm polar shift symmetric translation";
 /// Words that a title has, and a header of columns hardly ever.
 pub(crate) const PROSE: &str = "and are basis body coordinates corners cube data example examples figure for from hexagon \
     hull import in is its lattice list my of our pentagon points polygon polyhedron polytope prism pyramid quadruples \

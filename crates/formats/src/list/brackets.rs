@@ -86,9 +86,14 @@ pub(super) fn entries(input: Input<'static>, is_told: bool) -> Entries {
         .any(|(a, b)| a.text == "{" && b.kind == Kind::Quoted);
     let is_wrapped = is_wrapper(tokens.clone());
     // With one entry on each line, a lost bracket costs only that line.
+    let line = tokens.clone().take_while(|token| token.kind != Kind::Newline);
+    let depths =
+        line.scan(0, |depth, token| Some((*depth += step(&token), (*depth, token.kind)).1));
+    let closings = depths.clone().filter(|&found| found == (0, Kind::Close)).count();
     let is_by_line = !is_wrapped
         && tokens.now.line == 1
-        && tokens.take_while(|t| t.kind != Kind::Newline).map(|t| step(&t)).sum::<i64>() <= 0;
+        && closings < 2
+        && depths.last().is_none_or(|last| last.0 <= 0);
     let mut list = Bracketed {
         input,
         is_told,
@@ -109,8 +114,8 @@ struct Bracketed {
     may_open: bool,
     /// The lines of those that are open.
     opened: Vec<usize>,
-    /// If a blank ends the name of the first entry: the number that it is, if any.
-    first: Option<Option<usize>>,
+    /// The name of the first entry, and what ends it.
+    first: Option<(String, Mark)>,
     count: usize,
 }
 
@@ -228,20 +233,18 @@ impl Bracketed {
 
     fn named(&mut self, line: usize, text: &str) -> Entry {
         let (name, mark, tokens) = split_name(text);
-        let (start, own) = (tokens.now, (mark == Mark::Blank).then(|| index(&name)));
+        let start = tokens.now;
         let end = tokens
             .filter(|token| ![Kind::Comma, Kind::Semicolon].contains(&token.kind))
             .last()
             .map_or(start.start, |token| token.end());
-        // A word or a number before the brackets could be an operation, unless all the entries have one.
-        let first =
-            if self.count == 0 { *self.first.insert(own.flatten()) } else { self.first.flatten() };
-        self.first = self.first.filter(|_| self.count > 0 || own.is_some());
-        let counts = first.filter(|first| *first < 2).map(|first| first + self.count);
+        // A word or a number before the brackets could be an operation, unless each entry has its own.
+        let (first, first_mark) = self.first.get_or_insert_with(|| (name.clone(), mark));
+        let counts = index(first).filter(|first| *first < 2).map(|first| first + self.count);
+        let is_name =
+            *first_mark == mark && index(&name) == counts && (self.count == 0 || name != *first);
         self.count += 1;
-        if own.is_some()
-            && (self.first.is_none() || own != Some(counts) || start.kind != Kind::Open)
-        {
+        if mark == Mark::Blank && !(is_name && start.kind == Kind::Open) {
             let cause = "stands before the brackets, and may be a scale factor or another operation; if it is a name, put a colon after it";
             return Entry::at_line(line, "", Content::Bad(format!("{} {cause}", quoted(&name))));
         }
