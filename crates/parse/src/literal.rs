@@ -33,6 +33,7 @@ pub struct Parser<'a> {
     pub(crate) has_ranges: bool,
     /// Whether one vector is expected, so that nothing ends a row.
     is_flat: bool,
+    is_quoted: bool,
     /// Those of variables and keywords, and `T` for a transposition.
     pub(crate) names: Vec<&'a str>,
     pub(crate) budget: Budget,
@@ -41,7 +42,15 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(tokens: Tokens<'a>) -> Self {
         let (names, budget) = (Vec::new(), Budget::UNLIMITED);
-        Self { tokens, depth: 0, has_ranges: false, is_flat: false, names, budget }
+        Self {
+            tokens,
+            depth: 0,
+            has_ranges: false,
+            is_flat: false,
+            is_quoted: false,
+            names,
+            budget,
+        }
     }
 
     /// A number with its sign and denominator, or any other value.
@@ -81,23 +90,25 @@ impl<'a> Parser<'a> {
                     .parse::<i64>()
                     .map_or_else(|_| number(token.text, false), |x| Ok(x.into()))?,
             ),
-            Quoted if self.depth < MAX_DEPTH => {
-                let inside = &token.text[1..token.text.len() - 1];
-                let (depth, has_ranges) = (self.depth + 1, self.has_ranges);
-                let mut inner =
-                    Self { depth, has_ranges, ..Self::new(Tokens::at(inside, 0, token.line)) };
-                match inner.whole() {
-                    _ if is_meant_as_number(inside) => Value::Number(number(inside, false)?),
-                    Ok(value) if has_digit(inside) => value,
-                    _ => Value::Word(inside.into()),
-                }
-            }
+            Quoted => self.unquoted(token)?,
             Open => self.items(Some(token), false).and_then(|items| self.assemble(items, token))?,
             Name if is_call => self.call(token)?,
             Name if self.tokens.now.kind != Open => Value::Word(token.text.into()),
             _ => return Err(self.stray(first)),
         };
         self.suffixes(value, first)
+    }
+
+    /// Quotes hold a number, a list or a name. Those within a quoted list hold no further list.
+    fn unquoted(&self, token: Token<'a>) -> Result<Value> {
+        let (inside, has_ranges) = (&token.text[1..token.text.len() - 1], self.has_ranges);
+        if is_meant_as_number(inside) {
+            return number(inside, false).map(Value::Number);
+        }
+        let mut inner =
+            Self { is_quoted: true, has_ranges, ..Self::new(Tokens::at(inside, 0, token.line)) };
+        let list = (!self.is_quoted && has_digit(inside)).then(|| inner.whole().ok()).flatten();
+        Ok(list.unwrap_or_else(|| Value::Word(inside.into())))
     }
 
     /// All of the text, as one list. A comment could hide a number in it.
@@ -141,7 +152,9 @@ impl<'a> Parser<'a> {
             });
             let (token, is_first) = (self.tokens.now, items.is_empty());
             let is_text = token.kind == Name && !is_call(&self.tokens)
-                || token.kind == Quoted && !is_data(token);
+                || is_row
+                    && token.kind == Quoted
+                    && matches!(self.unquoted(token), Ok(Value::Word(_)));
             let is_over =
                 is_text || token.text == "." && matches!(self.tokens.peek().kind, Newline | End);
             if [Close, End, Newline].contains(&token.kind)
@@ -324,8 +337,8 @@ impl<'a> Parser<'a> {
 
 /// Whether quotes hold a number or a list, and not a name.
 pub(crate) fn is_data(token: Token) -> bool {
-    let value = Parser { has_ranges: true, ..Parser::new(Tokens::at(token.text, 0, 1)) }.term();
-    !matches!(value, Ok(Value::Word(_)))
+    let parser = Parser { has_ranges: true, ..Parser::new(Tokens::new("")) };
+    !matches!(parser.unquoted(token), Ok(Value::Word(_)))
 }
 
 /// The exact numbers of a list, in any of the usual notations.
