@@ -96,14 +96,8 @@ impl Naming {
             }
             // A column `v3*` beside `v1` and `v2` must not be carried along.
             let next = format!("{stem}{}", found[found.len() - 1].0 + 1);
-            let is_near = |name: &&str| {
-                name.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word == next)
-            };
-            if let Some(name) = given
-                .iter()
-                .map(AsRef::as_ref)
-                .find(is_near)
-                .filter(|_| !names.iter().any(|name| name.ends_with("num")))
+            if let Some(name) =
+                given.iter().map(AsRef::as_ref).find(|name| simplified(name) == next)
             {
                 bail!(
                     Input,
