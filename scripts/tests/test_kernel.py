@@ -72,6 +72,17 @@ def test_dataframes_answer_rightly_in_later_cells_of_two_notebooks_at_once(tmp_p
     assert libraries(BUILDS / "0") == libraries(BUILDS / "1") == libraries(TEMPLATE) != {}
 
 
+def test_dataframes_refuse_to_build_once_for_each_cell(tmp_path):
+    # The guard alone, which saves a second build of polars.
+    guard = SCRIPTS.parent / "src" / "one_copy.rs"
+    (tmp_path / "Cargo.toml").write_text(
+        f'[package]\nname = "guard"\nedition = "2024"\n[lib]\npath = "{guard}"\n'
+    )
+    done = run(tmp_path / "plain.ipynb", f':dep guard = {{ path = "{tmp_path}" }}')
+    assert done.returncode == 1
+    assert "would answer wrongly" in done.stderr
+
+
 def test_settings_beside_a_notebook_cannot_bring_the_trap_back(tmp_path):
     (tmp_path / "evcxr.toml").write_text('[dependencies]\ncovrad = { path = "elsewhere" }\n')
     done = run(tmp_path / "mine.ipynb", "1 + 1")

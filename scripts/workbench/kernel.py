@@ -49,13 +49,8 @@ def configure() -> None:
     """Write the shim crate, evcxr's settings and the kernelspec."""
     shim = OWN / "shim"
     write(shim / "src" / "lib.rs", (CHECKOUT / "evcxr" / "src" / "lib.rs").read_text())
-    write(
-        shim / "Cargo.toml",
-        f'[package]\nname = "{SHIM_NAME}"\nversion = "0.0.0"\nedition = "2024"\n'
-        '[lib]\ncrate-type = ["dylib"]\n[workspace]\n'
-        f"[dependencies.covrad]\npath = {quoted(CHECKOUT)}\n"
-        'default-features = false\nfeatures = ["frame", "plot", "shared"]\n',
-    )
+    manifest = (CHECKOUT / "evcxr" / "Cargo.toml").read_text().replace("covrad-evcxr", SHIM_NAME)
+    write(shim / "Cargo.toml", manifest.replace('".."', quoted(CHECKOUT)) + "[workspace]\n")
     write(
         BUILDS / ".cargo" / "config.toml",
         "".join(
@@ -112,7 +107,7 @@ def warm() -> Step:
         warming = [PYTHON, "-m", "workbench.execute", "--warm"]
         run(*map(str, warming), env=jupyter_environment(), progress=progress)
 
-    patterns = ["Cargo.*", "src/**/*", "crates/**/*", "data/*"]
+    patterns = ["Cargo.*", "src/**/*", "crates/**/*", "data/*", "evcxr/**/*"]
     sources = [path for pattern in patterns for path in CHECKOUT.glob(pattern)]
     changed = [f"{path} {path.stat().st_mtime_ns}" for path in sorted(sources)]
     inputs = "\n".join([run("rustc", "--version"), Path(__file__).read_text(), *changed])
