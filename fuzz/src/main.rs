@@ -46,7 +46,11 @@ fn seeds() -> Vec<String> {
             return vec![start.unwrap().certificate().to_json()];
         }
         "descent" => {
-            return vec![include_str!("../../tests/fixtures/descent-v1-minima.json").to_owned()];
+            let files = [
+                include_str!("../../tests/fixtures/descent-v1-minima.json"),
+                include_str!("../../tests/fixtures/descent-v2-minima.json"),
+            ];
+            return files.map(String::from).to_vec();
         }
         "sieve" => return vec![include_str!("../../tests/fixtures/sieve-v1.json").to_owned()],
         "sized" | "porta" | "sage" => &[],
