@@ -26,6 +26,7 @@ pub struct Naming {
 }
 
 /// Where the numbers of a row stand.
+#[derive(Clone)]
 #[doc(hidden)]
 pub enum Numbers {
     Columns(Vec<usize>),
@@ -129,6 +130,7 @@ impl Naming {
     }
 }
 
+#[derive(Clone)]
 pub struct Header {
     pub names: Vec<String>,
     pub numbers: Numbers,
@@ -146,6 +148,18 @@ fn is_data(name: &str) -> bool {
     is_meant_as_number(name) || name.starts_with(|c: char| c.is_ascii_digit() || "[(".contains(c))
 }
 
+/// This is how a saved table begins, whatever its other names are.
+pub(crate) fn is_saved(text: &str) -> bool {
+    text.starts_with("v1,")
+}
+
+/// pandas names its columns 0, 1, …, and its index not at all.
+fn is_of_pandas(names: &[String]) -> bool {
+    names.len() > 2
+        && names[0].is_empty()
+        && (0..).zip(&names[1..]).all(|(k, name)| *name == k.to_string())
+}
+
 fn is_vector(cell: &str) -> bool {
     has_digit(cell)
         && (cell.contains(['(', '[', '{', '⟨', '…'])
@@ -157,114 +171,104 @@ impl Header {
     /// The header that the text begins with. It may be a comment, as numpy writes it.
     pub fn of(text: &str, naming: &Naming) -> Result<Option<Self>> {
         let (line, text) = (split_line(text).0, &text[..text.floor_char_boundary(1 << 20)]);
-        let mark = comment(line).map_or(0, |rest| line.len() - rest.len()).min(text.len());
-        let mut best = None::<((bool, usize), Self)>;
-        // This is how a saved table begins, whatever its other names are.
-        let is_ours = line.starts_with("v1,");
-        for &own in DELIMITERS.iter().filter(|&&d| {
-            if is_ours { d == b',' } else { d == b' ' || line.contains(char::from(d)) }
-        }) {
-            // Most lines are plainly none, and a reader takes some time to make.
-            let pieces = line[mark..]
-                .split(|c| c == char::from(own) || own == b' ' && is_blank(c))
-                .filter(|piece| !piece.is_empty() || own != b' ');
-            if !line.contains('"')
-                && line.contains(char::is_alphabetic)
-                && matches!(naming.find(&pieces.collect_vec()), Ok(None))
+        let (mut best, is_comment) = (None::<((bool, usize), Self)>, comment(line).is_some());
+        for own in DELIMITERS {
+            let Some(named) = Self::by_names(text, own, naming)? else { continue };
+            // A comment need not have the delimiter of the rows.
+            for delimiter in [own].into_iter().chain(DELIMITERS.into_iter().filter(|_| is_comment))
             {
-                continue;
-            }
-            let mut records = Records::new(Input::new(&text[mark..]), own);
-            let Ok(Some(1)) = records.advance() else { continue };
-            let is_padded = records.cells().iter().any(|cell| cell.starts_with(' ')) && !is_ours
-                || line.contains(", v2");
-            let trimmed = |cell: &str| {
-                unguarded(if is_padded { cell.trim_matches(is_blank) } else { cell }).to_owned()
-            };
-            let (names, length) = (
-                records.cells().into_iter().map(trimmed).collect_vec(),
-                text.len() - records.input().rest().len(),
-            );
-            // pandas names its columns 0, 1, …, and its index not at all.
-            let is_of_pandas = names.len() > 2
-                && names[0].is_empty()
-                && (0..).zip(&names[1..]).all(|(k, name)| *name == k.to_string());
-            // Between blanks, a name may be a word of a title. A comment need not have the delimiter of the rows.
-            let is_weak = own == b' ' || mark > 0;
-            for delimiter in [own].into_iter().chain(DELIMITERS.into_iter().filter(|_| mark > 0)) {
-                let numbers = match naming.find(&names) {
-                    _ if is_of_pandas => Numbers::Columns((1..names.len()).collect()),
-                    Err(error) if !is_weak && !names.iter().any(|name| is_data(name)) => {
-                        return Err(error);
-                    }
-                    Ok(Some(numbers)) => numbers,
-                    _ => break,
-                };
-                let mut header = Self {
-                    names: names.clone(),
-                    numbers,
-                    delimiter,
-                    length,
-                    is_padded,
-                    index: None,
-                };
-                let mut below = header.records(Input::new(&text[length..]));
-                let has_row = below.advance().is_ok_and(|line| line.is_some());
-                let row = below
-                    .cells()
-                    .into_iter()
-                    .take_while(|cell| delimiter != b' ' || comment(cell).is_none())
-                    .collect_vec();
-                if let Numbers::Columns(columns) = &mut header.numbers
-                    && mark == 0
-                    && !is_ours
-                    && columns.len() > 1
-                    && row.len() == names.len() + 1
-                    && ["0", "1"].contains(&row[0])
-                    && text[length..].trim().contains(['\n', '\r'])
+                let mut header = Self { delimiter, ..named.clone() };
+                if let Some(fits) = header.judge_by_row(text)
+                    && let rank = (fits, header.numbers.columns().len())
+                    && best.as_ref().is_none_or(|best| best.0 < rank)
                 {
-                    columns.iter_mut().for_each(|k| *k += 1);
-                    header.names.insert(0, String::new());
-                    header.index = row[0].parse().ok();
-                }
-                let (columns, is_whole) =
-                    (header.numbers.columns(), matches!(header.numbers, Numbers::Vector(_)));
-                let cell = row.get(columns[0]).map_or("", |cell| before_comment(cell));
-                let (is_as_wide, leads) = (
-                    row.len() == header.names.len(),
-                    header.names[..columns[0]].iter().all(|name| is_label(name)),
-                );
-                let fits = if is_whole {
-                    is_vector(cell) && (is_as_wide || !is_weak)
-                } else {
-                    is_meant_as_number(cell)
-                };
-                let has_numbers =
-                    !is_of_pandas && !is_ours && names.iter().any(|name| is_data(name));
-                let is_header = match columns.len() {
-                    _ if mark > 0 => {
-                        fits && leads
-                            && (columns.len() > 1
-                                || is_whole && names.len() > 1
-                                || names.len() == 1 && is_as_wide)
-                    }
-                    1 if names.len() == 1 => !is_whole && (!has_row || fits && is_as_wide),
-                    1 => !has_numbers && (!is_weak || fits && is_whole),
-                    _ => {
-                        if has_numbers {
-                            fits
-                        } else {
-                            !is_weak || fits && leads || is_as_wide || columns.len() == names.len()
-                        }
-                    }
-                };
-                let rank = (fits, columns.len());
-                if is_header && best.as_ref().is_none_or(|best| best.0 < rank) {
                     best = Some((rank, header));
                 }
             }
         }
         Ok(best.map(|best| best.1))
+    }
+
+    /// The first line as a header with this delimiter, if its names allow that.
+    fn by_names(text: &str, delimiter: u8, naming: &Naming) -> Result<Option<Self>> {
+        let (line, separator) = (split_line(text).0, char::from(delimiter));
+        let mark = comment(line).map_or(0, |rest| line.len() - rest.len()).min(text.len());
+        let (is_saved, has_blanks) = (is_saved(line), delimiter == b' ');
+        let pieces = line[mark..].split(|c| c == separator || has_blanks && is_blank(c));
+        let pieces = pieces.filter(|piece| !piece.is_empty() || !has_blanks).collect_vec();
+        // Most lines are plainly none, and a reader takes some time to make.
+        let is_none = !line.contains('"')
+            && line.contains(char::is_alphabetic)
+            && matches!(naming.find(&pieces), Ok(None));
+        if is_none || is_saved && separator != ',' || !has_blanks && !line.contains(separator) {
+            return Ok(None);
+        }
+        let mut records = Records::new(Input::new(&text[mark..]), delimiter);
+        let Ok(Some(1)) = records.advance() else { return Ok(None) };
+        let is_padded = records.cells().iter().any(|cell| cell.starts_with(' ')) && !is_saved
+            || line.contains(", v2");
+        let name = |cell: &str| {
+            unguarded(if is_padded { cell.trim_matches(is_blank) } else { cell }).to_owned()
+        };
+        let names = records.cells().into_iter().map(name).collect_vec();
+        let numbers = match naming.find(&names) {
+            _ if is_of_pandas(&names) => Numbers::Columns((1..names.len()).collect()),
+            Ok(Some(numbers)) => numbers,
+            // Between blanks or in a comment, a name may be a word of a title.
+            Err(error) if !has_blanks && mark == 0 && !names.iter().any(|name| is_data(name)) => {
+                return Err(error);
+            }
+            _ => return Ok(None),
+        };
+        let length = text.len() - records.input().rest().len();
+        Ok(Some(Self { names, numbers, delimiter, length, is_padded, index: None }))
+    }
+
+    /// `None` if the first row shows that this is no header. Else whether that row has a number where it should.
+    fn judge_by_row(&mut self, text: &str) -> Option<bool> {
+        let (rest, is_comment, has_blanks) =
+            (&text[self.length..], comment(text).is_some(), self.delimiter == b' ');
+        let has_numbers = !is_of_pandas(&self.names)
+            && !is_saved(text)
+            && self.names.iter().any(|name| is_data(name));
+        let (mut below, named) = (self.records(Input::new(rest)), self.names.len());
+        let has_row = below.advance().is_ok_and(|line| line.is_some());
+        let row = below
+            .cells()
+            .into_iter()
+            .take_while(|cell| !has_blanks || comment(cell).is_none())
+            .collect_vec();
+        if let Numbers::Columns(columns) = &mut self.numbers
+            && !is_comment
+            && !is_saved(text)
+            && columns.len() > 1
+            && row.len() == named + 1
+            && ["0", "1"].contains(&row[0])
+            && rest.trim().contains(['\n', '\r'])
+        {
+            columns.iter_mut().for_each(|k| *k += 1);
+            self.names.insert(0, String::new());
+            self.index = row[0].parse().ok();
+        }
+        let (columns, is_whole) =
+            (self.numbers.columns(), matches!(self.numbers, Numbers::Vector(_)));
+        let cell = row.get(columns[0]).map_or("", |cell| before_comment(cell));
+        let (is_as_wide, is_weak) = (row.len() == self.names.len(), has_blanks || is_comment);
+        let leads = self.names[..columns[0]].iter().all(|name| is_label(name));
+        let fits = match is_whole {
+            true => is_vector(cell) && (is_as_wide || !is_weak),
+            false => is_meant_as_number(cell),
+        };
+        // The fewer names there are, and the weaker their delimiter, the more the row must confirm them.
+        let is_header = match columns.len() {
+            1 if is_comment => fits && leads && if named == 1 { is_as_wide } else { is_whole },
+            _ if is_comment => fits && leads,
+            1 if named == 1 => !is_whole && (!has_row || fits && is_as_wide),
+            1 => !has_numbers && (!is_weak || fits && is_whole),
+            _ if has_numbers => fits,
+            count => !is_weak || fits && leads || is_as_wide || count == named,
+        };
+        is_header.then_some(fits)
     }
 
     /// The records of this input, which stands below the header.

@@ -3,6 +3,7 @@
 use covrad_files::text::{is_blank, lines};
 use itertools::Itertools;
 
+use super::header::is_saved;
 use super::lines::{comment, has_digit, is_fence, is_open};
 use super::tokens::past;
 use super::words::{OTHER_ROWS, POINT_ROWS, is_among, mention};
@@ -53,7 +54,7 @@ impl Paste {
     pub fn unwrap(text: &mut String) -> Self {
         let mut this = Self::default();
         // A saved table may carry any text.
-        if text.starts_with("v1,") {
+        if is_saved(text) {
             return this;
         }
         // Only a text that begins or ends with a fence has any, so a quoted cell may hold one.
