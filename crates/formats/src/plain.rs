@@ -18,6 +18,9 @@ use super::meaning::Doubt;
 use super::report::{Report, several};
 use super::{PolytopeFormat as Format, meaning};
 
+/// Names of a column whose words say nothing of what a row is.
+const REMARKS: &str = "color colour comment note notes remark";
+
 /// What the columns are called, for rows of this meaning.
 pub(super) fn naming(format: Option<Format>) -> Naming {
     let is_by_order = matches!(format, Some(Format::Inequalities | Format::Homogeneous));
@@ -80,16 +83,14 @@ fn check_column(
     let is_named = !name.starts_with("column_");
     let shown =
         if is_named { format!("the column {}", quoted(name)) } else { name.replace('_', " ") };
-    for (cell, &line) in
-        column.texts().zip(&sheet.lines).filter(|_| !is_among(name, "comment note notes remark"))
-    {
+    for (cell, &line) in column.texts().zip(&sheet.lines).filter(|_| !is_among(name, REMARKS)) {
         ensure!(
             !cell.starts_with(['<', '>', '≤', '≥']),
             Input,
             "line {line}: this is an inequality, but a plain table holds points; write an .ine file"
         );
         let is_other = is_among(&cell, OTHER_ROWS) && cell != "facet" && !is_told
-            || is_among(&cell, "line ray");
+            || is_among(&cell, "line offset ray scale shift translation");
         ensure!(!is_other, Input, "line {line}: {} says that this row is no point", quoted(&cell));
     }
     ensure!(
@@ -108,14 +109,26 @@ fn check_column(
         *label = if cell.is_empty() { label.clone() } else { cell.into_owned() };
         Some(label.clone())
     });
-    let groups = labels.zip(rows.iter().cloned()).into_group_map();
-    let full = groups.values().filter(|group| is_full_dimensional(group)).count();
+    let labels = labels.collect_vec();
+    let groups = labels.iter().zip(rows.iter().cloned()).into_group_map();
+    let full = groups.iter().filter(|(_, group)| is_full_dimensional(group)).collect_vec();
     let is_named_as_one = is_label(name) && !column.texts().any(|cell| cell.is_empty());
-    if groups.len() > 1 && !is_among(name, ATTRIBUTES) && full > usize::from(!is_named_as_one) {
+    if groups.len() > 1 && !is_among(name, ATTRIBUTES) && full.len() > usize::from(!is_named_as_one)
+    {
         bail!(
             Input,
             "the file holds {} polytopes, told apart by {shown}, and they are never merged; for a list, give that column the header `id`",
             groups.len()
+        );
+    } else if let [(label, points)] = full[..]
+        && !(is_numeric || is_told || label.is_empty() || is_among(name, REMARKS))
+        && let Some(row) = outside(points, rows, 0..rows.len(), report.budget)?
+    {
+        bail!(
+            Input,
+            "line {}: {} sets this row apart from a whole polytope, so it may be something else. If it is a point, say --format points",
+            sheet.lines[row],
+            quoted(&labels[row])
         );
     }
     let counts_from = |first: usize| {
@@ -137,10 +150,24 @@ fn check_column(
     Ok(())
 }
 
-/// Whether the hull of these points may lack that one.
-fn adds_to(points: &[FileRow], point: &FileRow, budget: &Budget) -> Result<bool> {
-    let hull = Description::of_points(points.to_vec()).if_polytope(budget)?;
-    hull.map_or(Ok(false), |hull| Ok(!hull.contains(point)?))
+/// The first of these rows that the hull of the points lacks, if that is a polytope.
+fn outside(
+    points: &[FileRow],
+    rows: &FileRows,
+    among: impl IntoIterator<Item = usize>,
+    budget: &Budget,
+) -> Result<Option<usize>> {
+    if points.len() < rows.len()
+        && let Some(hull) = Description::of_points(points.to_vec()).if_polytope(budget)?
+    {
+        for row in among {
+            budget.check_at(row, 16)?;
+            if !hull.contains(&rows[row])? {
+                return Ok(Some(row));
+            }
+        }
+    }
+    Ok(None)
 }
 
 /// Fails if brackets, empty lines or comments set some of the rows apart as a polytope of their own.
@@ -164,17 +191,15 @@ pub(super) fn check_blocks(
     {
         // A header says that every row below it is a point.
         [full] if sheet.header.is_none() => {
-            for row in
-                (0..full.start).filter(|_| sheet.has_captions).chain(full.end..rows.len()).take(100)
-            {
-                ensure!(
-                    !adds_to(&rows[full.clone()], &rows[row], budget)?,
-                    Input,
-                    "line {}: this row stands apart from a whole polytope, and may be something else. If it is a point, remove the empty line or the comment between the rows",
-                    sheet.lines[row]
-                );
-            }
-            Ok(())
+            let others = (0..full.start).filter(|_| sheet.has_captions).chain(full.end..rows.len());
+            let Some(row) = outside(&rows[full.clone()], rows, others, budget)? else {
+                return Ok(());
+            };
+            bail!(
+                Input,
+                "line {}: this row stands apart from a whole polytope, and may be something else. If it is a point, remove the empty line or the comment between the rows",
+                sheet.lines[row]
+            )
         }
         [] | [_] => Ok(()),
         _ => Err(several(
@@ -199,7 +224,7 @@ fn check_edges(text: &str, sheet: &Sheet, rows: &FileRows, budget: &Budget) -> R
     let counts =
         (0..n).all(|k| first[k] == k as i64) && !source.contains('.') && sheet.carried.is_empty();
     ensure!(
-        n < 2 || !counts || !adds_to(&rows[1..], first, budget)?,
+        n < 2 || !counts || outside(&rows[1..], rows, [0], budget)?.is_none(),
         Input,
         "line {line} may be the column names 0, 1, … that pandas writes. {advice}"
     );
