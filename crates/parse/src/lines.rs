@@ -4,9 +4,10 @@ use covrad_exact::error::{Result, ensure, quoted};
 use covrad_files::text::is_blank;
 use itertools::Itertools;
 
+use super::header::Naming;
 use super::number::{check_undamaged, is_meant_as_number, starts_with_error_value};
 use super::tokens::{Kind, Token, Tokens, is_remark};
-use super::words::{PROSE, SCALES, is_among, is_label, mention};
+use super::words::{PROSE, RESULTS, SCALES, is_among, is_label, mention, simplified};
 
 /// The first row or the header must come within this many lines of title.
 pub const MAX_TITLES: usize = 30;
@@ -120,7 +121,7 @@ pub(crate) fn check_unlike_rows(
     row: &str,
     width: usize,
     is_apart: bool,
-    advice: &str,
+    naming: &Naming,
 ) -> Result<()> {
     let (words, shown) = (pieces(title).collect_vec(), quoted(title.trim()));
     let (numbers, text) = (
@@ -135,10 +136,19 @@ pub(crate) fn check_unlike_rows(
     let is_alike = (words.len() == width || words.len() == pieces(row).count())
         && words.len() > 1
         && !is_prose;
+    // As in `id speeds`, where one name may stand for several columns.
+    let (wholes, others): (Vec<&str>, _) =
+        words.iter().partition(|word| naming.wholes.contains(&&*simplified(word)));
+    let names_column =
+        |word: &&str| is_label(word) && !is_among(word, PROSE) || is_among(word, RESULTS);
+    let has_names = wholes.len() == 1
+        && others.iter().all(names_column)
+        && others.iter().any(|word| word.contains(char::is_alphabetic));
     ensure!(
-        !is_alike || numbers > 0,
+        !(is_alike && numbers == 0 || has_names),
         Input,
-        "{shown} does not say which columns are {advice}. If it is a title, put # before it"
+        "{shown} does not say which columns are {}. If it is a title, put # before it",
+        naming.advice()
     );
     let has_long_word =
         title.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().count() > 3);

@@ -107,14 +107,8 @@ impl Sheet {
         }
         let shape = rows::read(&mut sheet, Tokens::at(text, place(row), first), naming, budget)?;
         for (number, title) in titles {
-            check_unlike_rows(
-                title,
-                row,
-                sheet.numbers.len(),
-                number + 1 < first,
-                &naming.advice(),
-            )
-            .map_err(|error| error.at_line(number))?;
+            check_unlike_rows(title, row, sheet.numbers.len(), number + 1 < first, naming)
+                .map_err(|error| error.at_line(number))?;
         }
         let sheet = sheet.without_total()?;
         if let Some((_, labels)) = sheet.carried.first().filter(|_| shape.mark != Mark::None) {

@@ -15,6 +15,9 @@ pub const POINT_ROWS: &str = "corners points vertex vertices verts vrep vreprese
 /// Words that make a number beside them apply to all the others.
 pub const SCALES: &str = "denominator dilate dilated dilation divide divided factor multiplied multiply scale \
     scaled scaling times units";
+/// Names of a column of results.
+pub(crate) const RESULTS: &str =
+    "count gap loneliness ml mu radius result score sum value volume width μ";
 /// Names of what may stand beside a polytope, and is no part of it.
 const OTHER_THINGS: &str = "barycenter basis center centre centroid cone dilation dual edges faces factor \
     lattice minus pm polar shift symmetric translation";
