@@ -23,8 +23,12 @@ fn no_label_or_result_is_taken_for_a_speed() {
         &[
             ("2 3 7: 2/5\n4 5 6: 2/5", "a colon among its numbers"),
             ("2,3,7: 2/5", "a colon among its numbers"),
-            ("2 3 7 = 2/5", "not a number"),
-            ("2 3 7 -> 2/5", "line 1"),
+            ("2 3 7 = 2/5", "may give a result"),
+            ("2 3 7 -> 2/5", "may give a result"),
+            ("2 3 7 | 5", "may give a result"),
+            ("v mu\n2 3 7 5", "`v mu` does not say which columns"),
+            ("id speeds\n5 2 3 7", "`id speeds` does not say which columns"),
+            ("speeds -> count\n2 3 7 5", "does not say which columns"),
             ("2:3:7\n4:5:6", "a colon among its numbers"),
             ("7: 2/5\n9: 1/3", "unclear where the label `7` ends"),
             ("Best 2,3,7\nBest 4,5,6", "unclear where the label `Best` ends"),
@@ -76,6 +80,9 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
             ("no 7 0 0\nno 8 4 1\nno 9 1 3\nno 10 5 5", "unclear where the label `no`"),
             ("pm (2, 0)\npm (0, 1)\npm (1, 3)", "`pm` is not like"),
             ("left,0,0\nright,4,1\ntop,1,3\nshift,5,5", "`shift` is not like"),
+            ("name,x,y\nA,0,0\nB,4,1\nC,1,3\nshift,5,5", "`shift` says that this row is no"),
+            ("p 0 0\np 4 1\np 1 3\nr 5 5", "line 4: `r` sets this row apart"),
+            ("role,x,y\nmove,5,5\nvertex,0,0\nvertex,4,1\nvertex,1,3", "line 2: `move` sets"),
             ("V = [[0, 0], [4, 1], [1, 3]]\nt = [5, 5]", "differs from line 1"),
             ("0 0\n4 1\n1 3\n# shift\n5 5", "stands apart"),
             ("5 5\n# vertices\n0 0\n4 1\n1 3", "stands apart"),
@@ -85,11 +92,14 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
             ("np.array([[0, 0], [2.7, 0], [0, 1.5]], 'int32')", "the type `int32` may change"),
             ("np.array([[0, 0], [200, 0], [0, 1]], dtype=np.int8)", "may change"),
             ("np.array([[0, 0], [-2, 0], [0, 1]], dtype=np.uint8)", "may change"),
-            ("np.array([[0, 0], [2, 0], [0, 1]], dtype=bool)", "`dtype=bool` is not"),
+            ("np.array([[0, 0], [2, 0], [0, 1]], dtype=bool)", "`dtype=bool` may change"),
             ("np.array([[0, 0], [2.7, 0], [0, 1]]).astype(int)", "`.astype(` may change"),
             ("V = [[0, 0], [2.7, 0], [0, 1]]\nnp.array(V, dtype=int)", "may change"),
             ("matrix(ZZ, [[0, 0], [5/2, 0], [0, 1]])", "may change"),
             ("np.array([[0, 0], [4, 0], [0, 2]]) // 2", "operation"),
+            ("[[0, 0], [4, 0], [0, 2]] / 2", "operation"),
+            ("P = [[0, 0], [4, 0], [0, 2]]\nP = 2*P", "operation"),
+            ("2 times\n0 0\n4 1\n1 3", "line 1: this number stands alone"),
             ("np.array([[0, 0], [4, 0], [0, 2]]) % 3", "operation"),
             ("0,1\n0,0\n2,0\n1,1", "pandas"),
             ("0\t1\n0\t0\n2\t0\n1\t1", "pandas"),
@@ -102,7 +112,11 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
         ],
     );
     // Without the doubtful row, or with the type obeyed, the polytope is the same.
-    for text in ["0,1\n0,0\n4,1\n0,3", "np.array([[0., 0], [4.0, 1], [0, 3]], dtype=int)"] {
+    for text in [
+        "0,1\n0,0\n4,1\n0,3",
+        "p 0 0\np 4 1\np 0 3\nq 1 1",
+        "np.array([[0., 0], [4.0, 1], [0, 3]], dtype=int)",
+    ] {
         assert_eq!(
             polytope(text).unwrap(),
             Polytope::from_vertices([[0, 0], [4, 1], [0, 3]]).unwrap()
@@ -210,7 +224,7 @@ fn other_advice_works() {
         });
     }
     let points = PolytopeReader::new().format(PolytopeFormat::Points);
-    for text in ["0,1\n0,0\n2,0\n1,1", "0 0 0\n1 2 0\n2 1 1\n3 0 3"] {
+    for text in ["0,1\n0,0\n2,0\n1,1", "0 0 0\n1 2 0\n2 1 1\n3 0 3", "p 0 0\np 4 1\np 1 3\nr 5 5"] {
         assert_fails(polytope(text), "--format points");
         assert_eq!(points.parse(text).unwrap().vertices().len(), 4);
     }

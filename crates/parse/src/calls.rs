@@ -117,7 +117,9 @@ impl<'a> Parser<'a> {
             _ => self.names.push(keyword),
         }
         ensure!(
-            KEYWORDS.contains(&keyword),
+            KEYWORDS.contains(&keyword)
+                && (keyword != "dtype"
+                    || matches!(value, Some(Value::Word(kind)) if is_type(kind))),
             Input,
             "{} may change what the numbers mean, and is not carried out; write the vertices themselves",
             quoted(text)

@@ -51,10 +51,15 @@ impl Parser<'_> {
             () if first.kind == Number && has(":") => {
                 "has a colon among its numbers, so some may be a label or a result; write a row as `2 3 7` or `A: 2 3 7`"
             }
+            () if has("= => → |") && !has_words || text.starts_with("->") => {
+                "may give a result beside the numbers; write a row as `2 3 7`, or name the columns in a header"
+            }
             () if (has(r"* × · @ \cdot \times + - − // %")
-                || text.contains(")/")
-                || text.contains("]/"))
-                && !has_words =>
+                || tokens
+                    .iter()
+                    .tuple_windows()
+                    .any(|(a, b)| a.kind == Close && b.text == "/"))
+                && (!has_words || has("*") && tokens.len() == 3) =>
             {
                 "holds a scale factor or another operation; covrad does no arithmetic on what it reads, so write the result in its place"
             }

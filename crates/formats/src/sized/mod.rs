@@ -194,6 +194,11 @@ fn qhull_matrix<'a>(lines: &'a [Line<'a>]) -> Result<SizedMatrix<'a>> {
         {
             (size, count, width, rest)
         }
+        [first, ..] if first.sizes::<1>().is_some() => bail!(
+            Input,
+            "line {}: this number stands alone above the rows, where qhull has two, the dimension and the number of points. If it is a title, put # before it",
+            first.number
+        ),
         _ => bail!(Input, "qhull's points come below their dimension and their number"),
     };
     let matrix = SizedMatrix::take(size, count, width, &mut rest)?;
