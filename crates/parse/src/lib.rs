@@ -22,6 +22,8 @@ pub mod records;
 #[doc(hidden)]
 pub mod tokens;
 #[doc(hidden)]
+pub mod value;
+#[doc(hidden)]
 pub mod words;
 
 mod calls;

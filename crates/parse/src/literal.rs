@@ -6,25 +6,17 @@ use covrad_exact::error::{Result, bail, ensure, quoted};
 use covrad_files::text::is_blank;
 use itertools::Itertools;
 
-use super::calls::is_call;
+use super::calls::{apply, is_call, is_datum, stem, suffixes};
 use super::lines::has_digit;
 use super::number::{is_meant_as_number, number};
 use super::separators::{Gap, Item, numbers, separator};
+use super::stray::stray;
 use super::tokens::Kind::*;
 use super::tokens::{Token, Tokens};
+use super::value::Value;
 
 /// Deeper than any list of polytopes goes.
 const MAX_DEPTH: usize = 16;
-
-pub enum Value {
-    Number(Rational),
-    /// With its line.
-    Vector(usize, Vec<Rational>),
-    /// Of vectors, or of further lists.
-    List(Vec<Value>),
-    /// A variable, a type or a string.
-    Word(String),
-}
 
 pub struct Parser<'a> {
     pub tokens: Tokens<'a>,
@@ -61,7 +53,7 @@ impl<'a> Parser<'a> {
             return Ok(value);
         }
         let (Value::Number(top), Value::Number(bottom)) = (value, self.signed(first)?) else {
-            return Err(self.stray(first));
+            return Err(stray(&self.tokens, first));
         };
         ensure!(bottom != 0, Input, "{} has a zero denominator", quoted(self.tokens.since(first)));
         Ok(Value::Number(top / bottom))
@@ -77,7 +69,7 @@ impl<'a> Parser<'a> {
             (Some(sign), Value::Number(x)) if !is_loose => {
                 Ok(Value::Number(if sign.text == "+" { x } else { -x }))
             }
-            _ => Err(self.stray(first)),
+            _ => Err(stray(&self.tokens, first)),
         }
     }
 
@@ -94,9 +86,22 @@ impl<'a> Parser<'a> {
             Open => self.items(Some(token), false).and_then(|items| self.assemble(items, token))?,
             Name if is_call => self.call(token)?,
             Name if self.tokens.now.kind != Open => Value::Word(token.text.into()),
-            _ => return Err(self.stray(first)),
+            _ => return Err(stray(&self.tokens, first)),
         };
-        self.suffixes(value, first)
+        suffixes(&mut self.tokens, &mut self.names, value, first)
+    }
+
+    fn call(&mut self, name: Token) -> Result<Value> {
+        let (open, had_ranges) = (self.tokens.advance(), self.has_ranges);
+        // numpy's dots stand for what it has left out.
+        self.has_ranges &= !stem(name.text).ends_with("array");
+        let (items, mut names) = (self.items(Some(open), true)?, Vec::new());
+        let source = self.tokens.since(name);
+        let value =
+            apply([name, open], items, source, &mut names, |items| self.assemble(items, open));
+        self.has_ranges = had_ranges;
+        self.names.extend(names);
+        value
     }
 
     /// Quotes hold a number, a list or a name. Those within a quoted list hold no further list.
@@ -125,7 +130,11 @@ impl<'a> Parser<'a> {
             .chain([self.tokens.now])
             .any(|token| token.gap.contains(['#', '%', '/']));
         ensure!(!has_comment, Input, "{} is not a number, nor a list of them", quoted(text));
-        if self.tokens.now.kind == End { Ok(value) } else { Err(self.stray(self.tokens.now)) }
+        if self.tokens.now.kind == End {
+            Ok(value)
+        } else {
+            Err(stray(&self.tokens, self.tokens.now))
+        }
     }
 
     /// Up to the bracket that closes this one. With none, up to a name or the end of the row.
@@ -176,7 +185,7 @@ impl<'a> Parser<'a> {
                 && (!token.is_sign()
                     || gap == Gap::Blank && self.tokens.peek().gap.contains(is_blank));
             if is_joined || is_operator && gap <= Gap::Blank {
-                return Err(self.stray(if is_first { token } else { previous }));
+                return Err(stray(&self.tokens, if is_first { token } else { previous }));
             }
             let has_keyword = are_arguments && token.kind == Name && self.tokens.peek().text == "=";
             let keyword =
@@ -185,10 +194,15 @@ impl<'a> Parser<'a> {
                 if token.kind == Dots { self.tokens.next().and(None) } else { Some(self.term()?) };
             let text = self.tokens.since(token);
             previous = token;
+            if let Some(keyword) = keyword {
+                if !is_datum(keyword, value.as_ref(), text)? {
+                    continue;
+                }
+                self.names.push(keyword);
+            }
             match value {
-                _ if !self.is_datum(keyword, &value, text)? => {}
-                Some(Value::Word(_)) if !are_arguments && !(is_row && is_first) => {
-                    return Err(self.stray(token));
+                Some(Value::Word(_)) if !(are_arguments || is_row && is_first) => {
+                    return Err(stray(&self.tokens, token));
                 }
                 value => items.push(Item { gap, text, value }),
             }

@@ -8,11 +8,13 @@ use super::column::Column;
 use super::header::Naming;
 use super::label::{Mark, label, words};
 use super::lines::{comment, is_break};
-use super::literal::{Parser, Value};
+use super::literal::Parser;
 use super::number::check_undamaged;
 use super::separators::{Gap, separator};
 use super::sheet::Sheet;
+use super::stray::stray;
 use super::tokens::{Kind, Tokens};
+use super::value::Value;
 use super::words::is_among;
 
 /// Beside the numbers of a row, these may be one more.
@@ -118,7 +120,7 @@ fn statement(parser: &mut Parser, sheet: &mut Sheet) -> Result<Option<Shape>> {
         parser.tokens.advance();
     }
     if is_further && [Mark::Cell, Mark::Blank].contains(&shape.mark) {
-        return Err(parser.stray(opening));
+        return Err(stray(&parser.tokens, opening));
     }
     let first = parser.tokens.now;
     let mut items = parser.items(None, false)?;
@@ -133,12 +135,12 @@ fn statement(parser: &mut Parser, sheet: &mut Sheet) -> Result<Option<Shape>> {
     }
     let value = match &mut items[..] {
         [] if texts.is_empty() => return Ok(None),
-        [] => return Err(parser.stray(opening)),
+        [] => return Err(stray(&parser.tokens, opening)),
         [item] if let Some(Value::Word(word)) = &item.value => {
             // A variable may be shown again, or wrapped.
             let is_known = sheet.has_lists && sheet.names.contains(word);
             sheet.names.extend(texts.into_iter().map(|text| text.1));
-            return if is_known { Ok(None) } else { Err(parser.stray(first)) };
+            return if is_known { Ok(None) } else { Err(stray(&parser.tokens, first)) };
         }
         [item] if !is_bare => item.value.take().expect("it is there"),
         _ => parser.assemble(items, first)?,
@@ -169,7 +171,7 @@ fn statement(parser: &mut Parser, sheet: &mut Sheet) -> Result<Option<Shape>> {
         let Some(text) = words(&mut parser.tokens).filter(|_| {
             ![Kind::Open, Kind::Symbol, Kind::Number].contains(&parser.tokens.now.kind)
         }) else {
-            return Err(parser.stray(token));
+            return Err(stray(&parser.tokens, token));
         };
         let stem = text.trim_end_matches(|c: char| c.is_ascii_digit());
         if token.kind == Kind::Name

@@ -5,8 +5,9 @@ use covrad_files::input::Input;
 use covrad_files::text::{is_blank, lines, split_line};
 use covrad_parse::label::{Mark, index, label};
 use covrad_parse::lines::{has_content, is_fence};
-use covrad_parse::literal::{Parser, Value};
+use covrad_parse::literal::Parser;
 use covrad_parse::tokens::{Kind, Token, Tokens};
+use covrad_parse::value::Value;
 use itertools::Itertools;
 
 use super::entry::{Content, Entries, Entry};
