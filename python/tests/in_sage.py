@@ -1,4 +1,4 @@
-"""With Sage loaded. That changes every result, so `test_numbers.py` runs this in its own process."""
+"""With Sage loaded. That changes every result, so `test_numbers.py` runs this in a new process."""
 
 import pickle
 import random

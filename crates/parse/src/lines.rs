@@ -41,10 +41,10 @@ pub fn is_fence(line: &str) -> bool {
 /// A spreadsheet writes an empty row as its delimiters, and may name them as `sep=;`.
 pub fn has_content(line: &str) -> bool {
     line.starts_with(|c: char| c.is_ascii_digit())
-        || !line.chars().all(|c| is_blank(c) || ",;".contains(c))
-            && comment(line).is_none()
-            && !is_fence(line)
-            && !(line.starts_with("sep=") && line.trim_end().len() < 6)
+        || !(line.chars().all(|c| is_blank(c) || ",;".contains(c))
+            || comment(line).is_some()
+            || is_fence(line)
+            || line.starts_with("sep=") && line.trim_end().len() < 6)
 }
 
 /// Whether the line sets two blocks of rows apart. A row that is commented out does not.

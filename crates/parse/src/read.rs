@@ -25,6 +25,7 @@ use super::{rows, table};
 const SUMMARIES: &str = "average avg gesamt grandtotal max mean median min somme subtotal sum summe total totale totals σ";
 
 /// The first header above the rows, with its line and its place in the text.
+#[doc(hidden)]
 pub fn find_header(text: &str, naming: &Naming) -> Result<Option<(usize, usize, Header)>> {
     let (mut titles, mut filled) = (
         0,
@@ -54,6 +55,7 @@ pub fn find_header(text: &str, naming: &Naming) -> Result<Option<(usize, usize, 
     Ok(None)
 }
 
+#[doc(hidden)]
 impl Sheet {
     pub fn read(text: &str, naming: &Naming, budget: &Budget) -> Result<Self> {
         let (mut sheet, content) = (Self::default(), || {

@@ -32,6 +32,7 @@ pub struct Sheet {
     pub notes: Vec<String>,
 }
 
+#[doc(hidden)]
 impl Sheet {
     /// The numbers of one row.
     pub fn row(&self, row: usize) -> Result<Vec<Rational>> {

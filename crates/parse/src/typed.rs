@@ -39,6 +39,7 @@ pub struct Typed {
     pub float_bits: Option<u32>,
 }
 
+#[doc(hidden)]
 impl Typed {
     pub fn named(columns: Vec<Self>) -> Vec<(String, Column)> {
         columns.into_iter().map(|column| (column.name, column.cells)).collect()

@@ -11,10 +11,9 @@ use super::columns::Columns;
 fn csv_records<'a>(records: impl Iterator<Item = impl Iterator<Item = Cow<'a, str>>>) -> Vec<u8> {
     let mut writer =
         csv::WriterBuilder::new().comment(Some(b'#')).buffer_capacity(1024).from_writer(Vec::new());
-    for record in records {
+    for mut record in records {
         record
-            .map(|cell| writer.write_field(&*guarded(&cell)))
-            .collect::<csv::Result<()>>()
+            .try_for_each(|cell| writer.write_field(&*guarded(&cell)))
             .and_then(|()| writer.write_record(None::<&[u8]>))
             .expect("in memory");
     }
