@@ -338,7 +338,7 @@ def _read(path: str | None, text: str, format: str | None, limit: float | None) 
     native = _core.Polytope.read(path, text, format, limit)
     # The first note only says what was read.
     warn_of(native.notes()[1:], path, 4)
-    return _of(native, False)
+    return _of(native)
 
 
 def warn_of(guesses: list[str], path: str | None, level: int) -> None:
