@@ -28,6 +28,7 @@ pub mod words;
 
 mod calls;
 mod column;
+mod naming;
 mod read;
 mod rows;
 mod separators;
@@ -37,8 +38,8 @@ mod table;
 mod typed;
 
 pub use column::Column;
-pub use header::{Naming, Numbers};
 pub use literal::parse_list;
+pub use naming::{Naming, Numbers};
 pub use number::{check_undamaged, guarded, number};
 pub use paste::Paste;
 pub use read::find_header;

@@ -4,7 +4,7 @@ use covrad_exact::error::{Result, ensure, quoted};
 use covrad_files::text::is_blank;
 use itertools::Itertools;
 
-use super::header::Naming;
+use super::naming::Naming;
 use super::number::{check_undamaged, is_meant_as_number, starts_with_error_value};
 use super::tokens::{Kind, Token, Tokens, is_remark};
 use super::words::{PROSE, RESULTS, SCALES, is_among, is_label, mention, simplified};

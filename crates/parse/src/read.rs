@@ -8,11 +8,12 @@ use covrad_files::text::{is_blank, lines};
 use itertools::Itertools;
 
 use super::calls::is_call;
-use super::header::{Header, Naming, Numbers};
+use super::header::Header;
 use super::label::{Mark, check_alike};
 use super::lines::{
     MAX_TITLES, check_title, check_unlike_rows, comment, has_content, is_title, pieces,
 };
+use super::naming::{Naming, Numbers};
 use super::number::is_meant_as_number;
 use super::records::check_comment;
 use super::separators::Gap;

@@ -5,10 +5,10 @@ use covrad_exact::error::{Result, bail, ensure, quoted};
 use covrad_files::text::{lines, split_line};
 
 use super::column::Column;
-use super::header::Naming;
 use super::label::{Mark, label, words};
 use super::lines::{comment, is_break};
 use super::literal::Parser;
+use super::naming::Naming;
 use super::number::check_undamaged;
 use super::separators::{Gap, separator};
 use super::sheet::Sheet;

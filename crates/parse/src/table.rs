@@ -7,9 +7,10 @@ use covrad_files::text::is_blank;
 use itertools::Itertools;
 
 use super::column::Column;
-use super::header::{Header, Naming, Numbers};
+use super::header::Header;
 use super::lines::{before_comment, comment, has_digit};
 use super::literal::vector;
+use super::naming::{Naming, Numbers};
 use super::number::{number, unguarded};
 use super::sheet::Sheet;
 
