@@ -77,6 +77,7 @@ def test_dataframes_refuse_to_build_once_for_each_cell(tmp_path):
     guard = SCRIPTS.parent / "src" / "one_copy.rs"
     (tmp_path / "Cargo.toml").write_text(
         f'[package]\nname = "guard"\nedition = "2024"\n[lib]\npath = "{guard}"\n'
+        "[features]\nshared = []\n"
     )
     done = run(tmp_path / "plain.ipynb", f':dep guard = {{ path = "{tmp_path}" }}')
     assert done.returncode == 1
