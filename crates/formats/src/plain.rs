@@ -90,7 +90,7 @@ fn check_column(
             "line {line}: this is an inequality, but a plain table holds points; write an .ine file"
         );
         let is_other = is_among(&cell, OTHER_ROWS) && cell != "facet" && !is_told
-            || is_among(&cell, "line offset ray scale shift translation");
+            || is_among(&cell, "line offset pm ray scale shift translation");
         ensure!(!is_other, Input, "line {line}: {} says that this row is no point", quoted(&cell));
     }
     ensure!(
