@@ -51,6 +51,7 @@ fn no_label_or_result_is_taken_for_a_speed() {
             ("speeds = [1, 2, 3]\nstarts = [1, 3, 4]", "`starts` is not like the others"),
             ("1,2,n\n1,3,n", "`n` is not a rational number"),
             ("1\t\t3\n1\t2\t", "a number is missing"),
+            ("v1,2,3\n4,5,6", "line 2"),
             ("v1,v2,v3*\n1,2,7", "may be meant as v3"),
             ("v1,v2,note\n1,2,\"open\n3,4,x\n5,6,\"again\n", "quote"),
             ("a,1,2\n#b,3,4", "a comment or a row"),
@@ -64,6 +65,9 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
         polytope,
         &[
             ("V = 1, 0\n    5, 1\n    4, 4\n    0, 2", "differs from line 1"),
+            ("v1, 0\n5, 1\n4, 4\n0, 2", "line 1"),
+            ("v1,0\n1,5\n4,4\n0,2", "line 1"),
+            ("2 0 pm\n0 1 pm\n1 3 pm", "`pm` says that this row is no point"),
             ("x 1, 0\n5, 1\n4, 4\n0, 2", "differs from line 1"),
             ("l 0\n5 1\n4 4\n0 2", "line 1: `l 0` is not a row"),
             ("a + 1, h\n5, 1\n4, 4\n0, 2", "line 1"),
@@ -121,6 +125,17 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
             polytope(text).unwrap(),
             Polytope::from_vertices([[0, 0], [4, 1], [0, 3]]).unwrap()
         );
+    }
+}
+
+#[test]
+fn a_first_label_v1_is_no_header() {
+    for comma in [",", ", "] {
+        let table = |text: &str| text.replace(',', comma).parse::<Table>().unwrap();
+        assert_eq!(table("v1,2,3,7\nv2,4,5,6").velocities(), [v("2 3 7"), v("4 5 6")]);
+        assert_eq!(table("v1,2,3,7").velocities(), [v("2 3 7")]);
+        let wedge = polytope(&"v1,0,0\nv2,4,1\nv3,1,3".replace(',', comma)).unwrap();
+        assert_eq!(wedge.covering_radius().unwrap(), q("6/11"));
     }
 }
 

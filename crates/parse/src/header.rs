@@ -21,6 +21,7 @@ pub struct Header {
     pub length: usize,
     /// Whether blanks follow its delimiters, so that they are no part of a cell.
     pub is_padded: bool,
+    is_saved: bool,
     /// The first number of a column that counts the rows and has no name, as pandas and R print it.
     pub(crate) index: Option<usize>,
 }
@@ -29,9 +30,12 @@ fn is_data(name: &str) -> bool {
     is_meant_as_number(name) || name.starts_with(|c: char| c.is_ascii_digit() || "[(".contains(c))
 }
 
-/// This is how a saved table begins, whatever its other names are.
+/// Whether the text begins as a saved table does, whatever its other names are.
 pub(crate) fn is_saved(text: &str) -> bool {
-    text.starts_with("v1,")
+    let (line, below) = split_line(text);
+    let second = line.strip_prefix("v1,").and_then(|rest| rest.split(',').next());
+    // In `v1,2,3` the name may be a label. But a table of one runner has only the speed 1.
+    second.is_some_and(|name| !name.starts_with(' ') && (!is_data(name) || below.starts_with("1,")))
 }
 
 /// pandas names its columns 0, 1, …, and its index not at all.
@@ -74,7 +78,7 @@ impl Header {
     fn by_names(text: &str, delimiter: u8, naming: &Naming) -> Result<Option<Self>> {
         let (line, separator) = (split_line(text).0, char::from(delimiter));
         let mark = comment(line).map_or(0, |rest| line.len() - rest.len()).min(text.len());
-        let (is_saved, has_blanks) = (is_saved(line), delimiter == b' ');
+        let (is_saved, has_blanks) = (is_saved(text) && !naming.are_parts, delimiter == b' ');
         let pieces = line[mark..].split(|c| c == separator || has_blanks && is_blank(c));
         let pieces = pieces.filter(|piece| !piece.is_empty() || !has_blanks).collect_vec();
         // Most lines are plainly none, and a reader takes some time to make.
@@ -86,8 +90,7 @@ impl Header {
         }
         let mut records = Records::new(Input::new(&text[mark..]), delimiter);
         let Ok(Some(1)) = records.advance() else { return Ok(None) };
-        let is_padded = records.cells().iter().any(|cell| cell.starts_with(' ')) && !is_saved
-            || line.contains(", v2");
+        let is_padded = records.cells().iter().any(|cell| cell.starts_with(' ')) && !is_saved;
         let name = |cell: &str| {
             unguarded(if is_padded { cell.trim_matches(is_blank) } else { cell }).to_owned()
         };
@@ -102,7 +105,7 @@ impl Header {
             _ => return Ok(None),
         };
         let length = text.len() - records.input().rest().len();
-        Ok(Some(Self { names, numbers, delimiter, length, is_padded, index: None }))
+        Ok(Some(Self { names, numbers, delimiter, length, is_padded, is_saved, index: None }))
     }
 
     /// `None` if the first row shows that this is no header. Else whether that row has a number where it should.
@@ -110,7 +113,7 @@ impl Header {
         let (rest, is_comment, has_blanks) =
             (&text[self.length..], comment(text).is_some(), self.delimiter == b' ');
         let has_numbers = !is_of_pandas(&self.names)
-            && !is_saved(text)
+            && !self.is_saved
             && self.names.iter().any(|name| is_data(name));
         let (mut below, named) = (self.records(Input::new(rest)), self.names.len());
         let has_row = below.advance().is_ok_and(|line| line.is_some());
@@ -121,7 +124,7 @@ impl Header {
             .collect_vec();
         if let Numbers::Columns(columns) = &mut self.numbers
             && !is_comment
-            && !is_saved(text)
+            && !self.is_saved
             && columns.len() > 1
             && row.len() == named + 1
             && ["0", "1"].contains(&row[0])
