@@ -21,6 +21,7 @@ pub struct Header {
     pub length: usize,
     /// Whether blanks follow its delimiters, so that they are no part of a cell.
     pub is_padded: bool,
+    /// Whether covrad may have written it, so that any text is a name.
     is_saved: bool,
     /// The first number of a column that counts the rows and has no name, as pandas and R print it.
     pub(crate) index: Option<usize>,
@@ -32,10 +33,7 @@ fn is_data(name: &str) -> bool {
 
 /// Whether the text begins as a saved table does, whatever its other names are.
 pub(crate) fn is_saved(text: &str) -> bool {
-    let (line, below) = split_line(text);
-    let second = line.strip_prefix("v1,").and_then(|rest| rest.split(',').next());
-    // In `v1,2,3` the name may be a label. But a table of one runner has only the speed 1.
-    second.is_some_and(|name| !name.starts_with(' ') && (!is_data(name) || below.starts_with("1,")))
+    text.starts_with("v1,")
 }
 
 /// pandas names its columns 0, 1, …, and its index not at all.
@@ -90,7 +88,8 @@ impl Header {
         }
         let mut records = Records::new(Input::new(&text[mark..]), delimiter);
         let Ok(Some(1)) = records.advance() else { return Ok(None) };
-        let is_padded = records.cells().iter().any(|cell| cell.starts_with(' ')) && !is_saved;
+        let is_padded = records.cells().iter().any(|cell| cell.starts_with(' ')) && !is_saved
+            || line.contains(", v2");
         let name = |cell: &str| {
             unguarded(if is_padded { cell.trim_matches(is_blank) } else { cell }).to_owned()
         };
@@ -105,6 +104,12 @@ impl Header {
             _ => return Ok(None),
         };
         let length = text.len() - records.input().rest().len();
+        // In `v1,2,3` the name may be a label. But a table of one runner has only the speed 1.
+        let is_name = |name: &String| {
+            !is_data(name.trim()) || text[length..].starts_with("1,") && !name.starts_with(' ')
+        };
+        let is_saved =
+            is_saved && names.iter().skip(1).find(|name| !name.is_empty()).is_none_or(is_name);
         Ok(Some(Self { names, numbers, delimiter, length, is_padded, is_saved, index: None }))
     }
 
