@@ -52,6 +52,8 @@ fn no_label_or_result_is_taken_for_a_speed() {
             ("1,2,n\n1,3,n", "`n` is not a rational number"),
             ("1\t\t3\n1\t2\t", "a number is missing"),
             ("v1,2,3\n4,5,6", "line 2"),
+            ("#\tv1\tv2\tv3\tweight\n2\t3\t7\t5", "one cell before its first name"),
+            ("\tv1\tv2\tv3\tweight\n2\t3\t7\t5", "one cell before its first name"),
             ("v1,v2,v3*\n1,2,7", "may be meant as v3"),
             ("v1,v2,note\n1,2,\"open\n3,4,x\n5,6,\"again\n", "quote"),
             ("a,1,2\n#b,3,4", "a comment or a row"),
@@ -136,6 +138,15 @@ fn a_first_label_v1_is_no_header() {
         assert_eq!(table("v1,2,3,7").velocities(), [v("2 3 7")]);
         let wedge = polytope(&"v1,0,0\nv2,4,1\nv3,1,3".replace(',', comma)).unwrap();
         assert_eq!(wedge.covering_radius().unwrap(), q("6/11"));
+    }
+}
+
+#[test]
+fn the_mark_of_a_comment_names_a_column_only_if_the_rows_have_one_more() {
+    for text in
+        ["#\tv1\tv2\tv3\n2\t3\t7", "#\tv1\tv2\tv3\n1\t2\t3\t7", "#\tv1\tv2\tv3\tnote\n1\t2\t3\t7\t"]
+    {
+        assert_eq!(text.parse::<Table>().unwrap().velocities(), [v("2 3 7")], "{text}");
     }
 }
 

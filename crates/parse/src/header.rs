@@ -1,6 +1,6 @@
 //! The header of a table: whether a line is one, and with which delimiter.
 
-use covrad_exact::error::Result;
+use covrad_exact::error::{Result, ensure};
 use covrad_files::input::Input;
 use covrad_files::text::{is_blank, split_line};
 use itertools::Itertools;
@@ -61,7 +61,7 @@ impl Header {
             for delimiter in [own].into_iter().chain(DELIMITERS.into_iter().filter(|_| is_comment))
             {
                 let mut header = Self { delimiter, ..named.clone() };
-                if let Some(fits) = header.judge_by_row(text)
+                if let Some(fits) = header.judge_by_row(text)?
                     && let rank = (fits, header.numbers.columns().len())
                     && best.as_ref().is_none_or(|best| best.0 < rank)
                 {
@@ -114,7 +114,7 @@ impl Header {
     }
 
     /// `None` if the first row shows that this is no header. Else whether that row has a number where it should.
-    fn judge_by_row(&mut self, text: &str) -> Option<bool> {
+    fn judge_by_row(&mut self, text: &str) -> Result<Option<bool>> {
         let (rest, is_comment, has_blanks) =
             (&text[self.length..], comment(text).is_some(), self.delimiter == b' ');
         let has_numbers = !is_of_pandas(&self.names)
@@ -157,7 +157,18 @@ impl Header {
             _ if has_numbers => fits,
             count => !is_weak || fits && leads || is_as_wide || count == named,
         };
-        is_header.then_some(fits)
+        // A first column may have no name, or the mark of a comment for one. Then the row must be that wide.
+        if is_header && has_row && self.names[0].is_empty() && below.width() < named {
+            ensure!(
+                has_blanks || columns.contains(&(named - 1)),
+                Input,
+                "the header has one cell before its first name, and the row below is shorter. Begin it with `id` for such a column, or else with the first name"
+            );
+            return Ok((!is_comment).then_some(fits));
+        } else if is_comment && self.names[0].is_empty() {
+            self.names[0] = "#".into();
+        }
+        Ok(is_header.then_some(fits))
     }
 
     /// The records of this input, which stands below the header.

@@ -99,6 +99,11 @@ impl<'a> Records<'a> {
         cells
     }
 
+    /// The number of its cells, with the empty ones.
+    pub(crate) fn width(&self) -> usize {
+        self.record.len()
+    }
+
     /// Goes on to the next record, and returns its line.
     pub fn advance(&mut self) -> Result<Option<usize>> {
         self.is_after_break = false;
