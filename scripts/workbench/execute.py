@@ -67,7 +67,10 @@ def execute(notebook: NotebookNode, folder: Path) -> None:
     try:
         client.execute()
     except (CellExecutionError, DeadKernelError) as error:
-        failure = str(error)
+        # nbclient quotes the kernel's reply, but evcxr gives the reason only as an output.
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        reasons = [output.evalue for output in outputs if output.output_type == "error"]
+        failure = "\n".join([str(error).rstrip(), *reasons])
     # An earlier `Err` is the cause of whatever failed to compile after it.
     if heard:
         raise CellError("".join(heard))
