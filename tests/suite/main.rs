@@ -22,8 +22,8 @@ mod list_sweeps;
 mod lists;
 mod measures;
 mod minima;
-#[cfg(unix)]
 mod misreads;
+#[cfg(unix)]
 mod nothing_lost;
 mod oracles;
 mod other_tools;
@@ -39,6 +39,7 @@ mod sieve;
 mod sieve_sweeps;
 #[cfg(unix)]
 mod stored_sweeps;
+#[cfg(unix)]
 mod stress;
 mod sweeps;
 mod table_input;
