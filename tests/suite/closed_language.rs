@@ -1,8 +1,6 @@
 //! The readers' own rule. Put any one token anywhere in an input that is read: then what is read changes as
 //! the grammar says, or the input is refused, or the token is in a comment, a title or a name.
 
-use std::io::Cursor;
-
 use covrad::prelude::*;
 
 use crate::common::*;
@@ -119,8 +117,7 @@ fn vectors(text: &str) -> covrad::Result<Reading> {
 }
 
 fn list(text: &str) -> covrad::Result<Reading> {
-    let table =
-        Polytopes::from_reader(Cursor::new(text.to_owned())).table_of(&Measure::vertex_count())?;
+    let table = crate::common::list(text).table_of(&Measure::vertex_count())?;
     let rows =
         table.polytopes()?.iter().flat_map(|polytope| polytope.vertices().to_vec()).collect();
     Ok((rows, table.texts("name")?.concat() + &table.notes().concat()))

@@ -31,6 +31,23 @@ pub(crate) fn stored_sweep(name: &str) -> (Sweep, tempfile::TempDir) {
     (Sweep::open(&folder).unwrap(), folder)
 }
 
+pub(crate) fn list(bytes: impl Into<Vec<u8>>) -> Polytopes {
+    Polytopes::from_reader(std::io::Cursor::new(bytes.into()))
+}
+
+pub(crate) fn load_basis(text: &str) -> covrad::Result<Lattice> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("basis"), text).unwrap();
+    Lattice::load(folder.path().join("basis"))
+}
+
+/// The names in a folder that have this ending.
+pub(crate) fn files(folder: &Path, ending: &str) -> Vec<String> {
+    let entries = std::fs::read_dir(folder).unwrap();
+    let names = entries.map(|file| file.unwrap().file_name().into_string().unwrap());
+    names.filter(|name| name.ends_with(ending)).sorted().collect()
+}
+
 /// Reports all the cases that do not hold, and not only the first.
 #[track_caller]
 pub(crate) fn assert_all<T>(

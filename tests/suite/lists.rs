@@ -1,16 +1,12 @@
 //! Lists of polytopes: every layout gives the right polytopes, and every fault is named.
 
 use std::fs;
-use std::io::{Cursor, Read, Write};
+use std::io::{Read, Write};
 
 use covrad::prelude::*;
 
 use crate::common::*;
 use crate::samples::POLYTOPE_LISTS;
-
-fn list(bytes: impl Into<Vec<u8>>) -> Polytopes {
-    Polytopes::from_reader(Cursor::new(bytes.into()))
-}
 
 pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());

@@ -1,6 +1,6 @@
 //! Inputs that look like one thing and mean another are refused, and the advice of a refusal works.
 
-use std::io::{Cursor, Write};
+use std::io::Write;
 use std::process::Stdio;
 
 use covrad::prelude::*;
@@ -13,7 +13,7 @@ fn polytope(text: &str) -> covrad::Result<Polytope> {
 }
 
 fn list(text: &str) -> covrad::Result<Table<Polytope>> {
-    Polytopes::from_reader(Cursor::new(text.to_owned())).table()
+    crate::common::list(text).table()
 }
 
 #[test]
@@ -271,10 +271,8 @@ fn a_name_beside_vertices_and_a_basis_below_its_size() {
         polytope(r#"{"name": "wedge", "dimension": 2, "vertices": [[0, 0], [4, 1], [1, 3]]}"#)
             .unwrap();
     assert_eq!(wedge.covering_radius().unwrap(), q("6/11"));
-    let folder = tempfile::tempdir().unwrap();
     for text in ["2 2\n2 1\n0 3", "2\n2 1\n0 3\n", "# 4ti2\n2 2\n\n 2 1\n 0 3"] {
-        std::fs::write(folder.path().join("basis"), text).unwrap();
-        let lattice = Lattice::load(folder.path().join("basis")).unwrap();
+        let lattice = load_basis(text).unwrap();
         assert_eq!(wedge.covering_with(&Options::new().lattice(lattice)).unwrap().mu, q("15/11"));
     }
 }

@@ -1,7 +1,5 @@
 //! What is pasted from a program or a paper is read, or refused with its cause.
 
-use std::io::Cursor;
-
 use covrad::parse_list;
 use covrad::prelude::*;
 
@@ -10,10 +8,6 @@ use crate::samples::PASTED;
 
 fn triangle() -> Polytope {
     Polytope::from_vertices([[0, 0], [2, 0], [1, 3]]).unwrap()
-}
-
-fn list(text: &str) -> Polytopes {
-    Polytopes::from_reader(Cursor::new(text.to_owned()))
 }
 
 #[test]
@@ -170,9 +164,9 @@ fn a_named_format_is_obeyed() {
         format!("# inequalities\n{rows}"),
         "id,b,x,y\n1,0,0,1\n1,0,3,-1\n1,6,-3,-1".into(),
     ] {
-        assert!(list(&text).table().is_err(), "{text}");
+        assert!(list(&*text).table().is_err(), "{text}");
         assert_eq!(
-            list(&text).format(PolytopeFormat::Inequalities).table().unwrap().polytopes().unwrap(),
+            list(&*text).format(PolytopeFormat::Inequalities).table().unwrap().polytopes().unwrap(),
             [triangle()]
         );
     }
@@ -196,7 +190,7 @@ fn a_list_is_one_more_level_of_the_same_literals() {
         "A = [0 0\n 2 0\n 1 3];\nB = [0 0\n 1 0\n 0 1];".into(),
         format!(r#"{{"_type": {{"name": "Vector"}}, "data": [{}, {}]}}"#, object(a), object(b)),
     ];
-    assert_all(texts, |text| match list(&text).table().and_then(|table| table.values()) {
+    assert_all(texts, |text| match list(&*text).table().and_then(|table| table.values()) {
         Ok(values) if values == [q("5/6"), q("2")] => None,
         other => Some(format!("{text:?}: {other:?}")),
     });
@@ -216,13 +210,8 @@ fn a_list_is_one_more_level_of_the_same_literals() {
 
 #[test]
 fn a_lattice_by_columns_or_a_gram_matrix_is_not_taken_for_rows() {
-    let folder = tempfile::tempdir().unwrap();
-    let load = |text: &str| {
-        std::fs::write(folder.path().join("basis"), text).unwrap();
-        Lattice::load(folder.path().join("basis"))
-    };
     assert_refused(
-        load,
+        load_basis,
         &[
             (",b1,b2\nx,2,1\ny,0,3", "`b1` suggests that the columns"),
             ("x 2 1\ny 0 3", "`x` suggests"),
@@ -235,10 +224,10 @@ fn a_lattice_by_columns_or_a_gram_matrix_is_not_taken_for_rows() {
     for text in
         ["# rows\nb1,b2\n2,0\n1,3", "# columns\nB = [2 1; 0 3]'", "b1 = (2, 0)\nb2 = (1, 3)"]
     {
-        assert_eq!(load(text).unwrap().basis().to_string(), "[2 0; 1 3]");
+        assert_eq!(load_basis(text).unwrap().basis().to_string(), "[2 0; 1 3]");
     }
-    assert!(load("2 -1\n-1 2").unwrap().notes()[1].contains("Gram"));
-    assert_eq!(load("b1,b2\n2,0\n0,3").unwrap().notes().len(), 1);
+    assert!(load_basis("2 -1\n-1 2").unwrap().notes()[1].contains("Gram"));
+    assert_eq!(load_basis("b1,b2\n2,0\n0,3").unwrap().notes().len(), 1);
 }
 
 #[test]

@@ -96,14 +96,9 @@ fn errors_name_the_cause() {
 
 #[test]
 fn lattices_load_from_plain_tables() {
-    let folder = tempfile::tempdir().unwrap();
-    let load = |text: &str| {
-        std::fs::write(folder.path().join("basis"), text).unwrap();
-        Lattice::load(folder.path().join("basis"))
-    };
     for text in ["1 1\n1 -1/2", "\u{feff}x1;x2\r\n1;1\r\n1,0;−0,5\r\n", "[[1, 1], [1, -0.5]]"] {
-        assert_eq!(load(text).unwrap().basis().to_string(), "[1 1; 1 -1/2]");
+        assert_eq!(load_basis(text).unwrap().basis().to_string(), "[1 1; 1 -1/2]");
     }
-    assert_fails(load("1 2\n2 4"), "singular");
-    assert_fails(load("1 2\n2 5\n0 1"), "needs 2 basis vectors, not 3");
+    assert_fails(load_basis("1 2\n2 4"), "singular");
+    assert_fails(load_basis("1 2\n2 5\n0 1"), "needs 2 basis vectors, not 3");
 }

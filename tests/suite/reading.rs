@@ -273,9 +273,7 @@ fn a_named_format_settles_the_doubt() {
 
 #[test]
 fn comments_and_totals_beside_lattices_and_velocities() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("basis"), "# lattice basis\n2 1\n0 3").unwrap();
-    let lattice = Lattice::load(folder.path().join("basis")).unwrap();
+    let lattice = load_basis("# lattice basis\n2 1\n0 3").unwrap();
     assert_eq!(lattice.notes(), ["read 2 basis vectors in dimension 2, as a plain table"]);
     assert_eq!(
         Polytope::cube(2).unwrap().covering_with(&Options::new().lattice(lattice)).unwrap().mu,

@@ -15,9 +15,8 @@ const OPEN: &str =
     "[[0,28,14,28],[1,28,14,11],[1,15,21,7],[1,26,22,26],[0,28,29,19],[1,24,29,15],[1,9,30,25]]";
 
 fn parts(folder: &Path, ending: &str) -> Vec<std::path::PathBuf> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let is_part = |name: &str| name.ends_with(ending) && !name.starts_with('_');
-    paths.filter(|path| is_part(path.file_name().unwrap().to_str().unwrap())).sorted().collect()
+    let names = files(folder, ending).into_iter().filter(|name| !name.starts_with('_'));
+    names.map(|name| folder.join(name)).collect()
 }
 
 #[test]

@@ -1,18 +1,11 @@
 //! Sweeps and tables say what is unfinished, and stop for nothing that a user could not foresee.
 
 use std::fs;
-use std::path::Path;
 
 use covrad::prelude::*;
 
 use crate::common::program::*;
 use crate::common::*;
-
-fn files(folder: &Path, ending: &str) -> Vec<String> {
-    let names =
-        fs::read_dir(folder).unwrap().map(|file| file.unwrap().file_name().into_string().unwrap());
-    names.filter(|name| name.ends_with(ending)).sorted().collect()
-}
 
 #[test]
 fn unfinished_rows_are_counted_and_only_they_are_tried_again() {
