@@ -263,17 +263,18 @@ pub(super) fn read(
     is_listed: bool,
     report: &mut Report,
 ) -> Result<Polytope> {
-    let found @ (sheet, rows, _) = &read_sheet(text, format, report)?;
+    let found = read_sheet(text, format, report)?;
+    let (sheet, rows, _) = &found;
     let format =
         meaning::by_names(&sheet.names.iter().chain(&report.subject).collect_vec(), format)?;
     report.format = format.unwrap_or(Format::Points).title();
     let are_points = format.is_none_or(|format| format == Format::Points);
     check_blocks(sheet, rows, are_points, report.budget)?;
     if format.is_none() && !is_listed {
-        check_points(text, found, report)?;
+        check_points(text, &found, report)?;
     }
     let (count, n) = (rows.len(), rows[0].len());
-    match report.convert(Description::of_rows(format, rows.clone())) {
+    match report.convert(Description::of_rows(format, found.1)) {
         Err(Error::Input(_)) if are_points && count <= n => bail!(
             Input,
             "the polytope is not full-dimensional: each row is a point, and {count} points cannot span dimension {n}. If the columns are the points, transpose the matrix, as `.T` after its brackets does"
