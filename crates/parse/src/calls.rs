@@ -60,17 +60,20 @@ pub(crate) fn is_call(tokens: &Tokens) -> bool {
         && (next().gap.is_empty() || stem(name) == "conv")
 }
 
-/// Whether the type keeps the number as it is written.
-fn holds(kind: &str, x: &Rational) -> bool {
-    let (stem, bits) = (
-        stem(kind),
-        [8, 16, 32, 64, 128].into_iter().rfind(|bits| kind.ends_with(&bits.to_string())),
-    );
-    let is_within = |bits: u32| x.abs() < Rational::from(Integer::from(2).pow(bits));
-    match is_one_of(kind, INTEGERS) {
-        true if stem.starts_with('u') => x.is_integer() && *x >= 0 && bits.is_none_or(is_within),
-        true => x.is_integer() && bits.is_none_or(|bits| is_within(bits - 1)),
-        false => bits.is_none_or(|bits| is_within(bits * 2 / 3)),
+/// The test whether the type keeps a number as it is written.
+fn holds(kind: &str) -> impl Fn(&Rational) -> bool {
+    let is_integer = is_one_of(kind, INTEGERS);
+    let is_unsigned = is_integer && stem(kind).starts_with('u');
+    let bits = BITS.into_iter().rfind(|bits| kind.ends_with(bits));
+    let bound = bits.map(|bits| {
+        let bits: u32 = bits.parse().expect("digits");
+        let kept = if is_integer { bits - u32::from(!is_unsigned) } else { bits * 2 / 3 };
+        Rational::from(Integer::from(2).pow(kept))
+    });
+    move |x| {
+        (!is_integer || x.is_integer())
+            && (!is_unsigned || *x >= 0)
+            && bound.as_ref().is_none_or(|bound| x.abs() < *bound)
     }
 }
 
@@ -186,11 +189,10 @@ pub(crate) fn apply<'a>(
         _ => assemble(items)?,
     };
     let is_word = matches!(value, Value::Word(_)) && !is_typed;
-    if let Some(kind) = types
-        .iter()
-        .find(|kind| !value.all(&|x| holds(kind, x)) || is_word && !holds(kind, &frac(1, 2)))
-    {
-        bail!(
+    for kind in &types {
+        let holds = holds(kind);
+        ensure!(
+            value.all(&holds) && (!is_word || holds(&frac(1, 2))),
             Input,
             "the type {} may change a number of {shown}; write the numbers that you mean, and no type",
             quoted(kind)
