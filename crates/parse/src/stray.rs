@@ -13,7 +13,7 @@ use super::tokens::{Token, Tokens};
 pub(crate) fn stray(all: &Tokens, first: Token) -> Error {
     let (mut depth, here) = (0, all.last.start.max(first.start));
     let tokens = Tokens::at(all.text, first.start, 1).take(1000).take_while(|token| {
-        depth += i32::from(token.kind == Open) - i32::from(token.kind == Close);
+        depth += token.step();
         token.start <= here
             || depth >= 0
                 && token.kind != Newline

@@ -39,6 +39,11 @@ impl Token<'_> {
         self.start + self.text.len()
     }
 
+    /// What it adds to the depth of the brackets.
+    pub fn step(&self) -> i64 {
+        i64::from(self.kind == Open) - i64::from(self.kind == Close)
+    }
+
     pub(crate) fn is_sign(&self) -> bool {
         ["-", "−", "–", "﹣", "－", "+"].contains(&self.text)
     }

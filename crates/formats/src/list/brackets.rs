@@ -14,8 +14,14 @@ use super::entry::{Content, Entries, Entry};
 use crate::json::is_known_key;
 use crate::meaning::by_names;
 
-fn step(token: &Token) -> i64 {
-    i64::from(token.kind == Kind::Open) - i64::from(token.kind == Kind::Close)
+/// Each token with the depth of the brackets after it.
+fn with_depths<'a>(
+    tokens: impl Iterator<Item = Token<'a>>,
+) -> impl Iterator<Item = (i64, Token<'a>)> {
+    tokens.scan(0, |depth, token| {
+        *depth += token.step();
+        Some((*depth, token))
+    })
 }
 
 fn solid(tokens: Tokens<'_>) -> impl Iterator<Item = Token<'_>> + Clone {
@@ -54,13 +60,11 @@ pub(super) fn begins_entry(text: &str) -> bool {
 
 /// Whether the bracket here holds entries, and is not that of one.
 fn is_wrapper(mut tokens: Tokens) -> bool {
-    let (mut depth, start) =
-        (0, solid(tokens.clone()).take(3).map(|token| token.text).collect_vec());
+    let start = solid(tokens.clone()).take(3).map(|token| token.text).collect_vec();
     if let ["{", _, ":"] = start[..] {
         // An object of named polytopes has none of the keys of one, and only lists of lists or objects.
-        let object = solid(tokens).map_while(|token| {
-            (depth += step(&token), (depth > 0).then_some((depth, token.text))).1
-        });
+        let object = with_depths(solid(tokens))
+            .map_while(|(depth, token)| (depth > 0).then_some((depth, token.text)));
         let mut pairs = object.tuple_windows().filter(|(_, colon, _, _)| *colon == (1, ":"));
         return pairs.all(|(key, _, a, b)| {
             !is_known_key(key.1) && (a.1 == "{" || b.0 == 3 && a.0 == 2 || a.0 == 1 && b.0 == 2)
@@ -88,13 +92,12 @@ pub(super) fn entries(input: Input<'static>, is_told: bool) -> Entries {
     let is_wrapped = is_wrapper(tokens.clone());
     // With one entry on each line, a lost bracket costs only that line.
     let line = tokens.clone().take_while(|token| token.kind != Kind::Newline);
-    let depths =
-        line.scan(0, |depth, token| Some((*depth += step(&token), (*depth, token.kind)).1));
-    let closings = depths.clone().filter(|&found| found == (0, Kind::Close)).count();
-    let is_by_line = !is_wrapped
-        && tokens.now.line == 1
-        && closings < 2
-        && depths.last().is_none_or(|last| last.0 <= 0);
+    let (mut closings, mut left_open) = (0, 0);
+    for (depth, token) in with_depths(line) {
+        closings += usize::from(depth == 0 && token.kind == Kind::Close);
+        left_open = depth;
+    }
+    let is_by_line = !is_wrapped && tokens.now.line == 1 && closings < 2 && left_open <= 0;
     let mut list = Bracketed {
         input,
         is_told,
@@ -221,7 +224,7 @@ impl Bracketed {
                     "line {line}: the entry that begins here is never closed; the list may be cut short"
                 );
                 (depth, has_opened) =
-                    (depth + step(&token), has_opened || token.kind == Kind::Open);
+                    (depth + token.step(), has_opened || token.kind == Kind::Open);
                 known = if depth > 0 && token.kind == Kind::Comma {
                     (token.end(), depth, true)
                 } else {
