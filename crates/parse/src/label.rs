@@ -24,6 +24,14 @@ pub enum Mark {
     Blank,
 }
 
+/// Why a word with only a blank after it is no label of a list.
+pub fn before_brackets(word: &str) -> String {
+    format!(
+        "{} stands before the brackets, and may be a scale factor or another operation; if it is a name, put a colon after it",
+        quoted(word)
+    )
+}
+
 /// Takes a quoted name, or the words up to a tab.
 pub(crate) fn words(tokens: &mut Tokens) -> Option<String> {
     let first = tokens.now;

@@ -4,7 +4,7 @@ use covrad_budget::Budget;
 use covrad_exact::Rational;
 use covrad_exact::error::{Result, ensure, quoted};
 use covrad_files::input::Input;
-use covrad_files::text::{is_blank, lines};
+use covrad_files::text::{is_blank, lines, split_line};
 use itertools::Itertools;
 
 use super::calls::is_call;
@@ -80,7 +80,7 @@ impl Sheet {
             }
             let mut input = Input::new(text);
             input.skip(at + header.length);
-            sheet.is_header_a_comment = !has_content(rows::source(text, first));
+            sheet.is_header_a_comment = !has_content(split_line(&text[at..]).0);
             table::read(&mut sheet, &header, input, naming, budget)?;
             if let Some((name, _)) = sheet
                 .carried

@@ -2,10 +2,10 @@
 
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, bail, ensure, quoted};
-use covrad_files::text::{lines, split_line};
+use covrad_files::text::split_line;
 
 use super::column::Column;
-use super::label::{Mark, label, words};
+use super::label::{Mark, before_brackets, label, words};
 use super::lines::{comment, is_break};
 use super::literal::Parser;
 use super::naming::Naming;
@@ -147,12 +147,7 @@ fn statement(parser: &mut Parser, sheet: &mut Sheet) -> Result<Option<Shape>> {
     };
     parser.tokens.accept(&["."]);
     if let Value::List(_) = value {
-        ensure!(
-            shape.mark != Mark::Blank,
-            Input,
-            "{} stands before the brackets, and may be a scale factor or another operation; if it is a name, put a colon after it",
-            quoted(&texts[0].1)
-        );
+        ensure!(shape.mark != Mark::Blank, Input, "{}", before_brackets(&texts[0].1));
         sheet.names.extend(texts.into_iter().map(|text| text.1));
         push(sheet, value)?;
         return Ok(
@@ -217,9 +212,4 @@ fn carry(sheet: &mut Sheet, texts: Vec<(usize, String)>) {
         let own = texts.iter_mut().find(|text| text.0 == *name);
         column.push_text(&own.map(|text| std::mem::take(&mut text.1)).unwrap_or_default());
     }
-}
-
-/// The source of the row on this line.
-pub(crate) fn source(text: &str, line: usize) -> &str {
-    lines(text).nth(line - 1).map_or("", |(_, source)| source)
 }

@@ -3,7 +3,7 @@
 use covrad_exact::error::{Result, bail, ensure, quoted};
 use covrad_files::input::Input;
 use covrad_files::text::{is_blank, lines, split_line};
-use covrad_parse::label::{Mark, index, label};
+use covrad_parse::label::{Mark, before_brackets, index, label};
 use covrad_parse::lines::{has_content, is_fence};
 use covrad_parse::literal::Parser;
 use covrad_parse::tokens::{Kind, Token, Tokens};
@@ -249,8 +249,7 @@ impl Bracketed {
             *first_mark == mark && index(&name) == counts && (self.count == 0 || name != *first);
         self.count += 1;
         if mark == Mark::Blank && !(is_name && start.kind == Kind::Open) {
-            let cause = "stands before the brackets, and may be a scale factor or another operation; if it is a name, put a colon after it";
-            return Entry::at_line(line, "", Content::Bad(format!("{} {cause}", quoted(&name))));
+            return Entry::at_line(line, "", Content::Bad(before_brackets(&name)));
         }
         Entry::of_text(line, &name, text[start.start..end].into(), self.is_told)
     }
