@@ -149,7 +149,8 @@ pub(crate) fn apply<'a>(
         (stem(name.text), quoted(source), is_type(name.text), Vec::new());
     items.retain(|item| match &item.value {
         Some(Value::Word(word)) if is_type(word) && word.len() > 1 => {
-            (types.push(word.clone()), false).1
+            types.push(word.clone());
+            false
         }
         _ => true,
     });

@@ -66,9 +66,11 @@ pub fn label(tokens: &mut Tokens) -> Option<(String, Mark)> {
     let is_numbered = (ahead.now.kind == Number || ahead.now.kind == Quoted && text.is_none())
         && (text.is_none() || !ahead.now.gap.contains('\t'));
     let number = is_numbered.then(|| ahead.advance().text);
-    let is_closed = text.is_none()
-        && is_numbered
-        && (is_wrapped && ahead.accept(&[","]), ahead.accept(&[")", "]"])).1;
+    if is_wrapped && is_numbered {
+        // As in R's `[1,]`.
+        ahead.accept(&[","]);
+    }
+    let is_closed = text.is_none() && is_numbered && ahead.accept(&[")", "]"]);
     let (whole, next) = (ahead.since(first).trim_matches(['"', '\'']).to_owned(), ahead.now);
     let is_spaced = !next.gap.is_empty()
         && (next.kind == Number || next.is_sign() || next.kind == Open && !is_wrapped);

@@ -1,6 +1,6 @@
 //! Lines that hold no data: comments, empty lines and titles.
 
-use covrad_exact::error::{Result, ensure, quoted};
+use covrad_exact::error::{Result, bail, ensure, quoted};
 use covrad_files::text::is_blank;
 use itertools::Itertools;
 
@@ -158,8 +158,7 @@ pub(crate) fn check_unlike_rows(
         || has_digit(title) && !has_long_word && !is_prose
     {
         words.iter().try_for_each(|word| check_undamaged(word))?;
-        ensure!(
-            false,
+        bail!(
             Input,
             "{shown} is not a row of numbers like those below it. If it is a title, put # before it"
         );

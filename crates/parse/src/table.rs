@@ -54,14 +54,10 @@ pub(crate) fn read(
                 .map_err(|error| error.at_line(line))?;
         }
     }
-    for (&k, (name, column)) in
-        others.iter().zip(&mut sheet.carried).filter(|(_, (name, _))| name.is_empty())
-    {
-        *name = if column.texts().all(|text| text.is_empty()) {
-            continue;
-        } else {
-            format!("column_{}", k + 1)
-        };
+    for (&k, (name, column)) in others.iter().zip(&mut sheet.carried) {
+        if name.is_empty() && column.texts().any(|text| !text.is_empty()) {
+            *name = format!("column_{}", k + 1);
+        }
     }
     sheet.carried.retain(|(name, _)| !name.is_empty());
     Ok(())
