@@ -31,7 +31,9 @@ pub(super) fn run(arguments: &arguments::Family, common: &Common) -> Result<Stat
         return Err(Error::Input(cause.into()));
     }
     let fixed = fixed.iter().map(|setting| (setting.letter, *setting.values.start()));
-    let family = Family::fixing(family, fixed)?.measure(quantity.measure()?.budget(&common.budget));
+    let family = Family::fixing(family, fixed)?;
+    let measure = quantity.measure()?.budget(&common.budget);
+    let family = family.measure(measure.clone());
     if *guess {
         let guess = family.guess(ranges[0].values.clone())?;
         let latex = guess.formula().map(covrad_hypothesis::Formula::to_latex);
@@ -41,5 +43,5 @@ pub(super) fn run(arguments: &arguments::Family, common: &Common) -> Result<Stat
     common.note("each vector stands once: members that repeat one, or have a zero speed or two equal ones, are left out");
     let table = family.distinct().members(ranges.iter().map(|setting| setting.values.clone()))?;
     deliver(&table, &None, out, common)?;
-    Ok(report_marked_rows(&table, &quantity.measure()?))
+    Ok(report_marked_rows(&table, &measure))
 }

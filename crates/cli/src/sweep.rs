@@ -6,7 +6,7 @@ use covrad_certificate::descent::Quantity as DescentQuantity;
 use covrad_exact::error::{Error, Result, ensure};
 use covrad_runners::WorstCase;
 use covrad_sweep::{Plan, Slurm, Sweep, SweepKind, SweepStatus};
-use covrad_table::{Measure, Recipe};
+use covrad_table::Measure;
 
 use super::arguments::{Common, Quantity};
 use super::descent::threshold;
@@ -106,11 +106,11 @@ impl arguments::Plan {
     }
 
     fn check_only_threshold(&self) -> Result<()> {
-        let Recipe { terms, engine, is_wide, .. } = &self.quantity.measure()?.recipe;
-        let has_more = terms.len() > 1
-            || engine.is_some()
-            || *is_wide
-            || self.quantity.measure()?.recipe.marks_rows();
+        let recipe = self.quantity.measure()?.recipe;
+        let has_more = recipe.terms.len() > 1
+            || recipe.engine.is_some()
+            || recipe.is_wide
+            || recipe.marks_rows();
         ensure!(
             !has_more,
             Input,

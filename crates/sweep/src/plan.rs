@@ -9,7 +9,7 @@ use covrad_exact::error::{Result, ensure};
 use covrad_exact::tuple;
 use covrad_runners::Velocities;
 use covrad_sieve::Sieve;
-use covrad_table::{Measure, Polytopes};
+use covrad_table::{Measure, Polytopes, Recipe};
 use itertools::Itertools;
 
 /// What a sweep is to compute.
@@ -349,7 +349,7 @@ impl Plan {
             _ => false,
         };
         let recipe = |plan: &Self| {
-            let recipe = plan.clone().keeping_going(false).row_measure()?.recipe.clone();
+            let recipe = Recipe { keeps_going: false, ..plan.row_measure()?.recipe.clone() };
             Some(serde_json::to_string(&recipe).expect("plain data"))
         };
         is_same_task
