@@ -35,6 +35,14 @@ fn no_label_or_result_is_taken_for_a_speed() {
             ("Case 2;3;7", "unclear where the label"),
             ("run 7\t2\t3\nrun 8\t4\t5", "unclear where the label"),
             ("run 7 2 3\nrun 12 4 5", "unclear where the label `run`"),
+            ("seed 12 2 3\nseed 5 4 5", "unclear where the label `seed`"),
+            ("run 7 2 3\nrun 7 4 5", "unclear where the label `run`"),
+            ("v 1 2 3\nv 2 4 5", "unclear where the label `v`"),
+            ("n=3 1 2 7\nn=3 2 3 5", "unclear where the label `n`"),
+            ("p=163 1 2 7", "unclear where the label `p`"),
+            ("id: 12 2 3 7\nid: 5 1 2 5", "unclear where the label `id`"),
+            ("sum = 10, 1, 2, 7", "unclear where the label `sum`"),
+            ("1:5", "a colon among its numbers"),
             ("Best 2 3 7", "unclear where the label `Best`"),
             ("2 3 7\t2/5\n4 5 6\t2/5", "in two ways"),
             ("2 3 7\t5\n4 5 6\t5", "in two ways"),
@@ -84,6 +92,7 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
             ("A: 0 0\nB: 4 1\nC: 1 3\nt: 5 5", "`t` is not like"),
             ("left = [0, 0]\nright = [4, 1]\ntop = [1, 3]\nmove = [5, 5]", "is not like"),
             ("no 7 0 0\nno 8 4 1\nno 9 1 3\nno 10 5 5", "unclear where the label `no`"),
+            ("w=5 0 0\nw=2 4 1\nw=3 1 3\nw=7 5 5", "unclear where the label `w`"),
             ("pm (2, 0)\npm (0, 1)\npm (1, 3)", "`pm` is not like"),
             ("left,0,0\nright,4,1\ntop,1,3\nshift,5,5", "`shift` is not like"),
             ("name,x,y\nA,0,0\nB,4,1\nC,1,3\nshift,5,5", "`shift` says that this row is no"),
@@ -128,6 +137,21 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
             Polytope::from_vertices([[0, 0], [4, 1], [0, 3]]).unwrap()
         );
     }
+}
+
+#[test]
+fn a_label_names_the_whole_row_unless_it_may_name_one_number() {
+    for text in ["v=2 3 7", "u = 2 3 7", "u=2,3,7", "n = (2, 3, 7)", "speeds=2 3 7"] {
+        assert_eq!(text.parse::<Velocities>().unwrap(), v("2 3 7"), "{text}");
+        assert_eq!(text.parse::<Table>().unwrap().velocities(), [v("2 3 7")], "{text}");
+    }
+    for text in
+        ["A=0 0\nB=4 1\nC=1 3", "vertex 0 0\nvertex 4 1\nvertex 1 3", "1: 0 0\n2: 4 1\n3: 1 3"]
+    {
+        assert_eq!(polytope(text).unwrap().covering_radius().unwrap(), q("6/11"), "{text}");
+    }
+    let cause = "may name only the first number";
+    assert_refused(str::parse::<Velocities>, &[("t=5 1 2 7", cause), ("n = 3, 1, 2, 7", cause)]);
 }
 
 #[test]

@@ -85,6 +85,10 @@ pub fn label(tokens: &mut Tokens) -> Option<(String, Mark)> {
     let (name, mark) = match (text, next.text) {
         _ if is_closed && is_spaced => (whole, Mark::Blank),
         (text, _) if is_wrapped || is_closed || text.is_none() && !is_numbered => return None,
+        // `1:5` is a range in MATLAB and R.
+        (_, ":") if is_numbered && ahead.peek().kind == Number && ahead.peek().gap.is_empty() => {
+            return None;
+        }
         (text, mark @ ("=" | ":=" | "<-" | ":")) => {
             ahead.advance();
             (
@@ -137,7 +141,7 @@ pub(crate) fn check_alike(
     labels: &[(usize, String)],
     mark: Mark,
     are_parts: bool,
-    is_doubtful: bool,
+    is_doubtful: &dyn Fn(&str) -> bool,
 ) -> Result<()> {
     let (names, first) = (|| labels.iter().map(|label| &label.1), pattern(&labels[0].1));
     let (is_one_name, is_unique) = (names().all_equal(), names().all_unique());
@@ -156,9 +160,9 @@ pub(crate) fn check_alike(
             index(&labels[0].1).is_some_and(|first| first < 2 && index(name) == Some(first + k));
         let is_clear = own.ends_with('#') || own.len() == 1 && is_unique && labels.len() > 1;
         ensure!(
-            if own == "#" { counts } else { !is_doubtful || is_clear },
+            if own == "#" { counts } else { is_clear || !is_doubtful(name) },
             Input,
-            "line {line}: it is unclear where the label {shown} ends and the numbers begin. Write the rows as in `A: 2, 3, 7`, or number them 1, 2, 3, …"
+            "line {line}: it is unclear where the label {shown} ends and the numbers begin. Write the rows as in `A: (2, 3, 7)`, or number them 1, 2, 3, …"
         );
         let is_word = |pattern: &str| pattern.len() > 1 && !pattern.ends_with('#');
         let is_in_run =

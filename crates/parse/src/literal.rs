@@ -14,6 +14,7 @@ use super::stray::stray;
 use super::tokens::Kind::*;
 use super::tokens::{Token, Tokens};
 use super::value::Value;
+use super::words::may_name_number;
 
 /// Deeper than any list of polytopes goes.
 const MAX_DEPTH: usize = 16;
@@ -377,7 +378,15 @@ pub fn parse_list(text: &str) -> Result<Vec<Rational>> {
 pub fn vector(text: &str, has_ranges: bool) -> Result<Vec<Rational>> {
     let mut tokens = Tokens::new(text.trim());
     if tokens.now.kind == Name && tokens.peek().text == "=" {
-        tokens.nth(1);
+        let name = tokens.advance().text;
+        tokens.advance();
+        let is_like_key = tokens.now.gap.is_empty() && !tokens.peek().gap.is_empty();
+        ensure!(
+            tokens.now.kind != Number || !may_name_number(name, is_like_key),
+            Input,
+            "{} may name only the first number; leave it out, or write the list as in `v = (2, 3, 7)`",
+            quoted(name)
+        );
     }
     let mut value = Parser { is_flat: true, has_ranges, ..Parser::new(tokens) }.whole()?;
     loop {

@@ -8,6 +8,7 @@ use covrad_files::text::{is_blank, lines, split_line};
 use itertools::Itertools;
 
 use super::calls::is_call;
+use super::column::Column;
 use super::header::Header;
 use super::label::{Mark, check_alike};
 use super::lines::{
@@ -16,10 +17,11 @@ use super::lines::{
 use super::naming::{Naming, Numbers};
 use super::number::is_meant_as_number;
 use super::records::check_comment;
+use super::rows::Shape;
 use super::separators::Gap;
 use super::sheet::Sheet;
 use super::tokens::Tokens;
-use super::words::is_among;
+use super::words::{is_among, may_name_number};
 use super::{rows, table};
 
 /// What a row that sums up the others is called.
@@ -115,24 +117,33 @@ impl Sheet {
         }
         let sheet = sheet.without_total()?;
         if let Some((_, labels)) = sheet.carried.first().filter(|_| shape.mark != Mark::None) {
-            let labels =
-                sheet.lines.iter().copied().zip(labels.texts().map(String::from)).collect_vec();
-            // As in `run 7 2 3` above `run 8 4 5`. Sorted points rise too, but hardly by one each time.
-            let step = if naming.are_parts { 1 } else { i64::MAX };
-            let firsts = (0..labels.len()).map(|row| sheet.numbers[0].small(row).map(i128::from));
-            let rises = firsts
-                .tuple_windows()
-                .all(|(a, b)| a.zip(b).is_some_and(|(a, b)| (1..=step.into()).contains(&(b - a))));
-            let may_be_numbered = rises && labels.iter().map(|label| &label.1).all_equal();
-            let is_doubtful = shape.mark == Mark::Blank
-                && shape.separator.is_some_and(|gap| gap != Gap::Blank || may_be_numbered);
-            check_alike(&labels, shape.mark, naming.are_parts, is_doubtful)?;
+            sheet.check_labels(labels, shape, naming.are_parts)?;
             for (number, line) in lines(text).filter(|_| shape.mark == Mark::Cell) {
                 check_comment(line, 1 + if sheet.has_brackets { 1 } else { sheet.numbers.len() })
                     .map_err(|error| error.at_line(number))?;
             }
         }
         Ok(sheet)
+    }
+
+    /// Fails if a label may own the first number of its row, or is not like the others.
+    fn check_labels(&self, labels: &Column, shape: Shape, are_parts: bool) -> Result<()> {
+        let is_one_word = labels.texts().all_equal();
+        // As in `v 7 2 3` above `v 8 4 5`. Sorted points rise too, but hardly by one each time.
+        let step = if are_parts { 1 } else { i64::MAX };
+        let firsts = (0..self.lines.len()).map(|row| self.numbers[0].small(row).map(i128::from));
+        let rises = firsts
+            .tuple_windows()
+            .all(|(a, b)| a.zip(b).is_some_and(|(a, b)| (1..=step.into()).contains(&(b - a))));
+        let is_doubtful = |label: &str| match (shape.mark, shape.separator) {
+            (Mark::Cell, _) | (_, None) => false,
+            (Mark::Blank, Some(gap)) => {
+                gap != Gap::Blank || is_one_word && rises || may_name_number(label, is_one_word)
+            }
+            (_, Some(gap)) => may_name_number(label, shape.is_tight && gap == Gap::Blank),
+        };
+        let labels = self.lines.iter().copied().zip(labels.texts().map(String::from)).collect_vec();
+        check_alike(&labels, shape.mark, are_parts, &is_doubtful)
     }
 
     /// A spreadsheet's last row may sum up the others. It is dropped if its label and its numbers both say so.

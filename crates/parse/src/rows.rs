@@ -29,6 +29,8 @@ pub(crate) struct Shape {
     /// `None` if brackets hold the numbers.
     pub separator: Option<Gap>,
     is_list: bool,
+    /// Whether the first number touches the mark of its label.
+    pub is_tight: bool,
     /// Whether a blank and words follow.
     has_words: bool,
 }
@@ -62,6 +64,7 @@ pub(crate) fn read(
                 separator: shape
                     .separator
                     .map(|gap| if gap == Gap::Tab { Gap::Blank } else { gap }),
+                is_tight: false,
                 ..shape
             };
             ensure!(
@@ -123,6 +126,7 @@ fn statement(parser: &mut Parser, sheet: &mut Sheet) -> Result<Option<Shape>> {
         return Err(stray(&parser.tokens, opening));
     }
     let first = parser.tokens.now;
+    shape.is_tight = first.gap.is_empty();
     let mut items = parser.items(None, false)?;
     let is_bare = items.iter().all(|item| matches!(item.value, None | Some(Value::Number(_))));
     shape.separator = is_bare.then(|| separator(&items));

@@ -18,6 +18,10 @@ pub const SCALES: &str = "denominator dilate dilated dilation divide divided fac
 /// Names of a column of results.
 pub(crate) const RESULTS: &str =
     "count gap loneliness ml mu radius result score sum value volume width μ";
+/// Names of one number, beside those of results.
+const SCALARS: &str = "d dim dimension id index k n no nr runners seed size";
+/// Names of a whole row, which no single number has.
+const ROWS: &str = "coins coordinates point speeds v vector velocities vertex";
 /// Names of what may stand beside a polytope, and is no part of it.
 const OTHER_THINGS: &str = "barycenter basis center centre centroid cone dilation dual edges faces factor \
     lattice minus pm polar shift symmetric translation";
@@ -67,4 +71,10 @@ pub fn is_denominator(name: &str) -> bool {
 pub fn changes_meaning(name: &str) -> bool {
     is_denominator(name)
         || [BOUNDS, OTHER_ROWS, OTHER_THINGS].iter().any(|list| is_among(name, list))
+}
+
+/// Whether a label may name only the number after it: by its word, as in `n = 3, 1, 2, 7`, or because it
+/// is written as a key is, as in `t=5 1 2 7`.
+pub(crate) fn may_name_number(label: &str, is_like_key: bool) -> bool {
+    is_among(label, SCALARS) || is_among(label, RESULTS) || is_like_key && !is_among(label, ROWS)
 }
