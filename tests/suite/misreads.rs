@@ -194,6 +194,12 @@ fn no_operation_is_taken_for_a_name() {
     assert_all(texts, |text| list(&text).ok().map(|table| format!("{text:?}: {table}")));
 }
 
+#[test]
+fn the_names_of_pandas_are_no_vertex_of_a_later_block() {
+    // (0, 1) lies in the first triangle, and not in the second.
+    assert_fails(list("0,1\n0,0\n4,1\n0,3\n\n0,1\n0,0\n5,0\n5,5"), "pandas");
+}
+
 /// Two polygons, with μ = 6/11 and 34/91, and their names.
 const SEVERAL: [(&str, [&str; 2]); 14] = [
     ("0 0\n4 1\n1 3\n\n1 0\n5 1\n4 4\n0 2\n", ["", ""]),

@@ -210,7 +210,13 @@ pub(super) fn check_blocks(
 }
 
 /// Fails if the first row or the first column of a bare table may be something else.
-fn check_edges(text: &str, sheet: &Sheet, rows: &FileRows, budget: &Budget) -> Result<()> {
+fn check_edges(
+    text: &str,
+    sheet: &Sheet,
+    rows: &FileRows,
+    is_listed: bool,
+    budget: &Budget,
+) -> Result<()> {
     let (n, first, line) = (rows[0].len(), &rows[0], sheet.lines[0]);
     let source = lines(text).nth(line - 1).map_or("", |(_, source)| source);
     let advice = "If so, remove it; if not, say --format points";
@@ -223,8 +229,9 @@ fn check_edges(text: &str, sheet: &Sheet, rows: &FileRows, budget: &Budget) -> R
     );
     let counts =
         (0..n).all(|k| first[k] == k as i64) && !source.contains('.') && sheet.carried.is_empty();
+    // In a list such a row may stand above the later polytopes too, and change those.
     ensure!(
-        n < 2 || !counts || outside(&rows[1..], rows, [0], budget)?.is_none(),
+        n < 2 || !counts || !is_listed && outside(&rows[1..], rows, [0], budget)?.is_none(),
         Input,
         "line {line} may be the column names 0, 1, … that pandas writes. {advice}"
     );
@@ -240,6 +247,7 @@ fn check_edges(text: &str, sheet: &Sheet, rows: &FileRows, budget: &Budget) -> R
 pub(super) fn check_points(
     text: &str,
     (sheet, rows, prose): &(Sheet, FileRows, String),
+    is_listed: bool,
     report: &mut Report,
 ) -> Result<()> {
     // The letters a, b, c name the coefficients of a line as often as they name coordinates.
@@ -253,7 +261,7 @@ pub(super) fn check_points(
         let doubt = Doubt { prose, is_bare: !sheet.has_brackets && !has_letters };
         doubt.check(rows, report.budget)?.into_iter().for_each(|note| report.guess(note));
     }
-    if sheet.is_bare() { check_edges(text, sheet, rows, report.budget) } else { Ok(()) }
+    if sheet.is_bare() { check_edges(text, sheet, rows, is_listed, report.budget) } else { Ok(()) }
 }
 
 /// With no format, it also checks that the rows can only be points. In a list, the first entry answers for that.
@@ -271,7 +279,7 @@ pub(super) fn read(
     let are_points = format.is_none_or(|format| format == Format::Points);
     check_blocks(sheet, rows, are_points, report.budget)?;
     if format.is_none() && !is_listed {
-        check_points(text, &found, report)?;
+        check_points(text, &found, false, report)?;
     }
     let (count, n) = (rows.len(), rows[0].len());
     match report.convert(Description::of_rows(format, found.1)) {

@@ -142,7 +142,7 @@ impl Entry {
             && let Ok((sheet, rows, own)) = plain::read_sheet(text, None, &mut report)
             && let Ok(None) = by_names(&sheet.names, None)
         {
-            plain::check_points(text, &(sheet, rows, own + prose), &mut report)?;
+            plain::check_points(text, &(sheet, rows, own + prose), true, &mut report)?;
         }
         Ok(report.guesses())
     }
