@@ -200,6 +200,14 @@ fn the_names_of_pandas_are_no_vertex_of_a_later_block() {
     assert_fails(list("0,1\n0,0\n4,1\n0,3\n\n0,1\n0,0\n5,0\n5,5"), "pandas");
 }
 
+#[test]
+fn blocks_of_homogeneous_rows_are_told_their_format() {
+    let text = "1 0 0\n1 4 1\n1 1 3\n\n1 0 0\n1 1 0\n1 0 1";
+    assert_fails(list(text), "--format homogeneous");
+    let told = crate::common::list(text).format(PolytopeFormat::Homogeneous).table().unwrap();
+    assert_eq!(told.values().unwrap(), [q("6/11"), q("2")]);
+}
+
 /// Two polygons, with μ = 6/11 and 34/91, and their names.
 const SEVERAL: [(&str, [&str; 2]); 14] = [
     ("0 0\n4 1\n1 3\n\n1 0\n5 1\n4 4\n0 2\n", ["", ""]),

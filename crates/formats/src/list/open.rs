@@ -131,10 +131,15 @@ fn open(bytes: Bytes, is_pipe: bool, name: &str, format: Option<Format>) -> Resu
 fn has_blocks(text: &str, is_whole: bool, header: Option<&str>, format: Option<Format>) -> bool {
     let (input, budget) = (&mut Input::new(text), &Budget::UNLIMITED);
     let as_one = || {
-        let (sheet, rows, _) = plain::read_sheet(text, format, &mut Report::new(budget))?;
+        let report = &mut Report::new(budget);
+        let found = plain::read_sheet(text, format, report)?;
+        // Rows that are no points say nothing of their blocks, and the first entry will name that doubt.
+        if format.is_none() {
+            plain::check_points(text, &found, false, report)?;
+        }
         plain::check_blocks(
-            &sheet,
-            &rows,
+            &found.0,
+            &found.1,
             format.is_none_or(|format| format == Format::Points),
             budget,
         )
