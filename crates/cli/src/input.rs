@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use covrad_exact::error::Result;
+use covrad_exact::error::{Result, counted};
 use covrad_formats::{LatticeFile, PolytopeFormat, PolytopeReader};
 use covrad_lattice::Lattice;
 use covrad_polytope::Polytope;
@@ -70,7 +70,9 @@ pub(super) fn table(path: &Path, common: &Common) -> Result<Table> {
             others.iter().map(|name| name.escape_debug()).join(", ")
         )
     };
-    let summary = format!("read {} vectors of {} runners{carried}", table.len(), table.runners());
+    let vectors = counted(table.len(), "vector", "vectors");
+    let summary =
+        format!("read {vectors} of {}{carried}", counted(table.runners(), "runner", "runners"));
     tell(path, &[&[summary], table.notes()].concat(), common);
     Ok(table)
 }

@@ -178,3 +178,9 @@ pub fn quoted(text: &str) -> String {
     let start: String = text.chars().take(40).map(shown).collect();
     format!("`{start}{}`", if text.chars().nth(40).is_some() { "…" } else { "" })
 }
+
+/// A number with its noun, for a message.
+#[doc(hidden)]
+pub fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}

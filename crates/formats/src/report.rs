@@ -2,7 +2,7 @@
 
 use covrad_budget::Budget;
 use covrad_exact::Integer;
-use covrad_exact::error::{Error, Result};
+use covrad_exact::error::{Error, Result, counted};
 use covrad_polytope::Polytope;
 use itertools::Itertools;
 
@@ -18,10 +18,6 @@ pub(super) struct Report<'a> {
     /// Each kind of thing that was skipped, with its lines.
     skipped: Vec<(String, Vec<usize>)>,
     guesses: Vec<String>,
-}
-
-fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
 }
 
 /// `how` says what sets them apart.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use covrad_exact::error::{Result, ensure};
+use covrad_exact::error::{Result, counted, ensure};
 use covrad_exact::{Exact, Integer, Rational, linear_forms, subscript, tuple};
 use covrad_loops::{Order, Ordered};
 use itertools::Itertools;
@@ -203,9 +203,6 @@ impl Classification {
     #[doc(hidden)]
     pub fn heading(&self) -> String {
         let Self { runners, threshold, families, vectors, .. } = self;
-        let counted = |count: usize, one: &str, many: &str| {
-            format!("{count} {}", if count == 1 { one } else { many })
-        };
         let all = format!("Of all vectors of {runners} distinct speeds,");
         match (families.len(), vectors.len()) {
             (0, 0) => format!("{all} none has {threshold}."),
