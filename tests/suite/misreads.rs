@@ -42,6 +42,10 @@ fn no_label_or_result_is_taken_for_a_speed() {
             ("p=163 1 2 7", "unclear where the label `p`"),
             ("id: 12 2 3 7\nid: 5 1 2 5", "unclear where the label `id`"),
             ("sum = 10, 1, 2, 7", "unclear where the label `sum`"),
+            ("3\n5\n7", "one vector as a column"),
+            ("speeds\n3\n5\n7", "one vector as a column"),
+            ("v1 = 3\nv2 = 5\nv3 = 7", "one vector as a column"),
+            ("[[3], [5], [7]]", "one vector as a column"),
             ("1:5", "a colon among its numbers"),
             ("Best 2 3 7", "unclear where the label `Best`"),
             ("2 3 7\t2/5\n4 5 6\t2/5", "in two ways"),
@@ -274,6 +278,8 @@ fn other_advice_works() {
         format!("{header}\n{rows}").parse::<Table>().unwrap().velocities(),
         [v("2 3 7"), v("4 5 6")]
     );
+
+    assert_eq!("v1\n3\n5".parse::<Table>().unwrap().velocities(), [v("1"), v("1")]);
 
     // Each line that a message shows is read.
     for refused in ["Best 2,3,7", "2 3 7: 2/5", "2 3 7\t2/5", "a 2 3 b c ="] {

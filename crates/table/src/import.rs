@@ -32,6 +32,11 @@ fn is_parquet(path: &Path) -> Result<bool> {
 fn check_bare(sheet: &Sheet) -> Result<()> {
     let (rows, columns) = (sheet.lines.len(), &sheet.numbers);
     let advice = "Say what the columns are, by a header such as";
+    ensure!(
+        columns.len() > 1 || rows < 2 || sheet.header.is_some(),
+        Input,
+        "each row has one number, so this may be one vector as a column. Write it in one row, as in `2 3 7`, or put the header v1 above vectors of one runner"
+    );
     // (1, 2, 7) above (2, 3, 5) counts too, but a column that counts for longer is hardly chance.
     let rises = |k: usize| (0..rows).all(|row| columns[k].small(row) < columns[k + 1].small(row));
     let is_long = |least: usize| rows + columns.len() >= least;
