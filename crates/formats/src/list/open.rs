@@ -133,16 +133,10 @@ fn has_blocks(text: &str, is_whole: bool, header: Option<&str>, format: Option<F
     let as_one = || {
         let report = &mut Report::new(budget);
         let found = plain::read_sheet(text, format, report)?;
+        let are_points = format.is_none_or(|format| format == Format::Points);
+        plain::check_blocks(&found.0, &found.1, are_points, budget)?;
         // Rows that are no points say nothing of their blocks, and the first entry will name that doubt.
-        if format.is_none() {
-            plain::check_points(text, &found, false, report)?;
-        }
-        plain::check_blocks(
-            &found.0,
-            &found.1,
-            format.is_none_or(|format| format == Format::Points),
-            budget,
-        )
+        if format.is_none() { plain::check_points(text, &found, false, report) } else { Ok(()) }
     };
     let is_told_apart = format.is_some_and(|format| format != Format::Points) && header.is_none();
     (0..2).all(|_| matches!(blocks::of_rows(input, header, true), Ok(Some(_))))
