@@ -1,5 +1,6 @@
 //! Tables as HTML, in the colours of the notebook's theme.
 
+use covrad_exact::error::counted;
 use covrad_table::markup::{Cell, Presentation, latex_matrix, one_line, rows_shown};
 use covrad_table::{Subject, Table};
 use itertools::Itertools;
@@ -38,8 +39,8 @@ fn grid(titles: &[String], rows: usize, cells: impl Fn(usize) -> Vec<String>) ->
         rows_shown(rows).into_iter().map(|index| format!("<tr>{}</tr>", row(index))).join("\n");
     format!(
         "<div style=\"max-height:34em;overflow:auto\"><table style=\"margin-left:0;margin-bottom:0;font-size:14px\">\n\
-         <thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div>\n<small>{rows} row{}</small>",
-        if rows == 1 { "" } else { "s" }
+         <thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div>\n<small>{}</small>",
+        counted(rows, "row", "rows")
     )
 }
 

@@ -1,7 +1,7 @@
 //! Rows of exact numbers, with whatever else stands beside them.
 
 use covrad_exact::Rational;
-use covrad_exact::error::{Result, ensure};
+use covrad_exact::error::{Result, counted, ensure};
 use covrad_files::text::split_line;
 
 use super::column::Column;
@@ -50,8 +50,8 @@ impl Sheet {
         ensure!(
             found == expected,
             Input,
-            "this row has {found} number{}, but the first has {expected}",
-            if found == 1 { "" } else { "s" }
+            "this row has {}, but the first has {expected}",
+            counted(found, "number", "numbers")
         );
         for (column, value) in self.numbers.iter_mut().zip(values) {
             if value.is_integer() {

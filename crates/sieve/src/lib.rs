@@ -34,7 +34,7 @@ use covrad_certificate::SieveCertificate;
 use covrad_certificate::sieve::{
     Case, MAX_PRIME, MAX_SIEVE_RUNNERS, PrimeProof, ProductBound, is_prime,
 };
-use covrad_exact::error::{Error, Result, bail, ensure};
+use covrad_exact::error::{Error, Result, bail, counted, ensure};
 use covrad_exact::{hint, tuple};
 use covrad_loops::{Order, parallel};
 pub use estimate::SieveEstimate;
@@ -193,8 +193,8 @@ impl Sieve {
         ensure!(
             self.runners >= least,
             Input,
-            "this needs at least {least} moving runner{}",
-            if least > 1 { "s" } else { "" }
+            "this needs at least {}",
+            counted(least, "moving runner", "moving runners")
         );
         ensure!(
             self.runners <= MAX_SIEVE_RUNNERS,
