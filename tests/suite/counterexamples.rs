@@ -75,7 +75,13 @@ fn a_search_from_fewer_runners_is_never_lonelier_than_they_are() {
         (cover, Origin::SearchFromConstruction),
     ] {
         for d in [1, 2, 7].map(|more| earlier.velocities.runners() + more) {
-            let found = refute(d).starting_from(&earlier).run(0).unwrap();
+            let folder = tempfile::tempdir().unwrap();
+            let state = folder.path().join("state.json");
+            let result = refute(d).starting_from(&earlier).state_file(&state).run(0).unwrap();
+            // The common start is better still, so only the state shows what the search sets out from.
+            let state: Value = serde_json::from_slice(&fs::read(state).unwrap()).unwrap();
+            let found = BadStart::from_json(&state["campaign"]["best"].to_string()).unwrap();
+            assert!(result.gap_upper_bound <= found.gap_upper_bound);
             let statement = found.certificate().verify().unwrap();
             assert!(statement.gap_upper_bound <= earlier.gap_upper_bound, "{d} runners");
             assert!(found.velocities.runners() == d && found.velocities.is_distinct());
@@ -162,10 +168,21 @@ fn a_state_of_each_version_resumes_and_a_wrong_one_is_left_alone() {
 }
 
 #[test]
-fn a_search_that_stops_with_only_its_core_still_returns_every_runner() {
+fn a_search_reports_no_worse_than_a_common_start_wherever_it_stops() {
+    let text = fs::read_to_string(fixture("search-v2.json")).unwrap();
+    let lonely = BadStart::new(&v("1, 3, …, 23"), [0; 12]).unwrap();
+    assert_eq!(lonely.gap_upper_bound, q("1/2"));
+    assert_eq!(refute(12).run(0).unwrap().gap_upper_bound, q("1/13"));
+    for best in [Value::Null, json!(lonely)] {
+        let found = resume(refute(12), &changed(&text, "/campaign/best", best), 0.0).unwrap();
+        assert_eq!((found.gap_upper_bound, found.velocities), (q("1/13"), v("1..12")));
+    }
+}
+
+#[test]
+fn a_search_that_stopped_with_only_its_core_goes_on_with_every_runner() {
     let text = fs::read_to_string(fixture("search-v2.json")).unwrap();
     let early = changed(&text, "/campaign/best", Value::Null);
-    assert_eq!(resume(refute(12), &early, 0.0).unwrap().velocities.runners(), 12);
     assert_refutes(&resume(refute(12), &early, 3600.0).unwrap(), 12);
     for (place, value) in [
         ("/campaign/population/prelude", json!(49)),

@@ -10,7 +10,7 @@ use covrad_exact::{Exact, Integer, Rational, frac};
 use covrad_files::atomic;
 use covrad_files::text::{Text, parse_file};
 use covrad_loops::{Ordered, parallel};
-use covrad_runners::annealing::speeds::{Pool, Speeds, check_model};
+use covrad_runners::annealing::speeds::{Speeds, check_model};
 use covrad_runners::annealing::{MAX_ANNEALED_RUNNERS, MAX_ANNEALED_SUM};
 use covrad_runners::{Start, Velocities, check_runners};
 use itertools::Itertools;
@@ -88,7 +88,7 @@ impl CounterexampleSearch {
     /// Searches for every number of runners from its own up to `last`.
     ///
     /// The searches take turns, and each sets out from what its neighbours have found. That is far
-    /// quicker than one after another. A number that gets no turn has the speeds 1, …, d, all at 0.
+    /// quicker than one after another.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -199,7 +199,8 @@ impl CounterexampleSearch {
         Ok(self.results(&budget)?.remove(0))
     }
 
-    /// Searches until the budget ends, and returns the best for each number of runners.
+    /// Searches until the budget ends, and returns the best for each number of runners. Where it has
+    /// found nothing as good, that is the speeds 1, …, d, all at 0.
     ///
     /// ```
     /// # use covrad::prelude::*;
@@ -349,9 +350,10 @@ impl CounterexampleSearch {
             &mut searches,
             if self.last <= MAX_ANNEALED_RUNNERS { patience } else { budget },
         )?;
-        let (range, is_range) = (self.runners..=self.last, self.runners < self.last);
-        // Many numbers may get no turn, and to measure a stand-in for each then would overrun the budget.
-        let lacking = range.clone().filter(|&d| is_range && searches.state(d).best.is_none());
+        let range = self.runners..=self.last;
+        // The common start stands in until it is beaten. It is the same in every run, so a resumed search
+        // reports no worse. To measure it at the end would overrun the budget.
+        let lacking = range.clone().filter(|&d| searches.state(d).is_beaten_by(&frac(1, d + 1)));
         let stand_in = |d: usize| {
             let common = BadStart::new(&Velocities::new(1..=d)?, vec![0; d])?;
             Ok(BadStart { origin: Origin::Search, ..common })
@@ -385,11 +387,11 @@ impl CounterexampleSearch {
             }
             keep(&searches)?;
         }
-        let result = |(d, state): (usize, State)| match is_range {
-            true => state.best.or(stand_ins.remove(&d)).map(Ok),
-            false => Some(state.result(&Speeds::Chosen(Pool::new(d)))),
+        let result = |(d, state): (usize, State)| {
+            let starts = state.best.into_iter().chain(stand_ins.remove(&d));
+            starts.min_by(|a, b| a.gap_upper_bound.cmp(&b.gap_upper_bound))
         };
-        range.zip(searches.states).filter_map(result).collect()
+        Ok(range.zip(searches.states).filter_map(result).collect())
     }
 }
 

@@ -101,7 +101,7 @@ impl State {
         }
     }
 
-    fn is_beaten_by(&self, gap: &Rational) -> bool {
+    pub(super) fn is_beaten_by(&self, gap: &Rational) -> bool {
         self.best.as_ref().is_none_or(|best| *gap < best.gap_upper_bound)
     }
 
