@@ -103,6 +103,8 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
             ("2 * (1, 2)", "scale factor"),
             ("1 - 2", "operation"),
             ("[[1, 2], [3, 4]]", "several vectors"),
+            ("[2,3; 1,2]", "several rows of two numbers"),
+            ("2,3;1,2;4,5", "several rows of two numbers"),
         ],
     );
     for (text, expected) in [
@@ -113,6 +115,7 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
         ("3 // 2, 1", "3/2 1"),
         ("v = np.array([1, 2, 7])", "1 2 7"),
         ("(1,5; 2)", "3/2 2"),
+        ("2.5, 1.5", "5/2 3/2"),
     ] {
         assert_eq!(parse_list(text).unwrap().iter().join(" "), expected);
     }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::calls::{apply, is_call, is_datum, stem, suffixes};
 use super::lines::has_digit;
 use super::number::{is_meant_as_number, number};
-use super::separators::{Gap, Item, numbers, separator};
+use super::separators::{Gap, Item, may_be_pairs, numbers, separator};
 use super::stray::stray;
 use super::tokens::Kind::*;
 use super::tokens::{Token, Tokens};
@@ -322,7 +322,7 @@ impl<'a> Parser<'a> {
             }
             _ => {}
         }
-        // Outside square brackets, `(1,5; 2,5)` is two decimals. Within others, numpy wraps a long row.
+        // Outside square brackets, `(1,5; 2)` is two numbers. Within others, numpy wraps a long row.
         let has_rows = open.text == "["
             || !is_bare
                 && cells[1..].iter().any(|cell| [Gap::Blank, Gap::Comma].contains(&cell.gap));
@@ -334,6 +334,15 @@ impl<'a> Parser<'a> {
             .chunk_by(|_, next| self.is_flat || !has_rows || !ends_row(next.gap))
             .collect_vec();
         if rows.len() == 1 || rows.len() == cells.len() {
+            // Only further rows with semicolons show that these separate the cells of a row.
+            let around =
+                [&self.tokens.text[..open.start], &self.tokens.text[self.tokens.last.end()..]];
+            ensure!(
+                !may_be_pairs(&cells) || around.iter().any(|text| text.contains(';')),
+                Input,
+                "{} is ambiguous: it may be decimals, or several rows of two numbers. Write one row as in `2.5, 1.5`, and several each on its line",
+                quoted(source)
+            );
             return Ok(Value::Vector(open.line, numbers(&cells, source, self.has_ranges)?));
         }
         let (mut line, mut counted) = (open.line, 0);

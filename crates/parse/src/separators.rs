@@ -39,6 +39,12 @@ pub(crate) fn separator<T>(items: &[Item<T>]) -> Gap {
     found.map_or(Gap::Blank, |gap| if gap == Gap::BareComma { Gap::Comma } else { gap })
 }
 
+/// Whether a row is like `2,3; 1,2`, which is also a matrix of two columns.
+pub(crate) fn may_be_pairs<T>(items: &[Item<T>]) -> bool {
+    let mut cells = items.chunk_by(|_, next| next.gap == Gap::BareComma);
+    separator(items) == Gap::Semicolon && cells.all(|cell| cell.len() == 2)
+}
+
 /// Fails if two numbers of a row may be one, as in `1,001, 1,003` or `12 000`.
 fn check_thousands(row: &str) -> Result<()> {
     let numbers = Tokens::new(row).filter(|token| token.kind == Kind::Number).collect_vec();
