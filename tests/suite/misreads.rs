@@ -129,6 +129,9 @@ fn nothing_else_is_taken_for_a_vertex_or_left_out() {
             ("P = [[0, 0], [4, 0], [0, 2]]\nP = 2*P", "operation"),
             ("2 times\n0 0\n4 1\n1 3", "line 1: this number stands alone"),
             ("np.array([[0, 0], [4, 0], [0, 2]]) % 3", "operation"),
+            ("# generators\n1 0\n0 1\n1 1", "`generators` suggests that the rows are no points"),
+            ("# Facet normals\n1 0\n0 1\n-1 -1", "`normals` suggests"),
+            ("rays\n4 3\n1 0 0\n0 1 0\n0 0 1\n1 1 2", "`rays` suggests"),
             ("0,1\n0,0\n2,0\n1,1", "pandas"),
             ("0\t1\n0\t0\n2\t0\n1\t1", "pandas"),
             ("0 0 0\n1 2 0\n2 1 1\n3 0 3", "may be an index"),
@@ -310,6 +313,8 @@ fn other_advice_works() {
     for (text, advice, changed) in [
         ("l 0\n0 0\n4 1\n1 3", "put # before it", "# l 0\n0 0\n4 1\n1 3"),
         ("0 0\n4 1\n1 3\n\n1 -1", "remove the empty line", "0 0\n4 1\n1 3\n1 -1"),
+        ("# rays\n0 0\n4 1\n1 3", "`# vertices`", "# vertices\n# rays\n0 0\n4 1\n1 3"),
+        ("# generators\n4 0\n0 1", "JSON", r#"{"generators": [[4, 0], [0, 1]]}"#),
         ("0,0,h\n4,1,h\n1,3,h", "put it in quotes", "0,0,\"h\"\n4,1,\"h\"\n1,3,\"h\""),
         ("wedge [[0,0],[4,1],[1,3]]", "put a colon after it", "wedge: [[0,0],[4,1],[1,3]]"),
     ] {

@@ -93,7 +93,7 @@ fn a_guess_gets_a_note_that_names_the_doubt() {
         ("begin\n3 3 integer\n0 1 0\n0 0 1\n6 -2 -3\nend", "read as inequalities"),
         ("x,y,height\n0,0,1\n3,0,5\n0,2,3", "`height` were not taken for coordinates"),
         ("name,x,y\na,0,0\nb,3,0\nc,0,2\nTotal,3,2", "line 5 was skipped"),
-        ("# generators\n0 0\n3 0\n0 2", "says `generators`"),
+        ("# normal form\n0 0\n3 0\n0 2", "says `normal`"),
     ];
     for (text, words) in cases {
         let polytope = read(text);

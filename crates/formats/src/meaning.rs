@@ -3,6 +3,7 @@
 use covrad_budget::Budget;
 use covrad_exact::error::{Result, bail, ensure, quoted};
 use covrad_parse::words::{OTHER_ROWS, POINT_ROWS, is_among, mention};
+use itertools::Itertools;
 
 use super::PolytopeFormat as Format;
 use super::description::{Description, FileRow, FileRows, has_unit_normals, last_first, negated};
@@ -41,6 +42,20 @@ pub(super) fn by_names(
             bail!(Input, "{} says that these rows are no points. {OTHER_MEANINGS}", quoted(name))
         }
         (named, _) => Ok(named),
+    }
+}
+
+/// Fails if a title or a comment calls the rows something else, and not points too. A singular, as in
+/// `normal form`, is no name for rows.
+pub(super) fn check_called_points(prose: &str) -> Result<()> {
+    let plurals = OTHER_ROWS.split(' ').filter(|word| word.ends_with('s')).join(" ");
+    match (mention(prose, &plurals), mention(prose, POINT_ROWS)) {
+        (Some(word), None) => bail!(
+            Input,
+            "{} suggests that the rows are no points. If they are, write `# vertices` above them. The generators of a zonotope go in JSON, as in {{\"generators\": [[1, 0], [0, 1]]}}",
+            quoted(word)
+        ),
+        _ => Ok(()),
     }
 }
 
@@ -95,6 +110,7 @@ impl Doubt<'_> {
             );
             return Ok(Some(format!("the rows were read as points, though they are also {doubt}")));
         }
+        check_called_points(self.prose)?;
         Ok(word.map(|word| {
             format!(
                 "the rows were read as points, though the text beside them says {}",

@@ -16,6 +16,7 @@ use matrix::{Line, Matrices, SizedMatrix, lines};
 
 use super::PolytopeFormat as Format;
 use super::description::{Description, FileRows, has_unit_normals, last_first, unit};
+use super::meaning::check_called_points;
 use super::report::{Report, several};
 
 /// How PALP and the Kreuzer–Skarke lists go on after the size.
@@ -283,15 +284,15 @@ pub(super) fn guess(text: &str, file_name: &str, report: &mut Report) -> Result<
     }
 
     let (mut readings, mut hint) = (Vec::new(), None);
+    let above =
+        covrad_files::text::lines(text).take(first.number - 1).map(|line| line.1).join("\n");
     if let ([matrix], [], None) = (&matrices[..], &texts[..], &fault)
         && matrix.is_regular()
     {
         let rows = matrix.rows(budget)?;
         hint = hinted(file_name, &rows);
         let is_homogeneous = rows.iter().all(|row| row[0] == 1 || (row[0] > 0 && row.len() > 2));
-        let mut above = covrad_files::text::lines(text).take(first.number - 1);
-        let says_points =
-            could_be_table && above.any(|(_, line)| mention(line, POINT_ROWS).is_some());
+        let says_points = could_be_table && mention(&above, POINT_ROWS).is_some();
         let formats = [
             (Format::Palp, true),
             // Nobody writes the inequality 0 ≥ 0.
@@ -346,6 +347,9 @@ pub(super) fn guess(text: &str, file_name: &str, report: &mut Report) -> Result<
             )
         }
         [(format, polytope), others @ ..] if others.iter().all(|(_, other)| other == polytope) => {
+            if *format != Format::Latte {
+                check_called_points(&above)?;
+            }
             report.guess(format!(
                 "line {} was taken for a size, and the file for {}, as no other meaning gives another polytope; --format {format} says so for certain",
                 first.number,
