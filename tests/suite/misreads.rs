@@ -20,6 +20,7 @@ fn list(text: &str) -> covrad::Result<Table<Polytope>> {
 fn decimal_commas_are_read_where_another_row_shows_the_cells() {
     let read = |text: &str| csv(&text.parse::<Table>().unwrap());
     assert_eq!(read("2,5;1,5\n0,5;3,5"), read("5/2 3/2\n1/2 7/2"));
+    assert_eq!(read("2,5; 1,5\n1; 3,5"), read("5/2 3/2\n1 7/2"));
     assert_eq!(read("v1;v2\n2,5;1,5"), read("5/2 3/2"));
 }
 
@@ -65,8 +66,11 @@ fn no_label_or_result_is_taken_for_a_speed() {
             ("(2, 3, 7) 2/5", "stands beside a list"),
             ("2 3 7 (2/5)", "stands beside a list"),
             ("1 2 7 / 2 3 5", "the end of a row"),
-            ("2,3; 1,2", "several rows of two numbers"),
-            ("# pairs\nV = (2,3;1,2)\n", "several rows of two numbers"),
+            ("2,3; 1,2", "two decimals or two rows"),
+            ("# pairs\nV = (2,3;1,2)\n", "two decimals or two rows"),
+            ("(2,3;1,2); # a; b", "two decimals or two rows"),
+            ("2,3\t1,2", "two decimals or two rows"),
+            ("2,3; 1,2\n4,5; 1,3", "two decimals or two rows"),
             ("- 2 3 7\n- 4 5 6", "line 1"),
             ("1 2 3 7\n2 4 5 6\n3 4 5 11", "as an index would"),
             ("speeds = [1, 2, 3]\nstarts = [1, 3, 4]", "`starts` is not like the others"),

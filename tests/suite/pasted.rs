@@ -103,8 +103,9 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
             ("2 * (1, 2)", "scale factor"),
             ("1 - 2", "operation"),
             ("[[1, 2], [3, 4]]", "several vectors"),
-            ("[2,3; 1,2]", "several rows of two numbers"),
-            ("2,3;1,2;4,5", "several rows of two numbers"),
+            ("[2,3; 1,2]", "several vectors"),
+            ("[1 2\n3 4]", "several vectors"),
+            ("2,3;1,2;4,5", "two decimals or two rows"),
         ],
     );
     for (text, expected) in [
@@ -116,6 +117,7 @@ fn a_number_with_no_role_is_refused_with_its_cause() {
         ("v = np.array([1, 2, 7])", "1 2 7"),
         ("(1,5; 2)", "3/2 2"),
         ("2.5, 1.5", "5/2 3/2"),
+        ("[1 2 3\n 4 5]", "1 2 3 4 5"),
     ] {
         assert_eq!(parse_list(text).unwrap().iter().join(" "), expected);
     }

@@ -24,9 +24,11 @@ pub struct Parser<'a> {
     depth: usize,
     /// Whether dots in a row are a range.
     pub(crate) has_ranges: bool,
-    /// Whether one vector is expected, so that nothing ends a row.
+    /// Whether one vector is expected, so that only rows of equal length are a matrix.
     is_flat: bool,
     is_quoted: bool,
+    /// How many rows were read as decimals, and may be pairs.
+    pairs: usize,
     /// Those of variables and keywords, and `T` for a transposition.
     pub(crate) names: Vec<&'a str>,
     pub(crate) budget: Budget,
@@ -41,6 +43,7 @@ impl<'a> Parser<'a> {
             has_ranges: false,
             is_flat: false,
             is_quoted: false,
+            pairs: 0,
             names,
             budget,
         }
@@ -131,11 +134,22 @@ impl<'a> Parser<'a> {
             .chain([self.tokens.now])
             .any(|token| token.gap.contains(['#', '%', '/']));
         ensure!(!has_comment, Input, "{} is not a number, nor a list of them", quoted(text));
+        self.check_decimals(1)?;
         if self.tokens.now.kind == End {
             Ok(value)
         } else {
             Err(stray(&self.tokens, self.tokens.now))
         }
+    }
+
+    /// Fails if each of these rows is like `2,3; 1,2`, unless they are several and as a spreadsheet saves them.
+    pub(crate) fn check_decimals(&self, rows: usize) -> Result<()> {
+        ensure!(
+            self.pairs < rows || rows > 1 && !self.tokens.text.contains("; "),
+            Input,
+            "the commas are ambiguous: `2,3; 1,2` may be two decimals or two rows. Write the decimals as in `2.3, 1.2`, or each row on its line"
+        );
+        Ok(())
     }
 
     /// Up to the bracket that closes this one. With none, up to a name or the end of the row.
@@ -270,7 +284,7 @@ impl<'a> Parser<'a> {
     }
 
     /// A vector, a matrix whose rows end at `;` or with the line, or a list of lists.
-    pub(crate) fn assemble(&self, items: Vec<Item<Value>>, open: Token) -> Result<Value> {
+    pub(crate) fn assemble(&mut self, items: Vec<Item<Value>>, open: Token) -> Result<Value> {
         let is_bare = items.first().is_some_and(|item| item.text.as_ptr() == open.text.as_ptr());
         let is_wordy = |item: &Item<Value>| {
             !self.is_flat && item.text.contains(" //")
@@ -330,19 +344,10 @@ impl<'a> Parser<'a> {
             self.depth > 1 && self.tokens.text[..open.start].trim_end().ends_with([']', '[']);
         let ends_row =
             |gap| gap == Gap::Semicolon || gap == Gap::Line && open.text == "[" && !is_inner;
-        let rows = cells
-            .chunk_by(|_, next| self.is_flat || !has_rows || !ends_row(next.gap))
-            .collect_vec();
-        if rows.len() == 1 || rows.len() == cells.len() {
-            // Only further rows with semicolons show that these separate the cells of a row.
-            let around =
-                [&self.tokens.text[..open.start], &self.tokens.text[self.tokens.last.end()..]];
-            ensure!(
-                !may_be_pairs(&cells) || around.iter().any(|text| text.contains(';')),
-                Input,
-                "{} is ambiguous: it may be decimals, or several rows of two numbers. Write one row as in `2.5, 1.5`, and several each on its line",
-                quoted(source)
-            );
+        let rows = cells.chunk_by(|_, next| !has_rows || !ends_row(next.gap)).collect_vec();
+        let is_wrapped = self.is_flat && !rows.iter().map(|row| row.len()).all_equal();
+        if rows.len() == 1 || rows.len() == cells.len() || is_wrapped {
+            self.pairs += usize::from(may_be_pairs(&cells));
             return Ok(Value::Vector(open.line, numbers(&cells, source, self.has_ranges)?));
         }
         let (mut line, mut counted) = (open.line, 0);

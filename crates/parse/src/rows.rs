@@ -91,6 +91,7 @@ pub(crate) fn read(
             parser.tokens = Tokens::at(text, at, line);
         }
     }
+    parser.check_decimals(sheet.lines.len().max(1))?;
     sheet.names.extend(parser.names.into_iter().map(String::from));
     Ok(first.unwrap_or_default())
 }
