@@ -41,9 +41,11 @@ fn a_sweep_equals_a_table() {
 }
 
 /// Runs the command again and again, and sends a signal soon after each run has made progress.
-pub(crate) fn run_with_kills(folder: &Path, arguments: &str, seed: u64) -> usize {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    for kills in 0.. {
+/// A sweep that ends before its third kill begins again, so the speed of the machine does not matter.
+pub(crate) fn run_with_kills(folder: &Path, arguments: &str, seed: u64) {
+    let (mut rng, mut kills) = (fastrand::Rng::with_seed(seed), 0);
+    let before = parts(&folder.join("s"));
+    loop {
         let goal = parts(&folder.join("s")).len() + rng.usize(0..12);
         let mut child =
             command(folder, arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
@@ -61,22 +63,24 @@ pub(crate) fn run_with_kills(folder: &Path, arguments: &str, seed: u64) -> usize
             std::thread::sleep(Duration::from_millis(20));
             child.kill().unwrap();
         }
-        if let Some(status) = child.wait().unwrap().code() {
-            // The list that is swept with `--keep-going` has a bad entry.
-            assert_eq!(status, if arguments.contains("--keep-going") { 3 } else { 0 });
-            return kills;
+        let Some(status) = child.wait().unwrap().code() else {
+            kills += 1;
+            continue;
+        };
+        // The list that is swept with `--keep-going` has a bad entry.
+        assert_eq!(status, if arguments.contains("--keep-going") { 3 } else { 0 });
+        if kills >= 3 {
+            return;
         }
+        let made = parts(&folder.join("s")).into_keys().filter(|part| !before.contains_key(part));
+        made.for_each(|part| fs::remove_file(part).unwrap());
     }
-    unreachable!()
 }
 
 #[test]
 fn real_kills_at_random_moments_lose_nothing() {
     let folder = tempfile::tempdir().unwrap();
-    assert!(
-        run_with_kills(folder.path(), "sweep run s --runners 4 --max-sum 70 --part-size 200", 1)
-            > 2
-    );
+    run_with_kills(folder.path(), "sweep run s --runners 4 --max-sum 70 --part-size 200", 1);
     output(folder.path(), "sweep merge s --out merged.csv");
     assert!(
         fs::read_to_string(folder.path().join("merged.csv")).unwrap().trim_end()
@@ -89,7 +93,7 @@ fn one_vector_is_split_killed_and_resumed() {
     let folder = tempfile::tempdir().unwrap();
     output(folder.path(), "sweep run s --vector 1..12 --part-size 200 --shard 1/3");
     assert_exits(folder.path(), "sweep merge s", 1, "piece000000");
-    assert!(run_with_kills(folder.path(), "sweep run s --vector 1..12", 2) > 0);
+    run_with_kills(folder.path(), "sweep run s --vector 1..12", 2);
     assert_eq!(output(folder.path(), "sweep merge s --out one.csv"), "79/91");
     assert_eq!(
         Table::load(folder.path().join("one.csv")).unwrap(),
