@@ -357,6 +357,17 @@ fn vectors_come_from_a_pipe() {
 }
 
 #[test]
+fn a_saved_row_is_no_total_though_its_speeds_are_the_sum() {
+    let table: Table = "v1,v2,source\n1,2,a\n2,6,b\n2,5,".parse().unwrap();
+    assert_eq!(csv(&table).parse::<Table>().unwrap(), table);
+    let above = "v1,v2,gap_num,gap_den,source\n1,2,1,3,a\n1,3,3,8,b\n";
+    assert_eq!(format!("{above}2,5,3,7,").parse::<Table>().unwrap().len(), 3);
+    for total in ["2,5,,,", "2,5,4,11,"] {
+        assert_fails(format!("{above}{total}").parse::<Table>(), "may be a total");
+    }
+}
+
+#[test]
 fn any_name_comes_back_from_csv_and_stays_text_in_a_spreadsheet() {
     let names = [
         "a\0b\0", "007", "1e5", "3-Jul", "12:30", "50%", "=1+1", " a ", "#1", "(1", "2)",

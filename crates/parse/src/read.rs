@@ -1,8 +1,8 @@
 //! A whole text: titles and comments, then a header with its table, or else rows that look alike.
 
 use covrad_budget::Budget;
-use covrad_exact::Rational;
 use covrad_exact::error::{Result, ensure, quoted};
+use covrad_exact::{Integer, Rational};
 use covrad_files::input::Input;
 use covrad_files::text::{is_blank, lines, split_line};
 use itertools::Itertools;
@@ -154,11 +154,17 @@ impl Sheet {
         let labels =
             || self.carried.iter().map(|(_, column)| column).filter(|column| column.is_text());
         let is_named = labels().any(|column| is_among(&column.text(last), SUMMARIES));
-        if !is_named
-            && !labels().any(|column| {
-                (0..=last).rev().all(|row| column.text(row).is_empty() == (row == last))
-            })
-        {
+        let is_blank = |column: &Column| {
+            (0..=last).rev().all(|row| column.text(row).is_empty() == (row == last))
+        };
+        // In these columns a row that covrad saved has a value of its own, and a total has the sum or none.
+        let has_own = |(name, column): &(String, Column)| {
+            let sum = || (0..last).filter_map(|row| column.integer(row)).sum::<Integer>();
+            (name == "given" || name.ends_with("_den"))
+                && !column.text(last).is_empty()
+                && column.integer(last) != Some(sum())
+        };
+        if !is_named && (!labels().any(is_blank) || self.carried.iter().any(has_own)) {
             return Ok(self);
         }
         let mut sums = vec![Rational::default(); self.numbers.len()];
