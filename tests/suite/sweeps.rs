@@ -74,6 +74,7 @@ pub(crate) fn run_with_kills(folder: &Path, arguments: &str, seed: u64) {
         }
         let made = parts(&folder.join("s")).into_keys().filter(|part| !before.contains_key(part));
         made.for_each(|part| fs::remove_file(part).unwrap());
+        kills = 0;
     }
 }
 
