@@ -262,12 +262,12 @@ impl State {
         Ok(())
     }
 
-    /// The best start. If no cooling got as far as a polish, its best copy stands in.
+    /// The best start for given speeds. If no cooling got as far as a polish, its best copy stands in.
     pub(super) fn result(mut self, speeds: &Speeds) -> Result<BadStart> {
         if self.best.is_none() {
             let population = self.population.take().unwrap_or_else(|| self.begin(speeds));
-            let config = speeds.config(&population.configs[0], &mut Rng::with_seed(self.seed));
-            self.keep(ExactStart::new(&config), self.credit.clone(), speeds, &Budget::UNLIMITED)?;
+            let exact = ExactStart::new(&population.configs[0]);
+            self.keep(exact, self.credit.clone(), speeds, &Budget::UNLIMITED)?;
         }
         Ok(self.best.expect("just kept"))
     }
