@@ -154,7 +154,7 @@ impl Sheet {
         let labels =
             || self.carried.iter().map(|(_, column)| column).filter(|column| column.is_text());
         let is_named = labels().any(|column| is_among(&column.text(last), SUMMARIES));
-        let is_blank = |column: &Column| {
+        let lacks_only_last = |column: &Column| {
             (0..=last).rev().all(|row| column.text(row).is_empty() == (row == last))
         };
         // In these columns a row that covrad saved has a value of its own, and a total has the sum or none.
@@ -164,7 +164,7 @@ impl Sheet {
                 && !column.text(last).is_empty()
                 && column.integer(last) != Some(sum())
         };
-        if !is_named && (!labels().any(is_blank) || self.carried.iter().any(has_own)) {
+        if !is_named && (!labels().any(lacks_only_last) || self.carried.iter().any(has_own)) {
             return Ok(self);
         }
         let mut sums = vec![Rational::default(); self.numbers.len()];
