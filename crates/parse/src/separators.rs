@@ -42,7 +42,7 @@ pub(crate) fn separator<T>(items: &[Item<T>]) -> Gap {
 /// Whether a row is like `2,3; 1,2`, which is also a matrix of two columns.
 pub(crate) fn may_be_pairs<T>(items: &[Item<T>]) -> bool {
     let mut cells = items.chunk_by(|_, next| next.gap == Gap::BareComma);
-    [Gap::Semicolon, Gap::Tab].contains(&separator(items)) && cells.all(|cell| cell.len() == 2)
+    cells.all(|cell| cell.len() == 2) && [Gap::Semicolon, Gap::Tab].contains(&separator(items))
 }
 
 /// Fails if two numbers of a row may be one, as in `1,001, 1,003` or `12 000`.
