@@ -26,6 +26,7 @@
 //! A value becomes a float only to be drawn, after it is known exactly.
 
 mod arcs;
+mod caption;
 mod charts;
 mod figure;
 mod planar;
