@@ -18,9 +18,12 @@
 //! # Ok::<(), Error>(())
 //! ```
 //!
-//! Long work reports its progress in a notebook. Elsewhere, [`show_progress`] turns that on.
+//! Long work reports its progress in a notebook. Elsewhere, [`show_progress`] turns that on. In our
+//! kernel, the Stop button cancels whatever call is running.
 
 mod progress;
+#[doc(hidden)]
+pub mod stop;
 
 use std::fmt;
 use std::sync::Arc;
@@ -52,12 +55,15 @@ pub struct Budget {
     per_call: Option<f64>,
     /// Absent where nobody can cancel, which saves an allocation in calls of 0.1 µs.
     cancelled: Option<Arc<AtomicBool>>,
+    /// The [`stop::count`] when the call began. [`Self::start`] notes it.
+    stops: Option<u32>,
     listener: Option<Arc<Listener>>,
 }
 
 impl Budget {
     #[doc(hidden)]
-    pub const UNLIMITED: Self = Self { end: None, per_call: None, cancelled: None, listener: None };
+    pub const UNLIMITED: Self =
+        Self { end: None, per_call: None, cancelled: None, stops: None, listener: None };
 
     /// No deadline. It can still be cancelled.
     ///
@@ -81,7 +87,8 @@ impl Budget {
     /// # Errors
     /// If the number is negative or not a number.
     pub fn seconds(seconds: impl Into<f64>) -> Result<Self> {
-        Self::new().per_call(seconds.into()).start()
+        // It may be kept for later calls, which an earlier stop does not concern.
+        Ok(Self { stops: None, ..Self::new().per_call(seconds.into()).start()? })
     }
 
     /// Sends the progress of the work to a function, about ten times a second, and prints none.
@@ -142,7 +149,8 @@ impl Budget {
 
     #[inline]
     fn is_cancelled(&self) -> bool {
-        self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        stop::has_come(self.stops)
+            || self.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 
     /// Why the work stopped, to begin a message with.
@@ -178,12 +186,18 @@ impl Budget {
     #[inline]
     #[doc(hidden)]
     pub fn start(&self) -> Result<Self> {
-        let Some(seconds) = self.per_call else { return Ok(self.clone()) };
+        let stops = Some(self.stops.unwrap_or_else(stop::count));
+        let Some(seconds) = self.per_call else { return Ok(Self { stops, ..self.clone() }) };
         ensure!(seconds >= 0.0, Input, "the time limit must be a number of seconds, not {seconds}");
         let own = Duration::try_from_secs_f64(seconds)
             .ok()
             .and_then(|limit| Instant::now().checked_add(limit));
-        Ok(Self { end: own.into_iter().chain(self.end).min(), per_call: None, ..self.clone() })
+        Ok(Self {
+            end: own.into_iter().chain(self.end).min(),
+            per_call: None,
+            stops,
+            ..self.clone()
+        })
     }
 
     /// The budget that ends after this share of the time that is left now.

@@ -124,6 +124,7 @@ impl Iterator for Vectors {
     type Item = Velocities;
 
     fn next(&mut self) -> Option<Velocities> {
+        covrad_budget::stop::unwind_if_asked();
         loop {
             self.odometer.step()?;
             if self.odometer.is_wanted() {

@@ -222,6 +222,7 @@ impl CounterexampleSearch {
     /// `patience` leaves no time for have no result.
     #[doc(hidden)]
     pub fn results_by(&self, budget: &Budget, patience: &Budget) -> Result<Vec<BadStart>> {
+        let budget = &budget.start()?;
         if let Some(velocities) = &self.velocities {
             return self.starts_for(velocities, budget).map(|found| vec![found]);
         }
