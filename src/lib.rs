@@ -68,6 +68,8 @@ pub use covrad_sweep as sweep;
 #[doc(inline)]
 pub use covrad_table as table;
 
+#[doc(hidden)]
+pub mod cell;
 pub mod display;
 #[cfg(feature = "frame-core")]
 pub mod frame;
