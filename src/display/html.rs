@@ -21,6 +21,10 @@ pub(super) fn escape(text: &str) -> String {
     one_line(text).chars().map(escaped).collect()
 }
 
+pub(super) fn paragraphs(text: &str) -> String {
+    format!("<p>{}</p>", text.lines().map(escape).join("<br>"))
+}
+
 /// Our own LaTeX, for MathJax.
 pub(super) fn math(latex: &str) -> String {
     format!("${}$", latex.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))

@@ -18,15 +18,11 @@ use covrad_table::ListTables;
 use covrad_table::markup::{latex_matrix, latex_number};
 use itertools::Itertools;
 
-use super::html::{escape, math, notes, table};
-use super::{OUTSIDE, Show, emit, emit_html, emit_latex, latex_point};
+use super::html::{escape, math, notes, paragraphs, table};
+use super::{OUTSIDE, Show, emit_html, emit_latex, emit_text, latex_point};
 
 fn number(x: &Rational) -> String {
     math(&format!("\\displaystyle {}", latex_number(x)))
-}
-
-fn paragraphs(text: &str) -> String {
-    format!("<p>{}</p>", text.lines().map(escape).join("<br>"))
 }
 
 /// Shows the picture below its caption, and returns, if it can be drawn.
@@ -339,6 +335,6 @@ impl Show for Formula {
 
 impl Show for Guess {
     fn evcxr_display(&self) {
-        self.formula().map_or_else(|| emit("text/plain", &self.to_string()), Show::evcxr_display);
+        self.formula().map_or_else(|| emit_text(&self.to_string()), Show::evcxr_display);
     }
 }
