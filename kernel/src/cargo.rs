@@ -1,0 +1,151 @@
+//! Stands in for cargo before evcxr and rust-analyzer.
+
+use std::collections::HashSet;
+use std::io::{self, Read, Write};
+use std::os::unix::process::CommandExt;
+use std::process::{Command, ExitCode, Stdio};
+use std::sync::mpsc::channel;
+use std::time::Duration;
+use std::{env, fs, thread};
+
+use anyhow::{Context, Result, bail};
+use serde_json::{Value, json};
+
+use crate::metadata::prune;
+use crate::recipe::Recipe;
+use crate::rewrite::{self, Rewritten};
+
+/// evcxr takes an error to be in the cell if the name of its file ends like this one.
+const REWRITTEN: &str = "src/rewritten_lib.rs";
+
+/// `command` begins with the real cargo.
+pub fn stand_in(command: &[String]) -> Result<ExitCode> {
+    let has = |word: &str| command.iter().any(|given| given == word);
+    let mut cargo = Command::new(&command[0]);
+    if env::var_os("EVCXR_CORE_EXTERN").is_some() && (has("build") || has("check")) {
+        cargo.args(command[1..].iter().map(|word| if word == "check" { "build" } else { word }));
+        return build(cargo, has("check"));
+    }
+    cargo.args(&command[1..]);
+    if !has("metadata") || has("--no-deps") {
+        return Err(cargo.exec().into());
+    }
+    let output = cargo.stderr(Stdio::inherit()).output()?;
+    if !output.status.success() {
+        return Ok(ExitCode::FAILURE);
+    }
+    let mut metadata = serde_json::from_slice(&output.stdout)?;
+    prune(&mut metadata);
+    io::stdout().write_all(metadata.to_string().as_bytes())?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Whether it succeeded, and all that it printed. Stop ends it.
+fn run(mut command: Command) -> Result<(bool, String)> {
+    let (mut reader, writer) = io::pipe()?;
+    let mut child = command.stdout(writer.try_clone()?).stderr(writer).spawn()?;
+    drop(command);
+    let (sender, printed) = channel();
+    thread::spawn(move || {
+        let mut bytes = Vec::new();
+        sender.send(reader.read_to_end(&mut bytes).map(|_| bytes))
+    });
+    loop {
+        if let Ok(bytes) = printed.recv_timeout(Duration::from_millis(20)) {
+            return Ok((child.wait()?.success(), String::from_utf8_lossy(&bytes?).into_owned()));
+        }
+        if fs::exists(env::var("COVRAD_STOP_FILE")?)? {
+            child.kill()?;
+            bail!("stopped");
+        }
+    }
+}
+
+fn build(mut cargo: Command, only_checks: bool) -> Result<ExitCode> {
+    let recipe = match Recipe::read().filter(Recipe::still_holds) {
+        Some(recipe) => recipe,
+        None => {
+            Recipe::order(&mut cargo)?;
+            let (_, printed) = run(cargo)?;
+            let Some(recipe) = Recipe::read() else {
+                eprint!("{printed}");
+                return Ok(ExitCode::FAILURE);
+            };
+            recipe
+        }
+    };
+    let errors = if only_checks || !recipe.has_covrad() {
+        errors_of(recipe.compiler("src/lib.rs", only_checks))?
+    } else {
+        compile_cell(&recipe, &fs::read_to_string("src/lib.rs")?)?
+    };
+    if errors.is_empty() && !only_checks {
+        let note = env::var("EVCXR_EXECUTION_SO_PATH")?;
+        fs::write(note, recipe.library()?.as_os_str().as_encoded_bytes())?;
+    }
+    errors.iter().for_each(|error| println!("{error}"));
+    Ok(if errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn errors_of(compiler: Command) -> Result<Vec<Value>> {
+    let (is_success, printed) = run(compiler)?;
+    let errors: Vec<Value> = (printed.lines())
+        .filter_map(|line| serde_json::from_str::<Value>(line).ok())
+        .filter(|message| message["level"] == "error")
+        .filter(|error| !error["message"].as_str().is_some_and(|m| m.starts_with("aborting due")))
+        .collect();
+    if !is_success && errors.is_empty() {
+        bail!("the compiler failed: {printed}");
+    }
+    Ok(errors)
+}
+
+fn spans(error: &Value) -> impl Iterator<Item = &Value> {
+    error["spans"].as_array().into_iter().flatten()
+}
+
+/// Compiles the cell with as many safeguards as it allows. Errors are those of the cell as typed.
+fn compile_cell(recipe: &Recipe, source: &str) -> Result<Vec<Value>> {
+    let compile = |code: &str| {
+        fs::write(REWRITTEN, code).context(REWRITTEN)?;
+        errors_of(recipe.compiler(REWRITTEN, false))
+    };
+    let mut given_up = HashSet::new();
+    loop {
+        let Rewritten { code, rescues } = rewrite::safeguarded(source, &given_up);
+        let mut errors = compile(&code)?;
+        // evcxr learns from this error that a value has no rich display, unless it has advice.
+        let is_plain = |error: &Value| {
+            error["message"].as_str().is_some_and(|m| m.contains(" `evcxr_display` "))
+        };
+        if errors.iter().all(is_plain) {
+            errors.iter_mut().for_each(|error| error["children"] = json!([]));
+            return Ok(errors);
+        }
+        // A variable that has been used up cannot be rescued.
+        let culprit = |error| {
+            let places: Vec<_> = spans(error).filter_map(|s| s["byte_start"].as_u64()).collect();
+            let is_hit = |bytes: &std::ops::Range<u64>| places.iter().any(|p| bytes.contains(p));
+            rescues.iter().find(|(bytes, _)| is_hit(bytes)).map(|(_, rescue)| rescue.clone())
+        };
+        match errors.iter().map(culprit).collect::<Option<Vec<_>>>() {
+            Some(culprits) => given_up.extend(culprits),
+            None => break,
+        }
+    }
+    let mut errors = compile(&rewrite::reporting(source))?;
+    errors.iter_mut().for_each(spare_the_display);
+    Ok(errors)
+}
+
+/// evcxr gives up rich display if an error so much as mentions it, as when it uses up a variable.
+fn spare_the_display(error: &mut Value) {
+    let is_storing = |span: &&Value| {
+        let line = span["text"][0]["text"].as_str().unwrap_or_default();
+        span["is_primary"] == true && line.starts_with("evcxr_variable_store.put_variable")
+    };
+    let storing = spans(error).find(is_storing).cloned();
+    if let Some(span) = storing.filter(|_| error["code"]["code"] == "E0382") {
+        (error["spans"], error["children"]) = (json!([span]), json!([]));
+    }
+}

@@ -1,0 +1,110 @@
+//! How cargo would compile a cell, so that later cells can go straight to the compiler.
+//!
+//! Each run of cargo looks at 300 crates, which takes as long as the cell. And to check a faulty
+//! cell, it would first check them all, for minutes.
+
+use std::collections::HashMap;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::{env, fs};
+
+use anyhow::{Context, Result};
+
+const VARIABLE: &str = "COVRAD_RECIPE";
+/// In the build folder. The kernel deletes it at its start, and so notices edits to covrad.
+const FILE: &str = "recipe.json";
+
+pub struct Recipe {
+    /// The cell's `Cargo.toml` and the flags, for which the recipe holds.
+    settings: String,
+    command: Vec<String>,
+    environment: HashMap<String, String>,
+}
+
+fn settings() -> Result<String> {
+    Ok(fs::read_to_string("Cargo.toml")? + &env::var("RUSTFLAGS").unwrap_or_default())
+}
+
+pub fn is_recording() -> bool {
+    env::var_os(VARIABLE).is_some()
+}
+
+/// Unoptimised, polars would export every instance of its generic code. The compiler and the linker
+/// would go through those for each cell, for half of its time.
+fn for_library(command: &[String]) -> Command {
+    let unshared = || {
+        let mut compiler = Command::new(&command[0]);
+        compiler.env("RUSTC_BOOTSTRAP", "1").arg("-Zshare-generics=no");
+        compiler
+    };
+    // The option is not stable, so a later compiler may lack it.
+    let is_unshared = env::var("CARGO_CRATE_NAME").is_ok_and(|name| name.starts_with("polars"))
+        && unshared().arg("--version").output().is_ok_and(|output| output.status.success());
+    let mut compiler = if is_unshared { unshared() } else { Command::new(&command[0]) };
+    compiler.args(&command[1..]);
+    compiler
+}
+
+/// Takes the place of the compiler. It fails on the cell, so that cargo asks again the next time.
+pub fn record(command: &[String]) -> Result<ExitCode> {
+    if !command.iter().any(|word| word == "src/lib.rs") {
+        return Err(for_library(command).exec().into());
+    }
+    // cargo's pipes for sharing the cores close with it.
+    let environment: HashMap<_, _> = env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
+        .filter(|(name, _)| name != "CARGO_MAKEFLAGS")
+        .collect();
+    fs::write(env::var(VARIABLE)?, serde_json::to_vec(&(settings()?, command, environment))?)?;
+    Ok(ExitCode::FAILURE)
+}
+
+impl Recipe {
+    /// Has `cargo build` build the libraries, and leave a recipe if they have no fault.
+    pub fn order(cargo: &mut Command) -> Result<()> {
+        let _ = fs::remove_file(FILE);
+        cargo.env(VARIABLE, std::path::absolute(FILE)?);
+        cargo.env("RUSTC_WRAPPER", env::current_exe()?);
+        Ok(())
+    }
+
+    pub fn read() -> Option<Self> {
+        let (settings, command, environment) =
+            serde_json::from_slice(&fs::read(FILE).ok()?).ok()?;
+        Some(Self { settings, command, environment })
+    }
+
+    /// A crate of the user's own may change from cell to cell, which only cargo can tell.
+    pub fn still_holds(&self) -> bool {
+        let has_own_crate = |line: &str| line.contains("path") && line.contains('{');
+        settings().is_ok_and(|now| now == self.settings)
+            && !self
+                .settings
+                .lines()
+                .any(|line| has_own_crate(line) && !line.starts_with("covrad "))
+    }
+
+    pub fn has_covrad(&self) -> bool {
+        self.command.iter().any(|word| word.starts_with("covrad="))
+    }
+
+    /// Where the compiled cell lands.
+    pub fn library(&self) -> Result<PathBuf> {
+        let folder = self.command.iter().skip_while(|word| *word != "--out-dir").nth(1);
+        let name = format!("libctx{}", env::consts::DLL_SUFFIX);
+        Ok(Path::new(folder.context("cargo named no folder")?).join(name))
+    }
+
+    pub fn compiler(&self, source: &str, only_checks: bool) -> Command {
+        let mut compiler = Command::new(&self.command[0]);
+        compiler.envs(&self.environment).args(self.command[1..].iter().map(|word| match &**word {
+            "src/lib.rs" => source,
+            _ if word.starts_with("--emit=") && only_checks => "--emit=metadata",
+            _ => word,
+        }));
+        // Without its `?`, a call such as `save` would fail in silence.
+        compiler.args(["-Awarnings", "-Dunused_must_use"]);
+        compiler
+    }
+}
