@@ -23,20 +23,11 @@ def results(path):
     return [output.data["text/plain"] for output in outputs if "data" in output]
 
 
-# evcxr goes on after a failure, so one kernel can show several.
-ON_STANDARD_ERROR = {
-    'if mu([1, 2, 3])? > 0 { panic!("on purpose"); }': "on purpose",
-    "assert_eq!(mu([1, 2, 7])?, frac(1, 2));": "9/23",
-    "mu([1, 0, 3])?": "velocity 2 is zero",
-}
-
-
-@pytest.mark.parametrize("cells", [ON_STANDARD_ERROR, {"mu([1, 0, 3])": "velocity 2 is zero"}])
-def test_a_failing_cell_fails_the_run(tmp_path, cells):
+def test_a_failing_cell_ends_the_run(tmp_path):
+    cells = ["assert_eq!(mu([1, 2, 7])?, frac(1, 2));", 'std::fs::write("later", "")?;']
     done = run(tmp_path / "failing.ipynb", *cells)
-    assert done.returncode == 1
-    for words in cells.values():
-        assert words in done.stderr
+    assert done.returncode == 1 and "left: 9/23" in done.stderr
+    assert not (tmp_path / "later").exists()
 
 
 def test_dataframes_answer_rightly_in_later_cells_of_two_notebooks_at_once(tmp_path):
@@ -82,13 +73,6 @@ def test_dataframes_refuse_to_build_once_for_each_cell(tmp_path):
     done = run(tmp_path / "plain.ipynb", f':dep guard = {{ path = "{tmp_path}" }}')
     assert done.returncode == 1
     assert "would answer wrongly" in done.stderr
-
-
-def test_settings_beside_a_notebook_cannot_bring_the_trap_back(tmp_path):
-    (tmp_path / "evcxr.toml").write_text('[dependencies]\ncovrad = { path = "elsewhere" }\n')
-    done = run(tmp_path / "mine.ipynb", "1 + 1")
-    assert done.returncode == 1
-    assert "evcxr.toml would replace the settings" in done.stderr
 
 
 @pytest.mark.parametrize("path", sorted(NOTEBOOKS.glob("*.ipynb")), ids=lambda path: path.name)

@@ -17,12 +17,14 @@ from .paths import (
     BUILDS,
     CACHE,
     CHECKOUT,
+    EVALUATOR,
     KERNEL_NAME,
     OWN,
     PYTHON,
     SCRIPTS,
+    SHIM,
     SHIM_NAME,
-    STANDARD_LIBRARY,
+    STAND_INS,
     jupyter_environment,
 )
 from .steps import Step, crates_built, run, write
@@ -45,12 +47,30 @@ def opt_levels() -> dict[str, str]:
     return own | dict(stated) | FOR_PICTURES
 
 
+def write_stand_ins() -> None:
+    """evcxr asks rustup for its tools, and so gets our program in place of cargo."""
+    tools = Path(run("rustc", "--print", "sysroot")) / "bin"
+    cargo, rustc = (shutil.which(n, path=tools) or shutil.which(n) for n in ("cargo", "rustc"))
+    home = os.environ.get("CARGO_HOME") or Path.home() / ".cargo"
+
+    def shell(*words: object) -> str:
+        return shlex.join(map(str, words))
+
+    scripts = {
+        "cargo": f'CARGO_HOME={shell(home)} exec {shell(EVALUATOR, "cargo", cargo)} "$@"',
+        "rustup": f'case "$*" in\n"which cargo") echo {shell(STAND_INS / "cargo")};;\n'
+        f'"which rustc") echo {shell(rustc)};;\n*) exit 1;;\nesac',
+    }
+    for name, script in scripts.items():
+        write(STAND_INS / name, f"#!/bin/sh\n{script}\n")
+        (STAND_INS / name).chmod(0o755)
+
+
 def configure() -> None:
     """Write the shim crate, evcxr's settings and the kernelspec."""
-    shim = OWN / "shim"
-    write(shim / "src" / "lib.rs", (CHECKOUT / "evcxr" / "src" / "lib.rs").read_text())
+    write(SHIM / "src" / "lib.rs", (CHECKOUT / "evcxr" / "src" / "lib.rs").read_text())
     manifest = (CHECKOUT / "evcxr" / "Cargo.toml").read_text().replace("covrad-evcxr", SHIM_NAME)
-    write(shim / "Cargo.toml", manifest.replace('".."', quoted(CHECKOUT)) + "[workspace]\n")
+    write(SHIM / "Cargo.toml", manifest.replace('".."', quoted(CHECKOUT)) + "[workspace]\n")
     write(
         BUILDS / ".cargo" / "config.toml",
         "".join(
@@ -59,38 +79,15 @@ def configure() -> None:
             for package, level in opt_levels().items()
         ),
     )
-    # rust-analyzer runs the cargo in `$CARGO_HOME/bin`, so that is where `analysis.py` steps in.
-    home = os.environ.get("CARGO_HOME") or str(Path.home() / ".cargo")
-    command = [PYTHON, "-BIS", SCRIPTS / "workbench" / "analysis.py", shutil.which("cargo")]
-    write(
-        OWN / "analysis" / "bin" / "cargo",
-        f'#!/bin/sh\nCARGO_HOME={shlex.quote(home)} exec {shlex.join(map(str, command))} "$@"\n',
-    )
-    (OWN / "analysis" / "bin" / "cargo").chmod(0o755)
-    prelude = [
-        f":build_env CARGO_HOME={home}",
-        # evcxr makes a workspace of its own, which would otherwise ignore our pinned versions.
-        f'!cp {shlex.quote(str(shim / "Cargo.lock"))} "$EVCXR_TMPDIR"',
-        f':dep covrad = {{ package = "{SHIM_NAME}", path = {quoted(shim)} }}',
-        "use covrad::prelude::*;",
-        # evcxr learns of `?` from a failed build, which costs that cell its rich output.
-        "mu([1])?;",
-    ]
-    settings = "[evcxr]\noffline_mode = true\nprelude = " + quoted("\n".join(prelude))
-    write(OWN / "evcxr" / "evcxr.toml", settings + "\n")
+    write_stand_ins()
+    write(OWN / "evcxr" / "evcxr.toml", "[evcxr]\noffline_mode = true\n")
+    write(OWN / "libraries", run("rustc", "--print", "target-libdir"))
     spec = {
         "display_name": "Rust (covrad)",
         "language": "rust",
         "interrupt_mode": "message",
         "argv": [str(PYTHON), "-B", "-m", "workbench.launch", "{connection_file}"],
-        "env": {
-            "PYTHONPATH": str(SCRIPTS),
-            "COVRAD_CACHE": str(CACHE),
-            "EVCXR_CONFIG_DIR": str(OWN / "evcxr"),
-            "RUST_SRC_PATH": str(STANDARD_LIBRARY),
-            "CARGO_HOME": str(OWN / "analysis"),
-            "COVRAD_RUST_LIBRARIES": run("rustc", "--print", "target-libdir"),
-        },
+        "env": {"PYTHONPATH": str(SCRIPTS), "COVRAD_CACHE": str(CACHE)},
     }
     extension = CACHE / "jupyter/settings/@jupyterlab/apputils-extension"
     write(extension / "notification.jupyterlab-settings", '{"fetchNews": "false"}')
@@ -101,10 +98,10 @@ def warm() -> Step:
     """Build everything in the template folder, so that later kernels start at once."""
 
     def build() -> None:
-        shutil.copy(CHECKOUT / "Cargo.lock", OWN / "shim")
-        run("cargo", "fetch", cwd=OWN / "shim")
+        shutil.copy(CHECKOUT / "Cargo.lock", SHIM)
+        run("cargo", "fetch", cwd=SHIM)
         progress = crates_built("builds/template/target/*/debug/deps", KERNEL_CRATES)
-        warming = [PYTHON, "-m", "workbench.execute", "--warm"]
+        warming = [PYTHON, "-m", "workbench.launch", "--warm"]
         run(*map(str, warming), env=jupyter_environment(), progress=progress)
 
     patterns = ["Cargo.*", "src/**/*", "crates/**/*", "data/*", "evcxr/**/*"]

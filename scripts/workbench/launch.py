@@ -1,4 +1,7 @@
-"""Start one kernel in a build folder of its own. Two kernels in one folder break each other."""
+"""Start one kernel in a build folder of its own. Two kernels in one folder break each other.
+
+Usage: launch.py CONNECTION_FILE, or launch.py --warm to build the template that the folders copy.
+"""
 
 import contextlib
 import fcntl
@@ -8,7 +11,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from .paths import BUILDS, EVCXR, TEMPLATE
+from .evaluator import Evaluator
+from .messages import of_prelude
+from .paths import BUILDS, OWN, STAND_INS, STANDARD_LIBRARY, TEMPLATE
 
 # Changes whenever the template is rebuilt, which tells a folder that it is behind.
 EDITION = "edition"
@@ -46,16 +51,18 @@ def catch_up(folder: Path) -> None:
     os.close(template_lock)
 
 
+def claim_template() -> Path:
+    lock(TEMPLATE, fcntl.LOCK_EX)
+    TEMPLATE.mkdir(exist_ok=True)
+    (TEMPLATE / EDITION).write_text(os.urandom(8).hex())
+    return TEMPLATE
+
+
 def claim_folder() -> Path:
-    if os.environ.pop("COVRAD_WARMING", None):
-        os.set_inheritable(lock(TEMPLATE, fcntl.LOCK_EX), True)
-        TEMPLATE.mkdir(exist_ok=True)
-        (TEMPLATE / EDITION).write_text(os.urandom(8).hex())
-        return TEMPLATE
     for number in itertools.count():
         folder = BUILDS / str(number)
         try:
-            os.set_inheritable(lock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB), True)
+            lock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             continue
         catch_up(folder)
@@ -63,20 +70,35 @@ def claim_folder() -> Path:
     raise AssertionError("unreachable")
 
 
-def main() -> None:
-    if (settings := Path("evcxr.toml").absolute()).exists():
-        refusal = [sys.executable, "-B", "-m", "workbench.refusal", str(settings), sys.argv[1]]
-        os.execv(refusal[0], refusal)
-    os.environ["EVCXR_TMPDIR"] = str(claim_folder())
+def set_environment() -> None:
+    os.environ["EVCXR_CONFIG_DIR"] = str(OWN / "evcxr")
+    os.environ["RUST_SRC_PATH"] = str(STANDARD_LIBRARY)
+    # evcxr and rust-analyzer find the stand-ins for cargo and rustup through these.
+    os.environ["CARGO_HOME"] = str(STAND_INS.parent)
+    loader = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
     # The shim links Rust's standard library dynamically.
-    variable = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
-    folders = [os.environ["COVRAD_RUST_LIBRARIES"], os.environ.get(variable)]
-    os.environ[variable] = os.pathsep.join(filter(None, folders))
+    for name, first in [("PATH", str(STAND_INS)), (loader, (OWN / "libraries").read_text())]:
+        os.environ[name] = os.pathsep.join(filter(None, [first, os.environ.get(name)]))
     # These would send the build elsewhere, or make cargo start it afresh.
     for name in ("CARGO_TARGET_DIR", "CARGO_BUILD_TARGET_DIR", "RUSTFLAGS", "CARGO_INCREMENTAL"):
         os.environ.pop(name, None)
-    os.execv(EVCXR, [str(EVCXR), "--control_file", sys.argv[1]])
+
+
+def main(argument: str) -> None:
+    set_environment()
+    if argument == "--warm":
+        with contextlib.closing(Evaluator(claim_template())) as evaluator:
+            reply = evaluator.wait_until_ready()
+        sys.exit(None if "data" in reply else of_prelude(reply))
+    evaluator = Evaluator(claim_folder())
+    # These take half a second to load, while evcxr starts.
+    from ipykernel.kernelapp import IPKernelApp
+
+    from .server import Server
+
+    Server.evaluator = evaluator
+    IPKernelApp.launch_instance(["-f", argument], kernel_class=Server, capture_fd_output=False)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1])

@@ -12,7 +12,7 @@ _USER_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 CACHE = Path(os.environ.get("COVRAD_CACHE") or _USER_CACHE / "covrad").resolve()
 
 PYTHON = CACHE / "venv" / "bin" / "python"
-EVCXR = CACHE / "evcxr" / "bin" / "evcxr_jupyter"
+EVALUATOR = CACHE / "kernel" / "release" / "covrad-kernel"
 STANDARD_LIBRARY = CACHE / "library"
 # Numbered build folders, one for each running kernel, and the template that they copy.
 BUILDS = CACHE / "builds"
@@ -21,6 +21,8 @@ TEMPLATE = BUILDS / "template"
 # Checkouts share the cache, and differ only in these few files.
 CHECKOUT_ID = hashlib.sha256(os.fsencode(CHECKOUT)).hexdigest()[:12]
 OWN = CACHE / "checkouts" / CHECKOUT_ID
+STAND_INS = OWN / "tools" / "bin"
+SHIM = OWN / "shim"
 SHIM_NAME = f"covrad_shim_{CHECKOUT_ID}"
 
 KERNEL_NAME = "covrad"
