@@ -5,11 +5,11 @@ import fcntl
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 
-from . import install, kernel
-from .paths import CACHE, KERNEL_NAME, NOTEBOOKS, PYTHON, jupyter_environment
+from . import install, kernel, library, needs
+from .paths import CACHE, CHECKOUT, KERNEL_NAME, NOTEBOOKS, PYTHON, jupyter_environment
 from .steps import SetupError, Step, run, take
 
 DESCRIPTION = """\
@@ -59,12 +59,15 @@ def jupyter() -> Step:
 
 
 def set_up_kernel() -> None:
+    CACHE.mkdir(parents=True, exist_ok=True)
+    needs.demand(needs.for_python() + needs.for_rust())
     with locked_cache():
         kernel.configure()
-        take([jupyter(), install.standard_library(), install.evcxr(), kernel.warm()])
+        take([library.step(), jupyter(), install.evcxr(), kernel.warm()])
 
 
 def set_up_check_tools() -> None:
+    needs.demand(needs.for_python())
     tools = install.python_packages("requirements-check.txt", "the linters and test tools")
     steps = [jupyter(), tools]
     # Installed tools need not wait for a kernel that is being built.
@@ -78,6 +81,13 @@ def trust_own_notebooks() -> None:
     """JupyterLab shows the pictures of a notebook only if it has been signed on this machine."""
     notebooks = sorted(NOTEBOOKS.glob("*.ipynb"))
     run(PYTHON.with_name("jupyter-trust"), *notebooks, env=jupyter_environment())
+
+
+def link_results() -> None:
+    """The notebooks save to `out` beside them, where JupyterLab's file browser can show it."""
+    (CHECKOUT / "out").mkdir(exist_ok=True)
+    if not (NOTEBOOKS / "out").exists():
+        (NOTEBOOKS / "out").symlink_to("../out")
 
 
 def command(options: argparse.Namespace, rest: list[str]) -> list[str]:
@@ -114,6 +124,9 @@ def main() -> int:
         set_up_kernel()
         if options.setup:
             return 0
+        # The checkout may be read-only, to a user whose own notebooks are elsewhere.
+        with suppress(OSError):
+            link_results()
         if not (options.run or options.update):
             trust_own_notebooks()
         sys.stdout.flush()
