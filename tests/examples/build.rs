@@ -8,8 +8,9 @@ fn files(path: &Path, found: &mut Vec<PathBuf>) -> io::Result<()> {
         return fs::read_dir(path)?.try_for_each(|entry| files(&entry?.path(), found));
     }
     let is_text = path.extension().is_some_and(|ending| ending == "rs" || ending == "md");
-    // These need polars, so `scripts/tests/test_frames.py` runs them.
-    found.extend((is_text && path != Path::new("src/frame.rs")).then(|| path.to_owned()));
+    // These need polars or the kernel, so the tests in `scripts/tests` run them.
+    let is_elsewhere = ["src/frame.rs", "docs/tutorial.md"].map(Path::new).contains(&path);
+    found.extend((is_text && !is_elsewhere).then(|| path.to_owned()));
     Ok(())
 }
 
