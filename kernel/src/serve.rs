@@ -40,7 +40,7 @@ pub fn serve(folder: &Path) -> Result<ExitCode> {
     thread::spawn(move || {
         let _ = io::stdin().lines().map_while(Result::ok).try_for_each(|line| sender.send(line));
         // No cell outlives its kernel.
-        let _ = runtime.lock().map(|mut process| process.kill());
+        let _ = runtime.lock().map(|mut process| process.kill().and_then(|()| process.wait()));
         process::exit(0);
     });
     send(&json!({"reply": {}}));

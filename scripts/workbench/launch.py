@@ -97,7 +97,9 @@ def main(argument: str) -> None:
     from .server import Server
 
     Server.evaluator = evaluator
-    IPKernelApp.launch_instance(["-f", argument], kernel_class=Server, capture_fd_output=False)
+    # It would warn at each start that its connections, which stay on this machine, are plain TCP.
+    options = ["-f", argument, "--log-level=ERROR"]
+    IPKernelApp.launch_instance(options, kernel_class=Server, capture_fd_output=False)
 
 
 if __name__ == "__main__":
