@@ -103,8 +103,8 @@ impl Recipe {
             _ if word.starts_with("--emit=") && only_checks => "--emit=metadata",
             _ => word,
         }));
-        // Without its `?`, a call such as `save` would fail in silence.
-        compiler.args(["-Awarnings", "-Dunused_must_use"]);
+        // Without its `?`, a call such as `save` would fail in silence, and a loop would run once.
+        compiler.args(["-Awarnings", "-Dunused_must_use", "-Dfor_loops_over_fallibles"]);
         compiler
     }
 }

@@ -194,6 +194,7 @@ def test_a_failure_is_one_line(kernel, code, message):
     [
         "let m = mu([1,2,7]); m * 2",
         "triples().max_sum(9).table().head(2)",
+        "for table in triples().max_sum(9).table() { table.len(); }",
         "let μ: Rational = mu([1, 2]);",
         'triples().max_sum(9).table()?.save("unchecked.csv");',
     ],

@@ -60,15 +60,15 @@ def hints(diagnostic: Message, lost: Mapping[str, str]) -> list[str]:
     message, number = diagnostic["message"], diagnostic["number"]
     words = " ".join([message, *(mark["label"] for mark in diagnostic["marks"])])
     has_result = "Result<" in words and not re.search(r"expected `[\w:]*Result<", words)
-    if (number in MISUSES and has_result) or re.match(r"unused `[\w:]*Result`", message):
+    if (number in MISUSES and has_result) or re.match(r"(unused|for loop.*) `.*Result`", message):
         return [QUESTION_MARK]
     if (name := re.match(r"cannot find value `(\w+)`", message)) and name[1] in lost:
         return [f"Hint: `{name[1]}` {lost[name[1]]}."]
     if number in ("E0384", "E0596"):
         return ["Hint: `let mut x = x;` lets you change a variable `x`."]
-    # The other advice is about code of evcxr's.
+    # The rest is about code of evcxr's, or is a long list of types.
     helps = [one_line(text.replace("\n\n", ": ")) for text in diagnostic["helps"]]
-    return [f"Hint: {text}" for text in helps if "evcxr" not in text.lower()]
+    return [f"Hint: {text}" for text in helps if not re.search("[Ee]vcxr|other types", text)]
 
 
 def of_compiler(code: str, diagnostics: list[Message], lost: Mapping[str, str]) -> Failure:
