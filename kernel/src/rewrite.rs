@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 
+use anyhow::{Result, ensure};
 use ra_ap_syntax::ast::{self, HasGenericArgs, HasLoopBody, HasName};
 use ra_ap_syntax::{AstNode, Edition, SourceFile, SyntaxKind, SyntaxNode, TextRange, TextSize};
 
@@ -77,8 +78,10 @@ fn bindings(statement: &ast::Stmt) -> Vec<(&'static str, String, ast::IdentPat)>
 }
 
 /// Binds once more the names in a pattern such as `[a, b]`, whose old values evcxr would keep.
-pub fn with_plain_bindings(cell: &str) -> String {
-    use SyntaxKind::{OR_PAT, PAREN_PAT, REF_PAT, SLICE_PAT};
+///
+/// It refuses a cell that may end well before its variables exist, which would cost all the others.
+pub fn prepared(cell: &str) -> Result<String> {
+    use SyntaxKind::{CLOSURE_EXPR, FN, OR_PAT, PAREN_PAT, REF_PAT, SLICE_PAT};
     const START: &str = "fn f() {";
     let is_command =
         |line: &&str| line.trim_start().starts_with([':', '!', '/']) || line.trim().is_empty();
@@ -86,7 +89,18 @@ pub fn with_plain_bindings(cell: &str) -> String {
         cell.split_at(cell.split_inclusive('\n').take_while(is_command).map(str::len).sum());
     let (source, mut edits) = (format!("{START}{code}\n}}"), Edits::default());
     let function = all::<ast::Fn>(&parse(&source)).next();
-    for statement in statements(function.and_then(|function| function.body())) {
+    let own = statements(function.as_ref().and_then(ast::Fn::body));
+    let ends_cell = |exit: ast::ReturnExpr| {
+        let mut around = exit.syntax().ancestors();
+        let owner = around.find(|node| [FN, CLOSURE_EXPR].contains(&node.kind()));
+        text(&exit).ends_with("Ok(())") && owner.as_ref() == function.as_ref().map(AstNode::syntax)
+    };
+    ensure!(
+        own.iter().all(|statement| bindings(statement).is_empty())
+            || !function.iter().flat_map(|function| all(function.syntax())).any(ends_cell),
+        "a cell that has a `let` cannot end with `return Ok(())`; put the rest of it under an `if`"
+    );
+    for statement in own {
         for (mutable, name, pattern) in bindings(&statement) {
             let is_overlooked = pattern.syntax().ancestors().skip(1).any(|outer| {
                 ast::IdentPat::can_cast(outer.kind())
@@ -99,7 +113,7 @@ pub fn with_plain_bindings(cell: &str) -> String {
         }
     }
     let code = edits.apply(&source).code;
-    format!("{commands}{}", &code[START.len()..code.len() - "\n}".len()])
+    Ok(format!("{commands}{}", &code[START.len()..code.len() - "\n}".len()]))
 }
 
 fn entry_point(program: &SyntaxNode) -> Option<ast::Fn> {

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use evcxr::{CommandContext, CompilationError, Error, EvalContext};
 use serde_json::{Value, json};
 
-use crate::rewrite::with_plain_bindings;
+use crate::rewrite::prepared;
 
 fn send(message: &Value) {
     // The end of the requests tells us if the kernel has gone.
@@ -77,7 +77,7 @@ fn answer(context: &mut CommandContext, request: &Value) -> Result<Value> {
 }
 
 fn execute(context: &mut CommandContext, code: &str) -> Result<Value> {
-    let code = with_plain_bindings(code);
+    let code = prepared(code)?;
     Ok(match context.execute(&code) {
         Ok(output) => json!({
             "data": output.content_by_mime_type,

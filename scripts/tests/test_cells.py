@@ -123,6 +123,7 @@ def test_stop_does_nothing_while_no_cell_runs(kernel):
         "let (v, w) = (frac(1, 0), 2);",
         'print!("no line end"); "x".parse::<u8>()?; drop(v);',
         "let v = mu([1, 2]) * 2;",
+        "if v.runners() > 0 { return Ok(()); } let v = 1;",
     ],
 )
 def test_a_failing_cell_keeps_the_old_value(kernel, failure):
