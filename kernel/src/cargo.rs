@@ -24,13 +24,16 @@ pub fn stand_in(command: &[String]) -> Result<ExitCode> {
     let mut cargo = Command::new(&command[0]);
     if env::var_os("EVCXR_CORE_EXTERN").is_some() && (has("build") || has("check")) {
         cargo.args(command[1..].iter().map(|word| if word == "check" { "build" } else { word }));
-        return build(cargo, has("check"));
+        return build(cargo, &command[0], has("check"));
     }
     cargo.args(&command[1..]);
     if !has("metadata") || has("--no-deps") {
         return Err(cargo.exec().into());
     }
+    // evcxr tries a new `:dep` in a manifest with no other, and cargo would forget our versions.
+    let versions = fs::read("Cargo.lock").ok().filter(|_| has("--format-version=1"));
     let output = cargo.stderr(Stdio::inherit()).output()?;
+    versions.map(|versions| fs::write("Cargo.lock", versions)).transpose()?;
     if !output.status.success() {
         return Ok(ExitCode::FAILURE);
     }
@@ -61,10 +64,20 @@ fn run(mut command: Command) -> Result<(bool, String)> {
     }
 }
 
-fn build(mut cargo: Command, only_checks: bool) -> Result<ExitCode> {
-    let recipe = match Recipe::read().filter(Recipe::still_holds) {
-        Some(recipe) => recipe,
-        None => {
+fn build(mut cargo: Command, real_cargo: &str, only_checks: bool) -> Result<ExitCode> {
+    let recipe = match Recipe::read() {
+        Some(recipe) if recipe.still_holds() => recipe,
+        last => {
+            if let Some(last) = last
+                && let Some(library) = last.altered_library(real_cargo)?
+            {
+                let message = format!(
+                    "this dependency needs another build of {library}, which the kernel has loaded. \
+                     Restart the kernel, and put the line `:dep` in the first cell"
+                );
+                println!("{}", json!({"level": "error", "message": message}));
+                return Ok(ExitCode::FAILURE);
+            }
             Recipe::order(&mut cargo)?;
             let (_, printed) = run(cargo)?;
             let Some(recipe) = Recipe::read() else {

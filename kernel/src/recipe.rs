@@ -3,7 +3,7 @@
 //! Each run of cargo looks at 300 crates, which takes as long as the cell. And to check a faulty
 //! cell, it would first check them all, for minutes.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -12,18 +12,29 @@ use std::{env, fs};
 use anyhow::{Context, Result};
 
 const VARIABLE: &str = "COVRAD_RECIPE";
-/// In the build folder. The kernel deletes it at its start, and so notices edits to covrad.
+/// In the build folder. The kernel deletes it when covrad may be built again.
 const FILE: &str = "recipe.json";
 
 pub struct Recipe {
-    /// The cell's `Cargo.toml` and the flags, for which the recipe holds.
-    settings: String,
+    /// The cell's `Cargo.toml`.
+    manifest: String,
     command: Vec<String>,
     environment: HashMap<String, String>,
 }
 
-fn settings() -> Result<String> {
-    Ok(fs::read_to_string("Cargo.toml")? + &env::var("RUSTFLAGS").unwrap_or_default())
+fn manifest() -> Result<String> {
+    Ok(fs::read_to_string("Cargo.toml")?)
+}
+
+/// Each library of such a manifest, with its version and its features.
+fn libraries(cargo: &str, manifest: &str) -> Result<BTreeSet<String>> {
+    fs::create_dir_all("trial")?;
+    fs::write("trial/Cargo.toml", manifest)?;
+    fs::copy("Cargo.lock", "trial/Cargo.lock")?;
+    let options = ["tree", "--prefix=none", "--format={p} {f}"];
+    let listed = Command::new(cargo).args(options).current_dir("trial").output()?.stdout;
+    let lines = str::from_utf8(&listed)?.lines().skip(1);
+    Ok(lines.map(|line| line.trim_end_matches(" (*)").to_owned()).collect())
 }
 
 pub fn is_recording() -> bool {
@@ -56,7 +67,7 @@ pub fn record(command: &[String]) -> Result<ExitCode> {
         .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
         .filter(|(name, _)| name != "CARGO_MAKEFLAGS")
         .collect();
-    fs::write(env::var(VARIABLE)?, serde_json::to_vec(&(settings()?, command, environment))?)?;
+    fs::write(env::var(VARIABLE)?, serde_json::to_vec(&(manifest()?, command, environment))?)?;
     Ok(ExitCode::FAILURE)
 }
 
@@ -70,19 +81,30 @@ impl Recipe {
     }
 
     pub fn read() -> Option<Self> {
-        let (settings, command, environment) =
+        let (manifest, command, environment) =
             serde_json::from_slice(&fs::read(FILE).ok()?).ok()?;
-        Some(Self { settings, command, environment })
+        Some(Self { manifest, command, environment })
     }
 
     /// A crate of the user's own may change from cell to cell, which only cargo can tell.
     pub fn still_holds(&self) -> bool {
         let has_own_crate = |line: &str| line.contains("path") && line.contains('{');
-        settings().is_ok_and(|now| now == self.settings)
+        manifest().is_ok_and(|now| now == self.manifest)
             && !self
-                .settings
+                .manifest
                 .lines()
                 .any(|line| has_own_crate(line) && !line.starts_with("covrad "))
+    }
+
+    /// A library that would now be built in another way. No later cell could then be loaded.
+    pub fn altered_library(&self, cargo: &str) -> Result<Option<String>> {
+        let now = manifest()?;
+        if now == self.manifest || !self.has_covrad() || !now.contains("\ncovrad = ") {
+            return Ok(None);
+        }
+        let (old, new) = (libraries(cargo, &self.manifest)?, libraries(cargo, &now)?);
+        let altered = old.difference(&new).next().filter(|_| !new.is_empty());
+        Ok(altered.and_then(|line| line.split(' ').next()).map(str::to_owned))
     }
 
     pub fn has_covrad(&self) -> bool {

@@ -229,6 +229,17 @@ def test_the_types_of_the_standard_library_are_found(kernel):
     assert kernel.variables() >= {"map", "keys", "power", "place", "clock", "text", "job"}
 
 
+def test_a_new_dependency_costs_no_variable(kernel):
+    kernel.value("let v = Velocities::new([1, 2, 7])?;")
+    assert (
+        "another build of rustix"
+        in kernel.run(':dep rustix = { version = "1", features = ["pty"] }').error
+    )
+    assert kernel.value(':dep shlex = "1"\nshlex::split("a b").unwrap().len() + v.runners()') == "5"
+    assert kernel.run("let v = mu([0])?;").error
+    assert kernel.value("&v") == "(1, 2, 7)"
+
+
 def test_tab_and_shift_tab(kernel):
     kernel.value("let v = Velocities::new([1, 2, 7])?;")
     code = "let μ = v.zonotope_e"

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import threading
 from collections.abc import Callable
@@ -79,6 +80,11 @@ class Cells:
 
     def run(self, cell: Cell) -> Failure | None:
         before = self.evaluator.variables
+        # With nothing to lose, a new dependency may change the build of covrad.
+        is_afresh = not before and re.search(r"^ *:dep ", cell.code, flags=re.M)
+        if is_afresh:
+            self.evaluator.ask(Listener(), request="execute", code=":restart")
+            self.evaluator.forget_recipe()
         self.running = cell
         try:
             listener = Listener(cell.outlet.text, cell.hear)
@@ -89,6 +95,8 @@ class Cells:
                 self.evaluator.stop_file.unlink(missing_ok=True)
                 if self.timer is not None:
                     self.timer.cancel()
+        if is_afresh and "data" not in reply:
+            self.evaluator.forget_recipe()
         failure = self.verdict(cell, reply)
         if cell.kept and "ended" not in reply:
             lets = [f'let {p} = covrad::cell::take("{name}");' for name, p in cell.kept.items()]

@@ -44,8 +44,6 @@ class Evaluator:
         self.variables: set[str] = set()
         self.knows_polars = False
         self.stop_file.unlink(missing_ok=True)
-        # cargo then looks again at covrad's source.
-        (build_folder / "recipe.json").unlink(missing_ok=True)
         places = {"EVCXR_TMPDIR": str(build_folder), "COVRAD_STOP_FILE": str(self.stop_file)}
         self.process = subprocess.Popen(
             [EVALUATOR, Path.cwd()],
@@ -56,6 +54,10 @@ class Evaluator:
             encoding="utf-8",
         )
 
+    def forget_recipe(self) -> None:
+        """cargo may then build covrad again, so no process may have it loaded."""
+        (self.folder / "recipe.json").unlink(missing_ok=True)
+
     def wait_until_ready(self) -> Message:
         """Returns the reply to the prelude."""
         self.reply(Listener())
@@ -64,6 +66,7 @@ class Evaluator:
     def load_covrad(self) -> Message:
         # evcxr makes a workspace of its own, which would otherwise ignore our pinned versions.
         shutil.copy(SHIM / "Cargo.lock", self.folder)
+        self.forget_recipe()
         self.knows_polars = False
         return self.ask(Listener(), request="execute", code=PRELUDE)
 
