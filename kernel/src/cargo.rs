@@ -13,7 +13,8 @@ use serde_json::{Value, json};
 
 use crate::metadata::prune;
 use crate::recipe::Recipe;
-use crate::rewrite::{self, Rewritten};
+use crate::rewrite;
+use crate::syntax::Rewritten;
 
 /// evcxr takes an error to be in the cell if the name of its file ends like this one.
 const REWRITTEN: &str = "src/rewritten_lib.rs";

@@ -5,9 +5,12 @@
 
 mod cargo;
 mod metadata;
+mod prepare;
 mod recipe;
+mod rescue;
 mod rewrite;
 mod serve;
+mod syntax;
 
 use std::process::ExitCode;
 

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use evcxr::{CommandContext, CompilationError, Error, EvalContext};
 use serde_json::{Value, json};
 
-use crate::rewrite::prepared;
+use crate::prepare::prepared;
 
 fn send(message: &Value) {
     // The end of the requests tells us if the kernel has gone.
