@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::{self, Read, Write};
+use std::ops::Range;
 use std::os::unix::process::CommandExt;
 use std::process::{Command, ExitCode, Stdio};
 use std::sync::mpsc::channel;
@@ -14,7 +15,7 @@ use serde_json::{Value, json};
 use crate::metadata::prune;
 use crate::recipe::Recipe;
 use crate::rewrite;
-use crate::syntax::Rewritten;
+use crate::syntax::{Rescue, Rewritten};
 
 /// evcxr takes an error to be in the cell if the name of its file ends like this one.
 const REWRITTEN: &str = "src/rewritten_lib.rs";
@@ -126,7 +127,7 @@ fn compile_cell(recipe: &Recipe, source: &str) -> Result<Vec<Value>> {
     };
     let mut given_up = HashSet::new();
     loop {
-        let Rewritten { code, rescues } = rewrite::safeguarded(source, &given_up);
+        let Rewritten { code, rescues } = rewrite::safeguarded(source, Some(&given_up));
         let mut errors = compile(&code)?;
         // evcxr learns from this error that a value has no rich display, unless it has advice.
         let is_plain = |error: &Value| {
@@ -136,20 +137,31 @@ fn compile_cell(recipe: &Recipe, source: &str) -> Result<Vec<Value>> {
             errors.iter_mut().for_each(|error| error["children"] = json!([]));
             return Ok(errors);
         }
-        // A variable that has been used up cannot be rescued.
-        let culprit = |error| {
-            let places: Vec<_> = spans(error).filter_map(|s| s["byte_start"].as_u64()).collect();
-            let is_hit = |bytes: &std::ops::Range<u64>| places.iter().any(|p| bytes.contains(p));
-            rescues.iter().find(|(bytes, _)| is_hit(bytes)).map(|(_, rescue)| rescue.clone())
-        };
-        match errors.iter().map(culprit).collect::<Option<Vec<_>>>() {
-            Some(culprits) => given_up.extend(culprits),
-            None => break,
+        let culprits: Vec<_> = errors.iter().filter_map(|error| culprit(error, &rescues)).collect();
+        if culprits.is_empty() {
+            break;
         }
+        given_up.extend(culprits.into_iter().cloned());
     }
     let mut errors = compile(&rewrite::reporting(source))?;
+    if errors.is_empty() {
+        // If this fails too, the library that was just made stays.
+        compile(&rewrite::safeguarded(source, None).code)?;
+    }
     errors.iter_mut().for_each(spare_the_display);
     Ok(errors)
+}
+
+/// The rescue that an error rules out: the first after its variable is used up, or one that it marks.
+fn culprit<'a>(error: &Value, rescues: &'a [(Range<u64>, Rescue)]) -> Option<&'a Rescue> {
+    let start = |span: &Value| span["byte_start"].as_u64();
+    let is_move = |span: &&Value| span["label"].as_str().is_some_and(|l| l.contains("value moved"));
+    let (moved, message) = (spans(error).find(is_move).and_then(start), error["message"].as_str()?);
+    let found = rescues.iter().find(|(bytes, (name, _))| match moved {
+        Some(place) => place < bytes.start && message.ends_with(&format!("`{name}`")),
+        None => spans(error).filter_map(start).any(|place| bytes.contains(&place)),
+    });
+    found.map(|(_, rescue)| rescue)
 }
 
 /// evcxr gives up rich display if an error so much as mentions it, as when it uses up a variable.

@@ -1,45 +1,56 @@
 //! Edits a cell before evcxr sees it, where evcxr would lose track of a variable.
 
 use anyhow::{Result, ensure};
-use ra_ap_syntax::{AstNode, SyntaxKind, ast};
+use ra_ap_syntax::SyntaxKind::{
+    CLOSURE_EXPR, FN, IDENT_PAT, OR_PAT, PAREN_PAT, REF_PAT, SLICE_PAT,
+};
+use ra_ap_syntax::{AstNode, SyntaxNode, ast};
 
-use crate::syntax::{Edits, all, bindings, parse, statements, text};
+use crate::syntax::{Edits, all, bindings, parse, statements, text, updated};
 
-/// Binds once more the names in a pattern such as `[a, b]`, whose old values evcxr would keep.
-///
-/// It refuses a cell that may end well before its variables exist, which would cost all the others.
-pub fn prepared(cell: &str) -> Result<String> {
-    use SyntaxKind::{CLOSURE_EXPR, FN, OR_PAT, PAREN_PAT, REF_PAT, SLICE_PAT};
-    const START: &str = "fn f() {";
+const START: &str = "fn f() {";
+const END: &str = "\n}";
+
+/// `variables` are those of earlier cells.
+pub fn prepared(cell: &str, variables: &[&str]) -> Result<String> {
     let is_command =
         |line: &&str| line.trim_start().starts_with([':', '!', '/']) || line.trim().is_empty();
     let (commands, code) =
         cell.split_at(cell.split_inclusive('\n').take_while(is_command).map(str::len).sum());
-    let (source, mut edits) = (format!("{START}{code}\n}}"), Edits::default());
-    let function = all::<ast::Fn>(&parse(&source)).next();
-    let own = statements(function.as_ref().and_then(ast::Fn::body));
-    let ends_cell = |exit: ast::ReturnExpr| {
-        let mut around = exit.syntax().ancestors();
-        let owner = around.find(|node| [FN, CLOSURE_EXPR].contains(&node.kind()));
-        text(&exit).ends_with("Ok(())") && owner.as_ref() == function.as_ref().map(AstNode::syntax)
-    };
-    ensure!(
-        own.iter().all(|statement| bindings(statement).is_empty())
-            || !function.iter().flat_map(|function| all(function.syntax())).any(ends_cell),
-        "a cell that has a `let` cannot end with `return Ok(())`; put the rest of it under an `if`"
-    );
-    for statement in own {
+    let (source, mut edits) = (format!("{START}{code}{END}"), Edits::default());
+    let Some(function) = all::<ast::Fn>(&parse(&source)).next() else { return Ok(cell.into()) };
+    let mut bound = Vec::new();
+    for statement in statements(function.body()) {
         for (mutable, name, pattern) in bindings(&statement) {
-            let is_overlooked = pattern.syntax().ancestors().skip(1).any(|outer| {
-                ast::IdentPat::can_cast(outer.kind())
-                    || [OR_PAT, PAREN_PAT, REF_PAT, SLICE_PAT].contains(&outer.kind())
-            });
-            if is_overlooked && text(&statement).ends_with(';') {
+            // evcxr does not look into these, and would keep the old value of the name.
+            let overlooked = [IDENT_PAT, OR_PAT, PAREN_PAT, REF_PAT, SLICE_PAT];
+            let mut around = pattern.syntax().ancestors().skip(1);
+            if around.any(|p| overlooked.contains(&p.kind())) && text(&statement).ends_with(';') {
                 let end = statement.syntax().text_range().end();
                 edits.insert(end, format!(" let {mutable}{name} = {name};"));
             }
+            bound.push(name);
         }
     }
+    // evcxr would take such a variable for used up.
+    for name in updated(function.syntax()) {
+        if variables.contains(&&*name) && !bound.contains(&name) {
+            edits.begin(function.body(), &format!("let mut {name} = {name}; "));
+            bound.push(name);
+        }
+    }
+    // evcxr would count on variables that were never stored, and crash.
+    ensure!(
+        bound.is_empty() || !may_end_early(function.syntax()),
+        "a cell that has a `let` cannot end with `return Ok(())`; put the rest of it under an `if`"
+    );
     let code = edits.apply(&source).code;
-    Ok(format!("{commands}{}", &code[START.len()..code.len() - "\n}".len()]))
+    Ok(format!("{commands}{}", &code[START.len()..code.len() - END.len()]))
+}
+
+fn may_end_early(cell: &SyntaxNode) -> bool {
+    all::<ast::ReturnExpr>(cell).any(|exit| {
+        let owner = exit.syntax().ancestors().find(|n| [FN, CLOSURE_EXPR].contains(&n.kind()));
+        text(&exit).ends_with("Ok(())") && owner.as_ref() == Some(cell)
+    })
 }

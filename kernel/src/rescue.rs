@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use ra_ap_syntax::ast::{self, HasGenericArgs};
 use ra_ap_syntax::{AstNode, TextRange};
 
-use crate::syntax::{Edits, Rescue, all, bindings, statements, text};
+use crate::syntax::{Edits, Rescue, all, bindings, statements, text, updated};
 
 /// Macros that are known to bind no variable. Any other might, and we would hide that variable.
 const PLAIN_MACROS: &str = "assert assert_eq assert_ne dbg debug_assert debug_assert_eq eprint \
@@ -55,13 +55,18 @@ pub fn rescue(entry: &ast::Fn, given_up: &HashSet<Rescue>, edits: &mut Edits) ->
 
     let own = inner.iter().take_while(|statement| transfer(statement, "put_variable").is_none());
     for (number, statement) in own.enumerate() {
-        let (end, bound) = (statement.syntax().text_range().end(), bindings(statement));
-        at_risk.retain(|name, _| !given_up.contains(&(name.clone(), number)));
+        let end = statement.syntax().text_range().end();
+        let mut bound: Vec<_> = bindings(statement).into_iter().map(|b| (b.0, b.1)).collect();
+        let used_up = at_risk.extract_if(.., |name, _| given_up.contains(&(name.clone(), number)));
+        // After `total = total + x`, the statement must hand `total` back.
+        let updated = updated(statement.syntax());
+        let used_up = used_up.map(|(name, _)| ("mut ", name));
+        bound.extend(used_up.filter(|(_, name)| updated.contains(name)));
         if at_risk.is_empty() {
             edits.insert(start, "::covrad::cell::unwind_if_asked();");
         } else if !matches!(statement, ast::Stmt::Item(_)) {
-            let patterns: String = bound.iter().map(|(m, name, _)| format!("{m}{name},")).collect();
-            let names: String = bound.iter().map(|(_, name, _)| format!("{name},")).collect();
+            let patterns: String = bound.iter().map(|(m, name)| format!("{m}{name},")).collect();
+            let names: String = bound.iter().map(|(_, name)| format!("{name},")).collect();
             let attempt = "::covrad::cell::attempt::<_, EvcxrUserCodeError>";
             edits.insert(start, format!("let ({patterns}) = match {attempt}(|| {{"));
             let success = format!("::std::result::Result::Ok(::covrad::cell::Bindings(({names})))");
@@ -82,7 +87,7 @@ pub fn rescue(entry: &ast::Fn, given_up: &HashSet<Rescue>, edits: &mut Edits) ->
             }
             edits.insert(end, "return Err(covrad_failure.resume()) } };");
         }
-        for (mutable, name, _) in bound {
+        for (mutable, name) in bound {
             match new.get(&name) {
                 Some(kind) => at_risk.insert(name, (mutable, kind.clone())),
                 None => at_risk.remove(&name),

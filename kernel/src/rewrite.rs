@@ -44,8 +44,9 @@ fn report(program: &SyntaxNode) -> Edits {
     edits
 }
 
-/// As [`reporting`]. Also, Stop ends the user's loops, and a failure keeps the variables.
-pub fn safeguarded(source: &str, given_up: &HashSet<Rescue>) -> Rewritten {
+/// As [`reporting`]. Also, Stop ends the user's loops. With a set of rescues to leave out, all
+/// the others keep the variables at a failure.
+pub fn safeguarded(source: &str, given_up: Option<&HashSet<Rescue>>) -> Rewritten {
     // A last expression with no rich display stands in a macro, into which the parser does not look.
     let plain = "evcxr_send_text_plain(&format";
     let program = parse(&source.replace(&format!("{plain}!"), &format!("{plain} ")));
@@ -56,7 +57,7 @@ pub fn safeguarded(source: &str, given_up: &HashSet<Rescue>) -> Rewritten {
             .or_else(|| ast::LoopExpr::cast(node)?.loop_body());
         edits.begin(body, "::covrad::cell::unwind_if_asked();");
     }
-    if let Some(entry) = entry_point(&program) {
+    if let Some((entry, given_up)) = entry_point(&program).zip(given_up) {
         rescue(&entry, given_up, &mut edits);
     }
     edits.apply(source)

@@ -77,7 +77,8 @@ fn answer(context: &mut CommandContext, request: &Value) -> Result<Value> {
 }
 
 fn execute(context: &mut CommandContext, code: &str) -> Result<Value> {
-    let code = prepared(code)?;
+    let variables: Vec<_> = context.variables_and_types().map(|(name, _)| name).collect();
+    let code = prepared(code, &variables)?;
     Ok(match context.execute(&code) {
         Ok(output) => json!({
             "data": output.content_by_mime_type,

@@ -1,5 +1,6 @@
 //! Reading and editing Rust, with rust-analyzer's parser.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use ra_ap_syntax::ast::{self, HasName};
@@ -66,4 +67,24 @@ pub fn bindings(statement: &ast::Stmt) -> Vec<(&'static str, String, ast::IdentP
         Some((if is_mutable { "mut " } else { "" }, text(&pattern.name()?), pattern))
     };
     binding.pat().iter().flat_map(|pattern| all(pattern.syntax())).filter_map(named).collect()
+}
+
+/// The function that a node stands in.
+fn function_around(node: &SyntaxNode) -> Option<SyntaxNode> {
+    node.ancestors().find(|outer| ast::Fn::can_cast(outer.kind()))
+}
+
+/// The variables that get a value made from their own, as in `total = total + x`.
+pub fn updated(code: &SyntaxNode) -> BTreeSet<String> {
+    let name = |assignment: ast::BinExpr| {
+        let (ast::BinaryOp::Assignment { op: None }, Some(ast::Expr::PathExpr(target))) =
+            (assignment.op_kind()?, assignment.lhs())
+        else {
+            return None;
+        };
+        let name = text(&target);
+        all::<ast::PathExpr>(assignment.rhs()?.syntax()).map(|p| text(&p)).find(|p| *p == name)
+    };
+    let is_own = |inner: &ast::BinExpr| function_around(inner.syntax()) == function_around(code);
+    all(code).filter(is_own).filter_map(name).collect()
 }

@@ -90,6 +90,7 @@ def kernel(tmp_path_factory):
         # These look at no budget that a stop could spend.
         (f"{CUE} Sieve::new(15).prove()?", "Stopped"),
         (f"{CUE} triples().max_sum(1 << 40).map(|v| v.sum()).max()", "Stopped"),
+        (f"let a = 1; let b; b = a; {CUE} while b > 0 {{}}", "Stopped"),
         (f"fn spin() {{ loop {{}} }} {CUE} spin();", "Stopped"),
     ],
 )
@@ -167,6 +168,21 @@ def test_a_variable_that_a_failing_cell_used_up_is_named(kernel):
 def test_the_safeguards_change_no_value(kernel, code, value):
     kernel.value("let k = 0;")
     assert kernel.value(code) == value
+
+
+def test_a_variable_that_is_partly_used_up_costs_no_other(kernel):
+    kernel.value("let pair = (vec![1], vec![2]); let other = 1;")
+    error = kernel.run("let first = pair.0; let other = 2; mu([0])?;").error
+    assert "Lost: `pair`." in error
+    assert kernel.value("(first[0], other)") == "(1, 2)"
+
+
+def test_a_variable_outlasts_its_own_update(kernel):
+    kernel.value("let mut total = frac(0, 1); let other = 1;")
+    kernel.value("for k in 1..=3 { total = total + frac(1, k); }")
+    assert kernel.value("&total") == "11/6"
+    assert kernel.run("let other = 2; total = total * 6; mu([0])?; total = total * 2;").error
+    assert kernel.value("(total.clone(), other)") == "(11, 2)"
 
 
 def test_every_pattern_replaces_the_old_values(kernel):
