@@ -100,6 +100,8 @@ def main(argument: str) -> None:
     # It would warn at each start that its connections, which stay on this machine, are plain TCP.
     options = ["-f", argument, "--log-level=ERROR"]
     IPKernelApp.launch_instance(options, kernel_class=Server, capture_fd_output=False)
+    # ipykernel's own exit can hang on a thread of its own, until Jupyter ends it seconds later.
+    os._exit(0)
 
 
 if __name__ == "__main__":
