@@ -84,10 +84,10 @@ def trust_own_notebooks() -> None:
 
 
 def link_results() -> None:
-    """The notebooks save to `out` beside them, where JupyterLab's file browser can show it."""
-    (CHECKOUT / "out").mkdir(exist_ok=True)
-    if not (NOTEBOOKS / "out").exists():
-        (NOTEBOOKS / "out").symlink_to("../out")
+    """One folder for all results. It lies beside the notebooks, where JupyterLab can serve it."""
+    (NOTEBOOKS / "out").mkdir(exist_ok=True)
+    if not (CHECKOUT / "out").exists():
+        (CHECKOUT / "out").symlink_to("notebooks/out")
 
 
 def command(options: argparse.Namespace, rest: list[str]) -> list[str]:
