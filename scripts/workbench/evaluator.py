@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .paths import EVALUATOR, SHIM, SHIM_NAME
+from .paths import EVALUATOR, SHIM, SHIM_NAME, quoted
 
 Message = dict[str, Any]
 
-SHIM_PATH = json.dumps(str(SHIM), ensure_ascii=False)
+SHIM_PATH = quoted(SHIM)
 DEPENDENCY = f':dep covrad = {{ package = "{SHIM_NAME}", path = {SHIM_PATH} }}'
 # evcxr allows `?` only once it has met one.
 PRELUDE = f"{DEPENDENCY}\nuse covrad::prelude::*;\nOk::<(), u8>(())?;"

@@ -26,17 +26,13 @@ from .paths import (
     SHIM_NAME,
     STAND_INS,
     jupyter_environment,
+    quoted,
 )
 from .steps import Step, crates_built, run, write
 
 # Each picture of a notebook goes through these on its way to PNG.
 FOR_PICTURES = {"tiny-skia": "1", "png": "1", "fdeflate": "1", '"miniz_oxide:0.8"': "1"}
 KERNEL_CRATES = 320
-
-
-def quoted(value: str | Path) -> str:
-    """A TOML string."""
-    return json.dumps(str(value), ensure_ascii=False)
 
 
 def opt_levels() -> dict[str, str]:

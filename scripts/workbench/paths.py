@@ -1,6 +1,7 @@
 """Where things live. Nothing is written outside the cache and the checkout's `out/`."""
 
 import hashlib
+import json
 import os
 from pathlib import Path
 
@@ -26,6 +27,11 @@ SHIM = OWN / "shim"
 SHIM_NAME = f"covrad_shim_{CHECKOUT_ID}"
 
 KERNEL_NAME = "covrad"
+
+
+def quoted(value: str | Path) -> str:
+    """A TOML string."""
+    return json.dumps(str(value), ensure_ascii=False)
 
 
 def jupyter_environment() -> dict[str, str]:
