@@ -14,8 +14,7 @@ from .paths import EVALUATOR, SHIM, SHIM_NAME, quoted
 
 Message = dict[str, Any]
 
-SHIM_PATH = quoted(SHIM)
-DEPENDENCY = f':dep covrad = {{ package = "{SHIM_NAME}", path = {SHIM_PATH} }}'
+DEPENDENCY = f':dep covrad = {{ package = "{SHIM_NAME}", path = {quoted(SHIM)} }}'
 # evcxr allows `?` only once it has met one.
 PRELUDE = f"{DEPENDENCY}\nuse covrad::prelude::*;\nOk::<(), u8>(())?;"
 # No cell can come by a value of polars without one of these words.
@@ -68,14 +67,16 @@ class Evaluator:
         shutil.copy(SHIM / "Cargo.lock", self.folder)
         self.forget_recipe()
         self.knows_polars = False
-        return self.ask(Listener(), request="execute", code=PRELUDE)
+        return self.send(Listener(), request="execute", code=PRELUDE)
 
     def ask(self, listener: Listener, **request: Any) -> Message:
-        if not self.knows_polars and POLARS.search(request["code"].replace(SHIM_PATH, "")):
-            self.knows_polars = True
+        if not self.knows_polars and POLARS.search(request["code"]):
             # `kernel/src/metadata.rs` reads the comment.
-            reply = self.ask(Listener(), request="execute", code=f"{DEPENDENCY} # with polars")
+            reply = self.send(Listener(), request="execute", code=f"{DEPENDENCY} # with polars")
             self.knows_polars = "data" in reply
+        return self.send(listener, **request)
+
+    def send(self, listener: Listener, **request: Any) -> Message:
         assert self.process.stdin is not None
         try:
             print(json.dumps(request), file=self.process.stdin, flush=True)
