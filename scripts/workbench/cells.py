@@ -146,8 +146,6 @@ class Cells:
     def place(self, cell: Cell, fault: Message) -> list[str]:
         """The line of the cell at which it failed, if there is a doubt and we can tell."""
         compiled = self.evaluator.compiled_line(fault["file"], fault["line"])
-        # evcxr wraps the last expression.
-        compiled = compiled.removesuffix(").evcxr_display();")
         lines = cell.code.strip("\n").split("\n")
         found = [k for k, line in enumerate(cell.code.split("\n"), 1) if compiled in line]
         is_plain = compiled and len(found) == 1 and len(lines) > 1
