@@ -13,6 +13,8 @@ const VISIBLE: &str = "either itertools num-bigint num-integer num-rational num-
 /// These take as long as all else, so they wait until a cell has named polars.
 const FOR_POLARS: &str = "foldhash hashbrown indexmap polars polars-arrow polars-core \
     polars-error polars-io polars-lazy polars-ops polars-plan polars-schema polars-utils";
+/// The kernel adds this to `Cargo.toml`, since any change there makes rust-analyzer ask again.
+pub const WITH_POLARS: &str = " # with polars";
 
 fn list(value: &Value) -> impl Iterator<Item = &Value> {
     value.as_array().into_iter().flatten()
@@ -41,8 +43,7 @@ fn wanted(metadata: &Value, with_polars: bool) -> HashSet<Value> {
 
 /// Takes what `cargo metadata` prints.
 pub fn prune(metadata: &mut Value) {
-    // The kernel adds this comment, and any change to the file makes rust-analyzer ask again.
-    let with_polars = fs::read_to_string("Cargo.toml").is_ok_and(|t| t.contains("# with polars"));
+    let with_polars = fs::read_to_string("Cargo.toml").is_ok_and(|t| t.contains(WITH_POLARS));
     let kept = wanted(metadata, with_polars);
     let retain = |entries: &mut Value, id: fn(&Value) -> &Value| {
         entries.as_array_mut().into_iter().for_each(|all| all.retain(|e| kept.contains(id(e))));

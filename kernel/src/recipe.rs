@@ -11,6 +11,8 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
+use crate::metadata::WITH_POLARS;
+
 const VARIABLE: &str = "COVRAD_RECIPE";
 /// In the build folder. The kernel deletes it when covrad may be built again.
 const FILE: &str = "recipe.json";
@@ -22,8 +24,9 @@ pub struct Recipe {
     environment: HashMap<String, String>,
 }
 
+/// Without the comment for rust-analyzer, which changes no build.
 fn manifest() -> Result<String> {
-    Ok(fs::read_to_string("Cargo.toml")?)
+    Ok(fs::read_to_string("Cargo.toml")?.replace(WITH_POLARS, ""))
 }
 
 /// Each library of such a manifest, with its version and its features.
