@@ -143,10 +143,11 @@ fn compile_cell(recipe: &Recipe, source: &str) -> Result<Vec<Value>> {
         }
         given_up.extend(culprits.into_iter().cloned());
     }
-    let mut errors = compile(&rewrite::reporting(source))?;
-    if errors.is_empty() {
+    let (plain, stoppable) = (rewrite::reporting(source), rewrite::safeguarded(source, None).code);
+    let mut errors = compile(&plain)?;
+    if errors.is_empty() && stoppable != plain {
         // If this fails too, the library that was just made stays.
-        compile(&rewrite::safeguarded(source, None).code)?;
+        compile(&stoppable)?;
     }
     errors.iter_mut().for_each(spare_the_display);
     Ok(errors)
