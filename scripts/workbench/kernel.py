@@ -28,7 +28,7 @@ from .paths import (
     jupyter_environment,
     quoted,
 )
-from .steps import Step, crates_built, run, write
+from .steps import Step, ask_rustc, crates_built, run, write
 
 # Each picture of a notebook goes through these on its way to PNG.
 FOR_PICTURES = {"tiny-skia": "1", "png": "1", "fdeflate": "1", '"miniz_oxide:0.8"': "1"}
@@ -45,7 +45,7 @@ def opt_levels() -> dict[str, str]:
 
 def write_stand_ins() -> None:
     """evcxr asks rustup for its tools, and so gets our program in place of cargo."""
-    tools = Path(run("rustc", "--print", "sysroot")) / "bin"
+    tools = Path(ask_rustc("--print", "sysroot")) / "bin"
     cargo, rustc = (shutil.which(n, path=tools) or shutil.which(n) for n in ("cargo", "rustc"))
     home = os.environ.get("CARGO_HOME") or Path.home() / ".cargo"
 
@@ -77,7 +77,7 @@ def configure() -> None:
     )
     write_stand_ins()
     write(OWN / "evcxr" / "evcxr.toml", "[evcxr]\noffline_mode = true\n")
-    write(OWN / "libraries", run("rustc", "--print", "target-libdir"))
+    write(OWN / "libraries", ask_rustc("--print", "target-libdir"))
     spec = {
         "display_name": "Rust (covrad)",
         "language": "rust",
@@ -103,7 +103,7 @@ def warm() -> Step:
     patterns = ["Cargo.*", "src/**/*", "crates/**/*", "data/*", "evcxr/**/*"]
     sources = [path for pattern in patterns for path in CHECKOUT.glob(pattern)]
     changed = [f"{path} {path.stat().st_mtime_ns}" for path in sorted(sources)]
-    inputs = "\n".join([run("rustc", "--version"), Path(__file__).read_text(), *changed])
+    inputs = "\n".join([ask_rustc("--version"), Path(__file__).read_text(), *changed])
     is_rebuild = any(BUILDS.glob("template/target/*/debug/libcovrad_shim_*"))
     title = "Building covrad and polars for the kernel"
     return Step(SHIM_NAME, inputs, title, 2 if is_rebuild else 6, build)

@@ -7,7 +7,7 @@ import shutil
 from pathlib import Path
 
 from .paths import CACHE, STANDARD_LIBRARY
-from .steps import SetupError, Step, run
+from .steps import SetupError, Step, ask_rustc, run
 
 UNPACKED = CACHE / "rust-src"
 ADVICE = (
@@ -21,7 +21,7 @@ SECTIONS_OF_COMMENTS = re.compile(r"^[ \t]*/// # .*\n(?:[ \t]*(?:///.*|#\[doc = 
 
 
 def find() -> Path | None:
-    toolchain = Path(run("rustc", "--print", "sysroot")) / "lib/rustlib/src/rust/library"
+    toolchain = Path(ask_rustc("--print", "sysroot")) / "lib/rustlib/src/rust/library"
     own = [Path(given) for given in [os.environ.get("RUST_SRC_PATH")] if given]
     folders = [toolchain, *own, *UNPACKED.glob("usr/src/*/library")]
     return next((folder for folder in folders if (folder / "core" / "src").is_dir()), None)
@@ -70,5 +70,5 @@ def install() -> None:
 
 
 def step() -> Step:
-    inputs = run("rustc", "--version") + Path(__file__).read_text()
+    inputs = ask_rustc("--version") + Path(__file__).read_text()
     return Step("library", inputs, "Finding the standard library's source", 0.3, install)

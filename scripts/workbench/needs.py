@@ -6,7 +6,7 @@ import shutil
 
 from . import library
 from .paths import CHECKOUT, PYTHON
-from .steps import SetupError, run
+from .steps import SetupError, ask_rustc
 
 
 def version(text: str) -> tuple[int, ...]:
@@ -26,7 +26,7 @@ def for_rust() -> list[str]:
         missing.append("A C compiler, `cc`. Debian and Ubuntu have it in `build-essential`.")
     if not (shutil.which("rustc") and shutil.which("cargo")):
         return [f"Rust {oldest} or later, with `rustc` and `cargo`. rustup installs it.", *missing]
-    if version(found := run("rustc", "--version")) < version(oldest):
+    if version(found := ask_rustc("--version")) < version(oldest):
         missing.append(f"Rust {oldest} or later, in place of {found}. Try `rustup update`.")
     if not library.is_within_reach():
         missing.append(library.ADVICE)

@@ -1,5 +1,6 @@
 """Steps of the set-up that announce themselves, and are skipped once they are done."""
 
+import functools
 import hashlib
 import math
 import os
@@ -96,6 +97,12 @@ def run(
         tail = "\n".join((output + errors).splitlines()[-40:])
         raise SetupError(f"this command failed: {shlex.join(words)}\n{tail}")
     return output.strip()
+
+
+@functools.cache
+def ask_rustc(*options: str) -> str:
+    """Several steps want the same facts about the compiler."""
+    return run("rustc", *options)
 
 
 def write(path: Path, text: str) -> None:
