@@ -46,6 +46,7 @@ fn formulas_agree_with_the_engines() {
         "(a, b, b - a, a + b)",
         "(a, 2a, 3a, b)",
         "(a, b, a + 2b, 2a + b)",
+        "(b, 2b, a + 2b, 2a + b)",
         "(1, 2, n, 3n - 7)",
         "(a, b, 2b, a + b, 2a + 2b)",
         "(a, 2a, 3a, 4a, b)",

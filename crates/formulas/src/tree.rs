@@ -337,9 +337,11 @@ impl<'a> Run<'a> {
             }
             cut = carve(&task.domain, point, claim)?.filter(|cut| cut.holds_at(point));
             // It fails beyond a parabola, say. What serves there may serve everywhere.
-            let leading = Claim::not_negative(claim.polynomial.0.clone());
+            let top = &claim.polynomial.0;
+            let is_curved =
+                || !top.is_zero() && task.domain.proves(&Claim::not_negative(top.clone()));
             if task.moves < MAX_MOVES
-                && (cut.is_none() || task.domain.proves(&leading))
+                && (cut.is_none() || is_curved())
                 && let Some(point) = lopsided(&task.domain, claim)
             {
                 task.move_to(self.prover, point);
