@@ -133,7 +133,7 @@ impl<'a> Run<'a> {
             };
             let (member, path) =
                 (task.member.clone().filter(is_kept), [&task.path[..], &[case]].concat().into());
-            self.push(Task { domain, path, member, place, ..task.clone() });
+            self.push(Task { domain, path, member, place, moves: 0, ..task.clone() });
         }
         Ok(())
     }
