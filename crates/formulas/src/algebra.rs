@@ -3,7 +3,7 @@
 use covrad_certificate::family::{Form, Point, Polynomial, Row};
 use covrad_exact::Integer;
 use covrad_exact::linear::{content, primitive};
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 /// Rational zeros are sought by trial division, for coefficients up to this.
 const MAX_COEFFICIENT: i64 = 1 << 40;
@@ -42,6 +42,12 @@ pub(crate) fn exact(form: &Form, divisor: &Form) -> Form {
     form.over(divisor).expect("a divisor")
 }
 
+/// The positive ones, or only 1 if the number is too large.
+fn divisors(number: &Integer) -> Vec<i64> {
+    let c = number.abs().to_i64().filter(|c| *c <= MAX_COEFFICIENT).unwrap_or(1);
+    (1..=c.isqrt()).filter(|k| c % k == 0).flat_map(|k| [k, c / k]).dedup().collect()
+}
+
 /// Its different linear factors, and what is left without those and without repeated factors.
 pub(crate) fn factors(form: &Form) -> (Vec<Form>, Form) {
     let (mut rest, mut linear) = (Form(primitive(form.0.clone())), Vec::new());
@@ -54,10 +60,6 @@ pub(crate) fn factors(form: &Form) -> (Vec<Form>, Form) {
     };
     take(&mut rest, [1, 0]);
     take(&mut rest, [0, 1]);
-    let divisors = |c: &Integer| {
-        let c = c.abs().to_i64().filter(|c| *c <= MAX_COEFFICIENT).unwrap_or(1);
-        (1..=c.isqrt()).filter(|k| c % k == 0).flat_map(|k| [k, c / k]).dedup().collect_vec()
-    };
     for (p, q) in
         divisors(&rest.0[0]).into_iter().cartesian_product(divisors(&rest.0[rest.size() - 1]))
     {
@@ -66,6 +68,25 @@ pub(crate) fn factors(form: &Form) -> (Vec<Form>, Form) {
     }
     let derivative = Form(rest.0.iter().zip(0..).skip(1).map(|(c, k)| c * k).collect());
     (linear.into_iter().dedup().collect(), exact(&rest, &gcd(&rest, &derivative)))
+}
+
+/// The quadratic factors of a form with no linear one, and what is left. This is Kronecker's method:
+/// the values of a factor divide those of the form.
+pub(crate) fn quadratic_factors(form: Form) -> Vec<Form> {
+    if form.size() < 5 {
+        return vec![form];
+    }
+    let [first, last, sum, other] =
+        [[1, 0], [0, 1], [1, 1], [1, -1]].map(|point| form.at(&point.map(Integer::from)));
+    let signed = |c| divisors(c).into_iter().flat_map(|k| [k, -k]);
+    let found = iproduct!(divisors(&first), signed(&last), signed(&sum))
+        .filter(|(p, r, s)| 2 * (p + r) != *s && &other % (2 * (p + r) - s) == 0)
+        .map(|(p, r, s)| Form([p, s - p - r, r].map(Integer::from).into()))
+        .find_map(|factor| Some((form.over(&factor)?, factor)));
+    match found {
+        Some((rest, factor)) => [vec![factor], quadratic_factors(rest)].concat(),
+        None => vec![form],
+    }
 }
 
 /// The changes of sign among its coefficients between two rays. That bounds the number of its zeros there.
@@ -151,4 +172,19 @@ pub(crate) fn solution(
     let numerator =
         rows.iter().zip(&weights).fold(zero, |sum, (row, weight)| &sum - &(&row.limit * weight));
     Some((numerator, weights.pop()?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_product_falls_into_its_quadratic_factors() {
+        let form = |coefficients: &[i64]| Form(coefficients.iter().map(|&c| c.into()).collect());
+        let [f, g, cubic] = [form(&[3, 4, -1]), form(&[2, -5, -4]), form(&[2, 0, 0, -1])];
+        let parts = quadratic_factors(&(&f * &g) * &cubic);
+        assert_eq!(parts.len(), 3);
+        assert!([f, g, cubic].iter().all(|factor| parts.contains(factor)));
+        assert_eq!(quadratic_factors(form(&[1, 0, 0, 0, -2])).len(), 1);
+    }
 }

@@ -10,7 +10,7 @@ use covrad_exact::linear::{apply, combine, content, dot, gram, inverse, primitiv
 use covrad_lattice::Reduction;
 use itertools::Itertools;
 
-use super::algebra::{factors, variations};
+use super::algebra::{factors, quadratic_factors, variations};
 
 /// A typical member lies about so far along each ray. They have no short relation.
 const FAR: [i64; 2] = [19_973, 27_457];
@@ -212,14 +212,20 @@ pub(crate) fn carve(domain: &Domain, point: &Point, claim: &Claim) -> Result<Opt
     let (leading, is_homogeneous) =
         (if top.is_zero() { lower } else { top }, top.is_zero() || lower.is_zero());
     let (linear, rest) = factors(leading);
-    let rest = if rest.at(point) > 0 { rest } else { -&rest };
+    let own = |form: Form| if form.at(point) > 0 { form } else { -&form };
+    let rest = own(rest);
     let crossing = linear.iter().find(|f| f.at(&rays[0]) * f.at(&rays[1]) < 0);
     if crossing.is_some() || !far.proves(&Claim::positive(rest.clone())) {
         let exact = match crossing {
             Some(Form(f)) => {
                 Condition::NotNegative(own_side(&[f[0].clone(), f[1].clone(), 0.into()]))
             }
-            None => Condition::Positive(rest),
+            // Two conditions with a common zero could leave a part that is never seen to be empty.
+            None => {
+                let mut parts = quadratic_factors(rest.clone()).into_iter().map(own);
+                let is_open = |form: &Form| !far.proves(&Claim::positive(form.clone()));
+                Condition::Positive(parts.find(is_open).unwrap_or(rest))
+            }
         };
         if is_homogeneous && exact.check().is_ok() {
             return Ok(Some(exact));
