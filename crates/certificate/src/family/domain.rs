@@ -209,7 +209,15 @@ impl Region {
         let mut edges = edges.take(if self.corners.len() == 2 { 1 } else { usize::MAX });
         let factor =
             |form: &Form| Some(Polynomial(polynomial.0.over(form)?, polynomial.1.over(form)?));
+        // Only the upper form may be a multiple of a positive one.
+        let Polynomial(upper, lower) = polynomial;
+        let apart = || {
+            !(self.positive.is_empty() || upper.is_zero() || lower.is_zero())
+                && self.proves(&lower.clone().into(), is_strict)
+                && self.proves(&upper.clone().into(), false)
+        };
         edges.all(|(from, to)| holds_between(polynomial, is_strict, &self.positive, [from, to]))
+            || apart()
             || self
                 .positive
                 .iter()
@@ -332,5 +340,24 @@ impl Domain {
             Self::Finite(members) => members.first(),
             Self::Infinite(region) => Some(&region.origin),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn at_an_irrational_border_the_lower_form_decides() {
+        let form = |coefficients: &[i64]| Form(coefficients.iter().map(|&c| c.into()).collect());
+        let border = form(&[2, 0, -1]);
+        let domain = Domain::whole(2).with(&Condition::Positive(border.clone())).unwrap();
+        let proves = |upper: &Form, lower: &[i64]| {
+            domain.proves(&Claim::not_negative(Polynomial(upper.clone(), form(lower))))
+        };
+        assert!(proves(&border, &[3, -2]));
+        // At (5, 7), these are −1 and −5.
+        assert!(!proves(&border, &[1, -1]));
+        assert!(!proves(&(&border * &Integer::from(-6)), &[3, -2]));
     }
 }
