@@ -8,6 +8,7 @@ use std::sync::mpsc::channel;
 use std::{env, thread};
 
 use anyhow::{Context, Result, anyhow, bail};
+use crossbeam_channel::{Receiver, Select};
 use evcxr::{CommandContext, CompilationError, Error, EvalContext};
 use serde_json::{Value, json};
 
@@ -18,6 +19,16 @@ fn send(message: &Value) {
     let _ = writeln!(io::stdout().lock(), "{message}");
 }
 
+/// Lines are taken only under the lock, so no reply can overtake them and leave them to the next cell.
+fn pass_on(stream: &str, lines: &Receiver<String>) {
+    let _order = io::stdout().lock();
+    // One message for each line would fall behind a busy loop, and hide the cell's end.
+    let text: String = lines.try_iter().take(lines.len()).map(|line| line + "\n").collect();
+    if !text.is_empty() {
+        send(&json!({"stream": stream, "text": text}));
+    }
+}
+
 /// Cells run in `folder`. We start elsewhere, since evcxr would read an `evcxr.toml` there.
 pub fn serve(folder: &Path) -> Result<ExitCode> {
     let mut runtime = Command::new(env::current_exe()?);
@@ -25,13 +36,14 @@ pub fn serve(folder: &Path) -> Result<ExitCode> {
     let (context, outputs) = EvalContext::with_subprocess_command(runtime)?;
     let mut context = CommandContext::with_eval_context(context);
     env::set_current_dir(folder)?;
-    for (stream, lines) in [("stdout", outputs.stdout), ("stderr", outputs.stderr)] {
+    let streams = [("stdout", outputs.stdout), ("stderr", outputs.stderr)];
+    for (stream, lines) in streams.clone() {
         thread::spawn(move || {
-            // One message for each line would fall behind a busy loop, and hide the cell's end.
-            while let Ok(first) = lines.recv() {
-                let rest = lines.try_iter().take(lines.len());
-                let text: String = [first].into_iter().chain(rest).map(|l| l + "\n").collect();
-                send(&json!({"stream": stream, "text": text}));
+            let mut waiting = Select::new();
+            waiting.recv(&lines);
+            loop {
+                waiting.ready();
+                pass_on(stream, &lines);
             }
         });
     }
@@ -51,6 +63,7 @@ pub fn serve(folder: &Path) -> Result<ExitCode> {
             .unwrap_or_else(|_| Err(anyhow!("evcxr could not analyse this code")))
             .unwrap_or_else(|error| json!({"failure": error.to_string()}));
         reply["variables"] = context.variables_and_types().map(|(name, _)| name).collect();
+        streams.iter().for_each(|(stream, lines)| pass_on(stream, lines));
         send(&json!({"reply": reply}));
     }
     Ok(ExitCode::SUCCESS)
