@@ -5,6 +5,7 @@ use covrad_exact::error::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::form::{Form, Point};
+use crate::sieve::is_prime;
 
 /// The largest modulus, and the most coefficients of a form.
 const MAX_MODULUS: i64 = 100_000;
@@ -59,12 +60,12 @@ impl Condition {
             }
             Self::Positive(form) => {
                 // A zero (a, b) with coprime entries would be one modulo each prime.
-                let is_prime = |p: &i64| (2..*p).all(|q| p % q != 0);
                 let has_none = |p: i64| {
                     let mut points = (0..p).map(|a| [a, 1]).chain([[1, 0]]);
                     points.all(|point| form.at(&point.map(Integer::from)) % p != 0)
                 };
-                let is_shown = form.size() <= MAX_SIZE && (2..200).filter(is_prime).any(has_none);
+                let is_shown = form.size() <= MAX_SIZE
+                    && (2..200).filter(|&p| is_prime(p)).any(|p| has_none(p as i64));
                 ensure!(is_shown, Check, "the form of a condition may have a rational zero");
             }
             _ => (),
