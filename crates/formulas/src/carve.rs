@@ -2,7 +2,7 @@
 
 use covrad_budget::Budget;
 use covrad_certificate::family::{
-    Claim, Condition, Depth, Domain, Form, Linear, Point, Region, moved, value,
+    Claim, Condition, Depth, Domain, Form, Linear, Point, Region, cross, moved, value,
 };
 use covrad_exact::Integer;
 use covrad_exact::error::{Error, Result};
@@ -20,10 +20,6 @@ const MAX_SIZES: [i64; 2] = [1_000_000, 1_000];
 const MAX_LINES: i64 = 500;
 /// The most steps down the tree of Stern and Brocot.
 const MAX_STEPS: usize = 2_000;
-
-pub(crate) fn cross(p: &Point, q: &Point) -> Integer {
-    &p[0] * &q[1] - &p[1] * &q[0]
-}
 
 /// The simplest ray strictly between two, of which the first has the lesser slope.
 pub(crate) fn middle([low, high]: &[Point; 2]) -> Point {

@@ -8,7 +8,7 @@ use covrad_budget::Budget;
 use covrad_certificate::descent::Quantity;
 use covrad_certificate::family::{
     Case, Claim, Condition, Domain, Excess, Form, Formulas, Level, Linear, Point, Polynomial,
-    Region, only, parts,
+    Region, cross, only, parts,
 };
 use covrad_exact::error::{Result, bail, ensure};
 use covrad_exact::linear::content;
@@ -17,7 +17,7 @@ use covrad_loops::{Order, Ordered, parallel};
 use itertools::Itertools;
 
 use super::algebra::{exact, gcd};
-use super::carve::{Typical, cross, equation, sector, typical};
+use super::carve::{Typical, equation, sector, typical};
 use super::classes::{Class, Residue, cover, divisors, residues};
 use super::pieces::{Piece, Single};
 use super::slopes::{describe, intervals, joined, runs};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use covrad_certificate::family::{Condition, Domain, Form, Point, Region, moved};
+use covrad_certificate::family::{Condition, Domain, Form, Point, Region, cross, moved};
 use covrad_exact::Integer;
 use covrad_exact::error::{Result, ensure};
 use covrad_exact::linear::primitive;
@@ -11,7 +11,7 @@ use covrad_loops::Ordered;
 use itertools::Itertools;
 
 use super::algebra::variations;
-use super::carve::{above, cross, halfway, middle, sector};
+use super::carve::{above, halfway, middle, sector};
 
 const MAX_INTERVALS: usize = 20_000;
 

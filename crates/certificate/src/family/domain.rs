@@ -8,7 +8,7 @@ use covrad_exact::linear::{content, dot};
 use itertools::Itertools;
 
 use super::condition::{Condition, Linear, Quotient, moved, value};
-use super::form::{Form, Point, Polynomial};
+use super::form::{Form, Point, Polynomial, cross};
 use super::signs::{Claim, holds_between};
 
 /// The most pairs that are tried for a bounded domain.
@@ -109,7 +109,6 @@ impl Region {
     /// Whether the polygon and the grid have it, coprime or not, and the forms are positive there.
     pub fn contains(&self, point: &Point) -> bool {
         let offset = [0, 1].map(|k| &point[k] - &self.origin[k]);
-        let cross = |p: &Point, q: &Point| &p[0] * &q[1] - &p[1] * &q[0];
         let is_on_grid = match &self.steps[..] {
             [p, q] => [p, q].iter().all(|step| cross(step, &offset) % cross(p, q) == 0),
             [p] => cross(p, &offset) == 0 && content(&offset) % content(p) == 0,

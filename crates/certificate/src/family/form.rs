@@ -16,6 +16,11 @@ pub struct Form(pub Vec<Integer>);
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Polynomial(pub Form, pub Form);
 
+/// It is positive if q has the greater slope.
+pub fn cross(p: &Point, q: &Point) -> Integer {
+    &p[0] * &q[1] - &p[1] * &q[0]
+}
+
 impl Form {
     pub fn constant(value: impl Into<Integer>) -> Self {
         Self(vec![value.into()])

@@ -22,7 +22,7 @@ pub use conjecture::Spectrum;
 use covrad_budget::Budget;
 use covrad_exact::error::Result;
 pub use domain::{Domain, Region};
-pub use form::{Form, Point, Polynomial};
+pub use form::{Form, Point, Polynomial, cross};
 pub use holes::{Depth, Depths, Escape, Hole, Level, only};
 pub use plane::{Body, Centre, MAX_SPEEDS, Plane, Row};
 pub use proof::{Chamber, FamilyProof, Part};
