@@ -43,7 +43,7 @@ pub(crate) fn exact(form: &Form, divisor: &Form) -> Form {
 }
 
 /// The positive ones, or only 1 if the number is too large.
-fn divisors(number: &Integer) -> Vec<i64> {
+pub(crate) fn divisors(number: &Integer) -> Vec<i64> {
     let c = number.abs().to_i64().filter(|c| *c <= MAX_COEFFICIENT).unwrap_or(1);
     (1..=c.isqrt()).filter(|k| c % k == 0).flat_map(|k| [k, c / k]).dedup().collect()
 }

@@ -28,8 +28,9 @@ impl Residue {
     }
 }
 
+/// In ascending order.
 pub(crate) fn divisors(n: i64) -> impl Iterator<Item = i64> + Clone {
-    (1..=n).filter(move |k| n % k == 0)
+    super::algebra::divisors(&n.into()).into_iter().ordered()
 }
 
 /// Those of two letters for the divisors of a modulus, the simplest first.
