@@ -299,8 +299,8 @@ impl Preamble {
         serde_json::from_str(text).map_err(malformed)
     }
 
-    /// The version of a certificate of `what`, which must have this format and no later version.
-    fn expect(text: &str, what: &str, name: &str, latest: u64) -> Result<u64> {
+    /// A certificate of `what` must have this format and no later version.
+    fn expect(text: &str, what: &str, name: &str, latest: u64) -> Result<()> {
         let Self { format, version } = Self::of(text)?;
         ensure!(
             format == name,
@@ -314,7 +314,7 @@ impl Preamble {
             Input,
             "the certificate has version {version}, and this covrad reads {known}"
         );
-        Ok(version)
+        Ok(())
     }
 }
 
