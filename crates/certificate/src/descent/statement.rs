@@ -44,6 +44,14 @@ impl Quantity {
     pub fn value(self, level: &Rational) -> Rational {
         if self == Self::Mu { level.clone() } else { (1 - level) / 2 }
     }
+
+    pub fn symbol(self) -> &'static str {
+        if self == Self::Mu { "μ" } else { "ML" }
+    }
+
+    pub fn latex(self) -> &'static str {
+        if self == Self::Mu { "\\mu" } else { "\\mathrm{ML}" }
+    }
 }
 
 impl Threshold {
@@ -133,7 +141,8 @@ impl Threshold {
     /// Its symbol, and the signs for "reaches" and for "passes".
     #[doc(hidden)]
     pub fn signs(&self) -> [&'static str; 3] {
-        if self.quantity == Quantity::Mu { ["μ", "≥", ">"] } else { ["ML", "≤", "<"] }
+        let symbol = self.quantity.symbol();
+        if self.quantity == Quantity::Mu { [symbol, "≥", ">"] } else { [symbol, "≤", "<"] }
     }
 }
 

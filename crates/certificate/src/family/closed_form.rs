@@ -117,7 +117,7 @@ impl ClosedForm {
 
     #[doc(hidden)]
     pub fn symbol(&self) -> &'static str {
-        if self.0.quantity == Quantity::Mu { "μ" } else { "ML" }
+        self.0.quantity.symbol()
     }
 
     fn bounds(&self, case: &Case, style: Style) -> [String; 2] {
@@ -181,7 +181,7 @@ impl ClosedForm {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn to_latex(&self) -> String {
-        let symbol = if self.0.quantity == Quantity::Mu { "\\mu" } else { "\\mathrm{ML}" };
+        let symbol = self.0.quantity.latex();
         let rows = self
             .rows(true)
             .into_iter()

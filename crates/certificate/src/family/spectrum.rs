@@ -242,7 +242,7 @@ impl SpectrumStatement {
     pub fn to_latex(&self) -> String {
         let families =
             self.families.iter().map(|family| format!("\\[\n{}\n\\]\n", family.to_latex()));
-        let symbol = if self.threshold.quantity == Quantity::Mu { "\\mu" } else { "\\mathrm{ML}" };
+        let symbol = self.threshold.quantity.latex();
         let vector = |v: &SingleVector| format!("${symbol}{} = {}$", tuple(&v.velocities), v.value);
         families.collect::<String>() + &self.vectors.iter().map(vector).join(",\n")
     }
@@ -269,7 +269,7 @@ impl fmt::Display for SpectrumStatement {
         self.families.iter().try_for_each(|family| write!(f, "\n\n{family}"))?;
         f.write_str(if self.vectors.is_empty() { "" } else { "\n" })?;
         for SingleVector { velocities, value } in &self.vectors {
-            write!(f, "\n{}  {} = {value}", tuple(velocities), self.threshold.signs()[0])?;
+            write!(f, "\n{}  {} = {value}", tuple(velocities), self.threshold.quantity.symbol())?;
         }
         self.verdict().iter().try_for_each(|verdict| write!(f, "\n\n{verdict}"))
     }
