@@ -83,13 +83,12 @@ impl Body {
             false => clear_denominators(&centre).1.into(),
         };
         let shape = upright.translate(centre.iter().map(|x| -x))?.dilate(&scale)?;
-        let layers = Layers::new(&shape, budget)?;
-        let length = Length::new(&shape, &layers);
+        let length = Length::new(&shape);
         Ok(Self {
             is_thin: length.stretch >= 8,
             length,
             original: polytope.clone(),
-            layers,
+            layers: Layers::new(&shape, budget)?,
             shape,
             frame,
             centre,

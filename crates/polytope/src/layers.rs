@@ -29,6 +29,7 @@ pub enum Boundary {
 ///
 /// They bound each coordinate of a lattice point in terms of the earlier ones.
 #[doc(hidden)]
+#[derive(Clone)]
 pub struct Layers(Vec<Vec<Facet>>);
 
 /// The lattice points z of a homothet satisfy `normal · z ≥ bound` for each facet of each layer.

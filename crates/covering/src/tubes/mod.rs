@@ -10,6 +10,8 @@ mod node;
 mod program;
 mod search;
 
+use std::borrow::Cow;
+
 use covrad_budget::Budget;
 use covrad_certificate::MAX_NODES;
 use covrad_certificate::tubes::{LongBody, TubeStep};
@@ -21,7 +23,6 @@ pub use program::{Program, Refuted, Support};
 pub use search::Next;
 
 use super::bracket::Bracket;
-use super::length::Length;
 use super::portfolio::Solver;
 use super::provers::CoveringTree;
 use super::rounds::{Frontier, Tree};
@@ -39,11 +40,12 @@ struct Setup<'a> {
 
 impl<'a> Setup<'a> {
     fn new(body: &'a Body, order: impl Iterator<Item = usize>) -> Self {
-        let (facets, Length { long, shadow, .. }) = (body.shape.facets(), &body.length);
+        let (facets, long) = (body.shape.facets(), body.length.long);
+        let shadow = Cow::Owned(body.layers.first(body.shape.dimension() - long));
         let (normals, offsets): (_, Vec<_>) =
             order.map(|j| (facets[j].normal.clone(), facets[j].offset.clone())).unzip();
-        let whole = Some(&body.layers).filter(|_| *long > 1);
-        let search = TubeSearch { body: LongBody::new(normals, offsets, *long), shadow, whole };
+        let whole = Some(&body.layers).filter(|_| long > 1);
+        let search = TubeSearch { body: LongBody::new(normals, offsets, long), shadow, whole };
         let words = body.shape.dimension() as u64 * search.bits() / 64;
         Self { search, unit: 12 + 12 * words.min(3) + words * words / 8 }
     }

@@ -1,5 +1,6 @@
 //! The nodes of a tree of tubes, and the steps that lead from one to its children.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -15,7 +16,7 @@ use super::program::{Program, Refuted, Support};
 /// A body, with the shadow that tells which of its tubes hold a point.
 pub struct TubeSearch<'a> {
     pub body: LongBody,
-    pub(super) shadow: &'a Layers,
+    pub(super) shadow: Cow<'a, Layers>,
     /// Of the whole body. It is needed only with several long directions.
     pub(super) whole: Option<&'a Layers>,
 }
@@ -118,7 +119,7 @@ fn program_of(body: &LongBody, cell: &Cell, given: &[Row]) -> Program {
 impl<'a> TubeSearch<'a> {
     /// For one long direction.
     pub fn new(body: LongBody, shadow: &'a Layers) -> Self {
-        Self { body, shadow, whole: None }
+        Self { body, shadow: Cow::Borrowed(shadow), whole: None }
     }
 
     /// The length of the body's longest number.
