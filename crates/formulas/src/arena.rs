@@ -1,11 +1,13 @@
 //! A tree whose nodes are made in any order, and listed in that of a certificate.
 
-pub(crate) struct Arena<Step>(Vec<(Option<Step>, Vec<usize>)>);
+use std::ops::Range;
+
+pub(crate) struct Arena<Step>(Vec<(Option<Step>, Range<usize>)>);
 
 impl<Step> Arena<Step> {
     /// With an empty place for the root, whose number is 0.
     pub(crate) fn new() -> Self {
-        Self(vec![(None, Vec::new())])
+        Self(vec![(None, 0..0)])
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -13,15 +15,10 @@ impl<Step> Arena<Step> {
     }
 
     /// Fills a place, and returns new ones for so many children.
-    pub(crate) fn set(
-        &mut self,
-        place: usize,
-        step: Step,
-        children: usize,
-    ) -> std::ops::Range<usize> {
+    pub(crate) fn set(&mut self, place: usize, step: Step, children: usize) -> Range<usize> {
         let places = self.0.len()..self.0.len() + children;
-        self.0.extend(places.clone().map(|_| (None, Vec::new())));
-        self.0[place] = (Some(step), places.clone().collect());
+        self.0.extend(places.clone().map(|_| (None, 0..0)));
+        self.0[place] = (Some(step), places.clone());
         places
     }
 
@@ -30,7 +27,7 @@ impl<Step> Arena<Step> {
         let (mut stack, mut list) = (vec![0], Vec::new());
         while let Some(place) = stack.pop() {
             list.extend(self.0[place].0.take());
-            stack.append(&mut self.0[place].1);
+            stack.extend(self.0[place].1.clone());
         }
         list
     }
