@@ -49,7 +49,8 @@ pub(crate) fn intervals<'a>(
                 Interval { rays: rays.clone(), side: Some((form, k)) }
             })),
             _ => {
-                open.extend([[halfway(&rays), rays[1].clone()], [rays[0].clone(), halfway(&rays)]])
+                let (between, [low, high]) = (halfway(&rays), rays);
+                open.extend([[between.clone(), high], [low, between]]);
             }
         }
     }
