@@ -22,7 +22,7 @@ use super::node::{Node, Question, Verdict, narrowed};
 const MAX_WAITING: usize = 100_000;
 /// The children of a batch of nodes are listed on all cores, if they seem to be fewer than this.
 const MAX_LISTED: f64 = 200_000.0;
-/// The most nodes of a certificate: about 800 MB of text.
+/// The most nodes of a certificate. Each takes 200 to 800 bytes of text.
 const MAX_RECORDED: u64 = 2_500_000;
 const MAX_FOUND: usize = 1_000_000;
 
